@@ -1,0 +1,28 @@
+//! The largest inputs accepted. Sizes are checked before memory is taken for them.
+
+use crate::error::{Result, invalid};
+
+pub const NODES: usize = 50_000_000;
+/// Directed edges, that is, non-zeros of B.
+pub const EDGES: usize = 500_000_000;
+pub const CELLS: usize = 1_000_000;
+pub const TRIALS: u64 = 1_000_000_000_000;
+pub const ROUNDS: u64 = 1_000_000_000_000;
+pub const LINE_BYTES: usize = 64 << 20;
+/// The most nodes for which n × n matrices are inverted and squared.
+pub const DENSE_NODES: usize = 4_000;
+
+/// Counts are `f64` so that products of sizes cannot overflow on the way here.
+pub fn check_size(nodes: f64, edges: f64) -> Result<()> {
+    if nodes > NODES as f64 {
+        return Err(invalid!(
+            "{nodes:.0} nodes is over the limit of {NODES}; use a smaller network"
+        ));
+    }
+    if edges > EDGES as f64 {
+        return Err(invalid!(
+            "about {edges:.0} edges is over the limit of {EDGES}; use a smaller or sparser network"
+        ));
+    }
+    Ok(())
+}

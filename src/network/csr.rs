@@ -1,0 +1,146 @@
+//! A square sparse matrix in compressed rows.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+/// Row, column and value.
+pub type Entry = (u32, u32, f64);
+
+/// Columns ascend within a row, never repeat, and are less than the number of rows.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Csr {
+    starts: Vec<usize>,
+    columns: Vec<u32>,
+    values: Vec<f64>,
+}
+
+impl Csr {
+    /// Joins repeated entries with `combine`, in the order given, and leaves out zeros.
+    pub fn from_entries(n: usize, entries: &[Entry], combine: impl Fn(f64, f64) -> f64) -> Self {
+        let mut ends = vec![0; n + 1];
+        for &(row, _, _) in entries {
+            ends[row as usize + 1] += 1;
+        }
+        for row in 0..n {
+            ends[row + 1] += ends[row];
+        }
+        let mut grouped = vec![(0, 0.0); entries.len()];
+        for &(row, column, value) in entries {
+            grouped[ends[row as usize]] = (column, value);
+            ends[row as usize] += 1;
+        }
+        let mut matrix = Self::with_capacity(n, entries.len());
+        let mut start = 0;
+        for &end in &ends[..n] {
+            let row = &mut grouped[start..end];
+            row.sort_by_key(|entry| entry.0);
+            matrix.push_row(row.chunk_by(|a, b| a.0 == b.0).map(|run| {
+                (run[0].0, run[1..].iter().fold(run[0].1, |sum, entry| combine(sum, entry.1)))
+            }));
+            start = end;
+        }
+        matrix
+    }
+
+    /// `fill` appends the entries of one row, in any order and without repeats.
+    pub fn from_rows(
+        n: usize,
+        entries: usize,
+        mut fill: impl FnMut(usize, &mut Vec<(u32, f64)>),
+    ) -> Self {
+        let mut matrix = Self::with_capacity(n, entries);
+        let mut row = Vec::new();
+        for index in 0..n {
+            fill(index, &mut row);
+            row.sort_unstable_by_key(|entry| entry.0);
+            matrix.push_row(row.drain(..));
+        }
+        matrix
+    }
+
+    fn with_capacity(n: usize, entries: usize) -> Self {
+        let mut starts = Vec::with_capacity(n + 1);
+        starts.push(0);
+        Self { starts, columns: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
+    }
+
+    fn push_row(&mut self, row: impl Iterator<Item = (u32, f64)>) {
+        for (column, value) in row.filter(|entry| entry.1 != 0.0) {
+            self.columns.push(column);
+            self.values.push(value);
+        }
+        self.starts.push(self.columns.len());
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// The places of a row's entries among all entries.
+    pub fn span(&self, row: usize) -> Range<usize> {
+        self.starts[row]..self.starts[row + 1]
+    }
+
+    pub fn columns(&self, row: usize) -> &[u32] {
+        &self.columns[self.span(row)]
+    }
+
+    pub fn values(&self, row: usize) -> &[f64] {
+        &self.values[self.span(row)]
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.columns(row).iter().zip(self.values(row)).map(|(&j, &value)| (j as usize, value))
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        (0..self.len()).flat_map(|i| self.row(i).map(move |(j, value)| (i, j, value)))
+    }
+
+    pub fn get(&self, row: usize, column: usize) -> f64 {
+        let found = self.columns(row).binary_search(&(column as u32));
+        found.map_or(0.0, |place| self.values(row)[place])
+    }
+
+    pub fn scale_rows(&mut self, factor: impl Fn(usize) -> f64) {
+        for row in 0..self.len() {
+            let (span, factor) = (self.span(row), factor(row));
+            self.values[span].iter_mut().for_each(|value| *value *= factor);
+        }
+    }
+
+    /// Removes the diagonal and returns it.
+    pub fn take_diagonal(&mut self) -> Vec<f64> {
+        let diagonal: Vec<f64> = (0..self.len()).into_par_iter().map(|i| self.get(i, i)).collect();
+        if diagonal.iter().any(|&value| value != 0.0) {
+            let mut rest = Self::with_capacity(self.len(), self.entry_count());
+            for i in 0..self.len() {
+                rest.push_row(self.row(i).filter(|&(j, _)| j != i).map(|(j, w)| (j as u32, w)));
+            }
+            *self = rest;
+        }
+        diagonal
+    }
+
+    pub fn transposed(&self) -> Self {
+        let entries: Vec<Entry> = self.entries().map(|(i, j, w)| (j as u32, i as u32, w)).collect();
+        Self::from_entries(self.len(), &entries, |first, _| first)
+    }
+
+    /// `product` = this matrix times `vector`.
+    pub fn multiply(&self, vector: &[f64], product: &mut [f64]) {
+        let row = |(i, out): (usize, &mut f64)| {
+            *out = self.row(i).fold(0.0, |sum, (j, weight)| sum + weight * vector[j]);
+        };
+        if self.entry_count() > 200_000 {
+            product.par_iter_mut().enumerate().with_min_len(64).for_each(row);
+        } else {
+            product.iter_mut().enumerate().for_each(row);
+        }
+    }
+}

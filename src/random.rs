@@ -1,0 +1,126 @@
+//! Random draws addressed by (seed, trial, purpose, round, node).
+//!
+//! A draw is a hash of its address, so it does not depend on threads, shards, the order of the
+//! nodes in memory or the other cells of a sweep. SplitMix64 turns all but the node into a 64-bit
+//! [`Key`]; a multiply-xorshift-multiply of the key and the node's [`salt`] gives 32 bits.
+//! `kernel::draws` does that last step for a block of trials. Stored results depend on these
+//! streams, and a test pins them.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
+
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+pub const FINAL_MULTIPLIER: u32 = 0x846c_a68b;
+/// Scales a signed 32-bit word to [−1, 1).
+pub const WORD_SCALE: f64 = 1.0 / (1u64 << 31) as f64;
+
+/// What a stream is for. The numbers are part of the streams.
+#[derive(Clone, Copy, Debug)]
+pub enum Purpose {
+    Center = 1,
+    Start = 2,
+    Register = 3,
+    Input = 4,
+    Phase = 5,
+    Loss = 6,
+    Victim = 7,
+    Damage = 8,
+    Schedule = 9,
+    Straggler = 10,
+    Topology = 11,
+    Probe = 12,
+}
+
+#[inline(always)]
+fn splitmix(state: u64, index: u64) -> u64 {
+    let mut z = state.wrapping_add(index.wrapping_add(1).wrapping_mul(GOLDEN));
+    z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}
+
+/// The draws of one trial for one purpose.
+#[derive(Clone, Copy, Debug)]
+pub struct Stream(u64);
+
+impl Stream {
+    pub fn new(seed: u64, trial: u64, purpose: Purpose) -> Self {
+        Self(splitmix(splitmix(splitmix(seed, 0), purpose as u64), trial))
+    }
+
+    #[inline(always)]
+    pub fn key(self, round: u64) -> Key {
+        let bits = splitmix(self.0, round);
+        Key { mask: bits as u32, multiplier: (bits >> 32) as u32 | 1 }
+    }
+
+    /// A generator for draws that are only ever taken in order: graphs and schedules.
+    pub fn sequence(self) -> Sequence {
+        Sequence(Xoshiro256PlusPlus::seed_from_u64(self.0))
+    }
+}
+
+/// The draws of one round: one for each salt.
+#[derive(Clone, Copy, Debug)]
+pub struct Key {
+    pub mask: u32,
+    pub multiplier: u32,
+}
+
+impl Key {
+    /// Distinct salts give distinct words.
+    #[inline(always)]
+    pub fn word(self, salt: u32) -> u32 {
+        let x = (salt ^ self.mask).wrapping_mul(self.multiplier);
+        (x ^ (x >> 16)).wrapping_mul(FINAL_MULTIPLIER)
+    }
+
+    /// Uniform in [−1, 1).
+    #[inline(always)]
+    pub fn signed(self, salt: u32) -> f64 {
+        f64::from(self.word(salt) as i32) * WORD_SCALE
+    }
+
+    /// Marks the `count` salts with the smallest words: a uniform sample, whatever their order.
+    pub fn choose(self, salts: &[u32], count: usize) -> Vec<usize> {
+        let mut indices: Vec<usize> = (0..salts.len()).collect();
+        if count < indices.len() {
+            indices.select_nth_unstable_by_key(count, |&index| self.word(salts[index]));
+            indices.truncate(count);
+        }
+        indices
+    }
+}
+
+/// A node's number, scrambled one-to-one so that neighbours share no bit pattern.
+#[inline(always)]
+pub fn salt(node: u32) -> u32 {
+    let mut x = node.wrapping_add(GOLDEN as u32);
+    x = (x ^ (x >> 16)).wrapping_mul(0x7feb_352d);
+    x = (x ^ (x >> 15)).wrapping_mul(FINAL_MULTIPLIER);
+    x ^ (x >> 16)
+}
+
+/// The salt of a directed edge, from those of its ends.
+#[inline(always)]
+pub fn edge_salt(reader: u32, writer: u32) -> u32 {
+    salt(reader).wrapping_add(writer)
+}
+
+/// xoshiro256++, with conversions of our own because `rand`'s may change between releases.
+#[derive(Clone, Debug)]
+pub struct Sequence(Xoshiro256PlusPlus);
+
+impl Sequence {
+    /// Uniform in [0, 1).
+    #[inline(always)]
+    pub fn unit(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// Uniform in `0..count`.
+    #[inline(always)]
+    pub fn below(&mut self, count: usize) -> usize {
+        ((u128::from(self.0.next_u64()) * count as u128) >> 64) as usize
+    }
+}
