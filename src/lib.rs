@@ -4,4 +4,5 @@ mod error;
 mod limits;
 mod network;
 mod random;
+mod kernel;
 pub use error::Error;

@@ -1,0 +1,22 @@
+//! One Jacobi round over a block of trials, vectorised across the trials.
+//!
+//! Callers own the state and decide when to stop. Every function gives the same bits whether or
+//! not its rows are split over threads.
+
+mod dense;
+pub mod draws;
+mod lanes;
+mod level;
+pub mod lossy;
+pub mod norms;
+mod operator;
+mod sliding;
+mod sparse;
+mod wide;
+
+pub use lanes::{LANES, Lanes};
+pub use level::{Cpu, SimdLevel};
+pub use operator::{Drive, Kernel, Operator};
+
+/// The rows that share one storage format, and that one thread takes at a time.
+const TILE: usize = 768;

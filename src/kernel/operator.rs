@@ -1,0 +1,208 @@
+//! A system laid out for speed, and the round O ← A I + B O on it.
+
+use std::ops::Range;
+
+use fearless_simd::{Simd, dispatch};
+use rayon::prelude::*;
+
+use super::dense::Dense;
+use super::draws::Keys;
+use super::sliding::Sliding;
+use super::sparse::{Equal, State, Weighted};
+use super::wide::Wide;
+use super::{Cpu, Lanes, TILE};
+use crate::network::System;
+use crate::random::WORD_SCALE;
+
+/// Which formats the rows of B may take.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Kernel {
+    /// The fastest. Where a row's weights are equal, neighbours are summed before they are
+    /// weighted, so values near the largest f64 may overflow.
+    #[default]
+    Auto,
+    /// Sparse or dense by density, weighting each term as the paper's listing does.
+    Termwise,
+    Sparse,
+    Dense,
+}
+
+/// The input I of a round.
+#[derive(Clone, Copy)]
+pub enum Drive<'a> {
+    Zero,
+    /// Uniform in ± `scale`, drawn on the way.
+    Uniform {
+        keys: &'a Keys,
+        scale: f64,
+    },
+    Given {
+        input: &'a [Lanes],
+        scale: f64,
+    },
+    /// As `Given`, but the result is `weight` of the new value and the rest of the one it replaces.
+    Blended {
+        input: &'a [Lanes],
+        weight: f64,
+    },
+}
+
+enum Tile {
+    Weighted(Weighted),
+    Equal(Equal),
+    Sliding(Sliding),
+    Dense(Dense),
+}
+
+/// Above this share of non-zeros, multiplying the zeros too is faster.
+const DENSE_FROM: f64 = 0.4;
+
+impl Tile {
+    fn new(system: &System, rows: Range<usize>, kernel: Kernel) -> Self {
+        let links = system.links();
+        let equal = |i| links.values(i).windows(2).all(|pair| pair[0] == pair[1]);
+        let terms = links.span(rows.end - 1).end - links.span(rows.start).start;
+        let dense = terms as f64 > DENSE_FROM * (rows.len() * system.len()) as f64;
+        if kernel == Kernel::Auto && rows.clone().all(equal) {
+            if let Some(sliding) = Sliding::new(system, rows.clone(), terms) {
+                return Self::Sliding(sliding);
+            }
+            if !dense || system.len() < 8 {
+                return Self::Equal(Equal::new(system, rows));
+            }
+        }
+        if kernel == Kernel::Dense || (dense && kernel != Kernel::Sparse) {
+            Self::Dense(Dense::new(system, rows))
+        } else {
+            Self::Weighted(Weighted::new(system, rows))
+        }
+    }
+
+    /// Hands `finish` each row's place in the tile and its value of B O.
+    #[inline(always)]
+    fn multiply<S: Simd>(&self, state: State<S>, finish: impl FnMut(usize, Wide<S>)) {
+        match self {
+            Self::Weighted(tile) => tile.multiply(state, finish),
+            Self::Equal(tile) => tile.multiply(state, finish),
+            Self::Sliding(tile) => tile.multiply(state, finish),
+            Self::Dense(tile) => tile.multiply(state, finish),
+        }
+    }
+}
+
+pub struct Operator {
+    tiles: Vec<Tile>,
+    gains: Vec<f64>,
+    salts: Vec<u32>,
+    pub cpu: Cpu,
+}
+
+impl Operator {
+    /// `salts` addresses each node's random draws.
+    pub fn new(system: &System, salts: Vec<u32>, kernel: Kernel, cpu: Cpu) -> Self {
+        let n = system.len();
+        assert_eq!(salts.len(), n);
+        let tile = |index| Tile::new(system, index * TILE..n.min((index + 1) * TILE), kernel);
+        let tiles = (0..n.div_ceil(TILE)).into_par_iter().map(tile).collect();
+        Self { tiles, gains: (0..n).map(|node| system.gain(node)).collect(), salts, cpu }
+    }
+
+    /// For callers that draw no inputs.
+    pub fn plain(system: &System, cpu: Cpu) -> Self {
+        Self::new(system, vec![0; system.len()], Kernel::Termwise, cpu)
+    }
+
+    /// Multiplies by a full matrix, given entry by entry.
+    pub fn of_matrix(n: usize, entry: impl Fn(usize, usize) -> f64, cpu: Cpu) -> Self {
+        let tile = |first| Tile::Dense(Dense::from_fn(first..n.min(first + TILE), n, &entry));
+        let tiles = (0..n).step_by(TILE).map(tile).collect();
+        Self { tiles, gains: vec![0.0; n], salts: vec![0; n], cpu }
+    }
+
+    pub fn len(&self) -> usize {
+        self.gains.len()
+    }
+
+    pub fn gains(&self) -> &[f64] {
+        &self.gains
+    }
+
+    pub fn salts(&self) -> &[u32] {
+        &self.salts
+    }
+
+    /// The format of the first rows, which is most often that of all.
+    pub fn format(&self) -> &'static str {
+        match self.tiles[0] {
+            Tile::Weighted(_) => "sparse",
+            Tile::Equal(_) => "equal-weight",
+            Tile::Sliding(_) => "sliding-sum",
+            Tile::Dense(_) => "dense",
+        }
+    }
+
+    /// `next` = A I + B `state`.
+    pub fn round(&self, drive: Drive, state: &[Lanes], next: &mut [Lanes]) {
+        assert!(state.len() == self.len() && next.len() == self.len());
+        self.cpu.each_tile(next, |first, rows| {
+            dispatch!(self.cpu.simd.level, simd => self.tile_round(simd, drive, state, first, rows));
+        });
+    }
+
+    #[inline(always)]
+    fn tile_round<S: Simd>(
+        &self,
+        simd: S,
+        drive: Drive,
+        state: &[Lanes],
+        first: usize,
+        next: &mut [Lanes],
+    ) {
+        let rows = first..first + next.len();
+        let (gains, salts) = (&self.gains[rows.clone()], &self.salts[rows.clone()]);
+        let (tile, state) = (&self.tiles[first / TILE], State { simd, nodes: state });
+        match drive {
+            Drive::Zero => tile.multiply(
+                state,
+                #[inline(always)]
+                |i, sum| sum.store(&mut next[i]),
+            ),
+            Drive::Uniform { keys: &keys, scale } => {
+                let scale = scale * WORD_SCALE;
+                tile.multiply(
+                    state,
+                    #[inline(always)]
+                    |i, sum| {
+                        keys.words(simd, salts[i])
+                            .mul_add(gains[i] * scale, sum)
+                            .store(&mut next[i])
+                    },
+                );
+            }
+            Drive::Given { input, scale } => {
+                let input = &input[rows];
+                tile.multiply(
+                    state,
+                    #[inline(always)]
+                    |i, sum| {
+                        Wide::load(simd, &input[i])
+                            .mul_add(gains[i] * scale, sum)
+                            .store(&mut next[i])
+                    },
+                );
+            }
+            Drive::Blended { input, weight } => {
+                let input = &input[rows];
+                tile.multiply(
+                    state,
+                    #[inline(always)]
+                    |i, sum| {
+                        let new = Wide::load(simd, &input[i]).mul_add(gains[i], sum);
+                        let old = Wide::load(simd, &next[i]);
+                        (new - old).mul_add(weight, old).store(&mut next[i]);
+                    },
+                );
+            }
+        }
+    }
+}
