@@ -5,4 +5,5 @@ mod limits;
 mod network;
 mod random;
 mod kernel;
+mod theory;
 pub use error::Error;

@@ -1,0 +1,95 @@
+//! Full n × n matrices, for networks small enough to afford them.
+
+use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut, DVector};
+use rayon::prelude::*;
+
+use crate::network::Csr;
+use crate::random::{Purpose, Stream};
+
+pub type Matrix = DMatrix<f64>;
+
+pub fn from_sparse(sparse: &Csr) -> Matrix {
+    let mut matrix = Matrix::zeros(sparse.len(), sparse.len());
+    sparse.entries().for_each(|(i, j, value)| matrix[(i, j)] = value);
+    matrix
+}
+
+/// A fixed vector in [0.5, 1.5)ⁿ with no pattern for a matrix to be blind to.
+pub fn probe(n: usize) -> Vec<f64> {
+    let mut random = Stream::new(0, 0, Purpose::Probe).sequence();
+    (0..n).map(|_| 0.5 + random.unit()).collect()
+}
+
+/// The product on all threads, for matrices scaled to about 1. Entries whose own products would
+/// be subnormal, and so slow, become zero.
+pub fn product(left: &Matrix, right: &Matrix) -> Matrix {
+    const COLUMNS: usize = 128;
+    let (rows, inner) = left.shape();
+    let mut result = Matrix::zeros(rows, right.ncols());
+    let parts = result.as_mut_slice().par_chunks_mut(rows * COLUMNS);
+    parts.zip(right.as_slice().par_chunks(inner * COLUMNS)).for_each(|(out, right)| {
+        let columns = out.len() / rows;
+        let right = DMatrixView::from_slice(right, inner, columns);
+        DMatrixViewMut::from_slice(out, rows, columns).gemm(1.0, left, &right, 0.0);
+        out.iter_mut().filter(|value| value.abs() < 1e-150).for_each(|value| *value = 0.0);
+    });
+    result
+}
+
+/// `None` if the matrix is singular to working precision.
+pub fn inverse(matrix: &Matrix) -> Option<Matrix> {
+    let fast = block_inverse(matrix).filter(|inverse| solves(matrix, inverse));
+    let inverse = fast.or_else(|| matrix.clone().lu().try_inverse())?;
+    (condition(matrix, &inverse) < 1e13).then_some(inverse)
+}
+
+/// Block LU without pivoting between blocks, which runs at the speed of a matrix product.
+fn block_inverse(matrix: &Matrix) -> Option<Matrix> {
+    let n = matrix.nrows();
+    if n <= 64 {
+        return matrix.clone().lu().try_inverse();
+    }
+    let (top, bottom) = (0..n / 2, n / 2..n);
+    let part = |rows: &std::ops::Range<usize>, columns: &std::ops::Range<usize>| {
+        matrix.view_range(rows.clone(), columns.clone()).into_owned()
+    };
+    let corner = block_inverse(&part(&top, &top))?;
+    let right = product(&corner, &part(&top, &bottom));
+    let below = part(&bottom, &top);
+    let schur = block_inverse(&(part(&bottom, &bottom) - product(&below, &right)))?;
+    let lower = -product(&schur, &product(&below, &corner));
+    let mut inverse = Matrix::zeros(n, n);
+    inverse.view_range_mut(top.clone(), top.clone()).copy_from(&(corner - product(&right, &lower)));
+    inverse.view_range_mut(top.clone(), bottom.clone()).copy_from(&-product(&right, &schur));
+    inverse.view_range_mut(bottom.clone(), top).copy_from(&lower);
+    inverse.view_range_mut(bottom.clone(), bottom).copy_from(&schur);
+    Some(inverse)
+}
+
+/// |matrix| · vector.
+fn absolute_product(matrix: &Matrix, vector: &DVector<f64>) -> DVector<f64> {
+    let mut sum = DVector::zeros(matrix.nrows());
+    for (column, factor) in matrix.as_slice().chunks(matrix.nrows()).zip(vector.iter()) {
+        sum.as_mut_slice().iter_mut().zip(column).for_each(|(sum, x)| *sum += (x * factor).abs());
+    }
+    sum
+}
+
+/// Whether every equation of a trial solve holds to rounding.
+fn solves(matrix: &Matrix, inverse: &Matrix) -> bool {
+    let right = DVector::from_vec(probe(matrix.nrows()));
+    let solution = inverse * &right;
+    let (residual, scale) = (matrix * &solution - right, absolute_product(matrix, &solution));
+    residual.iter().zip(scale.iter()).all(|(residual, scale)| residual.abs() <= 1e-13 * scale)
+}
+
+/// About ρ(|M⁻¹| |M|), the condition number that no rescaling of rows or columns improves.
+fn condition(matrix: &Matrix, inverse: &Matrix) -> f64 {
+    let mut vector = DVector::from_element(matrix.nrows(), 1.0);
+    let mut growth = 1.0;
+    for _ in 0..4 {
+        vector = absolute_product(inverse, &absolute_product(matrix, &(vector / growth)));
+        growth = vector.mean();
+    }
+    growth
+}
