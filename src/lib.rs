@@ -6,4 +6,6 @@ mod network;
 mod random;
 mod kernel;
 mod theory;
+mod simulate;
+mod sweep;
 pub use error::Error;

@@ -1,0 +1,91 @@
+//! The shared memory and the nodes' places in their loops; takes atomic steps and counts rounds.
+
+use super::Program;
+use crate::random::Stream;
+use crate::simulate::input::TrialInput;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    /// The step that it takes next.
+    pub place: u32,
+    /// Loops it must end in this round: one, or two if the round found it in the middle of one.
+    pub owed: u32,
+    /// The current loop, from 1.
+    pub loop_number: u64,
+}
+
+/// Each slot holds `K` errors, which share the schedule and the draws.
+pub struct Machine<'a, const K: usize> {
+    pub program: &'a Program,
+    pub slots: Vec<[f64; K]>,
+    pub nodes: Vec<Node>,
+    /// The δ of each of the `K`.
+    pub scales: [f64; K],
+    pub input: TrialInput,
+    pub losses: Stream,
+    pub loss: f64,
+    /// Nodes that have yet to begin and end a whole loop in this round.
+    pub waiting: usize,
+    pub steps: u64,
+}
+
+impl<const K: usize> Machine<'_, K> {
+    pub fn begin_round(&mut self, round: u64) {
+        self.input.begin_round(round, &self.program.salts);
+        for (node, &top) in self.nodes.iter_mut().zip(&self.program.tops) {
+            node.owed = 1 + u32::from(node.place != top);
+        }
+        self.waiting = self.nodes.len();
+    }
+
+    /// What a node's sum starts from in its current loop.
+    #[inline(always)]
+    pub fn own_term(&self, node: usize) -> [f64; K] {
+        let Program { gains, salts, keep, .. } = self.program;
+        let drive = gains[node] * self.input.read(node, salts[node], self.nodes[node].loop_number);
+        if *keep == 0.0 {
+            self.scales.map(|scale| scale * drive)
+        } else {
+            std::array::from_fn(|k| self.scales[k] * drive + keep * self.slots[node][k])
+        }
+    }
+
+    /// Returns whether the step ended the node's loop.
+    #[inline(always)]
+    pub fn step(&mut self, node: usize) -> bool {
+        let program = self.program;
+        let step = &program.steps[self.nodes[node].place as usize];
+        self.nodes[node].place = step.next;
+        self.steps += 1;
+        if step.opens_sum {
+            self.slots[program.sum_slot(node)] = self.own_term(node);
+        }
+        if !(step.may_be_lost && self.is_lost(node, step.target)) {
+            let (base, source) = (self.slots[step.base as usize], self.slots[step.source as usize]);
+            self.slots[step.target as usize] =
+                std::array::from_fn(|k| base[k] + step.weight * source[k]);
+        }
+        if step.ends_loop {
+            self.slots[node] = self.slots[program.sum_slot(node)];
+            let node = &mut self.nodes[node];
+            node.loop_number += 1;
+            self.waiting -= usize::from(node.owed == 1);
+            node.owed = node.owed.saturating_sub(1);
+        }
+        step.ends_loop
+    }
+
+    fn is_lost(&self, node: usize, slot: u32) -> bool {
+        let key = self.losses.key(self.nodes[node].loop_number);
+        key.signed(self.program.register_in(slot).salt) < 2.0 * self.loss - 1.0
+    }
+
+    /// Gives each node in turn the steps that complete its loop, unless it has done its share.
+    pub fn finish_loops(&mut self) {
+        for node in 0..self.nodes.len() {
+            while self.nodes[node].owed > 0 {
+                while !self.step(node) {}
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Each node's loop, compiled to atomic steps of one form so that running them needs few branches.
+
+use std::ops::Range;
+
+use crate::network::System;
+use crate::random::{edge_salt, salt};
+use crate::simulate::{Order, Scenario};
+
+/// slot `target` ← slot `base` + `weight` · slot `source`.
+///
+/// A read adds a register to the node's sum. A write copies into a register, from a base of zero.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    pub target: u32,
+    pub base: u32,
+    pub source: u32,
+    /// The node's step after this one.
+    pub next: u32,
+    pub weight: f64,
+    /// Before the step, the node reads its input and starts a new sum (line 04 of the listing).
+    pub opens_sum: bool,
+    /// After the step, the sum becomes the node's output.
+    pub ends_loop: bool,
+    pub may_be_lost: bool,
+}
+
+/// The register of one directed edge.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Register {
+    pub writer: u32,
+    pub reader: u32,
+    pub salt: u32,
+    pub write_step: u32,
+}
+
+/// Slots are laid out as outputs, sums, registers (in the order of B's entries), then a zero.
+pub struct Program {
+    pub steps: Vec<Step>,
+    /// Each node's first step, and the end of the last node's.
+    pub tops: Vec<u32>,
+    /// Each node's reads among its steps.
+    pub reads: Vec<Range<u32>>,
+    pub registers: Vec<Register>,
+    pub salts: Vec<u32>,
+    pub gains: Vec<f64>,
+    pub keep: f64,
+    pub order: Order,
+}
+
+impl Program {
+    /// About the bytes that each edge takes here.
+    pub const EDGE_BYTES: usize = 2 * size_of::<Step>() + size_of::<Register>();
+
+    pub fn new(system: &System, scenario: &Scenario) -> Self {
+        let (n, links) = (system.len(), system.links());
+        let mut program = Self {
+            steps: Vec::with_capacity(2 * system.edges()),
+            tops: vec![0],
+            reads: Vec::with_capacity(n),
+            registers: vec![Register::default(); system.edges()],
+            salts: (0..n as u32).map(salt).collect(),
+            gains: (0..n).map(|node| system.gain(node)).collect(),
+            keep: system.keep(),
+            order: scenario.schedule.order,
+        };
+        let mut written: Vec<Vec<usize>> = vec![Vec::new(); n];
+        for (edge, (i, j, _)) in links.entries().enumerate() {
+            let salt = edge_salt(program.salts[i], program.salts[j]);
+            program.registers[edge] =
+                Register { writer: j as u32, reader: i as u32, salt, write_step: 0 };
+            written[j].push(edge);
+        }
+        let lossy = scenario.faults.loss > 0.0;
+        for (node, edges) in written.iter().enumerate() {
+            if program.order == Order::WriteFirst {
+                program.add_writes(edges, node, lossy);
+                program.add_reads(system, node);
+            } else {
+                program.add_reads(system, node);
+                program.add_writes(edges, program.sum_slot(node), lossy);
+            }
+            program.close_loop(node);
+        }
+        program
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.salts.len()
+    }
+
+    pub fn sum_slot(&self, node: usize) -> usize {
+        self.nodes() + node
+    }
+
+    pub fn register_slot(&self, edge: usize) -> usize {
+        2 * self.nodes() + edge
+    }
+
+    pub fn register_in(&self, slot: u32) -> &Register {
+        &self.registers[slot as usize - 2 * self.nodes()]
+    }
+
+    pub fn zero_slot(&self) -> usize {
+        self.register_slot(self.registers.len())
+    }
+
+    fn add(&mut self, [target, base, source]: [usize; 3], weight: f64, may_be_lost: bool) {
+        let [target, base, source, next] =
+            [target, base, source, self.steps.len() + 1].map(|x| x as u32);
+        self.steps.push(Step {
+            target,
+            base,
+            source,
+            next,
+            weight,
+            opens_sum: false,
+            ends_loop: false,
+            may_be_lost,
+        });
+    }
+
+    fn add_writes(&mut self, edges: &[usize], source: usize, lossy: bool) {
+        for &edge in edges {
+            self.registers[edge].write_step = self.steps.len() as u32;
+            self.add([self.register_slot(edge), self.zero_slot(), source], 1.0, lossy);
+        }
+    }
+
+    fn add_reads(&mut self, system: &System, node: usize) {
+        let (first, sum) = (self.steps.len() as u32, self.sum_slot(node));
+        for (edge, (_, weight)) in system.links().span(node).zip(system.row(node)) {
+            self.add([sum, sum, self.register_slot(edge)], weight, false);
+        }
+        self.reads.push(first..self.steps.len() as u32);
+    }
+
+    fn close_loop(&mut self, node: usize) {
+        let top = self.tops[node];
+        if self.steps.len() == top as usize {
+            // An isolated node touches no register; its loop counts as one step.
+            self.add([self.zero_slot(); 3], 0.0, false);
+        }
+        let last = self.steps.len() - 1;
+        self.steps[last.min(self.reads[node].start as usize)].opens_sum = true;
+        self.steps[last].ends_loop = true;
+        self.steps[last].next = top;
+        self.tops.push(last as u32 + 1);
+    }
+}

@@ -1,0 +1,132 @@
+//! Input models: the deviation (I(r) − v) / δ, for a block of trials or for one.
+
+use std::f64::consts::{PI, TAU};
+
+use serde::Serialize;
+
+use super::Interval;
+use crate::kernel::draws::{Shape, Streams, fill};
+use crate::kernel::{Lanes, Operator};
+use crate::random::{Purpose, Stream};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Input {
+    #[serde(flatten)]
+    pub model: Model,
+    pub center: Interval,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(tag = "model", rename_all = "kebab-case")]
+pub enum Model {
+    Uniform,
+    Corners,
+    Constant,
+    Sine {
+        period: f64,
+    },
+    /// Starts at the centre.
+    RandomWalk {
+        step: f64,
+    },
+    Gaussian,
+}
+
+impl Model {
+    /// The largest deviation that can be drawn. For `Gaussian` that is √(−2 ln 2⁻³²), rounded up.
+    pub fn reach(self) -> f64 {
+        if self == Self::Gaussian { 6.67 } else { 1.0 }
+    }
+}
+
+fn turns(round: u64, period: f64) -> f64 {
+    round as f64 % period / period
+}
+
+/// The inputs of a block of synchronous trials.
+pub struct BlockInput {
+    model: Model,
+    pub draws: Streams,
+    phases: Streams,
+}
+
+impl BlockInput {
+    pub fn new(model: Model, seed: u64, first_trial: u64) -> Self {
+        let streams = |purpose| Streams::new(seed, first_trial, purpose);
+        Self { model, draws: streams(Purpose::Input), phases: streams(Purpose::Phase) }
+    }
+
+    /// Turns the last round's deviations into those of `round`, which counts from 1.
+    pub fn advance(&self, operator: &Operator, round: u64, block: &mut [Lanes]) {
+        let mut keys = self.draws.keys(round);
+        let shape = match self.model {
+            Model::Uniform => Shape::Uniform { middle: 0.0, radius: 1.0 },
+            Model::Corners => Shape::Sign,
+            Model::Constant if round == 1 => return block.fill(Lanes::splat(1.0)),
+            Model::Constant => return,
+            Model::Sine { period } => {
+                keys = self.phases.keys(0);
+                Shape::Sine { turns: turns(round, period) }
+            }
+            Model::RandomWalk { step } => {
+                if round == 1 {
+                    block.fill(Lanes::ZERO);
+                }
+                Shape::Walk { step }
+            }
+            Model::Gaussian => Shape::Normal(self.phases.keys(round)),
+        };
+        fill(operator.cpu, &keys, shape, operator.salts(), block);
+    }
+}
+
+/// The inputs of one asynchronous trial. Independent models are drawn afresh each time a node
+/// reads its input; the others move on once a round.
+pub struct TrialInput {
+    model: Model,
+    draws: Stream,
+    phases: Stream,
+    levels: Vec<f64>,
+}
+
+impl TrialInput {
+    pub fn new(model: Model, seed: u64, trial: u64, nodes: usize) -> Self {
+        let stream = |purpose| Stream::new(seed, trial, purpose);
+        let (draws, phases) = (stream(Purpose::Input), stream(Purpose::Phase));
+        Self { model, draws, phases, levels: vec![0.0; nodes] }
+    }
+
+    pub fn begin_round(&mut self, round: u64, salts: &[u32]) {
+        let levels = self.levels.iter_mut().zip(salts);
+        match self.model {
+            Model::Sine { period } => {
+                let (key, angle) = (self.phases.key(0), TAU * turns(round, period));
+                levels.for_each(|(level, &salt)| *level = (angle + PI * key.signed(salt)).sin());
+            }
+            Model::RandomWalk { step } => {
+                let key = self.draws.key(round);
+                for (level, &salt) in levels {
+                    let moved = *level + step * key.signed(salt);
+                    *level = if moved.abs() > 1.0 { 2.0 * moved.signum() - moved } else { moved };
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// What `node` reads in its `loop_number`-th loop.
+    #[inline(always)]
+    pub fn read(&self, node: usize, salt: u32, loop_number: u64) -> f64 {
+        let draw = || self.draws.key(loop_number).signed(salt);
+        match self.model {
+            Model::Uniform => draw(),
+            Model::Corners => 1.0_f64.copysign(draw()),
+            Model::Constant => 1.0,
+            Model::Sine { .. } | Model::RandomWalk { .. } => self.levels[node],
+            Model::Gaussian => {
+                let angle = PI * self.phases.key(loop_number).signed(salt);
+                (-2.0 * ((1.0 - draw()) / 2.0).ln()).sqrt() * angle.sin()
+            }
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! What a trial consists of. Field names are the config's keys.
+
+use serde::Serialize;
+
+use super::{Faults, Input};
+use crate::theory::Timing;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Scenario {
+    pub seed: u64,
+    pub sweep: Grid,
+    pub input: Input,
+    pub start: Start,
+    pub schedule: Schedule,
+    pub algorithm: Algorithm,
+    pub faults: Faults,
+}
+
+/// Both axes ascend, without repeats, and are not empty.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Grid {
+    pub delta: Vec<f64>,
+    pub iterations: Vec<u64>,
+}
+
+impl Grid {
+    pub fn cells(&self) -> usize {
+        self.delta.len() * self.iterations.len()
+    }
+
+    pub fn last_round(&self) -> u64 {
+        self.iterations[self.iterations.len() - 1]
+    }
+
+    /// Each cell's δ and iterations, in the order of the results.
+    pub fn coordinates(&self) -> impl Iterator<Item = (f64, u64)> + '_ {
+        self.delta.iter().flat_map(|&delta| self.iterations.iter().map(move |&t| (delta, t)))
+    }
+}
+
+/// Low and high.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Interval(pub f64, pub f64);
+
+impl Interval {
+    pub fn middle(self) -> f64 {
+        self.0 / 2.0 + self.1 / 2.0
+    }
+
+    pub fn radius(self) -> f64 {
+        self.1 / 2.0 - self.0 / 2.0
+    }
+
+    pub fn largest_magnitude(self) -> f64 {
+        self.0.abs().max(self.1.abs())
+    }
+
+    /// The point that a draw in [−1, 1) stands for.
+    pub fn at(self, draw: f64) -> f64 {
+        draw * self.radius() + self.middle()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Start {
+    pub range: Interval,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Algorithm {
+    pub guard: bool,
+    pub relaxation: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Schedule {
+    #[serde(flatten)]
+    pub kind: Daemon,
+    pub order: Order,
+}
+
+impl Schedule {
+    pub fn is_synchronous(self) -> bool {
+        self.kind == Daemon::Sync
+    }
+
+    pub fn timing(self) -> Timing {
+        match self.order {
+            _ if self.is_synchronous() => Timing::Synchronous,
+            Order::WriteFirst => Timing::WriteFirst,
+            Order::ComputeFirst => Timing::ComputeFirst,
+        }
+    }
+}
+
+/// Who moves next.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum Daemon {
+    Sync,
+    RoundRobin,
+    Random,
+    /// As `Random`, but `share` of the nodes are chosen `factor` times less often.
+    Stragglers {
+        share: f64,
+        factor: f64,
+    },
+    Adversarial,
+}
+
+/// The two halves of an asynchronous node's loop.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Order {
+    WriteFirst,
+    ComputeFirst,
+}

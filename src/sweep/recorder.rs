@@ -1,0 +1,97 @@
+//! Turns what one block of trials shows into its tally.
+
+use super::tally::{Moments, mean};
+use super::{Progress, Tally};
+use crate::error::{Error, Result};
+use crate::simulate::{Observer, Sample, Simulator};
+use crate::theory::Bounds;
+
+/// Work between reports of progress, in nodes and edges visited: well under a millisecond.
+const REPORT_EVERY: usize = 300_000;
+
+/// Whether `error` is above `bound` by more than rounding, or than the flushing of tiny values.
+fn violates(error: f64, bound: f64) -> bool {
+    error > bound * (1.0 + 1e-9) + 1e-280
+}
+
+pub struct Recorder<'a> {
+    pub tally: Tally,
+    /// By trial, then cell; empty unless asked for.
+    pub errors: Vec<f64>,
+    deltas: &'a [f64],
+    bounds: Option<Bounds>,
+    progress: &'a dyn Progress,
+    rounds_per_report: u64,
+    unreported: u64,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(
+        simulator: &'a Simulator,
+        trials: u64,
+        keep_errors: bool,
+        progress: &'a dyn Progress,
+    ) -> Self {
+        let Simulator { scenario, system, .. } = simulator;
+        let bounds = scenario.bounds(system);
+        Self {
+            tally: Tally { trials, ..Tally::empty(scenario, bounds.is_some()) },
+            errors: vec![
+                0.0;
+                if keep_errors { trials as usize * scenario.sweep.cells() } else { 0 }
+            ],
+            deltas: &scenario.sweep.delta,
+            bounds,
+            progress,
+            rounds_per_report: (REPORT_EVERY / (system.len() + system.edges())) as u64,
+            unreported: 0,
+        }
+    }
+
+    pub fn report(&mut self) -> Result<()> {
+        let rounds = std::mem::take(&mut self.unreported) * self.tally.trials;
+        if self.progress.advance(rounds) { Ok(()) } else { Err(Error::Interrupted) }
+    }
+}
+
+impl Observer for Recorder<'_> {
+    fn sample(&mut self, sample: &Sample) {
+        let (trials, cells) = (self.tally.trials as usize, self.tally.cells.len());
+        let terms =
+            self.bounds.map(|bounds| (bounds.strict(sample.elapsed), bounds.paper(sample.elapsed)));
+        for ((row, errors), distances) in
+            sample.deltas.clone().zip(sample.errors).zip(sample.distances)
+        {
+            let (delta, errors, distances) =
+                (self.deltas[row], &errors[..trials], &distances[..trials]);
+            let mut moments = Moments { steps: sample.steps as f64, ..Moments::of(errors) };
+            if let Some((strict, paper)) = terms {
+                let distance = mean(distances);
+                moments.bound = strict.value(delta, distance);
+                moments.paper_bound = paper.value(delta, distance);
+                let pairs = errors.iter().zip(distances);
+                moments.violations = pairs
+                    .filter(|&(&error, &z)| violates(error, strict.value(delta, z)))
+                    .count() as u64;
+            }
+            let cell = row * (cells / self.deltas.len()) + sample.column;
+            self.tally.cells[cell] = moments;
+            self.errors
+                .chunks_exact_mut(cells)
+                .zip(errors)
+                .for_each(|(trial, &error)| trial[cell] = error);
+        }
+    }
+
+    fn recovered(&mut self, corruption: usize, delta: usize, rounds: u64) {
+        let recovery = &mut self.tally.recoveries[corruption * self.deltas.len() + delta];
+        recovery.recovered += 1;
+        recovery.total_rounds += rounds;
+        recovery.worst_rounds = recovery.worst_rounds.max(rounds);
+    }
+
+    fn round_done(&mut self) -> Result<()> {
+        self.unreported += 1;
+        if self.unreported > self.rounds_per_report { self.report() } else { Ok(()) }
+    }
+}

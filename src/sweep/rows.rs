@@ -1,0 +1,88 @@
+//! A tally as users see it.
+
+use serde::Serialize;
+
+use super::Tally;
+use crate::simulate::Scenario;
+
+/// The error ‖O − u‖∞ at one δ and number of iterations, over all trials: a row of the results.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Cell {
+    /// The bound on the input's deviation from its centre.
+    pub delta: f64,
+    /// Rounds run.
+    pub iterations: u64,
+    /// Trials run.
+    pub trials: u64,
+    /// The mean error; infinite if any trial overflowed or was poisoned.
+    pub error_mean: f64,
+    /// The sample standard deviation; 0 for one trial.
+    pub error_sd: f64,
+    /// The smallest error.
+    pub error_min: f64,
+    /// The largest error.
+    pub error_max: f64,
+    /// The mean of the bound that holds in every trial, where one applies.
+    pub bound: Option<f64>,
+    /// The mean of the bound as the paper gives it.
+    pub paper_bound: Option<f64>,
+    /// Trials above their own bound by more than rounding.
+    pub violations: Option<u64>,
+    /// The mean number of atomic steps, in an asynchronous run.
+    pub atomic_steps: Option<f64>,
+}
+
+/// How long trials took to get back within twice their error before a corruption.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct RecoveryReport {
+    /// The corruption's place in the resolved config, from 0.
+    pub corruption: usize,
+    pub round: u64,
+    pub delta: f64,
+    /// Over the trials that recovered.
+    pub mean_rounds: Option<f64>,
+    pub worst_rounds: Option<u64>,
+    pub not_recovered: u64,
+}
+
+impl Tally {
+    /// Empty if no trial was run.
+    pub fn rows(&self, scenario: &Scenario) -> Vec<Cell> {
+        let trials = self.trials;
+        let to_sample = if trials > 1 { (trials as f64 / (trials - 1) as f64).sqrt() } else { 1.0 };
+        let cells = scenario.sweep.coordinates().zip(&self.cells).filter(|_| trials > 0);
+        cells
+            .map(|((delta, iterations), moments)| Cell {
+                delta,
+                iterations,
+                trials,
+                error_mean: moments.mean,
+                error_sd: moments.spread * to_sample,
+                error_min: moments.min,
+                error_max: moments.max,
+                bound: self.bounded.then_some(moments.bound),
+                paper_bound: self.bounded.then_some(moments.paper_bound),
+                violations: self.bounded.then_some(moments.violations),
+                atomic_steps: (!scenario.schedule.is_synchronous()).then_some(moments.steps),
+            })
+            .collect()
+    }
+
+    /// For each corruption that struck, and each δ.
+    pub fn recovery(&self, scenario: &Scenario) -> Vec<RecoveryReport> {
+        let deltas = &scenario.sweep.delta;
+        let reports = self.recoveries.iter().enumerate().map(|(index, recovery)| {
+            let (corruption, any) = (index / deltas.len(), recovery.recovered > 0);
+            RecoveryReport {
+                corruption,
+                round: scenario.faults.corrupt[corruption].round,
+                delta: deltas[index % deltas.len()],
+                mean_rounds: any.then(|| recovery.total_rounds as f64 / recovery.recovered as f64),
+                worst_rounds: any.then_some(recovery.worst_rounds),
+                not_recovered: self.trials.saturating_sub(recovery.recovered),
+            }
+        });
+        reports.filter(|report| report.round <= scenario.sweep.last_round()).collect()
+    }
+}
