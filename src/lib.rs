@@ -8,4 +8,6 @@ mod kernel;
 mod theory;
 mod simulate;
 mod sweep;
+mod formats;
+mod config;
 pub use error::Error;

@@ -1,0 +1,95 @@
+//! `[sweep]`: the δ and iteration counts to report.
+
+use toml::Value;
+
+use super::section::{NOT_NEGATIVE, POSITIVE, Section, as_number};
+use crate::error::{Result, invalid};
+use crate::limits;
+use crate::simulate::Grid;
+
+const DEFAULT_POINTS: u64 = 25;
+
+pub fn grid(mut sweep: Section) -> Result<Grid> {
+    let mut delta = axis(&mut sweep, "delta", [1e-6, 1.0])?;
+    let rounds = axis(&mut sweep, "iterations", [1.0, 1000.0])?;
+    let mut iterations: Vec<u64> = rounds.iter().map(|rounds| rounds.round() as u64).collect();
+    delta.dedup();
+    iterations.dedup();
+    let grid = Grid { delta, iterations };
+    if grid.last_round() > limits::ROUNDS {
+        return Err(invalid!(
+            "sweep.iterations goes over the limit of {}; use fewer",
+            limits::ROUNDS
+        ));
+    }
+    check_cells("sweep", grid.delta.len() as f64 * grid.iterations.len() as f64)?;
+    Ok(grid)
+}
+
+fn check_cells(name: &str, cells: f64) -> Result<()> {
+    if cells > limits::CELLS as f64 {
+        return Err(invalid!(
+            "{name} has {cells:.0} cells, over the limit of {}; use fewer points",
+            limits::CELLS
+        ));
+    }
+    Ok(())
+}
+
+/// Ascending, and not empty.
+fn axis(sweep: &mut Section, key: &str, default: [f64; 2]) -> Result<Vec<f64>> {
+    let value = sweep.take(key).unwrap_or_else(|| toml::Table::new().into());
+    let items = match &value {
+        Value::Table(table) => {
+            return range(sweep.child(key, table.clone())?, &sweep.name(key), default);
+        }
+        Value::Array(items) => &items[..],
+        single => std::slice::from_ref(single),
+    };
+    let numbers: Option<Vec<f64>> =
+        items.iter().map(|item| as_number(item).filter(|&x| x >= 0.0)).collect();
+    let wanted =
+        "a number that is 0 or more, a list of them, { from, to, points } or { from, to, step }";
+    let mut numbers = numbers
+        .filter(|numbers| !numbers.is_empty())
+        .ok_or_else(|| sweep.wrong(key, &value, wanted))?;
+    numbers.sort_by(f64::total_cmp);
+    Ok(numbers)
+}
+
+fn range(mut range: Section, name: &str, default: [f64; 2]) -> Result<Vec<f64>> {
+    let from = range.number("from", NOT_NEGATIVE)?.unwrap_or(default[0]);
+    let to = range.number("to", NOT_NEGATIVE)?.unwrap_or(default[1]);
+    let mut points = range.count("points", 1..=limits::CELLS as u64)?;
+    let mut step = range.number("step", POSITIVE)?;
+    if points.is_some() && step.is_some() {
+        match (range.is_overridden("points"), range.is_overridden("step")) {
+            (true, false) => step = None,
+            (false, true) => points = None,
+            _ => return Err(invalid!("{name} has both points and step; keep one")),
+        }
+    }
+    if from > to {
+        return Err(invalid!("{name} runs from {from} down to {to}; swap them"));
+    }
+    // 15 digits turn 0.30000000000000004 into 0.3, and give every machine the same decades.
+    let tidy = |x: f64| format!("{x:.14e}").parse().unwrap_or(x).clamp(from, to);
+    if let Some(step) = step {
+        let steps = ((to - from) / step + 1e-9).floor();
+        check_cells(name, steps + 1.0)?;
+        return Ok((0..=steps as u64).map(|k| tidy(from + k as f64 * step)).collect());
+    }
+    if from == 0.0 {
+        return Err(invalid!(
+            "{name} is logarithmic and cannot start at 0; use a list, or step in place of points"
+        ));
+    }
+    let last = points.unwrap_or(DEFAULT_POINTS) - 1;
+    let (low, span) = (from.log10(), to.log10() - from.log10());
+    let point = |k: u64| match k {
+        0 => from,
+        k if k == last => to,
+        k => tidy(10f64.powf(low + span * k as f64 / last as f64)),
+    };
+    Ok((0..=last).map(point).collect())
+}

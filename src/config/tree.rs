@@ -1,0 +1,152 @@
+//! The untyped tree of a config: parsed from either syntax, with overrides applied.
+
+use toml::{Table, Value};
+
+use crate::error::{Result, invalid};
+use crate::formats::text::quoted;
+
+pub struct Tree {
+    pub table: Table,
+    /// The dotted keys set by overrides.
+    pub overridden: Vec<String>,
+}
+
+impl Tree {
+    pub fn parse(text: &str) -> Result<Self> {
+        let json = plain_json(text);
+        let table = if json.trim_start().starts_with('{') {
+            serde_json::from_str(&json).map_err(|error| {
+                let hint = if error.to_string().contains("null") {
+                    "; leave a key out to get its default"
+                } else {
+                    ""
+                };
+                invalid!("not a valid JSON config: {error}{hint}")
+            })?
+        } else {
+            text.parse::<Table>().map_err(|error| {
+                let line = error.span().map_or(1, |span| {
+                    text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1
+                });
+                let source = text.lines().nth(line - 1).unwrap_or("").trim();
+                let hint = match source {
+                    _ if source.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+                    _ if source.contains('\\') => "; write a path with / or in 'single quotes'",
+                    _ => "",
+                };
+                invalid!(
+                    "line {line}: {} is not valid TOML: {}{hint}",
+                    quoted(source),
+                    error.message().trim()
+                )
+            })?
+        };
+        Ok(Self { table: lower_case(table)?, overridden: Vec::new() })
+    }
+
+    /// Applies `key=value`. The value is TOML, a list without its brackets, or plain text.
+    pub fn set(&mut self, assignment: &str) -> Result<()> {
+        let fail = |problem: &str| invalid!("--set {}: {problem}", quoted(assignment));
+        let (key, text) = assignment
+            .split_once('=')
+            .ok_or_else(|| fail("expected key=value, such as topology.n=500"))?;
+        let (key, text) = (key.trim().to_lowercase(), text.trim());
+        let is_text = matches!(key.rsplit('.').next(), Some("name" | "file" | "kind"));
+        let value = match text.parse::<Value>().or_else(|_| format!("[{text}]").parse()) {
+            Ok(Value::Table(table)) if !is_text => Value::Table(lower_case(table)?),
+            Ok(value) if value.is_str() || !(is_text || text.is_empty()) => value,
+            _ => Value::String(text.to_owned()),
+        };
+        let mut root = Value::Table(std::mem::take(&mut self.table));
+        let mut place = &mut root;
+        for part in key.split('.') {
+            let index = part.parse::<usize>().ok();
+            match (&*place, index) {
+                (Value::Array(_), Some(_)) | (Value::Table(_), None) => {}
+                (Value::Array(items), None) if items.iter().any(Value::is_table) => {
+                    return Err(fail("say which item is meant, as in faults.corrupt.0.round=50"));
+                }
+                (_, Some(_)) => *place = Value::Array(Vec::new()),
+                (_, None) => *place = Value::Table(Table::new()),
+            }
+            place = match (place, index) {
+                (Value::Table(table), _) => {
+                    table.entry(part).or_insert_with(|| Table::new().into())
+                }
+                (Value::Array(items), Some(index)) if index <= items.len() => {
+                    items.resize(items.len().max(index + 1), Table::new().into());
+                    &mut items[index]
+                }
+                _ => return Err(fail("the list has no such item; items count from 0")),
+            };
+        }
+        *place = value;
+        if let Value::Table(table) = root {
+            self.table = table;
+        }
+        self.overridden.push(key);
+        Ok(())
+    }
+}
+
+fn lower_case(table: Table) -> Result<Table> {
+    fn within(value: Value) -> Result<Value> {
+        Ok(match value {
+            Value::Table(table) => Value::Table(lower_case(table)?),
+            Value::Array(items) => {
+                Value::Array(items.into_iter().map(within).collect::<Result<_>>()?)
+            }
+            other => other,
+        })
+    }
+    let mut lowered = Table::new();
+    for (key, value) in table {
+        if lowered.insert(key.to_lowercase(), within(value)?).is_some() {
+            return Err(invalid!(
+                "key {} is given twice, in different letter case; keep one",
+                quoted(&key)
+            ));
+        }
+    }
+    Ok(lowered)
+}
+
+/// Blanks out comments and trailing commas, keeping every line and column in place.
+fn plain_json(text: &str) -> String {
+    let mut bytes = text.as_bytes().to_vec();
+    let (mut at, mut comma) = (0, None);
+    while at < bytes.len() {
+        let until = |from: usize, end: &[u8]| {
+            memchr::memmem::find(&bytes[from..], end)
+                .map_or(bytes.len(), |found| from + found + end.len())
+        };
+        let comment_end = match bytes[at..] {
+            [b'/', b'/', ..] | [b'#', ..] => until(at, b"\n"),
+            [b'/', b'*', ..] => until(at + 2, b"*/"),
+            _ => at,
+        };
+        if comment_end > at {
+            bytes[at..comment_end]
+                .iter_mut()
+                .filter(|byte| **byte != b'\n')
+                .for_each(|byte| *byte = b' ');
+            at = comment_end;
+            continue;
+        }
+        match bytes[at] {
+            b',' => comma = Some(at),
+            b'}' | b']' => comma.take().into_iter().for_each(|comma| bytes[comma] = b' '),
+            b'"' => {
+                comma = None;
+                at += 1;
+                while at < bytes.len() && bytes[at] != b'"' {
+                    at += 1 + usize::from(bytes[at] == b'\\');
+                }
+            }
+            byte if byte.is_ascii_whitespace() => {}
+            _ => comma = None,
+        }
+        at += 1;
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}

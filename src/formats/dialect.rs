@@ -1,0 +1,61 @@
+//! Works out from a few lines what separates a table's fields.
+
+use super::number::{has_decimal_comma, is_number};
+use super::record::Separator;
+
+/// `line` without a comment at its end. A `#` within a name or before one is no comment.
+pub fn without_comment(line: &str) -> &str {
+    let separators = [',', ';', '\t'];
+    for (at, _) in line.match_indices('#') {
+        let (before, after) = (&line[..at], &line[at + 1..]);
+        let alone =
+            before.ends_with([' ', '\t']) && (after.is_empty() || after.starts_with([' ', '\t']));
+        if alone && before.matches('"').count().is_multiple_of(2) {
+            // As in `Room # 1,Room # 2`.
+            let names = !before.contains(separators)
+                && after.contains(separators)
+                && !before.split_whitespace().any(is_number);
+            return if names { line } else { before };
+        }
+    }
+    line
+}
+
+/// `line` with quoted text blanked out, and without separators at its end.
+fn skeleton(line: &str) -> String {
+    let parts: Vec<&str> = line.split('"').step_by(2).collect();
+    parts.join("_").trim().trim_end_matches([',', ';', ' ', '\t']).to_owned()
+}
+
+pub fn separator<'a>(lines: impl Iterator<Item = &'a str>) -> Separator {
+    let lines: Vec<String> = lines.map(skeleton).collect();
+    // In a very short sample titles may outnumber the data, so its last line counts as most.
+    let mostly = |test: &dyn Fn(&str) -> bool| {
+        2 * lines.iter().filter(|line| test(line)).count() > lines.len()
+            || (lines.len() <= 5 && lines.last().is_some_and(|line| test(line)))
+    };
+    let tabs = mostly(&|line| line.contains('\t') && !line.contains(",\t"));
+    let numbers_apart =
+        |field: &str| field.trim().contains(' ') && field.split_whitespace().all(is_number);
+    // `1 21,5 23,0` has spaces between its fields and commas within them.
+    let spaced_decimals = |line: &str| {
+        let mut words = line.split_whitespace();
+        words.clone().count() > 1 && words.all(|word| !word.contains(',') || is_inner_decimal(word))
+    };
+    if mostly(&|line| line.contains(';')) {
+        Some(b';')
+    } else if tabs {
+        (!mostly(&|line| line.split('\t').any(numbers_apart))).then_some(b'\t')
+    } else if mostly(&|line| line.contains(',') && !spaced_decimals(line)) {
+        Some(b',')
+    } else if mostly(&|line| line.contains('|')) {
+        Some(b'|')
+    } else {
+        None
+    }
+}
+
+fn is_inner_decimal(word: &str) -> bool {
+    let inner = !word.starts_with(',') && !word.ends_with(',') && !word.contains('.');
+    inner && word.matches(',').count() == 1 && (has_decimal_comma(word) || is_number(word))
+}

@@ -1,0 +1,118 @@
+//! Numbers as people write them, and as we write them back.
+
+use super::text::quoted;
+
+/// What a file has shown about commas within its numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Comma {
+    /// `1,234` could be either of two numbers.
+    #[default]
+    Unknown,
+    /// The separator suggests decimal commas.
+    Likely,
+    /// The file has one, so now `1.234` is in doubt.
+    Decimal,
+}
+
+/// Whether `text` is digits in groups of three, such as `12,345`, with that `mark`.
+fn is_grouped(text: &str, mark: char) -> bool {
+    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    text.trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(first, rest)| {
+        (1..=3).contains(&first.len())
+            && digits(first)
+            && !first.starts_with('0')
+            && rest.split(mark).all(|group| group.len() == 3 && digits(group))
+    })
+}
+
+/// Any number, NaN and infinities too. The error says what is wrong with `text`.
+#[inline]
+pub fn parse(text: &str, comma: Comma) -> Result<f64, String> {
+    match text.parse() {
+        Ok(_) if comma == Comma::Decimal && is_grouped(text, '.') => Err(format!(
+            "{} is ambiguous in a file with decimal commas; write it without a thousands \
+             separator, or with a decimal comma",
+            quoted(text)
+        )),
+        Ok(value) => Ok(value),
+        Err(_) => parse_unusual(text, comma),
+    }
+}
+
+#[cold]
+fn parse_unusual(text: &str, comma: Comma) -> Result<f64, String> {
+    let mut plain = text.split(" #").next().unwrap_or(text).trim().replace(['−', '–'], "-");
+    plain = plain.replace(['D', 'd'], "e").replace('∞', "inf");
+    let whole_end = plain.rfind(['.', ',']).unwrap_or(plain.len());
+    for mark in [' ', '\u{a0}', '\u{202f}', '\'', '.', ','] {
+        let decimal_follows = whole_end < plain.len() && !plain[whole_end..].starts_with(mark);
+        let only_groups = is_grouped(&plain, mark)
+            && (!matches!(mark, '.' | ',') || plain.matches(mark).count() > 1);
+        if only_groups || (decimal_follows && is_grouped(&plain[..whole_end], mark)) {
+            plain = plain.replace(mark, "");
+            return plain.replace(',', ".").parse().map_err(|_| not_a_number(text));
+        }
+    }
+    if comma == Comma::Unknown && is_grouped(&plain, ',') {
+        return Err(format!(
+            "{} is ambiguous: its comma could mark decimals or thousands; use a decimal point \
+             and no thousands separator",
+            quoted(text)
+        ));
+    }
+    plain.replace(',', ".").parse().map_err(|_| not_a_number(text))
+}
+
+fn not_a_number(text: &str) -> String {
+    if text.is_empty() {
+        "a number is missing".into()
+    } else {
+        format!("{} is not a number", quoted(text))
+    }
+}
+
+pub fn parse_finite(text: &str, comma: Comma) -> Result<f64, String> {
+    let value = parse(text, comma)?;
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err(format!("{} is not a finite number", quoted(text)))
+    }
+}
+
+/// Whether `text` is a finite number under some reading.
+pub fn is_number(text: &str) -> bool {
+    parse_finite(text, Comma::Likely).is_ok()
+}
+
+/// Whether `text` is a number whose comma can only be a decimal one.
+pub fn has_decimal_comma(text: &str) -> bool {
+    text.rfind(',') > text.rfind('.') && !is_grouped(text, ',') && is_number(text)
+}
+
+/// Appends the shortest text that reads back as exactly `value`.
+#[inline]
+pub fn write(out: &mut Vec<u8>, value: f64) {
+    out.extend_from_slice(zmij::Buffer::new().format(value).as_bytes());
+}
+
+/// The shortest text that reads back as exactly `value`.
+pub fn exact(value: f64) -> String {
+    zmij::Buffer::new().format(value).to_owned()
+}
+
+/// `value` to some significant digits, for people.
+pub fn rounded(value: f64, digits: usize) -> String {
+    let value: f64 = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value);
+    if value == 0.0 || (1e-3..1e6).contains(&value.abs()) {
+        value.to_string()
+    } else {
+        format!("{value:e}")
+    }
+}
+
+/// `value` to four significant digits, or as many more as keep it from looking like 1.
+pub fn short(value: f64) -> String {
+    let mut texts = (4..=17).map(|digits| rounded(value, digits));
+    texts.find(|text| text != "1" || (value - 1.0).abs() < 1e-12).unwrap_or_default()
+}

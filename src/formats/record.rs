@@ -1,0 +1,146 @@
+//! One line of a table, split into fields.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::number::is_number;
+
+/// What separates fields: a character, or any run of white space.
+pub type Separator = Option<u8>;
+
+/// Made to be filled again and again without allocating.
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    pub line: u64,
+    /// The line, and after it the fields that had to be unquoted.
+    pub(super) text: String,
+    spans: Vec<Range<usize>>,
+}
+
+impl Record {
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// The number of fields, less the empty ones at the end.
+    pub fn width(&self) -> usize {
+        self.spans.iter().rposition(|span| !span.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// A field without its quotes or padding; empty past the end.
+    #[inline]
+    pub fn get(&self, index: usize) -> &str {
+        self.spans.get(index).map_or("", |span| &self.text[span.clone()])
+    }
+
+    /// The fields up to the last that is not empty.
+    pub fn fields(&self) -> impl Iterator<Item = &str> + Clone {
+        (0..self.width()).map(|index| self.get(index))
+    }
+
+    pub fn number_count(&self) -> usize {
+        self.fields().filter(|field| is_number(field)).count()
+    }
+
+    /// The first column whose heading is one of `words`, the earlier words being preferred.
+    pub fn column(&self, words: &[&str]) -> Option<usize> {
+        let headings: Vec<String> = self.fields().map(heading).collect();
+        words.iter().find_map(|word| headings.iter().position(|heading| heading == word))
+    }
+
+    pub(super) fn drop_empty_fields(&mut self) {
+        self.spans.retain(|span| !span.is_empty());
+    }
+
+    /// Splits `text`. With `braces`, a field that opens one runs to the end of the line.
+    /// Returns false, leaving `text` as it was, if a quote is not closed.
+    pub(super) fn split(&mut self, separator: Separator, braces: bool) -> bool {
+        self.spans.clear();
+        let end = self.text.len();
+        let ends_field =
+            |byte: u8| separator.map_or(byte == b' ' || byte == b'\t', |mark| byte == mark);
+        let is_padding = |byte: u8| (byte == b' ' || byte == b'\t') && Some(byte) != separator;
+        let mut at = 0;
+        loop {
+            let bytes = &self.text.as_bytes()[..end];
+            while at < end && is_padding(bytes[at]) {
+                at += 1;
+            }
+            if at == end && separator.is_none() {
+                return true;
+            }
+            let (start, first) = (at, bytes.get(at).copied());
+            if first == Some(b'"') {
+                let Some(close) = closing_quote(bytes, at) else {
+                    self.text.truncate(end);
+                    return false;
+                };
+                at = close;
+            }
+            let inside = start + 1..at;
+            while at < end && (!ends_field(bytes[at]) || (braces && first == Some(b'{'))) {
+                at += 1;
+            }
+            if first == Some(b'"') && self.text[inside.end + 1..at].trim().is_empty() {
+                let (from, unquoted) = (self.text.len(), self.text[inside].replace("\"\"", "\""));
+                self.text.push_str(&unquoted);
+                self.push_trimmed(from..self.text.len());
+            } else {
+                self.push_trimmed(start..at);
+            }
+            if at == end {
+                return true;
+            }
+            at += 1;
+        }
+    }
+
+    #[inline]
+    fn push_trimmed(&mut self, span: Range<usize>) {
+        let bytes = &self.text.as_bytes()[span.clone()];
+        if bytes.first().is_some_and(u8::is_ascii_graphic)
+            && bytes.last().is_some_and(u8::is_ascii_graphic)
+        {
+            return self.spans.push(span);
+        }
+        let blank = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
+        let tail = self.text[span.clone()].trim_start_matches(blank);
+        let start = span.end - tail.len();
+        self.spans.push(start..start + tail.trim_end_matches(blank).len());
+    }
+}
+
+fn closing_quote(bytes: &[u8], open: usize) -> Option<usize> {
+    let mut at = open + 1;
+    loop {
+        at += memchr::memchr(b'"', &bytes[at..])?;
+        if bytes.get(at + 1) != Some(&b'"') {
+            return Some(at);
+        }
+        at += 2;
+    }
+}
+
+/// A heading in lower case, without a bracketed unit or punctuation: `Sensor ID` is `sensorid`.
+pub fn heading(field: &str) -> String {
+    let name = field.split(['(', '[']).next().unwrap_or(field);
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// `text` with an apostrophe in front if a spreadsheet would run it as a formula, or a reader
+/// take it for a comment.
+pub fn as_plain_text(text: &str) -> Cow<'_, str> {
+    let numeric =
+        || is_number(text) || text[1..].bytes().all(|byte| byte.is_ascii_digit() || byte == b':');
+    let active = text.starts_with(['=', '@', '\t', '\r', '#', '%']) || text.starts_with("//");
+    if active || (text.starts_with(['+', '-']) && !numeric()) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
+}
+
+/// Undoes [`as_plain_text`].
+pub fn from_plain_text(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| as_plain_text(rest) == text).unwrap_or(text)
+}

@@ -1,0 +1,235 @@
+//! Lines to records: separators, quotes, comments, blank rows and titles.
+
+use std::collections::VecDeque;
+use std::fmt::Display;
+
+use super::dialect::{self, without_comment};
+use super::number::{self, Comma};
+use super::record::{Record, Separator};
+use super::text::{Lines, quoted};
+use crate::error::{Error, Result, invalid};
+
+/// The lines looked at to learn a file's dialect, and the most that may precede its data.
+pub const SAMPLE: usize = 200;
+pub const MOST_TITLES: usize = 30;
+/// The most lines that one quoted field may span.
+const MOST_QUOTED_LINES: usize = 50;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Flavor {
+    /// Typed by hand or by scripts: comments may end a line, and tabs may pad.
+    Loose,
+    /// Written by loggers and spreadsheets: an empty field means something.
+    Cells,
+}
+
+pub struct Table<'a> {
+    lines: Lines<'a>,
+    flavor: Flavor,
+    /// Lines read but not yet handed out.
+    ahead: VecDeque<(u64, String)>,
+    declared: Separator,
+    separator: Separator,
+    pub comma: Comma,
+    /// The last comment before the first record, which may be a header, as NumPy writes them.
+    comment: Option<(u64, String)>,
+    /// Comments that begin like a name (`#b`), with their lines.
+    pub tags: Vec<(u64, String)>,
+    /// Whether a row of nothing but separators is a record.
+    pub keeps_empty_rows: bool,
+    /// Whether an open quote is an error at once, rather than a field of several lines.
+    pub one_line_records: bool,
+}
+
+impl<'a> Table<'a> {
+    /// Reads nothing yet; call `look_ahead` to learn the dialect.
+    pub fn unread(lines: Lines<'a>, flavor: Flavor) -> Self {
+        Self {
+            lines,
+            flavor,
+            ahead: VecDeque::new(),
+            declared: None,
+            separator: None,
+            comma: Comma::Unknown,
+            comment: None,
+            tags: Vec::new(),
+            keeps_empty_rows: false,
+            one_line_records: false,
+        }
+    }
+
+    pub fn new(lines: Lines<'a>, flavor: Flavor) -> Result<Self> {
+        let mut table = Self::unread(lines, flavor);
+        table.look_ahead(SAMPLE)?;
+        Ok(table)
+    }
+
+    pub fn error(&self, line: u64, message: impl Display) -> Error {
+        self.lines.error(line, message)
+    }
+
+    pub fn file_error(&self, message: impl Display) -> Error {
+        invalid!("{}: {message}", self.lines.path().display())
+    }
+
+    pub fn last_line(&self) -> u64 {
+        self.lines.number()
+    }
+
+    pub fn separator(&self) -> Separator {
+        self.separator
+    }
+
+    /// Reads up to `count` more lines and judges the dialect again. Returns whether any came.
+    pub fn look_ahead(&mut self, count: usize) -> Result<bool> {
+        let (before, mut line, mut bytes) = (self.ahead.len(), String::new(), 0);
+        while self.ahead.len() < before + count
+            && (bytes < 1 << 20 || self.ahead.len() < 4)
+            && self.read_content(&mut line)?
+        {
+            bytes += line.len();
+            match line.trim_matches('"').as_bytes() {
+                [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', mark] if self.ahead.is_empty() => {
+                    self.declared = Some(*mark)
+                }
+                _ => self.ahead.push_back((self.lines.number(), line.clone())),
+            }
+        }
+        let loose = self.flavor == Flavor::Loose;
+        let lines =
+            self.ahead.iter().map(|(_, line)| line.as_str()).filter(|line| !is_empty_row(line));
+        let lines =
+            lines.map(|line| if loose { line.split(" {").next().unwrap_or(line) } else { line });
+        self.separator = self.declared.or_else(|| dialect::separator(lines));
+        let sample = self.sample();
+        let mut fields = sample.iter().flat_map(Record::fields);
+        self.comma = if fields.clone().any(number::has_decimal_comma) {
+            Comma::Decimal
+        } else if self.separator == Some(b';')
+            && !fields.any(|field| field.contains('.') && number::is_number(field))
+        {
+            Comma::Likely
+        } else {
+            Comma::Unknown
+        };
+        Ok(self.ahead.len() > before)
+    }
+
+    /// The records looked at so far, which `read` will still hand out.
+    pub fn sample(&self) -> Vec<Record> {
+        let records = self.ahead.iter().filter(|(_, line)| !is_empty_row(line));
+        records.map(|(number, line)| self.record_of(*number, line)).collect()
+    }
+
+    /// The comment above the first record, split as records are.
+    pub fn commented_header(&self) -> Option<Record> {
+        let (number, text) = self.comment.as_ref()?;
+        Some(self.record_of(*number, text.trim_start_matches(['#', '%', '/'])))
+    }
+
+    /// Skips every line up to and including `line`.
+    pub fn skip_through(&mut self, line: u64) {
+        self.ahead.retain(|&(number, _)| number > line);
+    }
+
+    /// Skips a leading line, and says so if it might have been meant as data.
+    pub fn skip_title(&mut self, title: &Record, doubtful: bool, warnings: &mut Vec<String>) {
+        if doubtful {
+            let text = quoted(&title.fields().collect::<Vec<_>>().join(" "));
+            let message = format!("skipped {text} as a title; start it with # to silence this");
+            warnings.push(self.error(title.line, message).to_string());
+        }
+        self.skip_through(title.line);
+    }
+
+    /// Fills `record` with the next one. Returns false at the end.
+    pub fn read(&mut self, record: &mut Record) -> Result<bool> {
+        loop {
+            if let Some(next) = self.ahead.pop_front() {
+                (record.line, record.text) = next;
+            } else if self.read_content(&mut record.text)? {
+                record.line = self.lines.number();
+            } else {
+                return Ok(false);
+            }
+            if !self.split(record) {
+                self.join_quoted_lines(record)?;
+            }
+            if record.width() > 0 || (self.keeps_empty_rows && record.len() > 1) {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// The finite number in a field.
+    pub fn number(&self, record: &Record, column: usize) -> Result<f64> {
+        number::parse_finite(record.get(column), self.comma)
+            .map_err(|problem| self.error(record.line, format!("column {}: {problem}", column + 1)))
+    }
+
+    /// The next line that is neither blank nor a comment.
+    fn read_content(&mut self, line: &mut String) -> Result<bool> {
+        while self.lines.read(line)? {
+            let text = line.trim_start();
+            if text.starts_with(['#', '%']) || text.starts_with("//") {
+                if self.ahead.is_empty() {
+                    self.comment = Some((self.lines.number(), text.to_owned()));
+                }
+                let tag = text.split([' ', '\t', ',', ';']).next().unwrap_or(text);
+                if tag.len() > 1 && self.tags.len() < 1000 {
+                    self.tags.push((self.lines.number(), tag.to_owned()));
+                }
+            } else if !text.is_empty() || (self.flavor == Flavor::Cells && line.contains('\t')) {
+                if self.flavor == Flavor::Loose && line.as_bytes().contains(&b'#') {
+                    line.truncate(without_comment(line).len());
+                }
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn record_of(&self, line: u64, text: &str) -> Record {
+        let mut record = Record::default();
+        (record.line, record.text) = (line, text.to_owned());
+        self.split(&mut record);
+        record
+    }
+
+    fn split(&self, record: &mut Record) -> bool {
+        let loose = self.flavor == Flavor::Loose;
+        if self.separator.is_none() {
+            record.text.truncate(record.text.trim_end_matches([',', ';', ' ', '\t']).len());
+        }
+        // Files put together by hand mix tabs and spaces.
+        let tabbed = loose && self.separator == Some(b'\t');
+        let separator =
+            if tabbed && !record.text.trim().contains('\t') { None } else { self.separator };
+        let closed = record.split(separator, loose);
+        if tabbed {
+            record.drop_empty_fields();
+        }
+        closed
+    }
+
+    fn join_quoted_lines(&mut self, record: &mut Record) -> Result<()> {
+        let mut more = String::new();
+        for _ in 0..if self.one_line_records { 0 } else { MOST_QUOTED_LINES } {
+            match self.ahead.pop_front() {
+                Some((_, line)) => more = line,
+                None if self.lines.read(&mut more)? => {}
+                None => break,
+            }
+            record.text.push('\n');
+            record.text.push_str(&more);
+            if self.split(record) {
+                return Ok(());
+            }
+        }
+        Err(self.error(record.line, "a quote is opened and never closed"))
+    }
+}
+
+fn is_empty_row(line: &str) -> bool {
+    line.bytes().all(|byte| b",;\t \"".contains(&byte))
+}

@@ -1,0 +1,116 @@
+//! A right-hand side: Matrix Market, CSV, or a plain column or row.
+
+use std::path::Path;
+
+use super::matrix_market::{self, Expect};
+use super::number::{self, is_number};
+use super::table::MOST_TITLES;
+use super::text::Lines;
+use super::{Flavor, Record, Table};
+use crate::error::{Result, invalid};
+
+const VALUES: [&str; 5] = ["value", "v", "b", "rhs", "values"];
+
+/// Reads exactly `n` values.
+pub fn read(mut lines: Lines, n: usize, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+    let path = lines.path().to_owned();
+    let mut first = String::new();
+    while lines.read(&mut first)? && first.trim().is_empty() {}
+    let values = if matrix_market::is_banner(&first) {
+        let matrix = matrix_market::read_after_banner(&first, lines, Expect::Vector)?;
+        check_length(&path, matrix.rows * matrix.columns, n)?;
+        let mut values = vec![0.0; n];
+        matrix.entries.iter().for_each(|&(i, j, value)| values[(i + j) as usize] += value);
+        values
+    } else {
+        lines.unread(first);
+        from_table(Table::new(lines, Flavor::Loose)?, n, warnings)?
+    };
+    check_length(&path, values.len(), n)?;
+    Ok(values)
+}
+
+fn check_length(path: &Path, found: usize, n: usize) -> Result<()> {
+    if found == n {
+        return Ok(());
+    }
+    Err(invalid!("{}: found {found} values, but W has {n} rows; give one for each", path.display()))
+}
+
+fn from_table(mut table: Table, n: usize, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+    let sample = table.sample();
+    let usual = sample.last().map_or(0, Record::width);
+    let mut header = None;
+    for record in sample.iter().take(MOST_TITLES.min(sample.len().saturating_sub(1))) {
+        let any_number =
+            record.fields().any(|field| number::parse(field, number::Comma::Likely).is_ok());
+        // pandas heads an unnamed column `,0`.
+        let unnamed = record.width() == 2 && record.get(0).is_empty();
+        if any_number && !unnamed && (record.width() == usual || is_number(record.get(0))) {
+            break;
+        }
+        table.skip_title(record, any_number && !unnamed, warnings);
+        header = Some(record).filter(|record| record.width() == usual);
+    }
+    let rows = table.sample();
+    if let [row] = &rows[..]
+        && row.width() == n
+    {
+        return (0..n).map(|column| table.number(row, column)).collect();
+    }
+    let headed = header.and_then(|header| header.column(&VALUES));
+    let column = match headed {
+        Some(column) => Some(column),
+        None => value_column(&table, &rows, header.is_some_and(|header| header.width() > 1))?,
+    };
+    let (mut values, mut record) = (Vec::new(), Record::default());
+    while values.len() <= crate::limits::NODES && table.read(&mut record)? {
+        if record.width() > usual.max(2) || (usual == 1 && record.width() > 1) {
+            return Err(table
+                .error(record.line, "more fields than on the other lines; give one value a line"));
+        }
+        values.push(match column {
+            Some(column) => table.number(&record, column)?,
+            None => {
+                number::parse_finite(&record.fields().collect::<Vec<_>>().join("."), table.comma)
+                    .map_err(|problem| table.error(record.line, problem))?
+            }
+        });
+    }
+    Ok(values)
+}
+
+/// The one numeric column that is not a row number; `None` for a column of decimal commas.
+fn value_column(table: &Table, rows: &[Record], has_header: bool) -> Result<Option<usize>> {
+    let width = rows.iter().map(Record::width).max().unwrap_or(0);
+    let mut numeric: Vec<usize> =
+        (0..width).filter(|&column| rows.iter().any(|row| is_number(row.get(column)))).collect();
+    let counts_from = |first: usize| {
+        rows.iter().zip(first..).all(|(row, number)| row.get(0) == number.to_string())
+    };
+    if numeric.len() > 1 && (counts_from(0) || counts_from(1)) {
+        numeric.remove(0);
+    }
+    let digits = |field: &str| field.bytes().all(|byte| byte.is_ascii_digit());
+    let split_number =
+        |row: &Record| digits(row.get(0).trim_start_matches('-')) && digits(row.get(1));
+    // Row numbers would be whole on every line and never alone on one.
+    let not_rows = rows.iter().any(|row| row.width() == 1 || row.get(0).starts_with('-'));
+    match numeric[..] {
+        [] => Ok(Some(0)),
+        [column] => Ok(Some(column)),
+        [0, 1]
+            if table.separator() == Some(b',')
+                && !has_header
+                && not_rows
+                && rows.iter().all(split_number) =>
+        {
+            Ok(None)
+        }
+        _ => Err(table.error(
+            rows[0].line,
+            "several columns hold numbers (or one has decimal commas); head the right one \
+             `value`, or give one value a line with decimal points",
+        )),
+    }
+}
