@@ -1,13 +1,61 @@
-//! Self-stabilizing Jacobi iteration.
+//! How close does distributed Jacobi iteration get, and how soon, when its inputs keep changing
+//! and its state may be corrupted?
+//!
+//! This is the library behind the `ss-iter` command. It implements *Self-stabilizing Numerical
+//! Iterative Computation* (Hoch, Bickson and Dolev, arXiv:0811.3176). Load a [`Config`], build an
+//! [`Experiment`] from it, and then analyze the network, run the sweep or track readings:
+//!
+//! ```
+//! use ss_iter::{Config, Experiment, TrackOptions};
+//!
+//! let config = Config::parse(
+//!     r#"
+//!     trials = 100
+//!     topology = { kind = "ring", n = 4 }
+//!     weights = { rule = "laplacian" }
+//!     sweep = { delta = 0.1, iterations = [1, 100] }
+//!     "#,
+//! )?;
+//! let experiment = Experiment::new(config)?;
+//!
+//! // Each node weighs its two neighbours by a third each.
+//! let analysis = experiment.analyze();
+//! assert!((analysis.figures.norm_b - 2.0 / 3.0).abs() < 1e-12);
+//! assert_eq!(analysis.converges, Some(true));
+//!
+//! // After 100 rounds the start is forgotten, and no trial is further than δ from the solution.
+//! let cells = experiment.run()?;
+//! assert_eq!((cells[1].iterations, cells[1].violations), (100, Some(0)));
+//! assert!(cells[1].error_max < 0.1);
+//!
+//! // The third sensor has not reported yet, so it follows its neighbours.
+//! let mut tracker = experiment.tracker(TrackOptions::default())?;
+//! let outputs = tracker.step(&[20.0, 20.0, f64::NAN, 20.0])?;
+//! assert!((outputs[2] - 20.0).abs() < 1e-12);
+//! # Ok::<(), ss_iter::Error>(())
+//! ```
 
+mod cli;
+mod config;
 mod error;
+mod experiment;
+mod formats;
+mod kernel;
 mod limits;
 mod network;
+mod plot;
 mod random;
-mod kernel;
-mod theory;
 mod simulate;
+mod solve;
 mod sweep;
-mod formats;
-mod config;
+mod theory;
+mod track;
+
+#[doc(hidden)]
+pub use cli::command_line;
+pub use config::Config;
 pub use error::Error;
+pub use experiment::Experiment;
+pub use sweep::Cell;
+pub use theory::{Analysis, Figures};
+pub use track::{TrackOptions, Tracker};

@@ -1,0 +1,118 @@
+//! Arguments that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use super::console;
+use crate::config::Config;
+use crate::error::{Result, invalid};
+use crate::experiment::Experiment;
+use crate::formats::output::{Claims, Output, Staged};
+use crate::kernel::{Kernel, SimdLevel};
+use crate::plot::{Figure, Format};
+use crate::simulate::Tuning;
+
+#[derive(clap::Args)]
+pub struct ConfigArgs {
+    /// The experiment, in TOML or JSON; `ss-iter init` writes examples
+    #[arg(short, long, value_name = "FILE")]
+    pub config: PathBuf,
+    /// Override a config key, as in --set topology.n=500; repeatable
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl ConfigArgs {
+    pub fn load(&self) -> Result<Config> {
+        Config::load(&self.config, &self.set.iter().map(String::as_str).collect::<Vec<_>>())
+    }
+}
+
+/// Builds the network and prints what its reader had to say.
+pub fn build(config: Config) -> Result<Experiment> {
+    Experiment::new(config)
+        .inspect(|experiment| experiment.warnings().iter().for_each(console::warn))
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum KernelChoice {
+    Auto,
+    Sparse,
+    Dense,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "For benchmarks")]
+pub struct TuningArgs {
+    /// How B is stored and multiplied
+    #[arg(long, default_value = "auto", ignore_case = true)]
+    kernel: KernelChoice,
+    /// The instruction set, such as avx2 or portable [default: the widest this processor has]
+    #[arg(long, value_name = "LEVEL")]
+    simd: Option<String>,
+}
+
+impl TuningArgs {
+    pub fn resolve(&self) -> Result<Tuning> {
+        let levels = SimdLevel::available();
+        let wanted = self.simd.as_deref().unwrap_or(levels[0].name);
+        let simd = *levels
+            .iter()
+            .find(|level| level.name.eq_ignore_ascii_case(wanted))
+            .ok_or_else(|| {
+                let names: Vec<&str> = levels.iter().map(|level| level.name).collect();
+                invalid!(
+                    "--simd {wanted} is not available; this processor has {}",
+                    names.join(", ")
+                )
+            })?;
+        let kernel = match self.kernel {
+            KernelChoice::Auto => Kernel::Auto,
+            KernelChoice::Sparse => Kernel::Sparse,
+            KernelChoice::Dense => Kernel::Dense,
+        };
+        Ok(Tuning { kernel, simd })
+    }
+}
+
+/// A place that has been checked for a picture.
+pub struct Picture {
+    pub output: Output,
+    format: Format,
+}
+
+impl Picture {
+    pub fn claim(claims: &mut Claims, path: &Path) -> Result<Self> {
+        Ok(Self { format: Format::of(path)?, output: claims.output(path)? })
+    }
+
+    pub fn stage(&self, figure: &Figure) -> Result<Staged> {
+        let bytes = figure.render(self.format)?;
+        self.output.stage(|out| std::io::Write::write_all(out, &bytes))
+    }
+}
+
+pub fn positive(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|value: &f64| *value > 0.0 && value.is_finite())
+        .ok_or("give a number above 0")
+}
+
+pub fn not_negative(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|value: &f64| *value >= 0.0 && value.is_finite())
+        .ok_or("give a number, 0 or more")
+}
+
+/// Takes `1e6` too.
+pub fn rounds(text: &str) -> std::result::Result<u64, String> {
+    let whole = text.parse().ok().filter(|value: &f64| {
+        value.fract() == 0.0 && (1.0..=crate::limits::ROUNDS as f64).contains(value)
+    });
+    whole
+        .map(|value| value as u64)
+        .ok_or(format!("give a whole number from 1 to {}", crate::limits::ROUNDS))
+}

@@ -1,0 +1,109 @@
+//! The command line: a file for each command, and the printing, progress and exit status.
+
+mod analyze;
+mod arguments;
+mod check;
+mod comparison;
+mod console;
+mod init;
+mod interrupt;
+mod live;
+mod merge;
+mod plot;
+mod progress;
+mod results_files;
+mod run;
+mod solve;
+mod track;
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::{Error, Result, invalid};
+use console::Console;
+
+/// How close does distributed Jacobi iteration get, and how soon, when its inputs keep changing
+/// and its state may be corrupted?
+#[derive(Parser)]
+#[command(name = "ss-iter", version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(0..=4096), display_order = 100)]
+    threads: Option<u16>,
+    /// Print no progress and no summary; warnings and errors still show
+    #[arg(short, long, global = true, display_order = 101)]
+    quiet: bool,
+}
+
+const AFTER_HELP: &str = "Start here:
+  ss-iter init ring
+  ss-iter run --config ring.toml --plot
+
+Exit status: 0 done; 1 check found a difference or solve did not converge; 2 bad input or a file \
+that cannot be written; 130 interrupted.";
+
+#[derive(Subcommand)]
+enum Command {
+    Init(init::Args),
+    Run(run::Args),
+    Plot(plot::Args),
+    Check(check::Args),
+    Analyze(analyze::Args),
+    Track(track::Args),
+    Solve(solve::Args),
+    Merge(merge::Args),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(ss-iter completions bash)")]
+    Completions {
+        /// The shell to complete for
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+}
+
+/// The `ss-iter` binary's `main`. Not part of the library's interface.
+pub fn command_line() -> ExitCode {
+    let cli = Cli::parse();
+    let error = match execute(cli) {
+        Ok(status) => return status,
+        // Whoever reads the output has had enough.
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
+            return ExitCode::SUCCESS;
+        }
+        Err(error) => error,
+    };
+    console::tell(format_args!("error: {error}"));
+    ExitCode::from(match error {
+        Error::NotConverged(_) => 1,
+        Error::Interrupted => interrupt::STATUS,
+        _ => 2,
+    })
+}
+
+fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {
+    interrupt::install();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0).into());
+    pool.build_global()
+        .map_err(|error| invalid!("cannot start the threads ({error}); lower --threads"))?;
+    let console = Console { quiet };
+    match command {
+        Command::Init(args) => init::execute(&args, console)?,
+        Command::Run(args) => run::execute(&args, console)?,
+        Command::Plot(args) => plot::execute(&args, console)?,
+        Command::Check(args) => return check::execute(&args, console),
+        Command::Analyze(args) => analyze::execute(&args, console)?,
+        Command::Track(args) => track::execute(&args, console)?,
+        Command::Solve(args) => solve::execute(&args, console)?,
+        Command::Merge(args) => merge::execute(&args, console)?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "ss-iter", &mut script);
+            console::print(&String::from_utf8_lossy(&script))?;
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,107 @@
+//! The `--per-trial` file. It grows under another name, which outlives an interruption.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Result, invalid};
+use crate::formats::output::{Claims, Output};
+use crate::formats::results::{PER_TRIAL_HEADER, write_trial};
+use crate::simulate::Grid;
+
+pub struct Place {
+    pub output: Output,
+    /// `None` for a stream.
+    partial: Option<PathBuf>,
+}
+
+pub struct Writer {
+    out: BufWriter<Box<dyn Write>>,
+    output: Output,
+    partial: Option<(File, PathBuf)>,
+    /// Whether a checkpoint may refer to the partial file.
+    is_needed: bool,
+}
+
+impl Place {
+    pub fn claim(claims: &mut Claims, path: &Path) -> Result<Self> {
+        let output = claims.output(path)?;
+        let partial = output.file().map(|file| {
+            let mut name = file.to_owned();
+            name.as_mut_os_string().push(".partial");
+            name
+        });
+        partial.as_ref().map(|partial| claims.output(partial)).transpose()?;
+        Ok(Self { output, partial })
+    }
+
+    /// When `resuming`, keeps the first `kept_bytes` of the partial file.
+    pub fn open(&self, resuming: bool, kept_bytes: Option<u64>) -> Result<Writer> {
+        let length = self
+            .partial
+            .as_ref()
+            .and_then(|partial| fs::metadata(partial).ok())
+            .map(|found| found.len());
+        let kept = match kept_bytes.zip(length) {
+            _ if !resuming => 0,
+            Some((kept, length)) if kept <= length => kept,
+            _ => {
+                return Err(invalid!(
+                    "cannot resume {}: the interrupted run left no per-trial rows under that name; leave out --per-trial or --resume",
+                    self.output.path.display()
+                ));
+            }
+        };
+        let reopen = |path: &PathBuf| -> io::Result<(BufWriter<Box<dyn Write>>, _)> {
+            let mut file = File::options().write(true).create(true).truncate(false).open(path)?;
+            file.set_len(kept)?;
+            file.seek(io::SeekFrom::End(0))?;
+            Ok((
+                BufWriter::with_capacity(1 << 16, Box::new(file.try_clone()?)),
+                Some((file, path.clone())),
+            ))
+        };
+        let (mut out, partial) = match &self.partial {
+            Some(path) => reopen(path).map_err(|error| self.output.error(error))?,
+            None => (self.output.direct()?.out, None),
+        };
+        if !resuming {
+            out.write_all(PER_TRIAL_HEADER.as_bytes()).map_err(|error| self.output.error(error))?;
+        }
+        Ok(Writer { out, output: self.output.clone(), partial, is_needed: resuming })
+    }
+}
+
+impl Writer {
+    pub fn add(&mut self, grid: &Grid, trial: u64, errors: &[f64]) -> Result<()> {
+        write_trial(grid, trial, errors, &mut self.out).map_err(|error| self.output.error(error))
+    }
+
+    /// Puts every row so far on disk, and returns their length unless they went to a stream.
+    pub fn secure(&mut self) -> Result<Option<u64>> {
+        let sync = |(file, _): &mut (File, PathBuf)| {
+            file.sync_data().and_then(|()| file.stream_position())
+        };
+        let length = self.out.flush().and_then(|()| self.partial.as_mut().map(sync).transpose());
+        self.is_needed |= length.is_ok();
+        length.map_err(|error| self.output.error(error))
+    }
+
+    /// Gives the secured file its name.
+    pub fn commit(self) -> Result<()> {
+        match self.partial.as_ref().zip(self.output.file()) {
+            Some(((_, partial), path)) => {
+                fs::rename(partial, path).map_err(|error| self.output.error(error))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        if let Some((_, partial)) = self.partial.as_ref().filter(|_| !self.is_needed) {
+            let _ = fs::remove_file(partial);
+        }
+    }
+}

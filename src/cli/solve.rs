@@ -1,0 +1,76 @@
+//! `ss-iter solve`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::arguments::{positive, rounds};
+use super::console::{self, Console, count};
+use crate::error::{Result, invalid};
+use crate::formats::matrix_market::{self, Expect};
+use crate::formats::number::{exact, short};
+use crate::formats::output::Claims;
+use crate::formats::text::Lines;
+use crate::formats::vector;
+use crate::network::{Names, System};
+use crate::solve::{Stop, solve};
+
+/// Solve W u = v by Jacobi iteration; exit 1 if it does not converge
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  ss-iter init quadratic
+  ss-iter solve --matrix quadratic.mtx --rhs quadratic-rhs.txt")]
+pub struct Args {
+    /// W, in Matrix Market format
+    #[arg(short, long, value_name = "W.mtx")]
+    matrix: PathBuf,
+    /// v, in Matrix Market format, as CSV or as a plain column
+    #[arg(short, long, value_name = "FILE")]
+    rhs: PathBuf,
+    /// Where u goes, one value a line; - for standard output
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    out: PathBuf,
+    /// Where ‖B‖ < 1, the largest error of any value [default: 1e-10 ‖u‖]; otherwise the largest
+    /// residual relative to ‖v‖ [default: 1e-10]
+    #[arg(long, value_name = "E", value_parser = positive)]
+    tolerance: Option<f64>,
+    /// Give up after this many rounds
+    #[arg(long, value_name = "K", default_value = "1000000", value_parser = rounds)]
+    max_rounds: u64,
+    /// Move only this share of the way in each round; below 1 it can tame a diverging W
+    #[arg(long, value_name = "OMEGA", default_value = "1", value_parser = positive)]
+    relaxation: f64,
+}
+
+pub fn execute(args: &Args, console: Console) -> Result<()> {
+    let output = Claims::new([args.matrix.as_path(), &args.rhs]).output(&args.out)?;
+    let place = args.matrix.display();
+    let matrix = matrix_market::read(Lines::open(&args.matrix)?, Expect::Square)?;
+    if matrix.pattern {
+        return Err(invalid!(
+            "{place}: a pattern file is a graph, not W; give it weights with `ss-iter analyze --export-matrix`"
+        ));
+    }
+    let system =
+        System::from_matrix(matrix.to_csr(), args.relaxation, &Names::Numbers { first: 1 })
+            .map_err(|error| error.at(&place))?;
+    drop(matrix);
+    let mut warnings = Vec::new();
+    let v = vector::read(Lines::open(&args.rhs)?, system.len(), &mut warnings)?;
+    warnings.iter().for_each(console::warn);
+
+    let solution =
+        solve(&system, &v, args.tolerance, args.max_rounds).map_err(|error| error.at(&place))?;
+    output
+        .stage(|out| {
+            solution.values.iter().try_for_each(|&value| writeln!(out, "{}", exact(value + 0.0)))
+        })?
+        .commit()?;
+    let (rounds, norm_b) = (count(solution.rounds, "round"), short(system.norm_b()));
+    console.say(match solution.stop {
+        Stop::Certified(error) => format!("solved in {rounds}, with a certified error bound of {} (‖B‖ = {norm_b})", short(error)),
+        Stop::Residual(residual) => {
+            format!("solved in {rounds}, to a relative residual of {}; the error itself may be larger (‖B‖ = {norm_b})", short(residual))
+        }
+    });
+    Ok(())
+}

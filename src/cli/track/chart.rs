@@ -1,0 +1,82 @@
+//! `track --plot`.
+
+use crate::config::nearest;
+use crate::error::{Result, invalid};
+use crate::formats::text::quoted;
+use crate::plot::series::{self, Panel};
+use crate::plot::{Figure, MOST_PANELS};
+use crate::track::{History, Summary};
+
+/// The nodes drawn when none are named.
+const DEFAULT_NODES: usize = 3;
+/// Which nodes top the summary is known only at the end, so up to this many series are kept.
+const MOST_KEPT: usize = 512;
+
+/// The nodes named by `--nodes`.
+pub fn choose(wanted: &[String], names: &[String]) -> Result<Vec<usize>> {
+    if wanted.len() > MOST_PANELS {
+        return Err(invalid!("--nodes takes at most {MOST_PANELS} names"));
+    }
+    let find = |name: &String| {
+        names.iter().position(|other| other == name.trim()).ok_or_else(|| {
+            let guess = nearest(name, names.iter().map(String::as_str));
+            invalid!(
+                "--nodes: the network has no node {}; did you mean {}?",
+                quoted(name),
+                quoted(guess)
+            )
+        })
+    };
+    wanted.iter().map(find).collect()
+}
+
+pub struct Chart {
+    pub history: History,
+    chosen: Vec<usize>,
+    /// Without chosen nodes, the first this many are kept.
+    kept: usize,
+}
+
+impl Chart {
+    pub fn new(chosen: Vec<usize>, nodes: usize, quantities: usize) -> Self {
+        let drawn = quantities.min(MOST_PANELS);
+        let kept = if chosen.is_empty() { nodes.min(MOST_KEPT / drawn) } else { 0 };
+        let places = chosen
+            .iter()
+            .copied()
+            .chain(0..kept)
+            .flat_map(|node| node * quantities..node * quantities + drawn);
+        Self { history: History::new(places.collect()), chosen, kept }
+    }
+
+    pub fn draw(
+        &self,
+        title: &str,
+        names: &[String],
+        quantities: &[String],
+        summary: &Summary,
+    ) -> Figure {
+        let mut nodes = self.chosen.clone();
+        if nodes.is_empty() {
+            let suspects = summary.suspects(0).into_iter().map(|suspect| suspect.node);
+            nodes.extend(suspects.filter(|&node| node < self.kept).take(DEFAULT_NODES));
+        }
+        if nodes.is_empty() {
+            nodes.push(0);
+        }
+        let panel = |node: usize, quantity: usize| {
+            let [readings, outputs] = self.history.series(node * quantities.len() + quantity)?;
+            Some(Panel {
+                node: names[node].clone(),
+                quantity: quantities[quantity].clone(),
+                readings,
+                outputs,
+            })
+        };
+        let pairs = (0..quantities.len())
+            .flat_map(|quantity| nodes.iter().map(move |&node| (node, quantity)));
+        let panels: Vec<Panel> =
+            pairs.filter_map(|(node, quantity)| panel(node, quantity)).take(MOST_PANELS).collect();
+        series::draw(&panels, title, &self.history.stamps, self.history.stride)
+    }
+}

@@ -1,0 +1,167 @@
+//! A config with its network built: the way in for the library and for every command.
+
+use crate::config::{Config, DEFAULT_RULE, FileTopology, Topology};
+use crate::error::{Error, Result};
+use crate::formats::matrix_market::{self, Expect};
+use crate::formats::stored::{FORMAT, InputFile, Stored};
+use crate::formats::text::{Lines, read_hashed};
+use crate::formats::{edge_list, positions};
+use crate::network::{Graph, Names, Network, Rule, System, geometry};
+use crate::simulate::Tuning;
+use crate::sweep::{Cell, Sweep};
+use crate::theory::{Analysis, Figures};
+use crate::track::{TrackOptions, Tracker};
+
+/// A config, and the system W u = v on the network that it describes.
+#[derive(Debug)]
+pub struct Experiment {
+    pub(crate) config: Config,
+    pub(crate) network: Network,
+    topology_hash: Option<String>,
+    warnings: Vec<String>,
+}
+
+impl Experiment {
+    /// Generates or reads the network, and checks its system.
+    pub fn new(config: Config) -> std::result::Result<Self, Error> {
+        let mut warnings = Vec::new();
+        let (network, topology_hash) = match &config.topology {
+            Topology::Generated(generator) => (weigh(generator.build()?, &config)?, None),
+            Topology::File { kind, file } => {
+                let (network, hash) =
+                    read_hashed(file, |lines| read_network(lines, *kind, &config, &mut warnings))?;
+                (network, Some(hash))
+            }
+        };
+        Ok(Self { config, network, topology_hash, warnings })
+    }
+
+    /// The nodes' names, in the order that a [`Tracker`] takes and gives values.
+    pub fn node_names(&self) -> Vec<String> {
+        (0..self.network.system.len()).map(|node| self.network.names.get(node)).collect()
+    }
+
+    /// Anything in the input that was skipped or ignored.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Runs the sweep on rayon's current pool. Cells are sorted by δ and then by iterations.
+    pub fn run(&self) -> std::result::Result<Vec<Cell>, Error> {
+        let tally = self.sweep(0..self.config.trials, Tuning::default())?.run_whole()?;
+        Ok(tally.rows(&self.config.scenario))
+    }
+
+    /// What theory says of the network, without simulating.
+    pub fn analyze(&self) -> Analysis {
+        Analysis::of(&self.network)
+    }
+
+    /// The algorithm, ready to run on readings one time step at a time.
+    pub fn tracker(&self, options: TrackOptions) -> std::result::Result<Tracker<'_>, Error> {
+        Tracker::new(&self.network.system, options).map_err(|error| locate(error, &self.config))
+    }
+
+    pub(crate) fn sweep(&self, trials: std::ops::Range<u64>, tuning: Tuning) -> Result<Sweep<'_>> {
+        Sweep::new(&self.network.system, &self.config.scenario, trials, tuning)
+            .map_err(|error| locate(error, &self.config))
+    }
+
+    /// What identifies the experiment in metadata and checkpoints.
+    pub(crate) fn description(&self) -> Stored {
+        let input = |role: &str, (file, sha256): (&std::path::Path, &String)| InputFile {
+            role: role.to_owned(),
+            file: file.to_string_lossy().into_owned(),
+            sha256: sha256.clone(),
+        };
+        let config = self.config.source.as_ref().map(|(file, hash)| input("config", (file, hash)));
+        let topology = self.config.topology.file().zip(self.topology_hash.as_ref());
+        Stored {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            config: serde_json::to_value(self.config.resolved())
+                .expect("a config has only text keys"),
+            network: Figures::of(&self.network.system),
+            inputs: config
+                .into_iter()
+                .chain(topology.map(|file| input("topology", file)))
+                .collect(),
+            recovery: Vec::new(),
+            shard: None,
+            per_trial_bytes: None,
+            tally: None,
+        }
+    }
+}
+
+/// Lays a fault of the network at the file that describes it.
+fn locate(error: Error, config: &Config) -> Error {
+    match config.input_files().last() {
+        Some(file) => error.at(file.display()),
+        None => error,
+    }
+}
+
+fn weigh(graph: Graph, config: &Config) -> Result<Network> {
+    let Graph { adjacency, names, layout } = graph;
+    let system = config.weights.apply(adjacency, &names).and_then(|(diagonal, links)| {
+        System::new(diagonal, links, config.scenario.algorithm.relaxation, &names)
+    });
+    Ok(Network { system: system.map_err(|error| locate(error, config))?, names, layout })
+}
+
+fn read_network(
+    lines: Lines,
+    kind: FileTopology,
+    config: &Config,
+    warnings: &mut Vec<String>,
+) -> Result<Network> {
+    let rule = config.weights;
+    let graph = match kind {
+        FileTopology::WithinRadius { radius } => {
+            placed(lines, config, warnings, |layout| geometry::within_radius(layout, radius))?
+        }
+        FileTopology::Nearest { nearest } => {
+            placed(lines, config, warnings, |layout| geometry::nearest(layout, nearest))?
+        }
+        FileTopology::EdgeList { directed } => {
+            let options = edge_list::Options {
+                directed,
+                weighted: rule.reads_weights(),
+                loops: rule == Rule::Given,
+            };
+            edge_list::read(lines, options, warnings)?
+        }
+        FileTopology::Matrix => {
+            let matrix = matrix_market::read(lines, Expect::Square)?;
+            let (names, pattern, entries) =
+                (Names::Numbers { first: 1 }, matrix.pattern, matrix.to_csr());
+            drop(matrix);
+            if !pattern {
+                if rule != DEFAULT_RULE {
+                    warnings.push("[weights] is ignored, since the matrix file is W itself".into());
+                }
+                let system =
+                    System::from_matrix(entries, config.scenario.algorithm.relaxation, &names);
+                return Ok(Network {
+                    system: system.map_err(|error| locate(error, config))?,
+                    names,
+                    layout: None,
+                });
+            }
+            Graph { adjacency: entries, names, layout: None }
+        }
+    };
+    weigh(graph, config)
+}
+
+fn placed(
+    lines: Lines,
+    config: &Config,
+    warnings: &mut Vec<String>,
+    connect: impl FnOnce(&crate::network::Layout) -> Result<Graph>,
+) -> Result<Graph> {
+    let (names, layout) = positions::read(lines, warnings)?;
+    let graph = connect(&layout).map_err(|error| locate(error, config))?;
+    Ok(Graph { names, layout: Some(layout), ..graph })
+}

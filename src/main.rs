@@ -1,0 +1,5 @@
+//! The `ss-iter` command.
+
+fn main() -> std::process::ExitCode {
+    ss_iter::command_line()
+}

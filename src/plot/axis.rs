@@ -1,0 +1,150 @@
+//! Scales and their ticks. plotters' own logarithmic axes fail on 0 and lose small ticks.
+
+use crate::formats::number::rounded;
+
+/// A logarithmic axis that must show 0 gives it a strip of its own, and a gap, as these shares.
+pub const ZERO_STRIP: f64 = 0.05;
+const ZERO_GAP: f64 = 0.015;
+
+/// `low` and `high` are in the axis's own units: values, or their log₁₀.
+#[derive(Clone, Copy, Debug)]
+pub struct Axis {
+    pub log: bool,
+    pub low: f64,
+    pub high: f64,
+    pub zero: bool,
+}
+
+pub struct Tick {
+    /// From 0 to 1 along the axis.
+    pub at: f64,
+    /// Empty for a minor tick.
+    pub label: String,
+}
+
+/// The least and the greatest of the finite values.
+pub fn extent(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
+    let finite = values.into_iter().filter(|value| value.is_finite());
+    finite.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
+
+impl Axis {
+    /// Spans `extent` (in the axis's units), with `margin` of that span added at each end.
+    /// A single value, or none, gets some room around it.
+    pub fn new(log: bool, extent: Option<(f64, f64)>, margin: f64) -> Self {
+        let (low, high) = extent.unwrap_or((0.0, 0.0));
+        let (low, high) = (low.clamp(-1e307, 1e307), high.clamp(-1e307, 1e307));
+        let scale = if log { 1.0 } else { low.abs().max(high.abs()) };
+        let room = match high - low {
+            span if span > 1e-9 * scale && span > 1e-300 => margin * span,
+            _ if scale > 1e-300 => scale / 2.0,
+            _ => 1.0,
+        };
+        Self { log, low: low - room, high: high + room, zero: false }
+    }
+
+    /// Where the ordinary part of the axis begins.
+    pub fn start(&self) -> f64 {
+        if self.zero { ZERO_STRIP + ZERO_GAP } else { 0.0 }
+    }
+
+    /// The place of a number in the axis's own units.
+    pub fn place(&self, units: f64) -> f64 {
+        self.start() + (1.0 - self.start()) * (units - self.low) / (self.high - self.low)
+    }
+
+    pub fn at(&self, value: f64) -> f64 {
+        match self.log {
+            true if self.zero && value == 0.0 => ZERO_STRIP / 2.0,
+            true => self.place(value.max(0.0).log10()),
+            false => self.place(value),
+        }
+    }
+
+    pub fn ticks(&self) -> Vec<Tick> {
+        let mut ticks =
+            if self.log { self.log_ticks() } else { self.even_ticks(self.low, self.high) };
+        ticks.retain(|tick| (self.start() - 1e-9..=1.0 + 1e-9).contains(&tick.at));
+        if self.zero {
+            ticks.push(Tick { at: self.at(0.0), label: "0".into() });
+        }
+        ticks
+    }
+
+    fn log_ticks(&self) -> Vec<Tick> {
+        let span = self.high - self.low;
+        let decades = (self.high + 1e-9).floor() - (self.low - 1e-9).ceil() + 1.0;
+        if span < 0.75 {
+            return self.even_ticks(10f64.powf(self.low), 10f64.powf(self.high));
+        }
+        let stride = [1, 2, 3, 5, 10, 20, 50]
+            .into_iter()
+            .find(|&stride| span / f64::from(stride) <= 8.5)
+            .unwrap_or(100);
+        let mut ticks = Vec::new();
+        for exponent in self.low.floor() as i32..=self.high.ceil() as i32 {
+            let power = format!("10{}", superscript(exponent));
+            if exponent % stride == 0 || stride <= 5 {
+                let label = if exponent % stride == 0 { power.clone() } else { String::new() };
+                ticks.push(Tick { at: self.place(f64::from(exponent)), label });
+            }
+            for digit in (2..10).filter(|_| stride == 1) {
+                let label = if decades < 2.0 && matches!(digit, 2 | 5) {
+                    format!("{digit}×{power}")
+                } else {
+                    String::new()
+                };
+                ticks.push(Tick {
+                    at: self.place(f64::from(exponent) + f64::from(digit).log10()),
+                    label,
+                });
+            }
+        }
+        ticks
+    }
+
+    fn even_ticks(&self, low: f64, high: f64) -> Vec<Tick> {
+        let rough = (high - low) / 6.5;
+        let decade = 10f64.powf(rough.log10().floor());
+        let step = decade
+            * [1.0, 2.0, 5.0].into_iter().find(|&digit| digit * decade >= rough).unwrap_or(10.0);
+        let values = (0..12).map(|k| ((low / step).floor() + f64::from(k)) * step + 0.0);
+        values
+            .map(|value| Tick { at: self.at(value), label: rounded(value, 12).replace('-', "−") })
+            .collect()
+    }
+}
+
+fn superscript(number: i32) -> String {
+    let raised = |c: char| {
+        c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻')
+    };
+    number.to_string().chars().map(raised).collect()
+}
+
+/// A number for a legend: `0.25`, `10⁻⁶` or `3.16×10⁻⁴`.
+pub fn typeset(value: f64) -> String {
+    let text = format!("{value:.2e}");
+    match text.split_once('e').map(|(digits, exponent)| {
+        (digits.trim_end_matches('0').trim_end_matches('.'), exponent.parse())
+    }) {
+        Some((_, Ok(-2..=3))) | Some((_, Err(_))) | None => rounded(value, 3),
+        Some(("1", Ok(exponent))) => format!("10{}", superscript(exponent)),
+        Some((digits, Ok(exponent))) => format!("{digits}×10{}", superscript(exponent)),
+    }
+}
+
+/// The log₁₀ extent of errors, given with their δ, and whether its low end was cut.
+///
+/// At δ = 0 errors fall for hundreds of decades, which would squeeze every other row into a
+/// corner of the scale. So beside other δ they are followed only to the rounding of an f64.
+pub fn error_extent(
+    errors: impl Iterator<Item = (f64, f64)> + Clone,
+) -> (Option<(f64, f64)>, bool) {
+    let all = extent(errors.clone().map(|(_, error)| error.log10()));
+    let noisy = extent(errors.filter(|&(delta, _)| delta > 0.0).map(|(_, error)| error.log10()));
+    match all.zip(noisy).map(|(all, noisy)| (all, (noisy.0 - 1.0).min(-16.0))) {
+        Some(((low, high), floor)) if low < floor => (Some((floor, high)), true),
+        _ => (all, false),
+    }
+}

@@ -1,0 +1,81 @@
+//! Nodes that have never reported a quantity, and how they follow their neighbours.
+
+use crate::error::Result;
+use crate::kernel::{Cpu, Operator};
+use crate::network::{Csr, Entry, Names, System};
+use crate::theory::Reference;
+
+/// The network as one set of silent nodes leaves it.
+pub struct Silence {
+    pub reported: Vec<bool>,
+    /// Silent nodes that no reading can reach. They have no output.
+    pub blank: Vec<bool>,
+    /// The other silent nodes, each with the weights of the mean that it outputs.
+    pub followers: Vec<(usize, Vec<(usize, f64)>)>,
+    /// Solves the system in which followers' rows are those means. Built when first needed.
+    solver: Option<(Operator, Reference)>,
+}
+
+/// Marks every node that hears a marked one, directly or not. `listeners` is by speaker.
+fn spread(marked: &mut [bool], listeners: &[&Csr]) {
+    let mut open: Vec<usize> = (0..marked.len()).filter(|&node| marked[node]).collect();
+    while let Some(speaker) = open.pop() {
+        for (listener, _) in listeners.iter().flat_map(|links| links.row(speaker)) {
+            if !std::mem::replace(&mut marked[listener], true) {
+                open.push(listener);
+            }
+        }
+    }
+}
+
+impl Silence {
+    pub fn new(system: &System, reported: Vec<bool>) -> Self {
+        let (mut informed, mut followers) = (reported.clone(), Vec::new());
+        if reported.contains(&false) {
+            let (speakers, listeners) = (system.links(), &system.links().transposed());
+            spread(&mut informed, &[listeners]);
+            let hears_a_reading = informed.clone();
+            spread(&mut informed, &[listeners, speakers]);
+            for node in (0..system.len()).filter(|&node| informed[node] && !reported[node]) {
+                // In a directed graph, a node upstream of every reading follows its listeners.
+                let upstream = listeners.row(node).filter(|_| !hears_a_reading[node]);
+                let mut mean: Vec<(usize, f64)> = speakers.row(node).chain(upstream).collect();
+                let total: f64 = mean.iter().map(|(_, weight)| weight.abs()).sum();
+                mean.iter_mut().for_each(|(_, weight)| *weight = weight.abs() / total);
+                followers.push((node, mean));
+            }
+        }
+        Self {
+            reported,
+            blank: informed.iter().map(|informed| !informed).collect(),
+            followers,
+            solver: None,
+        }
+    }
+
+    /// The outputs at which the iteration rests, for inputs that are 0 at silent nodes.
+    pub fn exact(&mut self, system: &System, inputs: &[f64]) -> Result<Vec<f64>> {
+        let (operator, reference) = match &mut self.solver {
+            Some(solver) => solver,
+            solver => {
+                let own = system.links().entries().filter(|&(i, _, _)| self.reported[i]);
+                let means = self
+                    .followers
+                    .iter()
+                    .flat_map(|(i, mean)| mean.iter().map(|&(j, weight)| (*i, j, -weight)));
+                let entries: Vec<Entry> =
+                    own.chain(means).map(|(i, j, w)| (i as u32, j as u32, w)).collect();
+                let diagonal = (0..system.len())
+                    .map(|i| if self.reported[i] { system.diagonal()[i] } else { 1.0 });
+                let links = Csr::from_entries(system.len(), &entries, |a, b| a + b);
+                let resting =
+                    System::new(diagonal.collect(), links, 1.0, &Names::Numbers { first: 0 })?;
+                let operator =
+                    Operator::plain(&resting, Cpu::for_one_block(Default::default(), &resting));
+                let reference = Reference::new(&resting, &operator)?;
+                solver.insert((operator, reference))
+            }
+        };
+        reference.solve_one(operator, inputs)
+    }
+}
