@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
-use super::sparse::State;
+use super::state::State;
 use super::wide::Wide;
 use crate::network::System;
 

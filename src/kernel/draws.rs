@@ -7,7 +7,7 @@ use fearless_simd::{dispatch, f64x8, u32x16, u64x8};
 
 use super::wide::Wide;
 use super::{Cpu, LANES, Lanes};
-use crate::random::{FINAL_MULTIPLIER, Purpose, Stream, WORD_SCALE};
+use crate::random::{FINAL_MULTIPLIER, Key, Purpose, Stream, WORD_SCALE};
 
 /// One stream for each trial of a block.
 #[derive(Clone, Copy, Debug)]
@@ -20,8 +20,11 @@ impl Streams {
 
     #[inline]
     pub fn keys(&self, round: u64) -> Keys {
-        let keys = self.0.map(|stream| stream.key(round));
-        Keys { masks: keys.map(|key| key.mask), multipliers: keys.map(|key| key.multiplier) }
+        let mut keys = Keys { masks: [0; LANES], multipliers: [0; LANES] };
+        for (lane, stream) in self.0.iter().enumerate() {
+            Key { mask: keys.masks[lane], multiplier: keys.multipliers[lane] } = stream.key(round);
+        }
+        keys
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod dense;
 pub mod draws;
+mod equal;
 mod lanes;
 mod level;
 pub mod lossy;
@@ -12,6 +13,7 @@ pub mod norms;
 mod operator;
 mod sliding;
 mod sparse;
+mod state;
 mod wide;
 
 pub use lanes::{LANES, Lanes};

@@ -7,8 +7,10 @@ use rayon::prelude::*;
 
 use super::dense::Dense;
 use super::draws::Keys;
+use super::equal::Equal;
 use super::sliding::Sliding;
-use super::sparse::{Equal, State, Weighted};
+use super::sparse::Weighted;
+use super::state::{State, prefetch};
 use super::wide::Wide;
 use super::{Cpu, Lanes, TILE};
 use crate::network::System;
@@ -56,6 +58,8 @@ enum Tile {
 
 /// Above this share of non-zeros, multiplying the zeros too is faster.
 const DENSE_FROM: f64 = 0.4;
+/// From this many nodes on, a block no longer stays in cache.
+const PREFETCH_FROM: usize = 20_000;
 
 impl Tile {
     fn new(system: &System, rows: Range<usize>, kernel: Kernel) -> Self {
@@ -67,7 +71,7 @@ impl Tile {
             if let Some(sliding) = Sliding::new(system, rows.clone(), terms) {
                 return Self::Sliding(sliding);
             }
-            if !dense || system.len() < 8 {
+            if !dense && system.keep() == 0.0 {
                 return Self::Equal(Equal::new(system, rows));
             }
         }
@@ -94,6 +98,8 @@ pub struct Operator {
     tiles: Vec<Tile>,
     gains: Vec<f64>,
     salts: Vec<u32>,
+    /// For each tile, the last node that it reads; empty if the state fits in cache.
+    frontiers: Vec<usize>,
     pub cpu: Cpu,
 }
 
@@ -104,7 +110,14 @@ impl Operator {
         assert_eq!(salts.len(), n);
         let tile = |index| Tile::new(system, index * TILE..n.min((index + 1) * TILE), kernel);
         let tiles = (0..n.div_ceil(TILE)).into_par_iter().map(tile).collect();
-        Self { tiles, gains: (0..n).map(|node| system.gain(node)).collect(), salts, cpu }
+        let reach = |first: usize| {
+            (first..n.min(first + TILE))
+                .filter_map(|i| system.links().columns(i).last())
+                .max()
+                .map_or(0, |&last| last as usize)
+        };
+        let frontiers = (0..n).step_by(TILE).filter(|_| n >= PREFETCH_FROM).map(reach).collect();
+        Self { tiles, frontiers, gains: (0..n).map(|node| system.gain(node)).collect(), salts, cpu }
     }
 
     /// For callers that draw no inputs.
@@ -116,7 +129,7 @@ impl Operator {
     pub fn of_matrix(n: usize, entry: impl Fn(usize, usize) -> f64, cpu: Cpu) -> Self {
         let tile = |first| Tile::Dense(Dense::from_fn(first..n.min(first + TILE), n, &entry));
         let tiles = (0..n).step_by(TILE).map(tile).collect();
-        Self { tiles, gains: vec![0.0; n], salts: vec![0; n], cpu }
+        Self { tiles, gains: vec![0.0; n], salts: vec![0; n], frontiers: Vec::new(), cpu }
     }
 
     pub fn len(&self) -> usize {
@@ -161,11 +174,22 @@ impl Operator {
         let rows = first..first + next.len();
         let (gains, salts) = (&self.gains[rows.clone()], &self.salts[rows.clone()]);
         let (tile, state) = (&self.tiles[first / TILE], State { simd, nodes: state });
+        // While on row i, fetch what the next tile will need for its own row i.
+        let frontier = self.frontiers.get(first / TILE).copied();
+        let fetch = |i: usize, own_rows: &[&[Lanes]]| {
+            if let Some(frontier) = frontier {
+                prefetch(state.nodes, frontier + i);
+                own_rows.iter().for_each(|rows| prefetch(rows, TILE + i));
+            }
+        };
         match drive {
             Drive::Zero => tile.multiply(
                 state,
                 #[inline(always)]
-                |i, sum| sum.store(&mut next[i]),
+                |i, sum| {
+                    fetch(i, &[next]);
+                    sum.store(&mut next[i]);
+                },
             ),
             Drive::Uniform { keys: &keys, scale } => {
                 let scale = scale * WORD_SCALE;
@@ -173,9 +197,10 @@ impl Operator {
                     state,
                     #[inline(always)]
                     |i, sum| {
+                        fetch(i, &[next]);
                         keys.words(simd, salts[i])
                             .mul_add(gains[i] * scale, sum)
-                            .store(&mut next[i])
+                            .store(&mut next[i]);
                     },
                 );
             }
@@ -185,9 +210,10 @@ impl Operator {
                     state,
                     #[inline(always)]
                     |i, sum| {
+                        fetch(i, &[next, input]);
                         Wide::load(simd, &input[i])
                             .mul_add(gains[i] * scale, sum)
-                            .store(&mut next[i])
+                            .store(&mut next[i]);
                     },
                 );
             }
@@ -197,6 +223,7 @@ impl Operator {
                     state,
                     #[inline(always)]
                     |i, sum| {
+                        fetch(i, &[next, input]);
                         let new = Wide::load(simd, &input[i]).mul_add(gains[i], sum);
                         let old = Wide::load(simd, &next[i]);
                         (new - old).mul_add(weight, old).store(&mut next[i]);

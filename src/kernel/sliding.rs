@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::sparse::{State, row_weight};
+use super::equal::row_weight;
+use super::state::{State, Terms};
 use super::wide::Wide;
 use crate::network::System;
 
@@ -20,7 +21,8 @@ const MOST_CHANGES: usize = 256;
 const CANDIDATES: usize = 32;
 
 struct Visit {
-    node: u32,
+    /// The row's place in the tile.
+    place: u32,
     afresh: bool,
     /// The terms are this many pairs of (joins, leaves), then those that only join or only leave.
     swaps: u32,
@@ -34,7 +36,7 @@ struct Visit {
 pub struct Sliding {
     first: usize,
     visits: Vec<Visit>,
-    terms: Vec<u32>,
+    terms: Terms,
 }
 
 impl Sliding {
@@ -47,7 +49,7 @@ impl Sliding {
         }
         let first = rows.start;
         let sets: Vec<Vec<u32>> = rows.map(|node| neighbourhood(system, node)).collect();
-        let mut tile = Self { first, visits: Vec::new(), terms: Vec::new() };
+        let (mut visits, mut terms) = (Vec::new(), Vec::new());
         let mut visited = vec![false; sets.len()];
         let (mut held, mut changes): (&[u32], usize) = (&[], 0);
         while let Some(row) = closest(&sets, &visited, held, first) {
@@ -59,58 +61,47 @@ impl Sliding {
             if afresh {
                 (joining, leaving, changes) = (sets[row].clone(), Vec::new(), 0);
             }
-            tile.push(system, first + row, afresh, &joining, &leaving);
+            let swaps = joining.len().min(leaving.len());
+            terms
+                .extend(joining.iter().zip(&leaving).flat_map(|(&joins, &leaves)| [joins, leaves]));
+            terms.extend(joining[swaps..].iter().chain(&leaving[swaps..]));
+            let weight = row_weight(system, first + row);
+            visits.push(Visit {
+                place: row as u32,
+                afresh,
+                swaps: swaps as u32,
+                joins: (joining.len() - swaps) as u32,
+                leaves: (leaving.len() - swaps) as u32,
+                weight,
+                own_weight: system.keep() - weight,
+            });
             held = &sets[row];
         }
-        (3 * (tile.terms.len() + sets.len()) < 2 * plain_terms).then_some(tile)
-    }
-
-    fn push(
-        &mut self,
-        system: &System,
-        node: usize,
-        afresh: bool,
-        joining: &[u32],
-        leaving: &[u32],
-    ) {
-        let swaps = joining.len().min(leaving.len());
-        self.terms
-            .extend(joining.iter().zip(leaving).flat_map(|(&joins, &leaves)| [joins, leaves]));
-        self.terms.extend(joining[swaps..].iter().chain(&leaving[swaps..]));
-        let weight = row_weight(system, node);
-        self.visits.push(Visit {
-            node: node as u32,
-            afresh,
-            swaps: swaps as u32,
-            joins: (joining.len() - swaps) as u32,
-            leaves: (leaving.len() - swaps) as u32,
-            weight,
-            own_weight: system.keep() - weight,
-        });
+        let worthwhile = 3 * (terms.len() + sets.len()) < 2 * plain_terms;
+        worthwhile.then(|| Self { first, visits, terms: Terms::new(terms) })
     }
 
     #[inline(always)]
     pub fn multiply<S: Simd>(&self, state: State<S>, mut finish: impl FnMut(usize, Wide<S>)) {
-        let (mut sum, mut terms) = (state.zero(), &self.terms[..]);
+        let (simd, mut sum, mut terms) = (state.simd, state.zero(), state.read(&self.terms));
         for visit in &self.visits {
-            let (swaps, joins, leaves);
-            (swaps, terms) = terms.split_at(2 * visit.swaps as usize);
-            (joins, terms) = terms.split_at(visit.joins as usize);
-            (leaves, terms) = terms.split_at(visit.leaves as usize);
             if visit.afresh {
                 sum = state.zero();
             }
-            for &[joins, leaves] in swaps.as_chunks().0 {
-                sum = sum + (state.get(joins) - state.get(leaves));
+            for [joins, leaves] in terms.groups(visit.swaps) {
+                sum = sum + (Wide::load(simd, joins) - Wide::load(simd, leaves));
             }
-            for &node in joins {
-                sum = sum + state.get(node);
+            for [joins] in terms.groups(visit.joins) {
+                sum = sum + Wide::load(simd, joins);
             }
-            for &node in leaves {
-                sum = sum - state.get(node);
+            for [leaves] in terms.groups(visit.leaves) {
+                sum = sum - Wide::load(simd, leaves);
             }
-            let row = state.get(visit.node).mul_add(visit.own_weight, sum * visit.weight);
-            finish(visit.node as usize - self.first, row);
+            let place = visit.place as usize;
+            finish(
+                place,
+                state.get(self.first + place).mul_add(visit.own_weight, sum * visit.weight),
+            );
         }
     }
 }

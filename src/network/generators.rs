@@ -80,10 +80,15 @@ fn grid(rows: usize, cols: usize) -> Graph {
 
 /// Nodes are numbered along horizontal strips, which puts neighbours close together in memory.
 fn unit_disc(n: usize, side: f64, radius: f64, mut random: Sequence) -> Result<Graph> {
-    let mut points: Vec<[f64; 3]> =
-        (0..n).map(|_| [side * random.unit(), side * random.unit(), 0.0]).collect();
-    // The bits of non-negative floats sort as the floats do.
-    points.par_sort_unstable_by_key(|&[x, y, _]| ((y / radius) as u64, x.to_bits(), y.to_bits()));
+    let place = |_| {
+        let [x, y] = [side * random.unit(), side * random.unit()];
+        // The bits of non-negative floats sort as the floats do.
+        ((y / radius) as u64, x.to_bits(), y.to_bits())
+    };
+    let mut placed: Vec<(u64, u64, u64)> = (0..n).map(place).collect();
+    placed.par_sort_unstable();
+    let points =
+        placed.into_iter().map(|(_, x, y)| [f64::from_bits(x), f64::from_bits(y), 0.0]).collect();
     let layout = Layout { points, geographic: false };
     let graph = geometry::within_radius(&layout, radius)?;
     Ok(Graph { layout: Some(layout), ..graph })

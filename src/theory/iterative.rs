@@ -12,7 +12,7 @@ use crate::kernel::{Drive, LANES, Lanes, Operator};
 /// The residual aimed for, relative to ‖u‖, and the one accepted if rounding allows no better.
 const AIM: f64 = 1e-14;
 const ACCEPT: f64 = 1e-12;
-const ROUNDS_PER_CHECK: usize = 6;
+const ROUNDS_PER_CHECK: usize = 5;
 
 /// Whether it succeeded.
 pub fn solve(operator: &Operator, v: &[Lanes], u: &mut Vec<Lanes>, spare: &mut Vec<Lanes>) -> bool {
@@ -61,23 +61,31 @@ impl Solver<'_> {
         (0..LANES).map(relative).fold(0.0, f64::max)
     }
 
-    /// Second-order Richardson iteration, tuned to the rate that a few plain rounds show.
+    /// Second-order Richardson iteration. Its weight suits the spectral radius that the progress
+    /// so far implies (Hageman and Young), which a few plain rounds underestimate.
     fn with_momentum(&mut self) -> bool {
         self.plain_rounds(2);
         let early = self.change();
         self.plain_rounds(3);
         let mut change = self.change();
-        let rate = (change / early).cbrt();
-        let weight = 2.0 / (1.0 + (1.0 - rate * rate).sqrt());
+        let (mut radius, mut settled) = ((change / early).cbrt(), false);
         while change > AIM {
-            if rate.is_nan() || rate > 0.97 {
+            if radius.is_nan() || radius > 0.98 {
                 return false;
             }
+            let weight = 2.0 / (1.0 + (1.0 - radius * radius).sqrt());
             self.rounds(ROUNDS_PER_CHECK, Drive::Blended { input: self.v, weight });
             let before = std::mem::replace(&mut change, self.change());
-            if change >= 0.7 * before {
+            let rate = (change / before).powf(1.0 / ROUNDS_PER_CHECK as f64);
+            if rate > 0.97 {
                 break;
             }
+            // The rounds just after a change of weight say little.
+            let slow = settled && rate > 1.1 * (weight - 1.0).sqrt();
+            if slow {
+                radius = (rate * rate + weight - 1.0) / (weight * rate);
+            }
+            settled = !slow;
         }
         self.plain_rounds(1);
         self.change() <= 4.0 * AIM

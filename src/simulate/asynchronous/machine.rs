@@ -1,6 +1,6 @@
 //! The shared memory and the nodes' places in their loops; takes atomic steps and counts rounds.
 
-use super::Program;
+use super::program::{Program, Step};
 use crate::random::Stream;
 use crate::simulate::input::TrialInput;
 
@@ -9,7 +9,7 @@ pub struct Node {
     /// The step that it takes next.
     pub place: u32,
     /// Loops it must end in this round: one, or two if the round found it in the middle of one.
-    pub owed: u32,
+    pub owed: i64,
     /// The current loop, from 1.
     pub loop_number: u64,
 }
@@ -17,6 +17,8 @@ pub struct Node {
 /// Each slot holds `K` errors, which share the schedule and the draws.
 pub struct Machine<'a, const K: usize> {
     pub program: &'a Program,
+    /// The program's steps, one load nearer.
+    pub code: &'a [Step],
     pub slots: Vec<[f64; K]>,
     pub nodes: Vec<Node>,
     /// The δ of each of the `K`.
@@ -33,7 +35,7 @@ impl<const K: usize> Machine<'_, K> {
     pub fn begin_round(&mut self, round: u64) {
         self.input.begin_round(round, &self.program.salts);
         for (node, &top) in self.nodes.iter_mut().zip(&self.program.tops) {
-            node.owed = 1 + u32::from(node.place != top);
+            node.owed = 1 + i64::from(node.place != top);
         }
         self.waiting = self.nodes.len();
     }
@@ -53,25 +55,24 @@ impl<const K: usize> Machine<'_, K> {
     /// Returns whether the step ended the node's loop.
     #[inline(always)]
     pub fn step(&mut self, node: usize) -> bool {
-        let program = self.program;
-        let step = &program.steps[self.nodes[node].place as usize];
+        let sum = self.nodes.len() + node;
+        let step = &self.code[self.nodes[node].place as usize];
         self.nodes[node].place = step.next;
         self.steps += 1;
         if step.opens_sum {
-            self.slots[program.sum_slot(node)] = self.own_term(node);
+            self.slots[sum] = self.own_term(node);
         }
         if !(step.may_be_lost && self.is_lost(node, step.target)) {
             let (base, source) = (self.slots[step.base as usize], self.slots[step.source as usize]);
             self.slots[step.target as usize] =
                 std::array::from_fn(|k| base[k] + step.weight * source[k]);
         }
-        if step.ends_loop {
-            self.slots[node] = self.slots[program.sum_slot(node)];
-            let node = &mut self.nodes[node];
-            node.loop_number += 1;
-            self.waiting -= usize::from(node.owed == 1);
-            node.owed = node.owed.saturating_sub(1);
-        }
+        // Without a branch, which a random schedule would mispredict.
+        self.slots[step.publish as usize] = self.slots[sum];
+        let node = &mut self.nodes[node];
+        node.loop_number += u64::from(step.ends_loop);
+        self.waiting -= usize::from(step.ends_loop & (node.owed == 1));
+        node.owed -= i64::from(step.ends_loop);
         step.ends_loop
     }
 

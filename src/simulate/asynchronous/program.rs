@@ -16,10 +16,12 @@ pub struct Step {
     pub source: u32,
     /// The node's step after this one.
     pub next: u32,
+    /// Where the sum is copied afterwards: the output if the loop ends, and otherwise itself.
+    pub publish: u32,
     pub weight: f64,
     /// Before the step, the node reads its input and starts a new sum (line 04 of the listing).
     pub opens_sum: bool,
-    /// After the step, the sum becomes the node's output.
+
     pub ends_loop: bool,
     pub may_be_lost: bool,
 }
@@ -112,6 +114,7 @@ impl Program {
             base,
             source,
             next,
+            publish: 0,
             weight,
             opens_sum: false,
             ends_loop: false,
@@ -144,6 +147,9 @@ impl Program {
         self.steps[last.min(self.reads[node].start as usize)].opens_sum = true;
         self.steps[last].ends_loop = true;
         self.steps[last].next = top;
+        let sum = self.sum_slot(node) as u32;
+        self.steps[top as usize..last].iter_mut().for_each(|step| step.publish = sum);
+        self.steps[last].publish = node as u32;
         self.tops.push(last as u32 + 1);
     }
 }

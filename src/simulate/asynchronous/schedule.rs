@@ -52,12 +52,16 @@ impl Scheduler {
     }
 }
 
+/// Out of line, so that the loop has the registers to itself.
+#[inline(never)]
 fn run_at_random<const K: usize>(
     machine: &mut Machine<K>,
     random: &mut Sequence,
     pick: impl Fn(&mut Sequence) -> usize,
 ) {
+    // Picking one step ahead takes the generator off the path of a mispredicted branch.
+    let mut node = pick(random);
     while machine.waiting > 0 {
-        machine.step(pick(random));
+        machine.step(std::mem::replace(&mut node, pick(random)));
     }
 }

@@ -36,6 +36,7 @@ impl<'a, const K: usize> Trial<'a, K> {
         let stream = |purpose| Stream::new(scenario.seed, number, purpose);
         let machine = Machine {
             program,
+            code: &program.steps,
             slots: vec![[0.0; K]; program.zero_slot() + 1],
             nodes: program.tops[..n]
                 .iter()

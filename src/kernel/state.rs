@@ -1,0 +1,86 @@
+//! Access to the outputs that a round reads. The crate's only `unsafe` is here.
+#![allow(unsafe_code)]
+
+use fearless_simd::Simd;
+
+use super::Lanes;
+use super::wide::Wide;
+
+/// The nodes that a tile reads, in the order that it reads them.
+pub struct Terms {
+    nodes: Vec<u32>,
+    /// One more than the largest.
+    reach: usize,
+}
+
+impl Terms {
+    pub fn new(mut nodes: Vec<u32>) -> Self {
+        nodes.shrink_to_fit();
+        Self { reach: nodes.iter().max().map_or(0, |&last| last as usize + 1), nodes }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct State<'a, S> {
+    pub simd: S,
+    pub nodes: &'a [Lanes],
+}
+
+impl<'a, S: Simd> State<'a, S> {
+    #[inline(always)]
+    pub fn get(self, node: usize) -> Wide<S> {
+        Wide::load(self.simd, &self.nodes[node])
+    }
+
+    #[inline(always)]
+    pub fn zero(self) -> Wide<S> {
+        Wide::splat(self.simd, 0.0)
+    }
+
+    #[inline(always)]
+    pub fn read(self, terms: &'a Terms) -> Reader<'a, S> {
+        assert!(terms.reach <= self.nodes.len());
+        Reader { state: self, unread: &terms.nodes }
+    }
+}
+
+/// Loads a tile's terms with one bounds check for the tile, not one for each term.
+pub struct Reader<'a, S> {
+    state: State<'a, S>,
+    unread: &'a [u32],
+}
+
+impl<'a, S: Simd> Reader<'a, S> {
+    /// The next `count` groups of `N` terms.
+    #[inline(always)]
+    pub fn groups<const N: usize>(
+        &mut self,
+        count: u32,
+    ) -> impl Iterator<Item = [&'a Lanes; N]> + use<'a, S, N> {
+        let (taken, rest) = self.unread.split_at(N * count as usize);
+        self.unread = rest;
+        let nodes = self.state.nodes;
+        // SAFETY: every term is below `Terms::reach`, which `State::read` held against `nodes`.
+        taken.as_chunks::<N>().0.iter().map(move |group| {
+            std::array::from_fn(|k| unsafe { nodes.get_unchecked(group[k] as usize) })
+        })
+    }
+}
+
+/// Starts fetching a node that a later row will need. In a large network, rows reach into memory
+/// too irregularly for the processor to foresee.
+#[inline(always)]
+pub fn prefetch(block: &[Lanes], node: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in [0, 64] {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: SSE is part of x86-64, and a prefetch of any address is only a hint.
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T1>(
+                block.as_ptr().wrapping_add(node).cast::<i8>().wrapping_add(line),
+            )
+        };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (block, node);
+}
