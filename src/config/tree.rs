@@ -13,6 +13,12 @@ pub struct Tree {
 
 impl Tree {
     pub fn parse(text: &str) -> Result<Self> {
+        // Text pasted from a web page has no-break spaces where it seems to have spaces.
+        Self::parse_exactly(text)
+            .or_else(|error| Self::parse_exactly(&text.replace('\u{a0}', " ")).map_err(|_| error))
+    }
+
+    fn parse_exactly(text: &str) -> Result<Self> {
         let json = plain_json(text);
         let table = if json.trim_start().starts_with('{') {
             serde_json::from_str(&json).map_err(|error| {

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::number::{self, is_number};
+use super::number::{self, is_error_cell, is_number};
 use super::record::heading;
 use super::table::MOST_TITLES;
 use super::text::{Lines, quoted};
-use super::{Flavor, Record, Table};
+use super::{Flavor, Record, Table, names};
 use crate::error::Result;
 use crate::limits;
 use crate::network::{Csr, Entry, Graph, Names};
@@ -44,7 +44,7 @@ pub fn read(lines: Lines, options: Options, warnings: &mut Vec<String>) -> Resul
     let [from, to, weight] = find_columns(&mut table, warnings);
     let mut nodes = Nodes::default();
     let (mut edges, mut edge_lines): (Vec<Entry>, Vec<u64>) = (Vec::new(), Vec::new());
-    let mut record = Record::default();
+    let (mut record, mut unweighted) = (Record::default(), None);
     while table.read(&mut record)? {
         if record.get(from).is_empty() || record.get(to).is_empty() {
             let message =
@@ -55,11 +55,10 @@ pub fn read(lines: Lines, options: Options, warnings: &mut Vec<String>) -> Resul
         limits::check_size(nodes.0.len() as f64, edges.len() as f64)
             .map_err(|error| table.error(record.line, error))?;
         if i != j || options.loops {
-            edges.push((
-                i,
-                j,
-                if options.weighted { weight_of(&table, &record, weight)? } else { 1.0 },
-            ));
+            let weight =
+                if options.weighted { weight_of(&table, &record, weight)? } else { Some(1.0) };
+            unweighted = unweighted.or(weight.is_none().then_some(record.line));
+            edges.push((i, j, weight.unwrap_or(1.0)));
             edge_lines.push(record.line);
         }
     }
@@ -73,7 +72,21 @@ pub fn read(lines: Lines, options: Options, warnings: &mut Vec<String>) -> Resul
         );
         return Err(table.error(*line, message));
     }
+    if let Some(line) = unweighted {
+        warnings.push(
+            table.error(line, "this edge has no weight; it, and any like it, weighs 1").to_string(),
+        );
+    }
     let (names, place) = nodes.in_order();
+    if let Some([one, other]) = names::lookalikes(&names).map(|pair| pair.map(quoted)) {
+        warnings.push(
+            table
+                .file_error(format!(
+                    "{one} and {other} are taken as two nodes; spell them alike if they are one"
+                ))
+                .to_string(),
+        );
+    }
     edges.iter_mut().for_each(|(i, j, _)| (*i, *j) = (place[*i as usize], place[*j as usize]));
     if options.weighted {
         check_repeats(&table, &edges, &edge_lines, options.directed)?;
@@ -131,22 +144,23 @@ fn find_columns(table: &mut Table, warnings: &mut Vec<String>) -> [usize; 3] {
     [0, 1, 2]
 }
 
-/// A number, or NetworkX's `{'weight': 2}`; 1 if there is none.
-fn weight_of(table: &Table, record: &Record, column: usize) -> Result<f64> {
+/// A number, or NetworkX's `{'weight': 2}`, where `{}` means 1.
+fn weight_of(table: &Table, record: &Record, column: usize) -> Result<Option<f64>> {
     let field = record.get(column);
-    if field.is_empty() || field.starts_with('#') {
-        return Ok(1.0);
+    if field.is_empty() || (field.starts_with('#') && !is_error_cell(field)) {
+        return Ok(None);
     }
     if !field.starts_with('{') {
-        return table.number(record, column);
+        return table.number(record, column).map(Some);
     }
     let Some((_, rest)) = field.split_once("'weight'").or_else(|| field.split_once("\"weight\""))
     else {
-        return Ok(1.0);
+        return Ok(Some(1.0));
     };
     let value = rest.split([',', '}', ')']).next().unwrap_or(rest);
     let value = value.rsplit(['(', ':']).next().unwrap_or(value).trim_matches([' ', '\'', '"']);
     number::parse_finite(value, table.comma)
+        .map(Some)
         .map_err(|problem| table.error(record.line, format!("the weight {problem}")))
 }
 
@@ -172,26 +186,13 @@ fn check_repeats(table: &Table, edges: &[Entry], lines: &[u64], directed: bool) 
     Err(table.error(lines[second], message))
 }
 
-/// `7.0` and `7.000e+00` are how NumPy and spreadsheets may save the name `7`.
-pub fn plain_name(name: &str) -> std::borrow::Cow<'_, str> {
-    let whole = name
-        .split_once('.')
-        .is_some_and(|(_, rest)| rest.bytes().all(|b| b == b'0') || rest.contains("e+"));
-    match whole.then(|| name.parse::<f64>()) {
-        Some(Ok(number)) if number.fract() == 0.0 && number.abs() < 1e15 => {
-            format!("{number}").into()
-        }
-        _ => name.into(),
-    }
-}
-
 /// Names, numbered as they first appear.
 #[derive(Default)]
 struct Nodes(HashMap<String, u32>);
 
 impl Nodes {
     fn number(&mut self, name: &str) -> u32 {
-        let (name, next) = (plain_name(name), self.0.len() as u32);
+        let (name, next) = (names::plain(name), self.0.len() as u32);
         match self.0.get(name.as_ref()) {
             Some(&number) => number,
             None => *self.0.entry(name.into_owned()).or_insert(next),

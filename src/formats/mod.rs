@@ -4,6 +4,7 @@
 mod dialect;
 pub mod edge_list;
 pub mod matrix_market;
+mod names;
 pub mod number;
 pub mod output;
 pub mod positions;

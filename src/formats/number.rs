@@ -85,6 +85,13 @@ pub fn is_number(text: &str) -> bool {
     parse_finite(text, Comma::Likely).is_ok()
 }
 
+/// Whether `text` begins as a spreadsheet's `#N/A` or `#DIV/0!` does, and so is no comment.
+pub fn is_error_cell(text: &str) -> bool {
+    ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"]
+        .iter()
+        .any(|error| text.starts_with(error))
+}
+
 /// Whether `text` is a number whose comma can only be a decimal one.
 pub fn has_decimal_comma(text: &str) -> bool {
     text.rfind(',') > text.rfind('.') && !is_grouped(text, ',') && is_number(text)

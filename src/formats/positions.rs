@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::edge_list::plain_name;
+use super::names::{is_total, plain};
 use super::number::{self, is_number};
 use super::record::heading;
 use super::table::MOST_TITLES;
@@ -76,9 +76,15 @@ pub fn read(lines: Lines, warnings: &mut Vec<String>) -> Result<(Names, Layout)>
             return fail("a coordinate is over the limit of 1e150; rescale the positions".into());
         }
         if let Some(column) = columns.id {
-            let name = plain_name(record.get(column)).into_owned();
+            let name = plain(record.get(column)).into_owned();
             if name.is_empty() {
                 return fail("the id is missing".into());
+            }
+            if is_total(&name) {
+                return fail(format!(
+                    "{} looks like a row of totals; remove it, or rename the node",
+                    quoted(&name)
+                ));
             }
             if let Some(first) = seen.insert(name.clone(), record.line) {
                 return fail(format!(

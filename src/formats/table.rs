@@ -171,7 +171,9 @@ impl<'a> Table<'a> {
     fn read_content(&mut self, line: &mut String) -> Result<bool> {
         while self.lines.read(line)? {
             let text = line.trim_start();
-            if text.starts_with(['#', '%']) || text.starts_with("//") {
+            if (text.starts_with(['#', '%']) || text.starts_with("//"))
+                && !number::is_error_cell(text)
+            {
                 if self.ahead.is_empty() {
                     self.comment = Some((self.lines.number(), text.to_owned()));
                 }

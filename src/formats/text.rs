@@ -76,7 +76,12 @@ impl<'a> Lines<'a> {
         let bytes = bytes.strip_suffix(b"\x1a").unwrap_or(bytes);
         match std::str::from_utf8(bytes) {
             Ok(text) => line.push_str(text),
-            Err(_) => line.push_str(&WINDOWS_1252.decode_without_bom_handling(bytes).0),
+            Err(_) => {
+                for chunk in bytes.utf8_chunks() {
+                    line.push_str(chunk.valid());
+                    line.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+                }
+            }
         }
         Ok(true)
     }

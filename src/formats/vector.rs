@@ -46,7 +46,9 @@ fn from_table(mut table: Table, n: usize, warnings: &mut Vec<String>) -> Result<
             record.fields().any(|field| number::parse(field, number::Comma::Likely).is_ok());
         // pandas heads an unnamed column `,0`.
         let unnamed = record.width() == 2 && record.get(0).is_empty();
-        if any_number && !unnamed && (record.width() == usual || is_number(record.get(0))) {
+        let is_data =
+            any_number && !unnamed && (record.width() == usual || is_number(record.get(0)));
+        if is_data || header.is_some_and(|header: &Record| header.column(&VALUES).is_some()) {
             break;
         }
         table.skip_title(record, any_number && !unnamed, warnings);

@@ -134,17 +134,19 @@ pub fn typeset(value: f64) -> String {
     }
 }
 
-/// The log₁₀ extent of errors, given with their δ, and whether its low end was cut.
+/// The log₁₀ extent of errors, given with their δ, and whether its low and high ends were cut.
 ///
-/// At δ = 0 errors fall for hundreds of decades, which would squeeze every other row into a
-/// corner of the scale. So beside other δ they are followed only to the rounding of an f64.
+/// At δ = 0 errors fall for hundreds of decades, and in a diverging run they rise as far, which
+/// would squeeze everything else into a corner of the scale. So beside other δ the former are
+/// followed only to the rounding of an f64, and beside ordinary errors the latter to 10¹².
 pub fn error_extent(
     errors: impl Iterator<Item = (f64, f64)> + Clone,
-) -> (Option<(f64, f64)>, bool) {
-    let all = extent(errors.clone().map(|(_, error)| error.log10()));
+) -> (Option<(f64, f64)>, [bool; 2]) {
+    let Some((low, high)) = extent(errors.clone().map(|(_, error)| error.log10())) else {
+        return (None, [false; 2]);
+    };
     let noisy = extent(errors.filter(|&(delta, _)| delta > 0.0).map(|(_, error)| error.log10()));
-    match all.zip(noisy).map(|(all, noisy)| (all, (noisy.0 - 1.0).min(-16.0))) {
-        Some(((low, high), floor)) if low < floor => (Some((floor, high)), true),
-        _ => (all, false),
-    }
+    let floor = noisy.map_or(low, |(least, _)| (least - 1.0).min(-16.0).max(low));
+    let ceiling = if high > 30.0 && low < 6.0 { 12.0 } else { high };
+    (Some((floor, ceiling)), [floor > low, ceiling < high])
 }

@@ -43,7 +43,7 @@ impl<'a> Bands<'a> {
         let mut edges: Vec<f64> = logs.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect();
         if let (Some(first), Some(last)) = (logs.first(), logs.last()) {
             let outer = |centre: f64, inner: Option<&f64>, side: f64| {
-                inner.map_or(centre + side, |edge| 2.0 * centre - edge)
+                centre + inner.map_or(side, |edge| (centre - edge).clamp(-0.5, 0.5))
             };
             let (low, high) = (outer(*first, edges.first(), -0.5), outer(*last, edges.last(), 0.5));
             edges.insert(0, low);
@@ -93,7 +93,8 @@ pub fn draw(panels: &[Panel], title: Option<&str>, label: &str) -> Figure {
         panels.iter().any(|panel| panel.cells.len() < panel.deltas.len() * panel.iterations.len());
     let legend = [
         (cells.clone().any(|cell| cell.value == 0.0), ZERO, "0".to_owned()),
-        (cut, viridis(0.0), format!("{} or less", typeset(10f64.powf(scale.low)))),
+        (cut[0], viridis(0.0), format!("{} or less", typeset(10f64.powf(scale.low)))),
+        (cut[1], viridis(1.0), format!("{} or more", typeset(10f64.powf(scale.high)))),
         (
             cells.clone().any(|cell| cell.value.is_infinite()),
             INFINITE,

@@ -102,10 +102,17 @@ impl Figure {
                     Align::Right => (HPos::Right, FontTransform::None),
                     Align::Upright => (HPos::Center, FontTransform::Rotate270),
                 };
+                // The bitmap's idea of a line's middle is a little low in the letters.
+                let drop = if format == Format::Png { 0.14 * size } else { 0.0 };
+                let at = if *align == Align::Upright {
+                    (at.0 + drop, at.1)
+                } else {
+                    (at.0, at.1 + drop)
+                };
                 backend.draw_text(
                     text,
                     &font(*size).transform(turn).color(color).pos(Pos::new(side, VPos::Center)),
-                    unit(at),
+                    unit(&at),
                 )
             }
         });

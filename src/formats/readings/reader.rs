@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::grouping::Grouping;
-use super::shape::{Column, Directory, Judge, Shape};
+use super::shape::{Column, Judge, Shape};
 use crate::error::{Error, Result};
+use crate::formats::names::{Directory, is_total};
 use crate::formats::number;
 use crate::formats::table::{MOST_TITLES, SAMPLE};
-use crate::formats::text::{Lines, quoted};
+use crate::formats::text::{Lines, listed, quoted};
 use crate::formats::{Flavor, Record, Table};
 
 const GAPS: [&str; 8] = ["na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n"];
@@ -195,6 +196,15 @@ impl<'a> Reader<'a> {
             }
             step.push(&mut self.record, node);
         }
+        if step.length == 0
+            && self.absent_nodes().count() == self.last_seen.len()
+            && !self.strangers.is_empty()
+        {
+            let strangers = listed(self.strangers.iter().map(|name| quoted(name)));
+            return Err(self.table.file_error(format!(
+                "no row ({strangers}) matches a node of the network; use the same names in both"
+            )));
+        }
         Ok(step.length > 0)
     }
 
@@ -251,6 +261,9 @@ impl<'a> Reader<'a> {
                 .any(|column| record.get(column).is_empty())
         }) {
             return Err("the time or the node is missing".into());
+        }
+        if self.shape.time.is_some_and(|time| is_total(record.get(time))) {
+            return Err("this looks like a row of totals, not a time step; remove it".into());
         }
         for (index, (column, value)) in self.shape.columns.iter().zip(&mut self.values).enumerate()
         {

@@ -1,11 +1,11 @@
 //! Works out from a table's first lines whether it is wide or long, and what each column holds.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use super::Options;
 use crate::formats::Record;
-use crate::formats::edge_list::plain_name;
-use crate::formats::number::is_number;
+use crate::formats::names::Directory;
+use crate::formats::number::{self, Comma, is_number};
 use crate::formats::record::{from_plain_text, heading};
 use crate::formats::text::{listed, quoted};
 
@@ -24,30 +24,6 @@ const NODES: [&str; 11] = [
     "deviceid",
     "id",
 ];
-
-/// Finds nodes by name: exactly, or else in any letter case if that leaves one candidate.
-pub struct Directory {
-    exact: HashMap<String, usize>,
-    folded: HashMap<String, Option<usize>>,
-}
-
-impl Directory {
-    pub fn new(names: &[String]) -> Self {
-        let mut folded = HashMap::new();
-        for (node, name) in names.iter().enumerate() {
-            folded
-                .entry(name.to_lowercase())
-                .and_modify(|found| *found = None)
-                .or_insert(Some(node));
-        }
-        Self { exact: names.iter().cloned().zip(0..).collect(), folded }
-    }
-
-    pub fn find(&self, name: &str) -> Option<usize> {
-        let folded = || *self.folded.get(&plain_name(from_plain_text(name)).to_lowercase())?;
-        self.exact.get(name).copied().or_else(folded)
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Column {
@@ -123,24 +99,25 @@ impl Judge<'_> {
     }
 
     fn is_reading(&self, field: &str) -> bool {
-        self.options.is_gap(field)
-            || crate::formats::number::parse(field, crate::formats::number::Comma::Likely).is_ok()
+        self.options.is_gap(field) || number::parse(field, Comma::Likely).is_ok()
     }
 
+    /// Whether `record` is a row of readings rather than a title.
     fn is_data(&self, record: &Record) -> bool {
+        let (n, first, has_number) = (self.names.len(), record.get(0), record.number_count() > 0);
+        if has_number && self.directory.find(record.get(1)).is_some() && record.len() > 2 {
+            return true;
+        }
         let readings =
             (0..record.len()).filter(|&column| self.is_reading(record.get(column))).count();
-        let long = self.directory.find(record.get(1)).is_some() && record.number_count() > 0;
-        // A title padded with separators is mostly gaps too, but does not begin with a time stamp.
-        let stamped = record.get(0).starts_with(|c: char| c.is_ascii_digit())
-            || self.is_reading(record.get(0));
-        long || (2 * readings >= record.len()
-            && readings + 2 >= record.len().min(self.names.len())
-            && readings > 0
-            && (stamped || record.number_count() > 0)
-            && (stamped || record.len() > self.names.len()))
+        let mostly_readings = 2 * readings >= record.len() && readings + 2 >= record.len().min(n);
+        // A title padded with separators is mostly gaps too, but does not begin as a row does.
+        let begins_as_row =
+            first.starts_with(|c: char| c.is_ascii_digit()) || self.is_reading(first);
+        mostly_readings && (begins_as_row || (has_number && record.len() > n))
     }
 
+    /// The column of node names, if this is the header of a long table.
     fn long_columns(&self, header: &Record) -> Option<usize> {
         header.column(&NODES).filter(|&column| {
             let nodes_named =
@@ -153,36 +130,42 @@ impl Judge<'_> {
     }
 
     fn is_header(&self, record: &Record) -> bool {
-        let nodes: Vec<usize> =
-            record.fields().filter_map(|field| self.directory.find(field)).collect();
         if self.options.header == Some(false) {
             return false;
         }
-        if self.long_columns(record).is_some()
-            && (record.column(&TIMES).is_some() || record.width() <= 4)
+        let has_time = record.column(&TIMES).is_some();
+        if self.long_columns(record).is_some() && (has_time || record.width() <= 4) {
+            return true;
+        }
+        let is_node = |field: &str| self.directory.find(field).is_some();
+        let nodes: Vec<usize> =
+            record.fields().filter_map(|field| self.directory.find(field)).collect();
+        let (first, others) = (record.get(0), record.width() - nodes.len());
+        let stamped = !is_node(first)
+            && first.contains(|c: char| c.is_ascii_digit())
+            && heading(first) != "unnamed0";
+        if nodes.is_empty() || (stamped && !is_number(first)) {
+            return false;
+        }
+        if self.options.header == Some(true)
+            || (has_time && self.is_wide_enough(record, nodes.len()))
         {
             return true;
         }
-        let first = record.get(0);
-        let stamp = self.directory.find(first).is_none()
-            && first.contains(|c: char| c.is_ascii_digit())
-            && !heading(first).starts_with("unnamed");
-        if nodes.is_empty() || stamp && !is_number(first) {
-            return false;
+        if record.fields().any(|field| is_node(field) && !is_number(field)) {
+            return record.number_count() <= nodes.len() && others <= nodes.len() + 1;
         }
-        let others = record.width() - nodes.len();
+        // Numbered nodes: a row of readings seldom consists of their numbers, each once.
         let distinct = nodes.iter().collect::<HashSet<_>>().len() == nodes.len();
-        let labelled = record.column(&TIMES).is_some();
-        let worded =
-            record.fields().any(|field| !is_number(field) && self.directory.find(field).is_some());
-        self.options.header == Some(true)
-            || (labelled && others <= nodes.len() + 2)
-            || (worded && record.number_count() <= nodes.len() && others <= nodes.len() + 1)
-            || (!worded
-                && distinct
-                && !stamp
-                && others <= 1 + nodes.len() / 4
-                && !record.fields().any(|field| field.contains('.')))
+        distinct
+            && !stamped
+            && others <= 1 + nodes.len() / 4
+            && !record.fields().any(|field| field.contains('.'))
+    }
+
+    /// A title may mention the time and a node, but has few fields that are one or the other.
+    fn is_wide_enough(&self, record: &Record, nodes: usize) -> bool {
+        TIMES.contains(&heading(record.get(0)).as_str()) || record.width() <= 2 * nodes + 2
     }
 
     fn headed(&self, header: &Record, body: &[Record]) -> Result<Shape, Problem> {
