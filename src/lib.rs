@@ -48,6 +48,8 @@ mod random;
 mod simulate;
 mod solve;
 mod sweep;
+#[cfg(test)]
+mod testing;
 mod theory;
 mod track;
 

@@ -124,3 +124,48 @@ impl Sequence {
         ((u128::from(self.0.next_u64()) * count as u128) >> 64) as usize
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The expected words are from `scripts/random_stream.py pin`.
+    #[test]
+    fn the_stream_is_pinned() {
+        let key = Stream::new(1, 2, Purpose::Input).key(7);
+        assert_eq!(
+            [0, 1, 2, 3].map(|node| key.word(salt(node))),
+            [2536525086, 1792606998, 849059771, 4173054489]
+        );
+    }
+
+    /// The first output of xoshiro256++ is rotl(s₀ + s₃, 23) + s₀, with SplitMix64 filling s.
+    #[test]
+    fn the_sequence_is_pinned() {
+        let stream = Stream::new(1, 0, Purpose::Topology);
+        let (first, last) = (splitmix(stream.0, 0), splitmix(stream.0, 3));
+        let expected = first.wrapping_add(last).rotate_left(23).wrapping_add(first);
+        assert_eq!(stream.sequence().unit(), (expected >> 11) as f64 / 2f64.powi(53));
+    }
+
+    #[test]
+    fn draws_at_neighbouring_addresses_are_independent() {
+        let cell = |[trial, round, node]: [u64; 3]| {
+            Stream::new(1, trial, Purpose::Input).key(round).word(salt(node as u32)) >> 28
+        };
+        for [trials, rounds, nodes] in [[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 1]] {
+            let mut counts = [0.0_f64; 256];
+            for index in 0..64 * 64 * 64 {
+                let [trial, round, node] =
+                    [index % 64, index / 64 % 64, index / 4096].map(|x| 2 * x);
+                let pair = 16 * cell([trial, round, node])
+                    + cell([trial + trials, round + rounds, node + nodes]);
+                counts[pair as usize] += 1.0;
+            }
+            // χ² with 255 degrees of freedom has mean 255 and standard deviation 22.6.
+            let chi_square: f64 =
+                counts.iter().map(|count| (count - 1024.0).powi(2) / 1024.0).sum();
+            assert!((chi_square - 255.0).abs() < 90.0, "{chi_square}");
+        }
+    }
+}

@@ -7,7 +7,7 @@ use crate::network::System;
 use crate::theory::{Reference, Spectrum};
 
 /// The default tolerance, relative to ‖u‖ for the error and to ‖v‖ for the residual.
-const DEFAULT_TOLERANCE: f64 = 1e-10;
+const DEFAULT_TOLERANCE: f64 = 1e-12;
 /// A change this many times the first is a reason to ask whether the iteration diverges.
 const SUSPECT_GROWTH: f64 = 1e6;
 

@@ -29,8 +29,8 @@ pub struct Args {
     /// Where u goes, one value a line; - for standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     out: PathBuf,
-    /// Where ‖B‖ < 1, the largest error of any value [default: 1e-10 ‖u‖]; otherwise the largest
-    /// residual relative to ‖v‖ [default: 1e-10]
+    /// Where ‖B‖ < 1, the largest error of any value [default: 1e-12 ‖u‖]; otherwise the largest
+    /// residual relative to ‖v‖ [default: 1e-12]
     #[arg(long, value_name = "E", value_parser = positive)]
     tolerance: Option<f64>,
     /// Give up after this many rounds

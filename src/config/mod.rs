@@ -100,3 +100,6 @@ impl Config {
         self.source.iter().map(|(path, _)| path.as_path()).chain(self.topology.file())
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -28,7 +28,18 @@ fn skeleton(line: &str) -> String {
 }
 
 pub fn separator<'a>(lines: impl Iterator<Item = &'a str>) -> Separator {
-    let lines: Vec<String> = lines.map(skeleton).collect();
+    // One field with only gaps after it, as in `08:00,,`, tells nothing.
+    let telling = |line: &&str| {
+        !line.ends_with([',', ';', '\t']) || skeleton(line).contains([',', ';', '\t', ' ', '|'])
+    };
+    let all: Vec<&str> = lines.collect();
+    let lines: Vec<String> = all.iter().copied().filter(telling).map(skeleton).collect();
+    if lines.is_empty() {
+        return all
+            .last()
+            .and_then(|line| line.bytes().last())
+            .filter(|byte| b",;\t".contains(byte));
+    }
     // In a very short sample titles may outnumber the data, so its last line counts as most.
     let mostly = |test: &dyn Fn(&str) -> bool| {
         2 * lines.iter().filter(|line| test(line)).count() > lines.len()

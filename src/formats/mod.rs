@@ -18,3 +18,6 @@ pub mod vector;
 
 pub use record::Record;
 use table::{Flavor, Table};
+
+#[cfg(test)]
+mod tests;

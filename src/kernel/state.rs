@@ -61,9 +61,8 @@ impl<'a, S: Simd> Reader<'a, S> {
         self.unread = rest;
         let nodes = self.state.nodes;
         // SAFETY: every term is below `Terms::reach`, which `State::read` held against `nodes`.
-        taken.as_chunks::<N>().0.iter().map(move |group| {
-            std::array::from_fn(|k| unsafe { nodes.get_unchecked(group[k] as usize) })
-        })
+        let node = move |term: u32| unsafe { nodes.get_unchecked(term as usize) };
+        taken.as_chunks::<N>().0.iter().map(move |group| std::array::from_fn(|k| node(group[k])))
     }
 }
 

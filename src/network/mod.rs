@@ -22,3 +22,6 @@ pub struct Network {
     pub names: Names,
     pub layout: Option<Layout>,
 }
+
+#[cfg(test)]
+mod tests;

@@ -26,3 +26,6 @@ const FLUSH_EVERY: u64 = 16;
 fn flushed(value: f64) -> f64 {
     if value.abs() < FLUSH_BELOW { 0.0 } else { value }
 }
+
+#[cfg(test)]
+mod tests;

@@ -95,3 +95,33 @@ impl Observer for Recorder<'_> {
         if self.unreported > self.rounds_per_report { self.report() } else { Ok(()) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Lanes;
+    use crate::simulate::Tuning;
+    use crate::testing::{from_rows, scenario};
+
+    /// With ‖B‖ = ½, c₁ = 1, δ = 1 and z = 3, the bound after one round is ½ + 1½.
+    #[test]
+    fn trials_above_their_own_bound_are_counted() {
+        let (system, scenario) = (
+            from_rows([[2.0, -1.0], [-1.0, 2.0]]),
+            scenario("sweep = { delta = 1, iterations = 1 }"),
+        );
+        let simulator = Simulator::new(&system, &scenario, Tuning::default(), false).unwrap();
+        let mut recorder = Recorder::new(&simulator, 4, false, &());
+        let errors = [Lanes::from_fn(|lane| [1.0, 2.0 + 1e-14, 2.001, f64::INFINITY][lane % 4])];
+        recorder.sample(&Sample {
+            deltas: 0..1,
+            column: 0,
+            errors: &errors,
+            distances: &[Lanes::splat(3.0)],
+            elapsed: 1,
+            steps: 0,
+        });
+        let cell = recorder.tally.cells[0];
+        assert_eq!((cell.violations, cell.bound, cell.paper_bound), (2, 2.0, 2.5));
+    }
+}

@@ -55,6 +55,7 @@ impl Solver<'_> {
         let cpu = self.operator.cpu;
         let (moved, size) = (distance(cpu, self.u, self.spare), peak(cpu, self.u));
         let relative = |lane: usize| match moved[lane] {
+            _ if size[lane] > 1e13 * self.drive[lane] => f64::INFINITY,
             0.0 => 0.0,
             moved => moved / size[lane].min(1e9 * self.drive[lane]),
         };

@@ -14,3 +14,6 @@ pub use analysis::{Analysis, Budget, Figures};
 pub use bounds::{Bounds, Timing};
 pub use reference::Reference;
 pub use spectrum::Spectrum;
+
+#[cfg(test)]
+mod tests;

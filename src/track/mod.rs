@@ -8,3 +8,6 @@ mod tracker;
 pub use history::History;
 pub use summary::Summary;
 pub use tracker::{TrackOptions, Tracker};
+
+#[cfg(test)]
+mod tests;

@@ -157,10 +157,10 @@ impl Judge<'_> {
         }
         // Numbered nodes: a row of readings seldom consists of their numbers, each once.
         let distinct = nodes.iter().collect::<HashSet<_>>().len() == nodes.len();
-        distinct
-            && !stamped
-            && others <= 1 + nodes.len() / 4
-            && !record.fields().any(|field| field.contains('.'))
+        let label = usize::from(!is_number(first));
+        let few_others = others <= label
+            || (others <= label + nodes.len() / 4 && record.width() != self.names.len() + 1);
+        distinct && !stamped && few_others && !record.fields().any(|field| field.contains('.'))
     }
 
     /// A title may mention the time and a node, but has few fields that are one or the other.

@@ -1,0 +1,142 @@
+use super::{as_saved, assert_refused, lines};
+use crate::error::Result;
+use crate::formats::number::{self, Comma};
+use crate::formats::readings::{Options, Reader, Step};
+use crate::formats::results;
+
+/// Each step's readings, with `-` for a gap.
+fn steps_with(bytes: impl AsRef<[u8]>, names: &[&str], options: Options) -> Result<String> {
+    let names: Vec<String> = names.iter().map(|&name| name.into()).collect();
+    let (mut reader, mut step, mut steps) =
+        (Reader::new(lines(bytes.as_ref()), &names, options)?, Step::default(), Vec::new());
+    while reader.read(&mut step)? {
+        if !step.is_afterthought {
+            steps.push(
+                step.readings
+                    .iter()
+                    .map(|x| x.to_string().replace("NaN", "-"))
+                    .collect::<Vec<_>>()
+                    .join(" "),
+            );
+        }
+    }
+    Ok(steps.join(" | "))
+}
+
+fn steps(bytes: impl AsRef<[u8]>) -> Result<String> {
+    steps_with(bytes, &["café", "b"], Options::default())
+}
+
+#[test]
+fn numbers_in_every_spelling() {
+    let cases = [
+        ("1,5", 1.5),
+        ("0,125", 0.125),
+        ("1,234.5", 1234.5),
+        ("1.234,5", 1234.5),
+        ("1 234,5", 1234.5),
+        ("1,234,567", 1_234_567.0),
+        ("−2d1", -20.0),
+    ];
+    for (text, expected) in cases {
+        assert_eq!(number::parse(text, Comma::Unknown), Ok(expected));
+    }
+    assert_eq!(number::parse("1,234", Comma::Decimal), Ok(1.234));
+    for (text, comma) in [
+        ("1,234", Comma::Unknown),
+        ("1.234", Comma::Decimal),
+        ("1,2,3", Comma::Unknown),
+        ("1 2", Comma::Unknown),
+    ] {
+        assert!(number::parse(text, comma).is_err(), "{text}");
+    }
+    assert_eq!(
+        [2.0 / 3.0, 0.999_996, 1.0, 1.5e-7].map(number::short),
+        ["0.6667", "0.999996", "1", "1.5e-7"]
+    );
+}
+
+#[test]
+fn results_saved_again_read_the_same() {
+    for bytes in as_saved("Name,Delta,Iterations,Error_Mean\ncafé,0.5,10,inf\ncafé,1E-06,2,0.25\n")
+    {
+        let table = results::read(lines(&bytes), &["error_mean", "bound"], 1).unwrap();
+        let rows: Vec<_> =
+            table.rows.iter().map(|row| (row.delta, row.iterations, row.values[0])).collect();
+        assert_eq!(rows, [(1e-6, 2.0, Some(0.25)), (0.5, 10.0, Some(f64::INFINITY))]);
+        assert_eq!((table.name.as_deref(), table.present), (Some("café"), vec![true, false]));
+    }
+    let read = |text: &str| results::read(lines(text.as_bytes()), &["error_mean"], 1);
+    assert_eq!(read("x,1,2,9,NaN,0,0,0,,,").unwrap().rows[0].values, [Some(f64::INFINITY)]);
+    assert_refused(read("delta,iterations,error_mean\n1,2,3\n1,2,4"), "line 3");
+    assert_refused(read("delta,iterations,error\n1,2,3"), "no column `error_mean`");
+    assert_refused(read("delta,iterations,error_mean\n1,2"), "cut short");
+}
+
+#[test]
+fn wide_and_long_readings_as_people_save_them() {
+    let tables = [
+        "Time,b,café\n08:00,2.5,1\n08:05,NA,-3\n",
+        "time,node,level\n1,b,2.5\n1,café,1\n2,café,-3\n",
+    ];
+    for (bytes, live) in tables
+        .into_iter()
+        .flat_map(as_saved)
+        .flat_map(|bytes| [(bytes.clone(), false), (bytes, true)])
+    {
+        let found = steps_with(&bytes, &["café", "b"], Options { live, ..Options::default() })
+            .map_err(|error| error.to_string());
+        assert_eq!(found.as_deref(), Ok("1 2.5 | -3 -"), "{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+#[test]
+fn readings_without_a_header_or_with_numbered_nodes() {
+    for text in [
+        "1,2\n3,",
+        "08:00,1,2\n08:05,3,null",
+        "0\t1\t2\n1\t3\t",
+        "1,café,1\n1,b,2\n2,café,3",
+        "b,café\n2,1\nb,café\n#N/A,3",
+    ] {
+        assert_eq!(steps(text).unwrap(), "1 2 | 3 -", "{text}");
+    }
+    let numbered = |text: &str, header| {
+        steps_with(text, &["0", "1", "2"], Options { header, ..Options::default() }).unwrap()
+    };
+    assert_eq!(numbered("2,1,0\n5,6,7", None), "7 6 5");
+    assert_eq!(numbered("2,1,0\n5,6,7", Some(false)), "2 1 0 | 5 6 7");
+    assert_eq!(numbered("1,1,2\n,,\n5,6,7", None), "1 1 2 | - - - | 5 6 7");
+    assert_eq!(numbered("0,1,2,3\n1,5,6,7", None), "1 2 3 | 5 6 7");
+    assert_eq!(numbered("time,2\n1,9", None), "- - 9");
+}
+
+#[test]
+fn named_markers_and_skipped_lines() {
+    let options = Options {
+        missing: vec!["-9999".into(), "ERR".into()],
+        skip_bad_lines: true,
+        ..Options::default()
+    };
+    let text = "time,café,b\n1,-9999.0,err\n2,oops,1\n3,\"4\n4,1\n5,6,7";
+    assert_eq!(steps_with(text, &["café", "b"], options).unwrap(), "- - | 6 7");
+}
+
+#[test]
+fn readings_that_must_not_be_misread() {
+    let cases = [
+        ("time,café,b\n1,2,3\n2,x,3", "line 3: column 2: `x`"),
+        ("time,café,b\n1,2,3\n2,3", "line 3: found 2 fields"),
+        ("1,x\n2,3", "line 1"),
+        ("time,x,y\n1,2,3", "no column (`time`, `x`, `y`) matches a node"),
+        ("time,b,b\n1,2,3", "two columns"),
+        ("time,café,b\n1,2,3\nTotal,2,3", "line 3"),
+        ("time,node,t\nmon,café,1\ntue,café,2\nmon,b,3", "line 4: time `mon` comes back"),
+        ("time,node,t\n1,café,1\n3,café,2\n2,b,3", "line 4: time `2` is out of order"),
+        ("time,node,t\n1,b,1\n1,b,2", "line 3: a second row"),
+        ("time,node,t\n1,x,1\n", "no row (`x`) matches"),
+    ];
+    for (text, expected) in cases {
+        assert_refused(steps(text), expected);
+    }
+}

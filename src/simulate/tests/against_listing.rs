@@ -1,0 +1,197 @@
+//! The fast paths, held against the plain transcription on the same draws.
+
+use std::collections::BTreeSet;
+
+use super::listing::Listing;
+use crate::kernel::{Kernel, SimdLevel};
+use crate::network::{System, ordering};
+use crate::simulate::{Scenario, Simulator, Tuning};
+use crate::testing::{
+    cells, from_entries, generated, random, random_dominant, scenario, trial_errors,
+};
+
+const SWEEP: &str = "sweep = { delta = [0, 1e-3, 0.7], iterations = [0, 1, 2, 5, 6, 7, 20, 37] }";
+const MODELS: [&str; 6] = [
+    "model = 'uniform'",
+    "model = 'corners'",
+    "model = 'constant'",
+    "model = 'sine', period = 7.5",
+    "model = 'random-walk', step = 0.9",
+    "model = 'gaussian'",
+];
+const FAULTS: [&str; 9] = [
+    "faults.loss = 0.3",
+    "faults = { loss = 0.3, on_loss = 'drop' }",
+    "faults.corrupt = [{ round = 5, fraction = 0.3 }, { round = 5, magnitude = 2 }]",
+    "faults.corrupt = [{ round = 6, kind = 'nan' }]",
+    "faults.corrupt = [{ round = 5, fraction = 0.5, kind = 'bit-flip' }]",
+    "faults.corrupt = [{ round = 0, kind = 'nan' }, { round = 6, fraction = 1, magnitude = 1e308 }]\nalgorithm.guard = true",
+    "faults = { loss = 0.2, corrupt = [{ round = 5, fraction = 1, kind = 'bit-flip' }] }\nalgorithm.guard = true",
+    "faults.loss = 0.5\nstart.range = [-1e6, 1e6]\nalgorithm.guard = true",
+    "algorithm.guard = true\nstart.range = [0, 0]",
+];
+
+fn tunings() -> Vec<Tuning> {
+    let kernels = [Kernel::Auto, Kernel::Sparse, Kernel::Dense];
+    SimdLevel::available()
+        .into_iter()
+        .flat_map(|simd| kernels.map(|kernel| Tuning { kernel, simd }))
+        .collect()
+}
+
+#[track_caller]
+fn compare(system: &System, scenario: &Scenario, trials: u64, tunings: &[Tuning]) {
+    let listed = |trial| {
+        scenario
+            .sweep
+            .delta
+            .iter()
+            .flat_map(move |&delta| Listing::new(system, scenario, trial, delta).errors())
+    };
+    let expected: Vec<f64> = (0..trials).flat_map(listed).collect();
+    for &tuning in tunings {
+        let actual = trial_errors(system, scenario, trials, tuning).concat();
+        assert_eq!(actual.len(), expected.len());
+        for (index, (&actual, &expected)) in actual.iter().zip(&expected).enumerate() {
+            // The guard's box has a margin of 1e-9, which the listing's lacks.
+            let slack = if scenario.algorithm.guard { 1e-6 } else { 1e-11 };
+            let close =
+                expected.is_finite() && (actual - expected).abs() <= slack * (1.0 + expected);
+            assert!(
+                close || actual == expected,
+                "value {index} is {actual}, not {expected}: n = {}, {tuning:?}, {scenario:?}",
+                system.len()
+            );
+        }
+    }
+}
+
+#[test]
+fn every_kernel_and_instruction_set_at_awkward_sizes() {
+    let (scenario, mut random) = (scenario(SWEEP), random(1));
+    let mut systems = vec![
+        generated("kind = 'ring', n = 13", ""),
+        generated("kind = 'star', n = 9", "weights.rule = 'laplacian'\nweights.coupling = 0.2"),
+        generated(
+            "kind = 'complete', n = 31",
+            "weights.rule = 'laplacian'\nweights.coupling = 0.1",
+        ),
+        generated("kind = 'unit-disc', n = 101", ""),
+        generated("kind = 'unit-disc', n = 67, side = 2", "algorithm.relaxation = 0.7"),
+    ];
+    for (n, density, relaxation) in [
+        (1, 0.0, 1.0),
+        (2, 1.0, 0.5),
+        (5, 0.9, 1.0),
+        (7, 0.2, 1.02),
+        (25, 0.7, 0.8),
+        (131, 0.03, 1.0),
+    ] {
+        systems.push(random_dominant(&mut random, n, density, relaxation));
+    }
+    let mut formats = BTreeSet::new();
+    for (system, trials) in systems.iter().zip([17, 1, 3, 19, 2].into_iter().cycle()) {
+        compare(system, &scenario, trials, &tunings());
+        formats
+            .insert(Simulator::new(system, &scenario, Tuning::default(), false).unwrap().format());
+    }
+    assert_eq!(Vec::from_iter(formats), ["dense", "equal-weight", "sliding-sum", "sparse"]);
+}
+
+#[test]
+fn several_tiles_with_an_iterated_solution() {
+    let scenario = scenario("sweep = { delta = 0.1, iterations = [0, 3] }");
+    compare(&generated("kind = 'unit-disc', n = 1543, side = 10", ""), &scenario, 2, &tunings());
+    compare(&random_dominant(&mut random(2), 775, 0.004, 0.9), &scenario, 2, &tunings());
+}
+
+#[test]
+fn draws_follow_their_nodes_when_rows_are_reordered_and_split() {
+    let n = 30_011_u32;
+    let scattered = |i: u32| i * 7919 % n;
+    let entries: Vec<_> = (0..n)
+        .flat_map(|i| {
+            [(i, 4.0), (i + 1, -1.0), (i + n - 1, 0.5)]
+                .map(|(j, w)| (scattered(i), scattered(j % n), w))
+        })
+        .collect();
+    let system = from_entries(n as usize, &entries, 1.0);
+    assert!(ordering::for_locality(system.links()).is_some());
+    let scenario = scenario(
+        "sweep = { delta = 0.1, iterations = [0, 2, 4] }\nfaults.corrupt = [{ round = 3, fraction = 0.001, magnitude = 9 }]",
+    );
+    compare(&system, &scenario, 2, &[Tuning::default()]);
+}
+
+#[test]
+fn every_input_model() {
+    let system = random_dominant(&mut random(3), 9, 0.3, 1.0);
+    for model in MODELS {
+        compare(&system, &scenario(&format!("{SWEEP}\ninput = {{ {model} }}")), 18, &tunings());
+    }
+}
+
+#[test]
+fn synchronous_faults_and_the_guard() {
+    let levels: Vec<Tuning> =
+        tunings().into_iter().filter(|tuning| tuning.kernel == Kernel::Auto).collect();
+    for (faults, relaxation) in FAULTS.iter().flat_map(|faults| [(faults, 1.0), (faults, 0.6)]) {
+        compare(
+            &random_dominant(&mut random(4), 11, 0.2, relaxation),
+            &scenario(&format!("{SWEEP}\n{faults}")),
+            17,
+            &levels,
+        );
+    }
+}
+
+#[test]
+fn asynchronous_steps_in_both_orders() {
+    let mut random = random(5);
+    let extras = MODELS
+        .map(|model| format!("input = {{ {model} }}"))
+        .into_iter()
+        .chain(FAULTS.map(String::from));
+    for (extra, relaxation) in extras.zip([1.0, 0.6].into_iter().cycle()) {
+        for (kind, order) in ["round-robin", "random"]
+            .into_iter()
+            .flat_map(|kind| [(kind, "write-first"), (kind, "compute-first")])
+        {
+            let scenario = scenario(&format!(
+                "{SWEEP}\nschedule = {{ kind = '{kind}', order = '{order}' }}\n{extra}"
+            ));
+            compare(
+                &random_dominant(&mut random, 7, 0.25, relaxation),
+                &scenario,
+                3,
+                &[Tuning::default()],
+            );
+        }
+    }
+}
+
+#[test]
+fn more_deltas_than_one_asynchronous_pass_holds() {
+    let keys = "sweep = { delta = { points = 17 }, iterations = [3, 9] }\nschedule.kind = 'random'";
+    compare(
+        &generated("kind = 'path', n = 4", ""),
+        &scenario(&format!("{keys}\n{}", FAULTS[4])),
+        2,
+        &[Tuning::default()],
+    );
+}
+
+#[test]
+fn atomic_steps_are_counted() {
+    let (system, scenario) = (
+        generated("kind = 'star', n = 5", ""),
+        scenario("sweep = { delta = 0, iterations = 9 }\nschedule.kind = 'random'"),
+    );
+    let steps = |trial| {
+        let mut listing = Listing::new(&system, &scenario, trial, 0.0);
+        listing.errors();
+        listing.steps as f64
+    };
+    assert_ne!(steps(0), steps(1), "each trial has its own schedule");
+    assert_eq!(cells(&system, &scenario, 2)[0].atomic_steps, Some((steps(0) + steps(1)) / 2.0));
+}

@@ -1,0 +1,4 @@
+mod against_listing;
+mod known_values;
+mod listing;
+mod properties;

@@ -1,0 +1,122 @@
+//! Seeded property tests on random signed, directed, dominant matrices.
+
+use crate::testing::{cells, generated, random, random_dominant, scenario};
+
+fn schedules() -> Vec<String> {
+    let kinds = ["round-robin", "random", "stragglers", "adversarial"].into_iter();
+    let asynchronous = kinds.flat_map(|kind| {
+        ["write-first", "compute-first"]
+            .map(|order| format!("schedule = {{ kind = '{kind}', order = '{order}' }}"))
+    });
+    asynchronous.chain([String::new()]).collect()
+}
+
+#[test]
+fn no_trial_exceeds_its_bound() {
+    let extras = [
+        "",
+        "input.model = 'corners'",
+        "input.model = 'constant'\nstart.range = [50, 50]",
+        "input.model = 'sine'\ninput.period = 2",
+        "faults.corrupt = [{ round = 4, magnitude = 100 }, { round = 11, magnitude = 0 }]",
+        "faults.corrupt = [{ round = 6, kind = 'bit-flip', fraction = 0.5 }]",
+        "faults.corrupt = [{ round = 3, kind = 'nan' }]\nalgorithm.guard = true",
+    ];
+    let (mut random, mut tightest) = (random(6), 0.0_f64);
+    for seed in 0..42 {
+        let (n, density) = (1 + random.below(9), random.unit());
+        let system = random_dominant(&mut random, n, density, [1.0, 1.0, 0.5, 1.03][seed % 4]);
+        for schedule in schedules() {
+            let sweep =
+                "sweep = { delta = [0, 0.01, 5], iterations = { from = 0, to = 24, step = 1 } }";
+            let scenario = scenario(&format!(
+                "seed = {seed}\n{sweep}\n{schedule}\n{}",
+                extras[seed % extras.len()]
+            ));
+            for cell in cells(&system, &scenario, 6) {
+                assert_eq!(cell.violations, Some(0), "{cell:?} in {scenario:?}");
+                let bound = cell.bound.unwrap();
+                assert!(cell.error_mean <= bound * (1.0 + 1e-9), "{cell:?} in {scenario:?}");
+                tightest = tightest.max(if cell.iterations > 11 && n > 1 {
+                    cell.error_mean / bound
+                } else {
+                    0.0
+                });
+            }
+        }
+    }
+    assert!(tightest > 0.5, "the bound is never approached, so the test proves little");
+}
+
+/// Errors are measured from the u that the product solves for; `against_listing` holds that u
+/// against an independent one.
+#[test]
+fn every_schedule_reaches_the_solution_without_noise() {
+    let mut random = random(7);
+    for seed in 0..8 {
+        let system = random_dominant(&mut random, 2 + seed, 0.5, 1.0);
+        for schedule in schedules() {
+            let loss = 0.3 * (seed % 2) as f64;
+            let keys = format!(
+                "seed = {seed}\nsweep = {{ delta = 0, iterations = [0, 700] }}\nfaults.loss = {loss}\n{schedule}"
+            );
+            let cells = cells(&system, &scenario(&keys), 3);
+            assert!(
+                cells[0].error_min > 1e-3 && cells[1].error_max < 1e-12,
+                "{cells:?} with {schedule}"
+            );
+            assert_eq!(cells[1].bound.is_none(), loss > 0.0);
+        }
+    }
+}
+
+#[test]
+fn a_cell_keeps_its_value_when_others_join() {
+    let system = generated("kind = 'unit-disc', n = 40, side = 2", "");
+    for schedule in schedules() {
+        let few = cells(
+            &system,
+            &scenario(&format!("sweep = {{ delta = 0.1, iterations = [7, 200] }}\n{schedule}")),
+            2,
+        );
+        let many = cells(
+            &system,
+            &scenario(&format!(
+                "sweep = {{ delta = [0, 0.1, 1], iterations = [0, 7, 90, 200, 210] }}\n{schedule}"
+            )),
+            2,
+        );
+        assert_eq!(few, [many[6], many[8]], "{schedule}");
+    }
+}
+
+#[test]
+fn nan_stays_without_the_guard_and_leaves_with_it() {
+    let system = generated("kind = 'ring', n = 12", "");
+    for schedule in schedules() {
+        let run = |guard: bool, fault: &str| {
+            let sweep = "sweep = { delta = 0.01, iterations = [99, 100, 200] }";
+            cells(
+                &system,
+                &scenario(&format!(
+                    "{sweep}\nalgorithm.guard = {guard}\nfaults.corrupt = [{{ round = 100, {fault} }}]\n{schedule}"
+                )),
+                16,
+            )
+        };
+        let poisoned = run(false, "kind = 'nan'");
+        assert!(
+            poisoned[0].error_max < 0.01 && poisoned[2].error_mean == f64::INFINITY,
+            "{schedule}"
+        );
+        assert!(run(false, "magnitude = 1e308")[2].error_mean > 1e100, "{schedule}");
+        for fault in ["kind = 'nan'", "magnitude = 1e308, fraction = 1"] {
+            let mended = run(true, fault);
+            assert!(
+                mended[1].error_max > 1e307 && mended[2].error_max < 0.01,
+                "{mended:?} with {schedule}"
+            );
+            assert!((mended[2].error_mean / mended[0].error_mean - 1.0).abs() < 0.25);
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! Runs the binary as a user would, each test in an empty folder.
+
+mod analyze;
+mod check;
+mod folder;
+mod init;
+mod plot;
+#[cfg(unix)]
+mod resume;
+mod run;
+mod shards;
+mod solve;
+mod track;
