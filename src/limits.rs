@@ -4,7 +4,7 @@ use crate::error::{Result, invalid};
 
 pub const NODES: usize = 50_000_000;
 /// Directed edges, that is, non-zeros of B.
-pub const EDGES: usize = 500_000_000;
+pub const EDGES: usize = 200_000_000;
 pub const CELLS: usize = 1_000_000;
 pub const TRIALS: u64 = 1_000_000_000_000;
 pub const ROUNDS: u64 = 1_000_000_000_000;

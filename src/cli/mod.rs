@@ -7,7 +7,6 @@ mod comparison;
 mod console;
 mod init;
 mod interrupt;
-mod live;
 mod merge;
 mod plot;
 mod progress;

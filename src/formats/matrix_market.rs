@@ -178,6 +178,7 @@ impl Reader<'_> {
         self.table.error(self.record.line, message)
     }
 
+    #[inline]
     fn whole_number(&self, column: usize) -> Result<f64> {
         if let Ok(number) = self.record.get(column).parse::<u32>() {
             return Ok(f64::from(number));

@@ -28,7 +28,7 @@ fn is_grouped(text: &str, mark: char) -> bool {
 /// Any number, NaN and infinities too. The error says what is wrong with `text`.
 #[inline]
 pub fn parse(text: &str, comma: Comma) -> Result<f64, String> {
-    match text.parse() {
+    match short_decimal(text).map_or_else(|| text.parse(), Ok) {
         Ok(_) if comma == Comma::Decimal && is_grouped(text, '.') => Err(format!(
             "{} is ambiguous in a file with decimal commas; write it without a thousands \
              separator, or with a decimal comma",
@@ -37,6 +37,25 @@ pub fn parse(text: &str, comma: Comma) -> Result<f64, String> {
         Ok(value) => Ok(value),
         Err(_) => parse_unusual(text, comma),
     }
+}
+
+/// Up to 15 digits and a power of ten are both exact, so one division rounds as `str::parse` does.
+#[inline]
+fn short_decimal(text: &str) -> Option<f64> {
+    let (sign, digits) = text.strip_prefix('-').map_or((1.0, text), |digits| (-1.0, digits));
+    if digits.len() > 15 || !digits.starts_with(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
+    // `scale` is 0 until the point.
+    let (mut whole, mut scale) = (0_i64, 0_i64);
+    for byte in digits.bytes() {
+        match byte {
+            b'0'..=b'9' => (whole, scale) = (10 * whole + i64::from(byte - b'0'), 10 * scale),
+            b'.' if scale == 0 => scale = 1,
+            _ => return None,
+        }
+    }
+    Some(sign * whole as f64 / scale.max(1) as f64)
 }
 
 #[cold]

@@ -128,14 +128,14 @@ impl Output {
 
     /// Writes in place, for a reader who follows the file as it grows.
     pub fn direct(&self) -> Result<Draft> {
-        let sink: Box<dyn Write> = match self.target {
+        let sink: Box<dyn Write + Send> = match self.target {
             Target::Stdout => Box::new(io::stdout()),
             _ => Box::new(File::create(&self.path).map_err(|error| self.error(error))?),
         };
         Ok(self.draft_of(sink, None))
     }
 
-    fn draft_of(&self, sink: Box<dyn Write>, temporary: Option<(File, TempPath)>) -> Draft {
+    fn draft_of(&self, sink: Box<dyn Write + Send>, temporary: Option<(File, TempPath)>) -> Draft {
         Draft { out: BufWriter::with_capacity(1 << 16, sink), output: self.clone(), temporary }
     }
 
@@ -143,7 +143,7 @@ impl Output {
     /// commits any, so a full disk leaves the old ones whole and matching.
     pub fn stage(
         &self,
-        fill: impl FnOnce(&mut BufWriter<Box<dyn Write>>) -> io::Result<()>,
+        fill: impl FnOnce(&mut BufWriter<Box<dyn Write + Send>>) -> io::Result<()>,
     ) -> Result<Staged> {
         let mut draft = self.draft()?;
         fill(&mut draft.out).map_err(|error| self.error(error))?;
@@ -152,7 +152,7 @@ impl Output {
 }
 
 pub struct Draft {
-    pub out: BufWriter<Box<dyn Write>>,
+    pub out: BufWriter<Box<dyn Write + Send>>,
     pub output: Output,
     temporary: Option<(File, TempPath)>,
 }

@@ -56,6 +56,10 @@ impl Record {
     /// Returns false, leaving `text` as it was, if a quote is not closed.
     pub(super) fn split(&mut self, separator: Separator, braces: bool) -> bool {
         self.spans.clear();
+        if self.split_plain(separator) {
+            return true;
+        }
+        self.spans.clear();
         let end = self.text.len();
         let ends_field =
             |byte: u8| separator.map_or(byte == b' ' || byte == b'\t', |mark| byte == mark);
@@ -93,6 +97,22 @@ impl Record {
             }
             at += 1;
         }
+    }
+
+    /// The usual line, in one pass. Returns false on meeting padding, a quote or a brace.
+    #[inline]
+    fn split_plain(&mut self, separator: Separator) -> bool {
+        let (mark, mut start) = (separator.unwrap_or(b' '), 0);
+        for (at, byte) in self.text.bytes().enumerate() {
+            if byte == mark {
+                self.spans.push(start..at);
+                start = at + 1;
+            } else if !(b'#'..=b'z').contains(&byte) {
+                return false;
+            }
+        }
+        self.spans.push(start..self.text.len());
+        separator.is_some() || !self.spans.iter().any(Range::is_empty)
     }
 
     #[inline]

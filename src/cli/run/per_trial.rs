@@ -16,7 +16,7 @@ pub struct Place {
 }
 
 pub struct Writer {
-    out: BufWriter<Box<dyn Write>>,
+    out: BufWriter<Box<dyn Write + Send>>,
     output: Output,
     partial: Option<(File, PathBuf)>,
     /// Whether a checkpoint may refer to the partial file.
@@ -52,7 +52,7 @@ impl Place {
                 ));
             }
         };
-        let reopen = |path: &PathBuf| -> io::Result<(BufWriter<Box<dyn Write>>, _)> {
+        let reopen = |path: &PathBuf| -> io::Result<(BufWriter<Box<dyn Write + Send>>, _)> {
             let mut file = File::options().write(true).create(true).truncate(false).open(path)?;
             file.set_len(kept)?;
             file.seek(io::SeekFrom::End(0))?;

@@ -1,7 +1,9 @@
 //! `ss-iter track`.
 
 mod chart;
+mod live;
 mod report;
+mod sink;
 
 use std::cell::RefCell;
 use std::io;
@@ -11,16 +13,18 @@ use std::path::{Path, PathBuf};
 use super::arguments::{ConfigArgs, Picture, build, rounds};
 use super::console::{self, Console};
 use super::interrupt;
-use super::live::{LiveSource, Sink};
+
 use crate::config::{FileTopology, Topology};
 use crate::error::{Error, Result};
 use crate::experiment::Experiment;
 use crate::formats::output::{Claims, Staged};
-use crate::formats::readings::{Options, Reader, Step, Writer};
+use crate::formats::readings::{Options, Reader, Step};
 use crate::formats::text::{self, Lines};
 use crate::theory::Figures;
 use crate::track::{Summary, TrackOptions, Tracker};
 use chart::Chart;
+use live::LiveSource;
+use sink::Sink;
 
 /// Run the algorithm on recorded or live sensor readings
 #[derive(clap::Args)]
@@ -96,7 +100,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         skip_bad_lines: args.skip_bad_lines,
         live,
     };
-    let sink = Sink::new();
+    let sink = RefCell::new(Sink::new());
     let lines = match (standard, live) {
         (true, _) => Lines::new(LiveSource::new(io::stdin(), &sink), Path::new("standard input"))?,
         (_, true) => Lines::new(LiveSource::new(text::open(source)?, &sink), source)?,
@@ -124,20 +128,12 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     };
 
     interrupt::defer();
-    sink.borrow_mut().draft = Some(if live { output.direct()? } else { output.draft()? });
+    sink.borrow_mut().open(if live { output.direct()? } else { output.draft()? });
     let outcome = stream.follow(&sink, args.distance);
-    sink.borrow_mut().flush()?;
     // Ctrl-C is how a live stream ends, so that still gets its summary and its picture.
-    if !(live && interrupt::requested()) {
-        outcome?;
-    }
-    let mut staged: Vec<Staged> = sink
-        .borrow_mut()
-        .draft
-        .take()
-        .map(|draft| draft.finish())
-        .into_iter()
-        .collect::<Result<_>>()?;
+    let outcome = if live && interrupt::requested() { Ok(()) } else { outcome };
+    let mut staged = Vec::from_iter(sink.borrow_mut().close(outcome.is_ok())?);
+    outcome?;
     if let Some((picture, chart)) = picture.as_ref().zip(stream.chart.as_ref()) {
         staged.push(picture.stage(&chart.draw(
             &experiment.config.name,
@@ -192,8 +188,7 @@ struct Stream<'a> {
 
 impl Stream<'_> {
     fn follow(&mut self, sink: &RefCell<Sink>, with_distance: bool) -> Result<()> {
-        let mut writer = Writer::new(self.reader.shape.clone());
-        sink.borrow_mut().write(writer.header(with_distance))?;
+        sink.borrow_mut().rows.add_header(&self.reader.shape, with_distance);
         let (mut step, mut distances) = (Step::default(), Vec::new());
         while self.reader.read(&mut step)? {
             if interrupt::requested() {
@@ -223,7 +218,11 @@ impl Stream<'_> {
                     distances = self.tracker.distances()?;
                 }
             }
-            sink.borrow_mut().write(writer.rows(&step, self.tracker.outputs(), &distances))?;
+            let mut sink = sink.borrow_mut();
+            sink.rows.add_step(&self.reader.shape, &step, self.tracker.outputs(), &distances);
+            if !sink.keep_up() {
+                break;
+            }
         }
         Ok(())
     }

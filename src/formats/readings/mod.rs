@@ -7,4 +7,4 @@ mod writer;
 
 pub use reader::{Options, Reader, Step};
 pub use shape::Shape;
-pub use writer::Writer;
+pub use writer::Rows;

@@ -5,75 +5,89 @@ use super::{Shape, Step};
 use crate::formats::number;
 use crate::formats::record::as_plain_text;
 
-/// Formats into a buffer, one step at a time.
-pub struct Writer {
-    shape: Shape,
+/// Rows whose numbers are not yet text.
+#[derive(Default)]
+pub struct Rows {
     text: Vec<u8>,
+    /// Each number, and its place in `text`.
+    numbers: Vec<(usize, f64)>,
 }
 
-impl Writer {
-    pub fn new(shape: Shape) -> Self {
-        Self { shape, text: Vec::new() }
-    }
-
-    /// Empty if the readings had no header. `distances` adds a column for each quantity.
-    pub fn header(&mut self, distances: bool) -> &[u8] {
-        self.text.clear();
-        let Some(header) = &self.shape.header else { return &[] };
+impl Rows {
+    /// Adds nothing if the readings had no header. `distances` adds a column for each quantity.
+    pub fn add_header(&mut self, shape: &Shape, distances: bool) {
+        let Some(header) = &shape.header else { return };
         let distance = |quantity: &String| {
             if quantity.is_empty() { "distance".into() } else { format!("{quantity}_distance") }
         };
-        let added = self.shape.quantities.iter().filter(|_| distances).map(distance);
-        header.iter().cloned().chain(added).for_each(|name| push_text(&mut self.text, &name));
-        end_row(&mut self.text);
-        &self.text
+        let added = shape.quantities.iter().filter(|_| distances).map(distance);
+        header.iter().cloned().chain(added).for_each(|name| self.add_text(&name));
+        self.end_row();
     }
 
     /// `outputs` is laid out as the step's readings. NaN is written as a gap.
-    pub fn rows(&mut self, step: &Step, outputs: &[f64], distances: &[f64]) -> &[u8] {
-        let (text, quantities) = (&mut self.text, self.shape.quantities.len());
-        text.clear();
+    pub fn add_step(&mut self, shape: &Shape, step: &Step, outputs: &[f64], distances: &[f64]) {
         for (record, row_node) in step.rows() {
-            let start = text.len();
-            for (index, column) in self.shape.columns.iter().enumerate() {
+            if shape.columns.len() + distances.len() == 1
+                && matches!(shape.columns[0], Column::Node(node) if outputs[node].is_nan())
+            {
+                // A lone empty field would be a blank line, which readers skip.
+                self.text.extend_from_slice(b"\"\"");
+            }
+            for (index, column) in shape.columns.iter().enumerate() {
                 match (*column, *row_node) {
-                    (Column::Node(node), _) => push_number(text, outputs[node]),
+                    (Column::Node(node), _) => self.add_number(outputs[node]),
                     (Column::Quantity(quantity), Some(node)) => {
-                        push_number(text, outputs[node * quantities + quantity])
+                        self.add_number(outputs[node * shape.quantities.len() + quantity])
                     }
-                    _ => push_text(text, record.get(index)),
+                    _ => self.add_text(record.get(index)),
                 }
             }
-            distances.iter().for_each(|&distance| push_number(text, distance));
-            if text.len() == start + 1 {
-                // A lone empty field would be a blank line, which readers skip.
-                text.splice(start..start, *b"\"\"");
-            }
-            end_row(text);
+            distances.iter().for_each(|&distance| self.add_number(distance));
+            self.end_row();
         }
-        text
     }
-}
 
-fn push_number(text: &mut Vec<u8>, value: f64) {
-    if !value.is_nan() {
-        number::write(text, value);
+    /// Leaves room for as many again.
+    pub fn take(&mut self) -> Self {
+        let empty = Self {
+            text: Vec::with_capacity(self.text.len()),
+            numbers: Vec::with_capacity(self.numbers.len()),
+        };
+        std::mem::replace(self, empty)
     }
-    text.push(b',');
-}
 
-fn push_text(text: &mut Vec<u8>, field: &str) {
-    let field = as_plain_text(field);
-    if field.contains([',', ';', '"', '\n', '\t']) {
-        text.extend_from_slice(format!("\"{}\"", field.replace('"', "\"\"")).as_bytes());
-    } else {
-        text.extend_from_slice(field.as_bytes());
+    /// Replaces `out` with the finished CSV.
+    pub fn spell_out(&self, out: &mut Vec<u8>) {
+        out.clear();
+        let mut copied = 0;
+        for &(place, value) in &self.numbers {
+            out.extend_from_slice(&self.text[std::mem::replace(&mut copied, place)..place]);
+            number::write(out, value);
+        }
+        out.extend_from_slice(&self.text[copied..]);
     }
-    text.push(b',');
-}
 
-/// Turns the last field's comma into the end of the line.
-fn end_row(text: &mut Vec<u8>) {
-    text.pop();
-    text.push(b'\n');
+    fn add_number(&mut self, value: f64) {
+        if !value.is_nan() {
+            self.numbers.push((self.text.len(), value));
+        }
+        self.text.push(b',');
+    }
+
+    fn add_text(&mut self, field: &str) {
+        let field = as_plain_text(field);
+        if field.contains([',', ';', '"', '\n', '\t']) {
+            self.text.extend_from_slice(format!("\"{}\"", field.replace('"', "\"\"")).as_bytes());
+        } else {
+            self.text.extend_from_slice(field.as_bytes());
+        }
+        self.text.push(b',');
+    }
+
+    /// Turns the last field's comma into the end of the line.
+    fn end_row(&mut self) {
+        self.text.pop();
+        self.text.push(b'\n');
+    }
 }

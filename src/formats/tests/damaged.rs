@@ -6,7 +6,7 @@ use super::encodings;
 use crate::config::Config;
 use crate::error::Result;
 use crate::formats::matrix_market::{self, Expect};
-use crate::formats::readings::{Options, Reader, Step, Writer};
+use crate::formats::readings::{Options, Reader, Rows, Step};
 use crate::formats::text::Lines;
 use crate::formats::{edge_list, positions, results, vector};
 use crate::network::geometry;
@@ -139,10 +139,12 @@ fn readings() {
         survives(&samples, |lines| {
             let options = Options { skip_bad_lines, live: skip_bad_lines, ..Options::default() };
             let mut reader = Reader::new(lines, &["a".into(), "7".into()], options)?;
-            let (mut writer, mut step) = (Writer::new(reader.shape.clone()), Step::default());
-            writer.header(true);
+            let (mut rows, mut step, mut text) = (Rows::default(), Step::default(), Vec::new());
+            rows.add_header(&reader.shape, true);
             while reader.read(&mut step)? {
-                assert!(writer.rows(&step, &step.readings, &[]).ends_with(b"\n"));
+                rows.add_step(&reader.shape, &step, &step.readings, &[]);
+                rows.spell_out(&mut text);
+                assert!(text.ends_with(b"\n"));
             }
             Ok(())
         });

@@ -57,6 +57,22 @@ fn numbers_in_every_spelling() {
 }
 
 #[test]
+fn short_decimals_round_as_the_standard_library_does() {
+    let mut random = crate::testing::random(14);
+    for _ in 0..20_000 {
+        let text = format!(
+            "{:.*}",
+            random.below(14),
+            (random.unit() - 0.5) * 10f64.powi(random.below(12) as i32)
+        );
+        assert_eq!(
+            number::parse(&text, Comma::Unknown).map(f64::to_bits),
+            Ok(text.parse::<f64>().unwrap().to_bits())
+        );
+    }
+}
+
+#[test]
 fn results_saved_again_read_the_same() {
     for bytes in as_saved("Name,Delta,Iterations,Error_Mean\ncafé,0.5,10,inf\ncafé,1E-06,2,0.25\n")
     {

@@ -1,0 +1,61 @@
+//! `track`'s output. Another thread spells out the numbers and writes, which is half the work.
+
+use std::io::Write;
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crate::error::Result;
+use crate::formats::output::{Draft, Staged};
+use crate::formats::readings::Rows;
+
+/// The longest that a finished step waits while later ones are computed.
+const LATENCY: Duration = Duration::from_millis(5);
+
+/// Flushed whenever the input is about to be waited for. A write for every step would be as
+/// prompt, but slow when rows pour in.
+pub struct Sink {
+    pub rows: Rows,
+    flushed: Instant,
+    scribe: Option<(SyncSender<Rows>, JoinHandle<Result<Draft>>)>,
+}
+
+impl Sink {
+    pub fn new() -> Self {
+        Self { rows: Rows::default(), flushed: Instant::now(), scribe: None }
+    }
+
+    pub fn open(&mut self, mut draft: Draft) {
+        let (sender, batches) = sync_channel::<Rows>(4);
+        let scribe = thread::spawn(move || {
+            let mut text = Vec::new();
+            for rows in batches {
+                rows.spell_out(&mut text);
+                let written = draft.out.write_all(&text).and_then(|()| draft.out.flush());
+                written.map_err(|error| draft.output.error(error))?;
+            }
+            Ok(draft)
+        });
+        self.scribe = Some((sender, scribe));
+    }
+
+    /// To be called after each step. Returns as `flush` does.
+    pub fn keep_up(&mut self) -> bool {
+        self.flushed.elapsed() < LATENCY || self.flush()
+    }
+
+    /// Returns false if writing has failed; `close` says why.
+    pub fn flush(&mut self) -> bool {
+        self.flushed = Instant::now();
+        self.scribe.as_ref().is_none_or(|(sender, _)| sender.send(self.rows.take()).is_ok())
+    }
+
+    /// Waits until every row is written. A file is staged only if the rows are `complete`.
+    pub fn close(&mut self, complete: bool) -> Result<Option<Staged>> {
+        self.flush();
+        let Some((sender, scribe)) = self.scribe.take() else { return Ok(None) };
+        drop(sender);
+        let draft = scribe.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        complete.then(|| draft.finish()).transpose()
+    }
+}
