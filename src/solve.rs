@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::formats::number::short;
-use crate::kernel::{Cpu, Operator};
+
 use crate::network::System;
 use crate::theory::{Reference, Spectrum};
 
@@ -73,7 +73,8 @@ pub fn solve(
         let target = tolerance.unwrap_or((DEFAULT_TOLERANCE * scale).max(4.0 * floor));
         if measure <= target && measure.is_finite() {
             if system.c1().is_none() {
-                refuse_singular(system)?;
+                // A small residual proves nothing if W u = v has many solutions.
+                Reference::check(system)?;
             }
             return Ok(Solution { values, rounds, stop: stop(measure) });
         }
@@ -101,14 +102,6 @@ pub fn solve(
         spectrum,
         format!("ran out of rounds: after {max_rounds} the {what} is still {}", short(measure)),
     ))
-}
-
-/// A small residual proves nothing if W u = v has many solutions.
-fn refuse_singular(system: &System) -> Result<()> {
-    if Reference::factorises(system) {
-        Reference::new(system, &Operator::plain(system, Cpu::default()))?;
-    }
-    Ok(())
 }
 
 fn failure(system: &System, spectrum: Option<Spectrum>, what: String) -> Error {

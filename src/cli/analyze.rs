@@ -11,7 +11,7 @@ use crate::experiment::Experiment;
 use crate::formats::matrix_market;
 use crate::formats::number::{rounded, short};
 use crate::formats::output::{Claims, Staged};
-use crate::kernel::{Cpu, Operator};
+
 use crate::plot::{Caption, network};
 use crate::theory::{Analysis, Budget, Reference};
 
@@ -112,10 +112,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 
 fn verdict(report: &Report, experiment: &Experiment) -> String {
     let (figures, system) = (&report.analysis.figures, &experiment.network.system);
-    let singular = || {
-        Reference::factorises(system)
-            && Reference::new(system, &Operator::plain(system, Cpu::default())).is_err()
-    };
+
     let outside = "The theorem does not apply (‖B‖ ≥ 1)";
     match report.verdict {
         "theorem" if figures.normalized => "The theorem applies (‖B‖ < 1): the iteration converges from any state, under any fair schedule.".into(),
@@ -123,7 +120,7 @@ fn verdict(report: &Report, experiment: &Experiment) -> String {
             W is not normalized (a diagonal entry is below 1), so only the paper's asynchronous constant may fail."
             .into(),
         "converges" => format!("{outside}, but the synchronous iteration converges: the spectral radius is below 1."),
-        "diverges" if singular() => format!("{outside}, and the iteration diverges: W is singular, so there is no unique solution to reach."),
+        "diverges" if Reference::check(system).is_err() => format!("{outside}, and the iteration diverges: W is singular, so there is no unique solution to reach."),
         "diverges" => format!("{outside}, and the iteration diverges: the spectral radius is not below 1."),
         _ => format!("{outside}, and the estimated spectral radius is too close to 1 to tell what happens."),
     }

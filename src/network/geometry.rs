@@ -154,6 +154,8 @@ pub fn nearest(layout: &Layout, count: usize) -> Result<Graph> {
         found.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         found.into_iter().take(count).map(move |(_, j)| (i, j))
     };
-    let pairs: Vec<(usize, usize)> = (0..n).into_par_iter().flat_map_iter(pairs_of).collect();
+    // In the order of the tree, each search finds the last one's nodes still in cache.
+    let order: Vec<usize> = tree.iter().map(|point| point.data).collect();
+    let pairs: Vec<(usize, usize)> = order.into_par_iter().flat_map_iter(pairs_of).collect();
     Ok(Graph::undirected(n, pairs))
 }

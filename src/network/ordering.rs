@@ -16,6 +16,13 @@ pub fn for_locality(links: &Csr) -> Option<Vec<u32>> {
     if before * 17 <= links.entry_count() / 10 {
         return None;
     }
+    let (order, place) = breadth_first(links);
+    (long_edges(&|node| place[node] as usize) < before * 3 / 4).then_some(order)
+}
+
+/// The node in each place, and the place of each node.
+pub fn breadth_first(links: &Csr) -> (Vec<u32>, Vec<u32>) {
+    let n = links.len();
     let mut order: Vec<u32> = Vec::with_capacity(n);
     let mut place = vec![u32::MAX; n];
     let mut next = 0;
@@ -33,5 +40,5 @@ pub fn for_locality(links: &Csr) -> Option<Vec<u32>> {
             next += 1;
         }
     }
-    (long_edges(&|node| place[node] as usize) < before * 3 / 4).then_some(order)
+    (order, place)
 }

@@ -71,7 +71,7 @@ fn blocks_at_once(system: &System, scenario: &Scenario, trials: u64) -> usize {
 /// About the most bytes that a run holds at once.
 pub fn memory_needed(system: &System, scenario: &Scenario, trials: u64) -> f64 {
     let (n, blocks) = (system.len() as f64, blocks_at_once(system, scenario, trials) as f64);
-    let inverse = if Reference::factorises(system) { 32.0 * n * n } else { 0.0 };
+    let inverse = if Reference::inverts(system) { 32.0 * n * n } else { 0.0 };
     let tallies = (3.0 + blocks) * 64.0 * scenario.sweep.cells() as f64 + BATCH_BYTES as f64;
     scenario.shared_bytes(system) + inverse + tallies + blocks * scenario.block_bytes(system)
 }

@@ -2,6 +2,7 @@
 //! Knows nothing of simulation.
 
 mod analysis;
+mod banded;
 mod bounds;
 mod dense;
 mod gains;

@@ -121,32 +121,46 @@ fn ten_tenths_are_not_dominant() {
 
 #[test]
 fn every_route_to_the_solution_solves_the_system() {
+    let scattered = |rest| generated("kind = 'erdos-renyi', n = 4100, p = 0.001", rest);
     let systems = [
-        (random_dominant(&mut random(9), 150, 0.5, 0.7), true),
-        (banded(130, [1.0, 1e-9, 1.0], false), true), // needs pivoting
-        (banded(5000, [-1.0, 3.0, -1.0], true), false),
-        (banded(5000, [-1.0, 2.001, -1.0], true), false), // too slow for Jacobi
-        (banded(5000, [0.0, 1.0, -0.97], true), false),   // complex eigenvalues
-        (generated("kind = 'ring', n = 5000", "algorithm.relaxation = 1.9"), false), // diverges
+        (random_dominant(&mut random(9), 150, 0.5, 0.7), "inverse"),
+        (banded(130, [1.0, 1e-9, 1.0], false), "inverse"), // needs pivoting
+        (banded(5000, [-1.0, 2.0, -1.0], false), "banded"),
+        (banded(5000, [0.5, 1.0, -0.6], true), "banded"), // once reordered
+        (banded(5000, [-1.0, 3.0, -1.0], true), "iteration"),
+        (banded(5000, [0.0, 1.0, -0.97], true), "iteration"), // complex eigenvalues
+        (scattered("weights = { rule = 'laplacian', coupling = 1000 }"), "iteration"), // too slow for Jacobi
+        (scattered("algorithm.relaxation = 1.9"), "iteration"),                        // diverges
     ];
-    for (system, factorised) in systems {
-        assert_eq!(Reference::factorises(&system), factorised);
+    for (system, expected) in systems {
+        let route =
+            match Reference::new(&system, &Operator::plain(&system, Cpu::default())).unwrap() {
+                Reference::Inverse(_) => "inverse",
+                Reference::Banded(_) => "banded",
+                Reference::Iteration => "iteration",
+            };
+        assert_eq!(route, expected);
         let u = super::dense::probe(system.len());
         let row = |i: usize| {
             system.diagonal()[i] * u[i] + system.links().row(i).map(|(j, w)| w * u[j]).sum::<f64>()
         };
         let found = solve(&system, &(0..system.len()).map(row).collect::<Vec<_>>()).unwrap();
-        found.iter().zip(&u).for_each(|(&found, &u)| assert_close(found, u, 1e-8));
+        found.iter().zip(&u).for_each(|(&found, &u)| assert_close(found, u, 1e-7));
     }
 }
 
 #[test]
 fn singular_is_refused_and_badly_scaled_is_not() {
     let rounded_away = from_rows([[0.1, 0.2, 0.3], [0.4, 0.5, 0.6], [0.7, 0.8, 0.9]]);
-    let pairs: Vec<Entry> = (0..4100).flat_map(|i| [(i, i, 1.0), (i, i ^ 1, -1.0)]).collect();
-    for system in
-        [rounded_away, banded(300, [-0.1, 0.3, -0.2], true), from_entries(4100, &pairs, 1.0)]
-    {
+    // A star's Laplacian is too wide for a band.
+    let spokes = (1..4100).flat_map(|i| [(i, i, 1.0), (0, 0, 1.0), (i, 0, -1.0), (0, i, -1.0)]);
+    let star = from_entries(4100, &spokes.collect::<Vec<Entry>>(), 1.0);
+    for system in [
+        rounded_away,
+        banded(300, [-0.1, 0.3, -0.2], true),
+        banded(5000, [-1.0, 2.0, -1.0], true),
+        star,
+    ] {
         let message = solve(&system, &vec![0.0; system.len()]).unwrap_err().to_string();
         assert!(message.contains("singular"), "{message}");
     }

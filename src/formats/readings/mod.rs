@@ -1,6 +1,7 @@
 //! Tables of sensor readings, wide or long, read and written one time step at a time.
 
 mod grouping;
+mod judge;
 mod reader;
 mod shape;
 mod writer;

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::grouping::Grouping;
-use super::shape::{Column, Judge, Shape};
+use super::judge::Judge;
+use super::shape::{Column, Shape};
 use crate::error::{Error, Result};
 use crate::formats::names::{Directory, is_total};
 use crate::formats::number;

@@ -1,0 +1,76 @@
+//! LU within a band, for large networks that are long or flat: chains, strips and grids.
+//! Those are the ones on which an iteration can be very slow.
+
+use crate::kernel::Lanes;
+use crate::network::{System, ordering};
+
+/// The most multiply-adds for the factorisation, and the most numbers that it may hold.
+const MOST_WORK: f64 = 3e9;
+const MOST_ENTRIES: f64 = 3e7;
+
+/// The factors of diag(W)⁻¹ W. There is no pivoting, so callers check a residual.
+pub struct Banded {
+    /// The node in each place, and the reciprocal of its diagonal.
+    order: Vec<(usize, f64)>,
+    /// Entries either side of the diagonal.
+    reach: usize,
+    /// Row i holds columns i − `reach` to i + `reach`: L, then U.
+    rows: Vec<f64>,
+}
+
+impl Banded {
+    /// `None` if the band is too wide to afford.
+    pub fn factorise(system: &System) -> Option<Self> {
+        let (n, links) = (system.len(), system.links());
+        let with_reach = |(order, place): (Vec<u32>, Vec<u32>)| {
+            let reach = links.entries().map(|(i, j, _)| place[i].abs_diff(place[j])).max();
+            (reach.unwrap_or(0) as usize, order, place)
+        };
+        let given: Vec<u32> = (0..n as u32).collect();
+        let orders = [(given.clone(), given), ordering::breadth_first(links)];
+        let (reach, order, place) =
+            orders.into_iter().map(with_reach).min_by_key(|order| order.0)?;
+        let (width, half) = (2 * reach + 1, n as f64 * reach as f64);
+        if half * reach as f64 > MOST_WORK || 2.0 * half > MOST_ENTRIES {
+            return None;
+        }
+        let order: Vec<(usize, f64)> = order
+            .iter()
+            .map(|&node| (node as usize, 1.0 / system.diagonal()[node as usize]))
+            .collect();
+        let mut rows = vec![0.0; n * width];
+        for (i, &(node, scale)) in order.iter().enumerate() {
+            let (above, rest) = rows.split_at_mut(i * width);
+            let row = &mut rest[..width];
+            row[reach] = 1.0;
+            links.row(node).for_each(|(j, w)| row[place[j] as usize + reach - i] = w * scale);
+            for k in i.saturating_sub(reach)..i {
+                let (upper, at) = (&above[k * width + reach..][..=reach], k + reach - i);
+                let factor = row[at] / upper[0];
+                row[at] = factor;
+                row[at + 1..].iter_mut().zip(&upper[1..]).for_each(|(x, u)| *x -= factor * u);
+            }
+            if row[reach] == 0.0 {
+                // A singular W then shows as a huge solution, not as NaN.
+                row[reach] = 1e-20;
+            }
+        }
+        Some(Self { order, reach, rows })
+    }
+
+    /// `spare` is scratch space of the same size.
+    pub fn solve(&self, v: &[Lanes], u: &mut [Lanes], spare: &mut [Lanes]) {
+        let (reach, rows) = (self.reach, self.rows.chunks_exact(2 * self.reach + 1).enumerate());
+        let less =
+            |sum: Lanes, (factor, x): (&f64, &Lanes)| Lanes::from_fn(|k| sum[k] - factor * x[k]);
+        for ((i, row), &(node, scale)) in rows.clone().zip(&self.order) {
+            let earlier = row[..reach].iter().rev().zip(spare[..i].iter().rev());
+            spare[i] = earlier.fold(Lanes(v[node].map(|value| value * scale)), less);
+        }
+        for (i, row) in rows.rev() {
+            let sum = row[reach + 1..].iter().zip(&spare[i + 1..]).fold(spare[i], less);
+            spare[i] = Lanes(sum.map(|value| value / row[reach]));
+            u[self.order[i].0] = spare[i];
+        }
+    }
+}
