@@ -1,0 +1,47 @@
+#!/usr/bin/env bash
+# Makes everything in results/ again, or with `check` holds a new run against each baseline.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+cargo build --quiet --release --locked
+ss_iter=${CARGO_TARGET_DIR:-target}/release/ss-iter
+schedules=(round-robin random stragglers adversarial)
+
+# The arguments that give the baseline results/$1.csv.
+experiment() {
+  if [[ -f configs/$1.toml ]]; then
+    echo --config "configs/$1.toml"
+  else
+    echo --config configs/schedules.toml --set "schedule.kind=$1" --set "name=$1"
+  fi
+}
+
+case ${1:-make} in
+check)
+  for baseline in results/*.csv; do
+    read -ra arguments <<<"$(experiment "$(basename "$baseline" .csv)")"
+    "$ss_iter" check "${arguments[@]}" --baseline "$baseline"
+  done
+  ;;
+make)
+  for name in ring unit-disc async theorem-2 fault "${schedules[@]}"; do
+    read -ra arguments <<<"$(experiment "$name")"
+    "$ss_iter" run "${arguments[@]}" --out "results/$name.csv"
+  done
+  for name in ring unit-disc async; do
+    "$ss_iter" plot "results/$name.csv"
+  done
+  "$ss_iter" plot results/{ring,unit-disc}.csv --out results/heatmaps.png
+  "$ss_iter" plot results/{ring,unit-disc}.csv --out results/heatmaps.svg
+  "$ss_iter" plot results/theorem-2.csv --kind curves
+  "$ss_iter" plot results/fault.csv --kind curves
+  files=("${schedules[@]/%/.csv}")
+  "$ss_iter" plot "${files[@]/#/results/}" --kind curves --out results/schedules.png
+  "$ss_iter" analyze --config configs/unit-disc.toml --draw results/unit-disc-network.png >/dev/null
+  "$ss_iter" track --config configs/building.toml configs/building-readings.csv --missing -9999 \
+    --plot results/building.png --nodes office-3,lab-2 >/dev/null
+  ;;
+*)
+  echo "usage: $0 [make|check]" >&2
+  exit 2
+  ;;
+esac
