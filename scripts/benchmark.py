@@ -1,0 +1,227 @@
+#!/usr/bin/env python3
+"""Times the whole `ss-iter` process, beside the Python peers, and prints Markdown tables.
+
+    pip install -r scripts/peers/requirements.txt
+    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [--repeats 5]
+
+Commands that are compared take turns, and each figure is the median of its runs.
+"""
+
+import argparse
+import csv
+import json
+import os
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+BINARY = str(ROOT / "target/release/ss-iter")
+PEER = [sys.executable, str(ROOT / "scripts/peers/sweep.py")]
+SCIPY_TRIALS = 512
+# The two recurrences of 100 rounds, on the complete graph's shapes.
+NUMPY_PRODUCTS = """
+import time, numpy as np
+b, x = np.random.rand(1000, 1000), np.random.rand(1000, 256)
+y = b @ x
+began = time.perf_counter()
+for _ in range(200): np.matmul(b, x, out=y)
+print(time.perf_counter() - began)
+"""
+
+Command = Sequence[str]
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
+
+
+@dataclass(frozen=True)
+class Workload:
+    name: str
+    topology: str
+    trials: int
+    rounds: int
+
+    def command(self, verb: str, *extra: str) -> Command:
+        keys = [
+            f"topology={{{self.topology}}}",
+            f"trials={self.trials}",
+            f"sweep.iterations={{from=1,to={self.rounds},points=25}}",
+        ]
+        return [BINARY, verb, "-q", "-c", "empty.toml", *(f"--set={key}" for key in keys), *extra]
+
+
+def disc(n: int) -> str:
+    """A unit disc with the million-node workload's density."""
+    return f"kind='unit-disc',n={n},side={0.56 * n**0.5}"
+
+
+RING = Workload("ring, n = 100", "kind='ring',n=100", 16_384, 1000)
+DISC = Workload("unit disc, n = 100", "kind='unit-disc',n=100", 16_384, 1000)
+MILLION = Workload("unit disc, n = 1,000,000", disc(1_000_000), 16, 100)
+COMPLETE = Workload("complete graph, n = 1,000", "kind='complete',n=1000", 256, 100)
+
+
+def measure(command: Command) -> Timing:
+    """Wall time for ss-iter. A peer prints its own, without start-up, reading or compiling."""
+    with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+        began = time.perf_counter()
+        process = subprocess.Popen(command, stdout=out, stderr=err)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        process.returncode = os.waitstatus_to_exitcode(status)
+        out.seek(0)
+        err.seek(0)
+        if process.returncode:
+            sys.exit(f"{command} failed:\n{err.read().decode()}")
+        return Timing(seconds if command[0] == BINARY else float(out.read()), usage.ru_maxrss / 1e3)
+
+
+def in_turns(commands: Sequence[Command], repeats: int) -> list[Timing]:
+    turns = [[measure(command) for command in commands] for _ in range(repeats)]
+    return [
+        Timing(statistics.median(run.seconds for run in runs), max(run.megabytes for run in runs))
+        for runs in zip(*turns, strict=True)
+    ]
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def header(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|" + "---|" * len(cells))
+
+
+def column(path: str, name: str) -> list[float]:
+    with Path(path).open(newline="") as file:
+        return [float(line[name]) for line in csv.DictReader(file)]
+
+
+def peers(repeats: int) -> None:
+    header("workload", "ss-iter", "ss-iter reading W.mtx", "Numba peer", "times as fast")
+    scipy_rows = []
+    for work in (RING, DISC, MILLION):
+        measure(work.command("analyze", "--export-matrix", "W.mtx"))
+        from_file = Workload(work.name, "kind='matrix',file='W.mtx'", work.trials, work.rounds)
+        size = ["W.mtx", "--rounds", str(work.rounds), "--trials"]
+        peer = [*PEER, "numba", *size, str(work.trials), "--out", "peer.csv"]
+        ours, read, numba = in_turns([work.command("run"), from_file.command("run"), peer], repeats)
+        pairs = zip(column("results.csv", "error_mean"), column("peer.csv", "error_mean"), strict=True)
+        if any(abs(a / b - 1) > 4 / work.trials**0.5 for a, b in pairs):
+            sys.exit(f"{work.name}: the peer's means are not ours, so it did other work")
+        ratios = (numba.seconds / ours.seconds, numba.seconds / read.seconds)
+        row(work.name, ours, read, numba, "{:.1f}, {:.1f} from the file".format(*ratios))
+        if work is not MILLION:
+            few = Workload(work.name, work.topology, SCIPY_TRIALS, work.rounds)
+            slow = [*PEER, "scipy", *size, str(SCIPY_TRIALS)]
+            scipy_rows.append((work.name, in_turns([few.command("run"), slow], min(repeats, 3))))
+    header(f"workload, {SCIPY_TRIALS} trials", "ss-iter", "SciPy peer", "times as fast")
+    for name, (ours, scipy) in scipy_rows:
+        row(name, ours, scipy, f"{scipy.seconds / ours.seconds:.0f}")
+
+    header("workload", "ss-iter --kernel dense", "NumPy's products", "share", "ss-iter by default")
+    commands = [COMPLETE.command("run", "--kernel", "dense"), [sys.executable, "-c", NUMPY_PRODUCTS]]
+    dense, numpy, default = in_turns([*commands, COMPLETE.command("run")], repeats)
+    row(COMPLETE.name, dense, numpy, f"{numpy.seconds / dense.seconds:.0%}", default)
+
+
+def kernels(repeats: int) -> None:
+    """A round's cost is the difference between a run and one twice as long."""
+    limits = subprocess.check_output(["cargo", "bench", "-q", "--bench", "machine"], cwd=ROOT)
+    peak, bandwidth = map(float, limits.split())
+    print(f"\nLimits: {peak / 1e9:.1f} G multiply-adds/s, {bandwidth / 1e9:.1f} GB/s")
+    header("kernel", "workload", "G multiply-adds/s", "share of the limit")
+    cases = [
+        ("equal-weight", RING, "auto", 2000),
+        ("sliding-sum", DISC, "auto", 1000),
+        ("sparse", DISC, "sparse", 500),
+        ("dense", COMPLETE, "dense", 100),
+        ("equal-weight", MILLION, "auto", 200),
+    ]
+    for name, work, kernel, rounds in cases:
+        # Starting at the solution leaves only the recurrence of the noise.
+        keys = ["sweep.delta=1", "start.range=0", "input.center=0"]
+        flags = ["--kernel", kernel, *(f"--set={key}" for key in keys)]
+        lengths = [f"--set=sweep.iterations={length}" for length in (rounds, 2 * rounds)]
+        short, long = in_turns([work.command("run", *flags, length) for length in lengths], repeats)
+        network = json.loads(Path("results.meta.json").read_text())["network"]
+        blocks_a_second = work.trials / 16 * rounds / (long.seconds - short.seconds)
+        rate = 16 * (network["n"] + network["edges"]) * blocks_a_second
+        traffic = ((3 * 128 + 24) * network["n"] + 4 * network["edges"]) * blocks_a_second
+        share = f"{traffic / bandwidth:.0%} of bandwidth" if work is MILLION else f"{rate / peak:.0%}"
+        row(name, work.name, f"{rate / 1e9:.1f}", share)
+
+
+def scaling(repeats: int) -> None:
+    header("ten times the", "from", "before", "after", "ratio")
+    cases = [
+        ("nodes", Workload("100,000 disc nodes", disc(100_000), 16, 100), MILLION),
+        ("trials", RING, Workload("", RING.topology, 10 * RING.trials, 1000)),
+        ("rounds", RING, Workload("", RING.topology, RING.trials, 10_000)),
+    ]
+    for what, small, large in cases:
+        before, after = in_turns([small.command("run"), large.command("run")], repeats)
+        row(what, small.name, before, after, f"{after.seconds / before.seconds:.1f}")
+
+
+def asynchronous(repeats: int) -> None:
+    header("workload", "ss-iter", "million atomic steps a second")
+    (timing,) = in_turns([[BINARY, "run", "-q", "-c", str(ROOT / "configs/async.toml")]], repeats)
+    steps = column("results.csv", "atomic_steps")[-1] * column("results.csv", "trials")[-1]
+    row("configs/async.toml", timing, f"{steps / timing.seconds / 1e6:.0f}")
+
+
+def track(repeats: int) -> None:
+    header("workload", "ss-iter")
+    generator = random.Random(1)
+    rows = [",".join(f"{generator.gauss(10, 3):.2f}" for _ in range(32)) for _ in range(1000)]
+    with Path("readings.csv").open("w") as file:
+        file.write(",".join(["time", *map(str, range(32))]) + "\n")
+        file.writelines(f"{step},{rows[step % 1000]}\n" for step in range(1_000_000))
+    network = Workload("", "kind='unit-disc',n=32,side=4", 1, 1)
+    command = network.command("track", "--set=weights.rule=laplacian", "readings.csv", "-o", "o.csv")
+    row("track, 1,000,000 rows of 32 nodes, file to file", *in_turns([command], repeats))
+
+
+PARTS: dict[str, Callable[[int], None]] = {
+    "peers": peers,
+    "kernels": kernels,
+    "scaling": scaling,
+    "async": asynchronous,
+    "track": track,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("parts", nargs="*", help="default: all")
+    parser.add_argument("--repeats", type=int, default=5)
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(PARTS):
+        parser.error(f"no part is called {unknown.pop()}; choose from {', '.join(PARTS)}")
+    subprocess.run(["cargo", "build", "-q", "--release"], cwd=ROOT, check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        Path("empty.toml").touch()
+        for part in args.parts or PARTS:
+            PARTS[part](args.repeats)
+        os.chdir(ROOT)
+
+
+if __name__ == "__main__":
+    main()
