@@ -51,6 +51,16 @@ fn panels_share_one_scale() {
 }
 
 #[test]
+fn panels_with_one_name_are_titled_by_their_files() {
+    let folder = Folder::new();
+    for (file, name) in [("first", "same"), ("second", "other"), ("third", "same")] {
+        folder.write(&format!("{file}.csv"), &format!("name,{HEADER}{name},1,1,5\n"));
+    }
+    folder.ok("plot first.csv second.csv third.csv --out all.svg");
+    assert_mentions(&folder.read("all.svg"), &["first", "second", "third"]);
+}
+
+#[test]
 fn awkward_results_still_draw() {
     let cases = [
         ("0,0,0", "\n0\n"),

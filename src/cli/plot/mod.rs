@@ -2,6 +2,7 @@
 
 mod source;
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use clap::ValueEnum;
@@ -77,7 +78,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let mut sources =
         args.files.iter().map(|path| read(path, &column)).collect::<Result<Vec<_>>>()?;
     // Runs of one config, told apart only by --set, would all have the same title.
-    if sources.windows(2).any(|pair| pair[0].caption.title == pair[1].caption.title) {
+    let titles: HashSet<&String> = sources.iter().map(|source| &source.caption.title).collect();
+    if titles.len() < sources.len() {
         sources
             .iter_mut()
             .zip(&args.files)
