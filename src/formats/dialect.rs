@@ -59,11 +59,17 @@ pub fn separator<'a>(lines: impl Iterator<Item = &'a str>) -> Separator {
         (!mostly(&|line| line.split('\t').any(numbers_apart))).then_some(b'\t')
     } else if mostly(&|line| line.contains(',') && !spaced_decimals(line)) {
         Some(b',')
-    } else if mostly(&|line| line.contains('|')) {
+    } else if mostly(&|line| line.contains('|')) && !lines.iter().all(|line| bars_in_names(line)) {
         Some(b'|')
     } else {
         None
     }
+}
+
+/// As in `a|x b|y`: two words, with as many bars inside each.
+fn bars_in_names(line: &str) -> bool {
+    let mut bars = line.split_whitespace().map(|word| word.trim_matches('|').matches('|').count());
+    bars.next().is_some_and(|first| first > 0 && bars.next() == Some(first))
 }
 
 fn is_inner_decimal(word: &str) -> bool {

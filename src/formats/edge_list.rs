@@ -41,7 +41,11 @@ pub struct Options {
 
 pub fn read(lines: Lines, options: Options, warnings: &mut Vec<String>) -> Result<Graph> {
     let mut table = Table::new(lines, Flavor::Loose)?;
+    super::matrix_market::refuse_as_table(&table)?;
     let [from, to, weight] = find_columns(&mut table, warnings);
+    if !options.weighted {
+        warnings.extend(split_name(&table, weight));
+    }
     let mut nodes = Nodes::default();
     let (mut edges, mut edge_lines): (Vec<Entry>, Vec<u64>) = (Vec::new(), Vec::new());
     let (mut record, mut unweighted) = (Record::default(), None);
@@ -142,6 +146,18 @@ fn find_columns(table: &mut Table, warnings: &mut Vec<String>) -> [usize; 3] {
         table.skip_title(record, !all_numbered || record.number_count() > 0, warnings);
     }
     [0, 1, 2]
+}
+
+/// A warning if a word stands where a weight would, as in `Room 1 Room 2`.
+fn split_name(table: &Table, weight: usize) -> Option<String> {
+    let is_word = |field: &str| field.starts_with(char::is_alphabetic);
+    let sample = table.sample();
+    let record = sample.iter().find(|record| is_word(record.get(weight)))?;
+    let message = format!(
+        "{} is ignored; if names hold spaces, quote them or separate them with commas",
+        quoted(record.get(weight))
+    );
+    table.separator().is_none().then(|| table.error(record.line, message).to_string())
 }
 
 /// A number, or NetworkX's `{'weight': 2}`, where `{}` means 1.

@@ -53,6 +53,13 @@ pub fn is_banner(line: &str) -> bool {
     banner_words(line).is_some()
 }
 
+/// To other readers the banner is a comment, and the rest would pass for edges or positions.
+pub fn refuse_as_table(table: &Table) -> Result<()> {
+    let message = "this is a Matrix Market file; set topology.kind = \"matrix\"";
+    let banner = table.tags.iter().find(|(_, tag)| is_banner(tag));
+    banner.map_or(Ok(()), |(line, _)| Err(table.error(*line, message)))
+}
+
 impl Banner {
     fn parse(line: &str) -> std::result::Result<Self, String> {
         let words = banner_words(line).unwrap_or_default();

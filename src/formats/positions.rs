@@ -46,6 +46,7 @@ struct Columns {
 
 pub fn read(lines: Lines, warnings: &mut Vec<String>) -> Result<(Names, Layout)> {
     let mut table = Table::new(lines, Flavor::Loose)?;
+    super::matrix_market::refuse_as_table(&table)?;
     let columns = match named_columns(&mut table) {
         Some(columns) => columns,
         None => unnamed_columns(&mut table, warnings)?,

@@ -54,6 +54,8 @@ fn edge_lists_that_trip_other_tools() {
         ("left right\n1 2\n2 3", "1 2 3 1<2:1 2<3:1"),
         (",weight,to,from\n0,4,a,b", "b a b<a:4"),
         ("a a\nb c", "a b c b<c:1"),
+        ("gi|1 gi|2\ngi|2 gi|3", "gi|1 gi|2 gi|3 gi|1<gi|2:1 gi|2<gi|3:1"),
+        ("Room 1|Room 2|3", "Room 1 Room 2 Room 1<Room 2:3"),
     ];
     for (text, expected) in cases {
         assert_eq!(edges(text, true).unwrap(), expected, "{text}");
@@ -67,6 +69,26 @@ fn edge_lists_that_trip_other_tools() {
     assert_refused(edges("a #b\n#b c", false), "line 2: this looks like a comment");
     assert_refused(edges("a,b,1\nb,c,#DIV/0!", false), "line 2");
     assert_refused(edges("a\tb\t1,500\n", false), "ambiguous");
+}
+
+#[test]
+fn a_name_split_at_its_space_is_reported() {
+    let warnings = |text: &str| {
+        let (options, mut found) =
+            (Options { directed: false, weighted: false, loops: false }, vec![]);
+        edge_list::read(lines(text.as_bytes()), options, &mut found).unwrap();
+        found.concat()
+    };
+    assert!(warnings("Room 1 Room 2\nRoom 2 Room 3").contains("line 1: `Room` is ignored"));
+    assert_eq!(warnings("Room 1,Room 2,wired\nRoom 2,Room 3,radio"), "");
+    assert_eq!(warnings("a b 2\nb c {}"), "");
+}
+
+#[test]
+fn a_matrix_is_not_taken_for_a_table() {
+    let matrix = "%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 0.5\n2 3 0.5";
+    assert_refused(edges(matrix, false), "line 1: this is a Matrix Market file");
+    assert_refused(places(matrix), "line 1: this is a Matrix Market file");
 }
 
 #[test]
