@@ -12,6 +12,7 @@ import csv
 import json
 import os
 import random
+import resource
 import statistics
 import subprocess
 import sys
@@ -44,7 +45,10 @@ class Timing:
     megabytes: float
 
     def __str__(self) -> str:
-        return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
+        # A child's peak is counted from the fork, so it never reads below this script's own.
+        floor = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+        sign = "≤ " if self.megabytes <= floor else ""
+        return f"{self.seconds:.3g} s, {sign}{self.megabytes:.0f} MB"
 
 
 @dataclass(frozen=True)
