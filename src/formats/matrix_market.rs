@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use super::number::exact;
+use super::number::{exact, parse_plain};
 use super::text::{Lines, quoted};
 use super::{Flavor, Record, Table};
 use crate::error::{Result, invalid};
@@ -118,7 +118,11 @@ pub fn read_after_banner(banner: &str, lines: Lines, expect: Expect) -> Result<M
     let mut places = (0..columns).flat_map(|j| (first_row(mirror, j)..rows).map(move |i| (i, j)));
     let mut triangles = Triangles::default();
     let mut count = 0;
-    while reader.table.read(&mut reader.record)? {
+    loop {
+        let plain = reader.plain_entry(rows, columns);
+        if plain.is_none() && !reader.table.read(&mut reader.record)? {
+            break;
+        }
         count += 1;
         if count > promised {
             return Err(reader.error(format!(
@@ -126,7 +130,7 @@ pub fn read_after_banner(banner: &str, lines: Lines, expect: Expect) -> Result<M
             )));
         }
         let place = if reader.banner.array { places.next() } else { None };
-        let (i, j, value) = reader.entry(place, rows, columns)?;
+        let (i, j, value) = plain.map_or_else(|| reader.entry(place, rows, columns), Ok)?;
         match mirror {
             Some(sign) if i != j => {
                 if !triangles.admits(i, j, &matrix.entries) {
@@ -237,6 +241,21 @@ impl Reader<'_> {
         Err(self.error(problem))
     }
 
+    /// Takes the next line if it is a valid `i j value` with single spaces, as nearly all are.
+    #[inline]
+    fn plain_entry(&mut self, rows: usize, columns: usize) -> Option<Entry> {
+        if self.banner.array || self.banner.vector || self.banner.pattern {
+            return None;
+        }
+        let entry = self.table.read_in_place(|line| {
+            let (i, line) = leading_index(line, rows)?;
+            let (j, line) = leading_index(line, columns)?;
+            Some((i, j, parse_plain(line)?))
+        })?;
+        self.record.line = self.table.last_line();
+        Some(entry)
+    }
+
     /// The entry on the current line; `place` is where an array file has got to.
     fn entry(&self, place: Option<(usize, usize)>, rows: usize, columns: usize) -> Result<Entry> {
         let indices = if place.is_some() { 0 } else { 2 - usize::from(self.banner.vector) };
@@ -260,6 +279,22 @@ impl Reader<'_> {
             if self.banner.pattern { 1.0 } else { self.table.number(&self.record, indices)? };
         Ok((i as u32, j as u32, value))
     }
+}
+
+/// An index from 1 to `size`, counted from 0, and what follows the space after it.
+#[inline]
+fn leading_index(line: &[u8], size: usize) -> Option<(u32, &[u8])> {
+    let mut index = 0_u64;
+    for (at, &byte) in line.iter().enumerate().take(10) {
+        match byte {
+            b'0'..=b'9' => index = 10 * index + u64::from(byte - b'0'),
+            b' ' if (1..=size as u64).contains(&index) => {
+                return Some((index as u32 - 1, &line[at + 1..]));
+            }
+            _ => break,
+        }
+    }
+    None
 }
 
 /// Writes W so that every value reads back exactly.

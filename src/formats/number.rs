@@ -28,7 +28,7 @@ fn is_grouped(text: &str, mark: char) -> bool {
 /// Any number, NaN and infinities too. The error says what is wrong with `text`.
 #[inline]
 pub fn parse(text: &str, comma: Comma) -> Result<f64, String> {
-    match short_decimal(text).map_or_else(|| text.parse(), Ok) {
+    match short_decimal(text.as_bytes()).map_or_else(|| text.parse(), Ok) {
         Ok(_) if comma == Comma::Decimal && is_grouped(text, '.') => Err(format!(
             "{} is ambiguous in a file with decimal commas; write it without a thousands \
              separator, or with a decimal comma",
@@ -39,16 +39,23 @@ pub fn parse(text: &str, comma: Comma) -> Result<f64, String> {
     }
 }
 
+/// A finite number written as programs write them, with nothing around it.
+#[inline]
+pub fn parse_plain(bytes: &[u8]) -> Option<f64> {
+    let long = || std::str::from_utf8(bytes).ok()?.parse().ok();
+    short_decimal(bytes).or_else(long).filter(|value| value.is_finite())
+}
+
 /// Up to 15 digits and a power of ten are both exact, so one division rounds as `str::parse` does.
 #[inline]
-fn short_decimal(text: &str) -> Option<f64> {
-    let (sign, digits) = text.strip_prefix('-').map_or((1.0, text), |digits| (-1.0, digits));
-    if digits.len() > 15 || !digits.starts_with(|c: char| c.is_ascii_digit()) {
+fn short_decimal(text: &[u8]) -> Option<f64> {
+    let (sign, digits) = text.strip_prefix(b"-").map_or((1.0, text), |digits| (-1.0, digits));
+    if digits.len() > 15 || !digits.first().is_some_and(u8::is_ascii_digit) {
         return None;
     }
     // `scale` is 0 until the point.
     let (mut whole, mut scale) = (0_i64, 0_i64);
-    for byte in digits.bytes() {
+    for &byte in digits {
         match byte {
             b'0'..=b'9' => (whole, scale) = (10 * whole + i64::from(byte - b'0'), 10 * scale),
             b'.' if scale == 0 => scale = 1,

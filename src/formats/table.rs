@@ -161,6 +161,13 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// A shortcut for long files of spaces and decimal points; see [`Lines::read_in_place`].
+    #[inline]
+    pub fn read_in_place<T>(&mut self, parse: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
+        let plain = self.separator.is_none() && self.comma == Comma::Unknown;
+        if plain && self.ahead.is_empty() { self.lines.read_in_place(parse) } else { None }
+    }
+
     /// The finite number in a field.
     pub fn number(&self, record: &Record, column: usize) -> Result<f64> {
         number::parse_finite(record.get(column), self.comma)

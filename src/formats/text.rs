@@ -86,6 +86,20 @@ impl<'a> Lines<'a> {
         Ok(true)
     }
 
+    /// Offers `parse` the bytes of the next line, if they are at hand. A line that it declines
+    /// stays unread.
+    #[inline]
+    pub fn read_in_place<T>(&mut self, parse: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
+        let unread = &self.buffer[self.start..self.end];
+        let unread = unread.strip_prefix(b"\n").filter(|_| self.after_return).unwrap_or(unread);
+        let length = memchr::memchr2(b'\n', b'\r', unread).filter(|_| self.put_back.is_none())?;
+        let value = parse(&unread[..length])?;
+        self.after_return = unread[length] == b'\r';
+        self.start = self.end - unread.len() + length + 1;
+        self.number += 1;
+        Some(value)
+    }
+
     /// Makes the line just read the next one again.
     pub fn unread(&mut self, line: String) {
         self.put_back = Some(line);

@@ -67,6 +67,32 @@ fn errors_give_the_line() {
     assert_refused(read("1 1 1\n1 1 1"), "banner");
 }
 
+/// Past the lines that show its dialect, a file's plain lines are read by a shortcut.
+#[test]
+fn long_files_keep_their_values_and_line_numbers() {
+    const LINES: usize = 9000;
+    let long = |more: usize, tail: &str| {
+        let body = format!("2 2 {}\n{}{tail}", LINES + more, "1 2 0.25\n".repeat(LINES));
+        encodings(&file("coordinate real general", &body))
+    };
+    for bytes in long(4, "2 1 1.5D-02\n\n% note\n2  2 -3\n2 2 -5e-1\n1 1 7 \n") {
+        assert_eq!(read(bytes).unwrap(), [7.0, 2250.0, 0.015, -3.5]);
+    }
+    let mistakes = [
+        (1, "3 1 1\n", "index 3"),
+        (1, "1 0 1\n", "index 0"),
+        (1, "4294967297 1 1\n", "index 4294967297"),
+        (1, "1 1 inf\n", "column 3"),
+        (1, "1 1 1 1\n", "found 4 fields"),
+        (0, "1 1 1\n", "more entries"),
+    ];
+    for (more, tail, expected) in mistakes {
+        for bytes in long(more, tail) {
+            assert_refused(read(bytes), &format!("line {}: {expected}", LINES + 3));
+        }
+    }
+}
+
 #[test]
 fn an_export_reads_back_exactly() {
     let (system, mut bytes) = (random_dominant(&mut random(12), 9, 0.5, 0.5), Vec::new());
