@@ -131,6 +131,11 @@ pub fn read(lines: Lines, columns: &[&str], required: usize) -> Result<Results> 
                 table.error(record.line, format!("over the limit of {} cells", limits::CELLS))
             );
         }
+        let label = name_column.map_or("", |column| record.get(column));
+        if super::names::is_total(label) && name.as_deref().is_some_and(|name| name != label) {
+            let message = format!("{} looks like a row of totals; remove it", quoted(label));
+            return Err(table.error(record.line, message));
+        }
         let spaced = table.separator().is_none();
         if record.width() > headings.len() || (Some(record.len()) <= least && !spaced) {
             let message = format!(
@@ -153,8 +158,7 @@ pub fn read(lines: Lines, columns: &[&str], required: usize) -> Result<Results> 
             return Err(table.error(record.line, "delta and iterations cannot be negative"));
         }
         rows.push(Row { line: record.line, delta, iterations, values });
-        name = name
-            .or_else(|| name_column.map(|column| from_plain_text(record.get(column)).to_owned()));
+        name.get_or_insert_with(|| from_plain_text(label).to_owned());
     }
     rows.sort_by(|a, b| a.delta.total_cmp(&b.delta).then(a.iterations.total_cmp(&b.iterations)));
     if let Some(pair) = rows

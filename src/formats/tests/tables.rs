@@ -87,6 +87,9 @@ fn results_saved_again_read_the_same() {
     assert_refused(read("delta,iterations,error_mean\n1,2,3\n1,2,4"), "line 3");
     assert_refused(read("delta,iterations,error\n1,2,3"), "no column `error_mean`");
     assert_refused(read("delta,iterations,error_mean\n1,2"), "cut short");
+    let named = "name,delta,iterations,error_mean\nmean,1,2,3\nmean,1,3,4";
+    assert_eq!(read(named).unwrap().rows.len(), 2);
+    assert_refused(read(&format!("{named}\nTotal,2,5,7")), "line 4: `Total` looks like");
 }
 
 #[test]
