@@ -48,7 +48,7 @@ impl Experiment {
 
     /// Runs the sweep on rayon's current pool. Cells are sorted by δ and then by iterations.
     pub fn run(&self) -> std::result::Result<Vec<Cell>, Error> {
-        let tally = self.sweep(0..self.config.trials, Tuning::default())?.run_whole()?;
+        let tally = self.sweep(0..self.config.trials, Tuning::default())?.run_whole(&())?;
         Ok(tally.rows(&self.config.scenario))
     }
 

@@ -70,7 +70,7 @@ pub fn scenario(keys: &str) -> Scenario {
 pub fn cells(system: &System, scenario: &Scenario, trials: u64) -> Vec<Cell> {
     Sweep::new(system, scenario, 0..trials, Tuning::default())
         .unwrap()
-        .run_whole()
+        .run_whole(&())
         .unwrap()
         .rows(scenario)
 }

@@ -37,11 +37,19 @@ pub struct Args {
     draw: Option<PathBuf>,
 }
 
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Verdict {
+    Theorem,
+    Converges,
+    Diverges,
+    Unknown,
+}
+
 #[derive(Serialize)]
 struct Report<'a> {
     name: &'a str,
-    /// `theorem`, `converges`, `diverges` or `unknown`.
-    verdict: &'static str,
+    verdict: Verdict,
     #[serde(flatten)]
     analysis: &'a Analysis,
     #[serde(flatten)]
@@ -90,10 +98,10 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     staged.into_iter().try_for_each(Staged::commit)?;
 
     let verdict = match analysis.converges {
-        _ if analysis.figures.c1.is_some() => "theorem",
-        Some(true) => "converges",
-        Some(false) => "diverges",
-        None => "unknown",
+        _ if analysis.figures.c1.is_some() => Verdict::Theorem,
+        Some(true) => Verdict::Converges,
+        Some(false) => Verdict::Diverges,
+        None => Verdict::Unknown,
     };
     let report =
         Report { name: &config.name, verdict, analysis: &analysis, budget: budget.as_ref() };
@@ -102,27 +110,32 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         false => for_people(&report, &experiment),
     };
     console::print(&text)?;
-    let written: Vec<_> =
-        args.export_matrix.iter().chain(&args.draw).map(PathBuf::as_path).collect();
-    if !written.is_empty() {
-        console.wrote(written);
-    }
+    console.wrote(args.export_matrix.iter().chain(&args.draw).map(PathBuf::as_path));
     Ok(())
 }
 
 fn verdict(report: &Report, experiment: &Experiment) -> String {
     let (figures, system) = (&report.analysis.figures, &experiment.network.system);
 
+    let applies = "The theorem applies (‖B‖ < 1): the iteration converges from any state, under any fair schedule.";
     let outside = "The theorem does not apply (‖B‖ ≥ 1)";
     match report.verdict {
-        "theorem" if figures.normalized => "The theorem applies (‖B‖ < 1): the iteration converges from any state, under any fair schedule.".into(),
-        "theorem" => "The theorem applies (‖B‖ < 1): the iteration converges from any state, under any fair schedule.\n\
-            W is not normalized (a diagonal entry is below 1), so only the paper's asynchronous constant may fail."
-            .into(),
-        "converges" => format!("{outside}, but the synchronous iteration converges: the spectral radius is below 1."),
-        "diverges" if Reference::check(system).is_err() => format!("{outside}, and the iteration diverges: W is singular, so there is no unique solution to reach."),
-        "diverges" => format!("{outside}, and the iteration diverges: the spectral radius is not below 1."),
-        _ => format!("{outside}, and the estimated spectral radius is too close to 1 to tell what happens."),
+        Verdict::Theorem if figures.normalized => applies.into(),
+        Verdict::Theorem => format!(
+            "{applies}\nW is not normalized (a diagonal entry is below 1), so only the paper's asynchronous constant may fail."
+        ),
+        Verdict::Converges => format!(
+            "{outside}, but the synchronous iteration converges: the spectral radius is below 1."
+        ),
+        Verdict::Diverges if Reference::check(system).is_err() => format!(
+            "{outside}, and the iteration diverges: W is singular, so there is no unique solution to reach."
+        ),
+        Verdict::Diverges => {
+            format!("{outside}, and the iteration diverges: the spectral radius is not below 1.")
+        }
+        Verdict::Unknown => format!(
+            "{outside}, and the estimated spectral radius is too close to 1 to tell what happens."
+        ),
     }
 }
 

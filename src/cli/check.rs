@@ -50,8 +50,7 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
     let (trials, experiment) = (config.trials, build(config)?);
     check_memory(&experiment, trials, tuning)?;
     let sweep = experiment.sweep(0..trials, tuning)?;
-    let mut tally = sweep.empty_tally();
-    sweep.run(&mut tally, &Bar::new(&sweep, trials, console), &mut ())?;
+    let tally = sweep.run_whole(&Bar::new(&sweep, trials, console))?;
     let cells = tally.rows(&experiment.config.scenario);
 
     let columns = MEASURES.iter().zip(measures(&cells[0])).zip(&baseline.present);

@@ -23,8 +23,12 @@ impl Console {
         }
     }
 
+    /// Says nothing if there are no `paths`.
     pub fn wrote<'a>(self, paths: impl IntoIterator<Item = &'a Path>) {
-        self.say(format_args!("wrote {}", listed(paths.into_iter().map(Path::display))));
+        let mut paths = paths.into_iter().peekable();
+        if paths.peek().is_some() {
+            self.say(format_args!("wrote {}", listed(paths.map(Path::display))));
+        }
     }
 }
 

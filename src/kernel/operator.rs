@@ -125,6 +125,11 @@ impl Operator {
         Self::new(system, vec![0; system.len()], Kernel::Termwise, cpu)
     }
 
+    /// As `plain`, for a caller with only one block, whose rows the threads may then share.
+    pub fn for_one_block(system: &System) -> Self {
+        Self::plain(system, Cpu::for_one_block(Default::default(), system))
+    }
+
     /// Multiplies by a full matrix, given entry by entry.
     pub fn of_matrix(n: usize, entry: impl Fn(usize, usize) -> f64, cpu: Cpu) -> Self {
         let tile = |first| Tile::Dense(Dense::from_fn(first..n.min(first + TILE), n, &entry));

@@ -22,6 +22,13 @@ pub struct Tick {
     pub label: String,
 }
 
+impl Tick {
+    /// How far it sticks out, in points.
+    pub fn length(&self) -> f64 {
+        if self.label.is_empty() { 2.5 } else { 5.0 }
+    }
+}
+
 /// The least and the greatest of the finite values.
 pub fn extent(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
     let finite = values.into_iter().filter(|value| value.is_finite());

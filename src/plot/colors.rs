@@ -38,8 +38,7 @@ pub fn bar(figure: &mut Figure, scale: &Axis, label: &str, left: f64, [top, bott
     figure.outline((left, top), (right, bottom), pen);
     let mut widest = 0.0_f64;
     for tick in scale.ticks() {
-        let length = if tick.label.is_empty() { 2.5 } else { 5.0 };
-        figure.line(&[(right, y(tick.at)), (right + length, y(tick.at))], pen);
+        figure.line(&[(right, y(tick.at)), (right + tick.length(), y(tick.at))], pen);
         if !tick.label.is_empty() {
             figure.text((right + 8.0, y(tick.at)), &tick.label, 13.0, Align::Left, INK);
             widest = widest.max(text_width(&tick.label, 13.0));

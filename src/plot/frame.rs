@@ -121,12 +121,11 @@ impl Frame {
         (y, y_name): (&[Tick], &str),
     ) {
         let pen = Pen::solid(INK, 0.75);
-        let length = |tick: &Tick| if tick.label.is_empty() { 2.5 } else { 5.0 };
         figure.outline(self.point(0.0, 0.0), self.point(1.0, 1.0), pen);
         let mut taken: Vec<(f64, f64)> = Vec::new();
         for tick in x {
             let (x, y) = self.point(tick.at, 0.0);
-            figure.line(&[(x, y), (x, y + length(tick))], pen);
+            figure.line(&[(x, y), (x, y + tick.length())], pen);
             let half = text_width(&tick.label, 13.0) / 2.0 + 2.0;
             if !tick.label.is_empty()
                 && taken.iter().all(|(other, reach)| (x - other).abs() > half + reach)
@@ -138,7 +137,7 @@ impl Frame {
         let mut widest = 0.0_f64;
         for tick in y {
             let (x, y) = self.point(0.0, tick.at);
-            figure.line(&[(x, y), (x - length(tick), y)], pen);
+            figure.line(&[(x, y), (x - tick.length(), y)], pen);
             if !tick.label.is_empty() {
                 figure.text((x - 8.0, y), &tick.label, 13.0, Align::Right, INK);
                 widest = widest.max(text_width(&tick.label, 13.0));

@@ -97,9 +97,9 @@ impl<'a> Sweep<'a> {
         Tally::empty(scenario, scenario.bounds(system).is_some())
     }
 
-    pub fn run_whole(&self) -> Result<Tally> {
+    pub fn run_whole(&self, progress: &dyn Progress) -> Result<Tally> {
         let mut tally = self.empty_tally();
-        self.run(&mut tally, &(), &mut ())?;
+        self.run(&mut tally, progress, &mut ())?;
         Ok(tally)
     }
 

@@ -61,7 +61,7 @@ fn with_one_sign(system: &System) -> Option<Vec<f64>> {
     links.scale_rows(|i| system.links().values(i).first().map_or(1.0, |w| -w.signum()));
     let diagonal = (0..n).map(|i| (1.0 - system.keep().abs()) / system.gain(i).abs()).collect();
     let absolute = System::new(diagonal, links, 1.0, &Names::Numbers { first: 0 }).ok()?;
-    let operator = Operator::plain(&absolute, Cpu::for_one_block(Default::default(), &absolute));
+    let operator = Operator::for_one_block(&absolute);
     Reference::new(&absolute, &operator).ok()?.solve_one(&operator, &vec![1.0; n]).ok()
 }
 

@@ -1,7 +1,7 @@
 //! Nodes that have never reported a quantity, and how they follow their neighbours.
 
 use crate::error::Result;
-use crate::kernel::{Cpu, Operator};
+use crate::kernel::Operator;
 use crate::network::{Csr, Entry, Names, System};
 use crate::theory::Reference;
 
@@ -70,8 +70,7 @@ impl Silence {
                 let links = Csr::from_entries(system.len(), &entries, |a, b| a + b);
                 let resting =
                     System::new(diagonal.collect(), links, 1.0, &Names::Numbers { first: 0 })?;
-                let operator =
-                    Operator::plain(&resting, Cpu::for_one_block(Default::default(), &resting));
+                let operator = Operator::for_one_block(&resting);
                 let reference = Reference::new(&resting, &operator)?;
                 solver.insert((operator, reference))
             }

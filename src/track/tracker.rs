@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::silence::Silence;
 use crate::error::{Error, Result, invalid};
-use crate::kernel::{Cpu, Drive, LANES, Lanes, Operator};
+use crate::kernel::{Drive, LANES, Lanes, Operator};
 use crate::network::System;
 use crate::theory::Reference;
 
@@ -62,7 +62,7 @@ impl<'a> Tracker<'a> {
                 crate::limits::NODES
             ));
         }
-        let operator = Operator::plain(system, Cpu::for_one_block(Default::default(), system));
+        let operator = Operator::for_one_block(system);
         if system.c1().is_none() {
             Reference::new(system, &operator)?;
         }

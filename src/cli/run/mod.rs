@@ -184,8 +184,7 @@ fn compare_with_round_robin(
         ..adversarial.clone()
     };
     let sweep = Sweep::new(&experiment.network.system, &scenario, trials.clone(), tuning)?;
-    let mut tally = sweep.empty_tally();
-    sweep.run(&mut tally, &Bar::new(&sweep, trials.end - trials.start, console), &mut ())?;
+    let tally = sweep.run_whole(&Bar::new(&sweep, trials.end - trials.start, console))?;
     let pairs: Vec<(Cell, Cell)> = cells.iter().copied().zip(tally.rows(&scenario)).collect();
     let share = |cell: &Cell| {
         cell.bound

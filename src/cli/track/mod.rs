@@ -144,16 +144,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     }
     staged.into_iter().try_for_each(Staged::commit)?;
     report::close(&stream.reader, &stream.summary, &names, console);
-    let written: Vec<&Path> = output
-        .file()
-        .map(|_| &args.out)
-        .into_iter()
-        .chain(&args.plot)
-        .map(PathBuf::as_path)
-        .collect();
-    if !written.is_empty() {
-        console.wrote(written);
-    }
+    let out = output.file().map(|_| &args.out);
+    console.wrote(out.into_iter().chain(&args.plot).map(PathBuf::as_path));
     if interrupt::requested() { Err(Error::Interrupted) } else { Ok(()) }
 }
 
