@@ -2,7 +2,7 @@
 """Times the whole `ss-iter` process, beside the Python peers, and prints Markdown tables.
 
     pip install -r scripts/peers/requirements.txt
-    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [--repeats 5]
+    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [before] [--repeats 5]
 
 Commands that are compared take turns, and each figure is the median of its runs.
 """
@@ -25,6 +25,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = str(ROOT / "target/release/ss-iter")
 PEER = [sys.executable, str(ROOT / "scripts/peers/sweep.py")]
+FIRST_RELEASE = "3fd4c27"
 SCIPY_TRIALS = 512
 # The two recurrences of 100 rounds, on the complete graph's shapes.
 NUMPY_PRODUCTS = """
@@ -90,7 +91,7 @@ def measure(command: Command) -> Timing:
         err.seek(0)
         if process.returncode:
             sys.exit(f"{command} failed:\n{err.read().decode()}")
-        return Timing(seconds if command[0] == BINARY else float(out.read()), usage.ru_maxrss / 1e3)
+        return Timing(seconds if command[0] != sys.executable else float(out.read()), usage.ru_maxrss / 1e3)
 
 
 def in_turns(commands: Sequence[Command], repeats: int) -> list[Timing]:
@@ -202,12 +203,33 @@ def track(repeats: int) -> None:
     row("track, 1,000,000 rows of 32 nodes, file to file", *in_turns([command], repeats))
 
 
+def build_of(commit: str) -> str:
+    """The binary of an earlier commit, built once and kept under target/."""
+    folder = ROOT / "target" / commit
+    binary = folder / "target/release/ss-iter"
+    if not binary.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        subprocess.run(["cargo", "build", "-q", "--release", "--locked"], cwd=folder, check=True)
+    return str(binary)
+
+
+def before(repeats: int) -> None:
+    header("workload", "ss-iter", f"at {FIRST_RELEASE}", "times as fast")
+    for work in (RING, DISC, MILLION):
+        command = work.command("run")
+        now, then = in_turns([command, [build_of(FIRST_RELEASE), *command[1:]]], repeats)
+        row(work.name, now, then, f"{then.seconds / now.seconds:.2f}")
+
+
 PARTS: dict[str, Callable[[int], None]] = {
     "peers": peers,
     "kernels": kernels,
     "scaling": scaling,
     "async": asynchronous,
     "track": track,
+    "before": before,
 }
 
 

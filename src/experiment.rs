@@ -1,15 +1,16 @@
 //! A config with its network built: the way in for the library and for every command.
 
+use std::ops::Range;
+
 use crate::config::{Config, DEFAULT_RULE, FileTopology, Topology};
 use crate::error::{Error, Result};
-use crate::formats::matrix_market::{self, Expect};
-use crate::formats::stored::{FORMAT, InputFile, Stored};
+use crate::formats::networks::matrix_market::{self, Expect};
+use crate::formats::networks::{edge_list, positions};
 use crate::formats::text::{Lines, read_hashed};
-use crate::formats::{edge_list, positions};
 use crate::network::{Graph, Names, Network, Rule, System, geometry};
-use crate::simulate::Tuning;
+use crate::simulate::{Plan, Tuning};
 use crate::sweep::{Cell, Sweep};
-use crate::theory::{Analysis, Figures};
+use crate::theory::Analysis;
 use crate::track::{TrackOptions, Tracker};
 
 /// A config, and the system W u = v on the network that it describes.
@@ -17,7 +18,8 @@ use crate::track::{TrackOptions, Tracker};
 pub struct Experiment {
     pub(crate) config: Config,
     pub(crate) network: Network,
-    topology_hash: Option<String>,
+    /// The SHA-256 of the network's file.
+    pub(crate) topology_hash: Option<String>,
     warnings: Vec<String>,
 }
 
@@ -48,8 +50,8 @@ impl Experiment {
 
     /// Runs the sweep on rayon's current pool. Cells are sorted by δ and then by iterations.
     pub fn run(&self) -> std::result::Result<Vec<Cell>, Error> {
-        let tally = self.sweep(0..self.config.trials, Tuning::default())?.run_whole(&())?;
-        Ok(tally.rows(&self.config.scenario))
+        let sweep = self.sweep(self.plan(Tuning::default())?, 0..self.config.trials)?;
+        Ok(sweep.run_whole(&())?.rows(&self.config.scenario))
     }
 
     /// What theory says of the network, without simulating.
@@ -62,35 +64,13 @@ impl Experiment {
         Tracker::new(&self.network.system, options).map_err(|error| locate(error, &self.config))
     }
 
-    pub(crate) fn sweep(&self, trials: std::ops::Range<u64>, tuning: Tuning) -> Result<Sweep<'_>> {
-        Sweep::new(&self.network.system, &self.config.scenario, trials, tuning)
+    pub(crate) fn plan(&self, tuning: Tuning) -> Result<Plan<'_>> {
+        Plan::new(&self.network.system, &self.config.scenario, tuning)
             .map_err(|error| locate(error, &self.config))
     }
 
-    /// What identifies the experiment in metadata and checkpoints.
-    pub(crate) fn description(&self) -> Stored {
-        let input = |role: &str, (file, sha256): (&std::path::Path, &String)| InputFile {
-            role: role.to_owned(),
-            file: file.to_string_lossy().into_owned(),
-            sha256: sha256.clone(),
-        };
-        let config = self.config.source.as_ref().map(|(file, hash)| input("config", (file, hash)));
-        let topology = self.config.topology.file().zip(self.topology_hash.as_ref());
-        Stored {
-            format: FORMAT,
-            version: env!("CARGO_PKG_VERSION").to_owned(),
-            config: serde_json::to_value(self.config.resolved())
-                .expect("a config has only text keys"),
-            network: Figures::of(&self.network.system),
-            inputs: config
-                .into_iter()
-                .chain(topology.map(|file| input("topology", file)))
-                .collect(),
-            recovery: Vec::new(),
-            shard: None,
-            per_trial_bytes: None,
-            tally: None,
-        }
+    pub(crate) fn sweep<'a>(&self, plan: Plan<'a>, trials: Range<u64>) -> Result<Sweep<'a>> {
+        Sweep::new(plan, trials).map_err(|error| locate(error, &self.config))
     }
 }
 
@@ -103,11 +83,11 @@ fn locate(error: Error, config: &Config) -> Error {
 }
 
 fn weigh(graph: Graph, config: &Config) -> Result<Network> {
-    let Graph { adjacency, names, layout } = graph;
+    let Graph { adjacency, names, positions } = graph;
     let system = config.weights.apply(adjacency, &names).and_then(|(diagonal, links)| {
         System::new(diagonal, links, config.scenario.algorithm.relaxation, &names)
     });
-    Ok(Network { system: system.map_err(|error| locate(error, config))?, names, layout })
+    Ok(Network { system: system.map_err(|error| locate(error, config))?, names, positions })
 }
 
 fn read_network(
@@ -119,10 +99,10 @@ fn read_network(
     let rule = config.weights;
     let graph = match kind {
         FileTopology::WithinRadius { radius } => {
-            placed(lines, config, warnings, |layout| geometry::within_radius(layout, radius))?
+            placed(lines, config, warnings, |positions| geometry::within_radius(positions, radius))?
         }
         FileTopology::Nearest { nearest } => {
-            placed(lines, config, warnings, |layout| geometry::nearest(layout, nearest))?
+            placed(lines, config, warnings, |positions| geometry::nearest(positions, nearest))?
         }
         FileTopology::EdgeList { directed } => {
             let options = edge_list::Options {
@@ -146,10 +126,10 @@ fn read_network(
                 return Ok(Network {
                     system: system.map_err(|error| locate(error, config))?,
                     names,
-                    layout: None,
+                    positions: None,
                 });
             }
-            Graph { adjacency: entries, names, layout: None }
+            Graph { adjacency: entries, names, positions: None }
         }
     };
     weigh(graph, config)
@@ -159,9 +139,9 @@ fn placed(
     lines: Lines,
     config: &Config,
     warnings: &mut Vec<String>,
-    connect: impl FnOnce(&crate::network::Layout) -> Result<Graph>,
+    connect: impl FnOnce(&crate::network::Positions) -> Result<Graph>,
 ) -> Result<Graph> {
-    let (names, layout) = positions::read(lines, warnings)?;
-    let graph = connect(&layout).map_err(|error| locate(error, config))?;
-    Ok(Graph { names, layout: Some(layout), ..graph })
+    let (names, positions) = positions::read(lines, warnings)?;
+    let graph = connect(&positions).map_err(|error| locate(error, config))?;
+    Ok(Graph { names, positions: Some(positions), ..graph })
 }

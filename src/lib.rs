@@ -35,6 +35,8 @@
 //! # Ok::<(), ss_iter::Error>(())
 //! ```
 
+#[cfg_attr(not(test), expect(dead_code, reason = "it is there to be read, and tested against"))]
+mod algorithm;
 mod cli;
 mod config;
 mod error;
@@ -44,14 +46,17 @@ mod kernel;
 mod limits;
 mod network;
 mod plot;
+mod progress;
 mod random;
 mod simulate;
 mod solve;
+mod study;
 mod sweep;
 #[cfg(test)]
 mod testing;
 mod theory;
 mod track;
+mod wording;
 
 #[doc(hidden)]
 pub use cli::command_line;

@@ -1,10 +1,10 @@
 //! W u = v by Jacobi iteration, with a stopping rule that says what it proves.
 
 use crate::error::{Error, Result};
-use crate::formats::number::short;
 
 use crate::network::System;
 use crate::theory::{Reference, Spectrum};
+use crate::wording::short;
 
 /// The default tolerance, relative to ‖u‖ for the error and to ‖v‖ for the residual.
 const DEFAULT_TOLERANCE: f64 = 1e-12;

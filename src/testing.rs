@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::experiment::Experiment;
 use crate::network::{Csr, Entry, Names, System};
 use crate::random::{Purpose, Sequence, Stream};
-use crate::simulate::{Scenario, Tuning};
+use crate::simulate::{Plan, Scenario, Tuning};
 use crate::sweep::{Cell, Listener, Sweep};
 
 pub fn random(seed: u64) -> Sequence {
@@ -67,12 +67,17 @@ pub fn scenario(keys: &str) -> Scenario {
     Config::parse(&format!("topology = {{ kind = 'ring', n = 3 }}\n{keys}")).unwrap().scenario
 }
 
+pub fn sweep<'a>(
+    system: &'a System,
+    scenario: &'a Scenario,
+    trials: u64,
+    tuning: Tuning,
+) -> Sweep<'a> {
+    Sweep::new(Plan::new(system, scenario, tuning).unwrap(), 0..trials).unwrap()
+}
+
 pub fn cells(system: &System, scenario: &Scenario, trials: u64) -> Vec<Cell> {
-    Sweep::new(system, scenario, 0..trials, Tuning::default())
-        .unwrap()
-        .run_whole(&())
-        .unwrap()
-        .rows(scenario)
+    sweep(system, scenario, trials, Tuning::default()).run_whole(&()).unwrap().rows(scenario)
 }
 
 /// Each trial's error in each cell.
@@ -93,8 +98,7 @@ pub fn trial_errors(
             Ok(())
         }
     }
-    let (sweep, mut collector) =
-        (Sweep::new(system, scenario, 0..trials, tuning).unwrap(), Collector(Vec::new()));
+    let (sweep, mut collector) = (sweep(system, scenario, trials, tuning), Collector(Vec::new()));
     sweep.run(&mut sweep.empty_tally(), &(), &mut collector).unwrap();
     collector.0
 }

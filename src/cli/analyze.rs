@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::arguments::{ConfigArgs, Picture, build, positive};
-use super::console::{self, Console, count};
+use super::console::{self, Console};
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
-use crate::formats::matrix_market;
-use crate::formats::number::{rounded, short};
+use crate::formats::networks::matrix_market;
 use crate::formats::output::{Claims, Staged};
 
 use crate::plot::{Caption, network};
 use crate::theory::{Analysis, Budget, Reference};
+use crate::wording::{count, rounded, short};
 
 /// Say what theory knows of a network: whether it converges, how fast, and how much noise gets through
 #[derive(clap::Args)]
@@ -63,7 +63,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let picture = args.draw.as_ref().map(|path| Picture::claim(&mut claims, path)).transpose()?;
     let experiment = build(config)?;
     let (config, network) = (&experiment.config, &experiment.network);
-    if picture.is_some() && network.layout.is_none() {
+    if picture.is_some() && network.positions.is_none() {
         return Err(invalid!(
             "--draw needs a network that has positions; set topology.kind to positions, unit-disc or grid"
         ));
@@ -80,7 +80,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     if let Some(output) = &export {
         staged.push(output.stage(|out| matrix_market::write(&network.system, out))?);
     }
-    if let Some((picture, layout)) = picture.as_ref().zip(network.layout.as_ref()) {
+    if let Some((picture, positions)) = picture.as_ref().zip(network.positions.as_ref()) {
         let note = if analysis.node_gains.is_some() { "" } else { "; no steady error to show" };
         let detail = format!(
             "{}, {}{note}",
@@ -90,7 +90,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         let caption = Caption { title: config.name.clone(), detail };
         staged.push(picture.stage(&network::draw(
             network,
-            layout,
+            positions,
             analysis.node_gains.as_deref(),
             &caption,
         ))?);

@@ -4,13 +4,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::arguments::{ConfigArgs, TuningArgs, build, not_negative};
-use super::comparison::{Tolerance, differences};
-use super::console::{self, Console, count};
+use super::console::{self, Console};
 use super::progress::Bar;
-use super::run::check_memory;
 use crate::error::{Result, invalid};
-use crate::formats::results::{self, MEASURES, measures};
-use crate::formats::text::{Lines, listed};
+use crate::study::{Baseline, Tolerance, check_memory};
+use crate::wording::{count, listed};
 
 /// Run a config again and compare it with a baseline; exit 1 if any cell differs
 #[derive(clap::Args)]
@@ -37,39 +35,28 @@ pub struct Args {
 pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
     let (config, tuning, path) =
         (args.config.load()?, args.tuning.resolve()?, args.baseline.display());
-    let baseline = results::read(Lines::open(&args.baseline)?, &MEASURES, 0)?;
-    if !MEASURES
-        .iter()
-        .zip(&baseline.present)
-        .any(|(&name, &present)| name == "error_mean" && present)
-    {
+    let baseline = Baseline::read(&args.baseline)?;
+    if !baseline.has("error_mean") {
         return Err(invalid!(
             "{path}: no column `error_mean` to compare; make a baseline with `ss-iter run`"
         ));
     }
     let (trials, experiment) = (config.trials, build(config)?);
-    check_memory(&experiment, trials, tuning)?;
-    let sweep = experiment.sweep(0..trials, tuning)?;
+    let plan = experiment.plan(tuning)?;
+    check_memory(&plan, trials)?;
+    let sweep = experiment.sweep(plan, 0..trials)?;
     let tally = sweep.run_whole(&Bar::new(&sweep, trials, console))?;
     let cells = tally.rows(&experiment.config.scenario);
 
-    let columns = MEASURES.iter().zip(measures(&cells[0])).zip(&baseline.present);
-    let unchecked: Vec<&str> = columns
-        .filter(|&((_, value), &present)| value.is_some() && !present)
-        .map(|((&name, _), _)| name)
-        .collect();
+    let unchecked = baseline.lacks(&cells[0]);
     if !unchecked.is_empty() {
         console::warn(format_args!(
             "{path} lacks {}, so those are not compared",
             listed(unchecked)
         ));
     }
-    let lines = differences(
-        &cells,
-        &baseline,
-        "the baseline",
-        Tolerance { relative: args.rtol, absolute: args.atol },
-    );
+    let lines =
+        baseline.differences(&cells, Tolerance { relative: args.rtol, absolute: args.atol });
     if lines.is_empty() {
         console.say(format_args!("{path}: no difference in {}", count(cells.len(), "cell")));
         return Ok(ExitCode::SUCCESS);

@@ -5,10 +5,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::formats::number::short;
-use crate::formats::text::listed;
 use crate::network::{Network, connectivity};
 use crate::theory::{Figures, Spectrum};
+use crate::wording::{count, listed, short};
 
 #[derive(Clone, Copy)]
 pub struct Console {
@@ -46,12 +45,6 @@ pub fn print(text: &str) -> Result<()> {
     out.write_all(text.as_bytes())
         .and_then(|()| out.flush())
         .map_err(|error| Error::writing(Path::new("standard output"), error))
-}
-
-/// `1 node`, `2 nodes`.
-pub fn count(number: impl Display, noun: &str) -> String {
-    let number = number.to_string();
-    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
 }
 
 pub fn norms(figures: &Figures) -> String {

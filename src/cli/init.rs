@@ -5,9 +5,8 @@ use std::io::Write;
 use std::path::Path;
 
 use super::console::{self, Console};
-use crate::config::nearest;
 use crate::error::{Error, Result, invalid};
-use crate::formats::text::quoted;
+use crate::wording::{nearest, quoted};
 
 /// Write a commented example into this folder; with no name, list them
 #[derive(clap::Args)]

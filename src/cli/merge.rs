@@ -1,18 +1,12 @@
 //! `ss-iter merge`.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::comparison::{Tolerance, differences};
-use super::console::{Console, count};
-use super::results_files::{ResultsFiles, summarise};
-use crate::config::Config;
-use crate::error::{Error, Result, invalid};
-use crate::formats::output::{Claims, Staged, sibling};
-use crate::formats::results::{self, MEASURES};
-use crate::formats::stored::{CHECKPOINT, META, Stored};
-use crate::formats::text::{Lines, listed};
-use crate::sweep::{Shard, Tally};
+use super::console::Console;
+use super::summary::summarise;
+use crate::error::Result;
+use crate::study::merge;
+use crate::wording::count;
 
 /// Join the shards of one experiment into the results of a single run
 #[derive(clap::Args)]
@@ -29,175 +23,12 @@ pub struct Args {
     out: PathBuf,
 }
 
-struct Part<'a> {
-    path: &'a Path,
-    shard: Shard,
-    meta: Stored,
-    tally: Tally,
-}
-
-impl<'a> Part<'a> {
-    fn read(path: &'a Path) -> Result<Self> {
-        let meta_path = sibling(path, META);
-        if !(path.exists() && meta_path.exists()) {
-            let cause = match path.exists() {
-                _ if sibling(path, CHECKPOINT).exists() => {
-                    "is unfinished; run it again with --resume".to_owned()
-                }
-                true => {
-                    format!("has no {} beside it; copy that along with it", meta_path.display())
-                }
-                false => "is missing: there is no such file".to_owned(),
-            };
-            return Err(invalid!("{} {cause}", path.display()));
-        }
-        let mut meta = Stored::read(&meta_path)?;
-        match meta.shard.take().zip(meta.tally.take()) {
-            Some((shard, tally)) => Ok(Self { path, shard, meta, tally }),
-            None => Err(invalid!(
-                "{} is not a shard; make shards with `ss-iter run --shard I/N`",
-                path.display()
-            )),
-        }
-    }
-
-    /// Whether this is a whole shard of the same experiment as `model`, whose config is `config`.
-    fn check(&self, model: &Self, config: &Config) -> Result<()> {
-        let (path, other) = (self.path.display(), model.path.display());
-        if let Some(difference) = self.meta.difference(&model.meta) {
-            return Err(invalid!("{path} is from another experiment than {other}: {difference}"));
-        }
-        if self.shard.count != model.shard.count {
-            return Err(invalid!(
-                "{path} is from another experiment than {other}: it is one of {} shards, not {}",
-                self.shard.count,
-                model.shard.count
-            ));
-        }
-        let trials = self.shard.trials(config.trials);
-        let table = results::read(Lines::open(self.path)?, &MEASURES, 0)?;
-        let whole =
-            self.tally.fits(&config.scenario) && self.tally.trials == trials.end - trials.start;
-        if whole
-            && differences(&self.tally.rows(&config.scenario), &table, "", Tolerance::DEFAULT)
-                .is_empty()
-        {
-            return Ok(());
-        }
-        Err(invalid!(
-            "{path} (shard {}) is unfinished or was changed: it does not match its metadata; run it again",
-            self.shard
-        ))
-    }
-}
-
 pub fn execute(args: &Args, console: Console) -> Result<()> {
-    // A pattern such as `results.shard-*` brings the JSON files along.
-    let is_json = |path: &&PathBuf| path.extension().is_some_and(|extension| extension == "json");
-    let paths: Vec<&Path> =
-        args.shards.iter().filter(|path| !is_json(path)).map(PathBuf::as_path).collect();
-    let metas: Vec<PathBuf> = paths.iter().map(|path| sibling(path, META)).collect();
-    let files = ResultsFiles::claim(
-        &mut Claims::new(args.shards.iter().chain(&metas).map(PathBuf::as_path)),
-        &args.out,
-    )?;
-
-    let (mut parts, mut problems) = (Vec::new(), Vec::new());
-    for path in &paths {
-        match Part::read(path) {
-            Ok(part) => parts.push(part),
-            Err(error) => problems.push(error.to_string()),
-        }
-    }
-    parts.sort_by_key(|part| part.shard.index);
-    let Some(model) = majority(&parts) else {
-        problems.push("no finished shard is among the files".into());
-        return Err(refusal(&problems));
-    };
-    let config = Config::parse(&model.meta.config.to_string())
-        .map_err(|error| error.at(sibling(model.path, META).display()))?;
-    let mut found: BTreeMap<u64, &Part> = BTreeMap::new();
-    for part in &parts {
-        if let Err(error) = part.check(model, &config) {
-            problems.push(error.to_string());
-        } else if let Some(earlier) = found.insert(part.shard.index, part) {
-            problems.push(format!(
-                "shard {} is repeated, as {} and {}",
-                part.shard,
-                earlier.path.display(),
-                part.path.display()
-            ));
-        }
-    }
-    let absent: BTreeSet<u64> =
-        (0..model.shard.count).filter(|index| !found.contains_key(index)).collect();
-    problems.extend(explain_absence(absent, model, &paths));
-    if !problems.is_empty() {
-        return Err(refusal(&problems));
-    }
-
-    let mut tally = Tally::empty(&config.scenario, model.tally.bounded);
-    found.values().for_each(|part| tally.merge(&part.tally));
-    let cells = tally.rows(&config.scenario);
-    let meta = Stored { recovery: tally.recovery(&config.scenario), ..model.meta.clone() };
-    files.stage(&config, &cells, &meta)?.into_iter().try_for_each(Staged::commit)?;
-    console.say(format_args!(
-        "{}: joined {}, {}",
-        config.name,
-        count(found.len(), "shard"),
-        count(tally.trials, "trial")
-    ));
-    summarise(&cells, &meta.recovery, console);
-    console.wrote(files.paths());
+    let merged = merge(&args.shards, &args.out)?;
+    let config = &merged.finished.config;
+    let (shards, trials) = (count(merged.shards, "shard"), count(config.trials, "trial"));
+    console.say(format_args!("{}: joined {shards}, {trials}", config.name));
+    summarise(&merged.finished, console);
+    console.wrote(merged.files.paths());
     Ok(())
-}
-
-fn refusal(problems: &[String]) -> Error {
-    invalid!("cannot merge:\n  {}", problems.join("\n  "))
-}
-
-/// A part of the experiment that most parts are from, so that the odd one out gets named.
-fn majority<'p, 'a>(parts: &'p [Part<'a>]) -> Option<&'p Part<'a>> {
-    let mut groups: Vec<(&Part, usize)> = Vec::new();
-    for part in parts {
-        match groups.iter_mut().find(|(first, _)| {
-            first.shard.count == part.shard.count && first.meta.difference(&part.meta).is_none()
-        }) {
-            Some((_, size)) => *size += 1,
-            None => groups.push((part, 1)),
-        }
-    }
-    groups.into_iter().rev().max_by_key(|&(_, size)| size).map(|(first, _)| first)
-}
-
-/// An absent shard is unfinished if its checkpoint lies among the others, and otherwise missing.
-fn explain_absence(mut absent: BTreeSet<u64>, model: &Part, paths: &[&Path]) -> Vec<String> {
-    let folders: BTreeSet<PathBuf> =
-        paths.iter().filter(|_| !absent.is_empty()).map(|path| path.with_file_name(".")).collect();
-    let files = folders
-        .iter()
-        .filter_map(|folder| folder.read_dir().ok())
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path());
-    let mut problems = Vec::new();
-    for path in
-        files.filter(|path| path.to_string_lossy().ends_with(CHECKPOINT)).collect::<BTreeSet<_>>()
-    {
-        let ours =
-            Stored::read(&path).ok().filter(|stored| stored.difference(&model.meta).is_none());
-        let shard =
-            ours.and_then(|stored| stored.shard).filter(|shard| shard.count == model.shard.count);
-        if let Some(shard) = shard.filter(|shard| absent.remove(&shard.index)) {
-            problems.push(format!(
-                "shard {shard} is unfinished ({}); run it again with --resume",
-                path.display()
-            ));
-        }
-    }
-    if !absent.is_empty() {
-        let shards = absent.iter().map(|&index| Shard { index, ..model.shard });
-        problems.push(format!("missing: shard {}; run each with --shard", listed(shards)));
-    }
-    problems
 }

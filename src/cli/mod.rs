@@ -3,16 +3,15 @@
 mod analyze;
 mod arguments;
 mod check;
-mod comparison;
 mod console;
 mod init;
 mod interrupt;
 mod merge;
 mod plot;
 mod progress;
-mod results_files;
 mod run;
 mod solve;
+mod summary;
 mod track;
 
 use std::io::ErrorKind;

@@ -4,7 +4,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::console::Console;
 use super::interrupt;
-use crate::sweep::{Progress, Sweep};
+use crate::progress::Progress;
+use crate::sweep::Sweep;
 
 /// Clears itself when dropped.
 pub struct Bar(ProgressBar);
@@ -17,7 +18,7 @@ impl Bar {
         }
         let style =
             ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} gone, {eta} left");
-        let bar = ProgressBar::new(trials.saturating_mul(sweep.simulator.rounds_per_trial()));
+        let bar = ProgressBar::new(trials.saturating_mul(sweep.plan().rounds_per_trial()));
         Self(
             bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
                 .with_finish(ProgressFinish::AndClear),

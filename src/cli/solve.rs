@@ -4,15 +4,16 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::arguments::{positive, rounds};
-use super::console::{self, Console, count};
+use super::console::{self, Console};
 use crate::error::{Result, invalid};
-use crate::formats::matrix_market::{self, Expect};
-use crate::formats::number::{exact, short};
+use crate::formats::networks::matrix_market::{self, Expect};
+use crate::formats::networks::vector;
 use crate::formats::output::Claims;
 use crate::formats::text::Lines;
-use crate::formats::vector;
+use crate::formats::text::number::exact;
 use crate::network::{Names, System};
 use crate::solve::{Stop, solve};
+use crate::wording::{count, short};
 
 /// Solve W u = v by Jacobi iteration; exit 1 if it does not converge
 #[derive(clap::Args)]

@@ -2,16 +2,18 @@
 
 use toml::Value;
 
-use super::section::{NOT_NEGATIVE, POSITIVE, Section, as_number};
+use super::keys::{self, Key};
+use super::kinds::{Nested, as_number};
+use super::section::Section;
 use crate::error::{Result, invalid};
 use crate::limits;
 use crate::simulate::Grid;
 
 const DEFAULT_POINTS: u64 = 25;
 
-pub fn grid(mut sweep: Section) -> Result<Grid> {
-    let mut delta = axis(&mut sweep, "delta", [1e-6, 1.0])?;
-    let rounds = axis(&mut sweep, "iterations", [1.0, 1000.0])?;
+pub fn grid(sweep: &mut Section) -> Result<Grid> {
+    let mut delta = axis(sweep, &keys::DELTA, [1e-6, 1.0])?;
+    let rounds = axis(sweep, &keys::ITERATIONS, [1.0, 1000.0])?;
     let mut iterations: Vec<u64> = rounds.iter().map(|rounds| rounds.round() as u64).collect();
     delta.dedup();
     iterations.dedup();
@@ -23,6 +25,9 @@ pub fn grid(mut sweep: Section) -> Result<Grid> {
         ));
     }
     check_cells("sweep", grid.delta.len() as f64 * grid.iterations.len() as f64)?;
+    let rounds: Vec<i64> = grid.iterations.iter().map(|&rounds| rounds as i64).collect();
+    sweep.keep(&keys::DELTA, grid.delta.clone().into());
+    sweep.keep(&keys::ITERATIONS, rounds.into());
     Ok(grid)
 }
 
@@ -37,11 +42,11 @@ fn check_cells(name: &str, cells: f64) -> Result<()> {
 }
 
 /// Ascending, and not empty.
-fn axis(sweep: &mut Section, key: &str, default: [f64; 2]) -> Result<Vec<f64>> {
-    let value = sweep.take(key).unwrap_or_else(|| toml::Table::new().into());
+fn axis(sweep: &mut Section, key: &Key<Nested>, default: [f64; 2]) -> Result<Vec<f64>> {
+    let value = sweep.take(key)?.unwrap_or_else(|| toml::Table::new().into());
     let items = match &value {
         Value::Table(table) => {
-            return range(sweep.child(key, table.clone())?, &sweep.name(key), default);
+            return range(sweep.child(key.name(), table.clone())?, &sweep.name(key), default);
         }
         Value::Array(items) => &items[..],
         single => std::slice::from_ref(single),
@@ -58,16 +63,11 @@ fn axis(sweep: &mut Section, key: &str, default: [f64; 2]) -> Result<Vec<f64>> {
 }
 
 fn range(mut range: Section, name: &str, default: [f64; 2]) -> Result<Vec<f64>> {
-    let from = range.number("from", NOT_NEGATIVE)?.unwrap_or(default[0]);
-    let to = range.number("to", NOT_NEGATIVE)?.unwrap_or(default[1]);
-    let mut points = range.count("points", 1..=limits::CELLS as u64)?;
-    let mut step = range.number("step", POSITIVE)?;
+    let from = range.take(&keys::FROM)?.unwrap_or(default[0]);
+    let to = range.take(&keys::TO)?.unwrap_or(default[1]);
+    let (points, step) = range.one_of(&keys::POINTS, &keys::SPACING)?;
     if points.is_some() && step.is_some() {
-        match (range.is_overridden("points"), range.is_overridden("step")) {
-            (true, false) => step = None,
-            (false, true) => points = None,
-            _ => return Err(invalid!("{name} has both points and step; keep one")),
-        }
+        return Err(invalid!("{name} has both points and step; keep one"));
     }
     if from > to {
         return Err(invalid!("{name} runs from {from} down to {to}; swap them"));

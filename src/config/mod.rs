@@ -1,6 +1,8 @@
 //! TOML or JSON into a validated config. Knows nothing of the command line.
 
 mod axis;
+mod keys;
+mod kinds;
 mod scenario;
 mod section;
 mod topology;
@@ -8,15 +10,11 @@ mod tree;
 
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
-
 use crate::error::{Error, Result, invalid};
 use crate::formats::text::read_hashed;
-use crate::limits;
 use crate::network::Rule;
 use crate::simulate::Scenario;
 use section::Section;
-pub use section::nearest;
 pub use topology::{DEFAULT_RULE, FileTopology, Topology};
 use tree::Tree;
 
@@ -30,19 +28,10 @@ pub struct Config {
     pub(crate) scenario: Scenario,
     /// Whether the weight rule was chosen, not left to the default.
     pub(crate) weights_chosen: bool,
+    /// The config in the shape of its file, with every default.
+    pub(crate) resolved: toml::Table,
     /// The file that it came from, and that file's hash.
     pub(crate) source: Option<(PathBuf, String)>,
-}
-
-/// A config in the shape of its file.
-#[derive(Serialize)]
-pub(crate) struct Resolved<'a> {
-    name: &'a str,
-    trials: u64,
-    topology: &'a Topology,
-    weights: Rule,
-    #[serde(flatten)]
-    scenario: &'a Scenario,
 }
 
 impl Config {
@@ -70,29 +59,36 @@ impl Config {
     fn from_tree(tree: Tree, default_name: &str, folder: &Path) -> Result<Self> {
         let Tree { table, overridden } = tree;
         let mut top = Section::new("", table, &overridden)?;
-        let name = top.text("name")?.unwrap_or_else(|| default_name.to_owned());
+        let name = top.take(&keys::NAME)?.unwrap_or_else(|| default_name.to_owned().into());
+        let name = top.keep(&keys::NAME, name).into_owned();
         if name.contains(char::is_control) {
             return Err(invalid!(
                 "name holds a line break or other control character; keep it to one line"
             ));
         }
-        let seed = top.count("seed", 0..=i64::MAX as u64)?.unwrap_or(1);
-        let trials = top.count("trials", 1..=limits::TRIALS)?.unwrap_or(1000);
-        if !top.has("topology") {
+        let seed = top.get(&keys::SEED)?;
+        let trials = top.get(&keys::TRIALS)?;
+        if !top.has(&keys::TOPOLOGY) {
             return Err(invalid!(
                 "[topology] is missing; add it with, say, kind = \"ring\" and n = 100"
             ));
         }
-        let topology = topology::topology(top.section("topology")?, seed, folder)?;
-        let weights_chosen = top.has("weights");
-        let weights = topology::weights(top.section("weights")?, &topology)?;
+        let topology =
+            top.within(&keys::TOPOLOGY, |table| topology::topology(table, seed, folder))?;
+        let weights_chosen = top.has(&keys::WEIGHTS);
+        let weights = top.within(&keys::WEIGHTS, |table| topology::weights(table, &topology))?;
         let scenario = scenario::scenario(&mut top, seed)?;
-        Ok(Self { name, trials, topology, weights, scenario, weights_chosen, source: None })
-    }
-
-    pub(crate) fn resolved(&self) -> Resolved<'_> {
-        let Self { name, trials, topology, weights, scenario, .. } = self;
-        Resolved { name, trials: *trials, topology, weights: *weights, scenario }
+        let resolved = top.into_resolved();
+        Ok(Self {
+            name,
+            trials,
+            topology,
+            weights,
+            scenario,
+            weights_chosen,
+            resolved,
+            source: None,
+        })
     }
 
     /// The config's own file and any that it names.

@@ -2,35 +2,52 @@
 
 use toml::Value;
 
-use super::axis;
-use super::section::{Demand, NOT_NEGATIVE, POSITIVE, SHARE, Section};
+use super::section::{Choice, Section};
+use super::{axis, keys};
 use crate::error::{Result, invalid};
 use crate::limits;
 use crate::simulate::{
-    Algorithm, Corruption, Daemon, Damage, Faults, Input, Interval, Model, OnLoss, Order, Scenario,
-    Schedule, Start,
+    Algorithm, Corruption, Daemon, Damage, Faults, Input, Model, OnLoss, Order, Scenario, Schedule,
+    Start,
 };
 
-const RELAXATION: Demand =
-    (|x| x > 0.0 && x < 2.0, "above 0 and below 2, as no other value can converge");
-const WALK_STEP: Demand = (|x| (0.0..=2.0).contains(&x), "a number from 0 to 2");
-const SLOWDOWN: Demand = (|x| (1.0..=1e6).contains(&x), "a number from 1 to 1000000");
+const MODELS: [Choice<Model>; 6] = [
+    ("uniform", |_| Ok(Model::Uniform)),
+    ("corners", |_| Ok(Model::Corners)),
+    ("constant", |_| Ok(Model::Constant)),
+    ("sine", |input| Ok(Model::Sine { period: input.get(&keys::PERIOD)? })),
+    ("random-walk", |input| Ok(Model::RandomWalk { step: input.get(&keys::STEP)? })),
+    ("gaussian", |_| Ok(Model::Gaussian)),
+];
+const DAEMONS: [Choice<Daemon>; 5] = [
+    ("sync", |_| Ok(Daemon::Sync)),
+    ("round-robin", |_| Ok(Daemon::RoundRobin)),
+    ("random", |_| Ok(Daemon::Random)),
+    ("stragglers", |schedule| {
+        let (share, factor) = (schedule.get(&keys::SHARE)?, schedule.get(&keys::FACTOR)?);
+        Ok(Daemon::Stragglers { share, factor })
+    }),
+    ("adversarial", |_| Ok(Daemon::Adversarial)),
+];
+const ORDERS: [Choice<Order>; 2] =
+    [("write-first", |_| Ok(Order::WriteFirst)), ("compute-first", |_| Ok(Order::ComputeFirst))];
+const ON_LOSS: [Choice<OnLoss>; 2] =
+    [("hold", |_| Ok(OnLoss::Hold)), ("drop", |_| Ok(OnLoss::Drop))];
+const DAMAGES: [Choice<Damage>; 3] = [
+    ("random", |_| Ok(Damage::Random)),
+    ("bit-flip", |_| Ok(Damage::BitFlip)),
+    ("nan", |_| Ok(Damage::Nan)),
+];
 
 pub fn scenario(top: &mut Section, seed: u64) -> Result<Scenario> {
-    let mut algorithm = top.section("algorithm")?;
     let scenario = Scenario {
         seed,
-        sweep: axis::grid(top.section("sweep")?)?,
-        input: input(top.section("input")?)?,
-        start: Start {
-            range: top.section("start")?.interval("range")?.unwrap_or(Interval(-1.0, 1.0)),
-        },
-        schedule: schedule(top.section("schedule")?)?,
-        algorithm: Algorithm {
-            guard: algorithm.flag("guard")?,
-            relaxation: algorithm.number("relaxation", RELAXATION)?.unwrap_or(1.0),
-        },
-        faults: faults(top.section("faults")?)?,
+        sweep: top.within(&keys::SWEEP, axis::grid)?,
+        input: top.within(&keys::INPUT, input)?,
+        start: Start { range: top.within(&keys::START, |start| start.get(&keys::START_RANGE))? },
+        schedule: top.within(&keys::SCHEDULE, schedule)?,
+        algorithm: top.within(&keys::ALGORITHM, algorithm)?,
+        faults: top.within(&keys::FAULTS, faults)?,
     };
     if scenario.faults.corrupt.len() * scenario.sweep.delta.len() > limits::CELLS {
         return Err(invalid!(
@@ -41,81 +58,51 @@ pub fn scenario(top: &mut Section, seed: u64) -> Result<Scenario> {
     Ok(scenario)
 }
 
-fn input(mut section: Section) -> Result<Input> {
-    let names = ["uniform", "corners", "constant", "sine", "random-walk", "gaussian"];
-    let name = section.choice("model", &names)?.unwrap_or("uniform");
-    let model = match name {
-        "corners" => Model::Corners,
-        "constant" => Model::Constant,
-        "sine" => Model::Sine { period: section.number("period", POSITIVE)?.unwrap_or(50.0) },
-        "random-walk" => {
-            Model::RandomWalk { step: section.number("step", WALK_STEP)?.unwrap_or(0.1) }
-        }
-        "gaussian" => Model::Gaussian,
-        _ => Model::Uniform,
-    };
-    let center = section.interval("center")?.unwrap_or(Interval(0.0, 1.0));
-    section.finish("model", name)?;
+fn input(section: &mut Section) -> Result<Input> {
+    let (model, center) = (section.choose(&keys::MODEL, &MODELS)?, section.get(&keys::CENTER)?);
+    section.finish(&keys::MODEL)?;
     Ok(Input { model, center })
 }
 
-fn schedule(mut section: Section) -> Result<Schedule> {
-    let names = ["sync", "round-robin", "random", "stragglers", "adversarial"];
-    let name = section.choice("kind", &names)?.unwrap_or("sync");
-    let kind = match name {
-        "round-robin" => Daemon::RoundRobin,
-        "random" => Daemon::Random,
-        "stragglers" => Daemon::Stragglers {
-            share: section.number("share", SHARE)?.unwrap_or(0.1),
-            factor: section.number("factor", SLOWDOWN)?.unwrap_or(10.0),
-        },
-        "adversarial" => Daemon::Adversarial,
-        _ => Daemon::Sync,
-    };
-    let order = match section.choice("order", &["write-first", "compute-first"])? {
-        Some("compute-first") => Order::ComputeFirst,
-        _ => Order::WriteFirst,
-    };
-    section.finish("kind", name)?;
+fn schedule(section: &mut Section) -> Result<Schedule> {
+    let kind = section.choose(&keys::DAEMON, &DAEMONS)?;
+    let order = section.choose(&keys::ORDER, &ORDERS)?;
+    section.finish(&keys::DAEMON)?;
     Ok(Schedule { kind, order })
 }
 
-fn faults(mut section: Section) -> Result<Faults> {
-    let loss = section.number("loss", SHARE)?.unwrap_or(0.0);
-    let on_loss = match section.choice("on_loss", &["hold", "drop"])? {
-        Some("drop") => OnLoss::Drop,
-        _ => OnLoss::Hold,
-    };
-    let items = match section.take("corrupt") {
+fn algorithm(section: &mut Section) -> Result<Algorithm> {
+    Ok(Algorithm { guard: section.get(&keys::GUARD)?, relaxation: section.get(&keys::RELAXATION)? })
+}
+
+fn faults(section: &mut Section) -> Result<Faults> {
+    let (loss, on_loss) = (section.get(&keys::LOSS)?, section.choose(&keys::ON_LOSS, &ON_LOSS)?);
+    let items = match section.take(&keys::CORRUPT)? {
         Some(Value::Array(items)) => items,
         other => other.into_iter().collect(),
     };
-    let mut corrupt = Vec::new();
+    let mut found = Vec::new();
     for (index, item) in items.into_iter().enumerate() {
         let Value::Table(table) = item else {
-            return Err(section.wrong("corrupt", &item, "tables, each under [[faults.corrupt]]"));
+            let wanted = "tables, each under [[faults.corrupt]]";
+            return Err(section.wrong(&keys::CORRUPT, &item, wanted));
         };
-        corrupt.push(corruption(section.child(&format!("corrupt.{index}"), table)?)?);
+        let mut item = section.child(&format!("{}.{index}", keys::CORRUPT.name()), table)?;
+        found.push((corruption(&mut item)?, item.into_resolved()));
     }
-    corrupt.sort_by_key(|corruption| corruption.round);
+    found.sort_by_key(|(corruption, _)| corruption.round);
+    let (corrupt, resolved): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+    section.keep(&keys::CORRUPT, resolved.into());
     Ok(Faults { loss, on_loss, corrupt })
 }
 
-fn corruption(mut section: Section) -> Result<Corruption> {
-    let round = section.count("round", 0..=limits::ROUNDS)?;
+fn corruption(section: &mut Section) -> Result<Corruption> {
+    let name = section.name(&keys::ROUND);
+    let missing = || invalid!("{name} is missing; say after which round the fault strikes");
     Ok(Corruption {
-        round: round.ok_or_else(|| {
-            invalid!(
-                "{} is missing; say after which round the fault strikes",
-                section.name("round")
-            )
-        })?,
-        fraction: section.number("fraction", SHARE)?.unwrap_or(0.1),
-        kind: match section.choice("kind", &["random", "bit-flip", "nan"])? {
-            Some("bit-flip") => Damage::BitFlip,
-            Some("nan") => Damage::Nan,
-            _ => Damage::Random,
-        },
-        magnitude: section.number("magnitude", NOT_NEGATIVE)?.unwrap_or(1e6),
+        round: section.optional(&keys::ROUND)?.ok_or_else(missing)?,
+        fraction: section.get(&keys::FRACTION)?,
+        kind: section.choose(&keys::DAMAGE, &DAMAGES)?,
+        magnitude: section.get(&keys::MAGNITUDE)?,
     })
 }

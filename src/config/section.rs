@@ -1,123 +1,68 @@
-//! Typed access to one table of a config, with errors that name the key and the fix.
-
-use std::ops::RangeInclusive;
+//! Reads one table of a config, with errors that name the key and the fix, and keeps what it read.
 
 use toml::{Table, Value};
 
+use super::keys::{self, Key};
+use super::kinds::{Kind, Nested, Text};
 use crate::error::{Error, Result, invalid};
-use crate::formats::number::{self, Comma};
-use crate::formats::text::quoted;
-use crate::simulate::Interval;
-
-const AXIS: &[&str] = &["from", "to", "points", "step"];
-
-/// Every table and its keys.
-const KEYS: [(&str, &[&str]); 12] = [
-    (
-        "",
-        &[
-            "name",
-            "seed",
-            "trials",
-            "topology",
-            "weights",
-            "sweep",
-            "input",
-            "start",
-            "schedule",
-            "algorithm",
-            "faults",
-        ],
-    ),
-    (
-        "topology",
-        &[
-            "kind", "n", "rows", "cols", "side", "radius", "p", "m", "file", "nearest", "directed",
-            "seed",
-        ],
-    ),
-    ("weights", &["rule", "coupling", "weighted"]),
-    ("sweep", &["delta", "iterations"]),
-    ("input", &["model", "center", "period", "step"]),
-    ("start", &["range"]),
-    ("schedule", &["kind", "order", "share", "factor"]),
-    ("algorithm", &["guard", "relaxation"]),
-    ("faults", &["loss", "on_loss", "corrupt"]),
-    ("faults.corrupt", &["round", "fraction", "kind", "magnitude"]),
-    ("sweep.delta", AXIS),
-    ("sweep.iterations", AXIS),
-];
-
-/// The most similar of `choices`, which must not be empty.
-pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> &'a str {
-    let word: String = word.chars().take(64).collect();
-    let likeness = |choice: &&str| {
-        strsim::normalized_damerau_levenshtein(&word, choice) + strsim::jaro_winkler(&word, choice)
-    };
-    choices.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
-}
+use crate::formats::text::number;
+use crate::wording::{nearest, quoted};
 
 fn dotted(path: &str, key: &str) -> String {
     if path.is_empty() { key.to_owned() } else { format!("{path}.{key}") }
 }
 
-/// A condition on a number, and its wording.
-pub type Demand = (fn(f64) -> bool, &'static str);
-pub const POSITIVE: Demand = (|x| x > 0.0, "a number above 0");
-pub const NOT_NEGATIVE: Demand = (|x| x >= 0.0, "a number, 0 or more");
-pub const SHARE: Demand = (|x| (0.0..=1.0).contains(&x), "a number from 0 to 1");
-
-pub fn as_number(value: &Value) -> Option<f64> {
-    match value {
-        Value::Integer(number) => Some(*number as f64),
-        Value::Float(number) => Some(*number + 0.0).filter(|number| number.is_finite()),
-        Value::String(text) => number::parse_finite(text.trim(), Comma::Unknown).ok(),
-        _ => None,
-    }
-}
+/// A value of a key that selects, and how to read the keys that go with it.
+pub type Choice<T> = (&'static str, fn(&mut Section) -> Result<T>);
 
 /// Reading a key removes it, so that `finish` can refuse those that nothing read.
 pub struct Section<'a> {
     path: String,
     table: Table,
+    resolved: Table,
     overridden: &'a [String],
 }
 
 impl<'a> Section<'a> {
     /// Refuses unknown keys.
     pub fn new(path: &str, table: Table, overridden: &'a [String]) -> Result<Self> {
-        let family = path.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
-        let known = KEYS.iter().find(|(name, _)| *name == family).map_or(&[][..], |(_, keys)| keys);
-        if let Some(key) = table.keys().find(|key| !known.contains(&key.as_str())) {
-            let suggestion = match KEYS.iter().find(|(_, keys)| keys.contains(&key.as_str())) {
-                Some(("", _)) => format!("`{key}` goes at the top, above the first [table]"),
-                Some((home, _)) => format!("did you mean `{home}.{key}`?"),
-                None => {
-                    format!("did you mean `{}`?", dotted(path, nearest(key, known.iter().copied())))
+        let known = keys::within(path);
+        if let Some(key) = table.keys().find(|key| !known.clone().any(|known| known == *key)) {
+            let homes = keys::ALL.iter().filter(|full| full.rsplit('.').next() == Some(key));
+            let suggestion = match homes.min_by_key(|full| full.matches('.').count()) {
+                Some(full) if full == key => {
+                    format!("`{key}` goes at the top, above the first [table]")
                 }
+                Some(full) => {
+                    format!(
+                        "did you mean `{}`?",
+                        full.replace("sweep.*", "sweep.delta").replace(".*", "")
+                    )
+                }
+                None => format!("did you mean `{}`?", dotted(path, nearest(key, known))),
             };
             return Err(invalid!("unknown key {}; {suggestion}", quoted(&dotted(path, key))));
         }
-        Ok(Self { path: path.to_owned(), table, overridden })
+        Ok(Self { path: path.to_owned(), table, resolved: Table::new(), overridden })
     }
 
-    pub fn name(&self, key: &str) -> String {
-        dotted(&self.path, key)
+    pub fn name(&self, key: &Key<impl Kind>) -> String {
+        dotted(&self.path, key.name())
     }
 
-    pub fn has(&self, key: &str) -> bool {
-        self.table.contains_key(key)
+    pub fn has(&self, key: &Key<impl Kind>) -> bool {
+        self.table.contains_key(key.name())
     }
 
-    pub fn is_overridden(&self, key: &str) -> bool {
-        self.overridden.iter().any(|set| *set == self.name(key) || *set == self.path)
+    pub fn is_overridden(&self, key: &Key<impl Kind>) -> bool {
+        self.was_set(key.name())
     }
 
-    pub fn take(&mut self, key: &str) -> Option<Value> {
-        self.table.remove(key)
+    fn was_set(&self, name: &str) -> bool {
+        self.overridden.iter().any(|set| *set == dotted(&self.path, name) || *set == self.path)
     }
 
-    pub fn wrong(&self, key: &str, value: &Value, wanted: &str) -> Error {
+    pub fn wrong(&self, key: &Key<impl Kind>, value: &Value, wanted: &str) -> Error {
         let origin = if self.is_overridden(key) { " (from --set)" } else { "" };
         let shown = match value {
             Value::Float(number) => number::exact(*number),
@@ -126,100 +71,91 @@ impl<'a> Section<'a> {
         invalid!("{}{origin} is {}, but must be {wanted}", self.name(key), quoted(&shown))
     }
 
-    pub fn required<T>(&self, key: &str, value: Option<T>) -> Result<T> {
-        value.ok_or_else(|| {
-            invalid!("{} is missing; add `{key} = …` under [{}]", self.name(key), self.path)
-        })
+    pub fn missing(&self, key: &Key<impl Kind>) -> Error {
+        invalid!("{} is missing; add `{} = …` under [{}]", self.name(key), key.name(), self.path)
     }
 
-    fn read<T>(
+    /// The value as given, which does not go into the resolved config.
+    pub fn take<K: Kind>(&mut self, key: &Key<K>) -> Result<Option<K::Value>> {
+        let Some(value) = self.table.remove(key.name()) else { return Ok(None) };
+        key.kind.read(&value).map(Some).ok_or_else(|| self.wrong(key, &value, &key.kind.wanted()))
+    }
+
+    /// Puts `value` into the resolved config.
+    pub fn keep<K: Kind>(&mut self, key: &Key<K>, value: K::Value) -> K::Value {
+        self.resolved.insert(key.name().into(), K::write(value.clone()));
+        value
+    }
+
+    /// The value as given, or the default, if there is either.
+    pub fn optional<K: Kind>(&mut self, key: &Key<K>) -> Result<Option<K::Value>> {
+        Ok(self.take(key)?.or_else(|| key.default.clone()).map(|value| self.keep(key, value)))
+    }
+
+    pub fn get<K: Kind>(&mut self, key: &Key<K>) -> Result<K::Value> {
+        self.optional(key)?.ok_or_else(|| self.missing(key))
+    }
+
+    /// Takes two keys that exclude each other. One that is overridden displaces one that is not.
+    #[expect(clippy::type_complexity, reason = "a pair of options")]
+    pub fn one_of<A: Kind, B: Kind>(
         &mut self,
-        key: &str,
-        wanted: &str,
-        convert: impl FnOnce(&Value) -> Option<T>,
-    ) -> Result<Option<T>> {
-        self.take(key)
-            .map(|value| convert(&value).ok_or_else(|| self.wrong(key, &value, wanted)))
-            .transpose()
-    }
-
-    /// A table within this one; empty if it is left out.
-    pub fn section(&mut self, key: &str) -> Result<Self> {
-        let table = self.read(key, &format!("a table, [{}]", self.name(key)), |value| {
-            value.as_table().cloned()
-        })?;
-        self.child(key, table.unwrap_or_default())
-    }
-
-    pub fn child(&self, key: &str, table: Table) -> Result<Self> {
-        Self::new(&self.name(key), table, self.overridden)
-    }
-
-    pub fn text(&mut self, key: &str) -> Result<Option<String>> {
-        self.read(key, "text in quotes", |value| value.as_str().map(str::to_owned))
-    }
-
-    pub fn flag(&mut self, key: &str) -> Result<bool> {
-        let convert =
-            |value: &Value| value.as_bool().or_else(|| value.as_str()?.to_lowercase().parse().ok());
-        Ok(self.read(key, "true or false", convert)?.unwrap_or(false))
-    }
-
-    pub fn number(&mut self, key: &str, (holds, wanted): Demand) -> Result<Option<f64>> {
-        self.read(key, wanted, |value| as_number(value).filter(|&number| holds(number)))
-    }
-
-    pub fn count(&mut self, key: &str, range: RangeInclusive<u64>) -> Result<Option<u64>> {
-        let wanted =
-            format!("a whole number from {} to the limit of {}", range.start(), range.end());
-        self.read(key, &wanted, |value| {
-            let whole = || {
-                as_number(value).filter(|x| x.fract() == 0.0 && x.abs() < 9e15).map(|x| x as i64)
-            };
-            u64::try_from(value.as_integer().or_else(whole)?)
-                .ok()
-                .filter(|count| range.contains(count))
-        })
-    }
-
-    /// `[low, high]`, or one number for both.
-    pub fn interval(&mut self, key: &str) -> Result<Option<Interval>> {
-        self.read(key, "[low, high], two finite numbers in that order", |value| {
-            let (low, high) = match value.as_array().map(Vec::as_slice) {
-                Some([low, high]) => (low, high),
-                _ => (value, value),
-            };
-            Some(Interval(as_number(low)?, as_number(high)?)).filter(|range| range.0 <= range.1)
+        a: &Key<A>,
+        b: &Key<B>,
+    ) -> Result<(Option<A::Value>, Option<B::Value>)> {
+        Ok(match (self.take(a)?, self.take(b)?, self.is_overridden(a), self.is_overridden(b)) {
+            (first @ Some(_), _, true, false) => (first, None),
+            (_, second @ Some(_), false, true) => (None, second),
+            (first, second, ..) => (first, second),
         })
     }
 
     /// One of `choices`, in any letter case and with `_` or a space for `-`.
-    pub fn choice(&mut self, key: &str, choices: &[&'static str]) -> Result<Option<&'static str>> {
-        let Some(value) = self.take(key) else { return Ok(None) };
+    pub fn choose<T>(&mut self, key: &Key<Text>, choices: &[Choice<T>]) -> Result<T> {
+        let value = self.table.remove(key.name()).or_else(|| key.default.clone().map(Text::write));
+        let value = value.ok_or_else(|| self.missing(key))?;
         let word = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         let word = word.trim().to_lowercase().replace(['_', ' '], "-");
-        let found = choices.iter().find(|choice| **choice == word).ok_or_else(|| {
-            let guess = nearest(&word, choices.iter().copied());
-            self.wrong(
-                key,
-                &value,
-                &format!("one of {}; did you mean `{guess}`?", choices.join(", ")),
-            )
-        })?;
-        Ok(Some(found))
+        let Some(&(name, read)) = choices.iter().find(|(name, _)| *name == word) else {
+            let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
+            let (all, guess) = (names.join(", "), nearest(&word, names));
+            return Err(self.wrong(key, &value, &format!("one of {all}; did you mean `{guess}`?")));
+        };
+        self.keep(key, name.into());
+        read(self)
     }
 
-    /// Refuses keys that belong to another value of `selector` than `chosen`. If an override
-    /// chose it, the file's keys for its own choice are let go.
-    pub fn finish(self, selector: &str, chosen: &str) -> Result<()> {
-        let excused = |key: &str| self.is_overridden(selector) && !self.is_overridden(key);
-        match self.table.keys().find(|key| !excused(key)) {
-            Some(key) => Err(invalid!(
-                "{} does not apply when {} is \"{chosen}\"; remove it",
-                self.name(key),
-                self.name(selector)
-            )),
-            None => Ok(()),
-        }
+    /// Reads a table within this one, which is empty if it is left out.
+    pub fn within<T>(
+        &mut self,
+        key: &Key<Nested>,
+        read: impl FnOnce(&mut Section) -> Result<T>,
+    ) -> Result<T> {
+        let mut section = match self.take(key)?.unwrap_or_else(|| Table::new().into()) {
+            Value::Table(table) => self.child(key.name(), table)?,
+            other => {
+                return Err(self.wrong(key, &other, &format!("a table, [{}]", self.name(key))));
+            }
+        };
+        let value = read(&mut section)?;
+        self.keep(key, section.into_resolved().into());
+        Ok(value)
+    }
+
+    pub fn child(&self, name: &str, table: Table) -> Result<Self> {
+        Self::new(&dotted(&self.path, name), table, self.overridden)
+    }
+
+    /// Refuses keys that belong to another choice of `selector`. If an override made the choice,
+    /// the file's keys for its own are let go.
+    pub fn finish(&self, selector: &Key<Text>) -> Result<()> {
+        let excused = |key: &str| self.is_overridden(selector) && !self.was_set(key);
+        let Some(key) = self.table.keys().find(|key| !excused(key)) else { return Ok(()) };
+        let (key, chosen) = (dotted(&self.path, key), &self.resolved[selector.name()]);
+        Err(invalid!("{key} does not apply when {} is {chosen}; remove it", self.name(selector)))
+    }
+
+    pub fn into_resolved(mut self) -> Table {
+        keys::within(&self.path).filter_map(|name| self.resolved.remove_entry(name)).collect()
     }
 }

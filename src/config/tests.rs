@@ -13,7 +13,7 @@ fn with(text: &str, overrides: &[&str]) -> Result<Config> {
 }
 
 fn resolved(config: &Config) -> String {
-    serde_json::to_string(&config.resolved()).unwrap()
+    serde_json::to_string(&config.resolved).unwrap()
 }
 
 #[test]
@@ -36,7 +36,7 @@ fn a_resolved_config_reads_back_the_same_in_both_syntaxes() {
     ];
     let config =
         with("[topology]\nkind = 'positions'\nfile = '/p.csv'\nnearest = 2", &overrides).unwrap();
-    for text in [resolved(&config), toml::to_string(&config.resolved()).unwrap()] {
+    for text in [resolved(&config), toml::to_string(&config.resolved).unwrap()] {
         assert_eq!(resolved(&with(&text, &[]).unwrap()), resolved(&config));
     }
 }

@@ -2,61 +2,26 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::{Serialize, Serializer};
-
-use super::section::{NOT_NEGATIVE, POSITIVE, SHARE, Section};
+use super::keys::{self, Key};
+use super::kinds::Count;
+use super::section::{Choice, Section};
 use crate::error::{Result, invalid};
-use crate::limits;
 use crate::network::{Generator, Rule};
 
-const KINDS: [&str; 13] = [
-    "ring",
-    "circle",
-    "path",
-    "star",
-    "complete",
-    "grid",
-    "torus",
-    "unit-disc",
-    "erdos-renyi",
-    "barabasi-albert",
-    "positions",
-    "edge-list",
-    "matrix",
-];
 pub const DEFAULT_RULE: Rule = Rule::MaxDegree { weighted: false };
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(untagged)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Topology {
     Generated(Generator),
-    File {
-        #[serde(flatten)]
-        kind: FileTopology,
-        #[serde(serialize_with = "path_as_text")]
-        file: PathBuf,
-    },
+    File { kind: FileTopology, file: PathBuf },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FileTopology {
-    #[serde(rename = "positions")]
-    WithinRadius {
-        radius: f64,
-    },
-    #[serde(rename = "positions")]
-    Nearest {
-        nearest: usize,
-    },
-    EdgeList {
-        directed: bool,
-    },
+    WithinRadius { radius: f64 },
+    Nearest { nearest: usize },
+    EdgeList { directed: bool },
     Matrix,
-}
-
-fn path_as_text<S: Serializer>(path: &Path, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-    serializer.serialize_str(&path.to_string_lossy())
 }
 
 impl Topology {
@@ -68,110 +33,116 @@ impl Topology {
     }
 }
 
-fn size(section: &mut Section, key: &str) -> Result<usize> {
-    let count = section.count(key, 1..=limits::NODES as u64)?;
-    Ok(section.required(key, count)? as usize)
+/// What `kind` and its own keys settle. Seeds and files are the same for every kind.
+enum Source {
+    Fixed(Generator),
+    Random(Box<dyn FnOnce(u64) -> Generator>),
+    File(FileTopology),
 }
 
-pub fn topology(mut section: Section, seed: u64, folder: &Path) -> Result<Topology> {
-    let kind = section.choice("kind", &KINDS)?;
-    let kind = section.required("kind", kind)?;
-    let seed = section.count("seed", 0..=i64::MAX as u64)?.unwrap_or(seed);
-    let topology = if matches!(kind, "positions" | "edge-list" | "matrix") {
-        let file = section.text("file")?.filter(|file| !file.is_empty());
-        let file = section.required("file", file)?;
-        let file = if section.is_overridden("file") { file.into() } else { folder.join(file) };
-        Topology::File { kind: from_file(&mut section, kind)?, file }
-    } else {
-        let generator = generator(&mut section, kind, seed)?;
-        generator.check_size().map_err(|error| error.at("[topology]"))?;
-        Topology::Generated(generator)
+const KINDS: [Choice<Source>; 13] = [
+    ("ring", ring),
+    ("circle", ring),
+    ("path", |s| Ok(Source::Fixed(Generator::Path { n: size(s, &keys::N)? }))),
+    ("star", |s| Ok(Source::Fixed(Generator::Star { n: size(s, &keys::N)? }))),
+    ("complete", |s| Ok(Source::Fixed(Generator::Complete { n: size(s, &keys::N)? }))),
+    ("grid", |s| sides(s).map(|[rows, cols]| Source::Fixed(Generator::Grid { rows, cols }))),
+    ("torus", |s| sides(s).map(|[rows, cols]| Source::Fixed(Generator::Torus { rows, cols }))),
+    ("unit-disc", unit_disc),
+    ("erdos-renyi", erdos_renyi),
+    ("barabasi-albert", barabasi_albert),
+    ("positions", positions),
+    ("edge-list", |s| {
+        Ok(Source::File(FileTopology::EdgeList { directed: s.get(&keys::DIRECTED)? }))
+    }),
+    ("matrix", |_| Ok(Source::File(FileTopology::Matrix))),
+];
+
+pub fn topology(section: &mut Section, seed: u64, folder: &Path) -> Result<Topology> {
+    let source = section.choose(&keys::KIND, &KINDS)?;
+    let seed = section.take(&keys::LAYOUT_SEED)?.unwrap_or(seed);
+    let topology = match source {
+        Source::Fixed(generator) => Topology::Generated(generator),
+        Source::Random(draw) => Topology::Generated(draw(section.keep(&keys::LAYOUT_SEED, seed))),
+        Source::File(kind) => {
+            let file = section.take(&keys::FILE)?.filter(|file| !file.is_empty());
+            let file = PathBuf::from(&*file.ok_or_else(|| section.missing(&keys::FILE))?);
+            let file = if section.is_overridden(&keys::FILE) { file } else { folder.join(file) };
+            section.keep(&keys::FILE, file.to_string_lossy().into_owned().into());
+            Topology::File { kind, file }
+        }
     };
-    section.finish("kind", kind)?;
+    if let Topology::Generated(generator) = &topology {
+        generator.check_size().map_err(|error| error.at("[topology]"))?;
+    }
+    section.finish(&keys::KIND)?;
     Ok(topology)
 }
 
-fn generator(section: &mut Section, kind: &str, seed: u64) -> Result<Generator> {
-    if matches!(kind, "grid" | "torus") {
-        let (rows, cols) = (size(section, "rows")?, size(section, "cols")?);
-        return Ok(if kind == "grid" {
-            Generator::Grid { rows, cols }
-        } else {
-            Generator::Torus { rows, cols }
-        });
-    }
-    let n = size(section, "n")?;
-    Ok(match kind {
-        "path" => Generator::Path { n },
-        "star" => Generator::Star { n },
-        "complete" => Generator::Complete { n },
-        "unit-disc" => {
-            let length: super::section::Demand =
-                (|x| (1e-100..=1e100).contains(&x), "a number above 0 (from 1e-100 to 1e100)");
-            let side = section.number("side", length)?.unwrap_or(3.0);
-            Generator::UnitDisc {
-                n,
-                side,
-                radius: section.number("radius", length)?.unwrap_or(1.0),
-                seed,
-            }
-        }
-        "erdos-renyi" => {
-            let p = section.number("p", SHARE)?;
-            Generator::ErdosRenyi { n, p: section.required("p", p)?, seed }
-        }
-        "barabasi-albert" => match size(section, "m")? {
-            m if m < n => Generator::BarabasiAlbert { n, m, seed },
-            m => {
-                return Err(invalid!(
-                    "topology.m is {m}, but must be less than topology.n, which is {n}"
-                ));
-            }
-        },
-        _ => Generator::Ring { n },
-    })
+fn size(section: &mut Section, key: &Key<Count>) -> Result<usize> {
+    Ok(section.get(key)? as usize)
 }
 
-fn from_file(section: &mut Section, kind: &str) -> Result<FileTopology> {
-    match kind {
-        "edge-list" => return Ok(FileTopology::EdgeList { directed: section.flag("directed")? }),
-        "matrix" => return Ok(FileTopology::Matrix),
-        _ => {}
-    }
-    let radius =
-        section.number("radius", POSITIVE)?.map(|radius| FileTopology::WithinRadius { radius });
-    let nearest = section.count("nearest", 1..=limits::NODES as u64)?;
-    let nearest = nearest.map(|count| FileTopology::Nearest { nearest: count as usize });
-    match (radius, nearest, section.is_overridden("radius"), section.is_overridden("nearest")) {
-        (Some(only), None, ..) | (None, Some(only), ..) => Ok(only),
-        (Some(newer), Some(_), true, false) | (Some(_), Some(newer), false, true) => Ok(newer),
-        _ => Err(invalid!(
-            "positions need either topology.radius or topology.nearest; give exactly one"
-        )),
-    }
+fn sides(section: &mut Section) -> Result<[usize; 2]> {
+    Ok([size(section, &keys::ROWS)?, size(section, &keys::COLS)?])
 }
 
-pub fn weights(mut section: Section, topology: &Topology) -> Result<Rule> {
-    let name =
-        section.choice("rule", &["max-degree", "laplacian", "given"])?.unwrap_or("max-degree");
-    let weighted = section.flag("weighted")?;
-    let rule = match name {
-        "laplacian" => Rule::Laplacian {
-            coupling: section.number("coupling", NOT_NEGATIVE)?.unwrap_or(1.0),
-            weighted,
-        },
-        "given"
-            if matches!(topology, Topology::File { kind: FileTopology::EdgeList { .. }, .. }) =>
-        {
-            Rule::Given
+fn ring(section: &mut Section) -> Result<Source> {
+    section.keep(&keys::KIND, "ring".into());
+    Ok(Source::Fixed(Generator::Ring { n: size(section, &keys::N)? }))
+}
+
+fn unit_disc(section: &mut Section) -> Result<Source> {
+    let (n, side) = (size(section, &keys::N)?, section.get(&keys::SIDE)?);
+    let radius = section.get(&Key { kind: keys::LENGTH, default: Some(1.0), ..keys::RADIUS })?;
+    Ok(Source::Random(Box::new(move |seed| Generator::UnitDisc { n, side, radius, seed })))
+}
+
+fn erdos_renyi(section: &mut Section) -> Result<Source> {
+    let (n, p) = (size(section, &keys::N)?, section.get(&keys::P)?);
+    Ok(Source::Random(Box::new(move |seed| Generator::ErdosRenyi { n, p, seed })))
+}
+
+fn barabasi_albert(section: &mut Section) -> Result<Source> {
+    let (n, m) = (size(section, &keys::N)?, size(section, &keys::M)?);
+    if m >= n {
+        return Err(invalid!("topology.m is {m}, but must be less than topology.n, which is {n}"));
+    }
+    Ok(Source::Random(Box::new(move |seed| Generator::BarabasiAlbert { n, m, seed })))
+}
+
+fn positions(section: &mut Section) -> Result<Source> {
+    Ok(Source::File(match section.one_of(&keys::RADIUS, &keys::NEAREST)? {
+        (Some(radius), None) => {
+            FileTopology::WithinRadius { radius: section.keep(&keys::RADIUS, radius) }
         }
-        "given" => {
+        (None, Some(count)) => {
+            FileTopology::Nearest { nearest: section.keep(&keys::NEAREST, count) as usize }
+        }
+        _ => {
             return Err(invalid!(
-                "weights.rule \"given\" takes its weights from an edge list; set topology.kind = \"edge-list\" or choose another rule"
+                "positions need either topology.radius or topology.nearest; give exactly one"
             ));
         }
-        _ => Rule::MaxDegree { weighted },
-    };
-    section.finish("rule", name)?;
+    }))
+}
+
+const RULES: [Choice<Rule>; 3] = [
+    ("max-degree", |s| Ok(Rule::MaxDegree { weighted: s.get(&keys::WEIGHTED)? })),
+    ("laplacian", |s| {
+        Ok(Rule::Laplacian { coupling: s.get(&keys::COUPLING)?, weighted: s.get(&keys::WEIGHTED)? })
+    }),
+    ("given", |s| s.take(&keys::WEIGHTED).map(|_| Rule::Given)),
+];
+
+pub fn weights(section: &mut Section, topology: &Topology) -> Result<Rule> {
+    let rule = section.choose(&keys::RULE, &RULES)?;
+    let listed = matches!(topology, Topology::File { kind: FileTopology::EdgeList { .. }, .. });
+    if rule == Rule::Given && !listed {
+        return Err(invalid!(
+            "weights.rule \"given\" takes its weights from an edge list; set topology.kind = \"edge-list\" or choose another rule"
+        ));
+    }
+    section.finish(&keys::RULE)?;
     Ok(rule)
 }

@@ -3,7 +3,7 @@
 use toml::{Table, Value};
 
 use crate::error::{Result, invalid};
-use crate::formats::text::quoted;
+use crate::wording::quoted;
 
 pub struct Tree {
     pub table: Table,

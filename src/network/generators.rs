@@ -3,15 +3,13 @@
 use std::f64::consts::PI;
 
 use rayon::prelude::*;
-use serde::Serialize;
 
-use super::{Csr, Graph, Layout, geometry};
+use super::{Csr, Graph, Positions, geometry};
 use crate::error::Result;
 use crate::limits;
 use crate::random::{Purpose, Sequence, Stream};
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Generator {
     Ring { n: usize },
     Path { n: usize },
@@ -75,7 +73,7 @@ fn lattice(rows: usize, cols: usize) -> impl Iterator<Item = (usize, usize)> {
 fn grid(rows: usize, cols: usize) -> Graph {
     let points = (0..rows * cols).map(|i| [(i % cols) as f64, (i / cols) as f64, 0.0]).collect();
     let graph = Graph::undirected(rows * cols, lattice(rows, cols).filter(|(i, j)| i < j));
-    Graph { layout: Some(Layout { points, geographic: false }), ..graph }
+    Graph { positions: Some(Positions { points, geographic: false }), ..graph }
 }
 
 /// Nodes are numbered along horizontal strips, which puts neighbours close together in memory.
@@ -89,9 +87,9 @@ fn unit_disc(n: usize, side: f64, radius: f64, mut random: Sequence) -> Result<G
     placed.par_sort_unstable();
     let points =
         placed.into_iter().map(|(_, x, y)| [f64::from_bits(x), f64::from_bits(y), 0.0]).collect();
-    let layout = Layout { points, geographic: false };
-    let graph = geometry::within_radius(&layout, radius)?;
-    Ok(Graph { layout: Some(layout), ..graph })
+    let positions = Positions { points, geographic: false };
+    let graph = geometry::within_radius(&positions, radius)?;
+    Ok(Graph { positions: Some(positions), ..graph })
 }
 
 /// Jumps from one edge to the next by a geometric number of pairs.

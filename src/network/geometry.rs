@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::{Csr, Graph, Layout};
+use super::{Csr, Graph, Positions};
 use crate::error::Result;
 use crate::limits;
 
@@ -16,29 +16,29 @@ const EARTH_RADIUS_KM: f64 = 6371.0088;
 const SLACK: f64 = 1.0 + 1e-9;
 
 /// Points whose straight-line distances rank as the layout's own distances do.
-fn cartesian(layout: &Layout) -> Vec<[f64; 3]> {
-    if !layout.geographic {
-        return layout.points.clone();
+fn cartesian(positions: &Positions) -> Vec<[f64; 3]> {
+    if !positions.geographic {
+        return positions.points.clone();
     }
     let on_sphere = |&[longitude, latitude, _]: &[f64; 3]| {
         let (east, north) = (longitude.to_radians(), latitude.to_radians());
         [north.cos() * east.cos(), north.cos() * east.sin(), north.sin()]
             .map(|x| x * EARTH_RADIUS_KM)
     };
-    layout.points.iter().map(on_sphere).collect()
+    positions.points.iter().map(on_sphere).collect()
 }
 
 /// Joins nodes at most `radius` apart (great-circle km in a geographic layout).
 ///
 /// Space is cut into strips one radius wide, each sorted along x. A node's neighbours lie in a
 /// window that slides along each of the strips around its own.
-pub fn within_radius(layout: &Layout, radius: f64) -> Result<Graph> {
+pub fn within_radius(positions: &Positions, radius: f64) -> Result<Graph> {
     let chord =
         |arc: f64| 2.0 * EARTH_RADIUS_KM * (arc / 2.0 / EARTH_RADIUS_KM).min(FRAC_PI_2).sin();
-    let reach = SLACK * if layout.geographic { chord(radius) } else { radius };
+    let reach = SLACK * if positions.geographic { chord(radius) } else { radius };
     let strip_of = |point: &[f64; 3]| [1, 2].map(|axis| (point[axis] / reach).floor() as i64);
     let mut sorted: Vec<Placed> =
-        (0..).zip(cartesian(layout)).map(|(i, p)| (strip_of(&p), p, i)).collect();
+        (0..).zip(cartesian(positions)).map(|(i, p)| (strip_of(&p), p, i)).collect();
     sorted.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1[0].total_cmp(&b.1[0])));
     let strips: Vec<&[Placed]> = sorted.chunk_by(|a, b| a.0 == b.0).collect();
     let search =
@@ -133,10 +133,10 @@ impl Search<'_> {
 }
 
 /// Joins each node to its `count` nearest, in both directions. Ties go to the earlier node.
-pub fn nearest(layout: &Layout, count: usize) -> Result<Graph> {
+pub fn nearest(positions: &Positions, count: usize) -> Result<Graph> {
     /// Bounds the search where very many nodes share one point.
     const MOST_TIES: usize = 64;
-    let points = cartesian(layout);
+    let points = cartesian(positions);
     let n = points.len();
     let count = count.min(n - 1);
     limits::check_size(n as f64, 2.0 * n as f64 * count as f64)?;

@@ -7,7 +7,7 @@ pub struct Graph {
     /// Entry (i, j) is the weight with which i listens to j; 1 in an unweighted graph.
     pub adjacency: Csr,
     pub names: Names,
-    pub layout: Option<Layout>,
+    pub positions: Option<Positions>,
 }
 
 impl Graph {
@@ -22,7 +22,7 @@ impl Graph {
     }
 
     pub fn numbered(adjacency: Csr) -> Self {
-        Self { adjacency, names: Names::Numbers { first: 0 }, layout: None }
+        Self { adjacency, names: Names::Numbers { first: 0 }, positions: None }
     }
 }
 
@@ -53,7 +53,7 @@ impl Names {
 
 /// Where the nodes are.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Layout {
+pub struct Positions {
     /// x, y, z; or longitude and latitude in degrees, and 0.
     pub points: Vec<[f64; 3]>,
     pub geographic: bool,

@@ -11,7 +11,7 @@ mod weights;
 
 pub use csr::{Csr, Entry};
 pub use generators::Generator;
-pub use graph::{Graph, Layout, Names};
+pub use graph::{Graph, Names, Positions};
 pub use system::System;
 pub use weights::Rule;
 
@@ -20,7 +20,7 @@ pub use weights::Rule;
 pub struct Network {
     pub system: System,
     pub names: Names,
-    pub layout: Option<Layout>,
+    pub positions: Option<Positions>,
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-use super::{Csr, Entry, Generator, Layout, Names, Rule, connectivity, geometry};
+use super::{Csr, Entry, Generator, Names, Positions, Rule, connectivity, geometry};
 use crate::testing::{assert_close, generated, random};
 
 fn degrees(generator: Generator) -> Vec<usize> {
@@ -43,9 +43,11 @@ fn neighbour_search_agrees_with_all_pairs() {
     let distance = |i: usize, j: usize| {
         (0..3).map(|k| (points[i][k] - points[j][k]).powi(2)).sum::<f64>().sqrt()
     };
-    let layout = Layout { points: points.clone(), geographic: false };
-    let (within, nearest) =
-        (geometry::within_radius(&layout, 1.3).unwrap(), geometry::nearest(&layout, 3).unwrap());
+    let positions = Positions { points: points.clone(), geographic: false };
+    let (within, nearest) = (
+        geometry::within_radius(&positions, 1.3).unwrap(),
+        geometry::nearest(&positions, 3).unwrap(),
+    );
     let closer =
         |i, j| (0..301).filter(|&k| k != i && (distance(i, k), k) < (distance(i, j), j)).count();
     for (i, j) in (0..301).flat_map(|i| (0..301).map(move |j| (i, j))) {
@@ -63,7 +65,7 @@ fn neighbour_search_agrees_with_all_pairs() {
 #[test]
 fn distances_on_the_globe_and_at_the_radius() {
     let edges = |points: &[[f64; 3]], geographic, radius| {
-        geometry::within_radius(&Layout { points: points.to_vec(), geographic }, radius)
+        geometry::within_radius(&Positions { points: points.to_vec(), geographic }, radius)
             .unwrap()
             .adjacency
             .entry_count()

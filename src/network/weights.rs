@@ -1,12 +1,9 @@
 //! Weight rules: from a graph to W.
 
-use serde::Serialize;
-
 use super::{Csr, Names};
 use crate::error::{Result, invalid};
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(tag = "rule", rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rule {
     /// (d_max + 1) I − adjacency, where a degree is a sum of absolute weights.
     MaxDegree { weighted: bool },

@@ -1,6 +1,6 @@
 //! Scales and their ticks. plotters' own logarithmic axes fail on 0 and lose small ticks.
 
-use crate::formats::number::rounded;
+use crate::wording::rounded;
 
 /// A logarithmic axis that must show 0 gives it a strip of its own, and a gap, as these shares.
 pub const ZERO_STRIP: f64 = 0.05;

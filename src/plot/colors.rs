@@ -3,7 +3,8 @@
 use plotters::style::RGBAColor;
 
 use super::axis::Axis;
-use super::figure::{Align, Color, Figure, INK, Pen, text_width};
+use super::figure::{Align, Color, Figure, INK, Pen};
+use super::font::text_width;
 
 /// The room that a colour bar and its labels take.
 pub const BAR_WIDTH: f64 = 112.0;

@@ -2,6 +2,8 @@
 
 use plotters::style::RGBAColor;
 
+use super::font::text_width;
+
 pub type Color = RGBAColor;
 pub type Point = (f64, f64);
 
@@ -127,8 +129,4 @@ impl Figure {
         }
         self.text(at, &kept, size, Align::Center, color);
     }
-}
-
-pub fn text_width(text: &str, size: f64) -> f64 {
-    super::render::measure(text, size)
 }

@@ -1,7 +1,8 @@
 //! Panels on a page: their frames, ticks, captions and shared legend.
 
 use super::axis::{Axis, Tick};
-use super::figure::{Align, Color, FAINT, Figure, GREY, INK, Pen, Point, text_width};
+use super::figure::{Align, Color, FAINT, Figure, GREY, INK, Pen, Point};
+use super::font::text_width;
 
 const LEFT: f64 = 84.0;
 const RIGHT: f64 = 20.0;

@@ -4,6 +4,7 @@ mod axis;
 mod colors;
 pub mod curves;
 mod figure;
+mod font;
 mod frame;
 pub mod heatmap;
 pub mod network;

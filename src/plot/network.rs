@@ -2,9 +2,10 @@
 
 use super::axis::{Axis, extent};
 use super::colors::{self, BAR_WIDTH, viridis};
-use super::figure::{Align, Figure, GREY, INK, Pen, Point, faded, text_width};
+use super::figure::{Align, Figure, GREY, INK, Pen, Point, faded};
+use super::font::text_width;
 use super::frame::{Caption, Mark, Page};
-use crate::network::{Layout, Network};
+use crate::network::{Network, Positions};
 
 const MOST_EDGES: usize = 200_000;
 const MOST_LABELS: usize = 60;
@@ -13,12 +14,12 @@ const SIDE: f64 = 520.0;
 /// Without `values` the nodes are grey.
 pub fn draw(
     network: &Network,
-    layout: &Layout,
+    positions: &Positions,
     values: Option<&[f64]>,
     caption: &Caption,
 ) -> Figure {
-    let (links, n) = (network.system.links(), layout.points.len());
-    let ([x, y], frame) = to_scale(layout);
+    let (links, n) = (network.system.links(), positions.points.len());
+    let ([x, y], frame) = to_scale(positions);
     let too_many = links.entry_count() > MOST_EDGES;
     let legend =
         too_many.then(|| (Mark::Note, "too many edges to draw".to_owned())).into_iter().collect();
@@ -33,7 +34,7 @@ pub fn draw(
     let (mut figure, frames) = page.lay_out();
     let frame = frames[0];
     let spots: Vec<Point> =
-        layout.points.iter().map(|point| frame.point(x.at(point[0]), y.at(point[1]))).collect();
+        positions.points.iter().map(|point| frame.point(x.at(point[0]), y.at(point[1]))).collect();
 
     let opacity = (12.0 / (links.entry_count() as f64 + 1.0).sqrt()).clamp(0.15, 0.7);
     for (i, j, _) in links.entries().take_while(|_| !too_many).filter(|&(i, j, _)| i < j) {
@@ -56,7 +57,7 @@ pub fn draw(
     if n <= MOST_LABELS {
         label(&mut figure, network, &spots, radius);
     }
-    let names = if layout.geographic { ["longitude (°)", "latitude (°)"] } else { ["x", "y"] };
+    let names = if positions.geographic { ["longitude (°)", "latitude (°)"] } else { ["x", "y"] };
     frame.axes(&mut figure, (&x.ticks(), names[0]), (&y.ticks(), names[1]));
     frame.caption(&mut figure, caption);
     if values.is_some() {
@@ -73,11 +74,11 @@ pub fn draw(
 }
 
 /// Axes and a frame on which equal distances look equal.
-fn to_scale(layout: &Layout) -> ([Axis; 2], Point) {
+fn to_scale(positions: &Positions) -> ([Axis; 2], Point) {
     let [x, y] = [0, 1]
-        .map(|axis| extent(layout.points.iter().map(|point| point[axis])).unwrap_or_default());
+        .map(|axis| extent(positions.points.iter().map(|point| point[axis])).unwrap_or_default());
     let squeeze =
-        if layout.geographic { ((y.0 + y.1) / 2.0).to_radians().cos().max(0.1) } else { 1.0 };
+        if positions.geographic { ((y.0 + y.1) / 2.0).to_radians().cos().max(0.1) } else { 1.0 };
     let (wide, tall) = ((x.1 - x.0) * squeeze, y.1 - y.0);
     let longer = Some(wide.max(tall)).filter(|&length| length > 0.0).unwrap_or(1.0);
     let (wide, tall) =

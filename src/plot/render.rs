@@ -1,19 +1,14 @@
-//! Draws a figure through plotters, with the embedded DejaVu Sans.
+//! Draws a figure through plotters.
 
 use std::path::Path;
-use std::sync::Once;
 
 use plotters::backend::{BitMapBackend, DrawingBackend, SVGBackend};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-use plotters::style::{Color as _, FontDesc, FontStyle, FontTransform, IntoFont, register_font};
+use plotters::style::{Color as _, FontTransform};
 
 use super::figure::{Align, Figure, Point, Shape, WHITE};
+use super::font::{UNITS, font};
 use crate::error::{Result, invalid};
-
-/// plotters has whole-number coordinates and no smoothing, so it draws at this many units to the
-/// point. A PNG is then averaged down by two.
-const UNITS: f64 = 4.0;
-const FAMILY: &str = "sans-serif";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
@@ -29,22 +24,6 @@ impl Format {
             _ => Err(invalid!("cannot draw {}: end its name with .png or .svg", path.display())),
         }
     }
-}
-
-fn font(size: f64) -> FontDesc<'static> {
-    static REGISTER: Once = Once::new();
-    REGISTER.call_once(|| {
-        assert!(
-            register_font(FAMILY, FontStyle::Normal, dejavu::sans::regular()).is_ok(),
-            "the embedded font is valid"
-        );
-    });
-    // plotters' size is the height of a line, not of the em.
-    (FAMILY, 1.2 * size * UNITS).into_font()
-}
-
-pub fn measure(text: &str, size: f64) -> f64 {
-    font(size).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / UNITS)
 }
 
 impl Figure {

@@ -2,7 +2,8 @@
 
 use super::axis::{Axis, Tick, extent};
 use super::colors::LINES;
-use super::figure::{Figure, Pen, Point, text_width};
+use super::figure::{Figure, Pen, Point};
+use super::font::text_width;
 use super::frame::{Caption, Mark, Page};
 
 const WIDTH: f64 = 720.0;

@@ -1,40 +1,7 @@
-//! Message loss, corruption, and the guard that mends it.
+//! Corruption, and the guard that mends it.
 
-use serde::Serialize;
-
-use super::Input;
+use super::scenario::{Corruption, Damage, Input};
 use crate::random::{Key, Purpose, Stream};
-
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Faults {
-    pub loss: f64,
-    pub on_loss: OnLoss,
-    /// In order of round.
-    pub corrupt: Vec<Corruption>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum OnLoss {
-    Hold,
-    Drop,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Corruption {
-    pub round: u64,
-    pub fraction: f64,
-    pub kind: Damage,
-    pub magnitude: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Damage {
-    Random,
-    BitFlip,
-    Nan,
-}
 
 /// `share` of `nodes`, to the nearest whole node but at least one.
 pub fn share_of(nodes: usize, share: f64) -> usize {
@@ -76,23 +43,28 @@ impl Strike {
 /// and of a corruption. It is applied to those, before any node uses them.
 #[derive(Clone, Copy, Debug)]
 pub struct Guard {
-    pub limit: f64,
+    c1: f64,
+    input: Input,
 }
 
 impl Guard {
-    pub fn new(c1: f64, input: &Input, delta: f64) -> Self {
+    pub fn new(c1: f64, input: Input) -> Self {
+        Self { c1, input }
+    }
+
+    pub fn limit(&self, delta: f64) -> f64 {
         // u may lie on the edge of the box, and rounding must not put it outside.
         let margin = 1.0 + 1e-9;
-        Self {
-            limit: margin * c1 * (input.center.largest_magnitude() + delta * input.model.reach()),
-        }
+        let Input { center, model } = self.input;
+        margin * self.c1 * (center.largest_magnitude() + delta * model.reach())
     }
 
     /// The new error of a value that should be `exact`.
-    pub fn apply(self, error: f64, exact: f64) -> f64 {
+    pub fn apply(&self, delta: f64, error: f64, exact: f64) -> f64 {
+        let limit = self.limit(delta);
         match exact + error {
-            value if value.abs() <= self.limit => error,
-            value if value.is_finite() => self.limit.copysign(value) - exact,
+            value if value.abs() <= limit => error,
+            value if value.is_finite() => limit.copysign(value) - exact,
             _ => -exact,
         }
     }

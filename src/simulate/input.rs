@@ -1,42 +1,24 @@
-//! Input models: the deviation (I(r) − v) / δ, for a block of trials or for one.
+//! What a trial draws: its start, and the deviation (I(r) − v) / δ of its inputs.
 
 use std::f64::consts::{PI, TAU};
 
-use serde::Serialize;
-
-use super::Interval;
+use super::scenario::{Interval, Model};
 use crate::kernel::draws::{Shape, Streams, fill};
-use crate::kernel::{Lanes, Operator};
+use crate::kernel::{Cpu, Lanes, Operator};
 use crate::random::{Purpose, Stream};
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Input {
-    #[serde(flatten)]
+/// What an engine needs to make a trial's own draws.
+#[derive(Clone, Copy, Debug)]
+pub struct Draws {
+    pub seed: u64,
+    pub start: Interval,
     pub model: Model,
-    pub center: Interval,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(tag = "model", rename_all = "kebab-case")]
-pub enum Model {
-    Uniform,
-    Corners,
-    Constant,
-    Sine {
-        period: f64,
-    },
-    /// Starts at the centre.
-    RandomWalk {
-        step: f64,
-    },
-    Gaussian,
-}
-
-impl Model {
-    /// The largest deviation that can be drawn. For `Gaussian` that is √(−2 ln 2⁻³²), rounded up.
-    pub fn reach(self) -> f64 {
-        if self == Self::Gaussian { 6.67 } else { 1.0 }
-    }
+/// Fills a block of trials with values uniform in `range`.
+pub fn draw_block(cpu: Cpu, streams: Streams, range: Interval, salts: &[u32], block: &mut [Lanes]) {
+    let shape = Shape::Uniform { middle: range.middle(), radius: range.radius() };
+    fill(cpu, &streams.keys(0), shape, salts, block);
 }
 
 fn turns(round: u64, period: f64) -> f64 {
@@ -51,7 +33,7 @@ pub struct BlockInput {
 }
 
 impl BlockInput {
-    pub fn new(model: Model, seed: u64, first_trial: u64) -> Self {
+    pub fn new(Draws { model, seed, .. }: Draws, first_trial: u64) -> Self {
         let streams = |purpose| Streams::new(seed, first_trial, purpose);
         Self { model, draws: streams(Purpose::Input), phases: streams(Purpose::Phase) }
     }
@@ -90,7 +72,7 @@ pub struct TrialInput {
 }
 
 impl TrialInput {
-    pub fn new(model: Model, seed: u64, trial: u64, nodes: usize) -> Self {
+    pub fn new(Draws { model, seed, .. }: Draws, trial: u64, nodes: usize) -> Self {
         let stream = |purpose| Stream::new(seed, trial, purpose);
         let (draws, phases) = (stream(Purpose::Input), stream(Purpose::Phase));
         Self { model, draws, phases, levels: vec![0.0; nodes] }

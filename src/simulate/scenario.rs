@@ -1,11 +1,8 @@
-//! What a trial consists of. Field names are the config's keys.
+//! What a trial consists of.
 
-use serde::Serialize;
-
-use super::{Faults, Input};
 use crate::theory::Timing;
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
     pub seed: u64,
     pub sweep: Grid,
@@ -17,7 +14,7 @@ pub struct Scenario {
 }
 
 /// Both axes ascend, without repeats, and are not empty.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Grid {
     pub delta: Vec<f64>,
     pub iterations: Vec<u64>,
@@ -39,7 +36,7 @@ impl Grid {
 }
 
 /// Low and high.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval(pub f64, pub f64);
 
 impl Interval {
@@ -61,20 +58,19 @@ impl Interval {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Start {
     pub range: Interval,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Algorithm {
     pub guard: bool,
     pub relaxation: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Schedule {
-    #[serde(flatten)]
     pub kind: Daemon,
     pub order: Order,
 }
@@ -94,8 +90,7 @@ impl Schedule {
 }
 
 /// Who moves next.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Daemon {
     Sync,
     RoundRobin,
@@ -109,9 +104,66 @@ pub enum Daemon {
 }
 
 /// The two halves of an asynchronous node's loop.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Order {
+    #[default]
     WriteFirst,
     ComputeFirst,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Input {
+    pub model: Model,
+    pub center: Interval,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Model {
+    Uniform,
+    Corners,
+    Constant,
+    Sine {
+        period: f64,
+    },
+    /// Starts at the centre.
+    RandomWalk {
+        step: f64,
+    },
+    Gaussian,
+}
+
+impl Model {
+    /// The largest deviation that can be drawn. For `Gaussian` that is √(−2 ln 2⁻³²), rounded up.
+    pub fn reach(self) -> f64 {
+        if self == Self::Gaussian { 6.67 } else { 1.0 }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Faults {
+    pub loss: f64,
+    pub on_loss: OnLoss,
+    /// In order of round.
+    pub corrupt: Vec<Corruption>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OnLoss {
+    Hold,
+    Drop,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Corruption {
+    pub round: u64,
+    pub fraction: f64,
+    pub kind: Damage,
+    pub magnitude: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Damage {
+    Random,
+    BitFlip,
+    Nan,
 }

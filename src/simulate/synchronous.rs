@@ -3,77 +3,139 @@
 use std::mem::swap;
 use std::ops::Range;
 
-use super::faults::Strike;
-use super::input::BlockInput;
-use super::simulator::Pass;
-use super::timeline::{Process, Timeline};
-use super::{Corruption, FLUSH_EVERY, Observer, Simulator, flushed};
+use super::faults::{Guard, Strike};
+use super::input::{BlockInput, Draws, draw_block};
+use super::pass::{FLUSH_EVERY, Form, Pass, flushed};
+use super::scenario::{Corruption, OnLoss};
+use super::timeline::{Observer, Process, Timeline};
 use crate::error::Result;
 use crate::kernel::draws::Streams;
 use crate::kernel::lossy::{LossyRound, Substitute};
-use crate::kernel::{Drive, LANES, Lanes, norms};
+use crate::kernel::{Drive, LANES, Lanes, Operator, norms};
+use crate::network::System;
 use crate::random::{Purpose, edge_salt};
 
 /// R is dropped below this share of δ ‖A‖, where adding it to δ N no longer changes a bit.
 const BELOW_ROUNDING: f64 = f64::EPSILON / 512.0;
 
+/// How a round is computed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Update {
+    /// The kernel draws uniform input on the way, with no block to hold it.
+    DrawingInput,
+    StoredInput,
+    Lossy {
+        loss: f64,
+        on_loss: OnLoss,
+    },
+}
+
+impl Update {
+    fn holds_messages(self) -> bool {
+        matches!(self, Self::Lossy { on_loss: OnLoss::Hold, .. })
+    }
+}
+
+/// What becomes of u once the start's distance from it is known.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Solution {
+    Overwritten,
+    /// For faults and the guard, which act on O itself.
+    Kept,
+}
+
 /// Memory for a block of trials, used again by the next. Parts not needed stay empty.
 #[derive(Default)]
 pub struct Space {
     /// N, in a superposed pass.
-    pub(super) noise: Vec<Lanes>,
+    noise: Recurrence,
     /// R in a superposed pass, and otherwise all of c.
-    pub(super) rest: Vec<Lanes>,
-    pub(super) spare: Vec<Lanes>,
+    rest: Recurrence,
+    spare: Vec<Lanes>,
     input: Vec<Lanes>,
     /// −u: the error of a value of zero.
     origin: Vec<Lanes>,
-    /// The last value received on each edge, for N and for the rest.
-    held: [Vec<Lanes>; 2],
+}
+
+#[derive(Default)]
+struct Recurrence {
+    outputs: Vec<Lanes>,
+    /// The last value received on each edge.
+    held: Vec<Lanes>,
 }
 
 impl Space {
-    pub(super) fn prepare(&mut self, nodes: usize) {
-        for block in [&mut self.noise, &mut self.rest, &mut self.spare] {
+    /// Blocks for v, for u and for scratch. [`Rounds::run`] expects u there.
+    pub(super) fn for_solving(&mut self, nodes: usize) -> [&mut Vec<Lanes>; 3] {
+        [&mut self.noise.outputs, &mut self.rest.outputs, &mut self.spare].map(|block| {
             if block.len() != nodes {
                 *block = Lanes::zeros(nodes);
             }
-        }
+            block
+        })
     }
 }
 
-/// `space.rest` comes holding u.
-pub fn run(
-    simulator: &Simulator,
-    trials: Range<u64>,
-    space: &mut Space,
-    observer: &mut impl Observer,
-) -> Result<()> {
-    let (scenario, cpu) = (simulator.scenario, simulator.operator.cpu);
-    let mut rounding = Lanes::ZERO;
-    if scenario.needs_solution() {
-        space.origin.clone_from(&space.rest);
-        cpu.map(&mut space.origin, |_, _, exact| -exact);
-        rounding = Lanes(norms::peak(cpu, &space.origin).map(|size| size * f64::EPSILON));
-    }
-    if !scenario.draws_on_the_way() {
-        space.input.resize(space.rest.len(), Lanes::ZERO);
-    }
-    for pass in &simulator.passes {
+/// About the bytes of a [`Space`].
+pub fn block_bytes(system: &System, update: Update, solution: Solution) -> f64 {
+    let blocks =
+        3 + usize::from(update != Update::DrawingInput) + usize::from(solution == Solution::Kept);
+    let held = if update.holds_messages() { 2 * system.edges() } else { 0 };
+    (blocks * system.len() + held) as f64 * size_of::<Lanes>() as f64
+}
+
+/// The synchronous engine.
+#[derive(Clone, Copy)]
+pub struct Rounds<'a> {
+    pub system: &'a System,
+    pub operator: &'a Operator,
+    pub update: Update,
+    pub solution: Solution,
+    pub draws: Draws,
+    pub guard: Option<&'a Guard>,
+}
+
+impl Rounds<'_> {
+    pub fn run(
+        self,
+        trials: Range<u64>,
+        space: &mut Space,
+        timeline: &Timeline,
+        observer: &mut impl Observer,
+    ) -> Result<()> {
+        let (cpu, mut rounding) = (self.operator.cpu, Lanes::ZERO);
+        if self.solution == Solution::Kept {
+            space.origin.clone_from(&space.rest.outputs);
+            cpu.map(&mut space.origin, |_, _, exact| -exact);
+            rounding = Lanes(norms::peak(cpu, &space.origin).map(|size| size * f64::EPSILON));
+        }
+        if self.update != Update::DrawingInput {
+            space.input.resize(self.system.len(), Lanes::ZERO);
+        }
         let rounding = &rounding[..(trials.end - trials.start) as usize];
-        let mut block = Block::start(simulator, pass, trials.start, space);
-        Timeline { scenario, deltas: pass.deltas.clone(), rounding }
-            .follow(&mut block, observer)?;
+        timeline.passes.iter().try_for_each(|pass| {
+            let mut block = Block::start(self, *pass, trials.start, space);
+            timeline.follow(pass, rounding, &mut block, observer)
+        })
     }
-    Ok(())
+}
+
+/// What one update advances.
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    /// N: unit noise, from a start of zero.
+    Noise,
+    /// R: the start and the faults, with no noise.
+    Rest,
+    /// All of c, at this δ.
+    Whole(f64),
 }
 
 struct Block<'a> {
-    simulator: &'a Simulator<'a>,
+    engine: Rounds<'a>,
+    pass: Pass<'a>,
     space: &'a mut Space,
     first_trial: u64,
-    deltas: &'a [f64],
-    superposed: bool,
     /// Whether R is zero or too small to matter.
     dropped: bool,
     input: BlockInput,
@@ -81,112 +143,92 @@ struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
-    fn start(
-        simulator: &'a Simulator,
-        pass: &Pass,
-        first_trial: u64,
-        space: &'a mut Space,
-    ) -> Self {
-        let (scenario, cpu, salts) =
-            (simulator.scenario, simulator.operator.cpu, simulator.operator.salts());
-        let Space { noise, rest, spare, origin, held, .. } = space;
-        simulator.draw(first_trial, Purpose::Start, scenario.start.range, salts, spare);
-        if scenario.needs_solution() {
-            cpu.map(rest, |node, lane, _| spare[node][lane] + origin[node][lane]);
-        } else {
-            cpu.map(rest, |node, lane, exact| spare[node][lane] - exact);
+    fn start(engine: Rounds<'a>, pass: Pass<'a>, first_trial: u64, space: &'a mut Space) -> Self {
+        let Rounds { system, operator, draws, .. } = engine;
+        let (cpu, salts) = (operator.cpu, operator.salts());
+        let streams = |purpose| Streams::new(draws.seed, first_trial, purpose);
+        let Space { noise, rest, spare, origin, .. } = space;
+        draw_block(cpu, streams(Purpose::Start), draws.start, salts, spare);
+        match engine.solution {
+            Solution::Kept => cpu.map(&mut rest.outputs, |i, k, _| spare[i][k] + origin[i][k]),
+            Solution::Overwritten => cpu.map(&mut rest.outputs, |i, k, exact| spare[i][k] - exact),
         }
-        cpu.map(noise, |_, _, _| 0.0);
-        if scenario.holds() {
-            let edges = || simulator.system.links().entries();
-            let edge_salts: Vec<u32> =
-                edges().map(|(i, j, _)| edge_salt(salts[i], salts[j])).collect();
-            for held in held.iter_mut() {
+        cpu.map(&mut noise.outputs, |_, _, _| 0.0);
+        if engine.update.holds_messages() {
+            let edges = || system.links().entries();
+            let salts: Vec<u32> = edges().map(|(i, j, _)| edge_salt(salts[i], salts[j])).collect();
+            for held in [&mut noise.held, &mut rest.held] {
                 held.clear();
-                held.resize(edge_salts.len(), Lanes::ZERO);
+                held.resize(salts.len(), Lanes::ZERO);
             }
-            simulator.draw(
-                first_trial,
-                Purpose::Register,
-                scenario.start.range,
-                &edge_salts,
-                &mut held[1],
-            );
-            for (value, (_, sender, _)) in held[1].iter_mut().zip(edges()) {
+            draw_block(cpu, streams(Purpose::Register), draws.start, &salts, &mut rest.held);
+            for (value, (_, sender, _)) in rest.held.iter_mut().zip(edges()) {
                 *value = Lanes::from_fn(|lane| value[lane] + origin[sender][lane]);
             }
         }
-        Self {
-            deltas: &scenario.sweep.delta[pass.deltas.clone()],
-            superposed: pass.superposed,
-            dropped: false,
-            input: BlockInput::new(scenario.input.model, scenario.seed, first_trial),
-            losses: Streams::new(scenario.seed, first_trial, Purpose::Loss),
-            simulator,
-            space,
-            first_trial,
-        }
+        let (input, losses) = (BlockInput::new(draws, first_trial), streams(Purpose::Loss));
+        Self { engine, pass, space, first_trial, dropped: false, input, losses }
     }
 
-    /// One round of N, or of the rest, with the input's deviation times `scale`.
-    fn update(&mut self, round: u64, of_noise: bool, scale: f64) {
-        let Simulator { scenario, system, operator, .. } = self.simulator;
-        let Space { noise, rest, spare, input, origin, held } = self.space;
-        let state = if of_noise { noise } else { rest };
-        if scenario.faults.loss > 0.0 {
-            let substitute = match of_noise {
-                _ if scenario.holds() => Substitute::Held(&mut held[usize::from(!of_noise)]),
-                true => Substitute::Zero,
-                false => Substitute::Fixed(origin),
-            };
-            let (keys, loss) = (self.losses.keys(round), scenario.faults.loss);
-            let input = (scale != 0.0).then_some((&input[..], scale));
-            LossyRound { system, salts: operator.salts(), keys, loss, input }.run(
-                operator.cpu,
-                substitute,
-                state,
-                spare,
-            );
-        } else if scale == 0.0 {
-            operator.round(Drive::Zero, state, spare);
-        } else if scenario.draws_on_the_way() {
-            operator.round(
-                Drive::Uniform { keys: &self.input.draws.keys(round), scale },
-                state,
-                spare,
-            );
-        } else {
-            operator.round(Drive::Given { input, scale }, state, spare);
+    fn update(&mut self, round: u64, part: Part) {
+        let Rounds { system, operator, update, .. } = self.engine;
+        let Space { noise, rest, spare, input, origin } = self.space;
+        let (Recurrence { outputs, held }, scale) = match part {
+            Part::Noise => (noise, 1.0),
+            Part::Rest => (rest, 0.0),
+            Part::Whole(delta) => (rest, delta),
+        };
+        match update {
+            Update::Lossy { loss, on_loss } => {
+                let substitute = match on_loss {
+                    OnLoss::Hold => Substitute::Held(held),
+                    OnLoss::Drop if part == Part::Noise => Substitute::Zero,
+                    OnLoss::Drop => Substitute::Fixed(origin),
+                };
+                let (keys, input) =
+                    (self.losses.keys(round), (scale != 0.0).then_some((&input[..], scale)));
+                let lossy = LossyRound { system, salts: operator.salts(), keys, loss, input };
+                lossy.run(operator.cpu, substitute, outputs, spare);
+            }
+            _ if scale == 0.0 => operator.round(Drive::Zero, outputs, spare),
+            Update::DrawingInput => {
+                let keys = &self.input.draws.keys(round);
+                operator.round(Drive::Uniform { keys, scale }, outputs, spare);
+            }
+            Update::StoredInput => operator.round(Drive::Given { input, scale }, outputs, spare),
         }
-        swap(state, spare);
+        swap(outputs, spare);
     }
 
     /// Clears what would turn subnormal, and drops R once no δ can tell.
     fn tidy(&mut self) {
-        let Simulator { scenario, system, operator, .. } = self.simulator;
-        operator.cpu.map(&mut self.space.rest, |_, _, value| flushed(value));
-        if scenario.faults.loss > 0.0 {
-            operator.cpu.map(&mut self.space.held[1], |_, _, value| flushed(value));
-        } else if self.superposed || self.deltas == [0.0] {
+        let Rounds { system, operator, update, .. } = self.engine;
+        let (Recurrence { outputs, held }, deltas) = (&mut self.space.rest, self.pass.deltas);
+        operator.cpu.map(outputs, |_, _, value| flushed(value));
+        if matches!(update, Update::Lossy { .. }) {
+            operator.cpu.map(held, |_, _, value| flushed(value));
+        } else if self.pass.form == Form::Superposed || deltas == [0.0] {
             // Unless B is a contraction, a small R may grow again.
-            let floor =
-                system.c1().map_or(0.0, |_| BELOW_ROUNDING * self.deltas[0] * system.norm_a());
-            self.dropped =
-                norms::peak(operator.cpu, &self.space.rest).iter().all(|&size| size <= floor);
+            let floor = system.c1().map_or(0.0, |_| BELOW_ROUNDING * deltas[0] * system.norm_a());
+            self.dropped = norms::peak(operator.cpu, outputs).iter().all(|&size| size <= floor);
         }
     }
 }
 
 impl Process for Block<'_> {
     fn advance(&mut self, round: u64) {
-        if !self.simulator.scenario.draws_on_the_way() && self.deltas != [0.0] {
-            self.input.advance(&self.simulator.operator, round, &mut self.space.input);
+        if self.engine.update != Update::DrawingInput && self.pass.deltas != [0.0] {
+            self.input.advance(self.engine.operator, round, &mut self.space.input);
         }
-        if self.superposed {
-            self.update(round, true, 1.0);
-        }
+        let fading = match self.pass.form {
+            Form::Superposed => {
+                self.update(round, Part::Noise);
+                Part::Rest
+            }
+            Form::Separate => Part::Whole(self.pass.deltas[0]),
+        };
         if !self.dropped {
-            self.update(round, false, if self.superposed { 0.0 } else { self.deltas[0] });
+            self.update(round, fading);
             if round.is_multiple_of(FLUSH_EVERY) {
                 self.tidy();
             }
@@ -194,11 +236,11 @@ impl Process for Block<'_> {
     }
 
     fn errors(&self, out: &mut [Lanes]) {
-        let (cpu, Space { noise, rest, .. }) = (self.simulator.operator.cpu, &*self.space);
-        if self.superposed {
-            norms::superposed(cpu, self.deltas, noise, rest, out);
-        } else {
-            out[0] = norms::peak(cpu, rest);
+        let (cpu, noise, rest) =
+            (self.engine.operator.cpu, &self.space.noise.outputs, &self.space.rest.outputs);
+        match self.pass.form {
+            Form::Superposed => norms::superposed(cpu, self.pass.deltas, noise, rest, out),
+            Form::Separate => out[0] = norms::peak(cpu, rest),
         }
     }
 
@@ -207,27 +249,29 @@ impl Process for Block<'_> {
     }
 
     fn corrupt(&mut self, index: usize, corruption: Corruption) {
-        let (seed, salts) = (self.simulator.scenario.seed, self.simulator.operator.salts());
+        let (seed, salts) = (self.engine.draws.seed, self.engine.operator.salts());
         let Space { noise, rest, origin, .. } = self.space;
-        for lane in 0..LANES {
-            let strike =
-                Strike::new(corruption, index, seed, self.first_trial + lane as u64, salts);
+        for (lane, trial) in (0..LANES).zip(self.first_trial..) {
+            let strike = Strike::new(corruption, index, seed, trial, salts);
             for &node in &strike.victims {
-                rest[node][lane] = strike.apply(salts[node], rest[node][lane], -origin[node][lane]);
-                noise[node][lane] = 0.0;
+                let error = &mut rest.outputs[node][lane];
+                *error = strike.apply(salts[node], *error, -origin[node][lane]);
+                noise.outputs[node][lane] = 0.0;
             }
         }
         self.dropped = false;
     }
 
-    fn mend(&mut self) {
-        let Simulator { scenario, system, operator, .. } = self.simulator;
-        let Some(guard) = scenario.guard(system, self.deltas[0]) else { return };
-        let Space { rest, origin, held, .. } = self.space;
-        operator.cpu.map(rest, |node, lane, error| guard.apply(error, -origin[node][lane]));
-        for (value, (_, sender, _)) in held[1].iter_mut().zip(system.links().entries()) {
-            *value = Lanes::from_fn(|lane| guard.apply(value[lane], -origin[sender][lane]));
+    fn mend(&mut self) -> bool {
+        let Rounds { system, operator, guard: Some(guard), .. } = self.engine else { return false };
+        let (Space { rest, origin, .. }, delta) = (&mut *self.space, self.pass.deltas[0]);
+        let mended =
+            |node: usize, lane: usize, error| guard.apply(delta, error, -origin[node][lane]);
+        operator.cpu.map(&mut rest.outputs, mended);
+        for (value, (_, sender, _)) in rest.held.iter_mut().zip(system.links().entries()) {
+            *value = Lanes::from_fn(|lane| mended(sender, lane, value[lane]));
         }
+        true
     }
 
     fn steps(&self) -> u64 {

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Corruption, Scenario};
+use super::pass::Pass;
+use super::scenario::Corruption;
 use crate::error::Result;
 use crate::kernel::Lanes;
 
@@ -15,8 +16,8 @@ pub trait Process {
     /// The z of the bounds: the distance from u of everything that the nodes remember.
     fn distances(&self, out: &mut [Lanes]);
     fn corrupt(&mut self, index: usize, corruption: Corruption);
-    /// Applies the guard to everything that the nodes remember.
-    fn mend(&mut self);
+    /// Applies the guard to everything that the nodes remember. False if there is no guard.
+    fn mend(&mut self) -> bool;
     /// Atomic steps so far; 0 in synchronous rounds.
     fn steps(&self) -> u64;
 }
@@ -50,22 +51,29 @@ struct Ailing {
 }
 
 pub struct Timeline<'a> {
-    pub scenario: &'a Scenario,
-    pub deltas: Range<usize>,
-    /// The rounding error of each trial's u. No real node could hold a smaller error.
-    pub rounding: &'a [f64],
+    pub passes: &'a [Pass<'a>],
+    /// The rounds to sample, ascending.
+    pub iterations: &'a [u64],
+    pub corruptions: &'a [Corruption],
 }
 
 impl Timeline<'_> {
-    pub fn follow(&self, process: &mut impl Process, observer: &mut impl Observer) -> Result<()> {
-        let (grid, corruptions) = (&self.scenario.sweep, &self.scenario.faults.corrupt);
-        let mut errors = vec![Lanes::ZERO; self.deltas.len()];
+    /// `rounding` is the rounding error of each trial's u. No real node could hold a smaller error.
+    pub fn follow(
+        &self,
+        pass: &Pass,
+        rounding: &[f64],
+        process: &mut impl Process,
+        observer: &mut impl Observer,
+    ) -> Result<()> {
+        let Self { iterations, corruptions, .. } = *self;
+        let mut errors = vec![Lanes::ZERO; pass.deltas.len()];
         let mut distances = errors.clone();
-        let mut columns = grid.iterations.iter().enumerate().peekable();
+        let mut columns = iterations.iter().enumerate().peekable();
         let mut due = corruptions.iter().enumerate().peekable();
         let mut ailing: Vec<Ailing> = Vec::new();
         let mut restart = 0;
-        for round in 0..=grid.last_round() {
+        for round in 0..=iterations[iterations.len() - 1] {
             if round > 0 {
                 process.advance(round);
                 observer.round_done()?;
@@ -73,7 +81,7 @@ impl Timeline<'_> {
             if due.peek().is_some_and(|(_, corruption)| corruption.round == round) {
                 process.errors(&mut errors);
                 while let Some((index, &corruption)) = due.next_if(|(_, c)| c.round == round) {
-                    ailing.extend(self.levels(index, &errors));
+                    ailing.extend(levels(index, &errors, rounding));
                     process.corrupt(index, corruption);
                 }
                 restart = round;
@@ -89,40 +97,37 @@ impl Timeline<'_> {
                     let well = error.is_finite() && error <= 2.0 * trial.level;
                     if well {
                         let rounds = round - corruptions[trial.corruption].round;
-                        observer.recovered(trial.corruption, self.deltas.start + trial.row, rounds);
+                        observer.recovered(trial.corruption, pass.first_row + trial.row, rounds);
                     }
                     !well
                 });
             }
             if let Some((column, _)) = column {
-                let (deltas, elapsed, steps) =
-                    (self.deltas.clone(), round - restart, process.steps());
                 observer.sample(&Sample {
-                    deltas,
+                    deltas: pass.first_row..pass.first_row + pass.deltas.len(),
                     column,
                     errors: &errors,
                     distances: &distances,
-                    elapsed,
-                    steps,
+                    elapsed: round - restart,
+                    steps: process.steps(),
                 });
             }
-            if round == restart && self.scenario.algorithm.guard {
-                process.mend();
+            if round == restart && process.mend() {
                 process.distances(&mut distances);
             }
         }
         Ok(())
     }
+}
 
-    fn levels(&self, corruption: usize, errors: &[Lanes]) -> impl Iterator<Item = Ailing> {
-        errors.iter().enumerate().flat_map(move |(row, errors)| {
-            let trials = self.rounding.iter().enumerate();
-            trials.map(move |(lane, &floor)| Ailing {
-                corruption,
-                row,
-                lane,
-                level: errors[lane].max(floor),
-            })
-        })
-    }
+fn levels(corruption: usize, errors: &[Lanes], rounding: &[f64]) -> impl Iterator<Item = Ailing> {
+    errors.iter().enumerate().flat_map(move |(row, errors)| {
+        let ailing = move |(lane, &floor): (usize, &f64)| Ailing {
+            corruption,
+            row,
+            lane,
+            level: errors[lane].max(floor),
+        };
+        rounding.iter().enumerate().map(ailing)
+    })
 }

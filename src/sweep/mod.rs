@@ -3,10 +3,8 @@
 mod recorder;
 mod rows;
 mod runner;
-mod shard;
 mod tally;
 
 pub use rows::{Cell, RecoveryReport};
-pub use runner::{Listener, Progress, Sweep, memory_needed};
-pub use shard::Shard;
+pub use runner::{Listener, Sweep, memory_needed};
 pub use tally::Tally;

@@ -1,9 +1,9 @@
 //! Turns what one block of trials shows into its tally.
 
-use super::tally::{Moments, mean};
-use super::{Progress, Tally};
+use super::tally::{Moments, Tally, mean};
 use crate::error::{Error, Result};
-use crate::simulate::{Observer, Sample, Simulator};
+use crate::progress::Progress;
+use crate::simulate::{Observer, Plan, Sample};
 use crate::theory::Bounds;
 
 /// Work between reports of progress, in nodes and edges visited: well under a millisecond.
@@ -26,14 +26,8 @@ pub struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(
-        simulator: &'a Simulator,
-        trials: u64,
-        keep_errors: bool,
-        progress: &'a dyn Progress,
-    ) -> Self {
-        let Simulator { scenario, system, .. } = simulator;
-        let bounds = scenario.bounds(system);
+    pub fn new(plan: &'a Plan, trials: u64, keep_errors: bool, progress: &'a dyn Progress) -> Self {
+        let Plan { scenario, system, bounds, .. } = *plan;
         Self {
             tally: Tally { trials, ..Tally::empty(scenario, bounds.is_some()) },
             errors: vec![
@@ -110,8 +104,8 @@ mod tests {
             from_rows([[2.0, -1.0], [-1.0, 2.0]]),
             scenario("sweep = { delta = 1, iterations = 1 }"),
         );
-        let simulator = Simulator::new(&system, &scenario, Tuning::default(), false).unwrap();
-        let mut recorder = Recorder::new(&simulator, 4, false, &());
+        let plan = Plan::new(&system, &scenario, Tuning::default()).unwrap();
+        let mut recorder = Recorder::new(&plan, 4, false, &());
         let errors = [Lanes::from_fn(|lane| [1.0, 2.0 + 1e-14, 2.001, f64::INFINITY][lane % 4])];
         recorder.sample(&Sample {
             deltas: 0..1,

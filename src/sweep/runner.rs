@@ -6,25 +6,18 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::Tally;
 use super::recorder::Recorder;
+use super::tally::{Moments, Tally};
 use crate::error::Result;
 use crate::kernel::Cpu;
-use crate::network::System;
-use crate::simulate::{Scenario, Simulator, Space, Tuning};
-use crate::theory::Reference;
+use crate::progress::Progress;
+use crate::simulate::{Plan, Simulator, Space};
 
 /// From here on a block for each thread would crowd the shared cache, and memory.
 const ONE_BLOCK_NODES: usize = 100_000;
 /// Batches grow until they take this long, or their tallies this much memory.
 const BATCH_TIME: Duration = Duration::from_millis(200);
 const BATCH_BYTES: usize = 4 << 20;
-
-/// Called often, from any thread.
-pub trait Progress: Sync {
-    /// `rounds` more rounds of single trials are done. Returns whether to go on.
-    fn advance(&self, rounds: u64) -> bool;
-}
 
 /// Called between batches, in order of trial.
 pub trait Listener {
@@ -43,37 +36,25 @@ pub trait Listener {
     }
 }
 
-impl Progress for () {
-    fn advance(&self, _: u64) -> bool {
-        true
-    }
-}
-
 impl Listener for () {}
 
 /// Whether all threads work on one block's rows, rather than each on a block.
-fn splits_rows(system: &System, scenario: &Scenario, trials: u64) -> bool {
-    let few = trials.div_ceil(scenario.block_size()) < rayon::current_num_threads() as u64;
-    let by_kernel = scenario.schedule.is_synchronous() && scenario.faults.loss == 0.0;
-    let worthwhile = Cpu::for_one_block(Default::default(), system).split_rows;
-    by_kernel && worthwhile && (few || system.len() >= ONE_BLOCK_NODES)
+fn splits_rows(plan: &Plan, trials: u64) -> bool {
+    let few = trials.div_ceil(plan.block_size()) < rayon::current_num_threads() as u64;
+    let worthwhile = Cpu::for_one_block(Default::default(), plan.system).split_rows;
+    plan.has_free_rows() && worthwhile && (few || plan.system.len() >= ONE_BLOCK_NODES)
 }
 
-fn blocks_at_once(system: &System, scenario: &Scenario, trials: u64) -> usize {
-    let blocks = trials.div_ceil(scenario.block_size()).max(1);
-    if splits_rows(system, scenario, trials) {
-        1
-    } else {
-        blocks.min(rayon::current_num_threads() as u64) as usize
-    }
+fn blocks_at_once(plan: &Plan, trials: u64) -> usize {
+    let threads = if splits_rows(plan, trials) { 1 } else { rayon::current_num_threads() };
+    trials.div_ceil(plan.block_size()).clamp(1, threads as u64) as usize
 }
 
 /// About the most bytes that a run holds at once.
-pub fn memory_needed(system: &System, scenario: &Scenario, trials: u64) -> f64 {
-    let (n, blocks) = (system.len() as f64, blocks_at_once(system, scenario, trials) as f64);
-    let inverse = if Reference::inverts(system) { 32.0 * n * n } else { 0.0 };
-    let tallies = (3.0 + blocks) * 64.0 * scenario.sweep.cells() as f64 + BATCH_BYTES as f64;
-    scenario.shared_bytes(system) + inverse + tallies + blocks * scenario.block_bytes(system)
+pub fn memory_needed(plan: &Plan, trials: u64) -> f64 {
+    let blocks = blocks_at_once(plan, trials);
+    let tallies = (3 + blocks) * size_of::<Moments>() * plan.scenario.sweep.cells() + BATCH_BYTES;
+    plan.bytes(blocks) + tallies as f64
 }
 
 pub struct Sweep<'a> {
@@ -82,19 +63,21 @@ pub struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(
-        system: &'a System,
-        scenario: &'a Scenario,
-        trials: Range<u64>,
-        tuning: Tuning,
-    ) -> Result<Self> {
-        let split_rows = splits_rows(system, scenario, trials.end - trials.start);
-        Ok(Self { simulator: Simulator::new(system, scenario, tuning, split_rows)?, trials })
+    pub fn new(plan: Plan<'a>, trials: Range<u64>) -> Result<Self> {
+        let split_rows = splits_rows(&plan, trials.end - trials.start);
+        Ok(Self { simulator: Simulator::new(plan, split_rows)?, trials })
+    }
+
+    pub fn plan(&self) -> &Plan<'a> {
+        &self.simulator.plan
+    }
+
+    pub fn trial_count(&self) -> u64 {
+        self.trials.end - self.trials.start
     }
 
     pub fn empty_tally(&self) -> Tally {
-        let Simulator { scenario, system, .. } = self.simulator;
-        Tally::empty(scenario, scenario.bounds(system).is_some())
+        Tally::empty(self.plan().scenario, self.plan().bounds.is_some())
     }
 
     pub fn run_whole(&self, progress: &dyn Progress) -> Result<Tally> {
@@ -110,10 +93,10 @@ impl<'a> Sweep<'a> {
         progress: &dyn Progress,
         listener: &mut dyn Listener,
     ) -> Result<()> {
-        let Simulator { scenario, system, .. } = self.simulator;
+        let plan = self.plan();
         let (size, cells, keep_errors) =
-            (scenario.block_size(), scenario.sweep.cells(), listener.wants_errors());
-        let workers = blocks_at_once(system, scenario, self.trials.end - self.trials.start);
+            (plan.block_size(), plan.scenario.sweep.cells(), listener.wants_errors());
+        let workers = blocks_at_once(plan, self.trial_count());
         let mut spaces: Vec<Space> = (0..workers).map(|_| Space::default()).collect();
         let block_bytes = cells * (64 + if keep_errors { 8 * size as usize } else { 0 });
         let most_each = (BATCH_BYTES / block_bytes / workers).max(1) as u64;
@@ -147,7 +130,7 @@ impl<'a> Sweep<'a> {
         keep_errors: bool,
         progress: &dyn Progress,
     ) -> impl Iterator<Item = Result<(Tally, Vec<f64>)>> + use<> {
-        let size = self.simulator.scenario.block_size();
+        let size = self.plan().block_size();
         let (next, done) = (AtomicU64::new(trials.start), Mutex::new(Vec::new()));
         let work = |space: &mut Space| {
             loop {
@@ -157,7 +140,7 @@ impl<'a> Sweep<'a> {
                 }
                 let block = first..trials.end.min(first + size);
                 let mut recorder =
-                    Recorder::new(&self.simulator, block.end - first, keep_errors, progress);
+                    Recorder::new(self.plan(), block.end - first, keep_errors, progress);
                 let outcome = self
                     .simulator
                     .run(block, space, &mut recorder)

@@ -30,7 +30,12 @@ fn singular() -> Error {
 }
 
 impl Reference {
-    pub fn inverts(system: &System) -> bool {
+    /// About the most bytes that a factorisation takes.
+    pub fn bytes(system: &System) -> f64 {
+        if Self::inverts(system) { 32.0 * (system.len() as f64).powi(2) } else { 0.0 }
+    }
+
+    fn inverts(system: &System) -> bool {
         let n = system.len() as f64;
         let iterating = guaranteed_rounds(system) * (system.edges() as f64 + 4.0 * n);
         n <= 200.0 || (system.len() <= DENSE_NODES && iterating > 8.0 * n * n)

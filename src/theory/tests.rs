@@ -9,7 +9,7 @@ use crate::testing::{
 };
 
 fn analyze(system: System) -> Analysis {
-    Analysis::of(&Network { system, names: Names::Numbers { first: 1 }, layout: None })
+    Analysis::of(&Network { system, names: Names::Numbers { first: 1 }, positions: None })
 }
 
 /// Each row has `diagonal`, `left` before it and `right` after it.

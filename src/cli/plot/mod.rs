@@ -12,8 +12,8 @@ use super::console::Console;
 use crate::error::{Result, invalid};
 use crate::formats::output::{Claims, sibling};
 use crate::formats::results::Row;
-use crate::formats::stored::Stored;
 use crate::plot::{Caption, Figure, MOST_PANELS, curves, heatmap};
+use crate::study::Finished;
 use crate::sweep::Cell;
 use source::{Source, curves_panel, detail, heatmap_panel, read, stem};
 
@@ -115,14 +115,14 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 }
 
 /// The heatmap of `run --plot`.
-pub fn heatmap_of(name: &str, cells: &[Cell], meta: &Stored) -> Figure {
+pub fn heatmap_of(Finished { config, cells, meta }: &Finished) -> Figure {
     let row = |cell: &Cell| Row {
         line: 0,
         delta: cell.delta,
         iterations: cell.iterations as f64,
         values: vec![Some(cell.error_mean)],
     };
-    let caption = Caption { title: name.to_owned(), detail: detail(meta) };
+    let caption = Caption { title: config.name.clone(), detail: detail(meta) };
     let source = Source { caption, rows: cells.iter().map(row).collect(), faults: Vec::new() };
     heatmap::draw(&[heatmap_panel(source)], None, label("error_mean"))
 }

@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use crate::cli::console::{self, count};
-use crate::cli::results_files::spread;
+use crate::cli::console;
+use crate::cli::summary::spread;
 use crate::error::{Result, invalid};
-use crate::formats::number::short;
 use crate::formats::output::sibling;
 use crate::formats::results::{self, Row};
-use crate::formats::stored::{META, Stored};
-use crate::formats::text::{Lines, listed};
+use crate::formats::text::Lines;
 use crate::plot::curves::{self, Curve, MOST_CURVES, Sample};
 use crate::plot::{Caption, heatmap};
+use crate::study::{META, Stored};
+use crate::wording::{count, listed, short};
 
 /// Read after the plotted column.
 const COMPANIONS: [&str; 4] = ["error_sd", "trials", "bound", "paper_bound"];

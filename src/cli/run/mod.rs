@@ -1,28 +1,22 @@
 //! `ss-iter run`.
 
-mod checkpoint;
-mod per_trial;
-mod placement;
+mod adversary;
 mod preflight;
 
 use std::path::PathBuf;
 use std::time::Instant;
 
 use super::arguments::{ConfigArgs, Picture, TuningArgs, build};
-use super::console::{self, Console, count};
+use super::console::{self, Console};
 use super::progress::Bar;
-use super::results_files::{ResultsFiles, summarise};
+use super::summary::summarise;
 use super::{interrupt, plot};
 use crate::error::{Error, Result};
-use crate::experiment::Experiment;
-use crate::formats::number::{rounded, short};
-use crate::formats::output::{Claims, Output, Staged, sibling};
-use crate::formats::stored::{CHECKPOINT, Stored};
-use crate::simulate::{Daemon, Scenario, Schedule, Tuning};
-use crate::sweep::{Cell, Shard, Sweep};
-use checkpoint::Keeper;
-use placement::Placement;
-pub use preflight::check_memory;
+use crate::formats::output::{Claims, sibling};
+use crate::simulate::Daemon;
+use crate::study::{Beginning, Placement, Run, RunFiles, Shard, Stored, check_memory, named_for};
+use crate::sweep::Sweep;
+use crate::wording::{count, rounded, short};
 
 /// Run the sweep over δ and iterations, and write the results CSV
 #[derive(clap::Args)]
@@ -55,40 +49,22 @@ pub struct Args {
     tuning: TuningArgs,
 }
 
-struct Outputs {
-    results: ResultsFiles,
-    checkpoint: Option<Output>,
-    picture: Option<Picture>,
-    per_trial: Option<per_trial::Place>,
-}
-
-impl Outputs {
-    fn claim(args: &Args, shard: Option<Shard>, mut claims: Claims) -> Result<Self> {
-        let own = |path: &PathBuf| match (args.shard, shard) {
-            (Some(Placement::Auto(_)), Some(shard)) => placement::named_for(path, shard),
-            _ => path.clone(),
-        };
-        let default = PathBuf::from("results.csv");
-        let out = args.out.as_ref().map_or_else(
-            || shard.map_or(default.clone(), |shard| placement::named_for(&default, shard)),
-            own,
-        );
-        let results = ResultsFiles::claim(&mut claims, &out)?;
-        let beside = results.csv.file().map(|_| &out);
-        let picture = args.plot.as_ref().map(|path| {
-            path.as_ref().map_or_else(|| sibling(beside.unwrap_or(&default), "png"), own)
-        });
-        Ok(Self {
-            checkpoint: beside.map(|out| claims.output(&sibling(out, CHECKPOINT))).transpose()?,
-            picture: picture.map(|path| Picture::claim(&mut claims, &path)).transpose()?,
-            per_trial: args
-                .per_trial
-                .as_ref()
-                .map(|path| per_trial::Place::claim(&mut claims, &own(path)))
-                .transpose()?,
-            results,
-        })
-    }
+fn claim(
+    args: &Args,
+    shard: Option<Shard>,
+    mut claims: Claims,
+) -> Result<(RunFiles, Option<Picture>)> {
+    let own = |path: &PathBuf| match (args.shard, shard) {
+        (Some(Placement::Auto(_)), Some(shard)) => named_for(path, shard),
+        _ => path.clone(),
+    };
+    let default = PathBuf::from("results.csv");
+    let unnamed = || shard.map_or(default.clone(), |shard| named_for(&default, shard));
+    let out = args.out.as_ref().map_or_else(unnamed, own);
+    let files = RunFiles::claim(&mut claims, &out, args.per_trial.as_ref().map(own).as_deref())?;
+    let beside = || sibling(files.checkpoint().map_or(&default, |_| &out), "png");
+    let picture = args.plot.as_ref().map(|path| path.as_ref().map_or_else(beside, own));
+    Ok((files, picture.map(|path| Picture::claim(&mut claims, &path)).transpose()?))
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
@@ -100,109 +76,68 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         .transpose()?;
     let trials = shard.unwrap_or(Shard::WHOLE).trials(config.trials);
     let trial_count = trials.end - trials.start;
-    let outputs = Outputs::claim(args, shard, Claims::new(config.input_files()))?;
+    let (files, picture) = claim(args, shard, Claims::new(config.input_files()))?;
     let experiment = build(config)?;
-    let (config, scenario) = (&experiment.config, &experiment.config.scenario);
-    let mut meta = Stored { shard, ..experiment.description() };
+    let (config, meta) = (&experiment.config, Stored::of(&experiment, shard));
+    let plan = experiment.plan(tuning)?;
     if args.dry_run {
-        return preflight::dry_run(&experiment, &meta.network, trial_count);
+        return preflight::dry_run(&experiment, &plan, &meta.network, trial_count);
     }
-    check_memory(&experiment, trial_count, tuning)?;
-    let sweep = experiment.sweep(trials.clone(), tuning)?;
+    check_memory(&plan, trial_count)?;
+    let sweep = experiment.sweep(plan, trials.clone())?;
     preflight::warn(&experiment, &meta.network);
 
     interrupt::defer();
-    let mut tally = sweep.empty_tally();
-    let mut keeper = Keeper::new(outputs.checkpoint, &meta, scenario);
-    let kept_bytes = keeper.restore(args.resume, &mut tally, trial_count, console)?;
-    keeper.per_trial = outputs
-        .per_trial
-        .as_ref()
-        .map(|place| place.open(tally.trials > 0, kept_bytes))
-        .transpose()?;
-    let resumed = tally.trials;
-    let outcome =
-        sweep.run(&mut tally, &Bar::new(&sweep, trial_count - resumed, console), &mut keeper);
-    if matches!(outcome, Err(Error::Interrupted)) {
-        keeper.save_on_interrupt(&tally, trial_count)?;
-    }
-    outcome?;
+    let mut run = Run::begin(&sweep, meta, &files, args.resume)?;
+    follow(&mut run, &sweep, &files, console)?;
+    let picture = picture.filter(|_| trial_count > 0);
+    let finished = run.finish(config, |finished| {
+        picture.as_ref().map(|picture| picture.stage(&plot::heatmap_of(finished))).transpose()
+    })?;
 
-    let cells = tally.rows(scenario);
-    meta.recovery = tally.recovery(scenario);
-    meta.tally = shard.map(|_| tally);
-    let mut staged = outputs.results.stage(config, &cells, &meta)?;
-    let picture = outputs.picture.filter(|_| !cells.is_empty());
-    staged.extend(
-        picture
-            .as_ref()
-            .map(|picture| picture.stage(&plot::heatmap_of(&config.name, &cells, &meta)))
-            .transpose()?,
-    );
-    keeper.finish(|| staged.into_iter().try_for_each(Staged::commit))?;
-
-    let network = &meta.network;
+    let network = &finished.meta.network;
     let (nodes, edges) = (count(network.n, "node"), count(network.edges, "edge"));
     console.say(format_args!("{}: {nodes}, {edges}, {}", config.name, console::norms(network)));
     let share = shard.map(|shard| format!("shard {shard}: ")).unwrap_or_default();
     let seconds = rounded(began.elapsed().as_secs_f64(), 3);
-    let engine = match cells.last().and_then(|cell| cell.atomic_steps) {
+    let engine = match finished.cells.last().and_then(|cell| cell.atomic_steps) {
         Some(steps) => format!("{} atomic steps a trial", short(steps)),
         None => format!("{} kernel, {}", sweep.simulator.format(), tuning.simd.name),
     };
     console.say(format_args!(
         "{share}{} × {} in {seconds} s ({engine})",
-        count(scenario.sweep.cells(), "cell"),
+        count(config.scenario.sweep.cells(), "cell"),
         count(trial_count, "trial")
     ));
-    summarise(&cells, &meta.recovery, console);
-    if scenario.schedule.kind == Daemon::Adversarial && !console.quiet {
-        compare_with_round_robin(&experiment, &cells, trials, tuning, console)?;
+    summarise(&finished, console);
+    if config.scenario.schedule.kind == Daemon::Adversarial && !console.quiet {
+        adversary::compare_with_round_robin(&experiment, &finished.cells, trials, tuning, console)?;
     }
-    let extras = picture
-        .iter()
-        .map(|picture| &picture.output)
-        .chain(outputs.per_trial.iter().map(|place| &place.output));
-    console.wrote(outputs.results.paths().chain(extras.map(|output| output.path.as_path())));
+    console.wrote(files.paths().chain(picture.iter().map(|picture| picture.output.path.as_path())));
     Ok(())
 }
 
-/// Says how close the adversary comes to the bound, beside round-robin on the same trials.
-fn compare_with_round_robin(
-    experiment: &Experiment,
-    cells: &[Cell],
-    trials: std::ops::Range<u64>,
-    tuning: Tuning,
-    console: Console,
-) -> Result<()> {
-    let adversarial = &experiment.config.scenario;
-    if cells.iter().all(|cell| cell.bound.is_none()) {
-        return Ok(());
-    }
-    let scenario = Scenario {
-        schedule: Schedule { kind: Daemon::RoundRobin, ..adversarial.schedule },
-        ..adversarial.clone()
-    };
-    let sweep = Sweep::new(&experiment.network.system, &scenario, trials.clone(), tuning)?;
-    let tally = sweep.run_whole(&Bar::new(&sweep, trials.end - trials.start, console))?;
-    let pairs: Vec<(Cell, Cell)> = cells.iter().copied().zip(tally.rows(&scenario)).collect();
-    let share = |cell: &Cell| {
-        cell.bound
-            .filter(|&bound| bound > 0.0)
-            .map_or("-".into(), |bound| rounded(cell.error_mean / bound, 3))
-    };
-    console.say("mean error as a share of the bound:");
-    let rows: Vec<&[(Cell, Cell)]> = pairs.chunks(scenario.sweep.iterations.len()).collect();
-    for row in super::results_files::spread(&rows, 2) {
-        let started = &row[usize::from(row.len() > 1 && row[0].0.iterations == 0)..];
-        for (ours, theirs) in super::results_files::spread(started, 4) {
-            let (delta, rounds) = (short(ours.delta), count(ours.iterations, "round"));
-            console.say(format_args!(
-                "  δ = {delta}, {rounds}: adversarial {}, round-robin {}",
-                share(ours),
-                share(theirs)
-            ));
+/// Runs the trials under a progress bar, and says what becomes of the checkpoint.
+fn follow(run: &mut Run, sweep: &Sweep, files: &RunFiles, console: Console) -> Result<()> {
+    let (all, checkpoint) = (sweep.trial_count(), files.checkpoint().map(|path| path.display()));
+    match (run.beginning, &checkpoint) {
+        (Beginning::NothingToResume, _) => {
+            console.say("no checkpoint to resume from; starting afresh");
         }
+        (Beginning::Replacing, Some(path)) => console::warn(format_args!(
+            "starting afresh, which will replace {path}; use --resume to go on from it"
+        )),
+        (Beginning::Resumed, _) => {
+            console.say(format_args!("resuming after {} of {all} trials", run.trials_done()));
+        }
+        _ => {}
     }
-    Ok(())
+    let outcome = run.complete(&Bar::new(sweep, all - run.trials_done(), console));
+    if let (Err(Error::Interrupted), Some(path)) = (&outcome, checkpoint) {
+        console::tell(format_args!(
+            "{} of {all} trials are saved in {path}; add --resume to the same command to go on",
+            run.trials_done()
+        ));
+    }
+    outcome
 }

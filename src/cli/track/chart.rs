@@ -1,11 +1,10 @@
 //! `track --plot`.
 
-use crate::config::nearest;
 use crate::error::{Result, invalid};
-use crate::formats::text::quoted;
 use crate::plot::series::{self, Panel};
 use crate::plot::{Figure, MOST_PANELS};
 use crate::track::{History, Summary};
+use crate::wording::{nearest, quoted};
 
 /// The nodes drawn when none are named.
 const DEFAULT_NODES: usize = 3;

@@ -107,13 +107,13 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         _ => Lines::open(source)?,
     };
     let reader = Reader::new(lines, &names, options.clone())?;
-    reader.shape.warnings.iter().for_each(console::warn);
-    if reader.shape.node.is_some() && !live && output.file().is_none() {
+    reader.warnings.iter().for_each(console::warn);
+    if reader.node.is_some() && !live && output.file().is_none() {
         // Rows sent to a stream cannot be taken back, so see first that the table is grouped.
         Reader::new(Lines::open(source)?, &names, Options { skip_bad_lines: true, ..options })?
             .read_to_end()?;
     }
-    let quantities = reader.shape.quantities.len();
+    let quantities = reader.quantities.len();
     let tracking = TrackOptions {
         quantities,
         rounds: args.rounds,
@@ -138,7 +138,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         staged.push(picture.stage(&chart.draw(
             &experiment.config.name,
             &names,
-            &stream.reader.shape.quantities,
+            &stream.reader.quantities,
             &stream.summary,
         ))?);
     }
@@ -180,7 +180,7 @@ struct Stream<'a> {
 
 impl Stream<'_> {
     fn follow(&mut self, sink: &RefCell<Sink>, with_distance: bool) -> Result<()> {
-        sink.borrow_mut().rows.add_header(&self.reader.shape, with_distance);
+        sink.borrow_mut().rows.add_header(&self.reader, with_distance);
         let (mut step, mut distances) = (Step::default(), Vec::new());
         while self.reader.read(&mut step)? {
             if interrupt::requested() {
@@ -198,8 +198,7 @@ impl Stream<'_> {
                 let outputs = self.tracker.step(&step.readings)?;
                 self.summary.add(&step.readings, outputs);
                 if let Some(chart) = &mut self.chart {
-                    let stamp =
-                        self.reader.shape.time.map(|time| step.rows()[0].0.get(time).to_owned());
+                    let stamp = self.reader.time.map(|time| step.rows()[0].0.get(time).to_owned());
                     chart.history.add(
                         &stamp.unwrap_or_else(|| self.summary.steps.to_string()),
                         &step.readings,
@@ -211,7 +210,7 @@ impl Stream<'_> {
                 }
             }
             let mut sink = sink.borrow_mut();
-            sink.rows.add_step(&self.reader.shape, &step, self.tracker.outputs(), &distances);
+            sink.rows.add_step(&self.reader, &step, self.tracker.outputs(), &distances);
             if !sink.keep_up() {
                 break;
             }

@@ -1,10 +1,9 @@
 //! What `track` says when the stream ends.
 
-use crate::cli::console::{self, Console, count};
-use crate::formats::number::rounded;
+use crate::cli::console::{self, Console};
 use crate::formats::readings::Reader;
-use crate::formats::text::{listed, quoted};
 use crate::track::Summary;
+use crate::wording::{count, listed, quoted, rounded};
 
 const SUSPECTS: usize = 5;
 
@@ -41,7 +40,7 @@ pub fn close(reader: &Reader, summary: &Summary, names: &[String], console: Cons
         count(summary.steps, "step"),
         count(summary.gaps_filled, "gap")
     ));
-    for (index, quantity) in reader.shape.quantities.iter().enumerate() {
+    for (index, quantity) in reader.quantities.iter().enumerate() {
         let mut suspects = summary.suspects(index);
         suspects.truncate(SUSPECTS);
         let Some(width) = suspects.iter().map(|suspect| names[suspect.node].chars().count()).max()

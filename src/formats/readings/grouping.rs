@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 
-use crate::formats::text::quoted;
+use crate::wording::quoted;
 
 /// Time stamps remembered from the start, and twice over from the recent past.
 const REMEMBERED: usize = 100_000;

@@ -2,11 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::Options;
-use crate::formats::Record;
-use crate::formats::names::Directory;
-use crate::formats::number::{self, Comma, is_number};
-use crate::formats::record::heading;
+use super::options::Options;
+use crate::formats::table::names::Directory;
+use crate::formats::table::{Record, heading};
+use crate::formats::text::number::{self, Comma, is_number};
 
 pub const TIMES: [&str; 10] =
     ["time", "timestamp", "datetime", "date", "t", "ts", "step", "round", "epoch", "hour"];

@@ -1,11 +1,12 @@
 //! Tables of sensor readings, wide or long, read and written one time step at a time.
 
+mod columns;
 mod grouping;
 mod judge;
+mod options;
 mod reader;
-mod shape;
 mod writer;
 
-pub use reader::{Options, Reader, Step};
-pub use shape::Shape;
+pub use options::Options;
+pub use reader::{Reader, Step};
 pub use writer::Rows;

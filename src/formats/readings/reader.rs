@@ -4,36 +4,16 @@ use std::collections::BTreeSet;
 
 use super::grouping::Grouping;
 use super::judge::Judge;
-use super::shape::{Column, Shape};
+use super::options::Options;
 use crate::error::{Error, Result};
-use crate::formats::names::{Directory, is_total};
-use crate::formats::number;
-use crate::formats::table::{MOST_TITLES, SAMPLE};
-use crate::formats::text::{Lines, listed, quoted};
-use crate::formats::{Flavor, Record, Table};
+use crate::formats::table::names::{Directory, is_total};
+use crate::formats::table::{Flavor, Layout, Record, Role, Table};
+use crate::formats::text::{Lines, number};
+use crate::wording::{listed, quoted};
 
-const GAPS: [&str; 8] = ["na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n"];
 /// Unknown nodes remembered by name, and rows of them allowed in one step.
 const MOST_STRANGERS: usize = 1000;
 const MOST_STRANGE_ROWS: usize = 100_000;
-
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    /// Markers of a missing reading, besides the usual ones.
-    pub missing: Vec<String>,
-    /// Whether there is a header; `None` to tell from the file.
-    pub header: Option<bool>,
-    pub skip_bad_lines: bool,
-    /// Read no further than the step in hand needs.
-    pub live: bool,
-}
-
-impl Options {
-    pub(super) fn is_gap(&self, field: &str) -> bool {
-        let mut markers = GAPS.into_iter().chain(self.missing.iter().map(String::as_str));
-        field.is_empty() || markers.any(|marker| field.eq_ignore_ascii_case(marker))
-    }
-}
 
 /// One time step. Used again and again without allocating.
 #[derive(Default)]
@@ -64,7 +44,13 @@ impl Step {
 
 pub struct Reader<'a> {
     table: Table<'a>,
-    pub shape: Shape,
+    pub layout: Layout,
+    /// The columns of the time and, in a long table, of the node.
+    pub time: Option<usize>,
+    pub node: Option<usize>,
+    /// One unnamed quantity in a wide table.
+    pub quantities: Vec<String>,
+    pub warnings: Vec<String>,
     options: Options,
     directory: Directory,
     /// The markers that are numbers, which match however they are spelt.
@@ -85,25 +71,25 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(lines: Lines<'a>, names: &[String], options: Options) -> Result<Self> {
-        let mut table = Table::unread(lines, Flavor::Cells);
+        let mut table = Table::new(lines, if options.live { Flavor::Live } else { Flavor::Cells });
         let directory = Directory::new(names);
         let judge = Judge { names, directory: &directory, options: &options };
-        let shape = loop {
-            let more = table.look_ahead(if options.live { 1 } else { SAMPLE })?;
-            let sample = table.sample();
-            let complete = !more || sample.len() > MOST_TITLES;
-            let verdict = judge.shape(&sample, table.commented_header().as_ref(), complete);
-            if let Some(shape) = verdict.map_err(|(line, message)| table.error(line, message))? {
-                break shape;
-            }
+        let mut warnings = Vec::new();
+        let layout = table.settle(|sample| judge.layout(sample), &mut warnings)?;
+        let (time, node) = (layout.column(Role::Time), layout.column(Role::Id));
+        let name = |column: usize| match &layout.header {
+            Some(header) => header[column].clone(),
+            None => format!("column {}", column + 1),
         };
-        table.skip_through(shape.preamble_end);
-        table.keeps_empty_rows = shape.time.is_none();
+        let columns = (0..).map_while(|quantity| layout.column(Role::Quantity(quantity)));
+        let quantities =
+            if node.is_some() { columns.map(name).collect() } else { vec![String::new()] };
+        table.keeps_empty_rows = time.is_none();
         table.one_line_records = options.live || options.skip_bad_lines;
         Ok(Self {
             sentinels: options.missing.iter().filter_map(|marker| marker.parse().ok()).collect(),
             record: Record::default(),
-            values: vec![f64::NAN; shape.columns.len()],
+            values: vec![f64::NAN; layout.roles.len()],
             pending: false,
             stamp: String::new(),
             step_number: 0,
@@ -113,7 +99,11 @@ impl<'a> Reader<'a> {
             skipped: 0,
             first_skipped: None,
             table,
-            shape,
+            layout,
+            time,
+            node,
+            quantities,
+            warnings,
             options,
             directory,
         })
@@ -121,23 +111,22 @@ impl<'a> Reader<'a> {
 
     /// The nodes that a long table has had no row for.
     pub fn absent_nodes(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.last_seen.len())
-            .filter(|&node| self.shape.node.is_some() && self.last_seen[node] == 0)
+        (0..self.last_seen.len()).filter(|&node| self.node.is_some() && self.last_seen[node] == 0)
     }
 
     /// Fills `step` with the next one. Returns false at the end.
     pub fn read(&mut self, step: &mut Step) -> Result<bool> {
         step.length = 0;
         step.readings.clear();
-        step.readings.resize(self.last_seen.len() * self.shape.quantities.len(), f64::NAN);
-        if let Some((time, node)) = self.shape.time.zip(self.shape.node) {
+        step.readings.resize(self.last_seen.len() * self.quantities.len(), f64::NAN);
+        if let Some((time, node)) = self.time.zip(self.node) {
             return self.read_long(step, time, node);
         }
         if !self.next_row()? {
             return Ok(false);
         }
-        for (column, &value) in self.shape.columns.iter().zip(&self.values) {
-            if let Column::Node(node) = *column {
+        for (column, &value) in self.layout.roles.iter().zip(&self.values) {
+            if let Role::Node(node) = *column {
                 step.readings[node] = value;
             }
         }
@@ -185,9 +174,9 @@ impl<'a> Reader<'a> {
                     continue;
                 }
                 reported += 1;
-                for (column, &value) in self.shape.columns.iter().zip(&self.values) {
-                    if let Column::Quantity(quantity) = *column {
-                        step.readings[node * self.shape.quantities.len() + quantity] = value;
+                for (column, &value) in self.layout.roles.iter().zip(&self.values) {
+                    if let Role::Quantity(quantity) = *column {
+                        step.readings[node * self.quantities.len() + quantity] = value;
                     }
                 }
             } else if step.length > reported + MOST_STRANGE_ROWS {
@@ -235,7 +224,7 @@ impl<'a> Reader<'a> {
                     Err(problem) => self.table.error(self.record.line, problem),
                 },
                 // With no line in hand, the source itself has failed and there is no going on.
-                Err(error) if self.record.text.is_empty() => return Err(error),
+                Err(error) if self.record.is_blank() => return Err(error),
                 Err(error) => error,
             };
             self.reject(error)?;
@@ -243,7 +232,7 @@ impl<'a> Reader<'a> {
     }
 
     fn repeats_header(&self) -> bool {
-        self.shape.header.as_ref().is_some_and(|header| {
+        self.layout.header.as_ref().is_some_and(|header| {
             header[0] == self.record.get(0)
                 && !number::is_number(&header[0])
                 && self.record.fields().eq(header.iter().map(String::as_str))
@@ -251,26 +240,25 @@ impl<'a> Reader<'a> {
     }
 
     fn parse_row(&mut self) -> std::result::Result<(), String> {
-        let (record, expected) = (&self.record, self.shape.columns.len());
+        let (record, expected) = (&self.record, self.layout.roles.len());
         if record.len() < expected || record.width() > expected {
             return Err(format!("found {} fields where the table has {expected}", record.len()));
         }
-        if self.shape.node.is_some_and(|node| {
-            [Some(node), self.shape.time]
+        if self.node.is_some_and(|node| {
+            [Some(node), self.time]
                 .into_iter()
                 .flatten()
                 .any(|column| record.get(column).is_empty())
         }) {
             return Err("the time or the node is missing".into());
         }
-        if self.shape.time.is_some_and(|time| is_total(record.get(time))) {
+        if self.time.is_some_and(|time| is_total(record.get(time))) {
             return Err("this looks like a row of totals, not a time step; remove it".into());
         }
-        for (index, (column, value)) in self.shape.columns.iter().zip(&mut self.values).enumerate()
-        {
+        for (index, (column, value)) in self.layout.roles.iter().zip(&mut self.values).enumerate() {
             let field = record.get(index);
             *value = match column {
-                Column::Text => f64::NAN,
+                Role::Other | Role::Time | Role::Id => f64::NAN,
                 _ if field.is_empty() => f64::NAN,
                 _ => match number::parse(field, self.table.comma) {
                     Ok(value) if !self.sentinels.contains(&value) => value,

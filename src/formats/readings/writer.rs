@@ -1,9 +1,8 @@
 //! Writes outputs as plain CSV in the shape of the readings.
 
-use super::shape::Column;
-use super::{Shape, Step};
-use crate::formats::number;
-use crate::formats::record::as_plain_text;
+use super::reader::{Reader, Step};
+use crate::formats::table::{Role, as_plain_text};
+use crate::formats::text::number;
 
 /// Rows whose numbers are not yet text.
 #[derive(Default)]
@@ -15,30 +14,30 @@ pub struct Rows {
 
 impl Rows {
     /// Adds nothing if the readings had no header. `distances` adds a column for each quantity.
-    pub fn add_header(&mut self, shape: &Shape, distances: bool) {
-        let Some(header) = &shape.header else { return };
+    pub fn add_header(&mut self, reader: &Reader, distances: bool) {
+        let Some(header) = &reader.layout.header else { return };
         let distance = |quantity: &String| {
             if quantity.is_empty() { "distance".into() } else { format!("{quantity}_distance") }
         };
-        let added = shape.quantities.iter().filter(|_| distances).map(distance);
+        let added = reader.quantities.iter().filter(|_| distances).map(distance);
         header.iter().cloned().chain(added).for_each(|name| self.add_text(&name));
         self.end_row();
     }
 
     /// `outputs` is laid out as the step's readings. NaN is written as a gap.
-    pub fn add_step(&mut self, shape: &Shape, step: &Step, outputs: &[f64], distances: &[f64]) {
+    pub fn add_step(&mut self, reader: &Reader, step: &Step, outputs: &[f64], distances: &[f64]) {
         for (record, row_node) in step.rows() {
-            if shape.columns.len() + distances.len() == 1
-                && matches!(shape.columns[0], Column::Node(node) if outputs[node].is_nan())
+            if reader.layout.roles.len() + distances.len() == 1
+                && matches!(reader.layout.roles[0], Role::Node(node) if outputs[node].is_nan())
             {
                 // A lone empty field would be a blank line, which readers skip.
                 self.text.extend_from_slice(b"\"\"");
             }
-            for (index, column) in shape.columns.iter().enumerate() {
+            for (index, column) in reader.layout.roles.iter().enumerate() {
                 match (*column, *row_node) {
-                    (Column::Node(node), _) => self.add_number(outputs[node]),
-                    (Column::Quantity(quantity), Some(node)) => {
-                        self.add_number(outputs[node * shape.quantities.len() + quantity])
+                    (Role::Node(node), _) => self.add_number(outputs[node]),
+                    (Role::Quantity(quantity), Some(node)) => {
+                        self.add_number(outputs[node * reader.quantities.len() + quantity])
                     }
                     _ => self.add_text(record.get(index)),
                 }

@@ -5,10 +5,11 @@ use std::path::Path;
 use super::encodings;
 use crate::config::Config;
 use crate::error::Result;
-use crate::formats::matrix_market::{self, Expect};
+use crate::formats::networks::matrix_market::{self, Expect};
+use crate::formats::networks::{edge_list, positions, vector};
 use crate::formats::readings::{Options, Reader, Rows, Step};
+use crate::formats::results;
 use crate::formats::text::Lines;
-use crate::formats::{edge_list, positions, results, vector};
 use crate::network::geometry;
 use crate::random::Sequence;
 use crate::testing::random;
@@ -140,9 +141,9 @@ fn readings() {
             let options = Options { skip_bad_lines, live: skip_bad_lines, ..Options::default() };
             let mut reader = Reader::new(lines, &["a".into(), "7".into()], options)?;
             let (mut rows, mut step, mut text) = (Rows::default(), Step::default(), Vec::new());
-            rows.add_header(&reader.shape, true);
+            rows.add_header(&reader, true);
             while reader.read(&mut step)? {
-                rows.add_step(&reader.shape, &step, &step.readings, &[]);
+                rows.add_step(&reader, &step, &step.readings, &[]);
                 rows.spell_out(&mut text);
                 assert!(text.ends_with(b"\n"));
             }

@@ -1,8 +1,8 @@
 use super::{as_saved, assert_refused, lines};
 use crate::error::Result;
-use crate::formats::edge_list::{self, Options};
-use crate::formats::positions;
-use crate::network::{Layout, Names};
+use crate::formats::networks::edge_list::{self, Options};
+use crate::formats::networks::positions;
+use crate::network::{Names, Positions};
 
 /// The nodes, then each edge as `listener<speaker:weight`.
 fn edges(bytes: impl AsRef<[u8]>, directed: bool) -> Result<String> {
@@ -17,9 +17,9 @@ fn edges(bytes: impl AsRef<[u8]>, directed: bool) -> Result<String> {
     Ok((0..graph.adjacency.len()).map(name).chain(edges).collect::<Vec<_>>().join(" "))
 }
 
-fn places(bytes: impl AsRef<[u8]>) -> Result<(Vec<String>, Layout)> {
-    let (names, layout) = positions::read(lines(bytes.as_ref()), &mut Vec::new())?;
-    Ok(((0..layout.points.len()).map(|node| Names::get(&names, node)).collect(), layout))
+fn places(bytes: impl AsRef<[u8]>) -> Result<(Vec<String>, Positions)> {
+    let (names, positions) = positions::read(lines(bytes.as_ref()), &mut Vec::new())?;
+    Ok(((0..positions.points.len()).map(|node| Names::get(&names, node)).collect(), positions))
 }
 
 #[test]
@@ -104,12 +104,12 @@ fn positions_as_people_save_them() {
         .into_iter()
         .chain(others.map(Vec::from))
     {
-        let (names, layout) = places(&bytes)
+        let (names, positions) = places(&bytes)
             .unwrap_or_else(|error| panic!("{error}: {}", String::from_utf8_lossy(&bytes)));
         assert_eq!(names, ["café", "b", "c"]);
         assert_eq!(
-            layout,
-            Layout {
+            positions,
+            Positions {
                 points: vec![[0.5, 2.0, 0.0], [-1.25, 2.0, 0.0], [-1.25, 2.0, 0.0]],
                 geographic: false
             }
@@ -119,10 +119,10 @@ fn positions_as_people_save_them() {
 
 #[test]
 fn latitude_height_and_mistakes() {
-    let (names, layout) = places("index,sensor_id,Latitude,Longitude\n0,77,34.5,-118").unwrap();
+    let (names, positions) = places("index,sensor_id,Latitude,Longitude\n0,77,34.5,-118").unwrap();
     assert_eq!(
-        (names, layout),
-        (vec!["77".into()], Layout { points: vec![[-118.0, 34.5, 0.0]], geographic: true })
+        (names, positions),
+        (vec!["77".into()], Positions { points: vec![[-118.0, 34.5, 0.0]], geographic: true })
     );
     assert_eq!(places("1 0.5 1 2\n2 1.5 1 3").unwrap().1.points[1], [1.5, 1.0, 3.0]);
     assert_refused(places("a 0 0\nb 1 1\na 2 2"), "line 3: id `a` is repeated from line 1");

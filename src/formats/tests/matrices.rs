@@ -1,7 +1,7 @@
 use super::{assert_refused, encodings, lines};
 use crate::error::Result;
-use crate::formats::matrix_market::{self, Expect};
-use crate::formats::vector;
+use crate::formats::networks::matrix_market::{self, Expect};
+use crate::formats::networks::vector;
 use crate::testing::{random, random_dominant};
 
 /// Row by row.

@@ -1,8 +1,8 @@
 use super::{as_saved, assert_refused, lines};
 use crate::error::Result;
-use crate::formats::number::{self, Comma};
 use crate::formats::readings::{Options, Reader, Step};
 use crate::formats::results;
+use crate::formats::text::number::{self, Comma};
 
 /// Each step's readings, with `-` for a gap.
 fn steps_with(bytes: impl AsRef<[u8]>, names: &[&str], options: Options) -> Result<String> {
@@ -51,7 +51,7 @@ fn numbers_in_every_spelling() {
         assert!(number::parse(text, comma).is_err(), "{text}");
     }
     assert_eq!(
-        [2.0 / 3.0, 0.999_996, 1.0, 1.5e-7].map(number::short),
+        [2.0 / 3.0, 0.999_996, 1.0, 1.5e-7].map(crate::wording::short),
         ["0.6667", "0.999996", "1", "1.5e-7"]
     );
 }

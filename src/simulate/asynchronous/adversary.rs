@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 
 use super::machine::Machine;
 use super::program::Step;
-use crate::simulate::Order;
+use crate::simulate::scenario::Order;
 
 #[derive(Default)]
 pub struct Adversary {

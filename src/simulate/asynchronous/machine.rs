@@ -25,7 +25,6 @@ pub struct Machine<'a, const K: usize> {
     pub scales: [f64; K],
     pub input: TrialInput,
     pub losses: Stream,
-    pub loss: f64,
     /// Nodes that have yet to begin and end a whole loop in this round.
     pub waiting: usize,
     pub steps: u64,
@@ -78,7 +77,7 @@ impl<const K: usize> Machine<'_, K> {
 
     fn is_lost(&self, node: usize, slot: u32) -> bool {
         let key = self.losses.key(self.nodes[node].loop_number);
-        key.signed(self.program.register_in(slot).salt) < 2.0 * self.loss - 1.0
+        key.signed(self.program.register_in(slot).salt) < 2.0 * self.program.loss - 1.0
     }
 
     /// Gives each node in turn the steps that complete its loop, unless it has done its share.

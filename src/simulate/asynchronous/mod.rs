@@ -10,40 +10,4 @@ mod schedule;
 mod trial;
 
 pub use program::Program;
-use trial::Trial;
-
-use super::timeline::Timeline;
-use super::{Observer, Simulator};
-use crate::error::Result;
-
-pub const DELTAS_AT_ONCE: usize = 8;
-
-pub fn run(
-    simulator: &Simulator,
-    program: &Program,
-    trial: u64,
-    solution: &[f64],
-    observer: &mut impl Observer,
-) -> Result<()> {
-    let rounding = &[f64::EPSILON * solution.iter().fold(0.0, |size, u| u.abs().max(size))];
-    for pass in &simulator.passes {
-        let timeline =
-            Timeline { scenario: simulator.scenario, deltas: pass.deltas.clone(), rounding };
-        if pass.superposed {
-            timeline.follow(
-                &mut Trial::<2>::start(simulator, program, pass, trial, solution),
-                observer,
-            )?;
-        } else if pass.deltas.len() == 1 {
-            timeline.follow(
-                &mut Trial::<1>::start(simulator, program, pass, trial, solution),
-                observer,
-            )?;
-        } else {
-            let mut trial =
-                Trial::<DELTAS_AT_ONCE>::start(simulator, program, pass, trial, solution);
-            timeline.follow(&mut trial, observer)?;
-        }
-    }
-    Ok(())
-}
+pub use trial::{DELTAS_AT_ONCE, Steps, bytes};

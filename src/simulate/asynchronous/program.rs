@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::network::System;
 use crate::random::{edge_salt, salt};
-use crate::simulate::{Order, Scenario};
+use crate::simulate::scenario::Order;
 
 /// slot `target` ← slot `base` + `weight` · slot `source`.
 ///
@@ -21,7 +21,6 @@ pub struct Step {
     pub weight: f64,
     /// Before the step, the node reads its input and starts a new sum (line 04 of the listing).
     pub opens_sum: bool,
-
     pub ends_loop: bool,
     pub may_be_lost: bool,
 }
@@ -36,6 +35,7 @@ pub struct Register {
 }
 
 /// Slots are laid out as outputs, sums, registers (in the order of B's entries), then a zero.
+#[derive(Default)]
 pub struct Program {
     pub steps: Vec<Step>,
     /// Each node's first step, and the end of the last node's.
@@ -47,13 +47,15 @@ pub struct Program {
     pub gains: Vec<f64>,
     pub keep: f64,
     pub order: Order,
+    /// The chance that a write does not happen.
+    pub loss: f64,
 }
 
 impl Program {
     /// About the bytes that each edge takes here.
     pub const EDGE_BYTES: usize = 2 * size_of::<Step>() + size_of::<Register>();
 
-    pub fn new(system: &System, scenario: &Scenario) -> Self {
+    pub fn new(system: &System, order: Order, loss: f64) -> Self {
         let (n, links) = (system.len(), system.links());
         let mut program = Self {
             steps: Vec::with_capacity(2 * system.edges()),
@@ -63,7 +65,8 @@ impl Program {
             salts: (0..n as u32).map(salt).collect(),
             gains: (0..n).map(|node| system.gain(node)).collect(),
             keep: system.keep(),
-            order: scenario.schedule.order,
+            order,
+            loss,
         };
         let mut written: Vec<Vec<usize>> = vec![Vec::new(); n];
         for (edge, (i, j, _)) in links.entries().enumerate() {
@@ -72,14 +75,13 @@ impl Program {
                 Register { writer: j as u32, reader: i as u32, salt, write_step: 0 };
             written[j].push(edge);
         }
-        let lossy = scenario.faults.loss > 0.0;
         for (node, edges) in written.iter().enumerate() {
             if program.order == Order::WriteFirst {
-                program.add_writes(edges, node, lossy);
+                program.add_writes(edges, node);
                 program.add_reads(system, node);
             } else {
                 program.add_reads(system, node);
-                program.add_writes(edges, program.sum_slot(node), lossy);
+                program.add_writes(edges, program.sum_slot(node));
             }
             program.close_loop(node);
         }
@@ -122,10 +124,10 @@ impl Program {
         });
     }
 
-    fn add_writes(&mut self, edges: &[usize], source: usize, lossy: bool) {
+    fn add_writes(&mut self, edges: &[usize], source: usize) {
         for &edge in edges {
             self.registers[edge].write_step = self.steps.len() as u32;
-            self.add([self.register_slot(edge), self.zero_slot(), source], 1.0, lossy);
+            self.add([self.register_slot(edge), self.zero_slot(), source], 1.0, self.loss > 0.0);
         }
     }
 

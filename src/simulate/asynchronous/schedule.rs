@@ -3,8 +3,8 @@
 use super::adversary::Adversary;
 use super::machine::Machine;
 use crate::random::{Purpose, Sequence, Stream};
-use crate::simulate::Daemon;
 use crate::simulate::faults::share_of;
+use crate::simulate::scenario::Daemon;
 
 pub enum Scheduler {
     RoundRobin,

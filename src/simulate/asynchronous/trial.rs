@@ -1,39 +1,88 @@
 //! One asynchronous trial: its start, its measures and its faults.
 
-use super::Program;
 use super::machine::{Machine, Node};
+use super::program::Program;
 use super::schedule::Scheduler;
+use crate::error::Result;
 use crate::kernel::Lanes;
+use crate::network::System;
 use crate::random::{Purpose, Stream};
-use crate::simulate::faults::Strike;
-use crate::simulate::input::TrialInput;
-use crate::simulate::simulator::Pass;
-use crate::simulate::timeline::Process;
-use crate::simulate::{Corruption, FLUSH_EVERY, Simulator, flushed};
+use crate::simulate::faults::{Guard, Strike};
+use crate::simulate::input::{Draws, TrialInput};
+use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, flushed};
+use crate::simulate::scenario::{Corruption, Daemon};
+use crate::simulate::timeline::{Observer, Process, Timeline};
+
+pub const DELTAS_AT_ONCE: usize = 8;
+
+/// About the bytes that all trials share, and those of one under way.
+pub fn bytes(system: &System, pass: &Pass) -> (f64, f64) {
+    let (n, edges) = (system.len(), system.edges());
+    let slot = size_of::<f64>() * if pass.form == Form::Superposed { 2 } else { DELTAS_AT_ONCE };
+    let trial = 3 * n * size_of::<Lanes>() + (2 * n + edges) * slot;
+    ((Program::EDGE_BYTES * edges) as f64, trial as f64)
+}
+
+/// The asynchronous engine.
+#[derive(Clone, Copy)]
+pub struct Steps<'a> {
+    pub program: &'a Program,
+    pub daemon: Daemon,
+    pub draws: Draws,
+    pub guard: Option<&'a Guard>,
+}
+
+impl Steps<'_> {
+    pub fn run<O: Observer>(
+        self,
+        trial: u64,
+        solution: &[f64],
+        timeline: &Timeline,
+        observer: &mut O,
+    ) -> Result<()> {
+        timeline.passes.iter().try_for_each(|pass| {
+            let follow = match (pass.form, pass.deltas.len()) {
+                (Form::Superposed, _) => Self::follow::<2, O>,
+                (Form::Separate, 1) => Self::follow::<1, O>,
+                (Form::Separate, _) => Self::follow::<DELTAS_AT_ONCE, O>,
+            };
+            follow(self, pass, trial, solution, timeline, observer)
+        })
+    }
+
+    fn follow<const K: usize, O: Observer>(
+        self,
+        pass: &Pass,
+        trial: u64,
+        solution: &[f64],
+        timeline: &Timeline,
+        observer: &mut O,
+    ) -> Result<()> {
+        let rounding = f64::EPSILON * solution.iter().fold(0.0, |size, u| u.abs().max(size));
+        timeline.follow(
+            pass,
+            &[rounding],
+            &mut Trial::<K>::start(self, *pass, trial, solution),
+            observer,
+        )
+    }
+}
 
 /// A slot is [R, N] in a superposed pass, and otherwise the error at each δ of the pass.
-pub struct Trial<'a, const K: usize> {
-    simulator: &'a Simulator<'a>,
+struct Trial<'a, const K: usize> {
+    engine: Steps<'a>,
+    pass: Pass<'a>,
     machine: Machine<'a, K>,
     scheduler: Scheduler,
     number: u64,
     solution: &'a [f64],
-    deltas: &'a [f64],
-    superposed: bool,
 }
 
 impl<'a, const K: usize> Trial<'a, K> {
-    pub fn start(
-        simulator: &'a Simulator,
-        program: &'a Program,
-        pass: &Pass,
-        number: u64,
-        solution: &'a [f64],
-    ) -> Self {
-        let (scenario, n) = (simulator.scenario, program.nodes());
-        let deltas = &scenario.sweep.delta[pass.deltas.clone()];
-        let scales: &[f64] = if pass.superposed { &[0.0, 1.0] } else { deltas };
-        let stream = |purpose| Stream::new(scenario.seed, number, purpose);
+    fn start(engine: Steps<'a>, pass: Pass<'a>, number: u64, solution: &'a [f64]) -> Self {
+        let (Steps { program, daemon, draws, .. }, n) = (engine, solution.len());
+        let scales = if pass.form == Form::Superposed { &[0.0, 1.0] } else { pass.deltas };
+        let stream = |purpose| Stream::new(draws.seed, number, purpose);
         let machine = Machine {
             program,
             code: &program.steps,
@@ -43,26 +92,16 @@ impl<'a, const K: usize> Trial<'a, K> {
                 .map(|&place| Node { place, owed: 0, loop_number: 1 })
                 .collect(),
             scales: std::array::from_fn(|k| scales.get(k).copied().unwrap_or(0.0)),
-            input: TrialInput::new(scenario.input.model, scenario.seed, number, n),
+            input: TrialInput::new(draws, number, n),
             losses: stream(Purpose::Loss),
-            loss: scenario.faults.loss,
             waiting: 0,
             steps: 0,
         };
-        let scheduler =
-            Scheduler::new(scenario.schedule.kind, scenario.seed, number, &program.salts);
-        let mut trial = Self {
-            simulator,
-            machine,
-            scheduler,
-            number,
-            solution,
-            deltas,
-            superposed: pass.superposed,
-        };
+        let scheduler = Scheduler::new(daemon, draws.seed, number, &program.salts);
+        let mut trial = Self { engine, pass, machine, scheduler, number, solution };
         let keys = [Purpose::Start, Purpose::Register].map(|purpose| stream(purpose).key(0));
         for (slot, salt, [owner, _]) in memory(program) {
-            let value = scenario.start.range.at(keys[usize::from(slot >= n)].signed(salt));
+            let value = draws.start.at(keys[usize::from(slot >= n)].signed(salt));
             trial.overwrite(slot, |_| value - solution[owner]);
         }
         trial
@@ -72,20 +111,20 @@ impl<'a, const K: usize> Trial<'a, K> {
     fn overwrite(&mut self, slot: usize, new_error: impl Fn(f64) -> f64) {
         let errors = &mut self.machine.slots[slot];
         *errors = errors.map(new_error);
-        if self.superposed {
+        if self.pass.form == Form::Superposed {
             errors[1..].fill(0.0);
         }
     }
 
     /// For each δ, the largest |error| · factor over the given slots and factors.
     fn measure(&self, slots: impl Iterator<Item = (usize, f64)> + Clone, out: &mut [Lanes]) {
-        for (k, (&delta, out)) in self.deltas.iter().zip(out).enumerate() {
+        for (k, (&delta, out)) in self.pass.deltas.iter().zip(out).enumerate() {
             out[0] = slots.clone().fold(0.0, |largest, (slot, factor)| {
                 let errors = &self.machine.slots[slot];
-                let error = match self.superposed {
-                    true if delta > 0.0 => errors[0] + delta * errors[K - 1],
-                    true => errors[0],
-                    false => errors[k],
+                let error = match self.pass.form {
+                    Form::Superposed if delta > 0.0 => errors[0] + delta * errors[K - 1],
+                    Form::Superposed => errors[0],
+                    Form::Separate => errors[k],
                 };
                 if error.is_finite() { (error.abs() * factor).max(largest) } else { f64::INFINITY }
             });
@@ -137,13 +176,8 @@ impl<const K: usize> Process for Trial<'_, K> {
     /// registers on its edges damaged.
     fn corrupt(&mut self, index: usize, corruption: Corruption) {
         let (program, solution) = (self.machine.program, self.solution);
-        let strike = Strike::new(
-            corruption,
-            index,
-            self.simulator.scenario.seed,
-            self.number,
-            &program.salts,
-        );
+        let strike =
+            Strike::new(corruption, index, self.engine.draws.seed, self.number, &program.salts);
         let mut struck = vec![false; program.nodes()];
         for &node in &strike.victims {
             struck[node] = true;
@@ -156,16 +190,16 @@ impl<const K: usize> Process for Trial<'_, K> {
         }
     }
 
-    fn mend(&mut self) {
-        let Simulator { scenario, system, .. } = self.simulator;
+    fn mend(&mut self) -> bool {
         // A pass is superposed only if the guard has nothing to do.
-        for (k, &delta) in self.deltas.iter().enumerate().filter(|_| !self.superposed) {
-            let Some(guard) = scenario.guard(system, delta) else { return };
-            for (slot, _, [owner, _]) in memory(self.machine.program) {
-                let error = &mut self.machine.slots[slot][k];
-                *error = guard.apply(*error, self.solution[owner]);
+        let guard = self.engine.guard.filter(|_| self.pass.form == Form::Separate);
+        let Some(guard) = guard else { return false };
+        for (slot, _, [owner, _]) in memory(self.machine.program) {
+            for (error, &delta) in self.machine.slots[slot].iter_mut().zip(self.pass.deltas) {
+                *error = guard.apply(delta, *error, self.solution[owner]);
             }
         }
+        true
     }
 
     fn steps(&self) -> u64 {

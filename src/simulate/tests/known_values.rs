@@ -1,9 +1,8 @@
 //! Results known from theory, from hand calculation, or from an independent NumPy simulation.
 
 use crate::simulate::Tuning;
-use crate::sweep::Sweep;
 use crate::testing::{
-    assert_close, cells, experiment, from_rows, generated, scenario, trial_errors,
+    assert_close, cells, experiment, from_rows, generated, scenario, sweep, trial_errors,
 };
 
 const OFF_BY_ONE: &str = "input.center = [0, 0]\nstart.range = [1, 1]";
@@ -114,8 +113,7 @@ fn recovery_is_counted_from_each_corruption() {
     let keys = "input = { model = 'constant', center = 0 }\nsweep = { delta = 1, iterations = [100, 103, 160] }
         faults.corrupt = [{ round = 60, fraction = 1, magnitude = 0 }, { round = 100, fraction = 1, magnitude = 1048576 }, { round = 160, kind = 'nan' }]";
     let (system, scenario) = (from_rows([[2.0, -1.0], [-1.0, 2.0]]), scenario(keys));
-    let tally =
-        Sweep::new(&system, &scenario, 0..200, Tuning::default()).unwrap().run_whole(&()).unwrap();
+    let tally = sweep(&system, &scenario, 200, Tuning::default()).run_whole(&()).unwrap();
     let (reports, cells) = (tally.recovery(&scenario), tally.rows(&scenario));
     assert_eq!((reports[0].mean_rounds, reports[0].not_recovered), (Some(0.0), 0));
     assert_eq!(reports[1].worst_rounds, Some(20));

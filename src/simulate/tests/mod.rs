@@ -1,4 +1,4 @@
-mod against_listing;
+mod against_algorithm;
 mod known_values;
-mod listing;
+mod plain_trial;
 mod properties;

@@ -48,7 +48,7 @@ fn no_trial_exceeds_its_bound() {
     assert!(tightest > 0.5, "the bound is never approached, so the test proves little");
 }
 
-/// Errors are measured from the u that the product solves for; `against_listing` holds that u
+/// Errors are measured from the u that the product solves for; `against_algorithm` holds that u
 /// against an independent one.
 #[test]
 fn every_schedule_reaches_the_solution_without_noise() {

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use super::shard::Shard;
 use crate::error::{Result, invalid};
-use crate::sweep::Shard;
 
 const MOST_SHARDS: u64 = 1_000_000;
 

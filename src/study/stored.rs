@@ -5,13 +5,15 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::text::Lines;
+use super::shard::Shard;
 use crate::error::{Error, Result, invalid};
-use crate::sweep::{RecoveryReport, Shard, Tally};
+use crate::experiment::Experiment;
+use crate::formats::text::Lines;
+use crate::sweep::{RecoveryReport, Tally};
 use crate::theory::Figures;
 
 /// Raise this for any change that an older release could misread, and migrate in `read`.
-pub const FORMAT: u64 = 1;
+const FORMAT: u64 = 1;
 pub const META: &str = "meta.json";
 pub const CHECKPOINT: &str = "checkpoint.json";
 
@@ -44,6 +46,31 @@ pub struct Stored {
 }
 
 impl Stored {
+    /// What identifies an experiment, or a shard of it.
+    pub fn of(experiment: &Experiment, shard: Option<Shard>) -> Self {
+        let Experiment { config, network, topology_hash, .. } = experiment;
+        let input = |role: &str, file: &Path, sha256: &String| InputFile {
+            role: role.to_owned(),
+            file: file.to_string_lossy().into_owned(),
+            sha256: sha256.clone(),
+        };
+        let source = config.source.iter().map(|(file, hash)| input("config", file, hash));
+        let topology = config.topology.file().zip(topology_hash.as_ref());
+        Self {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            config: serde_json::to_value(&config.resolved).expect("a config has only text keys"),
+            network: Figures::of(&network.system),
+            inputs: source
+                .chain(topology.map(|(file, hash)| input("topology", file, hash)))
+                .collect(),
+            recovery: Vec::new(),
+            shard,
+            per_trial_bytes: None,
+            tally: None,
+        }
+    }
+
     pub fn read(path: &Path) -> Result<Self> {
         let damaged = |error: serde_json::Error| {
             invalid!("{}: damaged, or not written by ss-iter ({error})", path.display())

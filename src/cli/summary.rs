@@ -1,45 +1,11 @@
-//! A results CSV and the metadata beside it, as `run` and `merge` leave them.
+//! What `run` and `merge` say of their results.
 
-use std::path::Path;
-
-use super::console::{Console, count};
-use crate::config::Config;
-use crate::error::Result;
-use crate::formats::number::{rounded, short};
-use crate::formats::output::{Claims, Output, Staged, sibling};
-use crate::formats::results;
-use crate::formats::stored::{META, Stored};
-use crate::sweep::{Cell, RecoveryReport};
-
-pub struct ResultsFiles {
-    pub csv: Output,
-    /// Only beside a real file.
-    meta: Option<Output>,
-}
-
-impl ResultsFiles {
-    pub fn claim(claims: &mut Claims, path: &Path) -> Result<Self> {
-        let csv = claims.output(path)?;
-        let meta = csv.file().map(|_| claims.output(&sibling(path, META))).transpose()?;
-        Ok(Self { csv, meta })
-    }
-
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        [&self.csv].into_iter().chain(&self.meta).map(|output| output.path.as_path())
-    }
-
-    pub fn stage(&self, config: &Config, cells: &[Cell], meta: &Stored) -> Result<Vec<Staged>> {
-        let asynchronous = !config.scenario.schedule.is_synchronous();
-        let csv = self.csv.stage(|out| results::write(&config.name, cells, asynchronous, out));
-        [csv]
-            .into_iter()
-            .chain(self.meta.iter().map(|output| output.stage(|out| meta.write(out))))
-            .collect()
-    }
-}
+use super::console::Console;
+use crate::study::Finished;
+use crate::wording::{count, rounded, short};
 
 /// The lines of a summary that speak of the results themselves.
-pub fn summarise(cells: &[Cell], recovery: &[RecoveryReport], console: Console) {
+pub fn summarise(Finished { cells, meta, .. }: &Finished, console: Console) {
     let Some(last) = cells.last() else { return };
     let smallest =
         cells.iter().find(|cell| cell.iterations == last.iterations && cell.delta < last.delta);
@@ -56,7 +22,7 @@ pub fn summarise(cells: &[Cell], recovery: &[RecoveryReport], console: Console) 
     if let Some(violations) = cells.iter().map(|cell| cell.violations).sum::<Option<u64>>() {
         console.say(format_args!("{} of the bound", count(violations, "violation")));
     }
-    for reports in recovery.chunk_by(|a, b| a.corruption == b.corruption) {
+    for reports in meta.recovery.chunk_by(|a, b| a.corruption == b.corruption) {
         console.say(format_args!(
             "recovery from the corruption at round {}, to within twice the error before it:",
             reports[0].round

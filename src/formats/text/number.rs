@@ -1,6 +1,6 @@
 //! Numbers as people write them, and as we write them back.
 
-use super::text::quoted;
+use crate::wording::quoted;
 
 /// What a file has shown about commas within its numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -132,20 +132,4 @@ pub fn write(out: &mut Vec<u8>, value: f64) {
 /// The shortest text that reads back as exactly `value`.
 pub fn exact(value: f64) -> String {
     zmij::Buffer::new().format(value).to_owned()
-}
-
-/// `value` to some significant digits, for people.
-pub fn rounded(value: f64, digits: usize) -> String {
-    let value: f64 = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value);
-    if value == 0.0 || (1e-3..1e6).contains(&value.abs()) {
-        value.to_string()
-    } else {
-        format!("{value:e}")
-    }
-}
-
-/// `value` to four significant digits, or as many more as keep it from looking like 1.
-pub fn short(value: f64) -> String {
-    let mut texts = (4..=17).map(|digits| rounded(value, digits));
-    texts.find(|text| text != "1" || (value - 1.0).abs() < 1e-12).unwrap_or_default()
 }

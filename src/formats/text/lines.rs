@@ -207,23 +207,3 @@ pub fn read_hashed<T>(path: &Path, parse: impl FnOnce(Lines) -> Result<T>) -> Re
     let value = parse(Lines::new(&mut source, path)?)?;
     Ok((value, source.1.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
 }
-
-/// A user's text, cut short and with control characters escaped, for a message.
-pub fn quoted(text: &str) -> String {
-    let mut shown = String::new();
-    for c in text.chars().take(40) {
-        if c.is_control() { shown.extend(c.escape_default()) } else { shown.push(c) }
-    }
-    format!("`{shown}{}`", if text.chars().nth(40).is_some() { "…" } else { "" })
-}
-
-/// The first few of many names, for a message.
-pub fn listed(names: impl IntoIterator<Item = impl Display>) -> String {
-    const SHOWN: usize = 10;
-    let mut names = names.into_iter();
-    let shown: Vec<String> = names.by_ref().take(SHOWN).map(|name| name.to_string()).collect();
-    match names.count() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
-    }
-}

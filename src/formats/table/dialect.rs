@@ -1,7 +1,7 @@
 //! Works out from a few lines what separates a table's fields.
 
-use super::number::{has_decimal_comma, is_number};
 use super::record::Separator;
+use crate::formats::text::number::{has_decimal_comma, is_number};
 
 /// `line` without a comment at its end. A `#` within a name or before one is no comment.
 pub fn without_comment(line: &str) -> &str {

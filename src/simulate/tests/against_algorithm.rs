@@ -1,13 +1,13 @@
-//! The fast paths, held against the plain transcription on the same draws.
+//! The fast paths, held against `algorithm` on the same draws.
 
 use std::collections::BTreeSet;
 
-use super::listing::Listing;
+use super::plain_trial::PlainTrial;
 use crate::kernel::{Kernel, SimdLevel};
 use crate::network::{System, ordering};
-use crate::simulate::{Scenario, Simulator, Tuning};
+use crate::simulate::{Scenario, Tuning};
 use crate::testing::{
-    cells, from_entries, generated, random, random_dominant, scenario, trial_errors,
+    cells, from_entries, generated, random, random_dominant, scenario, sweep, trial_errors,
 };
 
 const SWEEP: &str = "sweep = { delta = [0, 1e-3, 0.7], iterations = [0, 1, 2, 5, 6, 7, 20, 37] }";
@@ -46,14 +46,14 @@ fn compare(system: &System, scenario: &Scenario, trials: u64, tunings: &[Tuning]
             .sweep
             .delta
             .iter()
-            .flat_map(move |&delta| Listing::new(system, scenario, trial, delta).errors())
+            .flat_map(move |&delta| PlainTrial::new(system, scenario, trial, delta).errors())
     };
     let expected: Vec<f64> = (0..trials).flat_map(listed).collect();
     for &tuning in tunings {
         let actual = trial_errors(system, scenario, trials, tuning).concat();
         assert_eq!(actual.len(), expected.len());
         for (index, (&actual, &expected)) in actual.iter().zip(&expected).enumerate() {
-            // The guard's box has a margin of 1e-9, which the listing's lacks.
+            // The guard's box has a margin of 1e-9, which the plain one's lacks.
             let slack = if scenario.algorithm.guard { 1e-6 } else { 1e-11 };
             let close =
                 expected.is_finite() && (actual - expected).abs() <= slack * (1.0 + expected);
@@ -92,8 +92,7 @@ fn every_kernel_and_instruction_set_at_awkward_sizes() {
     let mut formats = BTreeSet::new();
     for (system, trials) in systems.iter().zip([17, 1, 3, 19, 2].into_iter().cycle()) {
         compare(system, &scenario, trials, &tunings());
-        formats
-            .insert(Simulator::new(system, &scenario, Tuning::default(), false).unwrap().format());
+        formats.insert(sweep(system, &scenario, 1, Tuning::default()).simulator.format());
     }
     assert_eq!(Vec::from_iter(formats), ["dense", "equal-weight", "sliding-sum", "sparse"]);
 }
@@ -188,9 +187,9 @@ fn atomic_steps_are_counted() {
         scenario("sweep = { delta = 0, iterations = 9 }\nschedule.kind = 'random'"),
     );
     let steps = |trial| {
-        let mut listing = Listing::new(&system, &scenario, trial, 0.0);
-        listing.errors();
-        listing.steps as f64
+        let mut plain = PlainTrial::new(&system, &scenario, trial, 0.0);
+        plain.errors();
+        plain.steps as f64
     };
     assert_ne!(steps(0), steps(1), "each trial has its own schedule");
     assert_eq!(cells(&system, &scenario, 2)[0].atomic_steps, Some((steps(0) + steps(1)) / 2.0));

@@ -1,87 +1,14 @@
-//! The results CSV, written and read, and the per-trial CSV.
+//! Reads a results CSV, also as a spreadsheet has saved it again.
 
-use std::io::{self, Write};
-
-use super::number::{self, exact};
-use super::record::{as_plain_text, from_plain_text, heading};
-use super::table::MOST_TITLES;
-use super::text::{Lines, listed, quoted};
-use super::{Flavor, Record, Table};
+use super::columns::{KEYS, MEASURES};
 use crate::error::Result;
+use crate::formats::table::names::is_total;
+use crate::formats::table::{
+    Flavor, Layout, MOST_TITLES, Problem, Record, Sample, Table, from_plain_text, heading,
+};
+use crate::formats::text::{Lines, number};
 use crate::limits;
-use crate::simulate::Grid;
-use crate::sweep::Cell;
-
-const KEYS: [&str; 3] = ["name", "delta", "iterations"];
-/// The columns after the keys. The last is written only for asynchronous runs.
-pub const MEASURES: [&str; 9] = [
-    "trials",
-    "error_mean",
-    "error_sd",
-    "error_min",
-    "error_max",
-    "bound",
-    "paper_bound",
-    "violations",
-    "atomic_steps",
-];
-pub const PER_TRIAL_HEADER: &str = "delta,iterations,trial,error\n";
-
-/// A cell's values in the order of [`MEASURES`].
-pub fn measures(cell: &Cell) -> [Option<f64>; 9] {
-    let [trials, mean, sd, min, max] =
-        [cell.trials as f64, cell.error_mean, cell.error_sd, cell.error_min, cell.error_max]
-            .map(Some);
-    [
-        trials,
-        mean,
-        sd,
-        min,
-        max,
-        cell.bound,
-        cell.paper_bound,
-        cell.violations.map(|count| count as f64),
-        cell.atomic_steps,
-    ]
-}
-
-pub fn write(name: &str, cells: &[Cell], asynchronous: bool, out: impl Write) -> io::Result<()> {
-    let columns = &MEASURES[..MEASURES.len() - usize::from(!asynchronous)];
-    let mut writer = csv::Writer::from_writer(out);
-    // csv's own conversion would hide a closed pipe.
-    let plain = |error: csv::Error| match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => io::Error::other(format!("{other:?}")),
-    };
-    writer.write_record(KEYS.iter().chain(columns)).map_err(plain)?;
-    for cell in cells {
-        let keys =
-            [as_plain_text(name).into_owned(), exact(cell.delta), cell.iterations.to_string()];
-        let values = columns.iter().zip(measures(cell)).map(|(&column, value)| match value {
-            Some(count) if matches!(column, "trials" | "violations") => count.to_string(),
-            value => value.map(exact).unwrap_or_default(),
-        });
-        writer.write_record(keys.into_iter().chain(values)).map_err(plain)?;
-    }
-    writer.flush()
-}
-
-/// One trial's rows of the per-trial CSV.
-pub fn write_trial(
-    grid: &Grid,
-    trial: u64,
-    errors: &[f64],
-    out: &mut impl Write,
-) -> io::Result<()> {
-    let mut text = Vec::new();
-    for ((delta, iterations), &error) in grid.coordinates().zip(errors) {
-        number::write(&mut text, delta);
-        write!(text, ",{iterations},{trial},")?;
-        number::write(&mut text, error);
-        text.push(b'\n');
-    }
-    out.write_all(&text)
-}
+use crate::wording::{listed, quoted};
 
 /// Some columns of a results file.
 #[derive(Debug)]
@@ -104,8 +31,9 @@ pub struct Row {
 
 /// Reads `columns`, of which the first `required` must be there.
 pub fn read(lines: Lines, columns: &[&str], required: usize) -> Result<Results> {
-    let mut table = Table::new(lines, Flavor::Cells)?;
-    let headings = headings(&mut table)?;
+    let mut table = Table::new(lines, Flavor::Cells);
+    let layout = table.settle(|sample| layout(sample).map(Some), &mut Vec::new())?;
+    let headings = layout.header.unwrap_or_default();
     let find = |name: &str| headings.iter().position(|other| heading(other) == heading(name));
     let need = |name: &str| {
         find(name).ok_or_else(|| {
@@ -132,11 +60,11 @@ pub fn read(lines: Lines, columns: &[&str], required: usize) -> Result<Results> 
             );
         }
         let label = name_column.map_or("", |column| record.get(column));
-        if super::names::is_total(label) && name.as_deref().is_some_and(|name| name != label) {
+        if is_total(label) && name.as_deref().is_some_and(|name| name != label) {
             let message = format!("{} looks like a row of totals; remove it", quoted(label));
             return Err(table.error(record.line, message));
         }
-        let spaced = table.separator().is_none();
+        let spaced = layout.separator.is_none();
         if record.width() > headings.len() || (Some(record.len()) <= least && !spaced) {
             let message = format!(
                 "found {} fields under a header of {}; is the line cut short, or a comma unquoted?",
@@ -178,28 +106,32 @@ pub fn read(lines: Lines, columns: &[&str], required: usize) -> Result<Results> 
     })
 }
 
-/// Skips to the first row. A file with no header is taken to have the standard columns.
-fn headings(table: &mut Table) -> Result<Vec<String>> {
-    let sample = table.sample();
-    let candidates =
-        table.commented_header().into_iter().chain(sample.iter().take(MOST_TITLES).cloned());
-    let names_cells = |record: &Record| {
+/// A file with no header is taken to have the standard columns.
+fn layout(sample: &Sample) -> std::result::Result<Layout, Problem> {
+    let candidates = sample.commented.iter().chain(sample.records.iter().take(MOST_TITLES));
+    let names_cells = |record: &&Record| {
         record.column(&["delta"]).is_some() && record.column(&["iterations"]).is_some()
     };
     if let Some(header) =
         candidates.take_while(|record| record.number_count() < 3).filter(names_cells).last()
     {
-        table.skip_through(header.line);
-        return Ok(header.fields().map(str::to_owned).collect());
+        return Ok(sample.layout().with_header(header));
     }
-    match sample.first() {
+    match sample.records.first() {
         Some(first) if (11..=12).contains(&first.len()) && first.number_count() >= 3 => {
-            Ok(KEYS.iter().chain(&MEASURES).take(first.len()).map(|&name| name.to_owned()).collect())
+            let names = KEYS.iter().chain(&MEASURES).take(first.len());
+            Ok(Layout {
+                header: Some(names.map(|&name| name.to_owned()).collect()),
+                ..sample.layout()
+            })
         }
-        Some(first) => Err(table.error(
+        Some(first) => Err((
             first.line,
-            format!("expected a header with delta and iterations, as `ss-iter run` writes, but found {}", listed(first.fields().map(quoted))),
+            format!(
+                "expected a header with delta and iterations, as `ss-iter run` writes, but found {}",
+                listed(first.fields().map(quoted))
+            ),
         )),
-        None => Err(table.file_error("the file is empty; make results with `ss-iter run`")),
+        None => Err((0, "the file is empty; make results with `ss-iter run`".into())),
     }
 }

@@ -3,11 +3,10 @@
 use std::path::Path;
 
 use super::matrix_market::{self, Expect};
-use super::number::{self, is_number};
-use super::table::MOST_TITLES;
-use super::text::Lines;
-use super::{Flavor, Record, Table};
 use crate::error::{Result, invalid};
+use crate::formats::table::{Flavor, Layout, Problem, Record, Role, Sample, Table};
+use crate::formats::text::Lines;
+use crate::formats::text::number::{self, is_number};
 
 const VALUES: [&str; 5] = ["value", "v", "b", "rhs", "values"];
 
@@ -24,7 +23,7 @@ pub fn read(mut lines: Lines, n: usize, warnings: &mut Vec<String>) -> Result<Ve
         values
     } else {
         lines.unread(first);
-        from_table(Table::new(lines, Flavor::Loose)?, n, warnings)?
+        from_table(Table::new(lines, Flavor::Loose), n, warnings)?
     };
     check_length(&path, values.len(), n)?;
     Ok(values)
@@ -38,10 +37,31 @@ fn check_length(path: &Path, found: usize, n: usize) -> Result<()> {
 }
 
 fn from_table(mut table: Table, n: usize, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
-    let sample = table.sample();
-    let usual = sample.last().map_or(0, Record::width);
+    let layout = table.settle(|sample| layout(sample, n).map(Some), warnings)?;
+    let (mut values, mut record) = (Vec::new(), Record::default());
+    while values.len() <= crate::limits::NODES && table.read(&mut record)? {
+        if record.width() > layout.roles.len() {
+            return Err(table
+                .error(record.line, "more fields than on the other lines; give one value a line"));
+        }
+        if layout.column(Role::Decimals).is_some() {
+            let whole =
+                number::parse_finite(&record.fields().collect::<Vec<_>>().join("."), table.comma);
+            values.push(whole.map_err(|problem| table.error(record.line, problem))?);
+            continue;
+        }
+        for (column, _) in layout.roles.iter().enumerate().filter(|(_, role)| **role == Role::Value)
+        {
+            values.push(table.number(&record, column)?);
+        }
+    }
+    Ok(values)
+}
+
+fn layout(sample: &Sample, n: usize) -> std::result::Result<Layout, Problem> {
+    let (mut layout, usual) = (sample.layout(), sample.records.last().map_or(0, Record::width));
     let mut header = None;
-    for record in sample.iter().take(MOST_TITLES.min(sample.len().saturating_sub(1))) {
+    for record in sample.leading() {
         let any_number =
             record.fields().any(|field| number::parse(field, number::Comma::Likely).is_ok());
         // pandas heads an unnamed column `,0`.
@@ -51,39 +71,30 @@ fn from_table(mut table: Table, n: usize, warnings: &mut Vec<String>) -> Result<
         if is_data || header.is_some_and(|header: &Record| header.column(&VALUES).is_some()) {
             break;
         }
-        table.skip_title(record, any_number && !unnamed, warnings);
+        layout.skip_title(record, any_number && !unnamed);
         header = Some(record).filter(|record| record.width() == usual);
     }
-    let rows = table.sample();
-    if let [row] = &rows[..]
-        && row.width() == n
-    {
-        return (0..n).map(|column| table.number(row, column)).collect();
+    let rows = sample.body(&layout);
+    layout.roles = vec![Role::Other; usual];
+    if matches!(rows, [row] if row.width() == n) {
+        return Ok(layout.with((0..n).map(|column| (column, Role::Value))));
     }
-    let headed = header.and_then(|header| header.column(&VALUES));
-    let column = match headed {
+    let column = match header.and_then(|header| header.column(&VALUES)) {
         Some(column) => Some(column),
-        None => value_column(&table, &rows, header.is_some_and(|header| header.width() > 1))?,
+        None => value_column(sample, rows, header.is_some_and(|header| header.width() > 1))?,
     };
-    let (mut values, mut record) = (Vec::new(), Record::default());
-    while values.len() <= crate::limits::NODES && table.read(&mut record)? {
-        if record.width() > usual.max(2) || (usual == 1 && record.width() > 1) {
-            return Err(table
-                .error(record.line, "more fields than on the other lines; give one value a line"));
-        }
-        values.push(match column {
-            Some(column) => table.number(&record, column)?,
-            None => {
-                number::parse_finite(&record.fields().collect::<Vec<_>>().join("."), table.comma)
-                    .map_err(|problem| table.error(record.line, problem))?
-            }
-        });
-    }
-    Ok(values)
+    Ok(match column {
+        Some(column) => layout.with([(column, Role::Value)]),
+        None => layout.with([(0, Role::Value), (1, Role::Decimals)]),
+    })
 }
 
 /// The one numeric column that is not a row number; `None` for a column of decimal commas.
-fn value_column(table: &Table, rows: &[Record], has_header: bool) -> Result<Option<usize>> {
+fn value_column(
+    sample: &Sample,
+    rows: &[Record],
+    has_header: bool,
+) -> std::result::Result<Option<usize>, Problem> {
     let width = rows.iter().map(Record::width).max().unwrap_or(0);
     let mut numeric: Vec<usize> =
         (0..width).filter(|&column| rows.iter().any(|row| is_number(row.get(column)))).collect();
@@ -102,17 +113,18 @@ fn value_column(table: &Table, rows: &[Record], has_header: bool) -> Result<Opti
         [] => Ok(Some(0)),
         [column] => Ok(Some(column)),
         [0, 1]
-            if table.separator() == Some(b',')
+            if sample.separator == Some(b',')
                 && !has_header
                 && not_rows
                 && rows.iter().all(split_number) =>
         {
             Ok(None)
         }
-        _ => Err(table.error(
+        _ => Err((
             rows[0].line,
             "several columns hold numbers (or one has decimal commas); head the right one \
-             `value`, or give one value a line with decimal points",
+             `value`, or give one value a line with decimal points"
+                .into(),
         )),
     }
 }

@@ -2,14 +2,16 @@
 
 use std::collections::HashMap;
 
-use super::number::{self, is_error_cell, is_number};
-use super::record::heading;
-use super::table::MOST_TITLES;
-use super::text::{Lines, quoted};
-use super::{Flavor, Record, Table, names};
+use super::matrix_market::refuse_as_table;
 use crate::error::Result;
+use crate::formats::table::{
+    Flavor, Layout, MOST_TITLES, Record, Role, Sample, Table, heading, names,
+};
+use crate::formats::text::Lines;
+use crate::formats::text::number::{self, is_error_cell, is_number};
 use crate::limits;
 use crate::network::{Csr, Entry, Graph, Names};
+use crate::wording::quoted;
 
 const ENDS: [[&str; 2]; 16] = [
     ["source", "target"],
@@ -31,6 +33,8 @@ const ENDS: [[&str; 2]; 16] = [
 ];
 const WEIGHTS: [&str; 5] = ["weight", "w", "value", "strength", "cost"];
 
+const ROLES: [Role; 3] = [Role::Source, Role::Target, Role::Weight];
+
 /// Weights are read only if `weighted`, and are otherwise 1. `loops` keeps `i i w` lines.
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -40,12 +44,10 @@ pub struct Options {
 }
 
 pub fn read(lines: Lines, options: Options, warnings: &mut Vec<String>) -> Result<Graph> {
-    let mut table = Table::new(lines, Flavor::Loose)?;
-    super::matrix_market::refuse_as_table(&table)?;
-    let [from, to, weight] = find_columns(&mut table, warnings);
-    if !options.weighted {
-        warnings.extend(split_name(&table, weight));
-    }
+    let mut table = Table::new(lines, Flavor::Loose);
+    let layout = table.settle(|sample| Ok(Some(layout(sample, options))), warnings)?;
+    refuse_as_table(&table)?;
+    let [from, to, weight] = ROLES.map(|role| layout.column(role).unwrap_or(usize::MAX));
     let mut nodes = Nodes::default();
     let (mut edges, mut edge_lines): (Vec<Entry>, Vec<u64>) = (Vec::new(), Vec::new());
     let (mut record, mut unweighted) = (Record::default(), None);
@@ -101,12 +103,23 @@ pub fn read(lines: Lines, options: Options, warnings: &mut Vec<String>) -> Resul
         edges[listed..].iter_mut().for_each(|(i, j, _)| std::mem::swap(i, j));
     }
     let adjacency = Csr::from_entries(names.len(), &edges, |first, _| first);
-    Ok(Graph { adjacency, names: Names::Given(names), layout: None })
+    Ok(Graph { adjacency, names: Names::Given(names), positions: None })
 }
 
-/// Skips titles and a header, and returns the columns of the two ends and the weight.
-fn find_columns(table: &mut Table, warnings: &mut Vec<String>) -> [usize; 3] {
-    let sample = table.sample();
+fn layout(sample: &Sample, options: Options) -> Layout {
+    let mut layout = find_columns(&sample.records, sample.layout());
+    // A word stands where a weight would, as in `Room 1 Room 2`.
+    let weight = layout.column(Role::Weight).unwrap_or(usize::MAX);
+    let worded =
+        sample.body(&layout).iter().find(|row| row.get(weight).starts_with(char::is_alphabetic));
+    if let Some(row) = worded.filter(|_| !options.weighted && sample.separator.is_none()) {
+        let advice = "if names hold spaces, quote them or separate them with commas";
+        layout.doubts.push((row.line, format!("{} is ignored; {advice}", quoted(row.get(weight)))));
+    }
+    layout
+}
+
+fn find_columns(sample: &[Record], mut layout: Layout) -> Layout {
     let recurs = |at: usize, column: usize| {
         let name = sample[at].get(column);
         sample[at + 1..].iter().any(|later| later.get(0) == name || later.get(1) == name)
@@ -123,8 +136,8 @@ fn find_columns(table: &mut Table, warnings: &mut Vec<String>) -> [usize; 3] {
         let above_is_data = (0..at)
             .any(|above| sample[above].width() > 1 && (recurs(above, 0) || recurs(above, 1)));
         if named.is_some() || !(letters || above_is_data || recurs(at, from) || recurs(at, to)) {
-            table.skip_through(record.line);
-            return [from, to, named.unwrap_or(from.max(to) + 1)];
+            let columns = [from, to, named.unwrap_or(from.max(to) + 1)];
+            return layout.with_header(record).with(columns.into_iter().zip(ROLES));
         }
     }
     // Without a known header, a leading line is no edge if it is unlike the last and names no node.
@@ -143,21 +156,9 @@ fn find_columns(table: &mut Table, warnings: &mut Vec<String>) -> [usize; 3] {
         if !unlike || is_number(record.get(0)) || recurs(at, 0) || recurs(at, 1) {
             break;
         }
-        table.skip_title(record, !all_numbered || record.number_count() > 0, warnings);
+        layout.skip_title(record, !all_numbered || record.number_count() > 0);
     }
-    [0, 1, 2]
-}
-
-/// A warning if a word stands where a weight would, as in `Room 1 Room 2`.
-fn split_name(table: &Table, weight: usize) -> Option<String> {
-    let is_word = |field: &str| field.starts_with(char::is_alphabetic);
-    let sample = table.sample();
-    let record = sample.iter().find(|record| is_word(record.get(weight)))?;
-    let message = format!(
-        "{} is ignored; if names hold spaces, quote them or separate them with commas",
-        quoted(record.get(weight))
-    );
-    table.separator().is_none().then(|| table.error(record.line, message).to_string())
+    layout.with((0..).zip(ROLES))
 }
 
 /// A number, or NetworkX's `{'weight': 2}`, where `{}` means 1.

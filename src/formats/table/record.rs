@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::number::is_number;
+use crate::formats::text::number::is_number;
 
 /// What separates fields: a character, or any run of white space.
 pub type Separator = Option<u8>;
@@ -20,6 +20,10 @@ pub struct Record {
 impl Record {
     pub fn len(&self) -> usize {
         self.spans.len()
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.text.is_empty()
     }
 
     /// The number of fields, less the empty ones at the end.

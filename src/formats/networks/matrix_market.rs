@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use super::number::{exact, parse_plain};
-use super::text::{Lines, quoted};
-use super::{Flavor, Record, Table};
-use crate::error::{Result, invalid};
+use crate::error::{Error, Result, invalid};
+use crate::formats::table::{Flavor, Record, Table};
+use crate::formats::text::Lines;
+use crate::formats::text::number::{exact, parse_plain};
 use crate::limits;
 use crate::network::{Csr, Entry, System};
+use crate::wording::quoted;
 
 /// A file's matrix, with symmetric storage written out. Repeated entries are still apart.
 #[derive(Debug)]
@@ -106,8 +107,10 @@ pub fn read(mut lines: Lines, expect: Expect) -> Result<Matrix> {
 
 pub fn read_after_banner(banner: &str, lines: Lines, expect: Expect) -> Result<Matrix> {
     let banner = Banner::parse(banner).map_err(|problem| lines.error(lines.number(), problem))?;
-    let mut reader =
-        Reader { table: Table::new(lines, Flavor::Loose)?, record: Record::default(), banner };
+    let mut table = Table::new(lines, Flavor::Loose);
+    // The banner gives the columns, which leaves only the separator to settle.
+    table.settle(|sample| Ok(Some(sample.layout())), &mut Vec::new())?;
+    let mut reader = Reader { table, record: Record::default(), banner };
     let (rows, columns, promised) = reader.sizes(expect)?;
     let size_line = reader.record.line;
     let mut matrix = Matrix { rows, columns, entries: Vec::new(), pattern: reader.banner.pattern };
@@ -185,7 +188,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn error(&self, message: impl std::fmt::Display) -> crate::Error {
+    fn error(&self, message: impl std::fmt::Display) -> Error {
         self.table.error(self.record.line, message)
     }
 

@@ -1,17 +1,17 @@
-//! Lines to records: separators, quotes, comments, blank rows and titles.
+//! Lines to records: separators, quotes, comments and blank rows.
 
 use std::collections::VecDeque;
 use std::fmt::Display;
 
 use super::dialect::{self, without_comment};
-use super::number::{self, Comma};
+use super::layout::{Layout, MOST_TITLES, Problem, Sample};
 use super::record::{Record, Separator};
-use super::text::{Lines, quoted};
 use crate::error::{Error, Result, invalid};
+use crate::formats::text::Lines;
+use crate::formats::text::number::{self, Comma};
 
-/// The lines looked at to learn a file's dialect, and the most that may precede its data.
-pub const SAMPLE: usize = 200;
-pub const MOST_TITLES: usize = 30;
+/// The lines looked at to learn a file's dialect and layout.
+const SAMPLE: usize = 200;
 /// The most lines that one quoted field may span.
 const MOST_QUOTED_LINES: usize = 50;
 
@@ -21,6 +21,8 @@ pub enum Flavor {
     Loose,
     /// Written by loggers and spreadsheets: an empty field means something.
     Cells,
+    /// Cells that arrive over time, so that no line is waited for until it is needed.
+    Live,
 }
 
 pub struct Table<'a> {
@@ -42,8 +44,8 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Reads nothing yet; call `look_ahead` to learn the dialect.
-    pub fn unread(lines: Lines<'a>, flavor: Flavor) -> Self {
+    /// Reads nothing yet.
+    pub fn new(lines: Lines<'a>, flavor: Flavor) -> Self {
         Self {
             lines,
             flavor,
@@ -58,14 +60,40 @@ impl<'a> Table<'a> {
         }
     }
 
-    pub fn new(lines: Lines<'a>, flavor: Flavor) -> Result<Self> {
-        let mut table = Self::unread(lines, flavor);
-        table.look_ahead(SAMPLE)?;
-        Ok(table)
+    /// Settles the layout, and skips to the data. `judge` tells it from a sample of the lines. It
+    /// may return `None` to see more of them, unless the sample is complete.
+    pub fn settle(
+        &mut self,
+        judge: impl Fn(&Sample) -> std::result::Result<Option<Layout>, Problem>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Layout> {
+        let layout = loop {
+            let more = self.look_ahead(if self.flavor == Flavor::Live { 1 } else { SAMPLE })?;
+            let records = self.records_ahead();
+            let commented = self.comment.as_ref().map(|(number, text)| {
+                self.record_of(*number, text.trim_start_matches(['#', '%', '/']))
+            });
+            let complete = !more || records.len() > MOST_TITLES;
+            let sample = Sample {
+                records,
+                commented,
+                separator: self.separator,
+                comma: self.comma,
+                complete,
+            };
+            if let Some(layout) = judge(&sample).map_err(|(line, cause)| self.error(line, cause))? {
+                break layout;
+            }
+        };
+        self.ahead.retain(|&(number, _)| number > layout.preamble_end);
+        warnings
+            .extend(layout.doubts.iter().map(|(line, doubt)| self.error(*line, doubt).to_string()));
+        Ok(layout)
     }
 
+    /// Line 0 stands for the whole file.
     pub fn error(&self, line: u64, message: impl Display) -> Error {
-        self.lines.error(line, message)
+        if line == 0 { self.file_error(message) } else { self.lines.error(line, message) }
     }
 
     pub fn file_error(&self, message: impl Display) -> Error {
@@ -76,12 +104,8 @@ impl<'a> Table<'a> {
         self.lines.number()
     }
 
-    pub fn separator(&self) -> Separator {
-        self.separator
-    }
-
     /// Reads up to `count` more lines and judges the dialect again. Returns whether any came.
-    pub fn look_ahead(&mut self, count: usize) -> Result<bool> {
+    fn look_ahead(&mut self, count: usize) -> Result<bool> {
         let (before, mut line, mut bytes) = (self.ahead.len(), String::new(), 0);
         while self.ahead.len() < before + count
             && (bytes < 1 << 20 || self.ahead.len() < 4)
@@ -101,7 +125,7 @@ impl<'a> Table<'a> {
         let lines =
             lines.map(|line| if loose { line.split(" {").next().unwrap_or(line) } else { line });
         self.separator = self.declared.or_else(|| dialect::separator(lines));
-        let sample = self.sample();
+        let sample = self.records_ahead();
         let mut fields = sample.iter().flat_map(Record::fields);
         self.comma = if fields.clone().any(number::has_decimal_comma) {
             Comma::Decimal
@@ -116,30 +140,9 @@ impl<'a> Table<'a> {
     }
 
     /// The records looked at so far, which `read` will still hand out.
-    pub fn sample(&self) -> Vec<Record> {
+    fn records_ahead(&self) -> Vec<Record> {
         let records = self.ahead.iter().filter(|(_, line)| !is_empty_row(line));
         records.map(|(number, line)| self.record_of(*number, line)).collect()
-    }
-
-    /// The comment above the first record, split as records are.
-    pub fn commented_header(&self) -> Option<Record> {
-        let (number, text) = self.comment.as_ref()?;
-        Some(self.record_of(*number, text.trim_start_matches(['#', '%', '/'])))
-    }
-
-    /// Skips every line up to and including `line`.
-    pub fn skip_through(&mut self, line: u64) {
-        self.ahead.retain(|&(number, _)| number > line);
-    }
-
-    /// Skips a leading line, and says so if it might have been meant as data.
-    pub fn skip_title(&mut self, title: &Record, doubtful: bool, warnings: &mut Vec<String>) {
-        if doubtful {
-            let text = quoted(&title.fields().collect::<Vec<_>>().join(" "));
-            let message = format!("skipped {text} as a title; start it with # to silence this");
-            warnings.push(self.error(title.line, message).to_string());
-        }
-        self.skip_through(title.line);
     }
 
     /// Fills `record` with the next one. Returns false at the end.
@@ -188,7 +191,7 @@ impl<'a> Table<'a> {
                 if tag.len() > 1 && self.tags.len() < 1000 {
                     self.tags.push((self.lines.number(), tag.to_owned()));
                 }
-            } else if !text.is_empty() || (self.flavor == Flavor::Cells && line.contains('\t')) {
+            } else if !text.is_empty() || (self.flavor != Flavor::Loose && line.contains('\t')) {
                 if self.flavor == Flavor::Loose && line.as_bytes().contains(&b'#') {
                     line.truncate(without_comment(line).len());
                 }

@@ -1,0 +1,50 @@
+//! What an adversarial run adds to its summary.
+
+use crate::cli::console::Console;
+use crate::cli::progress::Bar;
+use crate::cli::summary::spread;
+use crate::error::Result;
+use crate::experiment::Experiment;
+use crate::simulate::{Daemon, Plan, Scenario, Schedule, Tuning};
+use crate::sweep::{Cell, Sweep};
+use crate::wording::{count, rounded, short};
+
+/// Says how close the adversary comes to the bound, beside round-robin on the same trials.
+pub fn compare_with_round_robin(
+    experiment: &Experiment,
+    cells: &[Cell],
+    trials: std::ops::Range<u64>,
+    tuning: Tuning,
+    console: Console,
+) -> Result<()> {
+    let adversarial = &experiment.config.scenario;
+    if cells.iter().all(|cell| cell.bound.is_none()) {
+        return Ok(());
+    }
+    let scenario = Scenario {
+        schedule: Schedule { kind: Daemon::RoundRobin, ..adversarial.schedule },
+        ..adversarial.clone()
+    };
+    let sweep = Sweep::new(Plan::new(&experiment.network.system, &scenario, tuning)?, trials)?;
+    let tally = sweep.run_whole(&Bar::new(&sweep, sweep.trial_count(), console))?;
+    let pairs: Vec<(Cell, Cell)> = cells.iter().copied().zip(tally.rows(&scenario)).collect();
+    let share = |cell: &Cell| {
+        cell.bound
+            .filter(|&bound| bound > 0.0)
+            .map_or("-".into(), |bound| rounded(cell.error_mean / bound, 3))
+    };
+    console.say("mean error as a share of the bound:");
+    let rows: Vec<&[(Cell, Cell)]> = pairs.chunks(scenario.sweep.iterations.len()).collect();
+    for row in spread(&rows, 2) {
+        let started = &row[usize::from(row.len() > 1 && row[0].0.iterations == 0)..];
+        for (ours, theirs) in spread(started, 4) {
+            let (delta, rounds) = (short(ours.delta), count(ours.iterations, "round"));
+            console.say(format_args!(
+                "  δ = {delta}, {rounds}: adversarial {}, round-robin {}",
+                share(ours),
+                share(theirs)
+            ));
+        }
+    }
+    Ok(())
+}

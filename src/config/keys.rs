@@ -1,0 +1,114 @@
+//! Every config key: its name, what it takes, and its default.
+//!
+//! The check for unknown keys and the resolved config, in this order, both follow from the list.
+//! A key with no default is stored only when it is given, so adding one changes no stored config.
+
+use super::kinds::{Count, Flag, Kind, Nested, Number, Range, Text};
+use crate::limits;
+use crate::simulate::Interval;
+
+pub struct Key<K: Kind> {
+    /// Dotted. `*` stands for any one part.
+    pub path: &'static str,
+    pub kind: K,
+    pub default: Option<K::Value>,
+}
+
+impl<K: Kind> Key<K> {
+    pub fn name(&self) -> &'static str {
+        self.path.rsplit('.').next().unwrap_or(self.path)
+    }
+}
+
+/// Makes a constant of each `NAME: Kind = path, kind, default;`, and lists the paths in `ALL`.
+macro_rules! keys {
+    ($($name:ident: $type:ty = $path:literal, $kind:expr, $default:expr;)*) => {
+        $(pub const $name: Key<$type> = Key { path: $path, kind: $kind, default: $default };)*
+        pub const ALL: &[&str] = &[$($path),*];
+    };
+}
+
+const POSITIVE: Number = Number(|x| x > 0.0, "a number above 0");
+const NOT_NEGATIVE: Number = Number(|x| x >= 0.0, "a number, 0 or more");
+const UP_TO_ONE: Number = Number(|x| (0.0..=1.0).contains(&x), "a number from 0 to 1");
+const UP_TO_TWO: Number = Number(|x| (0.0..=2.0).contains(&x), "a number from 0 to 2");
+const SLOWDOWN: Number = Number(|x| (1.0..=1e6).contains(&x), "a number from 1 to 1000000");
+const OMEGA: Number =
+    Number(|x| x > 0.0 && x < 2.0, "above 0 and below 2, as no other value can converge");
+pub const LENGTH: Number =
+    Number(|x| (1e-100..=1e100).contains(&x), "a number above 0 (from 1e-100 to 1e100)");
+const SIZE: Count = Count(1, limits::NODES as u64);
+const ANY_SEED: Count = Count(0, i64::MAX as u64);
+
+keys! {
+    NAME: Text = "name", Text, None;
+    TRIALS: Count = "trials", Count(1, limits::TRIALS), Some(1000);
+
+    TOPOLOGY: Nested = "topology", Nested, None;
+    KIND: Text = "topology.kind", Text, None;
+    N: Count = "topology.n", SIZE, None;
+    ROWS: Count = "topology.rows", SIZE, None;
+    COLS: Count = "topology.cols", SIZE, None;
+    SIDE: Number = "topology.side", LENGTH, Some(3.0);
+    RADIUS: Number = "topology.radius", POSITIVE, None;
+    P: Number = "topology.p", UP_TO_ONE, None;
+    M: Count = "topology.m", SIZE, None;
+    NEAREST: Count = "topology.nearest", SIZE, None;
+    DIRECTED: Flag = "topology.directed", Flag, Some(false);
+    LAYOUT_SEED: Count = "topology.seed", ANY_SEED, None;
+    FILE: Text = "topology.file", Text, None;
+
+    WEIGHTS: Nested = "weights", Nested, None;
+    RULE: Text = "weights.rule", Text, Some(Text::of("max-degree"));
+    COUPLING: Number = "weights.coupling", NOT_NEGATIVE, Some(1.0);
+    WEIGHTED: Flag = "weights.weighted", Flag, Some(false);
+
+    SEED: Count = "seed", ANY_SEED, Some(1);
+
+    SWEEP: Nested = "sweep", Nested, None;
+    DELTA: Nested = "sweep.delta", Nested, None;
+    ITERATIONS: Nested = "sweep.iterations", Nested, None;
+    FROM: Number = "sweep.*.from", NOT_NEGATIVE, None;
+    TO: Number = "sweep.*.to", NOT_NEGATIVE, None;
+    POINTS: Count = "sweep.*.points", Count(1, limits::CELLS as u64), None;
+    SPACING: Number = "sweep.*.step", POSITIVE, None;
+
+    INPUT: Nested = "input", Nested, None;
+    MODEL: Text = "input.model", Text, Some(Text::of("uniform"));
+    PERIOD: Number = "input.period", POSITIVE, Some(50.0);
+    STEP: Number = "input.step", UP_TO_TWO, Some(0.1);
+    CENTER: Range = "input.center", Range, Some(Interval(0.0, 1.0));
+
+    START: Nested = "start", Nested, None;
+    START_RANGE: Range = "start.range", Range, Some(Interval(-1.0, 1.0));
+
+    SCHEDULE: Nested = "schedule", Nested, None;
+    DAEMON: Text = "schedule.kind", Text, Some(Text::of("sync"));
+    SHARE: Number = "schedule.share", UP_TO_ONE, Some(0.1);
+    FACTOR: Number = "schedule.factor", SLOWDOWN, Some(10.0);
+    ORDER: Text = "schedule.order", Text, Some(Text::of("write-first"));
+
+    ALGORITHM: Nested = "algorithm", Nested, None;
+    GUARD: Flag = "algorithm.guard", Flag, Some(false);
+    RELAXATION: Number = "algorithm.relaxation", OMEGA, Some(1.0);
+
+    FAULTS: Nested = "faults", Nested, None;
+    LOSS: Number = "faults.loss", UP_TO_ONE, Some(0.0);
+    ON_LOSS: Text = "faults.on_loss", Text, Some(Text::of("hold"));
+    CORRUPT: Nested = "faults.corrupt", Nested, None;
+    ROUND: Count = "faults.corrupt.*.round", Count(0, limits::ROUNDS), None;
+    FRACTION: Number = "faults.corrupt.*.fraction", UP_TO_ONE, Some(0.1);
+    DAMAGE: Text = "faults.corrupt.*.kind", Text, Some(Text::of("random"));
+    MAGNITUDE: Number = "faults.corrupt.*.magnitude", NOT_NEGATIVE, Some(1e6);
+}
+
+/// The names of the keys in the table at `path`, in order.
+pub fn within(path: &str) -> impl Iterator<Item = &'static str> + Clone {
+    ALL.iter().filter_map(move |key| {
+        let (table, name) = key.rsplit_once('.').unwrap_or(("", key));
+        let (mut ours, mut theirs) = (table.split('.'), path.split('.'));
+        let alike =
+            ours.all(|part| theirs.next().is_some_and(|other| part == "*" || part == other));
+        (alike && theirs.next().is_none()).then_some(name)
+    })
+}

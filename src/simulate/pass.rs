@@ -1,0 +1,25 @@
+//! One run through the rounds, and how it holds the errors of the δ that it serves.
+
+/// Smaller errors become 0 every [`FLUSH_EVERY`] rounds, before they turn subnormal and slow.
+const FLUSH_BELOW: f64 = 1e-290;
+pub const FLUSH_EVERY: u64 = 16;
+
+pub fn flushed(value: f64) -> f64 {
+    if value.abs() < FLUSH_BELOW { 0.0 } else { value }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pass<'a> {
+    pub deltas: &'a [f64],
+    /// The place of the first of them among the sweep's δ.
+    pub first_row: usize,
+    pub form: Form,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Form {
+    /// c = δ N + R, with N the response to unit noise and R the run at δ = 0.
+    Superposed,
+    /// Each δ has a state of its own.
+    Separate,
+}

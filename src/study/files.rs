@@ -1,0 +1,83 @@
+//! The files that a run leaves, each checked before the work starts.
+
+use std::path::Path;
+
+use super::per_trial;
+use super::stored::{CHECKPOINT, META, Stored};
+use crate::config::Config;
+use crate::error::Result;
+use crate::formats::output::{Claims, Output, Staged, sibling};
+use crate::formats::results;
+use crate::sweep::{Cell, Tally};
+
+/// The results of a run or a merge.
+pub struct Finished {
+    pub config: Config,
+    pub cells: Vec<Cell>,
+    pub meta: Stored,
+}
+
+impl Finished {
+    pub(super) fn new(config: Config, mut meta: Stored, tally: Tally) -> Self {
+        let cells = tally.rows(&config.scenario);
+        meta.recovery = tally.recovery(&config.scenario);
+        meta.tally = meta.shard.map(|_| tally);
+        Self { config, cells, meta }
+    }
+}
+
+/// A results CSV and the metadata beside it.
+pub struct ResultsFiles {
+    csv: Output,
+    /// Only beside a real file.
+    meta: Option<Output>,
+}
+
+impl ResultsFiles {
+    pub fn claim(claims: &mut Claims, path: &Path) -> Result<Self> {
+        let csv = claims.output(path)?;
+        let meta = csv.file().map(|_| claims.output(&sibling(path, META))).transpose()?;
+        Ok(Self { csv, meta })
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        [&self.csv].into_iter().chain(&self.meta).map(|output| output.path.as_path())
+    }
+
+    pub fn stage(&self, Finished { config, cells, meta }: &Finished) -> Result<Vec<Staged>> {
+        let asynchronous = !config.scenario.schedule.is_synchronous();
+        let csv = self.csv.stage(|out| results::write(&config.name, cells, asynchronous, out));
+        [csv]
+            .into_iter()
+            .chain(self.meta.iter().map(|output| output.stage(|out| meta.write(out))))
+            .collect()
+    }
+}
+
+pub struct RunFiles {
+    pub(super) results: ResultsFiles,
+    /// Only beside a real file.
+    pub(super) checkpoint: Option<Output>,
+    pub(super) per_trial: Option<per_trial::Place>,
+}
+
+impl RunFiles {
+    pub fn claim(claims: &mut Claims, out: &Path, per_trial: Option<&Path>) -> Result<Self> {
+        let results = ResultsFiles::claim(claims, out)?;
+        let checkpoint = results.csv.file().map(|_| claims.output(&sibling(out, CHECKPOINT)));
+        Ok(Self {
+            checkpoint: checkpoint.transpose()?,
+            per_trial: per_trial.map(|path| per_trial::Place::claim(claims, path)).transpose()?,
+            results,
+        })
+    }
+
+    /// `None` if the results go to a stream.
+    pub fn checkpoint(&self) -> Option<&Path> {
+        self.checkpoint.as_ref().map(|output| output.path.as_path())
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.results.paths().chain(self.per_trial.iter().map(|place| place.output.path.as_path()))
+    }
+}
