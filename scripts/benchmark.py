@@ -2,7 +2,7 @@
 """Times the whole `ss-iter` process, beside the Python peers, and prints Markdown tables.
 
     pip install -r scripts/peers/requirements.txt
-    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [before] [--repeats 5]
+    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [analyze] [before] [--repeats 5]
 
 Commands that are compared take turns, and each figure is the median of its runs.
 """
@@ -203,6 +203,19 @@ def track(repeats: int) -> None:
     row("track, 1,000,000 rows of 32 nodes, file to file", *in_turns([command], repeats))
 
 
+def analyze(repeats: int) -> None:
+    header("network of 10,000 nodes", "ss-iter analyze --tolerance 1e-6")
+    networks = {
+        "ring": "kind='ring',n=10000",
+        "grid": "kind='grid',rows=100,cols=100",
+        "unit disc": disc(10_000),
+        "Erdős–Rényi, mean degree 10": "kind='erdos-renyi',n=10000,p=0.001",
+    }
+    for name, topology in networks.items():
+        command = Workload(name, topology, 1, 1).command("analyze", "--tolerance", "1e-6")
+        row(name, *in_turns([command], repeats))
+
+
 def build_of(commit: str) -> str:
     """The binary of an earlier commit, built once and kept under target/."""
     folder = ROOT / "target" / commit
@@ -229,6 +242,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "scaling": scaling,
     "async": asynchronous,
     "track": track,
+    "analyze": analyze,
     "before": before,
 }
 

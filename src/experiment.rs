@@ -10,7 +10,7 @@ use crate::formats::text::{Lines, read_hashed};
 use crate::network::{Graph, Names, Network, Rule, System, geometry};
 use crate::simulate::{Plan, Tuning};
 use crate::sweep::{Cell, Sweep};
-use crate::theory::Analysis;
+use crate::theory::{Analysis, Convergence, Effort};
 use crate::track::{TrackOptions, Tracker};
 
 /// A config, and the system W u = v on the network that it describes.
@@ -54,9 +54,11 @@ impl Experiment {
         Ok(sweep.run_whole(&())?.rows(&self.config.scenario))
     }
 
-    /// What theory says of the network, without simulating.
+    /// What theory says of the network under the config's schedule and loss, without simulating.
     pub fn analyze(&self) -> Analysis {
-        Analysis::of(&self.network)
+        let (system, regime) = (&self.network.system, self.config.scenario.regime());
+        let effort = Effort::usual(system);
+        Analysis::of(&self.network, &Convergence::of(system, regime, &effort), &effort)
     }
 
     /// The algorithm, ready to run on readings one time step at a time.

@@ -53,6 +53,22 @@ pub fn random_dominant(random: &mut Sequence, n: usize, density: f64, relaxation
     from_entries(n, &entries, relaxation)
 }
 
+/// Signed and directed, with ‖B‖ > 1 > ρ(|B|): a dominant system whose unknowns have other units.
+pub fn random_contracting(random: &mut Sequence, n: usize, relaxation: f64) -> System {
+    loop {
+        let dominant = random_dominant(random, n, 0.6, 1.0);
+        let units: Vec<f64> = (0..n).map(|_| 30f64.powf(random.unit())).collect();
+        let diagonal = dominant.diagonal().iter().enumerate().map(|(i, &w)| (i, i, w));
+        let entries = dominant.links().entries().chain(diagonal);
+        let entries: Vec<Entry> =
+            entries.map(|(i, j, w)| (i as u32, j as u32, w * units[j])).collect();
+        let system = from_entries(n, &entries, relaxation);
+        if system.norm_b() > 1.0 {
+            return system;
+        }
+    }
+}
+
 pub fn experiment(config: &str) -> Experiment {
     Experiment::new(Config::parse(config).unwrap()).unwrap()
 }

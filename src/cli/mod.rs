@@ -13,6 +13,7 @@ mod run;
 mod solve;
 mod summary;
 mod track;
+mod verdict;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;

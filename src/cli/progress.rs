@@ -1,6 +1,9 @@
-//! The progress bar, shown only on a terminal.
+//! Progress, shown only on a terminal.
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use super::console::Console;
 use super::interrupt;
@@ -30,5 +33,51 @@ impl Progress for Bar {
     fn advance(&self, rounds: u64) -> bool {
         self.0.inc(rounds);
         !interrupt::requested()
+    }
+}
+
+/// For work of unknown length. It shows only after a second, and then keeps moving by itself.
+pub struct Spinner(ProgressBar);
+
+impl Spinner {
+    pub fn during<T>(stage: &'static str, console: Console, work: impl FnOnce(&Self) -> T) -> T {
+        let style = ProgressStyle::with_template("{spinner} {prefix}{msg}  {elapsed} gone");
+        let bar = ProgressBar::hidden().with_prefix(stage);
+        let spinner =
+            Self(bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner())));
+        let (working, done) = mpsc::channel::<()>();
+        std::thread::scope(|scope| {
+            let bar = &spinner.0;
+            scope.spawn(move || {
+                let waited = |millis| {
+                    done.recv_timeout(Duration::from_millis(millis))
+                        == Err(RecvTimeoutError::Timeout)
+                };
+                if !console.quiet && waited(1000) {
+                    bar.set_draw_target(ProgressDrawTarget::stderr());
+                    while waited(100) {
+                        let rounds = Some(bar.position()).filter(|&rounds| rounds > 0);
+                        bar.set_message(
+                            rounds.map(|rounds| format!(", round {rounds}")).unwrap_or_default(),
+                        );
+                        bar.tick();
+                    }
+                    bar.finish_and_clear();
+                }
+            });
+            let _working = working;
+            work(&spinner)
+        })
+    }
+
+    pub fn stage(&self, stage: &'static str) {
+        self.0.set_prefix(stage);
+    }
+}
+
+impl Progress for Spinner {
+    fn advance(&self, rounds: u64) -> bool {
+        self.0.inc(rounds);
+        true
     }
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::arguments::{positive, rounds};
 use super::console::{self, Console};
+use super::progress::Spinner;
 use crate::error::{Result, invalid};
 use crate::formats::networks::matrix_market::{self, Expect};
 use crate::formats::networks::vector;
@@ -30,8 +31,8 @@ pub struct Args {
     /// Where u goes, one value a line; - for standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     out: PathBuf,
-    /// Where ‖B‖ < 1, the largest error of any value [default: 1e-12 ‖u‖]; otherwise the largest
-    /// residual relative to ‖v‖ [default: 1e-12]
+    /// The largest error of any value [default: 1e-12 ‖u‖]. Where no error can be certified, the
+    /// largest relative residual, with each row divided by its diagonal [default: 1e-12]
     #[arg(long, value_name = "E", value_parser = positive)]
     tolerance: Option<f64>,
     /// Give up after this many rounds
@@ -59,8 +60,10 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let v = vector::read(Lines::open(&args.rhs)?, system.len(), &mut warnings)?;
     warnings.iter().for_each(console::warn);
 
-    let solution =
-        solve(&system, &v, args.tolerance, args.max_rounds).map_err(|error| error.at(&place))?;
+    let solution = Spinner::during("solving", console, |spinner| {
+        solve(&system, &v, args.tolerance, args.max_rounds, spinner)
+    })
+    .map_err(|error| error.at(&place))?;
     output
         .stage(|out| {
             solution.values.iter().try_for_each(|&value| writeln!(out, "{}", exact(value + 0.0)))
@@ -70,7 +73,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     console.say(match solution.stop {
         Stop::Certified(error) => format!("solved in {rounds}, with a certified error bound of {} (‖B‖ = {norm_b})", short(error)),
         Stop::Residual(residual) => {
-            format!("solved in {rounds}, to a relative residual of {}; the error itself may be larger (‖B‖ = {norm_b})", short(residual))
+            format!("solved in {rounds}, to a relative residual of at most {}; the error itself may be larger (‖B‖ = {norm_b})", short(residual))
         }
     });
     Ok(())

@@ -5,8 +5,13 @@ use crate::study::Finished;
 use crate::wording::{count, rounded, short};
 
 /// The lines of a summary that speak of the results themselves.
-pub fn summarise(Finished { cells, meta, .. }: &Finished, console: Console) {
+pub fn summarise(Finished { cells, meta, lacks_tight_bound, .. }: &Finished, console: Console) {
     let Some(last) = cells.last() else { return };
+    if *lacks_tight_bound {
+        console.say(
+            "the results have no tight_bound, as an earlier ss-iter stored some of the trials",
+        );
+    }
     let smallest =
         cells.iter().find(|cell| cell.iterations == last.iterations && cell.delta < last.delta);
     let ends: Vec<String> = smallest
@@ -24,7 +29,7 @@ pub fn summarise(Finished { cells, meta, .. }: &Finished, console: Console) {
     }
     for reports in meta.recovery.chunk_by(|a, b| a.corruption == b.corruption) {
         console.say(format_args!(
-            "recovery from the corruption at round {}, to within twice the error before it:",
+            "recovery from the corruption at round {}, until all state is within twice its error before it:",
             reports[0].round
         ));
         // The metadata has every δ.

@@ -13,7 +13,7 @@ const GROUP: usize = 128;
 /// Adding less than this share of a number leaves it unchanged.
 const NEGLIGIBLE: f64 = f64::EPSILON / 8.0;
 
-fn larger(a: &Lanes, b: &Lanes) -> Lanes {
+pub fn larger(a: &Lanes, b: &Lanes) -> Lanes {
     Lanes::from_fn(|lane| a[lane].max(b[lane]))
 }
 
@@ -132,4 +132,17 @@ fn raise<S: Simd>(simd: S, deltas: &[f64], noise: &[Lanes], rest: &[Lanes], norm
         }
         norm.store(out);
     }
+}
+
+/// For each trial, with y its values and a the `weights`: Σ |y|, Σ |a y| and Σ (a y)².
+pub fn sums(cpu: Cpu, block: &[Lanes], weights: &[f64]) -> [Lanes; 3] {
+    dispatch!(cpu.simd.level, simd => {
+        let [mut plain, mut weighted, mut squares] = [Wide::splat(simd, 0.0); 3];
+        for (row, &weight) in block.iter().zip(weights) {
+            let size = Wide::load(simd, row).abs();
+            let term = size * weight;
+            (plain, weighted, squares) = (plain + size, weighted + term, squares + term * term);
+        }
+        [plain.to_lanes(), weighted.to_lanes(), squares.to_lanes()]
+    })
 }

@@ -82,18 +82,22 @@ impl Csr {
     }
 
     /// The places of a row's entries among all entries.
+    #[inline]
     pub fn span(&self, row: usize) -> Range<usize> {
         self.starts[row]..self.starts[row + 1]
     }
 
+    #[inline]
     pub fn columns(&self, row: usize) -> &[u32] {
         &self.columns[self.span(row)]
     }
 
+    #[inline]
     pub fn values(&self, row: usize) -> &[f64] {
         &self.values[self.span(row)]
     }
 
+    #[inline]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         self.columns(row).iter().zip(self.values(row)).map(|(&j, &value)| (j as usize, value))
     }
@@ -127,6 +131,15 @@ impl Csr {
         diagonal
     }
 
+    /// With each entry replaced by `change(row, column, value)`.
+    pub fn mapped(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
+        let mut matrix = Self::with_capacity(self.len(), self.entry_count());
+        for i in 0..self.len() {
+            matrix.push_row(self.row(i).map(|(j, value)| (j as u32, change(i, j, value))));
+        }
+        matrix
+    }
+
     pub fn transposed(&self) -> Self {
         let entries: Vec<Entry> = self.entries().map(|(i, j, w)| (j as u32, i as u32, w)).collect();
         Self::from_entries(self.len(), &entries, |first, _| first)
@@ -134,9 +147,12 @@ impl Csr {
 
     /// `product` = this matrix times `vector`.
     pub fn multiply(&self, vector: &[f64], product: &mut [f64]) {
-        let row = |(i, out): (usize, &mut f64)| {
-            *out = self.row(i).fold(0.0, |sum, (j, weight)| sum + weight * vector[j]);
-        };
+        self.for_each_row(product, |i| self.row(i).fold(0.0, |sum, (j, w)| sum + w * vector[j]));
+    }
+
+    /// Fills `product` with a value for each row, on all threads if the matrix is large.
+    pub fn for_each_row(&self, product: &mut [f64], value: impl Fn(usize) -> f64 + Sync) {
+        let row = |(i, out): (usize, &mut f64)| *out = value(i);
         if self.entry_count() > 200_000 {
             product.par_iter_mut().enumerate().with_min_len(64).for_each(row);
         } else {

@@ -11,6 +11,8 @@ pub struct System {
     relaxation: f64,
     norm_a: f64,
     norm_b: f64,
+    /// Whether each node weighs all its neighbours alike.
+    even: bool,
 }
 
 impl System {
@@ -25,7 +27,9 @@ impl System {
                 diagonal.len()
             ));
         }
-        let mut system = Self { diagonal, links, relaxation, norm_a: 0.0, norm_b: 0.0 };
+        let even =
+            (0..links.len()).all(|i| links.values(i).windows(2).all(|pair| pair[0] == pair[1]));
+        let mut system = Self { diagonal, links, relaxation, even, norm_a: 0.0, norm_b: 0.0 };
         for row in 0..system.len() {
             let (gain, sum) = (system.gain(row).abs(), system.row_norm(row));
             if !(gain.is_finite() && sum.is_finite() && system.diagonal[row].is_finite()) {
@@ -66,6 +70,7 @@ impl System {
     }
 
     /// A's entry for a node.
+    #[inline]
     pub fn gain(&self, node: usize) -> f64 {
         self.relaxation / self.diagonal[node]
     }
@@ -76,6 +81,7 @@ impl System {
     }
 
     /// A row of B without the diagonal.
+    #[inline]
     pub fn row(&self, node: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         let gain = self.gain(node);
         self.links.row(node).map(move |(j, w)| (j, -gain * w))
@@ -86,6 +92,34 @@ impl System {
         Csr::from_rows(self.len(), self.edges(), |i, row| {
             row.extend(self.row(i).chain([(i, self.keep())]).map(|(j, b)| (j as u32, b)));
         })
+    }
+
+    /// `product` = |B| `vector`.
+    pub fn multiply_absolute(&self, vector: &[f64], product: &mut [f64]) {
+        let keep = self.keep().abs();
+        self.links.for_each_row(product, |i| {
+            let own = if keep == 0.0 { 0.0 } else { keep * vector[i] };
+            match self.links.values(i).first() {
+                Some(weight) if self.even => {
+                    let sum: f64 = self.links.columns(i).iter().map(|&j| vector[j as usize]).sum();
+                    own + (self.gain(i) * weight).abs() * sum
+                }
+                _ => self.row(i).fold(own, |sum, (j, b)| sum + b.abs() * vector[j]),
+            }
+        });
+    }
+
+    /// Whether no entry of `sign` · B is negative.
+    pub fn has_sign(&self, sign: f64) -> bool {
+        let row = |i| self.row(i).all(|(_, b)| sign * b >= 0.0);
+        sign * self.keep() >= 0.0 && (0..self.len()).all(row)
+    }
+
+    /// The system whose B is `matrix`, which has a constant diagonal, and whose A is the identity.
+    pub fn iterating(mut matrix: Csr) -> Result<Self> {
+        let relaxation = 1.0 - matrix.take_diagonal()[0];
+        matrix.scale_rows(|_| -1.0);
+        Self::new(vec![relaxation; matrix.len()], matrix, relaxation, &Names::Numbers { first: 0 })
     }
 
     /// Σⱼ≠ᵢ |Wᵢⱼ| / |Wᵢᵢ|, which is below 1 in a dominant row.

@@ -17,6 +17,7 @@ pub struct Sample {
     pub margin: f64,
     pub bound: f64,
     pub paper_bound: f64,
+    pub tight_bound: f64,
 }
 
 pub struct Curve {
@@ -33,6 +34,10 @@ pub struct Panel {
 
 fn bound_pen(color: Color) -> Pen {
     Pen { color, width: 1.25, dash: Some((6.0, 4.0)) }
+}
+
+fn tight_pen(color: Color) -> Pen {
+    Pen::solid(color, 0.75)
 }
 
 fn paper_pen(color: Color) -> Pen {
@@ -67,7 +72,12 @@ pub fn draw(panels: &[Panel], title: Option<&str>, label: &str, log_x: Option<bo
     let broken = samples.clone().any(|sample| sample.value > sample.paper_bound * (1.0 + 1e-9));
     let heights = curves.flat_map(|curve| {
         let of = move |sample: &Sample| {
-            [sample.value, sample.bound, if broken { sample.paper_bound } else { f64::NAN }]
+            [
+                sample.value,
+                sample.bound,
+                sample.tight_bound,
+                if broken { sample.paper_bound } else { f64::NAN },
+            ]
         };
         curve.samples.iter().flat_map(of).map(|height| (curve.delta, height))
     });
@@ -89,6 +99,11 @@ pub fn draw(panels: &[Panel], title: Option<&str>, label: &str, log_x: Option<bo
             samples.clone().any(|sample| sample.bound.is_finite()),
             Mark::Line(bound_pen(INK)),
             "bound",
+        ),
+        (
+            samples.clone().any(|sample| sample.tight_bound.is_finite()),
+            Mark::Line(tight_pen(INK)),
+            "tight bound",
         ),
         (broken, Mark::Line(paper_pen(INK)), "paper's bound"),
         (
@@ -170,6 +185,7 @@ fn draw_curve(
         figure.polygon(outline.collect(), faded(color, 0.3));
     }
     frame.curve(figure, [x, y], &along(|sample| sample.bound), bound_pen(color));
+    frame.curve(figure, [x, y], &along(|sample| sample.tight_bound), tight_pen(color));
     if paper {
         frame.curve(figure, [x, y], &along(|sample| sample.paper_bound), paper_pen(color));
     }

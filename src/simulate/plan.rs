@@ -8,7 +8,7 @@ use super::synchronous::{self, Solution, Update};
 use crate::error::{Result, invalid};
 use crate::kernel::{Kernel, LANES, SimdLevel};
 use crate::network::System;
-use crate::theory::{Bounds, Reference};
+use crate::theory::{Bounds, Contraction, Reference};
 
 /// Choices that change the speed, and the results only by rounding.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,8 +28,8 @@ pub(super) enum Engine {
 pub struct Plan<'a> {
     pub system: &'a System,
     pub scenario: &'a Scenario,
-    /// `None` where no bound applies.
-    pub bounds: Option<Bounds>,
+    /// Found only if the bounds or the guard need it.
+    contraction: Option<Contraction<'a>>,
     pub(super) engine: Engine,
     pub(super) passes: Vec<Pass<'a>>,
     pub(super) guard: Option<Guard>,
@@ -39,7 +39,10 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(system: &'a System, scenario: &'a Scenario, tuning: Tuning) -> Result<Self> {
         let Scenario { input, faults, schedule, .. } = scenario;
-        let guard = scenario.algorithm.guard.then(|| guard(system, scenario)).transpose()?;
+        let needed = scenario.algorithm.guard || scenario.regime().has_bounds();
+        let contraction = needed.then(|| Contraction::of(system)).flatten();
+        let guard =
+            scenario.algorithm.guard.then(|| guard(contraction.as_ref(), scenario)).transpose()?;
         let (lossy, corrupted) = (faults.loss > 0.0, !faults.corrupt.is_empty());
         let update = match input.model {
             _ if lossy => Update::Lossy { loss: faults.loss, on_loss: faults.on_loss },
@@ -54,9 +57,8 @@ impl<'a> Plan<'a> {
             Kernel::Auto if scenario.start.range.largest_magnitude() > 1e290 => Kernel::Termwise,
             kernel => kernel,
         };
-        let bounded = input.model != Model::Gaussian && !lossy;
         Ok(Self {
-            bounds: Bounds::new(system, schedule.timing()).filter(|_| bounded),
+            contraction,
             engine: match schedule.kind {
                 Daemon::Sync => Engine::Rounds(update, solution),
                 _ => Engine::Steps(*schedule),
@@ -67,6 +69,15 @@ impl<'a> Plan<'a> {
             scenario,
             guard,
         })
+    }
+
+    /// For each number of iterations in the sweep. This costs about as much as one trial alone.
+    pub fn bounds(&self) -> Vec<Bounds> {
+        let (regime, rounds) = (self.scenario.regime(), self.scenario.undisturbed_rounds());
+        match self.contraction.as_ref().filter(|_| regime.has_bounds()) {
+            Some(contraction) => Bounds::after(contraction, regime.timing, &rounds),
+            None => vec![Bounds::default(); rounds.len()],
+        }
     }
 
     /// The trials that run together.
@@ -102,22 +113,24 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn guard(system: &System, scenario: &Scenario) -> Result<Guard> {
-    let c1 = system.c1().ok_or_else(|| {
+fn guard(contraction: Option<&Contraction>, scenario: &Scenario) -> Result<Guard> {
+    let gains = contraction.and_then(|contraction| match contraction.system.c1() {
+        Some(c1) => Some(vec![c1]),
+        None => contraction.gains().map(<[f64]>::to_vec),
+    });
+    gains.map(|gains| Guard::new(gains, scenario.input)).ok_or_else(|| {
         invalid!(
-            "algorithm.guard clamps to a box of size c₁, which exists only if ‖B‖ < 1, and \
-             here ‖B‖ = {}; set algorithm.guard = false",
-            system.norm_b()
+            "algorithm.guard clamps to a box that no round leaves, and none was found: that needs \
+             the spectral radius of |B| to be below 1 (see `ss-iter analyze`); set algorithm.guard = false"
         )
-    })?;
-    Ok(Guard::new(c1, scenario.input))
+    })
 }
 
 /// One pass serves every δ if all that happens is affine in the state.
 fn passes<'a>(scenario: &'a Scenario, guard: Option<&Guard>) -> Vec<Pass<'a>> {
     let (deltas, corrupt) = (&scenario.sweep.delta[..], &scenario.faults.corrupt);
     let clamps = guard.is_some_and(|guard| {
-        !corrupt.is_empty() || scenario.start.range.largest_magnitude() > guard.limit(deltas[0])
+        !corrupt.is_empty() || scenario.start.range.largest_magnitude() > guard.narrowest(deltas[0])
     });
     let flips = corrupt.iter().any(|corruption| corruption.kind == Damage::BitFlip);
     let affine = !clamps && !flips && scenario.schedule.kind != Daemon::Adversarial;

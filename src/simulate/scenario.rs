@@ -1,6 +1,6 @@
 //! What a trial consists of.
 
-use crate::theory::Timing;
+use crate::theory::{Delivery, Regime, Timing, Turns};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
@@ -11,6 +11,36 @@ pub struct Scenario {
     pub schedule: Schedule,
     pub algorithm: Algorithm,
     pub faults: Faults,
+}
+
+impl Scenario {
+    pub fn regime(&self) -> Regime {
+        let Faults { loss, on_loss, .. } = self.faults;
+        let drops = on_loss == OnLoss::Drop && self.schedule.is_synchronous();
+        Regime {
+            timing: self.schedule.timing(),
+            turns: match self.schedule.kind {
+                Daemon::Sync | Daemon::RoundRobin => Turns::Fixed,
+                _ => Turns::Varying,
+            },
+            delivery: match loss {
+                0.0 => Delivery::Reliable,
+                _ if drops || loss == 1.0 => Delivery::Lacking,
+                _ => Delivery::Stale,
+            },
+            bounded_input: self.input.model != Model::Gaussian,
+        }
+    }
+
+    /// For each number of iterations in the sweep, the rounds since the start or the last corruption.
+    pub fn undisturbed_rounds(&self) -> Vec<u64> {
+        let corrupt = &self.faults.corrupt;
+        let since = |&round: &u64| {
+            let struck = &corrupt[..corrupt.partition_point(|fault| fault.round <= round)];
+            round - struck.last().map_or(0, |fault| fault.round)
+        };
+        self.sweep.iterations.iter().map(since).collect()
+    }
 }
 
 /// Both axes ascend, without repeats, and are not empty.
@@ -80,7 +110,7 @@ impl Schedule {
         self.kind == Daemon::Sync
     }
 
-    pub fn timing(self) -> Timing {
+    fn timing(self) -> Timing {
         match self.order {
             _ if self.is_synchronous() => Timing::Synchronous,
             Order::WriteFirst => Timing::WriteFirst,

@@ -24,11 +24,14 @@ pub struct Simulator<'a> {
 
 impl<'a> Simulator<'a> {
     /// With `split_rows`, one block at a time is meant to run, on all threads.
-    pub fn new(plan: Plan<'a>, split_rows: bool) -> Result<Self> {
+    pub fn new(mut plan: Plan<'a>, split_rows: bool) -> Result<Self> {
         let Plan { system, scenario, tuning, .. } = plan;
         // Draws stay with their nodes, in any order.
         let order = plan.has_free_rows().then(|| ordering::for_locality(system.links())).flatten();
         let reordered = order.as_ref().map(|order| system.reordered(order));
+        if let Some((guard, order)) = plan.guard.as_mut().zip(order.as_ref()) {
+            guard.reorder(order);
+        }
         let salts =
             order.unwrap_or_else(|| (0..system.len() as u32).collect()).into_iter().map(salt);
         let (laid_out, cpu) =

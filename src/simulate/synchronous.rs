@@ -200,6 +200,14 @@ impl<'a> Block<'a> {
         swap(outputs, spare);
     }
 
+    fn measure(&self, noise: &[Lanes], rest: &[Lanes], out: &mut [Lanes]) {
+        let cpu = self.engine.operator.cpu;
+        match self.pass.form {
+            Form::Superposed => norms::superposed(cpu, self.pass.deltas, noise, rest, out),
+            Form::Separate => out[0] = norms::peak(cpu, rest),
+        }
+    }
+
     /// Clears what would turn subnormal, and drops R once no δ can tell.
     fn tidy(&mut self) {
         let Rounds { system, operator, update, .. } = self.engine;
@@ -236,16 +244,16 @@ impl Process for Block<'_> {
     }
 
     fn errors(&self, out: &mut [Lanes]) {
-        let (cpu, noise, rest) =
-            (self.engine.operator.cpu, &self.space.noise.outputs, &self.space.rest.outputs);
-        match self.pass.form {
-            Form::Superposed => norms::superposed(cpu, self.pass.deltas, noise, rest, out),
-            Form::Separate => out[0] = norms::peak(cpu, rest),
-        }
+        self.measure(&self.space.noise.outputs, &self.space.rest.outputs, out);
     }
 
-    fn distances(&self, out: &mut [Lanes]) {
+    fn memory_errors(&self, out: &mut [Lanes]) {
         self.errors(out);
+        if !self.space.rest.held.is_empty() {
+            let mut held = out.to_vec();
+            self.measure(&self.space.noise.held, &self.space.rest.held, &mut held);
+            out.iter_mut().zip(&held).for_each(|(out, held)| *out = norms::larger(out, held));
+        }
     }
 
     fn corrupt(&mut self, index: usize, corruption: Corruption) {
@@ -266,7 +274,7 @@ impl Process for Block<'_> {
         let Rounds { system, operator, guard: Some(guard), .. } = self.engine else { return false };
         let (Space { rest, origin, .. }, delta) = (&mut *self.space, self.pass.deltas[0]);
         let mended =
-            |node: usize, lane: usize, error| guard.apply(delta, error, -origin[node][lane]);
+            |node: usize, lane: usize, error| guard.apply(node, delta, error, -origin[node][lane]);
         operator.cpu.map(&mut rest.outputs, mended);
         for (value, (_, sender, _)) in rest.held.iter_mut().zip(system.links().entries()) {
             *value = Lanes::from_fn(|lane| mended(sender, lane, value[lane]));

@@ -13,8 +13,12 @@ pub trait Process {
     fn advance(&mut self, round: u64);
     /// ‖O − u‖.
     fn errors(&self, out: &mut [Lanes]);
-    /// The z of the bounds: the distance from u of everything that the nodes remember.
-    fn distances(&self, out: &mut [Lanes]);
+    /// The distance from u of everything that the nodes remember.
+    fn memory_errors(&self, out: &mut [Lanes]);
+    /// The z of the bounds.
+    fn distances(&self, out: &mut [Lanes]) {
+        self.memory_errors(out);
+    }
     fn corrupt(&mut self, index: usize, corruption: Corruption);
     /// Applies the guard to everything that the nodes remember. False if there is no guard.
     fn mend(&mut self) -> bool;
@@ -28,21 +32,21 @@ pub struct Sample<'a> {
     pub deltas: Range<usize>,
     pub column: usize,
     pub errors: &'a [Lanes],
-    /// The distances at the start or the last corruption, and the rounds since.
+    /// The distances at the start or the last corruption.
     pub distances: &'a [Lanes],
-    pub elapsed: u64,
     pub steps: u64,
 }
 
 pub trait Observer {
     fn sample(&mut self, sample: &Sample);
-    /// One trial was back within twice its earlier error `rounds` after a corruption.
+    /// All of one trial's state was back within twice its earlier error `rounds` after a corruption.
     fn recovered(&mut self, corruption: usize, delta: usize, rounds: u64);
     /// Called after each round; an error ends the trials.
     fn round_done(&mut self) -> Result<()>;
 }
 
 /// A trial that has yet to recover from a corruption.
+#[derive(Clone, Copy)]
 struct Ailing {
     corruption: usize,
     row: usize,
@@ -79,9 +83,11 @@ impl Timeline<'_> {
                 observer.round_done()?;
             }
             if due.peek().is_some_and(|(_, corruption)| corruption.round == round) {
-                process.errors(&mut errors);
+                process.memory_errors(&mut errors);
+                let levels = levels(&errors, rounding, &ailing);
                 while let Some((index, &corruption)) = due.next_if(|(_, c)| c.round == round) {
-                    ailing.extend(levels(index, &errors, rounding));
+                    ailing
+                        .extend(levels.iter().map(|&trial| Ailing { corruption: index, ..trial }));
                     process.corrupt(index, corruption);
                 }
                 restart = round;
@@ -89,9 +95,8 @@ impl Timeline<'_> {
             if round == restart {
                 process.distances(&mut distances);
             }
-            let column = columns.next_if(|&(_, &mark)| mark == round);
-            if column.is_some() || !ailing.is_empty() {
-                process.errors(&mut errors);
+            if !ailing.is_empty() {
+                process.memory_errors(&mut errors);
                 ailing.retain(|trial| {
                     let error = errors[trial.row][trial.lane];
                     let well = error.is_finite() && error <= 2.0 * trial.level;
@@ -102,13 +107,14 @@ impl Timeline<'_> {
                     !well
                 });
             }
-            if let Some((column, _)) = column {
+            if let Some((column, _)) = columns.next_if(|&(_, &mark)| mark == round) {
+                process.errors(&mut errors);
                 observer.sample(&Sample {
                     deltas: pass.first_row..pass.first_row + pass.deltas.len(),
                     column,
                     errors: &errors,
                     distances: &distances,
-                    elapsed: round - restart,
+
                     steps: process.steps(),
                 });
             }
@@ -120,14 +126,15 @@ impl Timeline<'_> {
     }
 }
 
-fn levels(corruption: usize, errors: &[Lanes], rounding: &[f64]) -> impl Iterator<Item = Ailing> {
-    errors.iter().enumerate().flat_map(move |(row, errors)| {
-        let ailing = move |(lane, &floor): (usize, &f64)| Ailing {
-            corruption,
-            row,
-            lane,
-            level: errors[lane].max(floor),
-        };
-        rounding.iter().enumerate().map(ailing)
-    })
+/// The level that each trial must return to. An infinite error is none: such a trial keeps the
+/// level from before the fault that it is still `ailing` from, and without one it cannot recover.
+fn levels(errors: &[Lanes], rounding: &[f64], ailing: &[Ailing]) -> Vec<Ailing> {
+    let mut earlier = vec![Lanes::splat(f64::INFINITY); errors.len()];
+    ailing.iter().for_each(|trial| earlier[trial.row][trial.lane] = trial.level);
+    let trials = (0..errors.len()).flat_map(|row| (0..rounding.len()).map(move |lane| (row, lane)));
+    let level = |(row, lane): (usize, usize)| {
+        let level = [errors[row][lane], earlier[row][lane]].into_iter().find(|x| x.is_finite())?;
+        Some(Ailing { corruption: 0, row, lane, level: level.max(rounding[lane]) })
+    };
+    trials.filter_map(level).collect()
 }

@@ -40,15 +40,20 @@ impl Baseline {
         MEASURES.iter().zip(&self.0.present).any(|(&name, &present)| present && name == column)
     }
 
-    /// The columns in which `cell` has a value that cannot be compared.
+    /// The columns in which `cell` has a value that cannot be compared. A baseline from before
+    /// `tight_bound` is whole without it.
     pub fn lacks(&self, cell: &Cell) -> Vec<&'static str> {
         let filled = MEASURES.into_iter().zip(measures(cell)).filter(|(_, value)| value.is_some());
-        filled.map(|(name, _)| name).filter(|name| !self.has(name)).collect()
+        filled
+            .map(|(name, _)| name)
+            .filter(|&name| !self.has(name) && name != "tight_bound")
+            .collect()
     }
 
     /// A line for each cell that moved, or that only one side has.
     pub fn differences(&self, cells: &[Cell], tolerance: Tolerance) -> Vec<String> {
-        let Self(file) = self;
+        let (Self(file), violations) =
+            (self, MEASURES.iter().position(|&name| name == "violations"));
         let mut deltas: Vec<f64> = cells.iter().map(|cell| cell.delta).collect();
         deltas.dedup();
         // A spreadsheet keeps 15 digits of δ, and sometimes fewer.
@@ -81,8 +86,15 @@ impl Baseline {
                 ));
                 continue;
             };
-            let columns =
-                MEASURES.iter().zip(measures(&cells[index])).zip(&row.values).zip(&file.present);
+            let mut cell = cells[index];
+            // Before `tight_bound`, violations were not counted where there was no other bound.
+            if !self.has("tight_bound")
+                && cell.bound.is_none()
+                && violations.is_some_and(|at| row.values[at].is_none())
+            {
+                cell.violations = None;
+            }
+            let columns = MEASURES.iter().zip(measures(&cell)).zip(&row.values).zip(&file.present);
             let moved: Vec<String> = columns
                 .filter(|&(((_, new), &old), &present)| present && !tolerance.accepts(new, old))
                 .map(|(((name, new), &old), _)| {

@@ -15,14 +15,17 @@ pub struct Finished {
     pub config: Config,
     pub cells: Vec<Cell>,
     pub meta: Stored,
+    /// Whether some trials were stored by a release that kept no tight bound.
+    pub lacks_tight_bound: bool,
 }
 
 impl Finished {
     pub(super) fn new(config: Config, mut meta: Stored, tally: Tally) -> Self {
         let cells = tally.rows(&config.scenario);
         meta.recovery = tally.recovery(&config.scenario);
+        let lacks_tight_bound = tally.tight_bounds.is_none();
         meta.tally = meta.shard.map(|_| tally);
-        Self { config, cells, meta }
+        Self { config, cells, meta, lacks_tight_bound }
     }
 }
 
@@ -44,9 +47,14 @@ impl ResultsFiles {
         [&self.csv].into_iter().chain(&self.meta).map(|output| output.path.as_path())
     }
 
-    pub fn stage(&self, Finished { config, cells, meta }: &Finished) -> Result<Vec<Staged>> {
-        let asynchronous = !config.scenario.schedule.is_synchronous();
-        let csv = self.csv.stage(|out| results::write(&config.name, cells, asynchronous, out));
+    pub fn stage(
+        &self,
+        Finished { config, cells, meta, lacks_tight_bound }: &Finished,
+    ) -> Result<Vec<Staged>> {
+        let steps = config.scenario.schedule.is_synchronous().then_some("atomic_steps");
+        let left_out: Vec<&str> =
+            steps.into_iter().chain(lacks_tight_bound.then_some("tight_bound")).collect();
+        let csv = self.csv.stage(|out| results::write(&config.name, cells, &left_out, out));
         [csv]
             .into_iter()
             .chain(self.meta.iter().map(|output| output.stage(|out| meta.write(out))))

@@ -126,7 +126,7 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Merged> {
         return Err(refusal(&problems));
     }
 
-    let mut tally = Tally::empty(&config.scenario, model.tally.bounded);
+    let mut tally = Tally { trials: 0, ..model.tally.clone() };
     found.values().for_each(|part| tally.merge(&part.tally));
     let finished = Finished::new(config, model.meta.clone(), tally);
     files.stage(&finished)?.into_iter().try_for_each(Staged::commit)?;

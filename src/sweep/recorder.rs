@@ -1,6 +1,6 @@
 //! Turns what one block of trials shows into its tally.
 
-use super::tally::{Moments, Tally, mean};
+use super::tally::{Mean, Moments, Tally, mean};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::simulate::{Observer, Plan, Sample};
@@ -9,27 +9,28 @@ use crate::theory::Bounds;
 /// Work between reports of progress, in nodes and edges visited: well under a millisecond.
 const REPORT_EVERY: usize = 300_000;
 
-/// Whether `error` is above `bound` by more than rounding, or than the flushing of tiny values.
-fn violates(error: f64, bound: f64) -> bool {
-    error > bound * (1.0 + 1e-9) + 1e-280
-}
-
 pub struct Recorder<'a> {
     pub tally: Tally,
     /// By trial, then cell; empty unless asked for.
     pub errors: Vec<f64>,
     deltas: &'a [f64],
-    bounds: Option<Bounds>,
+    bounds: &'a [Bounds],
     progress: &'a dyn Progress,
     rounds_per_report: u64,
     unreported: u64,
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(plan: &'a Plan, trials: u64, keep_errors: bool, progress: &'a dyn Progress) -> Self {
-        let Plan { scenario, system, bounds, .. } = *plan;
+    pub fn new(
+        plan: &'a Plan,
+        bounds: &'a [Bounds],
+        trials: u64,
+        keep_errors: bool,
+        progress: &'a dyn Progress,
+    ) -> Self {
+        let Plan { scenario, system, .. } = *plan;
         Self {
-            tally: Tally { trials, ..Tally::empty(scenario, bounds.is_some()) },
+            tally: Tally { trials, ..Tally::empty(scenario, &bounds[0]) },
             errors: vec![
                 0.0;
                 if keep_errors { trials as usize * scenario.sweep.cells() } else { 0 }
@@ -51,24 +52,27 @@ impl<'a> Recorder<'a> {
 impl Observer for Recorder<'_> {
     fn sample(&mut self, sample: &Sample) {
         let (trials, cells) = (self.tally.trials as usize, self.tally.cells.len());
-        let terms =
-            self.bounds.map(|bounds| (bounds.strict(sample.elapsed), bounds.paper(sample.elapsed)));
+        let Bounds { strict, paper, tight } = self.bounds[sample.column];
         for ((row, errors), distances) in
             sample.deltas.clone().zip(sample.errors).zip(sample.distances)
         {
             let (delta, errors, distances) =
                 (self.deltas[row], &errors[..trials], &distances[..trials]);
             let mut moments = Moments { steps: sample.steps as f64, ..Moments::of(errors) };
-            if let Some((strict, paper)) = terms {
+            let cell = row * self.bounds.len() + sample.column;
+            // The tight bound is never the higher of the two.
+            if let Some(lowest) = tight.or(strict) {
                 let distance = mean(distances);
-                moments.bound = strict.value(delta, distance);
-                moments.paper_bound = paper.value(delta, distance);
+                [moments.bound, moments.paper_bound] = [strict, paper]
+                    .map(|bound| bound.map_or(0.0, |bound| bound.value(delta, distance)));
                 let pairs = errors.iter().zip(distances);
                 moments.violations = pairs
-                    .filter(|&(&error, &z)| violates(error, strict.value(delta, z)))
+                    .filter(|&(&error, &z)| lowest.is_broken_by(error, delta, z))
                     .count() as u64;
+                if let Some(means) = self.tally.tight_bounds.as_mut().filter(|_| tight.is_some()) {
+                    means[cell] = Mean(lowest.value(delta, distance));
+                }
             }
-            let cell = row * (cells / self.deltas.len()) + sample.column;
             self.tally.cells[cell] = moments;
             self.errors
                 .chunks_exact_mut(cells)
@@ -105,14 +109,14 @@ mod tests {
             scenario("sweep = { delta = 1, iterations = 1 }"),
         );
         let plan = Plan::new(&system, &scenario, Tuning::default()).unwrap();
-        let mut recorder = Recorder::new(&plan, 4, false, &());
+        let bounds = plan.bounds();
+        let mut recorder = Recorder::new(&plan, &bounds, 4, false, &());
         let errors = [Lanes::from_fn(|lane| [1.0, 2.0 + 1e-14, 2.001, f64::INFINITY][lane % 4])];
         recorder.sample(&Sample {
             deltas: 0..1,
             column: 0,
             errors: &errors,
             distances: &[Lanes::splat(3.0)],
-            elapsed: 1,
             steps: 0,
         });
         let cell = recorder.tally.cells[0];

@@ -27,13 +27,15 @@ pub struct Cell {
     pub bound: Option<f64>,
     /// The mean of the bound as the paper gives it.
     pub paper_bound: Option<f64>,
-    /// Trials above their own bound by more than rounding.
+    /// The mean of the tight bound, which holds in every trial if ρ(|B|) < 1.
+    pub tight_bound: Option<f64>,
+    /// Trials above either of their own bounds by more than rounding.
     pub violations: Option<u64>,
     /// The mean number of atomic steps, in an asynchronous run.
     pub atomic_steps: Option<f64>,
 }
 
-/// How long trials took to get back within twice their error before a corruption.
+/// How long trials took to get all their state back within twice its error before a corruption.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct RecoveryReport {
     /// The corruption's place in the resolved config, from 0.
@@ -51,9 +53,11 @@ impl Tally {
     pub fn rows(&self, scenario: &Scenario) -> Vec<Cell> {
         let trials = self.trials;
         let to_sample = if trials > 1 { (trials as f64 / (trials - 1) as f64).sqrt() } else { 1.0 };
-        let cells = scenario.sweep.coordinates().zip(&self.cells).filter(|_| trials > 0);
+        let cells =
+            scenario.sweep.coordinates().zip(&self.cells).enumerate().filter(|_| trials > 0);
+        let tight = |cell: usize| Some(self.tight_bounds.as_ref()?.get(cell)?.0);
         cells
-            .map(|((delta, iterations), moments)| Cell {
+            .map(|(cell, ((delta, iterations), moments))| Cell {
                 delta,
                 iterations,
                 trials,
@@ -63,7 +67,8 @@ impl Tally {
                 error_max: moments.max,
                 bound: self.bounded.then_some(moments.bound),
                 paper_bound: self.bounded.then_some(moments.paper_bound),
-                violations: self.bounded.then_some(moments.violations),
+                tight_bound: tight(cell),
+                violations: (self.bounded || tight(cell).is_some()).then_some(moments.violations),
                 atomic_steps: (!scenario.schedule.is_synchronous()).then_some(moments.steps),
             })
             .collect()

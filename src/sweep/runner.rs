@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::kernel::Cpu;
 use crate::progress::Progress;
 use crate::simulate::{Plan, Simulator, Space};
+use crate::theory::Bounds;
 
 /// From here on a block for each thread would crowd the shared cache, and memory.
 const ONE_BLOCK_NODES: usize = 100_000;
@@ -59,13 +60,16 @@ pub fn memory_needed(plan: &Plan, trials: u64) -> f64 {
 
 pub struct Sweep<'a> {
     pub simulator: Simulator<'a>,
+    /// For each number of iterations.
+    bounds: Vec<Bounds>,
     trials: Range<u64>,
 }
 
 impl<'a> Sweep<'a> {
     pub fn new(plan: Plan<'a>, trials: Range<u64>) -> Result<Self> {
         let split_rows = splits_rows(&plan, trials.end - trials.start);
-        Ok(Self { simulator: Simulator::new(plan, split_rows)?, trials })
+        let simulator = Simulator::new(plan, split_rows)?;
+        Ok(Self { bounds: simulator.plan.bounds(), simulator, trials })
     }
 
     pub fn plan(&self) -> &Plan<'a> {
@@ -77,7 +81,7 @@ impl<'a> Sweep<'a> {
     }
 
     pub fn empty_tally(&self) -> Tally {
-        Tally::empty(self.plan().scenario, self.plan().bounds.is_some())
+        Tally::empty(self.plan().scenario, &self.bounds[0])
     }
 
     pub fn run_whole(&self, progress: &dyn Progress) -> Result<Tally> {
@@ -139,8 +143,13 @@ impl<'a> Sweep<'a> {
                     return;
                 }
                 let block = first..trials.end.min(first + size);
-                let mut recorder =
-                    Recorder::new(self.plan(), block.end - first, keep_errors, progress);
+                let mut recorder = Recorder::new(
+                    self.plan(),
+                    &self.bounds,
+                    block.end - first,
+                    keep_errors,
+                    progress,
+                );
                 let outcome = self
                     .simulator
                     .run(block, space, &mut recorder)

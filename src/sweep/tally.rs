@@ -3,17 +3,33 @@
 use serde::{Deserialize, Serialize};
 
 use crate::simulate::Scenario;
+use crate::theory::Bounds;
 
 /// The statistics of some consecutive trials. Checkpoints and shards store it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Tally {
     pub trials: u64,
-    /// Whether the cells' bounds and violations mean anything.
+    /// Whether the cells' `bound` and `paper_bound` mean anything.
     pub bounded: bool,
     /// By δ, then iterations.
     pub cells: Vec<Moments>,
     /// By corruption, then δ.
     pub recoveries: Vec<Recovery>,
+    /// For each cell, or empty if there is no such bound. `None` if some of the trials were stored
+    /// by a release that did not keep it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tight_bounds: Option<Vec<Mean>>,
+}
+
+/// Stored as `null` if it is infinite.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Option<f64>")]
+pub struct Mean(pub f64);
+
+impl From<Option<f64>> for Mean {
+    fn from(stored: Option<f64>) -> Self {
+        Self(stored.unwrap_or(f64::INFINITY))
+    }
 }
 
 /// Means and a standard deviation rather than sums, which would overflow or underflow: errors
@@ -63,6 +79,10 @@ pub fn mean(values: &[f64]) -> f64 {
     values.iter().map(|value| value * share).sum()
 }
 
+fn blend(a: f64, b: f64, share: f64) -> f64 {
+    if a.max(b).is_finite() { a + share * (b - a) } else { f64::INFINITY }
+}
+
 impl Moments {
     /// `errors` is not empty, and holds nothing negative and no NaN.
     pub fn of(errors: &[f64]) -> Self {
@@ -82,8 +102,7 @@ impl Moments {
 
     /// Chan's rule; `share` is the part of all trials that `other` stands for.
     fn merge(&mut self, other: &Self, share: f64) {
-        let blend =
-            |a: f64, b: f64| if a.max(b).is_finite() { a + share * (b - a) } else { f64::INFINITY };
+        let blend = |a, b| blend(a, b, share);
         let max = self.max.max(other.max);
         let scale = max.max(f64::MIN_POSITIVE);
         let [a, b, gap] =
@@ -103,11 +122,12 @@ impl Moments {
 }
 
 impl Tally {
-    pub fn empty(scenario: &Scenario, bounded: bool) -> Self {
+    pub fn empty(scenario: &Scenario, bounds: &Bounds) -> Self {
         let recoveries = scenario.faults.corrupt.len() * scenario.sweep.delta.len();
         Self {
             trials: 0,
-            bounded,
+            bounded: bounds.strict.is_some(),
+            tight_bounds: Some(vec![Mean(0.0); bounds.tight.map_or(0, |_| scenario.sweep.cells())]),
             cells: vec![Moments::default(); scenario.sweep.cells()],
             recoveries: vec![Recovery::default(); recoveries],
         }
@@ -115,9 +135,11 @@ impl Tally {
 
     /// Whether a stored tally has the shape that `scenario` gives.
     pub fn fits(&self, scenario: &Scenario) -> bool {
-        let expected = Self::empty(scenario, self.bounded);
+        let expected = Self::empty(scenario, &Bounds::default());
+        let tight = self.tight_bounds.as_ref().map_or(0, Vec::len);
         (self.cells.len(), self.recoveries.len())
             == (expected.cells.len(), expected.recoveries.len())
+            && (tight == 0 || tight == self.cells.len())
     }
 
     /// Rounding depends on the order, so callers merge in order of trial.
@@ -131,6 +153,10 @@ impl Tally {
         self.trials += other.trials;
         let share = other.trials as f64 / self.trials as f64;
         self.cells.iter_mut().zip(&other.cells).for_each(|(cell, other)| cell.merge(other, share));
+        self.tight_bounds =
+            self.tight_bounds.take().zip(other.tight_bounds.as_ref()).map(|(ours, theirs)| {
+                ours.iter().zip(theirs).map(|(a, b)| Mean(blend(a.0, b.0, share))).collect()
+            });
         for (recovery, other) in self.recoveries.iter_mut().zip(&other.recoveries) {
             recovery.recovered += other.recovered;
             recovery.total_rounds += other.total_rounds;

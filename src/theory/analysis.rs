@@ -1,55 +1,16 @@
 //! Everything theory says of one network, gathered for `analyze`.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::bounds::rounds_at_rate;
-use super::gains::Gains;
-use super::{Bounds, Spectrum, Timing};
-use crate::network::{Network, System, connectivity};
+use super::convergence::Convergence;
+use super::dense::peak;
+use super::effort::Effort;
+use super::figures::Figures;
+use super::gains::{Gain, Gains};
+use super::spectrum::Radius;
+use crate::network::{Network, connectivity};
 
 const WORST_ROWS: usize = 5;
-
-/// The figures of a network that cost one pass over its edges.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Figures {
-    /// The number of nodes.
-    pub n: usize,
-    /// Directed edges: the off-diagonal non-zeros of B.
-    pub edges: usize,
-    /// Connected components, ignoring direction.
-    pub components: usize,
-    /// Nodes with no edge.
-    pub isolated_nodes: usize,
-    /// ‖A‖∞.
-    pub norm_a: f64,
-    /// ‖B‖∞.
-    pub norm_b: f64,
-    /// Whether |Wᵢᵢ| exceeds the rest of every row.
-    pub diagonally_dominant: bool,
-    /// Dominant, with every |Wᵢᵢ| ≥ 1: the paper's own condition.
-    pub normalized: bool,
-    /// ‖A‖ / (1 − ‖B‖), if ‖B‖ < 1: the theorem's steady error per unit of δ.
-    pub c1: Option<f64>,
-}
-
-impl Figures {
-    pub(crate) fn of(system: &System) -> Self {
-        let (components, dominant) =
-            rayon::join(|| connectivity::weak(system.links()), || system.is_dominant());
-        Self {
-            n: system.len(),
-            edges: system.edges(),
-            components: components.sizes.len(),
-            isolated_nodes: components.isolated().count(),
-            norm_a: system.norm_a(),
-            norm_b: system.norm_b(),
-            diagonally_dominant: dominant,
-            normalized: dominant && system.diagonal().iter().all(|value| value.abs() >= 1.0),
-            c1: system.c1(),
-        }
-    }
-}
 
 /// What theory says of a network. A figure that does not exist, or costs too much, is `None`.
 #[derive(Clone, Debug, Serialize)]
@@ -58,16 +19,35 @@ pub struct Analysis {
     /// Sizes and norms.
     #[serde(flatten)]
     pub figures: Figures,
-    /// ρ(B), the factor by which the error shrinks each round in the long run.
+    /// ρ(B), the factor by which synchronous rounds shrink the error in the long run.
     pub spectral_radius: Option<f64>,
     /// Whether `spectral_radius` is only an estimate.
     pub spectral_radius_estimated: bool,
-    /// Whether the synchronous iteration converges from every start.
+    /// ρ(|B|), where |B| is B without its signs.
+    pub abs_spectral_radius: Option<f64>,
+    /// Whether `abs_spectral_radius` is only an estimate.
+    pub abs_spectral_radius_estimated: bool,
+    /// The factor per round under the config's own schedule, unless its rounds differ.
+    pub schedule_rate: Option<f64>,
+    /// Whether `schedule_rate` is only an estimate.
+    pub schedule_rate_estimated: bool,
+    /// Whether the config, with its schedule, relaxation and loss, reaches u from every start.
     pub converges: Option<bool>,
-    /// The largest steady error per unit of δ, over all inputs and nodes.
+    /// Whether synchronous rounds without loss do.
+    pub converges_synchronously: Option<bool>,
+    /// Whether every fair schedule does.
+    pub converges_asynchronously: Option<bool>,
+    /// The largest steady error per unit of δ in synchronous rounds, over all inputs and nodes.
     pub worst_case_gain: Option<f64>,
-    /// The largest steady standard deviation of a node under independent noise of variance 1.
+    /// Whether `worst_case_gain` covers only the nodes that looked noisiest.
+    pub worst_case_gain_estimated: bool,
+    /// The steady error per unit of δ that no schedule exceeds.
+    pub asynchronous_gain: Option<f64>,
+    /// The largest steady standard deviation of a node in synchronous rounds, under independent
+    /// noise of variance 1.
     pub rms_gain: Option<f64>,
+    /// Whether `rms_gain` covers only the nodes that looked noisiest.
+    pub rms_gain_estimated: bool,
     /// Messages in one round.
     pub messages_per_round: usize,
     /// Messages in one round if each node held its row of W⁻¹ instead.
@@ -87,29 +67,16 @@ pub struct WorstRow {
     pub norm: f64,
 }
 
-/// What an error of at most `tolerance` takes.
-#[derive(Clone, Debug, Serialize)]
-pub struct Budget {
-    pub tolerance: f64,
-    /// The distance from u assumed at the start.
-    pub start_distance: Option<f64>,
-    pub rounds_guaranteed: Option<u64>,
-    pub rounds_predicted: Option<u64>,
-    pub max_delta_guaranteed: Option<f64>,
-    pub max_delta: Option<f64>,
-}
-
 impl Analysis {
-    pub(crate) fn of(network: &Network) -> Self {
-        let system = &network.system;
-        let spectrum = Spectrum::of(system);
-        let gains = match spectrum.converges {
-            Some(true) => Gains::of(system, spectrum.radius),
+    pub(crate) fn of(network: &Network, convergence: &Convergence, effort: &Effort) -> Self {
+        let (system, Convergence { spectrum, contraction, rate, .. }) =
+            (&network.system, convergence);
+        let gains = match spectrum.signed.is_below_one() {
+            Some(true) => Gains::of(system, contraction.as_ref(), spectrum.signed.value, effort),
             _ => Gains::default(),
         };
-        let largest = |values: &Vec<f64>| {
-            values.iter().all(|x| x.is_finite()).then(|| values.iter().copied().fold(0.0, f64::max))
-        };
+        let value = |radius: Radius| Some(radius.value).filter(|value| value.is_finite());
+        let is_partial = |gain: &Option<Gain>| gain.as_ref().is_some_and(|gain| gain.partial);
         let mut rows: Vec<(f64, usize)> =
             (0..system.len()).map(|i| (system.row_norm(i), i)).collect();
         rows.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -120,41 +87,27 @@ impl Analysis {
         };
         Self {
             figures: Figures::of(system),
-            spectral_radius: Some(spectrum.radius).filter(|radius| radius.is_finite()),
-            spectral_radius_estimated: !spectrum.exact,
-            converges: spectrum.converges,
-            worst_case_gain: gains.worst_case.as_ref().and_then(largest),
-            rms_gain: gains.variance.as_ref().and_then(largest).map(f64::sqrt),
+            spectral_radius: value(spectrum.signed),
+            spectral_radius_estimated: !spectrum.signed.is_exact(),
+            abs_spectral_radius: value(spectrum.absolute),
+            abs_spectral_radius_estimated: !spectrum.absolute.is_exact(),
+            schedule_rate: rate.and_then(value),
+            schedule_rate_estimated: rate.is_some_and(|rate| !rate.is_exact()),
+            converges: convergence.converges,
+            converges_synchronously: spectrum.signed.is_below_one(),
+            converges_asynchronously: spectrum.absolute.is_below_one(),
+            worst_case_gain: gains.worst_case.as_ref().and_then(Gain::largest),
+            worst_case_gain_estimated: is_partial(&gains.worst_case),
+            asynchronous_gain: contraction
+                .as_ref()
+                .and_then(|all| all.gains())
+                .map(|gains| peak(gains.iter().copied())),
+            rms_gain: gains.rms.as_ref().and_then(Gain::largest),
+            rms_gain_estimated: is_partial(&gains.rms),
             messages_per_round: system.edges(),
             messages_with_inverse: connectivity::reachable_pairs(system.links()),
             worst_rows: rows.iter().take(WORST_ROWS).map(worst).collect(),
-            node_gains: gains.worst_case,
-        }
-    }
-
-    /// `start` and `center` are the largest |O(0)| and |v|. The worst-case gain bounds ‖W⁻¹‖,
-    /// so no trial starts further than `start` + gain · `center` from u.
-    pub(crate) fn budget(
-        &self,
-        system: &System,
-        timing: Timing,
-        [start, center]: [f64; 2],
-        tolerance: f64,
-    ) -> Budget {
-        let distance = self.worst_case_gain.or(system.c1()).map(|gain| start + gain * center);
-        let rate =
-            self.spectral_radius.filter(|&radius| self.converges == Some(true) && radius < 1.0);
-        Budget {
-            tolerance,
-            start_distance: distance,
-            rounds_guaranteed: Bounds::new(system, timing)
-                .zip(distance)
-                .map(|(b, z)| b.rounds_to(z, tolerance)),
-            rounds_predicted: rate
-                .zip(distance)
-                .map(|(rate, z)| rounds_at_rate(rate, z, tolerance)),
-            max_delta_guaranteed: system.c1().map(|c1| tolerance / c1),
-            max_delta: self.worst_case_gain.map(|gain| tolerance / gain),
+            node_gains: gains.worst_case.filter(|gain| !gain.partial).map(|gain| gain.nodes),
         }
     }
 }

@@ -2,10 +2,11 @@
 //! Those are the ones on which an iteration can be very slow.
 
 use crate::kernel::Lanes;
-use crate::network::{System, ordering};
+use crate::network::System;
+use crate::network::ordering::Band;
 
-/// The most multiply-adds for the factorisation, and the most numbers that it may hold.
-const MOST_WORK: f64 = 3e9;
+/// The most multiply-adds for a factorisation, and the most numbers that it may hold.
+pub const MOST_WORK: f64 = 3e9;
 const MOST_ENTRIES: f64 = 3e7;
 
 /// The factors of diag(W)⁻¹ W. There is no pivoting, so callers check a residual.
@@ -20,18 +21,11 @@ pub struct Banded {
 
 impl Banded {
     /// `None` if the band is too wide to afford.
-    pub fn factorise(system: &System) -> Option<Self> {
+    pub fn factorise(system: &System, most_work: f64) -> Option<Self> {
         let (n, links) = (system.len(), system.links());
-        let with_reach = |(order, place): (Vec<u32>, Vec<u32>)| {
-            let reach = links.entries().map(|(i, j, _)| place[i].abs_diff(place[j])).max();
-            (reach.unwrap_or(0) as usize, order, place)
-        };
-        let given: Vec<u32> = (0..n as u32).collect();
-        let orders = [(given.clone(), given), ordering::breadth_first(links)];
-        let (reach, order, place) =
-            orders.into_iter().map(with_reach).min_by_key(|order| order.0)?;
+        let Band { reach, order, place } = Band::of(links);
         let (width, half) = (2 * reach + 1, n as f64 * reach as f64);
-        if half * reach as f64 > MOST_WORK || 2.0 * half > MOST_ENTRIES {
+        if half * reach as f64 > most_work || 2.0 * half > MOST_ENTRIES {
             return None;
         }
         let order: Vec<(usize, f64)> = order
@@ -48,7 +42,9 @@ impl Banded {
                 let (upper, at) = (&above[k * width + reach..][..=reach], k + reach - i);
                 let factor = row[at] / upper[0];
                 row[at] = factor;
-                row[at + 1..].iter_mut().zip(&upper[1..]).for_each(|(x, u)| *x -= factor * u);
+                if factor != 0.0 {
+                    row[at + 1..].iter_mut().zip(&upper[1..]).for_each(|(x, u)| *x -= factor * u);
+                }
             }
             if row[reach] == 0.0 {
                 // A singular W then shows as a huge solution, not as NaN.
@@ -56,6 +52,15 @@ impl Banded {
             }
         }
         Some(Self { order, reach, rows })
+    }
+
+    /// About the multiply-adds that factorising took, with those of a few solutions.
+    pub fn work(&self) -> f64 {
+        self.order.len() as f64 * self.reach as f64 * (self.reach as f64 + 50.0)
+    }
+
+    pub fn pivots(&self) -> impl Iterator<Item = f64> + '_ {
+        self.rows[self.reach..].iter().step_by(2 * self.reach + 1).copied()
     }
 
     /// `spare` is scratch space of the same size.

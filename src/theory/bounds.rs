@@ -1,82 +1,143 @@
 //! The paper's error bounds, and the ones that hold in every trial.
+//!
+//! Each has the form δ · noise + z · decay, where z is the distance from u at the start.
 
-use crate::network::System;
+use super::contraction::Contraction;
+use super::dense::peak;
+use super::powers::Powers;
+use super::regime::Timing;
 
-/// The three cases with bounds of their own.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Timing {
-    Synchronous,
-    /// Asynchronous as printed. News can take two rounds to cross an edge.
-    WriteFirst,
-    ComputeFirst,
-}
-
-/// A bound of the form δ · `noise` + z · `decay`, where z is the distance at the start.
 #[derive(Clone, Copy, Debug)]
-pub struct BoundTerms {
+pub struct Bound {
     noise: f64,
-    decay: f64,
+    /// Two factors, as z may be 10³⁰⁸ and the decay far below 10⁻³⁰⁸.
+    decay: [f64; 2],
 }
 
-impl BoundTerms {
+impl Bound {
+    fn new(noise: f64, log_decay: f64) -> Self {
+        let first = log_decay.clamp(-700.0, 700.0);
+        Self { noise, decay: [first.exp(), (log_decay - first).exp()] }
+    }
+
+    /// Whether `error` is above the bound by more than rounding, or than the flushing of tiny values.
+    /// Where an infinite factor meets a zero the comparison is false, which saves a branch.
+    #[inline]
+    pub fn is_broken_by(self, error: f64, delta: f64, z: f64) -> bool {
+        error > (delta * self.noise + z * self.decay[0] * self.decay[1]) * (1.0 + 1e-9) + 1e-280
+    }
+
     #[inline]
     pub fn value(self, delta: f64, z: f64) -> f64 {
-        // An infinite z stays so after `decay` has underflowed.
-        if z.is_finite() { delta * self.noise + z * self.decay } else { f64::INFINITY }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Bounds {
-    c1: f64,
-    norm_b: f64,
-    timing: Timing,
-}
-
-impl Bounds {
-    /// `None` unless ‖B‖ < 1.
-    pub fn new(system: &System, timing: Timing) -> Option<Self> {
-        Some(Self { c1: system.c1()?, norm_b: system.norm_b(), timing })
-    }
-
-    fn power(&self, rounds: u64) -> f64 {
-        self.norm_b.powf(rounds as f64)
-    }
-
-    /// δ c₁ (1 − ‖B‖ᵗ) + ‖B‖ᵗ z; asynchronously δ c₁ + ‖B‖ᵗ z, with ⌈t/2⌉ for t as printed.
-    pub fn strict(&self, rounds: u64) -> BoundTerms {
-        let decay = match self.timing {
-            Timing::WriteFirst => self.power(rounds.div_ceil(2)),
-            _ => self.power(rounds),
-        };
-        let share = match self.timing {
-            Timing::Synchronous if rounds == 0 => 0.0,
-            Timing::Synchronous => -(rounds as f64 * self.norm_b.ln()).exp_m1(),
-            _ => 1.0,
-        };
-        BoundTerms { noise: self.c1 * share, decay }
-    }
-
-    /// Theorems 1 and 2 of the paper, with the constants of their proofs.
-    pub fn paper(&self, rounds: u64) -> BoundTerms {
-        let noise = match self.timing {
-            Timing::Synchronous => self.c1,
-            _ => 1.0 / (1.0 - self.norm_b),
-        };
-        BoundTerms { noise, decay: self.power(rounds) }
-    }
-
-    /// The fewest rounds in which the strict bound at δ = 0 falls from `z` to `tolerance`.
-    pub fn rounds_to(&self, z: f64, tolerance: f64) -> u64 {
-        let contractions = rounds_at_rate(self.norm_b, z, tolerance);
-        match self.timing {
-            Timing::WriteFirst => contractions.saturating_mul(2).saturating_sub(1),
-            _ => contractions,
+        let noise = if delta == 0.0 { 0.0 } else { delta * self.noise };
+        match z {
+            0.0 => noise,
+            f64::INFINITY => z,
+            _ => noise + z * self.decay[0] * self.decay[1],
         }
     }
 }
 
-/// The least t with `rate`ᵗ · `from` ≤ `to`, for a rate below 1.
-pub fn rounds_at_rate(rate: f64, from: f64, to: f64) -> u64 {
-    if from <= to { 0 } else { (((to.ln() - from.ln()) / rate.ln()).ceil() as u64).max(1) }
+/// The bounds after some number of rounds. One that does not exist is `None`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bounds {
+    /// δ c₁ (1 − ‖B‖ᵗ) + ‖B‖ᵗ z; asynchronously δ c₁ + ‖B‖ᵐ z, for m crossings of an edge.
+    pub strict: Option<Bound>,
+    /// Theorems 1 and 2 of the paper, with the constants of their proofs.
+    pub paper: Option<Bound>,
+    /// δ ‖Σ |B|ʲ |A| 1‖ + z ‖ |B|ᵗ 1‖, over j < t; asynchronously δ ‖g‖ + z ‖ |B|ᵐ w‖.
+    pub tight: Option<Bound>,
+}
+
+impl Bounds {
+    /// For each of `rounds`, in any order.
+    pub fn after(contraction: &Contraction, timing: Timing, rounds: &[u64]) -> Vec<Self> {
+        let mut all = vec![Self::default(); rounds.len()];
+        let mut order: Vec<usize> = (0..rounds.len()).collect();
+        order.sort_by_key(|&index| rounds[index]);
+        let (system, mut tight) = (contraction.system, Tight::new(contraction, timing));
+        for index in order {
+            let (rounds, bounds) = (rounds[index], &mut all[index]);
+            bounds.tight = tight.as_mut().map(|tight| tight.after(timing.crossings(rounds)));
+            let (Some(c1), norm) = (system.c1(), system.norm_b()) else { continue };
+            let bound = |noise: f64, power: u64| match norm.powf(power as f64) {
+                decay if decay.is_normal() || norm == 0.0 => Bound { noise, decay: [decay, 1.0] },
+                _ => Bound::new(noise, power as f64 * norm.ln()),
+            };
+            let (share, paper_noise) = match timing {
+                Timing::Synchronous if rounds == 0 => (0.0, c1),
+                Timing::Synchronous => (-(rounds as f64 * norm.ln()).exp_m1(), c1),
+                _ => (1.0, 1.0 / (1.0 - norm)),
+            };
+            let strict = bound(c1 * share, timing.crossings(rounds));
+            (bounds.strict, bounds.paper) = (Some(strict), Some(bound(paper_noise, rounds)));
+            bounds.tight = bounds.tight.map(|tight| tight.within(strict));
+        }
+        all
+    }
+}
+
+impl Bound {
+    /// Where two bounds are the same in theory, rounding must not put this one above the other.
+    fn within(self, other: Self) -> Self {
+        let decay = if self.decay < other.decay { self.decay } else { other.decay };
+        Self { noise: self.noise.min(other.noise), decay }
+    }
+}
+
+/// The vector recurrences of the tight bound.
+struct Tight<'a> {
+    decay: Powers<'a>,
+    noise: Noise<'a>,
+}
+
+enum Noise<'a> {
+    /// ‖g‖.
+    Steady(f64),
+    /// The sums so far, of terms that are this multiple of the decay's, since |A| is constant.
+    Shared(Vec<f64>, f64),
+    /// The sums so far, and their terms.
+    Own(Vec<f64>, Powers<'a>),
+}
+
+impl<'a> Tight<'a> {
+    fn new(contraction: &Contraction<'a>, timing: Timing) -> Option<Self> {
+        let (system, n) = (contraction.system, contraction.system.len());
+        if timing != Timing::Synchronous {
+            let noise = Noise::Steady(peak(contraction.gains()?.iter().copied()));
+            return Some(Self { decay: Powers::new(system, contraction.weights()?), noise });
+        }
+        let own: Vec<f64> = (0..n).map(|i| system.gain(i).abs()).collect();
+        let noise = match own.iter().all(|&gain| gain == own[0]) {
+            true => Noise::Shared(vec![0.0; n], own[0]),
+            false => Noise::Own(vec![0.0; n], Powers::new(system, own)),
+        };
+        Some(Self { decay: Powers::new(system, vec![1.0; n]), noise })
+    }
+
+    /// `power` must not fall from call to call.
+    fn after(&mut self, power: u64) -> Bound {
+        let add = |sums: &mut [f64], terms: &Powers, factor: f64| {
+            let factor = factor * terms.log_scale.exp();
+            if factor.is_normal() || factor.is_infinite() {
+                sums.iter_mut().zip(&terms.shape).for_each(|(sum, term)| *sum += factor * term);
+            }
+        };
+        while self.decay.exponent < power && !self.decay.is_spent() {
+            match &mut self.noise {
+                Noise::Steady(_) => {}
+                Noise::Shared(sums, gain) => add(sums, &self.decay, *gain),
+                Noise::Own(sums, terms) => {
+                    add(sums, terms, 1.0);
+                    terms.step();
+                }
+            }
+            self.decay.step();
+        }
+        let noise = match &self.noise {
+            Noise::Steady(gain) => *gain,
+            Noise::Shared(sums, _) | Noise::Own(sums, _) => peak(sums.iter().copied()),
+        };
+        Bound::new(noise, self.decay.log_norm())
+    }
 }

@@ -1,6 +1,6 @@
 //! Full n × n matrices, for networks small enough to afford them.
 
-use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut, DVector};
+use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut, DVector, DVectorView};
 use rayon::prelude::*;
 
 use crate::network::Csr;
@@ -18,6 +18,37 @@ pub fn from_sparse(sparse: &Csr) -> Matrix {
 pub fn probe(n: usize) -> Vec<f64> {
     let mut random = Stream::new(0, 0, Purpose::Probe).sequence();
     (0..n).map(|_| 0.5 + random.unit()).collect()
+}
+
+/// A fixed unit vector for each `number`, in no particular direction.
+pub fn signed_probe(n: usize, number: u64) -> Vec<f64> {
+    let mut random = Stream::new(1, number, Purpose::Probe).sequence();
+    let mut vector: Vec<f64> = (0..n).map(|_| random.unit() - 0.5).collect();
+    normalise(&mut vector);
+    vector
+}
+
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    DVectorView::from(a).dot(&DVectorView::from(b))
+}
+
+/// Scales `vector` to length 1, unless it is zero, and returns the length that it had.
+pub fn normalise(vector: &mut [f64]) -> f64 {
+    let largest = peak(vector.iter().copied());
+    if !largest.is_normal() {
+        return largest;
+    }
+    vector.iter_mut().for_each(|x| *x *= largest.recip());
+    let length = dot(vector, vector).sqrt();
+    vector.iter_mut().for_each(|x| *x *= length.recip());
+    largest * length
+}
+
+/// The ∞-norm. It is ∞, unlike with `f64::max`, if any value is NaN.
+pub fn peak(values: impl IntoIterator<Item = f64>) -> f64 {
+    // Without its sign, a float's bits rank as it does, and NaN above ∞.
+    let bits = values.into_iter().fold(0, |bits, value| value.abs().to_bits().max(bits));
+    f64::from_bits(bits.min(f64::INFINITY.to_bits()))
 }
 
 /// The product on all threads, for matrices scaled to about 1. Entries whose own products would

@@ -1,125 +1,170 @@
-//! How much input noise reaches each node's output once the start is forgotten.
+//! How much input noise reaches each node's output in synchronous rounds, once the start is forgotten.
 
 use std::mem::swap;
 
 use rayon::prelude::*;
 
-use super::bounds::rounds_at_rate;
-use super::{Reference, dense};
-use crate::kernel::{Cpu, Drive, LANES, Lanes, Operator};
-use crate::limits::DENSE_NODES;
-use crate::network::{Names, System};
+use super::contraction::Contraction;
+use super::dense::{self, peak};
+use super::effort::Effort;
+use crate::kernel::draws::Streams;
+use crate::kernel::{Cpu, Drive, Kernel, LANES, Lanes, Operator, norms};
+use crate::network::System;
+use crate::random::{Purpose, salt};
 
-/// The most work for one figure, in multiply-adds of a whole block: a quarter of a minute or so.
-const EFFORT: f64 = 2e10;
-/// The share of a sum that may be left in its tail.
-const TAIL: f64 = 1e-9;
+/// The share of the largest gain that may be left in the tail of a sum.
+const TAIL: f64 = 1e-8;
 
-/// Each node's gains; `None` where they cost too much.
+/// A gain for each node.
+#[derive(Debug)]
+pub struct Gain {
+    pub nodes: Vec<f64>,
+    /// Whether some nodes were left out, and stand at 0. The largest is then a lower limit.
+    pub partial: bool,
+}
+
+impl Gain {
+    pub fn largest(&self) -> Option<f64> {
+        Some(peak(self.nodes.iter().copied())).filter(|gain| gain.is_finite())
+    }
+}
+
+/// `None` where they cost too much.
 #[derive(Debug, Default)]
 pub struct Gains {
     /// Σⱼ Σₖ |(Bʲ A)ᵢₖ|: the largest steady error per unit of δ.
-    pub worst_case: Option<Vec<f64>>,
-    /// Σᵢᵢ, where Σ = B Σ Bᵀ + A²: the steady variance under independent unit noise.
-    pub variance: Option<Vec<f64>>,
+    pub worst_case: Option<Gain>,
+    /// √Σᵢᵢ, where Σ = B Σ Bᵀ + A²: the steady deviation under independent unit noise.
+    pub rms: Option<Gain>,
 }
 
 impl Gains {
-    /// For an iteration that converges at rate `radius`.
-    pub fn of(system: &System, radius: f64) -> Self {
-        let n = system.len() as f64;
-        let worst_case = with_one_sign(system);
-        let radius = radius.min(1.0 - f64::EPSILON);
-        let rate = if worst_case.is_some() { radius * radius } else { radius };
-        let rounds = rounds_at_rate(rate, 1.0, TAIL * (1.0 - rate));
-        let per_round = (n / LANES as f64).ceil() * (system.edges() as f64 + 8.0 * n);
-        let following = (rounds as f64 + 8.0) * per_round;
-        let doubling = (rounds as f64 + 8.0).log2() * 3.0 * n.powi(3) / LANES as f64;
-        if following <= EFFORT && (worst_case.is_none() || following < doubling) {
-            let most = (2.0 * EFFORT / per_round) as u64;
-            if let Some((sums, squares)) =
-                impulse_responses(system, rounds..most, worst_case.is_none())
-            {
-                return Self { worst_case: worst_case.or(Some(sums)), variance: Some(squares) };
-            }
+    /// For an iteration that converges, at about the rate `radius`.
+    pub fn of(
+        system: &System,
+        contraction: Option<&Contraction>,
+        radius: f64,
+        effort: &Effort,
+    ) -> Self {
+        // If B has one sign then |Bʲ| = |B|ʲ, and the worst-case gains are g.
+        let one_sign = system.has_sign(1.0) || system.has_sign(-1.0);
+        let known = contraction.filter(|_| one_sign).and_then(Contraction::gains);
+        let tail = if known.is_some() { TAIL.sqrt() } else { TAIL };
+        let mut gains = by_rows(system, radius, tail, effort).unwrap_or_default();
+        if let Some(known) = known {
+            gains.worst_case = Some(Gain { nodes: known.to_vec(), partial: false });
         }
-        let affordable = system.len() <= DENSE_NODES && doubling <= 4.0 * EFFORT;
-        Self { worst_case, variance: affordable.then(|| by_doubling(system)).flatten() }
+        if gains.rms.as_ref().is_none_or(|gain| gain.partial) {
+            gains.rms = by_doubling(system, radius, effort).or(gains.rms);
+        }
+        gains
     }
 }
 
-/// If B has one sign then |Bʲ| = |B|ʲ, and the worst-case gains are (I − |B|)⁻¹ |A| 1.
-fn with_one_sign(system: &System) -> Option<Vec<f64>> {
-    let n = system.len();
-    let all = |sign: f64| {
-        sign * system.keep() >= 0.0 && (0..n).all(|i| system.row(i).all(|(_, b)| sign * b >= 0.0))
-    };
-    if !all(1.0) && !all(-1.0) {
+/// Row i of Bʲ says how much of each input of j rounds ago is in node i's output. Each row is followed
+/// until its absolute values sum to `tail`: the rest is at most that share of the largest gain.
+/// If not all rows can be afforded, the noisiest go first.
+fn by_rows(system: &System, radius: f64, tail: f64, effort: &Effort) -> Option<Gains> {
+    let (n, scale) = (system.len(), system.norm_a());
+    // A block's terms are vectorised and two run at once, so each costs about one scalar term.
+    let round_work = (system.edges() + 3 * n) as f64;
+    let (rounds_in_all, expected) =
+        (2.0 * effort.left() / round_work, tail.ln() / radius.ln() + 4.0);
+    if 2.0 * expected > rounds_in_all {
         return None;
     }
-    let mut links = system.links().clone();
-    links.scale_rows(|i| system.links().values(i).first().map_or(1.0, |w| -w.signum()));
-    let diagonal = (0..n).map(|i| (1.0 - system.keep().abs()) / system.gain(i).abs()).collect();
-    let absolute = System::new(diagonal, links, 1.0, &Names::Numbers { first: 0 }).ok()?;
-    let operator = Operator::for_one_block(&absolute);
-    Reference::new(&absolute, &operator).ok()?.solve_one(&operator, &vec![1.0; n]).ok()
-}
-
-/// Follows a unit input at each node until it has died away, for a number of rounds in `rounds`.
-/// Returns each node's sum of absolute responses (complete only if `sums_too`) and of squares.
-fn impulse_responses(
-    system: &System,
-    rounds: std::ops::Range<u64>,
-    sums_too: bool,
-) -> Option<(Vec<f64>, Vec<f64>)> {
-    let n = system.len();
-    let operator = Operator::plain(system, Cpu::default());
-    let follow = |first: usize| {
+    let backward = System::iterating(system.iteration_matrix().transposed()).ok()?;
+    let operator = Operator::new(&backward, vec![0; n], Kernel::Auto, Cpu::default());
+    let weights: Vec<f64> = (0..n).map(|i| system.gain(i).abs() / scale).collect();
+    let follow = |nodes: &[usize]| {
         let (mut state, mut next) = (Lanes::zeros(n), Lanes::zeros(n));
-        (first..n.min(first + LANES))
-            .for_each(|node| state[node][node - first] = system.gain(node));
-        let mut totals = vec![(0.0, 0.0); n];
-        for round in 0..rounds.end {
-            let (mut added, mut so_far) = (0.0_f64, 0.0_f64);
-            for ((sum, square), lanes) in totals.iter_mut().zip(&state) {
-                let size: f64 = lanes.iter().map(|x| x.abs()).sum();
-                *sum += size;
-                *square += lanes.iter().map(|x| x * x).sum::<f64>();
-                (added, so_far) = (added.max(size), so_far.max(*sum));
+        nodes.iter().enumerate().for_each(|(lane, &node)| state[node][lane] = 1.0);
+        let mut totals = [(0.0, 0.0); LANES];
+        for round in 0..(rounds_in_all / 2.0) as u64 {
+            let [left, sums, squares] = norms::sums(operator.cpu, &state, &weights);
+            for (lane, total) in totals.iter_mut().enumerate() {
+                *total = (total.0 + sums[lane], total.1 + squares[lane]);
             }
-            let tail = if sums_too { TAIL } else { TAIL.sqrt() };
-            if added == 0.0 || (round >= rounds.start && added <= tail * so_far) {
-                return Some(totals);
+            match peak(left.0) {
+                f64::INFINITY => break,
+                left if left <= tail => return Some((round + 1, totals)),
+                _ => operator.round(Drive::Zero, &state, &mut next),
             }
-            operator.round(Drive::Zero, &state, &mut next);
             swap(&mut state, &mut next);
         }
         None
     };
-    let (mut sums, mut squares) = (vec![0.0; n], vec![0.0; n]);
-    let firsts: Vec<usize> = (0..n).step_by(LANES).collect();
-    for batch in firsts.chunks(64) {
-        for totals in batch.par_iter().map(|&first| follow(first)).collect::<Option<Vec<_>>>()? {
-            for (node, (sum, square)) in totals.into_iter().enumerate() {
-                sums[node] += sum;
-                squares[node] += square;
+    let all_fit = expected * n.div_ceil(LANES) as f64 <= 0.7 * rounds_in_all;
+    let order = if all_fit {
+        (0..n).collect()
+    } else {
+        noisiest(system, expected.min(0.1 * rounds_in_all))
+    };
+    let (mut sums, mut deviations) = (vec![0.0; n], vec![0.0; n]);
+    let (mut done, mut spent) = (0, 0.0);
+    while done < n && spent < rounds_in_all {
+        let batch = &order[done..n.min(2 * done + 2 * LANES).min(done + 16 * LANES)];
+        let found: Option<Vec<_>> = batch.par_chunks(LANES).map(follow).collect();
+        let Some(found) = found else { break };
+        for (nodes, (rounds, totals)) in batch.chunks(LANES).zip(found) {
+            spent += rounds as f64;
+            for (&node, (sum, square)) in nodes.iter().zip(totals) {
+                (sums[node], deviations[node]) = (scale * sum, scale * square.sqrt());
             }
         }
+        done += batch.len();
+        // Once it is plain that some rows must be left out, more of them add little.
+        if spent * n as f64 / done as f64 > 1.5 * rounds_in_all && spent > 0.3 * rounds_in_all {
+            break;
+        }
     }
-    Some((sums, squares))
+    let gain = |nodes| Some(Gain { nodes, partial: done < n });
+    (done > 0).then(|| Gains { worst_case: gain(sums), rms: gain(deviations) })
+}
+
+/// The nodes by their mean square in a short simulation, largest first.
+fn noisiest(system: &System, rounds: f64) -> Vec<usize> {
+    let (n, cpu) = (system.len(), Cpu::for_one_block(Default::default(), system));
+    let operator = Operator::new(system, (0..n as u32).map(salt).collect(), Kernel::Auto, cpu);
+    let (streams, scale) = (Streams::new(0, 0, Purpose::Probe), 1.0 / system.norm_a());
+    let (mut state, mut next, mut squares) = (Lanes::zeros(n), Lanes::zeros(n), vec![0.0; n]);
+    for round in 0..rounds as u64 + 1 {
+        operator.round(Drive::Uniform { keys: &streams.keys(round), scale }, &state, &mut next);
+        swap(&mut state, &mut next);
+        squares
+            .iter_mut()
+            .zip(&state)
+            .for_each(|(sum, lanes)| *sum += dense::dot(&lanes.0, &lanes.0));
+    }
+    let mut order: Vec<usize> = (0..n).collect();
+    order.sort_by(|&a, &b| f64::total_cmp(&squares[b], &squares[a]));
+    order
 }
 
 /// Smith's method: Σ ← Σ + M Σ Mᵀ and M ← M², so each step doubles the rounds covered.
-fn by_doubling(system: &System) -> Option<Vec<f64>> {
+fn by_doubling(system: &System, radius: f64, effort: &Effort) -> Option<Gain> {
     let (n, scale) = (system.len(), system.norm_a());
+    let steps = (TAIL.sqrt().ln() / radius.ln() + 8.0).log2();
+    // Dense products run at some fifty times the speed of sparse ones. This figure may take longer
+    // than the others, as there is no cheaper estimate of it.
+    if n > crate::limits::DENSE_NODES
+        || 3.0 * steps * (n as f64).powi(3) / 50.0 > 3.0 * effort.left()
+    {
+        return None;
+    }
     let mut power = dense::from_sparse(&system.iteration_matrix());
     let own = |i, j| if i == j { (system.gain(i) / scale).powi(2) } else { 0.0 };
     let mut covariance = dense::Matrix::from_fn(n, n, own);
     for _ in 0..64 {
+        // `product` drops tiny entries, which matter beside huge ones.
+        if power.amax() > 1e40 {
+            break;
+        }
         covariance += dense::product(&dense::product(&power, &covariance), &power.transpose());
         power = dense::product(&power, &power);
-        if power.norm_squared() <= TAIL {
-            return Some(covariance.diagonal().iter().map(|value| value * scale * scale).collect());
+        if power.abs().column_sum().max() <= TAIL.sqrt() {
+            let nodes = covariance.diagonal().iter().map(|value| scale * value.sqrt()).collect();
+            return Some(Gain { nodes, partial: false });
         }
     }
     None

@@ -1,20 +1,35 @@
-//! What the mathematics says of a system: bounds, spectral radius, gains and the exact solution.
+//! What the mathematics says of a system: bounds, spectral radii, gains and the exact solution.
 //! Knows nothing of simulation.
+//!
+//! A figure is right, or it is marked as an estimate. A verdict never rests on an estimate.
 
 mod analysis;
 mod banded;
 mod bounds;
+mod budget;
+mod contraction;
+mod convergence;
 mod dense;
+mod effort;
+mod figures;
 mod gains;
 mod iterative;
-mod lanczos;
+mod powers;
 mod reference;
+mod regime;
 mod spectrum;
 
-pub use analysis::{Analysis, Budget, Figures};
-pub use bounds::{Bounds, Timing};
+pub use analysis::Analysis;
+pub use bounds::Bounds;
+pub use budget::{Budget, Goal};
+pub use contraction::Contraction;
+pub use convergence::{Convergence, Ground};
+pub use dense::peak;
+pub use effort::Effort;
+pub use figures::Figures;
 pub use reference::Reference;
-pub use spectrum::Spectrum;
+pub use regime::{Delivery, Regime, Timing, Turns};
+pub use spectrum::{Radius, Spectrum};
 
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,6 @@
 //! The exact solution u = W⁻¹v that errors are measured from.
 
-use super::banded::Banded;
+use super::banded::{Banded, MOST_WORK};
 use super::{dense, iterative};
 use crate::error::{Error, Result, invalid};
 use crate::kernel::{Drive, Lanes, Operator};
@@ -67,10 +67,12 @@ impl Reference {
             return Ok(Some(Self::Inverse(Operator::of_matrix(n, entry, operator.cpu))));
         }
         let slow = guaranteed_rounds(system) > SLOW_ROUNDS;
-        let Some(banded) = slow.then(|| Banded::factorise(system)).flatten().map(Self::Banded)
-        else {
+        let Some(banded) = slow.then(|| Banded::factorise(system, MOST_WORK)).flatten() else {
             return Ok(None);
         };
+        // A huge u alone may only mean that the nodes have very different scales.
+        let cancels = banded.pivots().any(|pivot| pivot.abs() < 1e-8);
+        let banded = Self::Banded(banded);
         // This v makes diag(W)⁻¹ v about 1, so the size of u is about the condition number.
         let v: Vec<f64> =
             dense::probe(n).iter().zip(system.diagonal()).map(|(x, w)| x * w).collect();
@@ -83,7 +85,7 @@ impl Reference {
             sum.abs() <= 1e-13 * size && size.is_finite()
         };
         match (0..n).all(holds) {
-            true if u.iter().any(|value| value.abs() > 1e14) => Err(singular()),
+            true if cancels && u.iter().any(|value| value.abs() > 1e14) => Err(singular()),
             stable => Ok(stable.then_some(banded)),
         }
     }

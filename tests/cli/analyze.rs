@@ -3,6 +3,7 @@ use crate::folder::{Folder, assert_mentions, assert_near};
 const MATRIX: &str = "analyze -c small.toml --set topology.kind=matrix --set topology.file=w.mtx";
 
 /// A path of three with max-degree: B is adjacency / 3, and W u = 1 gives (4, 5, 4) / 7.
+/// B³ = (2/9) B, so z ‖Bᵗ‖ is (12/7) (2/3) (2/9)³ = 0.0125 at t = 7, and two thirds of that at t = 8.
 #[test]
 fn json_has_every_figure() {
     let folder = Folder::new();
@@ -22,7 +23,7 @@ fn json_has_every_figure() {
         "rounds_predicted",
     ];
     let expected =
-        [3.0, 4.0, 1.0, 1.0 / 3.0, 2.0 / 3.0, 2f64.sqrt() / 3.0, 1.0, 5.0 / 7.0, 0.014, 13.0, 7.0];
+        [3.0, 4.0, 1.0, 1.0 / 3.0, 2.0 / 3.0, 2f64.sqrt() / 3.0, 1.0, 5.0 / 7.0, 0.014, 8.0, 8.0];
     assert_near(&keys.map(|key| json[key].as_f64().unwrap()), &expected, 1e-12);
     assert_eq!([&json["diagonally_dominant"], &json["normalized"], &json["converges"]], [true; 3]);
 }
@@ -32,7 +33,7 @@ fn the_three_verdicts() {
     let folder = Folder::new();
     let cases = [
         ("2 1 1 2", "The theorem applies"),
-        ("1 0.125 2 1", "but the synchronous iteration converges"),
+        ("1 0.125 2 1", "the synchronous iteration still converges"),
         ("1 2 3 1", "diverges"),
         ("1 1 1 1", "singular"),
     ];
@@ -43,6 +44,33 @@ fn the_three_verdicts() {
     assert_mentions(
         &folder.ok(&format!("{MATRIX} --json")).out,
         &["\"c1\": null", "\"rms_gain\": null", "\"converges\": false"],
+    );
+}
+
+#[test]
+fn the_verdict_and_the_warning_speak_of_the_configs_schedule() {
+    let folder = Folder::new();
+    let sor = "-c small.toml --set algorithm.relaxation=1.3 --set schedule.kind=round-robin --set schedule.order=compute-first";
+    assert_mentions(
+        &folder.ok(&format!("run {sor}")).err,
+        &["this schedule still converges (rate 0."],
+    );
+    assert!(folder.column("results.csv", "error_max")[2] < 1e-9);
+    for (more, verdict, rate) in [
+        ("", "converges", "0."),
+        ("--set schedule.kind=sync", "diverges", "1."),
+        ("--set schedule.kind=random", "unknown", "null"),
+    ] {
+        let expected =
+            [format!("\"verdict\": \"{verdict}\""), format!("\"schedule_rate\": {rate}")];
+        assert_mentions(
+            &folder.ok(&format!("analyze {sor} {more} --json")).out,
+            &[&expected[0], &expected[1]],
+        );
+    }
+    assert_mentions(
+        &folder.ok("analyze -c small.toml --set faults.loss=0.5 --tolerance 1e-6").out,
+        &["messages are lost", "nothing is guaranteed under loss"],
     );
 }
 

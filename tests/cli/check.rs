@@ -32,3 +32,22 @@ fn a_changed_number_a_missing_cell_and_an_extra_cell_each_fail() {
     folder.write("edited.csv", "delta,iterations\n0,0\n");
     folder.refuses(check, "error_mean");
 }
+
+/// Outside the theorem, such a baseline has no count of violations either.
+#[test]
+fn a_baseline_from_before_the_tight_bound_passes_without_a_word() {
+    let folder = Folder::new();
+    folder.write_matrix("w.mtx", 2, "1 0.125 2 1");
+    for (flags, cut, end) in
+        [("", 1, "\n"), ("--set topology={kind='matrix',file='w.mtx'}", 2, ",\n")]
+    {
+        let new = folder.ok(&format!("run -c small.toml {flags} -o -")).out;
+        let rows = new
+            .lines()
+            .skip(1)
+            .map(|line| line.rsplitn(cut + 1, ',').last().unwrap().to_owned() + end);
+        let header = new.lines().next().unwrap().replace(",tight_bound", "\n");
+        folder.write("old.csv", &(header + &rows.collect::<String>()));
+        assert_eq!(folder.ok(&format!("check -q -c small.toml {flags} -b old.csv")).err, "");
+    }
+}

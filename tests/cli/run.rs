@@ -8,7 +8,7 @@ fn writes_the_results_and_their_metadata() {
     let printed = folder.ok("run --config small.toml --per-trial trials.csv");
     assert_mentions(&printed.err, &["‖A‖ = 0.3333, ‖B‖ = 0.6667", "results.csv"]);
     assert_eq!(folder.files(), ["results.csv", "results.meta.json", "small.toml", "trials.csv"]);
-    let header = "name,delta,iterations,trials,error_mean,error_sd,error_min,error_max,bound,paper_bound,violations\nsmall,0.0,0,50,";
+    let header = "name,delta,iterations,trials,error_mean,error_sd,error_min,error_max,bound,paper_bound,violations,tight_bound\nsmall,0.0,0,50,";
     assert!(folder.read("results.csv").starts_with(header));
     assert_eq!(folder.column("results.csv", "iterations"), [0.0, 5.0, 50.0, 0.0, 5.0, 50.0]);
 
@@ -83,9 +83,13 @@ fn matrices_outside_the_theorem() {
     folder.refuses(MATRIX, "w.mtx: W is singular");
     folder.write_matrix("w.mtx", 2, "1 0.125 2 1");
     assert_mentions(&folder.ok(MATRIX).err, &["warning", "still converges (spectral radius 0.5)"]);
-    assert!(folder.read("results.csv").ends_with(",,,\n"));
-    folder.refuses(&format!("{MATRIX} --set algorithm.guard=true"), "algorithm.guard");
+    assert!(folder.column("results.csv", "bound").iter().all(|bound| bound.is_nan()));
+    assert_eq!(folder.column("results.csv", "violations"), [0.0; 6]);
+    // g = (4/3) (1 + 2), and the start is forgotten.
+    assert_near(&folder.column("results.csv", "tight_bound")[5..], &[0.4], 1e-12);
+    folder.ok(&format!("{MATRIX} --set algorithm.guard=true"));
     folder.write_matrix("w.mtx", 2, "1 3 3 1");
+    folder.refuses(&format!("{MATRIX} --set algorithm.guard=true"), "algorithm.guard");
     assert_mentions(
         &folder.ok(&format!("{MATRIX} --set sweep.iterations=1000")).err,
         &["diverges"],

@@ -110,6 +110,10 @@ fn format_1_files_still_open() {
     for results in ["joined.csv", "paused.csv"] {
         folder.ok(&format!("check -c stored.toml -b {results}"));
     }
+    // An old shard joins a new one too.
+    folder.ok("run -c stored.toml --shard 1/2 --out new.csv");
+    assert_mentions(&folder.ok("merge a.csv new.csv --out mixed.csv").err, &["no tight_bound"]);
+    assert_eq!(folder.ok("check -q -c stored.toml -b mixed.csv").err, "");
     folder
         .write("a.meta.json", &folder.read("a.meta.json").replace("\"format\":1", "\"format\":99"));
     folder.refuses("merge a.csv b.csv", "later ss-iter");

@@ -53,7 +53,19 @@ fn the_stopping_rule_is_named_and_honest() {
     folder.write_matrix("w.mtx", 2, "1 0.125 2 1");
     let printed = folder.ok(solve);
     assert_near(&values(&printed.out), &[-4.0 / 3.0, 7.0 / 6.0], 1e-10);
+    assert_mentions(&printed.err, &["certified"]);
+    // The signs cancel: ρ(B) < 1 < ρ(|B|).
+    folder.write_matrix("signed.mtx", 3, "1 0.5 1 0.4 1 -1 -1.3 -1.1 1");
+    folder.write("sums.txt", "0.1\n0.4\n1\n");
+    let printed = folder.ok("solve -m signed.mtx -r sums.txt");
+    assert_near(&values(&printed.out), &[1.0; 3], 1e-10);
     assert_mentions(&printed.err, &["residual"]);
+    for files in ["-m signed.mtx -r sums.txt", "-m w.mtx -r v.txt"] {
+        assert_mentions(
+            &folder.exits(1, &format!("solve {files} --tolerance 1e-30")).err,
+            &["rounding"],
+        );
+    }
     folder.write("v.txt", "0\n0\n");
     assert_eq!(values(&folder.ok(solve).out), [0.0; 2]);
 }
@@ -68,4 +80,39 @@ fn divergence_gives_no_result() {
     assert_eq!(folder.read("u.txt"), "earlier");
     folder.ok(&format!("{solve} --relaxation 0.5"));
     assert_near(&values(&folder.read("u.txt")), &[1.0; 3], 1e-10);
+}
+
+/// −u″ = 1 on 20 points, with u held at 5 on the left by a huge diagonal, as finite elements do.
+#[test]
+fn scaling_the_rows_changes_nothing() {
+    let folder = Folder::new();
+    let entry = |i: usize, j: usize| match i.abs_diff(j) {
+        0 if i == 0 => 1e30,
+        0 => 2.0,
+        apart => -f64::from(apart == 1),
+    };
+    let parabola: Vec<f64> = (0..20).map(f64::from).map(|x| 5.0 + 9.75 * x - x * x / 2.0).collect();
+    let scales: [fn(usize) -> f64; 3] =
+        [|_| 1.0, |i| 1e-30_f64.powi(i as i32 % 5), |i| -7e200 / (i + 1) as f64];
+    for scale in scales {
+        let entries: Vec<String> =
+            (0..400).map(|k| format!("{:e}", scale(k % 20) * entry(k % 20, k / 20))).collect();
+        folder.write_matrix("w.mtx", 20, &entries.join(" "));
+        let v = (0..20).map(|i| format!("{:e}\n", scale(i) * if i == 0 { 5e30 } else { 1.0 }));
+        folder.write("v.txt", &v.collect::<String>());
+        let printed = folder.ok("solve -m w.mtx -r v.txt");
+        assert_near(&values(&printed.out), &parabola, 1e-10);
+        assert_mentions(&printed.err, &["certified"]);
+    }
+}
+
+/// The first unknown is in units 10¹⁵ times smaller than the second's.
+#[test]
+fn unknowns_of_very_different_size_are_still_certified() {
+    let folder = Folder::new();
+    folder.write_matrix("w.mtx", 2, "1 -0.5e-15 -0.5e15 1");
+    folder.write("v.txt", "0.5\n0.5e-15\n");
+    let printed = folder.ok("solve -m w.mtx -r v.txt");
+    assert_near(&values(&printed.out), &[1.0, 1e-15], 1e-12);
+    assert_mentions(&printed.err, &["certified"]);
 }

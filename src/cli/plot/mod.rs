@@ -115,7 +115,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 }
 
 /// The heatmap of `run --plot`.
-pub fn heatmap_of(Finished { config, cells, meta }: &Finished) -> Figure {
+pub fn heatmap_of(Finished { config, cells, meta, .. }: &Finished) -> Figure {
     let row = |cell: &Cell| Row {
         line: 0,
         delta: cell.delta,

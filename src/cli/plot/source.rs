@@ -14,7 +14,7 @@ use crate::study::{META, Stored};
 use crate::wording::{count, listed, short};
 
 /// Read after the plotted column.
-const COMPANIONS: [&str; 4] = ["error_sd", "trials", "bound", "paper_bound"];
+const COMPANIONS: [&str; 5] = ["error_sd", "trials", "bound", "paper_bound", "tight_bound"];
 
 /// One file. Each row holds the plotted column and then [`COMPANIONS`].
 pub struct Source {
@@ -118,7 +118,7 @@ pub fn curves_panel(
         _ => return Err(invalid!("--delta takes at most {MOST_CURVES} values")),
     };
     let sample = |row: &Row| {
-        let [value, sd, trials, bound, paper_bound] =
+        let [value, sd, trials, bound, paper_bound, tight_bound] =
             std::array::from_fn(|k| row.values[k].unwrap_or(f64::NAN));
         let only_for = |applies: bool, figure: f64| if applies { figure } else { f64::NAN };
         let is_error = matches!(column, "error_mean" | "error_max" | "error_min");
@@ -130,6 +130,7 @@ pub fn curves_panel(
                 student(trials - 1.0) * sd / trials.sqrt(),
             ),
             bound: only_for(is_error, bound),
+            tight_bound: only_for(is_error, tight_bound),
             paper_bound: only_for(column == "error_mean", paper_bound),
         }
     };

@@ -1,6 +1,6 @@
 //! What is said before the work starts.
 
-use crate::cli::console;
+use crate::cli::{console, verdict};
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
 use crate::simulate::{OnLoss, Plan};
@@ -11,7 +11,7 @@ use crate::wording::count;
 
 pub fn warn(experiment: &Experiment, figures: &Figures) {
     let scenario = &experiment.config.scenario;
-    console::warn_about(&experiment.network, figures);
+    verdict::warn_about(&experiment.network, figures, scenario.regime());
     let last = scenario.sweep.last_round();
     if let Some(late) = scenario.faults.corrupt.iter().find(|corruption| corruption.round > last) {
         console::warn(format_args!(

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::{ConfigArgs, Picture, build, rounds};
 use super::console::{self, Console};
-use super::interrupt;
+use super::{interrupt, verdict};
 
 use crate::config::{FileTopology, Topology};
 use crate::error::{Error, Result};
@@ -20,7 +20,7 @@ use crate::experiment::Experiment;
 use crate::formats::output::{Claims, Staged};
 use crate::formats::readings::{Options, Reader, Step};
 use crate::formats::text::{self, Lines};
-use crate::theory::Figures;
+use crate::theory::{Figures, Regime};
 use crate::track::{Summary, TrackOptions, Tracker};
 use chart::Chart;
 use live::LiveSource;
@@ -168,7 +168,11 @@ fn advise(experiment: &Experiment) {
             "track runs synchronous rounds without faults; [schedule] and [faults] are for `run`",
         );
     }
-    console::warn_about(&experiment.network, &Figures::of(&experiment.network.system));
+    verdict::warn_about(
+        &experiment.network,
+        &Figures::of(&experiment.network.system),
+        Regime::SYNCHRONOUS,
+    );
 }
 
 struct Stream<'a> {

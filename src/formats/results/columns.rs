@@ -3,8 +3,8 @@
 use crate::sweep::Cell;
 
 pub const KEYS: [&str; 3] = ["name", "delta", "iterations"];
-/// The columns after the keys. The last is written only for asynchronous runs.
-pub const MEASURES: [&str; 9] = [
+/// The columns after the keys. Not every file has the last two.
+pub const MEASURES: [&str; 10] = [
     "trials",
     "error_mean",
     "error_sd",
@@ -14,10 +14,11 @@ pub const MEASURES: [&str; 9] = [
     "paper_bound",
     "violations",
     "atomic_steps",
+    "tight_bound",
 ];
 
 /// A cell's values in the order of [`MEASURES`].
-pub fn measures(cell: &Cell) -> [Option<f64>; 9] {
+pub fn measures(cell: &Cell) -> [Option<f64>; 10] {
     let [trials, mean, sd, min, max] =
         [cell.trials as f64, cell.error_mean, cell.error_sd, cell.error_min, cell.error_max]
             .map(Some);
@@ -31,5 +32,6 @@ pub fn measures(cell: &Cell) -> [Option<f64>; 9] {
         cell.paper_bound,
         cell.violations.map(|count| count as f64),
         cell.atomic_steps,
+        cell.tight_bound,
     ]
 }

@@ -118,8 +118,21 @@ fn layout(sample: &Sample) -> std::result::Result<Layout, Problem> {
         return Ok(sample.layout().with_header(header));
     }
     match sample.records.first() {
-        Some(first) if (11..=12).contains(&first.len()) && first.number_count() >= 3 => {
-            let names = KEYS.iter().chain(&MEASURES).take(first.len());
+        Some(first) if (11..=13).contains(&first.len()) && first.number_count() >= 3 => {
+            // A twelfth column is either of the last two. Steps are never fewer than rounds, nor below a bound.
+            let counts_steps = |row: &Record| {
+                let [rounds, bound, last] =
+                    [2, 8, 11].map(|column| number::parse(row.get(column), sample.comma).ok());
+                last >= rounds
+                    && (last > bound || rounds == Some(0.0))
+                    && (last == Some(0.0)) == (rounds == Some(0.0))
+            };
+            let synchronous = first.len() == 12 && !sample.records.iter().all(counts_steps);
+            let names = KEYS
+                .iter()
+                .chain(&MEASURES)
+                .filter(|&&name| !synchronous || name != "atomic_steps")
+                .take(first.len());
             Ok(Layout {
                 header: Some(names.map(|&name| name.to_owned()).collect()),
                 ..sample.layout()

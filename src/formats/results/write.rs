@@ -10,8 +10,9 @@ use crate::sweep::Cell;
 
 pub const PER_TRIAL_HEADER: &str = "delta,iterations,trial,error\n";
 
-pub fn write(name: &str, cells: &[Cell], asynchronous: bool, out: impl Write) -> io::Result<()> {
-    let columns = &MEASURES[..MEASURES.len() - usize::from(!asynchronous)];
+/// Writes all of [`MEASURES`] but those `left_out`.
+pub fn write(name: &str, cells: &[Cell], left_out: &[&str], out: impl Write) -> io::Result<()> {
+    let columns = MEASURES.iter().filter(|column| !left_out.contains(column));
     let mut writer = csv::Writer::from_writer(out);
     // csv's own conversion would hide a closed pipe.
     let plain = |error: csv::Error| match error.into_kind() {
@@ -22,7 +23,9 @@ pub fn write(name: &str, cells: &[Cell], asynchronous: bool, out: impl Write) ->
     for cell in cells {
         let keys =
             [as_plain_text(name).into_owned(), exact(cell.delta), cell.iterations.to_string()];
-        let values = columns.iter().zip(measures(cell)).map(|(&column, value)| match value {
+        let values =
+            MEASURES.iter().zip(measures(cell)).filter(|(column, _)| !left_out.contains(column));
+        let values = values.map(|(&column, value)| match value {
             Some(count) if matches!(column, "trials" | "violations") => count.to_string(),
             value => value.map(exact).unwrap_or_default(),
         });

@@ -46,6 +46,7 @@ pub struct Program {
     pub salts: Vec<u32>,
     pub gains: Vec<f64>,
     pub keep: f64,
+    pub norm_b: f64,
     pub order: Order,
     /// The chance that a write does not happen.
     pub loss: f64,
@@ -65,6 +66,7 @@ impl Program {
             salts: (0..n as u32).map(salt).collect(),
             gains: (0..n).map(|node| system.gain(node)).collect(),
             keep: system.keep(),
+            norm_b: system.norm_b(),
             order,
             loss,
         };

@@ -131,13 +131,17 @@ impl<'a, const K: usize> Trial<'a, K> {
         }
     }
 
-    /// A half-finished sum p, with weights r still to read, cannot end outside a box of radius
-    /// |p| / (1 − r). Returns its slot and that factor.
-    fn open_sum(&self, node: usize) -> Option<(usize, f64)> {
+    /// Measures outputs, registers and half-finished sums. `factor` gives what a sum counts for,
+    /// from the absolute weights that it has still to read.
+    fn measure_memory(&self, factor: impl Fn(f64) -> f64, out: &mut [Lanes]) {
         let program = self.machine.program;
-        let (place, reads) = (self.machine.nodes[node].place, &program.reads[node]);
-        let unread = (place..reads.end).map(|step| program.steps[step as usize].weight.abs());
-        (place > reads.start).then(|| (program.sum_slot(node), 1.0 / (1.0 - unread.sum::<f64>())))
+        let open_sum = |node: usize| {
+            let (place, reads) = (self.machine.nodes[node].place, &program.reads[node]);
+            let unread = (place..reads.end).map(|step| program.steps[step as usize].weight.abs());
+            (place > reads.start).then(|| (program.sum_slot(node), factor(unread.sum())))
+        };
+        let sums: Vec<(usize, f64)> = (0..program.nodes()).filter_map(open_sum).collect();
+        self.measure(memory(program).map(|(slot, ..)| (slot, 1.0)).chain(sums), out);
     }
 }
 
@@ -166,10 +170,18 @@ impl<const K: usize> Process for Trial<'_, K> {
         self.measure((0..self.solution.len()).map(|node| (node, 1.0)), out);
     }
 
+    fn memory_errors(&self, out: &mut [Lanes]) {
+        self.measure_memory(|_| 1.0, out);
+    }
+
+    /// A half-finished sum p, with weights r still to read, cannot end outside a box of radius
+    /// |p| / (1 − r). Where ‖B‖ > 1 the tight bound's box leaves room for all of r, and p counts as it is.
     fn distances(&self, out: &mut [Lanes]) {
-        let sums: Vec<(usize, f64)> =
-            (0..self.solution.len()).filter_map(|node| self.open_sum(node)).collect();
-        self.measure(memory(self.machine.program).map(|(slot, ..)| (slot, 1.0)).chain(sums), out);
+        let in_a_cube = self.machine.program.norm_b <= 1.0;
+        self.measure_memory(
+            |r| if in_a_cube { 1.0 / (1.0 - r).max(f64::EPSILON) } else { 1.0 },
+            out,
+        );
     }
 
     /// A struck node is left as at the start: at the top of its loop, with its output and the
@@ -196,7 +208,7 @@ impl<const K: usize> Process for Trial<'_, K> {
         let Some(guard) = guard else { return false };
         for (slot, _, [owner, _]) in memory(self.machine.program) {
             for (error, &delta) in self.machine.slots[slot].iter_mut().zip(self.pass.deltas) {
-                *error = guard.apply(delta, *error, self.solution[owner]);
+                *error = guard.apply(owner, delta, *error, self.solution[owner]);
             }
         }
         true

@@ -7,7 +7,8 @@ use crate::kernel::{Kernel, SimdLevel};
 use crate::network::{System, ordering};
 use crate::simulate::{Scenario, Tuning};
 use crate::testing::{
-    cells, from_entries, generated, random, random_dominant, scenario, sweep, trial_errors,
+    cells, from_entries, generated, random, random_contracting, random_dominant, scenario, sweep,
+    trial_errors,
 };
 
 const SWEEP: &str = "sweep = { delta = [0, 1e-3, 0.7], iterations = [0, 1, 2, 5, 6, 7, 20, 37] }";
@@ -165,6 +166,17 @@ fn asynchronous_steps_in_both_orders() {
                 3,
                 &[Tuning::default()],
             );
+        }
+    }
+}
+
+#[test]
+fn the_guard_outside_the_theorem() {
+    let mut random = random(24);
+    for faults in &FAULTS[5..] {
+        for kind in ["sync", "random"] {
+            let scenario = scenario(&format!("{SWEEP}\nschedule.kind = '{kind}'\n{faults}"));
+            compare(&random_contracting(&mut random, 6, 0.9), &scenario, 3, &[Tuning::default()]);
         }
     }
 }

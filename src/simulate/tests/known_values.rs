@@ -1,6 +1,7 @@
 //! Results known from theory, from hand calculation, or from an independent NumPy simulation.
 
 use crate::simulate::Tuning;
+use crate::sweep::RecoveryReport;
 use crate::testing::{
     assert_close, cells, experiment, from_rows, generated, scenario, sweep, trial_errors,
 };
@@ -122,6 +123,34 @@ fn recovery_is_counted_from_each_corruption() {
     // The bound starts again from the corrupted state.
     assert_close(cells[0].bound.unwrap(), cells[0].error_mean, 1e-12);
     assert_close(cells[1].bound.unwrap(), cells[0].error_mean / 8.0 + 0.875, 1e-12);
+}
+
+fn recovery(keys: &str, trials: u64) -> (Vec<RecoveryReport>, Vec<Vec<f64>>) {
+    let (system, scenario) = (generated("kind = 'ring', n = 20", ""), scenario(keys));
+    let tally = sweep(&system, &scenario, trials, Tuning::default()).run_whole(&()).unwrap();
+    (tally.recovery(&scenario), trial_errors(&system, &scenario, trials, Tuning::default()))
+}
+
+/// A flipped bit may lie in a register while every output is well.
+#[test]
+fn a_trial_that_ends_far_off_has_not_recovered() {
+    let keys = "schedule.kind = 'round-robin'\nsweep = { delta = 0.001, iterations = 200 }
+        faults.corrupt = [{ round = 60, kind = 'bit-flip' }]";
+    let (reports, errors) = recovery(keys, 500);
+    let far_off = errors.iter().filter(|errors| errors[0] > 1e100).count() as u64;
+    assert!(far_off >= 24 && reports[0].not_recovered >= far_off, "{far_off}: {reports:?}");
+}
+
+/// The second fault overwrites every NaN with a value near 1. From there (⅔)ᵗ takes some 30 rounds
+/// to come down to the error from before the first.
+#[test]
+fn an_infinite_error_is_no_level_to_return_to() {
+    let keys = "sweep = { delta = 1e-6, iterations = 200 }
+        faults.corrupt = [{ round = 60, kind = 'nan' }, { round = 100, fraction = 1, magnitude = 1 }]";
+    let reports = recovery(keys, 50).0;
+    let [first, second] = [0, 1].map(|at| reports[at].mean_rounds.unwrap());
+    assert!((28.0..38.0).contains(&second), "{second}");
+    assert_close(first, second + 40.0, 1e-12);
 }
 
 #[test]

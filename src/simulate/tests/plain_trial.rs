@@ -15,7 +15,7 @@ struct Drawn<'a> {
     trial: u64,
     delta: f64,
     round: u64,
-    limit: Option<f64>,
+    limits: Option<Vec<f64>>,
     center: Vec<f64>,
     walk: Vec<f64>,
 }
@@ -56,8 +56,10 @@ impl World for Drawn<'_> {
             >= self.scenario.faults.loss
     }
 
-    fn guarded(&self, _: usize, value: f64) -> f64 {
-        self.limit
+    fn guarded(&self, i: usize, value: f64) -> f64 {
+        self.limits
+            .as_ref()
+            .map(|limits| limits[i])
             .map_or(value, |limit| if value.is_finite() { value.clamp(-limit, limit) } else { 0.0 })
     }
 }
@@ -93,8 +95,8 @@ impl<'a> PlainTrial<'a> {
         };
         let largest_input =
             scenario.input.center.largest_magnitude() + delta * scenario.input.model.reach();
-        let limit = system.c1().filter(|_| scenario.algorithm.guard).map(|c1| c1 * largest_input);
-        let world = Drawn { scenario, trial, delta, round: 0, limit, center, walk: vec![0.0; n] };
+        let limits = scenario.algorithm.guard.then(|| box_of(system, largest_input));
+        let world = Drawn { scenario, trial, delta, round: 0, limits, center, walk: vec![0.0; n] };
         Self { world, nodes, solution, steps: 0 }
     }
 
@@ -173,6 +175,18 @@ impl<'a> PlainTrial<'a> {
             }
         }
     }
+}
+
+/// c₁ times the input, or where that does not exist, the most that inputs can ever add up to.
+fn box_of(system: &System, input: f64) -> Vec<f64> {
+    let mut gains = vec![system.c1().unwrap_or(0.0); system.len()];
+    for i in
+        (0..system.len()).cycle().take(if system.c1().is_some() { 0 } else { 800 * system.len() })
+    {
+        let heard: f64 = system.row(i).map(|(j, b)| b.abs() * gains[j]).sum();
+        gains[i] = system.gain(i).abs() + system.keep().abs() * gains[i] + heard;
+    }
+    gains.into_iter().map(|gain| gain * input).collect()
 }
 
 fn node(i: usize) -> u32 {

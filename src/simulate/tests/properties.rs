@@ -1,6 +1,9 @@
-//! Seeded property tests on random signed, directed, dominant matrices.
+//! Seeded property tests on random signed, directed matrices.
 
-use crate::testing::{cells, generated, random, random_dominant, scenario};
+use crate::testing::{
+    assert_close, cells, from_rows, generated, random, random_contracting, random_dominant,
+    scenario,
+};
 
 fn schedules() -> Vec<String> {
     let kinds = ["round-robin", "random", "stragglers", "adversarial"].into_iter();
@@ -11,17 +14,18 @@ fn schedules() -> Vec<String> {
     asynchronous.chain([String::new()]).collect()
 }
 
+const EXTRAS: [&str; 7] = [
+    "",
+    "input.model = 'corners'",
+    "input.model = 'constant'\nstart.range = [50, 50]",
+    "input.model = 'sine'\ninput.period = 2",
+    "faults.corrupt = [{ round = 4, magnitude = 100 }, { round = 11, magnitude = 0 }]",
+    "faults.corrupt = [{ round = 6, kind = 'bit-flip', fraction = 0.5 }]",
+    "faults.corrupt = [{ round = 3, kind = 'nan' }]\nalgorithm.guard = true",
+];
+
 #[test]
 fn no_trial_exceeds_its_bound() {
-    let extras = [
-        "",
-        "input.model = 'corners'",
-        "input.model = 'constant'\nstart.range = [50, 50]",
-        "input.model = 'sine'\ninput.period = 2",
-        "faults.corrupt = [{ round = 4, magnitude = 100 }, { round = 11, magnitude = 0 }]",
-        "faults.corrupt = [{ round = 6, kind = 'bit-flip', fraction = 0.5 }]",
-        "faults.corrupt = [{ round = 3, kind = 'nan' }]\nalgorithm.guard = true",
-    ];
     let (mut random, mut tightest) = (random(6), 0.0_f64);
     for seed in 0..42 {
         let (n, density) = (1 + random.below(9), random.unit());
@@ -31,11 +35,12 @@ fn no_trial_exceeds_its_bound() {
                 "sweep = { delta = [0, 0.01, 5], iterations = { from = 0, to = 24, step = 1 } }";
             let scenario = scenario(&format!(
                 "seed = {seed}\n{sweep}\n{schedule}\n{}",
-                extras[seed % extras.len()]
+                EXTRAS[seed % EXTRAS.len()]
             ));
             for cell in cells(&system, &scenario, 6) {
                 assert_eq!(cell.violations, Some(0), "{cell:?} in {scenario:?}");
                 let bound = cell.bound.unwrap();
+                assert!(cell.tight_bound.unwrap() <= bound);
                 assert!(cell.error_mean <= bound * (1.0 + 1e-9), "{cell:?} in {scenario:?}");
                 tightest = tightest.max(if cell.iterations > 11 && n > 1 {
                     cell.error_mean / bound
@@ -46,6 +51,49 @@ fn no_trial_exceeds_its_bound() {
         }
     }
     assert!(tightest > 0.5, "the bound is never approached, so the test proves little");
+}
+
+#[test]
+fn no_trial_exceeds_the_tight_bound_outside_the_theorem() {
+    let mut random = random(23);
+    for seed in 0..42 {
+        let n = 2 + random.below(8);
+        let system = random_contracting(&mut random, n, [1.0, 1.0, 0.5, 1.03][seed % 4]);
+        for schedule in schedules() {
+            let sweep =
+                "sweep = { delta = [0, 0.01, 5], iterations = { from = 0, to = 24, step = 1 } }";
+            let scenario = scenario(&format!(
+                "seed = {seed}\n{sweep}\n{schedule}\n{}",
+                EXTRAS[seed % EXTRAS.len()]
+            ));
+            for cell in cells(&system, &scenario, 6) {
+                assert_eq!(
+                    (cell.violations, cell.bound),
+                    (Some(0), None),
+                    "{cell:?} in {scenario:?}"
+                );
+                assert!(cell.error_mean <= cell.tight_bound.unwrap() * (1.0 + 1e-9), "{cell:?}");
+            }
+        }
+    }
+}
+
+/// Among a thousand trials with inputs of ± δ, some have just the signs that add up. Without signs,
+/// constant input and a start that is off by 1 reach both terms in every synchronous round.
+#[test]
+fn the_tight_bound_is_reached() {
+    let signed = from_rows([[1.0, 2.0, 0.0], [0.0, -2.0, 0.5], [0.01, 0.0, 1.0]]);
+    for schedule in schedules() {
+        let keys = format!(
+            "{schedule}\ninput.model = 'corners'\nsweep = {{ delta = 1, iterations = 60 }}"
+        );
+        let cell = cells(&signed, &scenario(&keys), 1000)[0];
+        assert_close(cell.error_max, cell.tight_bound.unwrap(), 1e-4);
+    }
+    let keys = "input = { model = 'constant', center = 0 }\nstart.range = 1\nsweep = { delta = [0, 1], iterations = [1, 2, 9, 40] }";
+    for cell in cells(&from_rows([[1.0, -2.0], [-0.25, 2.0]]), &scenario(keys), 1) {
+        assert_close(cell.error_max, cell.tight_bound.unwrap(), 1e-12);
+    }
 }
 
 /// Errors are measured from the u that the product solves for; `against_algorithm` holds that u

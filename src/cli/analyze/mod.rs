@@ -1,0 +1,105 @@
+//! `ss-iter analyze`.
+
+mod report;
+
+use std::path::PathBuf;
+
+use super::arguments::{ConfigArgs, Picture, build, positive};
+use super::console::{self, Console};
+use super::progress::Spinner;
+use crate::error::{Result, invalid};
+use crate::experiment::Experiment;
+use crate::formats::networks::matrix_market;
+use crate::formats::output::{Claims, Staged};
+use crate::plot::{Caption, network};
+use crate::theory::{Analysis, Budget, Convergence, Effort, Goal};
+use crate::wording::count;
+use report::Report;
+
+/// Say what theory knows of a network: whether it converges, how fast, and how much noise gets through
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ss-iter analyze --config unit-disc.toml --tolerance 1e-6 --draw network.png
+  ss-iter analyze --config ring.toml --json --export-matrix W.mtx")]
+pub struct Args {
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Also give the rounds and the largest δ for an error of at most E
+    #[arg(long, value_name = "E", value_parser = positive)]
+    tolerance: Option<f64>,
+    /// Work for up to some minutes on figures that would be estimates or too costly
+    #[arg(long)]
+    thorough: bool,
+    /// Write W in Matrix Market format
+    #[arg(long, value_name = "W.mtx")]
+    export_matrix: Option<PathBuf>,
+    /// Draw a network that has positions, to a .png or .svg
+    #[arg(long, value_name = "FILE")]
+    draw: Option<PathBuf>,
+}
+
+pub fn execute(args: &Args, console: Console) -> Result<()> {
+    let config = args.config.load()?;
+    let mut claims = Claims::new(config.input_files());
+    let export = args.export_matrix.as_ref().map(|path| claims.output(path)).transpose()?;
+    let picture = args.draw.as_ref().map(|path| Picture::claim(&mut claims, path)).transpose()?;
+    let experiment = build(config)?;
+    let (config, network) = (&experiment.config, &experiment.network);
+    if picture.is_some() && network.positions.is_none() {
+        return Err(invalid!(
+            "--draw needs a network that has positions; set topology.kind to positions, unit-disc or grid"
+        ));
+    }
+    let report = Spinner::during("finding the spectral radii", console, |spinner| {
+        examine(&experiment, args, spinner)
+    });
+    let analysis = &report.analysis;
+
+    let mut staged = Vec::new();
+    if let Some(output) = &export {
+        staged.push(output.stage(|out| matrix_market::write(&network.system, out))?);
+    }
+    if let Some((picture, positions)) = picture.as_ref().zip(network.positions.as_ref()) {
+        let note = if analysis.node_gains.is_some() { "" } else { "; no steady error to show" };
+        let detail = format!(
+            "{}, {}{note}",
+            count(analysis.figures.n, "node"),
+            console::norms(&analysis.figures)
+        );
+        let caption = Caption { title: config.name.clone(), detail };
+        staged.push(picture.stage(&network::draw(
+            network,
+            positions,
+            analysis.node_gains.as_deref(),
+            &caption,
+        ))?);
+    }
+    staged.into_iter().try_for_each(Staged::commit)?;
+
+    let text = match args.json {
+        true => serde_json::to_string_pretty(&report).expect("a report has only text keys") + "\n",
+        false => report.for_people(&experiment),
+    };
+    console::print(&text)?;
+    console.wrote(args.export_matrix.iter().chain(&args.draw).map(PathBuf::as_path));
+    Ok(())
+}
+
+fn examine(experiment: &Experiment, args: &Args, spinner: &Spinner) -> Report {
+    let (system, scenario) = (&experiment.network.system, &experiment.config.scenario);
+    let effort = if args.thorough { Effort::thorough() } else { Effort::usual(system) };
+    let convergence = Convergence::of(system, scenario.regime(), &effort);
+    spinner.stage("finding the gains");
+    let analysis = Analysis::of(&experiment.network, &convergence, &effort);
+    spinner.stage("counting the rounds");
+    let [start, center] =
+        [scenario.start.range, scenario.input.center].map(|range| range.largest_magnitude());
+    let budget = args.tolerance.map(|tolerance| {
+        let goal = Goal { tolerance, start, center };
+        Budget::of(system, scenario.regime(), (&convergence, &analysis), goal, &effort)
+    });
+    Report::new(experiment, &convergence, analysis, budget)
+}

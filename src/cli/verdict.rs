@@ -1,0 +1,80 @@
+//! What theory says of a config, in words: for `analyze`, and for the warnings of `run` and `track`.
+
+use super::console::warn;
+use crate::network::{Network, System, connectivity};
+use crate::theory::{Convergence, Delivery, Effort, Figures, Ground, Radius, Regime, Timing};
+use crate::wording::{count, listed, short};
+
+/// Past this many nodes and edges, even a rough radius takes too long for a warning.
+const MOST_FOR_A_WARNING: usize = 600_000;
+
+/// What to say of a network that is in several pieces.
+pub fn disconnection(network: &Network, figures: &Figures) -> Option<String> {
+    let pieces = format!(
+        "the network is disconnected: it has {} components, which iterate independently",
+        figures.components
+    );
+    (figures.components > 1).then(|| match figures.isolated_nodes {
+        0 => pieces,
+        isolated => {
+            let components = connectivity::weak(network.system.links());
+            let names = listed(components.isolated().map(|node| network.names.get(node)));
+            format!("{pieces}, and {} ({names})", count(isolated, "isolated node"))
+        }
+    })
+}
+
+/// What becomes of the iteration and why, as a clause.
+pub fn fate(system: &System, regime: Regime, convergence: &Convergence) -> String {
+    let Convergence { spectrum, rate, ground, converges, .. } = convergence;
+    let absolute = format!("the spectral radius of |B| is {}", spectrum.absolute);
+    let (subject, rate_name) = match regime.timing {
+        Timing::Synchronous => ("the synchronous iteration", "spectral radius"),
+        _ => ("this schedule", "rate"),
+    };
+    let rate = rate.map(|rate| format!(" ({rate_name} {rate})")).unwrap_or_default();
+    let this = if regime.delivery == Delivery::Reliable {
+        "this schedule"
+    } else {
+        "this pattern of loss"
+    };
+    match (ground, converges) {
+        (Ground::Theorem, _) => "the iteration converges from any state, under any fair schedule".into(),
+        (Ground::Contraction, _) => {
+            format!("{subject} still converges{rate}, as does every fair schedule, since {absolute}")
+        }
+        (Ground::Rate, Some(true)) => format!("{subject} still converges{rate}, though other schedules may not"),
+        (Ground::Rate, Some(false)) => format!("{subject} diverges{rate}"),
+        (Ground::Rate, None) if convergence.rate.is_some_and(Radius::is_exact) => {
+            format!("{subject} is too close to the edge to call{rate}")
+        }
+        (Ground::Rate, None) => format!("it is not known whether {subject} converges{rate}"),
+        (Ground::Growth, _) => {
+            format!("every schedule diverges, since no entry of B is negative and {absolute}")
+        }
+        (Ground::Loss, _) if system.c1().is_some() => {
+            "the iteration does not converge: the outputs stay bounded, but lost terms keep them from u".into()
+        }
+        (Ground::Loss, _) => "the iteration does not converge: lost terms keep the outputs from u".into(),
+        (Ground::Open, _) => {
+            let some = if spectrum.absolute.is_below_one() == Some(false) { "do" } else { "may" };
+            format!("it is not known whether {this} converges: {absolute}, so some schedules {some} diverge")
+        }
+    }
+}
+
+/// Warns of a disconnected network, and of one outside the theorem.
+pub fn warn_about(network: &Network, figures: &Figures, regime: Regime) {
+    let system = &network.system;
+    disconnection(network, figures).into_iter().for_each(warn);
+    if figures.c1.is_none() {
+        let fate = match system.len() + system.edges() <= MOST_FOR_A_WARNING {
+            true => fate(system, regime, &Convergence::of(system, regime, &Effort::quick())),
+            false => "`ss-iter analyze` tells whether the iteration converges".into(),
+        };
+        warn(format_args!(
+            "‖B‖ = {} is not below 1, so the paper's theorem does not apply; {fate}",
+            short(figures.norm_b)
+        ));
+    }
+}

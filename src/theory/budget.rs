@@ -1,0 +1,180 @@
+//! The rounds and the δ that an error of at most some tolerance takes.
+
+use serde::Serialize;
+
+use super::analysis::Analysis;
+use super::contraction::Contraction;
+use super::convergence::Convergence;
+use super::dense::{peak, signed_probe};
+use super::effort::Effort;
+use super::powers::Powers;
+use super::regime::{Delivery, Regime, Timing};
+use super::spectrum::RoundRobin;
+use crate::network::System;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Budget {
+    pub tolerance: f64,
+    /// No trial starts further from u.
+    pub start_distance: Option<f64>,
+    pub rounds_guaranteed: Option<u64>,
+    pub rounds_predicted: Option<u64>,
+    pub rounds_predicted_estimated: bool,
+    pub max_delta_guaranteed: Option<f64>,
+    pub max_delta: Option<f64>,
+}
+
+/// What is asked: the tolerance, and the largest |O(0)| and |v|.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    pub tolerance: f64,
+    pub start: f64,
+    pub center: f64,
+}
+
+impl Budget {
+    pub fn of(
+        system: &System,
+        regime: Regime,
+        (convergence, analysis): (&Convergence, &Analysis),
+        Goal { tolerance, start, center }: Goal,
+        effort: &Effort,
+    ) -> Self {
+        // Each of these gains is at least ‖W⁻¹‖.
+        let worst_case = analysis.worst_case_gain.filter(|_| !analysis.worst_case_gain_estimated);
+        let any_schedule = analysis.asynchronous_gain.or(system.c1());
+        let shrink = |gain: Option<f64>| {
+            gain.map(|gain| tolerance.ln() - (start + gain * center).ln())
+                .filter(|log| *log > f64::NEG_INFINITY)
+        };
+        let (sure, likely) = (worst_case.or(any_schedule), analysis.worst_case_gain);
+
+        let reliable = regime.delivery == Delivery::Reliable;
+        let contraction = convergence.contraction.as_ref().filter(|_| reliable);
+        let rate = convergence.rate.filter(|rate| rate.is_below_one() == Some(true));
+        let (timing, work) = (regime.timing, 0.5 * effort.left());
+        let (guaranteed, predicted) = rayon::join(
+            || guaranteed(contraction?, timing, shrink(sure)?, &Effort::of(work)),
+            || predicted(system, timing, rate?.value, shrink(sure.or(likely))?, &Effort::of(work)),
+        );
+        let gain = match (regime.delivery, regime.timing) {
+            (Delivery::Lacking, _) => None,
+            (Delivery::Reliable, Timing::Synchronous) => sure,
+            _ => any_schedule,
+        };
+        Self {
+            tolerance,
+            start_distance: sure.map(|gain| start + gain * center),
+            rounds_guaranteed: guaranteed,
+            rounds_predicted: predicted.map(|(rounds, _)| rounds.min(guaranteed.unwrap_or(rounds))),
+            rounds_predicted_estimated: predicted
+                .is_some_and(|(_, exact)| !exact || sure.is_none()),
+            max_delta_guaranteed: system
+                .c1()
+                .filter(|_| regime.has_bounds())
+                .map(|c1| tolerance / c1),
+            max_delta: gain.filter(|_| regime.bounded_input).map(|gain| tolerance / gain),
+        }
+    }
+}
+
+/// The steps in which a factor of `rate` each takes off `log` or more.
+fn steps_at(rate: f64, log: f64) -> Option<u64> {
+    (rate < 1.0).then(|| ((log / -rate.ln()).ceil() as u64).max(u64::from(log > 0.0)))
+}
+
+/// The round from which the tight bound's decay stays at or below e ^ `shrink`. If that is too far
+/// to follow, a later round that is sure.
+fn guaranteed(
+    contraction: &Contraction,
+    timing: Timing,
+    shrink: f64,
+    effort: &Effort,
+) -> Option<u64> {
+    let (system, n) = (contraction.system, contraction.system.len());
+    let weights = contraction.weights();
+    let start = if timing == Timing::Synchronous { vec![1.0; n] } else { weights.clone()? };
+    let (mut powers, mut needed) = (Powers::new(system, start), 0);
+    // The logarithm of a norm that no later power exceeds.
+    let ceiling = |powers: &Powers, weights: &[f64]| {
+        let within = peak(powers.shape.iter().zip(weights).map(|(x, w)| x / w));
+        powers.log_scale + within.ln() + peak(weights.iter().copied()).ln()
+    };
+    while effort.spend((system.edges() + 3 * n) as f64) {
+        if powers.log_norm() > shrink {
+            needed = powers.exponent + 1;
+        } else if powers.is_spent()
+            || weights.as_ref().is_some_and(|w| ceiling(&powers, w) <= shrink)
+        {
+            return Some(timing.rounds_for(needed));
+        }
+        powers.step();
+    }
+    // For any positive x with |B|² x ≤ q x, two more rounds take off a factor q.
+    let shape: Vec<f64> = powers.shape.iter().map(|x| x.max(1e-200)).collect();
+    let by = |x: &[f64]| {
+        let (mut once, mut twice) = (vec![0.0; n], vec![0.0; n]);
+        system.multiply_absolute(x, &mut once);
+        system.multiply_absolute(&once, &mut twice);
+        let odd = (peak(once.iter().copied()) / peak(x.iter().copied())).max(1.0).ln();
+        let rate = peak(twice.iter().zip(x).map(|(later, x)| later / x));
+        Some(steps_at(rate, ceiling(&powers, x) + odd - shrink)?.saturating_mul(2))
+    };
+    let by_norm = steps_at(system.norm_b(), powers.log_norm() - shrink);
+    let more =
+        [by(&shape), contraction.reach().and_then(by), by_norm].into_iter().flatten().min()?;
+    Some(timing.rounds_for(if more == 0 { needed } else { powers.exponent.saturating_add(more) }))
+}
+
+/// The round from which an error of 1 everywhere has shrunk to e ^ `shrink`, and whether that is
+/// exact. It is the worst start if B has no negative entry; otherwise a random one is tried too.
+/// Rounds too many to follow are reckoned at `rate`.
+fn predicted(
+    system: &System,
+    timing: Timing,
+    rate: f64,
+    shrink: f64,
+    effort: &Effort,
+) -> Option<(u64, bool)> {
+    let (matrix, n) = (system.iteration_matrix(), system.len());
+    let sweep = RoundRobin { matrix: &matrix, timing };
+    let worst = system.has_sign(1.0) || (timing == Timing::Synchronous && system.has_sign(-1.0));
+    let size = sweep.state_size();
+    let random = || signed_probe(size, 0).into_iter().map(f64::signum).collect();
+    let starts: Vec<Vec<f64>> =
+        [vec![1.0; size]].into_iter().chain((!worst).then(random)).collect();
+    // Unless B shrinks every vector, the error may dip below the goal and rise again.
+    let safely = if system.norm_b() <= 1.0 { shrink } else { shrink - 20.0 };
+    let follow = |mut state: Vec<f64>, effort: &Effort| {
+        let (mut next, mut log_scale, mut needed) = (state.clone(), 0.0, 0);
+        for round in 0.. {
+            let (outputs, whole) = (peak(state[..n].iter().copied()), peak(state.iter().copied()));
+            if log_scale + outputs.ln() > shrink {
+                needed = round + 1;
+            }
+            if log_scale + whole.ln() <= safely {
+                return Some((needed, worst));
+            } else if whole.is_infinite() {
+                break;
+            } else if !effort.spend((matrix.entry_count() + 4 * size) as f64) {
+                let more = steps_at(rate, log_scale + outputs.ln() - shrink)?;
+                return Some((if more > 0 { more.saturating_add(round) } else { needed }, false));
+            }
+            if !(1e-8..1e8).contains(&whole) || round % 64 == 63 {
+                let scaled = |x: f64| if (x / whole).abs() < 1e-280 { 0.0 } else { x / whole };
+                state.iter_mut().for_each(|x| *x = scaled(*x));
+                log_scale += whole.ln();
+            }
+            match timing {
+                Timing::Synchronous => matrix.multiply(&state, &mut next),
+                _ => sweep.round(&state, &mut next),
+            }
+            std::mem::swap(&mut state, &mut next);
+        }
+        None
+    };
+    let each = effort.left() / starts.len() as f64;
+    let found: Option<Vec<_>> =
+        starts.into_iter().map(|start| follow(start, &Effort::of(each))).collect();
+    found?.into_iter().max()
+}

@@ -1,0 +1,63 @@
+//! |B|ᵗ x for t = 0, 1, 2, …: the worst that t rounds can make of an error within ± x.
+
+use rayon::prelude::*;
+
+use super::dense::peak;
+use crate::network::System;
+
+/// Entries are raised to this share of the largest, before they turn subnormal and slow. That keeps
+/// them upper limits.
+const LEAST: f64 = 1e-280;
+/// Below e to this power, nothing that an f64 can hold is left of an error that it could hold.
+const GONE: f64 = -2200.0;
+
+pub struct Powers<'a> {
+    system: &'a System,
+    pub exponent: u64,
+    /// The vector is `shape` · e ^ `log_scale`, so that it can leave the range of an f64.
+    pub shape: Vec<f64>,
+    pub log_scale: f64,
+    /// ‖`shape`‖.
+    pub size: f64,
+    spare: Vec<f64>,
+}
+
+impl<'a> Powers<'a> {
+    pub fn new(system: &'a System, start: Vec<f64>) -> Self {
+        let (size, spare) = (peak(start.iter().copied()), start.clone());
+        let mut powers = Self { system, exponent: 0, shape: start, log_scale: 0.0, size, spare };
+        powers.rescale();
+        powers
+    }
+
+    pub fn step(&mut self) {
+        self.system.multiply_absolute(&self.shape, &mut self.spare);
+        std::mem::swap(&mut self.shape, &mut self.spare);
+        self.size = self
+            .shape
+            .par_chunks(1 << 16)
+            .map(|part| peak(part.iter().copied()))
+            .reduce(|| 0.0, f64::max);
+        self.exponent += 1;
+        self.rescale();
+    }
+
+    fn rescale(&mut self) {
+        let size = self.size;
+        let drifted = !(1e-8..1e8).contains(&size) || self.exponent % 64 == 63;
+        if drifted && size > 0.0 && size.is_finite() {
+            self.shape.iter_mut().filter(|x| **x > 0.0).for_each(|x| *x = (*x / size).max(LEAST));
+            (self.size, self.log_scale) = (1.0, self.log_scale + size.ln());
+        }
+    }
+
+    /// The logarithm of the norm.
+    pub fn log_norm(&self) -> f64 {
+        self.log_scale + self.size.ln()
+    }
+
+    /// Whether more steps would change nothing that can be told.
+    pub fn is_spent(&self) -> bool {
+        self.log_norm() < GONE || self.size.is_infinite()
+    }
+}

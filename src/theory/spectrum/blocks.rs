@@ -1,0 +1,88 @@
+//! B is block triangular over its strongly connected components, so each is taken alone.
+
+use super::perron;
+use super::radius::Radius;
+use super::{pivots, signed, structure};
+use crate::network::{Csr, System, connectivity};
+use crate::theory::effort::Effort;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Spectrum {
+    /// ρ(B). Synchronous rounds converge exactly if it is below 1.
+    pub signed: Radius,
+    /// ρ(|B|). Every schedule converges exactly if it is below 1 (Chazan and Miranker, 1969).
+    pub absolute: Radius,
+}
+
+impl Spectrum {
+    pub fn of(system: &System, effort: &Effort) -> Self {
+        let lone = Radius::exactly(system.keep().abs());
+        let mut all = Self { signed: lone, absolute: lone };
+        each_block(system, effort, |block, effort| {
+            if perron::by_rows(block).high > all.signed.low {
+                let Self { signed, absolute } = Self::of_block(block, effort);
+                all = Self { signed: all.signed.max(signed), absolute: all.absolute.max(absolute) };
+            }
+        });
+        all.knowing_contraction(system.c1().is_some())
+    }
+
+    /// ρ(|B|) alone, only as far as it takes to tell whether it is below 1.
+    pub fn absolute(system: &System, effort: &Effort) -> Radius {
+        let mut all = Radius::exactly(system.keep().abs());
+        each_block(system, effort, |block, effort| {
+            let rows = perron::by_rows(block);
+            let verdict = rows
+                .is_below_one()
+                .or_else(|| effort.share(0.5, |effort| pivots::is_below_one(block, effort)));
+            all = all.max(if verdict.is_some() {
+                rows.knowing(verdict)
+            } else {
+                perron::balance(block, effort).radius
+            });
+        });
+        all
+    }
+
+    /// Adds a proof that ρ(|B|) < 1, if there is one.
+    pub fn knowing_contraction(self, proved: bool) -> Self {
+        let [signed, absolute] =
+            [self.signed, self.absolute].map(|radius| radius.knowing(proved.then_some(true)));
+        Self { signed, absolute }
+    }
+
+    pub(super) fn of_block(block: &Csr, effort: &Effort) -> Self {
+        let (rows, coherent) = (perron::by_rows(block), structure::signs_cohere(block));
+        if coherent && rows.high - rows.low <= 1e-14 * rows.low {
+            return Self { signed: rows, absolute: rows };
+        }
+        let share = if coherent { 1.0 } else { 0.4 };
+        let balanced = effort.share(share, |effort| perron::balance(block, effort));
+        let signed = if coherent { balanced.radius } else { signed::radius(&balanced, effort) };
+        Self { signed, absolute: balanced.radius }
+    }
+}
+
+/// Visits the blocks of two nodes or more, largest first, each with a share of the effort. Nodes keep
+/// their order. The diagonal of B, 1 − ω, is the mean of any block's eigenvalues, so no radius is less.
+pub(super) fn each_block(system: &System, effort: &Effort, mut visit: impl FnMut(&Csr, &Effort)) {
+    let components = connectivity::strong(system.links());
+    let mut blocks = components.members();
+    blocks.retain(|members| members.len() > 1);
+    blocks.sort_by_key(|members| std::cmp::Reverse(members.len()));
+    let (mut place, mut nodes_left) =
+        (vec![0; system.len()], blocks.iter().map(Vec::len).sum::<usize>());
+    for members in blocks {
+        let label = components.label[members[0]];
+        (0..).zip(&members).for_each(|(k, &node)| place[node] = k);
+        let block = Csr::from_rows(members.len(), 0, |k, row| {
+            let entries = system.row(members[k]).chain([(members[k], system.keep())]);
+            row.extend(
+                entries.filter(|e| components.label[e.0] == label).map(|(j, b)| (place[j], b)),
+            );
+        });
+        let share = (members.len() as f64 / nodes_left as f64).max(0.25);
+        nodes_left -= members.len();
+        effort.share(share, |effort| visit(&block, effort));
+    }
+}

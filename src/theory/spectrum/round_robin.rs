@@ -1,0 +1,114 @@
+//! The rate of the round-robin schedule, in which nodes run whole loops in turn.
+//!
+//! Split B into its diagonal k = 1 − ω, the part L that hears earlier nodes, and the rest U. Then
+//!
+//! ```text
+//! compute-first:  c(r) = k c(r−1) + L c(r)   + U c(r−1)      Gauss–Seidel, or SOR
+//! write-first:    c(r) = k c(r−1) + L c(r−1) + U c(r−2)
+//! ```
+
+use super::arnoldi::{self, Map};
+use super::blocks::{Spectrum, each_block};
+use super::radius::Radius;
+use super::{lanczos, perron, structure};
+use crate::network::{Csr, System, connectivity};
+use crate::theory::effort::Effort;
+use crate::theory::regime::Timing;
+
+/// One round, as a linear map of the error.
+pub struct RoundRobin<'a> {
+    /// B, with its diagonal.
+    pub matrix: &'a Csr,
+    pub timing: Timing,
+}
+
+impl RoundRobin<'_> {
+    /// The outputs, and for write-first then those of the round before.
+    pub fn state_size(&self) -> usize {
+        self.matrix.len() * if self.timing == Timing::WriteFirst { 2 } else { 1 }
+    }
+
+    pub fn round(&self, state: &[f64], next: &mut [f64]) {
+        let n = self.matrix.len();
+        if self.timing == Timing::WriteFirst {
+            next[n..].copy_from_slice(&state[..n]);
+            for (i, output) in next[..n].iter_mut().enumerate() {
+                *output =
+                    self.matrix.row(i).map(|(j, b)| b * state[j + n * usize::from(j > i)]).sum();
+            }
+        } else {
+            next.copy_from_slice(state);
+            for i in 0..n {
+                next[i] = self.matrix.row(i).map(|(j, b)| b * next[j]).sum();
+            }
+        }
+    }
+}
+
+pub fn round_robin_rate(system: &System, timing: Timing, effort: &Effort) -> Radius {
+    let keep = system.keep();
+    // A lone node has this rate, and by Kahan's theorem SOR has none below it.
+    let lone =
+        timing == Timing::ComputeFirst || connectivity::strong(system.links()).sizes.contains(&1);
+    let mut all = Radius::exactly(if lone { keep.abs() } else { 0.0 });
+    each_block(system, effort, |block, effort| {
+        all = all.max(of_block(block, keep, timing, effort))
+    });
+    all
+}
+
+fn of_block(block: &Csr, keep: f64, timing: Timing, effort: &Effort) -> Radius {
+    let jacobi = block.mapped(|i, j, entry| if i == j { 0.0 } else { entry / (1.0 - keep) });
+    let ordered = structure::is_consistently_ordered(&jacobi);
+    let symmetric = structure::symmetrised(&jacobi).filter(structure::is_symmetric);
+    let is_sor = timing == Timing::ComputeFirst && symmetric.is_some();
+    if ordered && (keep == 0.0 || is_sor) {
+        // Young: each eigenvalue μ of Jacobi's matrix gives λ with (λ − k)² = λ ω² μ².
+        let mu = Spectrum::of_block(&jacobi, effort).signed;
+        let rate = |mu: f64| match ((1.0 - keep) * mu).powi(2) + 4.0 * keep {
+            _ if timing == Timing::WriteFirst => mu.powf(2.0 / 3.0),
+            ..0.0 => keep.abs(),
+            square => (((1.0 - keep) * mu + square.sqrt()) / 2.0).powi(2),
+        };
+        return mu.map(rate).knowing(mu.is_below_one());
+    }
+    let proved = symmetric
+        .filter(|_| is_sor)
+        .and_then(|symmetric| effort.share(0.3, |effort| is_positive_definite(&symmetric, effort)));
+    by_search(block, timing, effort).knowing(proved)
+}
+
+/// Whether I − J is, for a symmetric J. Exactly then SOR converges (Ostrowski and Reich).
+fn is_positive_definite(jacobi: &Csr, effort: &Effort) -> Option<bool> {
+    let rows = perron::by_rows(jacobi);
+    if rows.high < 1.0 {
+        return Some(true);
+    }
+    let shifted = Csr::from_rows(jacobi.len(), 0, |i, row| {
+        row.extend(jacobi.row(i).chain([(i, rows.high)]).map(|(j, entry)| (j as u32, entry)));
+    });
+    lanczos::norm(&shifted, 1, effort).map(|top| top - rows.high).is_below_one()
+}
+
+/// An eigenvector for λ is one of λ L + U too. So that matrix is balanced, for the latest guess at λ.
+fn by_search(block: &Csr, timing: Timing, effort: &Effort) -> Radius {
+    let mut rate = Radius::guess(1.0);
+    for share in [0.3, 0.5, 1.0] {
+        let lambda = rate.value.clamp(1e-6, 1e6);
+        let tilted =
+            |matrix: &Csr, tilt: f64| matrix.mapped(|i, j, b| if j < i { b * tilt } else { b });
+        rate = rate.refined(effort.share(share, |effort| {
+            let balanced =
+                effort.share(0.3, |effort| perron::balance(&tilted(block, lambda), effort));
+            let sweep = RoundRobin { matrix: &tilted(&balanced.matrix, 1.0 / lambda), timing };
+            let (size, apply) =
+                (sweep.state_size(), |x: &[f64], next: &mut [f64]| sweep.round(x, next));
+            let cost = (2 * block.entry_count() + 2 * size) as f64;
+            arnoldi::radius(&Map { size, cost, apply: &apply }, effort)
+        }));
+        if rate.is_exact() {
+            break;
+        }
+    }
+    rate
+}
