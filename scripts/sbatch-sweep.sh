@@ -12,28 +12,34 @@ if [[ $# -lt 3 || $2 != *.csv ]]; then
   echo "usage: bash $0 CONFIG OUT.csv SHARDS [TASKS]" >&2
   exit 2
 fi
-export CONFIG=$1 OUT=$2 SHARDS=$3
-export SS_ITER=${SS_ITER:-$(command -v ss-iter)}
-tasks=${4:-0-$((SHARDS - 1))}
+config=$1 out=$2 shards=$3
+tasks=${4:-0-$((shards - 1))}
+ss_iter=$(realpath "$(command -v "${SS_ITER:-ss-iter}")")
 
-# A mistake in the config should stop here, not in every task.
-"$SS_ITER" run --config "$CONFIG" --out "$OUT" --dry-run >/dev/null
+# A mistake in the config should stop here, not in every task. The jobs get a copy with every
+# default filled in, so that editing the config while they wait changes nothing.
+resolved=$("$ss_iter" run --config "$config" --out "$out" --shard "0/$shards" --dry-run)
+submitted=${out%.csv}.submitted.toml
+submitted=./${submitted//\//_}
+printf '%s\n' "$resolved" >"$submitted"
 
-array=$(sbatch --parsable --array="$tasks" --cpus-per-task="${CPUS:-1}" <<'JOB'
-#!/bin/sh
+# Everything is written into the jobs, which then need nothing of this shell's environment.
+array=$(sbatch --parsable --array="$tasks" --cpus-per-task="${CPUS:-1}" <<JOB
+#!/bin/bash
 #SBATCH --job-name=ss-iter
 #SBATCH --requeue
 #SBATCH --open-mode=append
-exec "$SS_ITER" run --config "$CONFIG" --out "$OUT" --shard "auto/$SHARDS" --resume \
-  --threads "${SLURM_CPUS_PER_TASK:-1}"
+exec ${ss_iter@Q} run --config ${submitted@Q} --out ${out@Q} --shard auto/$shards --resume \
+  --threads "\${SLURM_CPUS_PER_TASK:-1}"
 JOB
 )
 
 # afterany, not afterok: if a task fails, the merge runs and names it, rather than wait for ever.
-merge=$(sbatch --parsable --dependency="afterany:${array%%;*}" <<'JOB'
-#!/bin/sh
+stem=${out%.csv}
+merge=$(sbatch --parsable --dependency="afterany:${array%%;*}" <<JOB
+#!/bin/bash
 #SBATCH --job-name=ss-iter-merge
-exec "$SS_ITER" merge "${OUT%.csv}".shard-*-of-"$SHARDS".csv --out "$OUT"
+exec ${ss_iter@Q} merge --config ${submitted@Q} ${stem@Q}.shard-*-of-$shards.csv --out ${out@Q}
 JOB
 )
 echo "${array%%;*} ${merge%%;*}"

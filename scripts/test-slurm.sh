@@ -87,3 +87,24 @@ for name in array srun; do
   "$SS_ITER" merge --quiet "$name".shard-{0,1}-of-2.csv --out "$name.csv"
   "$SS_ITER" check "${small[@]}" --baseline "$name.csv"
 done
+
+echo "the script needs no exported environment"
+printf 'trials = 100\ntopology = { kind = "ring", n = 9 }\n' >small.toml
+SBATCH_EXPORT=NONE bash "$scripts/sbatch-sweep.sh" small.toml "it's small.csv" 2
+await queue_is_empty
+"$SS_ITER" check --config small.toml --baseline "it's small.csv"
+
+echo "after the config has changed and its array is cancelled, the old shards are not joined"
+sed -i 's/n = 9/n = 10/' small.toml
+scontrol update PartitionName=main State=DOWN
+read -r array merge < <(bash "$scripts/sbatch-sweep.sh" small.toml "it's small.csv" 2)
+scancel "$array"
+scontrol update PartitionName=main State=UP
+await queue_is_empty
+grep "another experiment than the config" "slurm-$merge.out"
+
+echo "a listed array is taken, and several tasks without srun are refused"
+sbatch --quiet --wait --array=0,2,4 --wrap "$SS_ITER run ${small[*]} --shard auto --out listed.csv"
+"$SS_ITER" merge --quiet "${small[@]}" listed.shard-{0,1,2}-of-3.csv --out listed.csv
+sbatch --quiet --wait --ntasks=2 --output=lone.out --wrap "$SS_ITER run ${small[*]} --shard auto" && exit 1
+grep "not started by srun" lone.out

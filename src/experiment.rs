@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use crate::config::{Config, DEFAULT_RULE, FileTopology, Topology};
 use crate::error::{Error, Result};
-use crate::formats::networks::matrix_market::{self, Expect};
-use crate::formats::networks::{edge_list, positions};
+use crate::formats::Notes;
+use crate::formats::networks::matrix::{self, Use};
+use crate::formats::networks::{EdgeOptions, edge_list, graph, positions};
+use crate::formats::table::Choices;
 use crate::formats::text::{Lines, read_hashed};
-use crate::network::{Graph, Names, Network, Rule, System, geometry};
+use crate::network::{Graph, Network, Positions, Rule, System, geometry};
 use crate::simulate::{Plan, Tuning};
 use crate::sweep::{Cell, Sweep};
 use crate::theory::{Analysis, Convergence, Effort};
@@ -20,22 +22,22 @@ pub struct Experiment {
     pub(crate) network: Network,
     /// The SHA-256 of the network's file.
     pub(crate) topology_hash: Option<String>,
-    warnings: Vec<String>,
+    pub(crate) notes: Notes,
 }
 
 impl Experiment {
     /// Generates or reads the network, and checks its system.
     pub fn new(config: Config) -> std::result::Result<Self, Error> {
-        let mut warnings = Vec::new();
+        let mut notes = Notes::default();
         let (network, topology_hash) = match &config.topology {
             Topology::Generated(generator) => (weigh(generator.build()?, &config)?, None),
-            Topology::File { kind, file } => {
-                let (network, hash) =
-                    read_hashed(file, |lines| read_network(lines, *kind, &config, &mut warnings))?;
+            Topology::File { kind, file, choices, decoding } => {
+                let read = |lines: Lines| read_network(lines, *kind, choices, &config, &mut notes);
+                let (network, hash) = read_hashed(file, *decoding, read)?;
                 (network, Some(hash))
             }
         };
-        Ok(Self { config, network, topology_hash, warnings })
+        Ok(Self { config, network, topology_hash, notes })
     }
 
     /// The nodes' names, in the order that a [`Tracker`] takes and gives values.
@@ -43,9 +45,9 @@ impl Experiment {
         (0..self.network.system.len()).map(|node| self.network.names.get(node)).collect()
     }
 
-    /// Anything in the input that was skipped or ignored.
+    /// Anything in the input that was skipped or ignored, or could have been meant otherwise.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.notes.warnings
     }
 
     /// Runs the sweep on rayon's current pool. Cells are sorted by δ and then by iterations.
@@ -95,33 +97,48 @@ fn weigh(graph: Graph, config: &Config) -> Result<Network> {
 fn read_network(
     lines: Lines,
     kind: FileTopology,
+    choices: &Choices,
     config: &Config,
-    warnings: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Network> {
     let rule = config.weights;
+    let edges = |directed| EdgeOptions {
+        directed,
+        weighted: rule.reads_weights(),
+        loops: rule == Rule::Given,
+    };
+    let placed = |(names, positions), connect: &dyn Fn(&Positions) -> Result<Graph>| {
+        let graph = connect(&positions).map_err(|error| locate(error, config))?;
+        Ok::<_, Error>(Graph { names, positions: Some(positions), ..graph })
+    };
     let graph = match kind {
-        FileTopology::WithinRadius { radius } => {
-            placed(lines, config, warnings, |positions| geometry::within_radius(positions, radius))?
+        FileTopology::WithinRadius { radius, coordinates } => {
+            placed(positions::read(lines, choices, coordinates, notes)?, &|at| {
+                geometry::within_radius(at, radius)
+            })?
         }
-        FileTopology::Nearest { nearest } => {
-            placed(lines, config, warnings, |positions| geometry::nearest(positions, nearest))?
+        FileTopology::Nearest { nearest, coordinates } => {
+            placed(positions::read(lines, choices, coordinates, notes)?, &|at| {
+                geometry::nearest(at, nearest)
+            })?
         }
         FileTopology::EdgeList { directed } => {
-            let options = edge_list::Options {
-                directed,
-                weighted: rule.reads_weights(),
-                loops: rule == Rule::Given,
-            };
-            edge_list::read(lines, options, warnings)?
+            edge_list::read(lines, edges(Some(directed)), choices, notes)?
         }
+        FileTopology::Graph { directed } => graph::read(lines, edges(directed), choices, notes)?,
         FileTopology::Matrix => {
-            let matrix = matrix_market::read(lines, Expect::Square)?;
-            let (names, pattern, entries) =
-                (Names::Numbers { first: 1 }, matrix.pattern, matrix.to_csr());
+            let (matrix, names) = matrix::read_square(lines, choices, Use::System, notes)?;
+            let (pattern, entries) = (matrix.pattern, matrix.to_csr());
             drop(matrix);
             if !pattern {
+                if (0..entries.len()).all(|i| entries.get(i, i) == 0.0) {
+                    let hint = "every row has a zero diagonal, so this is no W; if it is an adjacency matrix, set topology.kind = \"graph\"";
+                    return Err(locate(Error::Invalid(hint.into()), config));
+                }
                 if rule != DEFAULT_RULE {
-                    warnings.push("[weights] is ignored, since the matrix file is W itself".into());
+                    notes
+                        .warnings
+                        .push("[weights] is ignored, since the matrix file is W itself".into());
                 }
                 let system =
                     System::from_matrix(entries, config.scenario.algorithm.relaxation, &names);
@@ -135,15 +152,4 @@ fn read_network(
         }
     };
     weigh(graph, config)
-}
-
-fn placed(
-    lines: Lines,
-    config: &Config,
-    warnings: &mut Vec<String>,
-    connect: impl FnOnce(&crate::network::Positions) -> Result<Graph>,
-) -> Result<Graph> {
-    let (names, positions) = positions::read(lines, warnings)?;
-    let graph = connect(&positions).map_err(|error| locate(error, config))?;
-    Ok(Graph { names, positions: Some(positions), ..graph })
 }

@@ -44,6 +44,7 @@ mod experiment;
 mod formats;
 mod kernel;
 mod limits;
+mod memory;
 mod network;
 mod plot;
 mod progress;

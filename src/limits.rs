@@ -1,6 +1,10 @@
 //! The largest inputs accepted. Sizes are checked before memory is taken for them.
 
+use std::sync::LazyLock;
+
 use crate::error::{Result, invalid};
+use crate::memory::Room;
+use crate::wording::in_units;
 
 pub const NODES: usize = 50_000_000;
 /// Directed edges, that is, non-zeros of B.
@@ -24,5 +28,14 @@ pub fn check_size(nodes: f64, edges: f64) -> Result<()> {
             "about {edges:.0} edges is over the limit of {EDGES}; use a smaller or sparser network"
         ));
     }
-    Ok(())
+    static ROOM: LazyLock<Option<Room>> = LazyLock::new(Room::least);
+    // Building a network holds its edges three times over.
+    let needed = 32.0 * nodes + 44.0 * edges;
+    match *ROOM {
+        Some(room) if needed > room.bytes => Err(invalid!(
+            "building this network needs about {} of memory, and {room}; use a smaller one",
+            in_units(needed)
+        )),
+        _ => Ok(()),
+    }
 }

@@ -52,3 +52,11 @@ pub fn short(value: f64) -> String {
     let mut texts = (4..=17).map(|digits| rounded(value, digits));
     texts.find(|text| text != "1" || (value - 1.0).abs() < 1e-12).unwrap_or_default()
 }
+
+pub fn in_units(bytes: f64) -> String {
+    if bytes < 1e9 {
+        format!("{} MB", rounded(bytes / 1e6, 2))
+    } else {
+        format!("{} GB", rounded(bytes / 1e9, 2))
+    }
+}

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::console;
+use super::console::{self, Console};
 use crate::config::Config;
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
@@ -12,6 +12,7 @@ use crate::formats::output::{Claims, Output, Staged};
 use crate::kernel::{Kernel, SimdLevel};
 use crate::plot::{Figure, Format};
 use crate::simulate::Tuning;
+use crate::wording::listed;
 
 #[derive(clap::Args)]
 pub struct ConfigArgs {
@@ -30,9 +31,8 @@ impl ConfigArgs {
 }
 
 /// Builds the network and prints what its reader had to say.
-pub fn build(config: Config) -> Result<Experiment> {
-    Experiment::new(config)
-        .inspect(|experiment| experiment.warnings().iter().for_each(console::warn))
+pub fn build(config: Config, console: Console) -> Result<Experiment> {
+    Experiment::new(config).inspect(|experiment| console.report(&experiment.notes))
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -84,10 +84,18 @@ pub struct Picture {
 
 impl Picture {
     pub fn claim(claims: &mut Claims, path: &Path) -> Result<Self> {
-        Ok(Self { format: Format::of(path)?, output: claims.output(path)? })
+        Ok(Self { format: Format::of(path)?, output: claims.place(path)? })
     }
 
     pub fn stage(&self, figure: &Figure) -> Result<Staged> {
+        let lacking = figure.missing_characters();
+        if self.format == Format::Png && !lacking.is_empty() {
+            console::warn(format_args!(
+                "{}: the font lacks {}, which show as boxes; draw to a .svg, which can use the viewer's fonts",
+                self.output.path.display(),
+                listed(lacking)
+            ));
+        }
         let bytes = figure.render(self.format)?;
         self.output.stage(|out| std::io::Write::write_all(out, &bytes))
     }

@@ -8,6 +8,7 @@ use super::console::{self, Console};
 use super::progress::Bar;
 use crate::error::{Result, invalid};
 use crate::study::{Baseline, Tolerance, check_memory};
+use crate::sweep::Kept;
 use crate::wording::{count, listed};
 
 /// Run a config again and compare it with a baseline; exit 1 if any cell differs
@@ -35,15 +36,15 @@ pub struct Args {
 pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
     let (config, tuning, path) =
         (args.config.load()?, args.tuning.resolve()?, args.baseline.display());
-    let baseline = Baseline::read(&args.baseline)?;
+    let baseline = console.reading(|notes| Baseline::read(&args.baseline, notes))?;
     if !baseline.has("error_mean") {
         return Err(invalid!(
             "{path}: no column `error_mean` to compare; make a baseline with `ss-iter run`"
         ));
     }
-    let (trials, experiment) = (config.trials, build(config)?);
+    let (trials, experiment) = (config.trials, build(config, console)?);
     let plan = experiment.plan(tuning)?;
-    check_memory(&plan, trials)?;
+    check_memory(&plan, trials, Kept::Statistics)?;
     let sweep = experiment.sweep(plan, 0..trials)?;
     let tally = sweep.run_whole(&Bar::new(&sweep, trials, console))?;
     let cells = tally.rows(&experiment.config.scenario);

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::formats::Notes;
 use crate::theory::Figures;
 use crate::wording::{listed, short};
 
@@ -19,6 +20,19 @@ impl Console {
         if !self.quiet {
             tell(message);
         }
+    }
+
+    /// Runs a reader, and says how it read its files, also if it then fails.
+    pub fn reading<T>(self, read: impl FnOnce(&mut Notes) -> Result<T>) -> Result<T> {
+        let mut notes = Notes::default();
+        let outcome = read(&mut notes);
+        self.report(&notes);
+        outcome
+    }
+
+    pub fn report(self, notes: &Notes) {
+        notes.layouts.iter().for_each(|layout| self.say(layout));
+        notes.warnings.iter().for_each(warn);
     }
 
     /// Says nothing if there are no `paths`.

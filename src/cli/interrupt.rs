@@ -1,42 +1,59 @@
-//! Ctrl-C and SIGTERM. They end the process at once, unless a command has work to save.
+//! Ctrl-C and SIGTERM. They end the process within a second, and leave no unfinished files.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::thread;
 use std::time::Duration;
 
-use signal_hook::{consts, flag};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::{flag, low_level};
 
-pub const STATUS: u8 = 130;
+use crate::formats::output::clear_litter;
+
+/// What a shell shows after SIGINT. SIGTERM gives it too.
+const STATUS: i32 = 130;
 /// How long a command may take to stop. Files are replaced atomically, so cutting it off is safe.
-const GRACE: Duration = Duration::from_secs(10);
+const GRACE: Duration = Duration::from_millis(750);
+const POLL: Duration = Duration::from_millis(25);
 
-static AT_ONCE: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(AtomicBool::new(true)));
-static REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// The signal that came, or 0.
+static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+static DEFERRED: AtomicBool = AtomicBool::new(false);
 
-/// Where a handler cannot be set, the signal keeps its default effect.
+/// Where no watcher or handler can be set, the signal keeps its default effect.
 pub fn install() {
-    for signal in [consts::SIGINT, consts::SIGTERM] {
-        let _ = flag::register_conditional_shutdown(signal, STATUS.into(), Arc::clone(&AT_ONCE));
-        let _ = flag::register(signal, Arc::clone(&REQUESTED));
+    let watcher = thread::Builder::new().stack_size(1 << 16).spawn(|| {
+        while !requested() {
+            thread::sleep(POLL);
+        }
+        if DEFERRED.load(Ordering::SeqCst) {
+            thread::sleep(GRACE);
+        }
+        stop();
+    });
+    for signal in [SIGINT, SIGTERM].into_iter().filter(|_| watcher.is_ok()) {
+        let _ = flag::register_usize(signal, Arc::clone(&SIGNAL), signal as usize);
     }
     // Going over a file size limit is then an error to report, like a full disk.
     #[cfg(unix)]
-    let _ = flag::register(consts::SIGXFSZ, Arc::default());
+    let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
 }
 
-/// From now on the command watches [`requested`] and stops by itself.
+/// From now on the command watches [`requested`], and gets a moment to save its work.
 pub fn defer() {
-    let watchdog = thread::Builder::new().spawn(|| {
-        while !requested() {
-            thread::sleep(Duration::from_millis(250));
-        }
-        thread::sleep(GRACE);
-        std::process::exit(STATUS.into());
-    });
-    AT_ONCE.store(watchdog.is_err(), Ordering::SeqCst);
+    DEFERRED.store(true, Ordering::SeqCst);
 }
 
 pub fn requested() -> bool {
-    REQUESTED.load(Ordering::Relaxed)
+    SIGNAL.load(Ordering::Relaxed) != 0
+}
+
+/// Ends the process. After Ctrl-C it dies by SIGINT, which is what makes a shell leave its loop.
+pub fn stop() {
+    clear_litter(|| {
+        if cfg!(unix) && SIGNAL.load(Ordering::Relaxed) == SIGINT as usize {
+            let _ = low_level::emulate_default_handler(SIGINT);
+        }
+        low_level::exit(STATUS);
+    });
 }

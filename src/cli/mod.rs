@@ -52,7 +52,7 @@ enum Command {
     Plot(plot::Args),
     Check(check::Args),
     Analyze(analyze::Args),
-    Track(track::Args),
+    Track(Box<track::Args>),
     Solve(solve::Args),
     Merge(merge::Args),
     /// Print a completion script for a shell
@@ -67,20 +67,21 @@ enum Command {
 /// The `ss-iter` binary's `main`. Not part of the library's interface.
 pub fn command_line() -> ExitCode {
     let cli = Cli::parse();
-    let error = match execute(cli) {
-        Ok(status) => return status,
-        // Whoever reads the output has had enough.
+    let status = match execute(cli) {
+        Ok(status) => status,
+        // Whoever reads the main output has had enough.
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
-            return ExitCode::SUCCESS;
+            ExitCode::SUCCESS
         }
-        Err(error) => error,
+        Err(error) => {
+            console::tell(format_args!("error: {error}"));
+            ExitCode::from(if matches!(error, Error::NotConverged(_)) { 1 } else { 2 })
+        }
     };
-    console::tell(format_args!("error: {error}"));
-    ExitCode::from(match error {
-        Error::NotConverged(_) => 1,
-        Error::Interrupted => interrupt::STATUS,
-        _ => 2,
-    })
+    if interrupt::requested() {
+        interrupt::stop();
+    }
+    status
 }
 
 fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {

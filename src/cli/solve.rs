@@ -4,15 +4,16 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::arguments::{positive, rounds};
-use super::console::{self, Console};
+use super::console::Console;
 use super::progress::Spinner;
 use crate::error::{Result, invalid};
-use crate::formats::networks::matrix_market::{self, Expect};
+use crate::formats::networks::matrix::{self, Use};
 use crate::formats::networks::vector;
 use crate::formats::output::Claims;
-use crate::formats::text::Lines;
+use crate::formats::table::{Choices, Column};
 use crate::formats::text::number::exact;
-use crate::network::{Names, System};
+use crate::formats::text::{self, Decoding, Lines};
+use crate::network::System;
 use crate::solve::{Stop, solve};
 use crate::wording::{count, short};
 
@@ -22,7 +23,7 @@ use crate::wording::{count, short};
   ss-iter init quadratic
   ss-iter solve --matrix quadratic.mtx --rhs quadratic-rhs.txt")]
 pub struct Args {
-    /// W, in Matrix Market format
+    /// W, in Matrix Market format, as a dense table, or as rows of `row column value`
     #[arg(short, long, value_name = "W.mtx")]
     matrix: PathBuf,
     /// v, in Matrix Market format, as CSV or as a plain column
@@ -41,24 +42,39 @@ pub struct Args {
     /// Move only this share of the way in each round; below 1 it can tame a diverging W
     #[arg(long, value_name = "OMEGA", default_value = "1", value_parser = positive)]
     relaxation: f64,
+    /// The row, column and value of W's triplets, each a name or a number from 1
+    #[arg(long, value_name = "R,C,V", value_delimiter = ',', help_heading = "Reading the files")]
+    columns: Vec<Column>,
+    /// Whether W's table has a header [default: tell from its first lines]
+    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true, help_heading = "Reading the files")]
+    header: Option<bool>,
+    /// The column that holds v, by name or by number from 1; its values are taken in the order given
+    #[arg(long, value_name = "C", help_heading = "Reading the files")]
+    rhs_column: Option<Column>,
+    /// The files' encoding, such as windows-1251 [default: UTF-8 or UTF-16]
+    #[arg(long, value_name = "LABEL", help_heading = "Reading the files")]
+    encoding: Option<String>,
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
-    let output = Claims::new([args.matrix.as_path(), &args.rhs]).output(&args.out)?;
+    let output = Claims::new([args.matrix.as_path(), &args.rhs]).main_output(&args.out)?;
     let place = args.matrix.display();
-    let matrix = matrix_market::read(Lines::open(&args.matrix)?, Expect::Square)?;
+    let decoding = Decoding::new(args.encoding.as_deref(), "--encoding")?;
+    let lines = |path: &PathBuf| Lines::decoding(text::open(path)?, path, decoding);
+    let choices = Choices { header: args.header, columns: args.columns.clone() };
+    let (matrix, names) = console
+        .reading(|notes| matrix::read_square(lines(&args.matrix)?, &choices, Use::System, notes))?;
     if matrix.pattern {
         return Err(invalid!(
             "{place}: a pattern file is a graph, not W; give it weights with `ss-iter analyze --export-matrix`"
         ));
     }
-    let system =
-        System::from_matrix(matrix.to_csr(), args.relaxation, &Names::Numbers { first: 1 })
-            .map_err(|error| error.at(&place))?;
+    let system = System::from_matrix(matrix.to_csr(), args.relaxation, &names)
+        .map_err(|error| error.at(&place))?;
     drop(matrix);
-    let mut warnings = Vec::new();
-    let v = vector::read(Lines::open(&args.rhs)?, system.len(), &mut warnings)?;
-    warnings.iter().for_each(console::warn);
+    let choices = Choices { header: None, columns: Vec::from_iter(args.rhs_column.clone()) };
+    let v =
+        console.reading(|notes| vector::read(lines(&args.rhs)?, system.len(), &choices, notes))?;
 
     let solution = Spinner::during("solving", console, |spinner| {
         solve(&system, &v, args.tolerance, args.max_rounds, spinner)

@@ -3,7 +3,7 @@
 //! The check for unknown keys and the resolved config, in this order, both follow from the list.
 //! A key with no default is stored only when it is given, so adding one changes no stored config.
 
-use super::kinds::{Count, Flag, Kind, Nested, Number, Range, Text};
+use super::kinds::{Columns, Count, Flag, Kind, Nested, Number, Range, Text};
 use crate::limits;
 use crate::simulate::Interval;
 
@@ -55,6 +55,10 @@ keys! {
     M: Count = "topology.m", SIZE, None;
     NEAREST: Count = "topology.nearest", SIZE, None;
     DIRECTED: Flag = "topology.directed", Flag, Some(false);
+    COORDINATES: Text = "topology.coordinates", Text, None;
+    HEADER: Flag = "topology.header", Flag, None;
+    COLUMNS: Columns = "topology.columns", Columns, None;
+    ENCODING: Text = "topology.encoding", Text, None;
     LAYOUT_SEED: Count = "topology.seed", ANY_SEED, None;
     FILE: Text = "topology.file", Text, None;
 

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use toml::Value;
 
+use crate::formats::table::Column;
 use crate::formats::text::number::{self, Comma};
 use crate::simulate::Interval;
 
@@ -128,6 +129,39 @@ impl Kind for Range {
 
     fn write(value: Interval) -> Value {
         vec![value.0, value.1].into()
+    }
+}
+
+/// Columns of a table, each a name or a number from 1.
+pub struct Columns;
+
+impl Kind for Columns {
+    type Value = Vec<Column>;
+
+    fn wanted(&self) -> String {
+        "a list of columns, each a name in quotes or a number from 1".into()
+    }
+
+    fn read(&self, value: &Value) -> Option<Vec<Column>> {
+        let column = |item: &Value| match item {
+            Value::Integer(number @ 1..) => Some(Column(number.to_string())),
+            item => Some(Column(item.as_str()?.to_owned())),
+        };
+        match value {
+            Value::String(list) => {
+                Some(list.split(',').map(|name| Column(name.trim().to_owned())).collect())
+            }
+            list => list.as_array().filter(|items| !items.is_empty())?.iter().map(column).collect(),
+        }
+    }
+
+    fn write(columns: Vec<Column>) -> Value {
+        Value::Array(
+            columns
+                .into_iter()
+                .map(|Column(name)| name.parse::<i64>().map_or(name.into(), Value::from))
+                .collect(),
+        )
     }
 }
 

@@ -11,7 +11,7 @@ mod tree;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result, invalid};
-use crate::formats::text::read_hashed;
+use crate::formats::text::{Decoding, read_hashed};
 use crate::network::Rule;
 use crate::simulate::Scenario;
 use section::Section;
@@ -38,7 +38,7 @@ impl Config {
     /// Reads a TOML or JSON file, then applies `overrides` such as `"topology.n=500"`.
     pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> std::result::Result<Self, Error> {
         let path = path.as_ref();
-        let (text, hash) = read_hashed(path, |lines| lines.into_string())?;
+        let (text, hash) = read_hashed(path, Decoding::default(), |mut lines| lines.rest())?;
         let mut tree = Tree::parse(&text).map_err(|error| error.at(path.display()))?;
         overrides.iter().try_for_each(|assignment| tree.set(assignment))?;
         let stem = path.file_stem().map(Path::new).map(|stem| match path.extension() {

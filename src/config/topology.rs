@@ -6,6 +6,9 @@ use super::keys::{self, Key};
 use super::kinds::Count;
 use super::section::{Choice, Section};
 use crate::error::{Result, invalid};
+use crate::formats::networks::Coordinates;
+use crate::formats::table::Choices;
+use crate::formats::text::Decoding;
 use crate::network::{Generator, Rule};
 
 pub const DEFAULT_RULE: Rule = Rule::MaxDegree { weighted: false };
@@ -13,14 +16,26 @@ pub const DEFAULT_RULE: Rule = Rule::MaxDegree { weighted: false };
 #[derive(Clone, Debug, PartialEq)]
 pub enum Topology {
     Generated(Generator),
-    File { kind: FileTopology, file: PathBuf },
+    File { kind: FileTopology, file: PathBuf, choices: Choices, decoding: Decoding },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FileTopology {
-    WithinRadius { radius: f64 },
-    Nearest { nearest: usize },
-    EdgeList { directed: bool },
+    WithinRadius {
+        radius: f64,
+        coordinates: Option<Coordinates>,
+    },
+    Nearest {
+        nearest: usize,
+        coordinates: Option<Coordinates>,
+    },
+    EdgeList {
+        directed: bool,
+    },
+    /// Without `directed`, the file says.
+    Graph {
+        directed: Option<bool>,
+    },
     Matrix,
 }
 
@@ -40,7 +55,7 @@ enum Source {
     File(FileTopology),
 }
 
-const KINDS: [Choice<Source>; 13] = [
+const KINDS: [Choice<Source>; 14] = [
     ("ring", ring),
     ("circle", ring),
     ("path", |s| Ok(Source::Fixed(Generator::Path { n: size(s, &keys::N)? }))),
@@ -55,6 +70,7 @@ const KINDS: [Choice<Source>; 13] = [
     ("edge-list", |s| {
         Ok(Source::File(FileTopology::EdgeList { directed: s.get(&keys::DIRECTED)? }))
     }),
+    ("graph", graph),
     ("matrix", |_| Ok(Source::File(FileTopology::Matrix))),
 ];
 
@@ -69,7 +85,16 @@ pub fn topology(section: &mut Section, seed: u64, folder: &Path) -> Result<Topol
             let file = PathBuf::from(&*file.ok_or_else(|| section.missing(&keys::FILE))?);
             let file = if section.is_overridden(&keys::FILE) { file } else { folder.join(file) };
             section.keep(&keys::FILE, file.to_string_lossy().into_owned().into());
-            Topology::File { kind, file }
+            let (header, columns) =
+                (section.optional(&keys::HEADER)?, section.optional(&keys::COLUMNS)?);
+            let decoding =
+                Decoding::new(section.optional(&keys::ENCODING)?.as_deref(), keys::ENCODING.path)?;
+            Topology::File {
+                kind,
+                file,
+                choices: Choices { header, columns: columns.unwrap_or_default() },
+                decoding,
+            }
         }
     };
     if let Topology::Generated(generator) = &topology {
@@ -111,14 +136,26 @@ fn barabasi_albert(section: &mut Section) -> Result<Source> {
     Ok(Source::Random(Box::new(move |seed| Generator::BarabasiAlbert { n, m, seed })))
 }
 
+fn graph(section: &mut Section) -> Result<Source> {
+    let directed = section.optional(&Key { default: None, ..keys::DIRECTED })?;
+    Ok(Source::File(FileTopology::Graph { directed }))
+}
+
+const COORDINATES: [Choice<Coordinates>; 2] =
+    [("plane", |_| Ok(Coordinates::Plane)), ("degrees", |_| Ok(Coordinates::Degrees))];
+
 fn positions(section: &mut Section) -> Result<Source> {
+    let given = section.has(&keys::COORDINATES);
+    let coordinates =
+        given.then(|| section.choose(&keys::COORDINATES, &COORDINATES)).transpose()?;
     Ok(Source::File(match section.one_of(&keys::RADIUS, &keys::NEAREST)? {
         (Some(radius), None) => {
-            FileTopology::WithinRadius { radius: section.keep(&keys::RADIUS, radius) }
+            FileTopology::WithinRadius { radius: section.keep(&keys::RADIUS, radius), coordinates }
         }
-        (None, Some(count)) => {
-            FileTopology::Nearest { nearest: section.keep(&keys::NEAREST, count) as usize }
-        }
+        (None, Some(count)) => FileTopology::Nearest {
+            nearest: section.keep(&keys::NEAREST, count) as usize,
+            coordinates,
+        },
         _ => {
             return Err(invalid!(
                 "positions need either topology.radius or topology.nearest; give exactly one"
@@ -137,7 +174,10 @@ const RULES: [Choice<Rule>; 3] = [
 
 pub fn weights(section: &mut Section, topology: &Topology) -> Result<Rule> {
     let rule = section.choose(&keys::RULE, &RULES)?;
-    let listed = matches!(topology, Topology::File { kind: FileTopology::EdgeList { .. }, .. });
+    let listed = matches!(
+        topology,
+        Topology::File { kind: FileTopology::EdgeList { .. } | FileTopology::Graph { .. }, .. }
+    );
     if rule == Rule::Given && !listed {
         return Err(invalid!(
             "weights.rule \"given\" takes its weights from an edge list; set topology.kind = \"edge-list\" or choose another rule"

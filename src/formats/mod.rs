@@ -2,11 +2,14 @@
 //! folder of each subject builds on those. Knows nothing of what is done with the data.
 
 pub mod networks;
+mod notes;
 pub mod output;
 pub mod readings;
 pub mod results;
 pub mod table;
 pub mod text;
+
+pub use notes::Notes;
 
 #[cfg(test)]
 mod tests;

@@ -12,8 +12,16 @@ use crate::error::Result;
 use crate::limits;
 
 const EARTH_RADIUS_KM: f64 = 6371.0088;
-/// Keeps two nodes exactly one radius apart neighbours, however their decimals round.
-const SLACK: f64 = 1.0 + 1e-9;
+
+/// Distances within this of `distance` count as equal to it, however the decimals of the coordinates
+/// have rounded. So the origin and the unit do not matter.
+fn slack(distance: f64, largest_coordinate: f64) -> f64 {
+    1e-9 * distance + 4.0 * f64::EPSILON * largest_coordinate
+}
+
+fn largest_coordinate(points: &[[f64; 3]]) -> f64 {
+    points.iter().flatten().fold(0.0, |largest, x| x.abs().max(largest))
+}
 
 /// Points whose straight-line distances rank as the layout's own distances do.
 fn cartesian(positions: &Positions) -> Vec<[f64; 3]> {
@@ -35,10 +43,11 @@ fn cartesian(positions: &Positions) -> Vec<[f64; 3]> {
 pub fn within_radius(positions: &Positions, radius: f64) -> Result<Graph> {
     let chord =
         |arc: f64| 2.0 * EARTH_RADIUS_KM * (arc / 2.0 / EARTH_RADIUS_KM).min(FRAC_PI_2).sin();
-    let reach = SLACK * if positions.geographic { chord(radius) } else { radius };
+    let (points, radius) =
+        (cartesian(positions), if positions.geographic { chord(radius) } else { radius });
+    let reach = radius + slack(radius, largest_coordinate(&points));
     let strip_of = |point: &[f64; 3]| [1, 2].map(|axis| (point[axis] / reach).floor() as i64);
-    let mut sorted: Vec<Placed> =
-        (0..).zip(cartesian(positions)).map(|(i, p)| (strip_of(&p), p, i)).collect();
+    let mut sorted: Vec<Placed> = (0..).zip(points).map(|(i, p)| (strip_of(&p), p, i)).collect();
     sorted.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1[0].total_cmp(&b.1[0])));
     let strips: Vec<&[Placed]> = sorted.chunk_by(|a, b| a.0 == b.0).collect();
     let search =
@@ -137,7 +146,7 @@ pub fn nearest(positions: &Positions, count: usize) -> Result<Graph> {
     /// Bounds the search where very many nodes share one point.
     const MOST_TIES: usize = 64;
     let points = cartesian(positions);
-    let n = points.len();
+    let (n, largest) = (points.len(), largest_coordinate(&points));
     let count = count.min(n - 1);
     limits::check_size(n as f64, 2.0 * n as f64 * count as f64)?;
     let tree = RTree::bulk_load((0..n).map(|i| GeomWithData::new(points[i], i)).collect());
@@ -146,11 +155,17 @@ pub fn nearest(positions: &Positions, count: usize) -> Result<Graph> {
         let others = tree.nearest_neighbor_iter_with_distance_2(points[i]);
         for (other, distance) in others.filter(|(other, _)| other.data != i).take(count + MOST_TIES)
         {
-            if found.len() >= count && distance > found[count - 1].0 {
+            let last = found.get(count.wrapping_sub(1)).map_or(f64::INFINITY, |last| last.0);
+            if distance.sqrt() > last + slack(last, largest) {
                 break;
             }
-            found.push((distance, other.data));
+            found.push((distance.sqrt(), other.data));
         }
+        let last = found.get(count.wrapping_sub(1)).map_or(0.0, |last| last.0);
+        found
+            .iter_mut()
+            .filter(|tie| tie.0 >= last - slack(last, largest))
+            .for_each(|tie| tie.0 = last);
         found.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         found.into_iter().take(count).map(move |(_, j)| (i, j))
     };

@@ -1,8 +1,10 @@
 //! A picture as a list of shapes, in points from its top left corner.
 
+use std::collections::BTreeSet;
+
 use plotters::style::RGBAColor;
 
-use super::font::text_width;
+use super::font::{self, text_width};
 
 pub type Color = RGBAColor;
 pub type Point = (f64, f64);
@@ -57,6 +59,13 @@ pub struct Figure {
 impl Figure {
     pub(super) fn new(width: f64, height: f64) -> Self {
         Self { width, height, shapes: Vec::new() }
+    }
+
+    pub fn missing_characters(&self) -> BTreeSet<char> {
+        font::missing_characters(self.shapes.iter().filter_map(|shape| match shape {
+            Shape::Text { text, .. } => Some(text.as_str()),
+            _ => None,
+        }))
     }
 
     pub(super) fn rectangle(&mut self, a: Point, b: Point, color: Color) {

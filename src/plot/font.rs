@@ -1,5 +1,6 @@
 //! The embedded DejaVu Sans, and how wide text is in it.
 
+use std::collections::BTreeSet;
 use std::sync::Once;
 
 use plotters::style::{FontDesc, FontStyle, IntoFont, register_font};
@@ -23,4 +24,11 @@ pub fn font(size: f64) -> FontDesc<'static> {
 
 pub fn text_width(text: &str, size: f64) -> f64 {
     font(size).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / UNITS)
+}
+
+/// The characters of `texts` that the font has no shape for.
+pub fn missing_characters<'a>(texts: impl Iterator<Item = &'a str>) -> BTreeSet<char> {
+    let face =
+        ttf_parser::Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid");
+    texts.flat_map(str::chars).filter(|&c| face.glyph_index(c).is_none()).collect()
 }

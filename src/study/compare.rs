@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::Result;
+use crate::formats::Notes;
 use crate::formats::results::{self, MEASURES, Results, Row, measures};
 use crate::formats::text::Lines;
 use crate::formats::text::number::exact;
@@ -32,8 +33,8 @@ impl Tolerance {
 pub struct Baseline(Results);
 
 impl Baseline {
-    pub fn read(path: &Path) -> Result<Self> {
-        results::read(Lines::open(path)?, &MEASURES, 0).map(Self)
+    pub fn read(path: &Path, notes: &mut Notes) -> Result<Self> {
+        results::read(Lines::open(path)?, &MEASURES, 0, notes).map(Self)
     }
 
     pub fn has(&self, column: &str) -> bool {

@@ -10,6 +10,8 @@ use crate::formats::output::{Claims, Output, Staged, sibling};
 use crate::formats::results;
 use crate::sweep::{Cell, Tally};
 
+pub const DEFAULT_RESULTS: &str = "results.csv";
+
 /// The results of a run or a merge.
 pub struct Finished {
     pub config: Config,
@@ -38,13 +40,43 @@ pub struct ResultsFiles {
 
 impl ResultsFiles {
     pub fn claim(claims: &mut Claims, path: &Path) -> Result<Self> {
-        let csv = claims.output(path)?;
+        let csv = claims.main_output(path)?;
         let meta = csv.file().map(|_| claims.output(&sibling(path, META))).transpose()?;
         Ok(Self { csv, meta })
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         [&self.csv].into_iter().chain(&self.meta).map(|output| output.path.as_path())
+    }
+
+    /// Warnings to give if the results of the experiment `meta` would replace those of another: of that
+    /// itself if the name is the default one, and of a picture that would be left over, unless it is `redrawn`.
+    pub fn displaced(&self, meta: &Stored, redrawn: Option<&Path>) -> Vec<String> {
+        let Some(old) = self.meta.as_ref().filter(|_| self.csv.path.is_file()) else {
+            return Vec::new();
+        };
+        let (path, mut warnings) = (&self.csv.path, Vec::new());
+        let other = match Stored::read(&old.path) {
+            Ok(old) => match meta.difference(&old) {
+                Some(difference) => format!("the results of another experiment ({difference})"),
+                None => return warnings,
+            },
+            Err(_) => "a file that has no metadata".into(),
+        };
+        if path == Path::new(DEFAULT_RESULTS) {
+            warnings.push(format!(
+                "{DEFAULT_RESULTS} holds {other}, and is being replaced; use --out to keep both"
+            ));
+        }
+        for picture in ["png", "svg"].map(|ending| sibling(path, ending)) {
+            if picture.is_file() && redrawn != Some(&picture) {
+                warnings.push(format!(
+                    "{} still shows the old results; draw it again with `ss-iter plot`",
+                    picture.display()
+                ));
+            }
+        }
+        warnings
     }
 
     pub fn stage(
@@ -63,7 +95,7 @@ impl ResultsFiles {
 }
 
 pub struct RunFiles {
-    pub(super) results: ResultsFiles,
+    pub results: ResultsFiles,
     /// Only beside a real file.
     pub(super) checkpoint: Option<Output>,
     pub(super) per_trial: Option<per_trial::Place>,

@@ -9,6 +9,8 @@ use super::shard::Shard;
 use super::stored::{CHECKPOINT, META, Stored};
 use crate::config::Config;
 use crate::error::{Error, Result, invalid};
+use crate::experiment::Experiment;
+use crate::formats::Notes;
 use crate::formats::output::{Claims, Staged, sibling};
 use crate::sweep::Tally;
 use crate::wording::listed;
@@ -17,6 +19,7 @@ pub struct Merged {
     pub finished: Finished,
     pub shards: usize,
     pub files: ResultsFiles,
+    pub warnings: Vec<String>,
 }
 
 struct Part<'a> {
@@ -41,7 +44,21 @@ impl<'a> Part<'a> {
             };
             return Err(invalid!("{} {cause}", path.display()));
         }
+        // A finished run removes its checkpoint, so a newer one is from a run that has not finished.
+        let (checkpoint, modified) = (sibling(path, CHECKPOINT), |path: &Path| {
+            path.metadata().and_then(|found| found.modified()).ok()
+        });
         let mut meta = Stored::read(&meta_path)?;
+        let foreign =
+            Stored::read(&checkpoint).is_ok_and(|saved| saved.difference(&meta).is_some());
+        if foreign || modified(&checkpoint).is_some_and(|saved| Some(saved) >= modified(&meta_path))
+        {
+            return Err(invalid!(
+                "{} is from an earlier run: the newer checkpoint {} is of a run that is unfinished; finish that with --resume, or delete the checkpoint",
+                path.display(),
+                checkpoint.display()
+            ));
+        }
         match meta.shard.take().zip(meta.tally.take()) {
             Some((shard, tally)) => Ok(Self { path, shard, meta, tally }),
             None => Err(invalid!(
@@ -65,7 +82,7 @@ impl<'a> Part<'a> {
             ));
         }
         let trials = self.shard.trials(config.trials);
-        let table = Baseline::read(self.path)?;
+        let table = Baseline::read(self.path, &mut Notes::default())?;
         let whole =
             self.tally.fits(&config.scenario) && self.tally.trials == trials.end - trials.start;
         if whole
@@ -80,21 +97,40 @@ impl<'a> Part<'a> {
     }
 }
 
-/// Writes the results of all `shards` together to `out`.
-pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Merged> {
+/// Writes the results of all `shards` together to `out`. They must be of the `expected` experiment, if any.
+pub fn merge<'p>(
+    shards: &'p [PathBuf],
+    out: &Path,
+    expected: Option<&Experiment>,
+) -> Result<Merged> {
     // A pattern such as `results.shard-*` brings the JSON files along.
     let is_json = |path: &&PathBuf| path.extension().is_some_and(|extension| extension == "json");
     let paths: Vec<&Path> =
         shards.iter().filter(|path| !is_json(path)).map(PathBuf::as_path).collect();
     let metas: Vec<PathBuf> = paths.iter().map(|path| sibling(path, META)).collect();
     let files = ResultsFiles::claim(
-        &mut Claims::new(shards.iter().chain(&metas).map(PathBuf::as_path)),
+        &mut Claims::new(
+            shards
+                .iter()
+                .chain(&metas)
+                .map(PathBuf::as_path)
+                .chain(expected.iter().flat_map(|experiment| experiment.config.input_files())),
+        ),
         out,
     )?;
 
     let (mut parts, mut problems) = (Vec::new(), Vec::new());
+    let expected = expected.map(|experiment| Stored::of(experiment, None));
+    let as_expected =
+        |part: Part<'p>| match expected.as_ref().and_then(|meta| meta.difference(&part.meta)) {
+            Some(difference) => Err(invalid!(
+                "{} is from another experiment than the config: {difference}; run it again",
+                part.path.display()
+            )),
+            None => Ok(part),
+        };
     for path in &paths {
-        match Part::read(path) {
+        match Part::read(path).and_then(as_expected) {
             Ok(part) => parts.push(part),
             Err(error) => problems.push(error.to_string()),
         }
@@ -129,8 +165,9 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Merged> {
     let mut tally = Tally { trials: 0, ..model.tally.clone() };
     found.values().for_each(|part| tally.merge(&part.tally));
     let finished = Finished::new(config, model.meta.clone(), tally);
+    let warnings = files.displaced(&finished.meta, None);
     files.stage(&finished)?.into_iter().try_for_each(Staged::commit)?;
-    Ok(Merged { finished, shards: found.len(), files })
+    Ok(Merged { finished, shards: found.len(), files, warnings })
 }
 
 fn refusal(problems: &[String]) -> Error {

@@ -14,8 +14,8 @@ mod stored;
 
 pub use checkpoint::Beginning;
 pub use compare::{Baseline, Tolerance};
-pub use files::{Finished, RunFiles};
-pub use memory::{check_memory, in_units};
+pub use files::{DEFAULT_RESULTS, Finished, RunFiles};
+pub use memory::check_memory;
 pub use merge::merge;
 pub use placement::{Placement, named_for};
 pub use run::Run;

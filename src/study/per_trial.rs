@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Result, invalid};
-use crate::formats::output::{Claims, Output};
+use crate::formats::output::{Claims, Litter, Output};
 use crate::formats::results::{PER_TRIAL_HEADER, write_trial};
 use crate::simulate::Grid;
 
@@ -19,8 +19,8 @@ pub struct Writer {
     out: BufWriter<Box<dyn Write + Send>>,
     output: Output,
     partial: Option<(File, PathBuf)>,
-    /// Whether a checkpoint may refer to the partial file.
-    is_needed: bool,
+    /// Until a checkpoint may refer to the partial file.
+    litter: Option<Litter>,
 }
 
 impl Place {
@@ -52,8 +52,14 @@ impl Place {
                 ));
             }
         };
-        let reopen = |path: &PathBuf| -> io::Result<(BufWriter<Box<dyn Write + Send>>, _)> {
-            let mut file = File::options().write(true).create(true).truncate(false).open(path)?;
+        let mut litter = None;
+        let mut reopen = |path: &PathBuf| -> io::Result<(BufWriter<Box<dyn Write + Send>>, _)> {
+            let open = || File::options().write(true).create(true).truncate(false).open(path);
+            let (mut file, listed) = Litter::create(path, open)?;
+            litter = (!resuming).then_some(listed);
+            if let Some(existing) = self.output.file().and_then(|path| fs::metadata(path).ok()) {
+                file.set_permissions(existing.permissions())?;
+            }
             file.set_len(kept)?;
             file.seek(io::SeekFrom::End(0))?;
             Ok((
@@ -68,7 +74,7 @@ impl Place {
         if !resuming {
             out.write_all(PER_TRIAL_HEADER.as_bytes()).map_err(|error| self.output.error(error))?;
         }
-        Ok(Writer { out, output: self.output.clone(), partial, is_needed: resuming })
+        Ok(Writer { out, output: self.output.clone(), partial, litter })
     }
 }
 
@@ -83,7 +89,7 @@ impl Writer {
             file.sync_data().and_then(|()| file.stream_position())
         };
         let length = self.out.flush().and_then(|()| self.partial.as_mut().map(sync).transpose());
-        self.is_needed |= length.is_ok();
+        self.litter.take_if(|_| length.is_ok());
         length.map_err(|error| self.output.error(error))
     }
 
@@ -100,7 +106,7 @@ impl Writer {
 
 impl Drop for Writer {
     fn drop(&mut self) {
-        if let Some((_, partial)) = self.partial.as_ref().filter(|_| !self.is_needed) {
+        if let Some((_, partial)) = self.partial.as_ref().filter(|_| self.litter.is_some()) {
             let _ = fs::remove_file(partial);
         }
     }

@@ -61,7 +61,18 @@ impl Placement {
                 }
             }
             None => {
-                let rank = rank.or_else(|| pair("SLURM_PROCID", "SLURM_NTASKS")).ok_or_else(|| {
+                let allocated = pair("SLURM_PROCID", "SLURM_NTASKS").filter(|_| rank.is_none());
+                // A batch script runs once, however many tasks were allocated.
+                let in_step = environment("SLURM_STEP_ID")
+                    .or_else(|| environment("SLURM_STEPID"))
+                    .is_some_and(|id| id.parse::<i32>().is_ok_and(|id| id >= 0));
+                if let Some(Shard { index: 0, count: count @ 2.. }) = allocated.filter(|_| !in_step)
+                {
+                    return Err(invalid!(
+                        "--shard auto: this job has {count} tasks, but the command was not started by srun, so only one share would run; put srun before it, or leave out --shard"
+                    ));
+                }
+                let rank = rank.or(allocated).ok_or_else(|| {
                     invalid!("--shard auto found no Slurm job array, srun or mpirun around it; give --shard I/N")
                 })?;
                 Shard { count: total.unwrap_or(rank.count), ..rank }
@@ -81,10 +92,18 @@ fn array_task(id: u64, number: impl Fn(&str) -> Option<u64>) -> Result<Shard> {
     let [first, last, step, count] =
         ["MIN", "MAX", "STEP", "COUNT"].map(|name| number(&format!("SLURM_ARRAY_TASK_{name}")));
     let (first, step) = (first.unwrap_or(0), step.unwrap_or(1).max(1));
+    // Slurm gives a list such as 0,2,4 a step of 1. Any two numbers are evenly spaced, so that takes three.
+    let spacing = last
+        .zip(count.filter(|&count| count > 2))
+        .map(|(last, count)| (last.saturating_sub(first), count - 1));
+    let step = spacing
+        .filter(|(span, gaps)| *span > 0 && span % gaps == 0)
+        .map_or(step, |(span, gaps)| span / gaps);
     let spanned = last.map(|last| last.saturating_sub(first) / step + 1);
     match count.or(spanned) {
         Some(count)
             if id >= first
+                && (id - first).is_multiple_of(step)
                 && spanned.is_none_or(|spanned| spanned == count)
                 && (count > 1 || id == 0) =>
         {

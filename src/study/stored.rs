@@ -78,8 +78,9 @@ impl Stored {
         let bytes = std::fs::read(path).map_err(|error| Error::reading(path, error))?;
         let value: Value = match serde_json::from_slice(&bytes) {
             Ok(value) => value,
-            Err(_) => serde_json::from_str(&Lines::new(&bytes[..], path)?.into_string()?)
-                .map_err(damaged)?,
+            Err(_) => {
+                serde_json::from_str(&Lines::new(&bytes[..], path)?.rest()?).map_err(damaged)?
+            }
         };
         if let Some(format) = value["format"].as_u64().filter(|&format| format > FORMAT) {
             return Err(invalid!(

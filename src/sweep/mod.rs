@@ -6,5 +6,5 @@ mod runner;
 mod tally;
 
 pub use rows::{Cell, RecoveryReport};
-pub use runner::{Listener, Sweep, memory_needed};
+pub use runner::{Kept, Listener, Sweep, memory_needed};
 pub use tally::Tally;

@@ -51,11 +51,26 @@ fn blocks_at_once(plan: &Plan, trials: u64) -> usize {
     trials.div_ceil(plan.block_size()).clamp(1, threads as u64) as usize
 }
 
+/// What a run keeps of its trials.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kept {
+    Statistics,
+    EveryError,
+}
+
+/// About the bytes of one block's tally and kept errors.
+fn outcome_bytes(plan: &Plan, kept: Kept) -> usize {
+    let errors = if kept == Kept::EveryError { plan.block_size() as usize } else { 0 };
+    plan.scenario.sweep.cells() * (size_of::<Moments>() + size_of::<f64>() * (1 + errors))
+}
+
 /// About the most bytes that a run holds at once.
-pub fn memory_needed(plan: &Plan, trials: u64) -> f64 {
+pub fn memory_needed(plan: &Plan, trials: u64, kept: Kept) -> f64 {
+    // The tally, its copy in a checkpoint and the rows, besides the blocks under way.
     let blocks = blocks_at_once(plan, trials);
-    let tallies = (3 + blocks) * size_of::<Moments>() * plan.scenario.sweep.cells() + BATCH_BYTES;
-    plan.bytes(blocks) + tallies as f64
+    let outcomes = 4 * outcome_bytes(plan, Kept::Statistics) + blocks * outcome_bytes(plan, kept);
+    let text = if kept == Kept::EveryError { 64 * plan.scenario.sweep.cells() } else { 0 };
+    plan.bytes(blocks) + (outcomes + text + BATCH_BYTES) as f64
 }
 
 pub struct Sweep<'a> {
@@ -102,7 +117,8 @@ impl<'a> Sweep<'a> {
             (plan.block_size(), plan.scenario.sweep.cells(), listener.wants_errors());
         let workers = blocks_at_once(plan, self.trial_count());
         let mut spaces: Vec<Space> = (0..workers).map(|_| Space::default()).collect();
-        let block_bytes = cells * (64 + if keep_errors { 8 * size as usize } else { 0 });
+        let block_bytes =
+            outcome_bytes(plan, if keep_errors { Kept::EveryError } else { Kept::Statistics });
         let most_each = (BATCH_BYTES / block_bytes / workers).max(1) as u64;
         let mut each = 1;
         while self.trials.start + tally.trials < self.trials.end {

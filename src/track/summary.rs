@@ -20,8 +20,6 @@ pub struct Summary {
     pub steps: u64,
     /// Outputs given where there was no usable reading.
     pub gaps_filled: u64,
-    /// Readings that were infinite or outside the valid range.
-    pub rejected: u64,
     quantities: usize,
     totals: Vec<Total>,
 }
@@ -31,7 +29,6 @@ impl Summary {
         Self {
             steps: 0,
             gaps_filled: 0,
-            rejected: 0,
             quantities,
             totals: vec![Total::default(); nodes * quantities],
         }

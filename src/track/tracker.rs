@@ -148,7 +148,7 @@ impl<'a> Tracker<'a> {
         &self.outputs
     }
 
-    pub(crate) fn accepts(&self, reading: f64) -> bool {
+    fn accepts(&self, reading: f64) -> bool {
         reading.is_finite() && self.options.valid.contains(&reading)
     }
 

@@ -4,7 +4,11 @@ mod analyze;
 mod check;
 mod folder;
 mod init;
+mod networks;
+#[cfg(target_os = "linux")]
+mod outputs;
 mod plot;
+mod readings;
 #[cfg(unix)]
 mod resume;
 mod run;

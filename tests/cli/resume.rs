@@ -43,7 +43,7 @@ fn an_interrupted_run_resumes_to_the_same_bytes() {
     // Double the work until this machine is slow enough to be stopped three times.
     let stopped = |trials: u64| {
         let folder = prepare(trials);
-        for (signal, status) in [("INT", Some(130)), ("KILL", None), ("TERM", Some(130))] {
+        for (signal, status) in [("INT", None), ("KILL", None), ("TERM", Some(130))] {
             let found = interrupt(&folder, signal);
             if folder.path("results.csv").exists() {
                 return None;

@@ -58,6 +58,20 @@ fn merge_names_what_is_wrong() {
 }
 
 #[test]
+fn old_shards_are_not_joined_in_place_of_new_ones() {
+    let folder = Folder::new();
+    let merge = format!("merge {}", shards(&folder, 2, "").join(" "));
+    folder.ok(&format!("{merge} --config small.toml"));
+    folder.refuses(
+        &format!("{merge} --config small.toml --set seed=2"),
+        "seed is 1 there and 2 here",
+    );
+    folder.ok("run -c small.toml --set seed=2 --shard 1/2 --out later.csv");
+    folder.write("results.shard-1-of-2.checkpoint.json", &folder.read("later.meta.json"));
+    folder.refuses(&merge, "newer checkpoint");
+}
+
+#[test]
 fn auto_takes_its_place_from_the_scheduler() {
     let array = |settings: &str| settings.replace('@', "SLURM_ARRAY_TASK_");
     let cases = [
@@ -75,6 +89,10 @@ fn auto_takes_its_place_from_the_scheduler() {
             "OMPI_COMM_WORLD_RANK=2 OMPI_COMM_WORLD_SIZE=5 SLURM_PROCID=0 SLURM_NTASKS=5".into(),
             Some("2-of-5"),
         ),
+        ("auto", array("@ID=4 @MIN=0 @MAX=4 @STEP=1 @COUNT=3"), Some("2-of-3")),
+        ("auto", array("@ID=1 @MIN=0 @MAX=4 @STEP=1 @COUNT=3"), None),
+        ("auto", "SLURM_PROCID=0 SLURM_NTASKS=4".into(), None),
+        ("auto", "SLURM_PROCID=0 SLURM_NTASKS=4 SLURM_STEP_ID=0".into(), Some("0-of-4")),
         ("auto", "PMI_RANK=0 PMI_SIZE=2".into(), Some("0-of-2")),
         ("auto", array("@ID=5 @MIN=2 @MAX=5 @COUNT=2"), None),
         ("auto", String::new(), None),

@@ -67,9 +67,10 @@ fn bad_input_stops_the_stream_or_is_counted() {
     folder.refuses("track -c pair.toml r.csv --out r.csv", "one of the inputs");
 
     folder.write("r.csv", "time,node,t\n1,a,1\n2,a,1\n1,b,1\n2,b,1\n");
-    let ungrouped = folder.exits(2, "track -c pair.toml r.csv --skip-bad-lines");
-    assert_eq!(ungrouped.out, "");
-    assert_mentions(&ungrouped.err, &["line 4", "grouped by time"]);
+    let stream = std::fs::File::open(folder.path("r.csv")).unwrap();
+    let ungrouped = folder.command("track -c pair.toml -").stdin(stream).output().unwrap();
+    assert_eq!(ungrouped.status.code(), Some(2));
+    assert_mentions(&String::from_utf8_lossy(&ungrouped.stderr), &["line 4", "give it as a file"]);
 }
 
 #[test]
@@ -116,7 +117,7 @@ fn a_closed_pipe_ends_quietly() {
     let folder = pair();
     folder.write("r.csv", &"1.5,2\n".repeat(100_000));
     let mut child = folder
-        .command("track -c pair.toml r.csv")
+        .command("track -q -c pair.toml r.csv")
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn()

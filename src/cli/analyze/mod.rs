@@ -46,7 +46,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let mut claims = Claims::new(config.input_files());
     let export = args.export_matrix.as_ref().map(|path| claims.output(path)).transpose()?;
     let picture = args.draw.as_ref().map(|path| Picture::claim(&mut claims, path)).transpose()?;
-    let experiment = build(config)?;
+    let experiment = build(config, console)?;
     let (config, network) = (&experiment.config, &experiment.network);
     if picture.is_some() && network.positions.is_none() {
         return Err(invalid!(

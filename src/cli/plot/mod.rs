@@ -76,7 +76,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let picture = Picture::claim(&mut Claims::new(args.files.iter().map(PathBuf::as_path)), &out)?;
     let column = args.column.to_lowercase();
     let mut sources =
-        args.files.iter().map(|path| read(path, &column)).collect::<Result<Vec<_>>>()?;
+        args.files.iter().map(|path| read(path, &column, console)).collect::<Result<Vec<_>>>()?;
     // Runs of one config, told apart only by --set, would all have the same title.
     let titles: HashSet<&String> = sources.iter().map(|source| &source.caption.title).collect();
     if titles.len() < sources.len() {

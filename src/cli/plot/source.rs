@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::cli::console;
+use crate::cli::console::{self, Console};
 use crate::cli::summary::spread;
 use crate::error::{Result, invalid};
 use crate::formats::output::sibling;
@@ -37,9 +37,9 @@ pub fn detail(meta: &Stored) -> String {
     format!("{}, {}{timing}", count(meta.network.n, "node"), console::norms(&meta.network))
 }
 
-pub fn read(path: &Path, column: &str) -> Result<Source> {
+pub fn read(path: &Path, column: &str, console: Console) -> Result<Source> {
     let columns: Vec<&str> = [column].into_iter().chain(COMPANIONS).collect();
-    let table = results::read(Lines::open(path)?, &columns, 1)?;
+    let table = console.reading(|notes| results::read(Lines::open(path)?, &columns, 1, notes))?;
     if let Some(row) = table.rows.iter().find(|row| row.values[0].is_some_and(|value| value < 0.0))
     {
         return Err(invalid!(

@@ -14,8 +14,10 @@ use super::{interrupt, plot};
 use crate::error::{Error, Result};
 use crate::formats::output::{Claims, sibling};
 use crate::simulate::Daemon;
-use crate::study::{Beginning, Placement, Run, RunFiles, Shard, Stored, check_memory, named_for};
-use crate::sweep::Sweep;
+use crate::study::{
+    Beginning, DEFAULT_RESULTS, Placement, Run, RunFiles, Shard, Stored, check_memory, named_for,
+};
+use crate::sweep::{Kept, Sweep};
 use crate::wording::{count, rounded, short};
 
 /// Run the sweep over δ and iterations, and write the results CSV
@@ -58,7 +60,7 @@ fn claim(
         (Some(Placement::Auto(_)), Some(shard)) => named_for(path, shard),
         _ => path.clone(),
     };
-    let default = PathBuf::from("results.csv");
+    let default = PathBuf::from(DEFAULT_RESULTS);
     let unnamed = || shard.map_or(default.clone(), |shard| named_for(&default, shard));
     let out = args.out.as_ref().map_or_else(unnamed, own);
     let files = RunFiles::claim(&mut claims, &out, args.per_trial.as_ref().map(own).as_deref())?;
@@ -77,15 +79,21 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let trials = shard.unwrap_or(Shard::WHOLE).trials(config.trials);
     let trial_count = trials.end - trials.start;
     let (files, picture) = claim(args, shard, Claims::new(config.input_files()))?;
-    let experiment = build(config)?;
+    let experiment = build(config, console)?;
     let (config, meta) = (&experiment.config, Stored::of(&experiment, shard));
     let plan = experiment.plan(tuning)?;
+    let memory = check_memory(
+        &plan,
+        trial_count,
+        if args.per_trial.is_some() { Kept::EveryError } else { Kept::Statistics },
+    )?;
     if args.dry_run {
-        return preflight::dry_run(&experiment, &plan, &meta.network, trial_count);
+        return preflight::dry_run(&experiment, memory, &meta.network, trial_count);
     }
-    check_memory(&plan, trial_count)?;
     let sweep = experiment.sweep(plan, trials.clone())?;
     preflight::warn(&experiment, &meta.network);
+    let redrawn = picture.as_ref().map(|picture| picture.output.path.as_path());
+    files.results.displaced(&meta, redrawn).iter().for_each(console::warn);
 
     interrupt::defer();
     let mut run = Run::begin(&sweep, meta, &files, args.resume)?;

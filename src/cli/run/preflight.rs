@@ -3,11 +3,9 @@
 use crate::cli::{console, verdict};
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
-use crate::simulate::{OnLoss, Plan};
-use crate::study::in_units;
-use crate::sweep::memory_needed;
+use crate::simulate::OnLoss;
 use crate::theory::Figures;
-use crate::wording::count;
+use crate::wording::{count, in_units};
 
 pub fn warn(experiment: &Experiment, figures: &Figures) {
     let scenario = &experiment.config.scenario;
@@ -30,7 +28,7 @@ pub fn warn(experiment: &Experiment, figures: &Figures) {
 }
 
 /// The output is itself a valid config.
-pub fn dry_run(experiment: &Experiment, plan: &Plan, figures: &Figures, trials: u64) -> Result<()> {
+pub fn dry_run(experiment: &Experiment, memory: f64, figures: &Figures, trials: u64) -> Result<()> {
     let config = &experiment.config;
     let grid = &config.scenario.sweep;
     warn(experiment, figures);
@@ -45,7 +43,7 @@ pub fn dry_run(experiment: &Experiment, plan: &Plan, figures: &Figures, trials: 
         count(figures.n, "node"),
         count(figures.edges, "edge"),
         console::norms(figures),
-        in_units(memory_needed(plan, trials)),
+        in_units(memory),
         count(rayon::current_num_threads(), "thread"),
     ))
 }

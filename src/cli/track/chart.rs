@@ -73,6 +73,7 @@ impl Chart {
             })
         };
         let pairs = (0..quantities.len())
+            .filter(|&quantity| quantity == 0 || !quantities[quantity].is_empty())
             .flat_map(|quantity| nodes.iter().map(move |&node| (node, quantity)));
         let panels: Vec<Panel> =
             pairs.filter_map(|(node, quantity)| panel(node, quantity)).take(MOST_PANELS).collect();

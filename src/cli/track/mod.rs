@@ -1,5 +1,6 @@
 //! `ss-iter track`.
 
+mod arguments;
 mod chart;
 mod live;
 mod report;
@@ -7,7 +8,6 @@ mod sink;
 
 use std::cell::RefCell;
 use std::io;
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::arguments::{ConfigArgs, Picture, build, rounds};
@@ -15,13 +15,14 @@ use super::console::{self, Console};
 use super::{interrupt, verdict};
 
 use crate::config::{FileTopology, Topology};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, invalid};
 use crate::experiment::Experiment;
 use crate::formats::output::{Claims, Staged};
-use crate::formats::readings::{Options, Reader, Step};
-use crate::formats::text::{self, Lines};
+use crate::formats::readings::{Input, Reader, Shape, Step};
+use crate::formats::text::{self, Decoding, Lines};
 use crate::theory::{Figures, Regime};
 use crate::track::{Summary, TrackOptions, Tracker};
+use arguments::ReadingsArgs;
 use chart::Chart;
 use live::LiveSource;
 use sink::Sink;
@@ -29,8 +30,9 @@ use sink::Sink;
 /// Run the algorithm on recorded or live sensor readings
 #[derive(clap::Args)]
 #[command(
-    after_help = "Readings are wide (an optional time column, then a column for each node) or long (time, \
-node, then a column for each quantity). The output has the same shape.
+    after_help = "Readings are wide (an optional time, and a column for each node) or long (time, node, and a \
+column for each quantity). A file named after a node needs no column of nodes. The output has the same shape, \
+in order of time.
 
 Example:
   ss-iter init building
@@ -39,8 +41,9 @@ Example:
 pub struct Args {
     #[command(flatten)]
     config: ConfigArgs,
-    /// A table of readings, or - to follow standard input
-    readings: PathBuf,
+    /// Tables of readings, such as one for each station; or - to follow standard input
+    #[arg(required = true)]
+    readings: Vec<PathBuf>,
     /// Where the outputs go; - for standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     out: PathBuf,
@@ -53,72 +56,66 @@ pub struct Args {
     /// Add each step's distance from its exact solution, to help choose --rounds
     #[arg(long)]
     distance: bool,
-    /// Markers of a gap, besides empty, NA, NaN and null; separated by commas, or repeated
-    #[arg(long, value_name = "MARKER", value_delimiter = ',', allow_hyphen_values = true)]
-    missing: Vec<String>,
-    /// Take readings outside this range as gaps
-    #[arg(long, value_name = "LOW,HIGH", default_value = "-1e15,1e15", allow_hyphen_values = true, value_parser = range)]
-    valid: RangeInclusive<f64>,
-    /// Skip and count lines that cannot be read, rather than stop
-    #[arg(long)]
-    skip_bad_lines: bool,
-    /// Whether the table has a header [default: tell from its first lines]
-    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
-    header: Option<bool>,
     /// Draw readings against outputs, to a .png or .svg
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// The nodes to draw, separated by commas [default: the three at the top of the summary]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "plot")]
     nodes: Vec<String>,
-}
-
-fn range(text: &str) -> std::result::Result<RangeInclusive<f64>, &'static str> {
-    let ends = text
-        .split_once(',')
-        .and_then(|(low, high)| Some(low.trim().parse().ok()?..=high.trim().parse().ok()?));
-    ends.filter(|range| !range.is_empty())
-        .ok_or("give two numbers, the lower first, such as -40,85")
+    #[command(flatten)]
+    table: ReadingsArgs,
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
     let config = args.config.load()?;
-    let standard = args.readings == Path::new("-");
-    let source = if standard { Path::new("/dev/stdin") } else { &args.readings };
-    let mut claims = Claims::new(config.input_files().chain([source]));
-    let output = claims.output(&args.out)?;
+    let standard = args.readings == [Path::new("-")];
+    let live = standard || (args.readings.len() == 1 && !args.readings[0].is_file());
+    if let Some(stream) = args
+        .readings
+        .iter()
+        .find(|path| !live && (*path == Path::new("-") || (path.exists() && !path.is_file())))
+    {
+        return Err(invalid!(
+            "{} is not a file; a stream or a pipe must be the only readings",
+            stream.display()
+        ));
+    }
+    let inputs =
+        args.readings.iter().map(|path| if standard { Path::new("/dev/stdin") } else { path });
+    let mut claims = Claims::new(config.input_files().chain(inputs));
+    let output = claims.main_output(&args.out)?;
     let picture = args.plot.as_ref().map(|path| Picture::claim(&mut claims, path)).transpose()?;
-    let experiment = build(config)?;
+    let experiment = build(config, console)?;
     let names = experiment.node_names();
     let chosen = chart::choose(&args.nodes, &names)?;
     advise(&experiment);
 
-    let live = standard || !args.readings.is_file();
-    let options = Options {
-        missing: args.missing.clone(),
-        header: args.header,
-        skip_bad_lines: args.skip_bad_lines,
-        live,
+    let (sink, first) = (RefCell::new(Sink::new()), &args.readings[0]);
+    let decoding = Decoding::new(args.table.encoding.as_deref(), "--encoding")?;
+    let open = |index: usize| {
+        Lines::decoding(text::open(&args.readings[index])?, &args.readings[index], decoding)
     };
-    let sink = RefCell::new(Sink::new());
-    let lines = match (standard, live) {
-        (true, _) => Lines::new(LiveSource::new(io::stdin(), &sink), Path::new("standard input"))?,
-        (_, true) => Lines::new(LiveSource::new(text::open(source)?, &sink), source)?,
-        _ => Lines::open(source)?,
+    let input = match (standard, live) {
+        (true, _) => Input::Live(Lines::decoding(
+            LiveSource::new(io::stdin(), &sink),
+            Path::new("standard input"),
+            decoding,
+        )?),
+        (_, true) => Input::Live(Lines::decoding(
+            LiveSource::new(text::open(first)?, &sink),
+            first,
+            decoding,
+        )?),
+        _ => Input::Files(args.readings.len(), &open),
     };
-    let reader = Reader::new(lines, &names, options.clone())?;
-    reader.warnings.iter().for_each(console::warn);
-    if reader.node.is_some() && !live && output.file().is_none() {
-        // Rows sent to a stream cannot be taken back, so see first that the table is grouped.
-        Reader::new(Lines::open(source)?, &names, Options { skip_bad_lines: true, ..options })?
-            .read_to_end()?;
-    }
-    let quantities = reader.quantities.len();
+    let reader =
+        console.reading(|notes| Reader::new(input, &names, args.table.options(), notes))?;
+    let quantities = reader.quantities().len();
     let tracking = TrackOptions {
         quantities,
         rounds: args.rounds,
         cold: args.cold,
-        valid: args.valid.clone(),
+        valid: args.table.valid.clone(),
     };
     let mut stream = Stream {
         tracker: experiment.tracker(tracking)?,
@@ -138,12 +135,12 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         staged.push(picture.stage(&chart.draw(
             &experiment.config.name,
             &names,
-            &stream.reader.quantities,
+            &stream.reader.quantities(),
             &stream.summary,
         ))?);
     }
     staged.into_iter().try_for_each(Staged::commit)?;
-    report::close(&stream.reader, &stream.summary, &names, console);
+    report::close(&mut stream.reader, &stream.summary, &names, console);
     let out = output.file().map(|_| &args.out);
     console.wrote(out.into_iter().chain(&args.plot).map(PathBuf::as_path));
     if interrupt::requested() { Err(Error::Interrupted) } else { Ok(()) }
@@ -184,27 +181,21 @@ struct Stream<'a> {
 
 impl Stream<'_> {
     fn follow(&mut self, sink: &RefCell<Sink>, with_distance: bool) -> Result<()> {
-        sink.borrow_mut().rows.add_header(&self.reader, with_distance);
+        let shape = Shape::of(&self.reader);
+        sink.borrow_mut().rows.add_header(&shape, with_distance);
         let (mut step, mut distances) = (Step::default(), Vec::new());
         while self.reader.read(&mut step)? {
             if interrupt::requested() {
                 return Err(Error::Interrupted);
             }
+            self.reader.fresh_warnings().iter().for_each(console::warn);
             if !step.is_afterthought {
-                for reading in step
-                    .readings
-                    .iter_mut()
-                    .filter(|reading| !reading.is_nan() && !self.tracker.accepts(**reading))
-                {
-                    self.summary.rejected += 1;
-                    *reading = f64::NAN;
-                }
                 let outputs = self.tracker.step(&step.readings)?;
                 self.summary.add(&step.readings, outputs);
                 if let Some(chart) = &mut self.chart {
-                    let stamp = self.reader.time.map(|time| step.rows()[0].0.get(time).to_owned());
+                    let number = step.stamp.is_empty().then(|| self.summary.steps.to_string());
                     chart.history.add(
-                        &stamp.unwrap_or_else(|| self.summary.steps.to_string()),
+                        number.as_ref().unwrap_or(&step.stamp),
                         &step.readings,
                         outputs,
                     );
@@ -214,7 +205,7 @@ impl Stream<'_> {
                 }
             }
             let mut sink = sink.borrow_mut();
-            sink.rows.add_step(&self.reader, &step, self.tracker.outputs(), &distances);
+            sink.rows.add_step(&shape, &step, self.tracker.outputs(), &distances);
             if !sink.keep_up() {
                 break;
             }

@@ -1,113 +1,120 @@
 //! Edge lists: `i j [weight]`, with any node names.
 
-use std::collections::HashMap;
-
-use super::matrix_market::refuse_as_table;
-use crate::error::Result;
-use crate::formats::table::{
-    Flavor, Layout, MOST_TITLES, Record, Role, Sample, Table, heading, names,
-};
+use super::edge_layout::{ROLES, layout};
+use super::edges::{EdgeOptions, Edges};
+use super::foreign::{self, Format};
+use super::{matrix_layout, notation};
+use crate::error::{Result, invalid};
+use crate::formats::notes::Notes;
+use crate::formats::table::{Choices, Flavor, Layout, Record, Role, Sample, Table};
 use crate::formats::text::Lines;
-use crate::formats::text::number::{self, is_error_cell, is_number};
-use crate::limits;
-use crate::network::{Csr, Entry, Graph, Names};
+use crate::formats::text::number::{self, Comma, is_error_cell, whole};
+use crate::network::Graph;
 use crate::wording::quoted;
 
-const ENDS: [[&str; 2]; 16] = [
-    ["source", "target"],
-    ["source", "destination"],
-    ["source", "dest"],
-    ["from", "to"],
-    ["src", "dst"],
-    ["src", "dest"],
-    ["i", "j"],
-    ["u", "v"],
-    ["node1", "node2"],
-    ["nodea", "nodeb"],
-    ["id1", "id2"],
-    ["fromnode", "tonode"],
-    ["fromid", "toid"],
-    ["fromnodeid", "tonodeid"],
-    ["sourceid", "targetid"],
-    ["sender", "receiver"],
-];
-const WEIGHTS: [&str; 5] = ["weight", "w", "value", "strength", "cost"];
-
-const ROLES: [Role; 3] = [Role::Source, Role::Target, Role::Weight];
-
-/// Weights are read only if `weighted`, and are otherwise 1. `loops` keeps `i i w` lines.
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
-    pub directed: bool,
-    pub weighted: bool,
-    pub loops: bool,
+pub fn read(
+    mut lines: Lines,
+    options: EdgeOptions,
+    choices: &Choices,
+    notes: &mut Notes,
+) -> Result<Graph> {
+    match foreign::recognise(&mut lines)? {
+        Format::Table if choices.columns.is_empty() && matrix_layout::is_adjacency(&mut lines)? => {
+            Err(invalid!(
+                "{}: this is an adjacency matrix; set topology.kind = \"graph\". If it is a list of edges, name their columns with topology.columns",
+                lines.path().display()
+            ))
+        }
+        Format::Table => read_table(lines, options, choices, notes),
+        other => Err(other.refusal(lines.path())),
+    }
 }
 
-pub fn read(lines: Lines, options: Options, warnings: &mut Vec<String>) -> Result<Graph> {
+pub(super) fn read_table(
+    mut lines: Lines,
+    options: EdgeOptions,
+    choices: &Choices,
+    notes: &mut Notes,
+) -> Result<Graph> {
+    let head = lines.head()?;
+    if choices.columns.is_empty() {
+        foreign::refuse_neighbour_lists(&mut lines)?;
+    }
     let mut table = Table::new(lines, Flavor::Loose);
-    let layout = table.settle(|sample| Ok(Some(layout(sample, options))), warnings)?;
-    refuse_as_table(&table)?;
+    table.rewrite = Some(notation::rewrite);
+    let layout =
+        table.settle(|sample| checked_layout(sample, options, choices).map(Some), notes)?;
     let [from, to, weight] = ROLES.map(|role| layout.column(role).unwrap_or(usize::MAX));
-    let mut nodes = Nodes::default();
-    let (mut edges, mut edge_lines): (Vec<Entry>, Vec<u64>) = (Vec::new(), Vec::new());
-    let (mut record, mut unweighted) = (Record::default(), None);
-    while table.read(&mut record)? {
+    let (mut edges, comma) = (Edges::new(options), table.comma);
+    let add = |edges: &mut Edges, record: &Record| {
         if record.get(from).is_empty() || record.get(to).is_empty() {
-            let message =
-                "an edge needs two nodes, `i j [weight]`; write a node with no edges as `i i`";
-            return Err(table.error(record.line, message));
+            return Err((
+                record.line,
+                "an edge needs two nodes, `i j [weight]`; write a node with no edges as `i i`"
+                    .into(),
+            ));
         }
-        let (i, j) = (nodes.number(record.get(from)), nodes.number(record.get(to)));
-        limits::check_size(nodes.0.len() as f64, edges.len() as f64)
-            .map_err(|error| table.error(record.line, error))?;
-        if i != j || options.loops {
-            let weight =
-                if options.weighted { weight_of(&table, &record, weight)? } else { Some(1.0) };
-            unweighted = unweighted.or(weight.is_none().then_some(record.line));
-            edges.push((i, j, weight.unwrap_or(1.0)));
-            edge_lines.push(record.line);
+        let ends = [from, to].map(|end| edges.node(record.get(end)));
+        edges.add(record.line, ends, || weight_of(record.get(weight), comma))
+    };
+    let guessing = layout.header.is_none() && *choices == Choices::default();
+    let (mut record, mut first, mut held, mut rows, mut widest) =
+        (Record::default(), None, false, 0, 0);
+    while table.read(&mut record)? {
+        widest = widest.max(record.width());
+        if first.is_none() {
+            // It may give the counts of nodes and edges, which only the rest can show.
+            held = guessing
+                && record.fields().all(|field| whole(field).is_some_and(|count| count > 1));
+            first = Some(record.clone());
+            if held {
+                continue;
+            }
         }
+        rows += 1;
+        add(&mut edges, &record).map_err(|(line, problem)| table.error(line, problem))?;
     }
-    if nodes.0.is_empty() {
-        return Err(table.file_error("no edges; write one a line, as `i j [weight]`"));
+    if let Some(first) = first.filter(|_| guessing) {
+        let (is_edge, doubt) = judge_first(&first, held, &edges, rows, &layout);
+        if held && is_edge {
+            add(&mut edges, &first).map_err(|(line, problem)| table.error(line, problem))?;
+        }
+        let text = quoted(&first.fields().collect::<Vec<_>>().join(" "));
+        doubt
+            .into_iter()
+            .for_each(|doubt| table.warn(first.line, format!("{text} {doubt}"), notes));
     }
-    if let Some((line, tag)) = table.tags.iter().find(|(_, tag)| nodes.0.contains_key(tag)) {
+    if let Some((line, tag)) = table.tags.iter().find(|(_, tag)| edges.has_node(tag)) {
         let message = format!(
             "this looks like a comment, but {} is a node; put the name in double quotes",
             quoted(tag)
         );
         return Err(table.error(*line, message));
     }
-    if let Some(line) = unweighted {
-        warnings.push(
-            table.error(line, "this edge has no weight; it, and any like it, weighs 1").to_string(),
-        );
+    if let Some(at) =
+        head.iter().position(|line| options.directed != Some(true) && notation::is_one_way(line))
+    {
+        let doubt = "arrows are read as edges both ways; for one way, set topology.directed = true";
+        table.warn(at as u64 + 1, doubt, notes);
     }
-    let (names, place) = nodes.in_order();
-    if let Some([one, other]) = names::lookalikes(&names).map(|pair| pair.map(quoted)) {
-        warnings.push(
-            table
-                .file_error(format!(
-                    "{one} and {other} are taken as two nodes; spell them alike if they are one"
-                ))
-                .to_string(),
-        );
-    }
-    edges.iter_mut().for_each(|(i, j, _)| (*i, *j) = (place[*i as usize], place[*j as usize]));
-    if options.weighted {
-        check_repeats(&table, &edges, &edge_lines, options.directed)?;
-    }
-    if !options.directed {
-        let listed = edges.len();
-        edges.extend_from_within(..);
-        edges[listed..].iter_mut().for_each(|(i, j, _)| std::mem::swap(i, j));
-    }
-    let adjacency = Csr::from_entries(names.len(), &edges, |first, _| first);
-    Ok(Graph { adjacency, names: Names::Given(names), positions: None })
+    let (graph, size, doubts) =
+        edges.build(false).map_err(|(line, problem)| table.error(line, problem))?;
+    doubts.into_iter().for_each(|(line, doubt)| table.warn(line, doubt, notes));
+    let weights = match layout.describe(&[Role::Weight]) {
+        _ if widest <= weight => String::new(),
+        weights if options.weighted => weights,
+        weights => weights + " (unused, as weights.weighted is false)",
+    };
+    table.finish(&layout, &[size, layout.describe(&ROLES[..2]), weights], notes);
+    Ok(graph)
 }
 
-fn layout(sample: &Sample, options: Options) -> Layout {
-    let mut layout = find_columns(&sample.records, sample.layout());
+fn checked_layout(
+    sample: &Sample,
+    options: EdgeOptions,
+    choices: &Choices,
+) -> std::result::Result<Layout, (u64, String)> {
+    let mut layout = layout(sample, choices)?;
     // A word stands where a weight would, as in `Room 1 Room 2`.
     let weight = layout.column(Role::Weight).unwrap_or(usize::MAX);
     let worded =
@@ -116,115 +123,54 @@ fn layout(sample: &Sample, options: Options) -> Layout {
         let advice = "if names hold spaces, quote them or separate them with commas";
         layout.doubts.push((row.line, format!("{} is ignored; {advice}", quoted(row.get(weight)))));
     }
-    layout
+    Ok(layout)
 }
 
-fn find_columns(sample: &[Record], mut layout: Layout) -> Layout {
-    let recurs = |at: usize, column: usize| {
-        let name = sample[at].get(column);
-        sample[at + 1..].iter().any(|later| later.get(0) == name || later.get(1) == name)
-    };
-    for (at, record) in sample.iter().enumerate().take(MOST_TITLES) {
-        let ends =
-            ENDS.iter().find_map(|[from, to]| record.column(&[from]).zip(record.column(&[to])));
-        let Some((from, to)) = ends.filter(|_| record.number_count() == 0) else { continue };
-        // `i j` and `u v` may be an edge among nodes named by letters.
-        let named = record.column(&WEIGHTS);
-        let lettered = |other: &Record| other.get(0).len() == 1 && !is_number(other.get(0));
-        let letters =
-            heading(record.get(from)).len() == 1 && (at > 0 || sample.get(1).is_some_and(lettered));
-        let above_is_data = (0..at)
-            .any(|above| sample[above].width() > 1 && (recurs(above, 0) || recurs(above, 1)));
-        if named.is_some() || !(letters || above_is_data || recurs(at, from) || recurs(at, to)) {
-            let columns = [from, to, named.unwrap_or(from.max(to) + 1)];
-            return layout.with_header(record).with(columns.into_iter().zip(ROLES));
-        }
+/// Whether the first row of a list with no header is an edge, now that the other `rows` are known,
+/// and any doubt of that. If it was `held`, it is not among the `edges`.
+fn judge_first(
+    first: &Record,
+    held: bool,
+    edges: &Edges,
+    rows: u64,
+    layout: &Layout,
+) -> (bool, Option<&'static str>) {
+    const COUNTS: &str = "is taken as the counts of nodes and edges, but may be an edge; set topology.header = true or false";
+    const MAY_COUNT: &str = "is taken as an edge, but may be the counts of nodes and edges; set topology.header = true or false";
+    const MAY_HEAD: &str =
+        "is taken as an edge, but may be a header; set topology.header = true or false";
+    let numbers: Vec<u64> = first.fields().map_while(whole).collect();
+    if held {
+        let nodes = edges.node_count() as u64;
+        return match numbers[..] {
+            [n, m] if m == rows && n >= nodes && !edges.has_node(first.get(1)) => {
+                (false, Some(COUNTS))
+            }
+            [n, again, m] if m == rows && n == again && n >= nodes => (false, Some(COUNTS)),
+            [n, m] if m == rows && n >= nodes => (true, Some(MAY_COUNT)),
+            _ => (true, None),
+        };
     }
-    // Without a known header, a leading line is no edge if it is unlike the last and names no node.
-    let numbered = |record: &Record| is_number(record.get(0)) && is_number(record.get(1));
-    let body = &sample[sample.len() / 2..];
-    let (all_numbered, all_weighted) =
-        (body.iter().all(numbered), body.iter().all(|r| is_number(r.get(2))));
-    let widest = body.iter().map(Record::width).max().unwrap_or(0);
-    for (at, record) in
-        sample.iter().enumerate().take(MOST_TITLES.min(sample.len().saturating_sub(1)))
-    {
-        let wordy = !is_number(record.get(2)) && !record.get(2).starts_with(['{', '#']);
-        let unlike = record.width() < 2
-            || (all_numbered && !is_number(record.get(0)))
-            || (wordy && record.width() > 2 && (all_weighted || record.width() > widest));
-        if !unlike || is_number(record.get(0)) || recurs(at, 0) || recurs(at, 1) {
-            break;
-        }
-        layout.skip_title(record, !all_numbered || record.number_count() > 0);
-    }
-    layout.with((0..).zip(ROLES))
+    // pandas heads unnamed columns 0, 1, …
+    let numbered = layout.separator.is_some()
+        && first.width() == numbers.len()
+        && numbers.iter().copied().eq(0..numbers.len() as u64);
+    let apart = !edges.recurs(0) && (numbered || (first.number_count() == 0 && !edges.recurs(1)));
+    (true, (apart && rows > 3 && first.get(0) != first.get(1)).then_some(MAY_HEAD))
 }
 
 /// A number, or NetworkX's `{'weight': 2}`, where `{}` means 1.
-fn weight_of(table: &Table, record: &Record, column: usize) -> Result<Option<f64>> {
-    let field = record.get(column);
+fn weight_of(field: &str, comma: Comma) -> std::result::Result<Option<f64>, String> {
     if field.is_empty() || (field.starts_with('#') && !is_error_cell(field)) {
         return Ok(None);
     }
-    if !field.starts_with('{') {
-        return table.number(record, column).map(Some);
-    }
-    let Some((_, rest)) = field.split_once("'weight'").or_else(|| field.split_once("\"weight\""))
-    else {
-        return Ok(Some(1.0));
-    };
-    let value = rest.split([',', '}', ')']).next().unwrap_or(rest);
-    let value = value.rsplit(['(', ':']).next().unwrap_or(value).trim_matches([' ', '\'', '"']);
-    number::parse_finite(value, table.comma)
-        .map(Some)
-        .map_err(|problem| table.error(record.line, format!("the weight {problem}")))
-}
-
-/// A repeated edge counts once, so its weights must agree.
-fn check_repeats(table: &Table, edges: &[Entry], lines: &[u64], directed: bool) -> Result<()> {
-    let ends = |edge: usize| match edges[edge] {
-        (i, j, _) if directed => (i, j),
-        (i, j, _) => (i.min(j), i.max(j)),
-    };
-    let mut order: Vec<usize> = (0..edges.len()).collect();
-    order.sort_by_key(|&edge| ends(edge));
-    let clash = order
-        .windows(2)
-        .find(|pair| ends(pair[0]) == ends(pair[1]) && edges[pair[0]].2 != edges[pair[1]].2);
-    let Some(&[first, second]) = clash else { return Ok(()) };
-    let hint =
-        if edges[first].0 == edges[second].0 { "" } else { ", or set topology.directed = true" };
-    let (was, now) = (edges[first].2, edges[second].2);
-    let message = format!(
-        "this edge has weight {now} here but {was} on line {}; keep one{hint}",
-        lines[first]
-    );
-    Err(table.error(lines[second], message))
-}
-
-/// Names, numbered as they first appear.
-#[derive(Default)]
-struct Nodes(HashMap<String, u32>);
-
-impl Nodes {
-    fn number(&mut self, name: &str) -> u32 {
-        let (name, next) = (names::plain(name), self.0.len() as u32);
-        match self.0.get(name.as_ref()) {
-            Some(&number) => number,
-            None => *self.0.entry(name.into_owned()).or_insert(next),
+    let value = match field.split_once("'weight'").or_else(|| field.split_once("\"weight\"")) {
+        _ if !field.starts_with('{') => field,
+        None => return Ok(Some(1.0)),
+        Some((_, rest)) => {
+            let value = rest.split([',', '}', ')']).next().unwrap_or(rest);
+            value.rsplit(['(', ':']).next().unwrap_or(value).trim_matches([' ', '\'', '"'])
         }
-    }
-
-    /// The names in their final order, ascending if all are integers, and each number's place.
-    fn in_order(self) -> (Vec<String>, Vec<u32>) {
-        let mut nodes: Vec<(String, u32)> = self.0.into_iter().collect();
-        let integers = nodes.iter().all(|(name, _)| name.parse::<i128>().is_ok());
-        nodes.sort_by_cached_key(|(name, number)| {
-            (name.parse::<i128>().ok().filter(|_| integers), *number)
-        });
-        let mut place = vec![0; nodes.len()];
-        (0..).zip(&nodes).for_each(|(k, (_, number))| place[*number as usize] = k);
-        (nodes.into_iter().map(|(name, _)| name).collect(), place)
-    }
+    };
+    number::parse_finite(value, comma).map(Some).map_err(|problem| format!("the weight: {problem}"))
 }

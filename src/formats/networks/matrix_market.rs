@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::io::{self, Write};
 
 use crate::error::{Error, Result, invalid};
+use crate::formats::notes::Notes;
 use crate::formats::table::{Flavor, Record, Table};
 use crate::formats::text::Lines;
 use crate::formats::text::number::{exact, parse_plain};
@@ -45,20 +46,16 @@ struct Banner {
 
 fn banner_words(line: &str) -> Option<Vec<String>> {
     let lower = line.to_lowercase();
-    let rest = lower.trim_start_matches([' ', '\t', '"', '%']).strip_prefix("matrixmarket")?;
-    let words = rest.split([' ', '\t', ',', ';', '"']).filter(|word| !word.is_empty());
+    let rest =
+        lower.trim_start_matches([' ', '\u{a0}', '\t', '"', '%']).strip_prefix("matrixmarket")?;
+    let words = rest
+        .split(|c: char| c.is_whitespace() || ",;\"".contains(c))
+        .filter(|word| !word.is_empty());
     Some(words.map(str::to_owned).collect())
 }
 
 pub fn is_banner(line: &str) -> bool {
     banner_words(line).is_some()
-}
-
-/// To other readers the banner is a comment, and the rest would pass for edges or positions.
-pub fn refuse_as_table(table: &Table) -> Result<()> {
-    let message = "this is a Matrix Market file; set topology.kind = \"matrix\"";
-    let banner = table.tags.iter().find(|(_, tag)| is_banner(tag));
-    banner.map_or(Ok(()), |(line, _)| Err(table.error(*line, message)))
 }
 
 impl Banner {
@@ -91,11 +88,11 @@ impl Banner {
     }
 }
 
-pub fn read(mut lines: Lines, expect: Expect) -> Result<Matrix> {
+pub fn read(mut lines: Lines, expect: Expect, notes: &mut Notes) -> Result<Matrix> {
     let mut line = String::new();
     while lines.number() < 100 && lines.read(&mut line)? {
         if is_banner(&line) {
-            return read_after_banner(&line, lines, expect);
+            return read_after_banner(&line, lines, expect, notes);
         }
     }
     Err(lines.error(
@@ -105,11 +102,23 @@ pub fn read(mut lines: Lines, expect: Expect) -> Result<Matrix> {
     ))
 }
 
-pub fn read_after_banner(banner: &str, lines: Lines, expect: Expect) -> Result<Matrix> {
+fn read_after_banner(
+    banner: &str,
+    lines: Lines,
+    expect: Expect,
+    notes: &mut Notes,
+) -> Result<Matrix> {
+    let words = banner_words(banner)
+        .unwrap_or_default()
+        .into_iter()
+        .take(4)
+        .skip(1)
+        .collect::<Vec<_>>()
+        .join(" ");
     let banner = Banner::parse(banner).map_err(|problem| lines.error(lines.number(), problem))?;
-    let mut table = Table::new(lines, Flavor::Loose);
+    let mut table = Table::new(lines, Flavor::Numbers);
     // The banner gives the columns, which leaves only the separator to settle.
-    table.settle(|sample| Ok(Some(sample.layout())), &mut Vec::new())?;
+    table.settle(|sample| Ok(Some(sample.layout())), &mut Notes::default())?;
     let mut reader = Reader { table, record: Record::default(), banner };
     let (rows, columns, promised) = reader.sizes(expect)?;
     let size_line = reader.record.line;
@@ -156,6 +165,10 @@ pub fn read_after_banner(banner: &str, lines: Lines, expect: Expect) -> Result<M
         );
         return Err(reader.table.error(reader.table.last_line(), message));
     }
+    notes.layouts.push(format!(
+        "{}: {rows} × {columns}; Matrix Market, {words}",
+        reader.table.path().display()
+    ));
     Ok(matrix)
 }
 

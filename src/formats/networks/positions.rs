@@ -1,69 +1,57 @@
-//! Node positions: `id x y [z]`, or named latitude and longitude columns.
+//! Node positions: x and y on a plane, with or without z, or latitude and longitude.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use super::matrix_market::refuse_as_table;
+use super::degrees;
+use super::foreign::{self, Format};
+use super::position_layout::{Coordinates, GLOBE, PLANE, is_named, layout};
 use crate::error::Result;
+use crate::formats::notes::Notes;
 use crate::formats::table::names::{is_total, plain};
-use crate::formats::table::{
-    Flavor, Layout, MOST_TITLES, Problem, Record, Role, Sample, Table, heading,
-};
+use crate::formats::table::{Choices, Flavor, Record, Role, Table};
 use crate::formats::text::Lines;
-use crate::formats::text::number::{self, is_number};
+use crate::formats::text::number::is_number;
 use crate::limits;
 use crate::network::{Names, Positions};
-use crate::wording::quoted;
-
-const IDS: [&str; 13] = [
-    "id",
-    "nodeid",
-    "sensorid",
-    "stationid",
-    "moteid",
-    "deviceid",
-    "node",
-    "sensor",
-    "station",
-    "mote",
-    "device",
-    "name",
-    "label",
-];
-const X: [&str; 7] = ["x", "xm", "xkm", "xpos", "posx", "xcoord", "easting"];
-const Y: [&str; 7] = ["y", "ym", "ykm", "ypos", "posy", "ycoord", "northing"];
-const Z: [&str; 6] = ["z", "zm", "zkm", "zpos", "posz", "zcoord"];
-const LATITUDE: [&str; 4] = ["latitude", "lat", "latdeg", "latitudedeg"];
-const LONGITUDE: [&str; 6] = ["longitude", "lon", "lng", "long", "londeg", "longitudedeg"];
-
-const PLANE: [Role; 3] = [Role::Axis(0), Role::Axis(1), Role::Axis(2)];
-const GLOBE: [Role; 2] = [Role::Longitude, Role::Latitude];
+use crate::wording::{count, quoted};
 
 /// Without ids, nodes are numbered from 0.
-pub fn read(lines: Lines, warnings: &mut Vec<String>) -> Result<(Names, Positions)> {
+pub fn read(
+    mut lines: Lines,
+    choices: &Choices,
+    coordinates: Option<Coordinates>,
+    notes: &mut Notes,
+) -> Result<(Names, Positions)> {
+    match foreign::recognise(&mut lines)? {
+        Format::Table => {}
+        other => return Err(other.refusal(lines.path())),
+    }
     let mut table = Table::new(lines, Flavor::Loose);
-    let judge = |sample: &Sample| {
-        named_columns(sample).map_or_else(|| unnamed_columns(sample), Ok).map(Some)
-    };
-    let layout = table.settle(judge, warnings);
-    let layout = refuse_as_table(&table).and(layout)?;
+    let layout = table.settle(|sample| layout(sample, choices, coordinates).map(Some), notes)?;
     let (id, geographic) = (layout.column(Role::Id), layout.column(Role::Latitude).is_some());
-    let axes: Vec<usize> =
-        PLANE.into_iter().chain(GLOBE).filter_map(|role| layout.column(role)).collect();
+    let in_point = PLANE.into_iter().chain([Role::Longitude, Role::Latitude]);
+    let axes: Vec<(usize, Role)> =
+        in_point.filter_map(|role| Some((layout.column(role)?, role))).collect();
     let (mut names, mut points) = (Vec::new(), Vec::new());
-    let mut seen: HashMap<String, u64> = HashMap::new();
-    let mut record = Record::default();
+    let (mut seen, mut record) = (HashMap::<String, u64>::new(), Record::default());
     while table.read(&mut record)? {
         let fail = |message: String| Err(table.error(record.line, message));
-        let surplus = record.get(layout.roles.len());
-        if is_number(surplus) {
+        if is_number(record.get(layout.roles.len())) {
             return fail(format!(
                 "more numbers than in the {} columns above; with decimal commas, separate the fields by semicolons",
                 layout.roles.len()
             ));
         }
         let mut point = [0.0; 3];
-        for (value, &column) in point.iter_mut().zip(&axes) {
-            *value = table.number(&record, column)?;
+        for (value, &(column, role)) in point.iter_mut().zip(&axes) {
+            *value = match geographic {
+                true => {
+                    degrees::parse(record.get(column), role, table.comma).map_err(|problem| {
+                        table.error(record.line, format!("column {}: {problem}", column + 1))
+                    })?
+                }
+                false => table.number(&record, column)?,
+            };
         }
         if geographic && (point[1].abs() > 90.0 || point[0].abs() > 360.0) {
             return fail(format!(
@@ -100,97 +88,18 @@ pub fn read(lines: Lines, warnings: &mut Vec<String>) -> Result<(Names, Position
     if points.is_empty() {
         return Err(table.file_error("no positions; write one a line, as `id x y`"));
     }
+    let place = match geographic {
+        true => layout.describe(&GLOBE) + " (degrees)",
+        false if coordinates.is_some() || is_named(&layout) => {
+            layout.describe(&PLANE) + " (a plane)"
+        }
+        false => {
+            layout.describe(&PLANE)
+                + " (a plane is assumed: for latitude and longitude, set topology.coordinates = \"degrees\")"
+        }
+    };
+    let ids = id.map_or("numbered from 0".into(), |_| layout.describe(&[Role::Id]));
+    table.finish(&layout, &[count(points.len(), "node"), ids, place], notes);
     let names = if id.is_some() { Names::Given(names) } else { Names::Numbers { first: 0 } };
     Ok((names, Positions { points, geographic }))
-}
-
-fn named_columns(sample: &Sample) -> Option<Layout> {
-    let commented = sample.commented.iter().filter(|header| {
-        sample.records.first().is_some_and(|first| first.width() == header.width())
-    });
-    // The last match is the header: a title may mention x and y too.
-    let above_data = sample.records.iter().take(MOST_TITLES).take_while(|record| {
-        record.number_count() < 2 || record.width() > 2 * record.number_count()
-    });
-    let (header, axes, roles) = commented
-        .chain(above_data)
-        .filter_map(|record| {
-            let pair = |first: &[&str], second: &[&str]| {
-                Some(vec![record.column(first)?, record.column(second)?])
-            };
-            match pair(&LONGITUDE, &LATITUDE) {
-                Some(axes) => Some((record, axes, &GLOBE[..])),
-                None => pair(&X, &Y).map(|axes| {
-                    (record, axes.into_iter().chain(record.column(&Z)).collect(), &PLANE[..])
-                }),
-            }
-        })
-        .last()?;
-    let mut layout = sample.layout().with_header(header);
-    let body = sample.body(&layout);
-    // R heads a table with one word fewer if its rows have names.
-    let row_names = !body.is_empty() && body.iter().all(|row| row.width() == header.width() + 1);
-    let shift = usize::from(
-        row_names
-            && (sample.separator != Some(b',') || body.iter().all(|row| !is_number(row.get(0)))),
-    );
-    let counter = |column: usize| {
-        ["", "index", "idx", "row", "no", "unnamed0"]
-            .contains(&heading(header.get(column)).as_str())
-    };
-    let leading = 0..axes.iter().copied().min().unwrap_or(0);
-    let id = header
-        .column(&IDS)
-        .or_else(|| leading.clone().find(|&column| !counter(column)))
-        .or(leading.last());
-    let id = id.map(|column| column + shift).or((shift > 0).then_some(0));
-    layout.roles = vec![Role::Other; header.len() + shift];
-    let axes = axes.into_iter().map(|column| column + shift).zip(roles.iter().copied());
-    Some(layout.with(axes.chain(id.map(|id| (id, Role::Id)))))
-}
-
-/// Skips titles and an unknown header, and tells the columns from what they hold.
-fn unnamed_columns(sample: &Sample) -> std::result::Result<Layout, Problem> {
-    let mut layout = sample.layout();
-    let usual = sample.records.last().map_or(0, Record::width);
-    for record in sample.leading() {
-        let numbers = record.number_count();
-        if numbers > 0
-            && (record.width() == usual
-                || is_number(record.get(0))
-                || is_number(record.get(1)) && is_number(record.get(2)))
-        {
-            break;
-        }
-        layout.skip_title(record, numbers > 0);
-    }
-    let rows = sample.body(&layout);
-    let Some(first) = rows.first() else { return Ok(layout) };
-    let comma = sample.comma;
-    let values = |column: usize| {
-        rows.iter().filter_map(move |row| number::parse(row.get(column), comma).ok())
-    };
-    let numeric = |column: usize| 2 * values(column).count() > rows.len();
-    let whole = |column: usize| numeric(column) && values(column).all(|value| value.fract() == 0.0);
-    let counts_rows = whole(0) && values(0).zip(values(0).skip(1)).all(|(a, b)| b == a + 1.0);
-    let distinct = values(1).map(f64::to_bits).collect::<HashSet<_>>().len() == rows.len();
-    let unclear = |readings: &str| {
-        Err((
-            first.line,
-            format!("the columns could be {readings}; add a header line that names them"),
-        ))
-    };
-    let (id, x) = if !numeric(2) && numeric(0) && numeric(1) && first.width() == 2 {
-        (None, 0)
-    } else if !numeric(1) && numeric(2) && numeric(3) {
-        (Some(usize::from(counts_rows)), 2)
-    } else if numeric(0) && !whole(0) {
-        return unclear("`id x y` or `x y z`");
-    } else if numeric(4) || (numeric(3) && counts_rows && whole(1) && distinct && !whole(2)) {
-        return unclear("`id x y z` or `index id x y`, or hold decimal commas");
-    } else {
-        (Some(0), 1)
-    };
-    let axes = (x..x + 2 + usize::from(numeric(x + 2))).zip(PLANE);
-    Ok(layout.with(axes.chain(id.map(|id| (id, Role::Id)))))
 }

@@ -1,185 +1,468 @@
-//! Works out from a table's first lines whether it is wide or long, and what each column holds.
+//! Works out whether a table of readings is wide or long, and what each column holds.
 
-use super::judge::{Judge, TIMES};
-use crate::formats::table::{Layout, Problem, Record, Role, Sample, heading};
+use std::collections::HashSet;
+
+use super::clock::join;
+use super::evidence::{
+    Content, DATE_PARTS, DAY_OF_YEAR, Judge, NODE_WORDS, NODES, PARAMETERS, TIME_WORDS, TIMES,
+    has_word, is_bookkeeping,
+};
+use crate::formats::table::{Column, Layout, Problem, Record, Role, Sample, heading};
 use crate::formats::text::number::is_number;
 use crate::wording::{listed, quoted};
 
+/// A table's first lines, and the roles found so far.
+struct Draft<'a> {
+    judge: &'a Judge<'a>,
+    header: Option<&'a Record>,
+    rows: &'a [Record],
+    contents: Vec<Content>,
+    layout: Layout,
+}
+
 impl Judge<'_> {
-    /// `None` if more lines are needed.
-    pub fn layout(&self, evidence: &Sample) -> Result<Option<Layout>, Problem> {
-        let (sample, commented, complete) =
-            (&evidence.records, evidence.commented.as_ref(), evidence.complete);
-        let mut unknown_header = None;
-        for (at, record) in sample.iter().enumerate() {
-            let body = &sample[at + 1..];
-            if self.is_header(record) {
-                let wait = body.is_empty() && !complete;
-                return if wait {
-                    Ok(None)
-                } else {
-                    self.headed(evidence.layout(), record, body).map(Some)
-                };
-            }
-            if self.is_data(record) {
-                if let Some(header) =
-                    commented.filter(|c| at == 0 && c.len() == record.len() && self.is_header(c))
-                {
-                    return self.headed(evidence.layout(), header, sample).map(Some);
-                }
-                return match unknown_header
-                    .filter(|header: &&Record| header.len() == record.len() && header.width() > 1)
-                {
-                    Some(header) => self.headed(evidence.layout(), header, &sample[at..]).map(Some),
-                    None => self.headless(evidence.layout(), &sample[at..]).map(Some),
-                };
-            }
-            unknown_header = Some(record);
-        }
-        match sample.last() {
-            _ if !complete => Ok(None),
-            Some(last) => Err((
-                last.line,
-                "found no readings up to here, and no header that names a node".into(),
-            )),
-            None => Err((1, "no readings; give a row for each time step".into())),
-        }
-    }
-
-    fn headed(&self, layout: Layout, header: &Record, body: &[Record]) -> Result<Layout, Problem> {
-        let mut layout =
-            Layout { roles: vec![Role::Other; header.width()], ..layout.with_header(header) };
-        let outcome = match self.long_columns(header) {
-            Some(node) => self.long(&mut layout, header, node, body),
-            None => self.wide(&mut layout, header),
-        };
-        outcome.map(|()| layout).map_err(|message| (header.line, message))
-    }
-
-    fn long(
-        &self,
-        layout: &mut Layout,
-        header: &Record,
-        node: usize,
-        body: &[Record],
-    ) -> Result<(), String> {
-        let time = header
-            .column(&TIMES)
-            .or((node == 1).then_some(0))
-            .ok_or("a long table needs a `time` column")?;
-        (layout.roles[time], layout.roles[node]) = (Role::Time, Role::Id);
-        let mut quantities = 0;
-        for column in (0..header.width()).filter(|&column| column != time && column != node) {
-            let mut fields = body.iter().map(|row| row.get(column));
-            let worded =
-                fields.clone().any(|field| !self.is_reading(field)) && !fields.any(is_number);
-            let name = heading(header.get(column));
-            if name == "date" {
-                return Err(
-                    "the time is split over two columns; join `date` and `time` into one".into()
-                );
-            } else if worded && header.width() > 3
-                || ["", "index", "unnamed0"].contains(&name.as_str())
-            {
-                let name = quoted(header.get(column));
-                layout
-                    .doubts
-                    .push((0, format!("column {name} holds no readings and is passed through")));
-            } else {
-                layout.roles[column] = Role::Quantity(quantities);
-                quantities += 1;
-            }
-        }
-        if quantities == 0 {
-            Err("a long table needs a column of readings after time and node".into())
-        } else {
-            Ok(())
-        }
-    }
-
-    fn wide(&self, layout: &mut Layout, header: &Record) -> Result<(), String> {
-        let mut covered = vec![false; self.names.len()];
-        let mut strangers = Vec::new();
-        for (column, field) in header.fields().enumerate() {
-            if let Some(node) = self.directory.find(field) {
-                if std::mem::replace(&mut covered[node], true) {
-                    return Err(format!("node {} has two columns; keep one", quoted(field)));
-                }
-                layout.roles[column] = Role::Node(node);
-            } else if layout.column(Role::Time).is_none()
-                && TIMES.contains(&heading(field).as_str())
-            {
-                layout.roles[column] = Role::Time;
-            } else {
-                strangers.push(column);
-            }
-        }
-        if !covered.contains(&true) {
-            return Err(format!(
-                "no column ({}) matches a node ({}); rename the columns, or remove the header to match them by position",
-                listed(header.fields().map(quoted)),
-                listed(self.names)
+    /// `None` if more lines are needed. Quantities are all numbered 0 as yet.
+    pub fn layout(&self, sample: &Sample) -> Result<Option<Layout>, Problem> {
+        let Some((header, mut layout)) = self.start(sample)? else { return Ok(None) };
+        let rows = sample.body(&layout);
+        let width = header.map_or_else(|| self.headless_width(rows), Record::width);
+        if width == 0 {
+            return Err((
+                layout.preamble_end + 1,
+                "found no columns; is a quote left open?".into(),
             ));
         }
-        let absent: Vec<&String> = self
-            .names
-            .iter()
-            .zip(covered)
-            .filter(|(_, covered)| !covered)
-            .map(|(name, _)| name)
-            .collect();
-        if layout.column(Role::Time).is_none() && strangers.first() == Some(&0) {
-            layout.roles[0] = Role::Time;
-            // It is only in doubt if it could be a node's name, misspelt.
-            strangers.retain(|&column| column > 0 || !absent.is_empty());
+        layout.roles = vec![Role::Other; width];
+        let contents = (0..width).map(|column| self.content(rows, column)).collect();
+        let mut draft = Draft { judge: self, header, rows, contents, layout };
+        let line = header.or(rows.first()).map_or(0, |record| record.line);
+        let settled = draft.settle(sample.complete).map_err(|message| (line, message))?;
+        Ok(settled.then_some(draft.layout))
+    }
+
+    /// Empty fields at the end of the first row may be gaps, or only trailing separators.
+    fn headless_width(&self, rows: &[Record]) -> usize {
+        let (n, first) = (self.names.len(), &rows[0]);
+        let filled = rows.iter().map(Record::width).max().unwrap_or(0);
+        let stamps = first.fields().take_while(|field| !self.is_reading(field)).count();
+        first.len().min(filled.max(n + stamps.max(usize::from(filled > n))))
+    }
+}
+
+impl Draft<'_> {
+    /// Returns false if more lines are needed.
+    fn settle(&mut self, complete: bool) -> Result<bool, String> {
+        let options = self.judge.options;
+        let chosen = [
+            (&options.time_columns[..], "--time-column", Role::Time),
+            (options.node_column.as_slice(), "--node-column", Role::Id),
+            (options.quantity_column.as_slice(), "--quantity-column", Role::Parameter),
+            (&options.value_columns[..], "--value-columns", Role::Value),
+        ];
+        for (columns, option, role) in chosen {
+            for column in Column::find_all(columns, self.header, self.layout.roles.len(), option)? {
+                if std::mem::replace(&mut self.layout.roles[column], role) != Role::Other {
+                    return Err(format!(
+                        "{option}: column {} has been given another role",
+                        column + 1
+                    ));
+                }
+                self.layout.time.extend((role == Role::Time).then_some(column));
+            }
         }
+        if self.layout.time.is_empty() {
+            self.set_time(self.find_time());
+        }
+        if self.layout.column(Role::Id).is_none() {
+            let node =
+                if self.header.is_some() { self.headed_node()? } else { self.headless_node()? };
+            if self.header.is_none()
+                && node.is_none()
+                && self.rows.len() < 2
+                && !complete
+                && !self.all_nodes().is_empty()
+            {
+                return Ok(false);
+            }
+            node.into_iter().for_each(|node| self.layout.roles[node] = Role::Id);
+        }
+        let own = self.judge.own_node.is_some()
+            && self.headed_nodes().is_empty()
+            && (self.header.is_some() || !self.fits_wide());
+        let long = own || self.layout.column(Role::Id).is_some();
+        if self.layout.time.is_empty()
+            && self.free().next() == Some(0)
+            && (long
+                || self.header.is_some()
+                || self.layout.roles.len() == self.judge.names.len() + 1)
+            && !self.is_heading_a_node(0)
+        {
+            self.set_time(vec![0]);
+        }
+        if let Some(column) = self.find_parameter() {
+            self.layout.roles[column] = Role::Parameter;
+        }
+        match self.header {
+            _ if long => self.long(),
+            Some(header) => self.wide(header),
+            None => self.by_position(),
+        }
+        .map(|()| true)
+    }
+
+    fn free(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        (0..self.layout.roles.len()).filter(|&column| self.layout.roles[column] == Role::Other)
+    }
+
+    fn name(&self, column: usize) -> &str {
+        self.header.map_or("", |header| header.get(column))
+    }
+
+    fn is_heading_a_node(&self, column: usize) -> bool {
+        self.header.is_some() && self.judge.directory.find_heading(self.name(column)).is_some()
+    }
+
+    fn headed_nodes(&self) -> Vec<usize> {
+        (0..self.layout.roles.len()).filter(|&column| self.is_heading_a_node(column)).collect()
+    }
+
+    fn set_time(&mut self, columns: Vec<usize>) {
+        columns.iter().for_each(|&column| self.layout.roles[column] = Role::Time);
+        self.layout.time = columns;
+    }
+
+    /// The columns of the time, in the order that they are read in.
+    fn find_time(&self) -> Vec<usize> {
+        let names_nodes = |&column: &usize| {
+            self.rows.first().is_some_and(|row| self.judge.is_node(row.get(column)))
+                && self.contents[column] != Content::Readings
+        };
+        let open: Vec<usize> = self
+            .free()
+            .filter(|column| !self.is_heading_a_node(*column) && !names_nodes(column))
+            .collect();
+        let headed = |names: &[&str], taken: &[usize]| {
+            let is = |name: &str| {
+                open.iter()
+                    .copied()
+                    .find(|column| heading(self.name(*column)) == name && !taken.contains(column))
+            };
+            names.iter().find_map(|name| is(name))
+        };
+        let worded = |column: usize| {
+            has_word(self.name(column), &TIME_WORDS)
+                || TIMES.contains(&heading(self.name(column)).as_str())
+        };
+        let best = |wanted: &dyn Fn(usize) -> bool| {
+            open.iter()
+                .copied()
+                .filter(|&column| wanted(column))
+                .min_by_key(|&column| !worded(column))
+        };
+        let with_parts = |mut columns: Vec<usize>, parts: &[&[&str]]| {
+            for names in parts {
+                let Some(column) = headed(names, &columns)
+                    .filter(|&column| self.contents[column] == Content::Readings)
+                else {
+                    break;
+                };
+                columns.push(column);
+            }
+            columns
+        };
+        let clock = best(&|column| self.contents[column] == Content::TimeOfDay);
+        let with_time = |mut date: Vec<usize>| match clock.or_else(|| {
+            headed(&["time"], &date).filter(|&column| self.contents[column] == Content::Readings)
+        }) {
+            Some(clock) => {
+                date.push(clock);
+                date
+            }
+            None => with_parts(date, &DATE_PARTS[3..]),
+        };
+        // A large number is a time only where one is expected: it could be an id or a count.
+        let dated = |column: usize, text: bool| match self.contents[column] {
+            Content::Date { timed } if text => Some(timed),
+            Content::DatedNumbers { timed }
+                if !text
+                    && (worded(column)
+                        || (column <= 1
+                            && !has_word(self.name(column), &NODE_WORDS)
+                            && (column == 0 || !self.fits_wide()))) =>
+            {
+                Some(timed)
+            }
+            _ => None,
+        };
+        let find = |text: bool, timed: bool| best(&|column| dated(column, text) == Some(timed));
+        let parts = with_parts(Vec::new(), &DATE_PARTS[..3]);
+        let ordinal =
+            headed(&DAY_OF_YEAR, &[]).zip(parts.first()).map(|(day, &year)| vec![year, day]);
+        let date = find(true, false)
+            .map(|column| vec![column])
+            .or((parts.len() == 3).then(|| parts.clone()))
+            .or(ordinal);
+        let whole =
+            find(true, true).or(find(false, true).filter(|_| date.is_none() || clock.is_none()));
+        let found = whole
+            .map(|column| vec![column])
+            .or_else(|| date.or(find(false, false).map(|column| vec![column])).map(with_time));
+        let lone = clock.or_else(|| headed(&TIMES, &[])).or_else(|| best(&worded));
+        found.or((parts.len() == 2).then_some(parts)).unwrap_or_else(|| Vec::from_iter(lone))
+    }
+
+    /// How many rows name a node in `column`, and how many nodes they name.
+    fn matches(&self, column: usize) -> (usize, usize) {
+        let nodes: Vec<usize> =
+            self.rows.iter().filter_map(|row| self.judge.directory.find(row.get(column))).collect();
+        (nodes.len(), nodes.iter().collect::<HashSet<_>>().len())
+    }
+
+    /// The columns in which every row has a node's name, and no decimals.
+    fn all_nodes(&self) -> Vec<usize> {
+        let plain = |column: usize| {
+            self.rows.iter().all(|row| {
+                !is_number(row.get(column))
+                    || !row.get(column).contains('.')
+                    || self.judge.names.iter().any(|name| name == row.get(column))
+            })
+        };
+        let timeless = usize::from(self.layout.time.is_empty());
+        self.free()
+            .skip(timeless)
+            .filter(|&column| {
+                self.layout.roles.len() > 2
+                    && self.matches(column).0 == self.rows.len()
+                    && plain(column)
+            })
+            .collect()
+    }
+
+    /// Whether two rows have the same time, and also the same in each of the `others` columns.
+    fn repeats(&self, others: &[usize]) -> bool {
+        let time = if self.layout.time.is_empty() { &[0][..] } else { &self.layout.time };
+        let (columns, mut seen, mut text) =
+            ([time, others].concat(), HashSet::new(), String::new());
+        !self.rows.iter().all(|row| {
+            join(row, &columns, &mut text);
+            seen.insert(text.clone())
+        })
+    }
+
+    /// The one with the most nodes.
+    fn best_node(&self, candidates: Vec<usize>) -> Result<Option<usize>, String> {
+        let rank = |column: usize| {
+            let (rows, nodes) = self.matches(column);
+            (
+                2 * rows > self.rows.len(),
+                has_word(self.name(column), &NODE_WORDS)
+                    || NODES.contains(&heading(self.name(column)).as_str()),
+                nodes,
+            )
+        };
+        let top = candidates.iter().map(|&column| rank(column)).max();
+        let best: Vec<usize> =
+            candidates.into_iter().filter(|&column| Some(rank(column)) == top).collect();
+        let differ = |a: usize, b: usize| self.rows.iter().any(|row| row.get(a) != row.get(b));
+        match best[..] {
+            [a, b, ..] if differ(a, b) => Err(format!(
+                "the nodes could be in column {} or in column {}; say which with --node-column",
+                a + 1,
+                b + 1
+            )),
+            _ => Ok(best.first().copied()),
+        }
+    }
+
+    fn headed_node(&self) -> Result<Option<usize>, String> {
+        let headed = self.headed_nodes().len();
+        if headed > 1 || self.layout.roles.len() < 3 {
+            return Ok(None);
+        }
+        let open = || self.free().filter(|&column| !self.is_heading_a_node(column));
+        let by_heading = |column: usize| NODES.contains(&heading(self.name(column)).as_str());
+        let says_so = |column: usize| {
+            by_heading(column)
+                || has_word(self.name(column), &NODE_WORDS)
+                || self.contents[column] == Content::Text
+        };
+        let mut candidates: Vec<usize> =
+            open().filter(|&column| says_so(column) && self.matches(column).0 > 0).collect();
+        if candidates.is_empty() && headed == 0 && self.judge.own_node.is_none() {
+            candidates = self
+                .all_nodes()
+                .into_iter()
+                .filter(|&column| self.repeats(&[]) && !self.repeats(&[column]))
+                .collect();
+        }
+        let unmatched = open()
+            .find(|&column| by_heading(column) && self.judge.own_node.is_none() && headed == 0);
+        Ok(self.best_node(candidates)?.or(unmatched))
+    }
+
+    fn fits_wide(&self) -> bool {
+        let (n, open) =
+            (self.judge.names.len(), self.layout.columns(|role| role != Role::Time).len());
+        self.header.is_none() && (open == n || (open == n + 1 && self.layout.time.is_empty()))
+    }
+
+    fn headless_node(&mut self) -> Result<Option<usize>, String> {
+        let named: Vec<usize> = self
+            .free()
+            .filter(|&column| self.contents[column] == Content::Text && self.matches(column).0 > 0)
+            .collect();
+        if !named.is_empty() {
+            return self.best_node(named);
+        }
+        let numbered = self.all_nodes();
+        if !self.fits_wide() {
+            return if self.judge.own_node.is_some() { Ok(None) } else { self.best_node(numbered) };
+        }
+        let Some(&column) = numbered
+            .first()
+            .filter(|_| self.rows.len() > 1 && self.judge.options.value_columns.is_empty())
+        else {
+            return Ok(None);
+        };
+        let stamped =
+            !self.layout.time.is_empty() || self.layout.roles.len() > self.judge.names.len();
+        let long = stamped && self.repeats(&[]) && !self.repeats(&[column]);
+        let (taken, other) = if long {
+            ("the nodes of a long table", "readings; if so, give --value-columns")
+        } else {
+            ("readings", "the nodes of a long table; if so, give --node-column")
+        };
+        self.layout
+            .doubts
+            .push((0, format!("column {} is taken as {taken}, but may be {other}", column + 1)));
+        Ok(long.then_some(column))
+    }
+
+    /// A column of words that is headed as the quantity, or that tells a node's rows at one time apart.
+    fn find_parameter(&self) -> Option<usize> {
+        let node = Vec::from_iter(self.layout.column(Role::Id));
+        let mut worded = self.free().filter(|&column| {
+            self.contents[column] == Content::Text && !self.is_heading_a_node(column)
+        });
+        let headed = self.free().find(|&column| {
+            PARAMETERS.contains(&heading(self.name(column)).as_str())
+                && self.contents[column] == Content::Text
+        });
+        let repeated = !self.layout.time.is_empty() && self.repeats(&node);
+        let mut parting =
+            || worded.find(|&column| repeated && !self.repeats(&[&node[..], &[column]].concat()));
+        headed.or_else(&mut parting).filter(|_| self.layout.column(Role::Parameter).is_none())
+    }
+
+    fn long(&mut self) -> Result<(), String> {
+        if self.layout.time.is_empty() {
+            return Err("a long table needs a time; name its column with --time-column".into());
+        }
+        let numeric: Vec<usize> =
+            self.free().filter(|&column| self.contents[column] == Content::Readings).collect();
+        let node = self.layout.column(Role::Id).unwrap_or(0);
+        let measured = |&column: &usize| {
+            if self.header.is_some() { !is_bookkeeping(self.name(column)) } else { column > node }
+        };
+        let the_value = |&column: &usize| {
+            self.layout.column(Role::Parameter).is_some()
+                && ["value", "result"].contains(&heading(self.name(column)).as_str())
+        };
+        let choices: [Vec<usize>; 5] = [
+            self.layout.columns(|role| role == Role::Value),
+            numeric.iter().copied().filter(the_value).collect(),
+            numeric.iter().copied().filter(measured).collect(),
+            numeric
+                .iter()
+                .copied()
+                .filter(|&column| !heading(self.name(column)).is_empty() || self.header.is_none())
+                .collect(),
+            self.free().filter(measured).collect(),
+        ];
+        let columns = choices.into_iter().find(|columns| !columns.is_empty());
+        let columns = columns
+            .ok_or("a long table needs a column of readings, besides the time and the node")?;
+        columns.into_iter().for_each(|column| self.layout.roles[column] = Role::Quantity(0));
+        Ok(())
+    }
+
+    fn wide(&mut self, header: &Record) -> Result<(), String> {
+        let (chosen, mut covered) =
+            (self.layout.columns(|role| role == Role::Value), HashSet::new());
+        let mut strangers = Vec::new();
+        for column in if chosen.is_empty() { self.free().collect() } else { chosen.clone() } {
+            match self.judge.directory.find_heading(header.get(column)) {
+                Some(node) if !covered.insert(node) => {
+                    return Err(format!(
+                        "node {} has two columns; choose one with --value-columns",
+                        quoted(&self.judge.names[node])
+                    ));
+                }
+                Some(node) => self.layout.roles[column] = Role::Node(node),
+                None => strangers.push(column),
+            }
+        }
+        if covered.is_empty() && chosen.len() == self.judge.names.len() {
+            return self.by_position();
+        } else if covered.is_empty() || (!chosen.is_empty() && !strangers.is_empty()) {
+            return Err(format!(
+                "no column ({}) matches a node ({}); rename the columns, or match them by position with --value-columns. For a long table give --node-column",
+                listed(
+                    header
+                        .fields()
+                        .enumerate()
+                        .filter(|(column, _)| chosen.is_empty() || strangers.contains(column))
+                        .map(|(_, name)| quoted(name))
+                ),
+                listed(self.judge.names)
+            ));
+        }
+        // The first column is only in doubt as the time if it could be a node's name, misspelt.
+        let unsure = self.layout.time == [0]
+            && self.contents[0] == Content::Readings
+            && !has_word(header.get(0), &TIME_WORDS)
+            && !TIMES.contains(&heading(header.get(0)).as_str());
+        strangers.extend((unsure && covered.len() < self.judge.names.len()).then_some(0));
+        strangers.retain(|&column| !is_bookkeeping(header.get(column)));
         if !strangers.is_empty() {
             let names = listed(strangers.iter().map(|&column| quoted(header.get(column))));
-            layout.doubts.push((
+            self.layout.doubts.push((
                 0,
                 format!("columns that match no node are passed through unchanged: {names}"),
             ));
         }
-        if !absent.is_empty() {
-            layout.doubts.push((
-                0,
-                format!("nodes with no column follow their neighbours: {}", listed(absent)),
-            ));
+        let scales = ["°C", "°F"].map(|unit| {
+            self.layout
+                .columns(|role| matches!(role, Role::Node(_)))
+                .iter()
+                .any(|&column| header.get(column).contains(unit))
+        });
+        if scales == [true; 2] {
+            return Err(
+                "some nodes' columns are in °C and some in °F; convert them to one unit".into()
+            );
         }
         Ok(())
     }
 
-    /// Columns are matched by position.
-    fn headless(&self, mut layout: Layout, body: &[Record]) -> Result<Layout, Problem> {
-        let (n, first) = (self.names.len(), &body[0]);
-        let filled = body.iter().map(Record::width).max().unwrap_or(0);
-        let stamped = !self.is_reading(first.get(0));
-        let width = if stamped || filled > n {
-            first.len().min(filled.max(n + 1))
-        } else {
-            first.len().min(n)
-        };
-        let named = body.iter().all(|row| self.directory.find(row.get(1)).is_some());
-        let long =
-            width >= 3 && named && (!is_number(first.get(1)) || !(n..=n + 1).contains(&width));
-        layout.preamble_end = first.line - 1;
-        if long {
-            layout.roles = [Role::Time, Role::Id]
-                .into_iter()
-                .chain((0..width - 2).map(Role::Quantity))
-                .collect();
-        } else if width == n + 1 || (width == n && !stamped) {
-            layout.roles.extend((width > n).then_some(Role::Time));
-            layout.roles.extend((0..n).map(Role::Node));
-        } else {
-            return Err((
-                first.line,
-                format!(
-                    "found {width} fields and no header that names a node ({}); give a header, or {n} readings a row after an optional time",
-                    listed(self.names)
-                ),
+    fn by_position(&mut self) -> Result<(), String> {
+        let (n, mut columns) =
+            (self.judge.names.len(), self.layout.columns(|role| role == Role::Value));
+        if columns.is_empty() {
+            columns = self.free().collect();
+        }
+        let labelled = self.layout.time.is_empty() && self.contents[0] == Content::Text;
+        if columns.len() != n || labelled {
+            return Err(format!(
+                "found {} fields and no header that names a node ({}); give a header, or {n} readings a row after an optional time, or name the columns with --time-column, --node-column and --value-columns",
+                self.layout.roles.len(),
+                listed(self.judge.names)
             ));
         }
-        Ok(layout)
+        columns
+            .into_iter()
+            .enumerate()
+            .for_each(|(node, column)| self.layout.roles[column] = Role::Node(node));
+        Ok(())
     }
 }

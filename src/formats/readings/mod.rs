@@ -1,12 +1,25 @@
 //! Tables of sensor readings, wide or long, read and written one time step at a time.
+//!
+//! `header` and `columns` settle a file's layout from its first lines. `survey` then reads it once
+//! for what only all of it can show. If its rows are not in order of time they go through `sorter`.
+//! `reader` gathers them into steps, and `writer` gives the outputs the same shape.
 
+mod clock;
 mod columns;
+mod evidence;
 mod grouping;
-mod judge;
+mod header;
+mod incoming;
 mod options;
 mod reader;
+mod sorter;
+mod source;
+mod stamps;
+mod survey;
 mod writer;
 
+pub use clock::{Span, TimeFormat};
+pub use incoming::Input;
 pub use options::Options;
 pub use reader::{Reader, Step};
-pub use writer::Rows;
+pub use writer::{Rows, Shape};

@@ -1,21 +1,38 @@
 //! What the user has said of a table of readings.
 
+use std::ops::RangeInclusive;
+
+use super::clock::{Span, TimeFormat};
+use crate::formats::table::Column;
+
 const GAPS: [&str; 8] = ["na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n"];
 
+/// `None` or empty where the file is to tell.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// Markers of a missing reading, besides the usual ones.
     pub missing: Vec<String>,
-    /// Whether there is a header; `None` to tell from the file.
+    /// Readings outside it are gaps.
+    pub valid: Option<RangeInclusive<f64>>,
     pub header: Option<bool>,
+    pub time_columns: Vec<Column>,
+    pub node_column: Option<Column>,
+    pub value_columns: Vec<Column>,
+    pub quantity_column: Option<Column>,
+    pub time_format: Option<TimeFormat>,
+    /// Average each node's readings into steps of this length.
+    pub step: Option<Span>,
     pub skip_bad_lines: bool,
-    /// Read no further than the step in hand needs.
-    pub live: bool,
 }
 
 impl Options {
     pub(super) fn is_gap(&self, field: &str) -> bool {
         let mut markers = GAPS.into_iter().chain(self.missing.iter().map(String::as_str));
         field.is_empty() || markers.any(|marker| field.eq_ignore_ascii_case(marker))
+    }
+
+    pub(super) fn columns(&self) -> impl Iterator<Item = &Column> {
+        let single = self.node_column.iter().chain(&self.quantity_column);
+        self.time_columns.iter().chain(&self.value_columns).chain(single)
     }
 }

@@ -1,15 +1,16 @@
-//! Gathers rows into time steps.
+//! Gathers rows into time steps, and reads their values.
 
 use std::collections::BTreeSet;
 
-use super::grouping::Grouping;
-use super::judge::Judge;
+use super::clock::{Moment, join};
+use super::incoming::{Incoming, Input};
 use super::options::Options;
-use crate::error::{Error, Result};
-use crate::formats::table::names::{Directory, is_total};
-use crate::formats::table::{Flavor, Layout, Record, Role, Table};
-use crate::formats::text::{Lines, number};
-use crate::wording::{listed, quoted};
+use super::source::{Row, Source};
+use crate::error::Result;
+use crate::formats::notes::Notes;
+use crate::formats::table::{Role, heading};
+use crate::formats::text::number;
+use crate::wording::{count, listed, quoted};
 
 /// Unknown nodes remembered by name, and rows of them allowed in one step.
 const MOST_STRANGERS: usize = 1000;
@@ -20,258 +21,376 @@ const MOST_STRANGE_ROWS: usize = 100_000;
 pub struct Step {
     /// By node, then quantity; NaN for a gap.
     pub readings: Vec<f64>,
-    /// Each row, with its node in a long table. Those past `length` are spare.
-    rows: Vec<(Record, Option<usize>)>,
+    /// How many readings each is the mean of.
+    counts: Vec<u32>,
+    pub stamp: String,
+    /// The last row of each series, and every row of no node. Those past `length` are spare.
+    rows: Vec<Row>,
     length: usize,
     /// Rows of unknown nodes that came after their step was complete: nothing to compute.
     pub is_afterthought: bool,
 }
 
 impl Step {
-    pub fn rows(&self) -> &[(Record, Option<usize>)] {
+    pub(super) fn rows(&self) -> &[Row] {
         &self.rows[..self.length]
-    }
-
-    fn push(&mut self, record: &mut Record, node: Option<usize>) {
-        if self.length == self.rows.len() {
-            self.rows.push(Default::default());
-        }
-        std::mem::swap(&mut self.rows[self.length].0, record);
-        self.rows[self.length].1 = node;
-        self.length += 1;
     }
 }
 
 pub struct Reader<'a> {
-    table: Table<'a>,
-    pub layout: Layout,
-    /// The columns of the time and, in a long table, of the node.
-    pub time: Option<usize>,
-    pub node: Option<usize>,
-    /// One unnamed quantity in a wide table.
-    pub quantities: Vec<String>,
-    pub warnings: Vec<String>,
-    options: Options,
-    directory: Directory,
+    pub(super) rows: Incoming<'a>,
+    /// The headings of the columns of readings; one without a name in a wide table.
+    pub(super) measures: Vec<String>,
+    /// Whether the output's times are written anew, rather than copied.
+    pub(super) writes_stamps: bool,
     /// The markers that are numbers, which match however they are spelt.
     sentinels: Vec<f64>,
-    /// The row in hand, its values in column order, and whether it awaits the next step.
-    record: Record,
-    values: Vec<f64>,
+    /// For each quantity, the unit in its cells, once one has been read.
+    units: Vec<Option<String>>,
+    /// The row in hand, its readings with their places, and whether it awaits the next step.
+    row: Row,
+    values: Vec<(usize, f64)>,
     pending: bool,
-    /// In a long table: the current stamp, and the last step in which each node had a row.
-    stamp: String,
-    step_number: u64,
-    last_seen: Vec<u64>,
-    pub grouping: Grouping,
-    pub strangers: BTreeSet<String>,
-    pub skipped: u64,
-    pub first_skipped: Option<Error>,
+    moment: Option<Moment>,
+    steps: u64,
+    /// For each series, the last step that it had a row in, and that row's place.
+    seats: Vec<(u64, usize)>,
+    reported: Vec<bool>,
+    rows_used: u64,
+    strangers: BTreeSet<String>,
+    /// Readings that were infinite or outside the valid range.
+    rejected: u64,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(lines: Lines<'a>, names: &[String], options: Options) -> Result<Self> {
-        let mut table = Table::new(lines, if options.live { Flavor::Live } else { Flavor::Cells });
-        let directory = Directory::new(names);
-        let judge = Judge { names, directory: &directory, options: &options };
-        let mut warnings = Vec::new();
-        let layout = table.settle(|sample| judge.layout(sample), &mut warnings)?;
-        let (time, node) = (layout.column(Role::Time), layout.column(Role::Id));
-        let name = |column: usize| match &layout.header {
-            Some(header) => header[column].clone(),
-            None => format!("column {}", column + 1),
-        };
-        let columns = (0..).map_while(|quantity| layout.column(Role::Quantity(quantity)));
-        let quantities =
-            if node.is_some() { columns.map(name).collect() } else { vec![String::new()] };
-        table.keeps_empty_rows = time.is_none();
-        table.one_line_records = options.live || options.skip_bad_lines;
+    pub fn new(
+        input: Input<'a>,
+        names: &[String],
+        options: Options,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let mut rows = Incoming::open(input, names, options, notes)?;
+        let (mut measures, mut reported) = (Vec::<String>::new(), vec![false; names.len()]);
+        for source in &mut rows.sources {
+            let mut taken = Vec::new();
+            for column in 0..source.layout.roles.len() {
+                match source.layout.roles[column] {
+                    Role::Node(node) => reported[node] = true,
+                    Role::Quantity(_) => {
+                        let name = source.name(column);
+                        let alike = |at: &usize| {
+                            !taken.contains(at) && name.eq_ignore_ascii_case(&measures[*at])
+                        };
+                        let measure = (0..measures.len()).find(alike).unwrap_or(measures.len());
+                        if measure == measures.len() {
+                            let like = measures.iter().find(|other| {
+                                taken.len() < measures.len() && heading(other) == heading(&name)
+                            });
+                            let doubt = like.map(|other| format!("{} is tracked apart from {}; head them alike if they are one quantity", quoted(&name), quoted(other)));
+                            notes
+                                .warnings
+                                .extend(doubt.map(|doubt| source.error(0, doubt).to_string()));
+                            measures.push(name);
+                        }
+                        taken.push(measure);
+                        source.layout.roles[column] = Role::Quantity(measure);
+                    }
+                    _ => {}
+                }
+            }
+        }
+        if measures.is_empty() {
+            measures.push(String::new());
+            let absent: Vec<&String> = names
+                .iter()
+                .zip(&reported)
+                .filter(|(_, has)| !**has)
+                .map(|(name, _)| name)
+                .collect();
+            notes.warnings.extend((!absent.is_empty()).then(|| {
+                format!("nodes with no column follow their neighbours: {}", listed(absent))
+            }));
+            reported.fill(true);
+        }
+        let parameters =
+            if rows.sources[0].has_parameter() { rows.context.most_parameters } else { 1 };
+        let form = |source: &Source| (source.layout.time.len(), source.clock.format);
+        let mixed = rows.sources.iter().any(|source| form(source) != form(&rows.sources[0]));
         Ok(Self {
-            sentinels: options.missing.iter().filter_map(|marker| marker.parse().ok()).collect(),
-            record: Record::default(),
-            values: vec![f64::NAN; layout.roles.len()],
+            writes_stamps: mixed || rows.context.options.step.is_some(),
+            sentinels: rows
+                .context
+                .options
+                .missing
+                .iter()
+                .filter_map(|marker| marker.parse().ok())
+                .collect(),
+            units: vec![None; parameters * measures.len()],
+            seats: vec![(0, 0); parameters * names.len().max(rows.sources.len())],
+            row: Row::default(),
+            values: Vec::new(),
             pending: false,
-            stamp: String::new(),
-            step_number: 0,
-            last_seen: vec![0; names.len()],
-            grouping: Grouping::default(),
+            moment: None,
+            steps: 0,
+            rows_used: 0,
             strangers: BTreeSet::new(),
-            skipped: 0,
-            first_skipped: None,
-            table,
-            layout,
-            time,
-            node,
-            quantities,
-            warnings,
-            options,
-            directory,
+            rejected: 0,
+            reported,
+            measures,
+            rows,
         })
     }
 
-    /// The nodes that a long table has had no row for.
-    pub fn absent_nodes(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.last_seen.len()).filter(|&node| self.node.is_some() && self.last_seen[node] == 0)
+    /// Their names. In a stream, those that a column of quantities has yet to give are empty.
+    pub fn quantities(&self) -> Vec<String> {
+        if !self.rows.sources[0].has_parameter() {
+            return self.measures.clone();
+        }
+        let mut names = vec![String::new(); self.units.len()];
+        for (parameter, &number) in &self.rows.context.parameters {
+            for (k, measure) in self.measures.iter().enumerate() {
+                let name = if self.measures.len() == 1 {
+                    parameter.clone()
+                } else {
+                    format!("{parameter} {measure}")
+                };
+                names[number * self.measures.len() + k] = name;
+            }
+        }
+        names
     }
 
     /// Fills `step` with the next one. Returns false at the end.
     pub fn read(&mut self, step: &mut Step) -> Result<bool> {
-        step.length = 0;
+        let (first, nodes) = (&self.rows.sources[0], self.reported.len());
+        let (is_long, averages) = (first.is_long, self.rows.context.options.step.is_some());
+        let row_by_row = !is_long && !averages && !first.has_parameter();
+        // A step is complete when the time changes, or sooner if no more rows could belong to it.
+        let full = match () {
+            () if averages || first.has_parameter() => usize::MAX,
+            () if is_long => nodes,
+            () => self.rows.sources.len(),
+        };
+        (step.length, step.is_afterthought) = (0, true);
         step.readings.clear();
-        step.readings.resize(self.last_seen.len() * self.quantities.len(), f64::NAN);
-        if let Some((time, node)) = self.time.zip(self.node) {
-            return self.read_long(step, time, node);
-        }
-        if !self.next_row()? {
-            return Ok(false);
-        }
-        for (column, &value) in self.layout.roles.iter().zip(&self.values) {
-            if let Role::Node(node) = *column {
-                step.readings[node] = value;
-            }
-        }
-        step.push(&mut self.record, None);
-        Ok(true)
-    }
-
-    /// Finds any error in the rest of the table.
-    pub fn read_to_end(mut self) -> Result<()> {
-        let mut step = Step::default();
-        while self.read(&mut step)? {}
-        Ok(())
-    }
-
-    /// A step is complete when every node has a row, or the time changes.
-    fn read_long(&mut self, step: &mut Step, time: usize, node_column: usize) -> Result<bool> {
-        let mut reported = 0;
-        step.is_afterthought = true;
-        while reported < self.last_seen.len()
-            && (std::mem::take(&mut self.pending) || self.next_row()?)
+        step.readings.resize(nodes * self.units.len(), f64::NAN);
+        step.counts.clear();
+        step.counts.resize(if averages { step.readings.len() } else { 0 }, 0);
+        let mut seated = 0;
+        while seated < full
+            && (std::mem::take(&mut self.pending) || self.rows.read(&mut self.row)?)
         {
-            let line = self.record.line;
-            if self.record.get(time) != self.stamp {
+            let series = if is_long { self.row.node } else { Some(self.row.source) };
+            let seat = series.map(|series| {
+                series * (self.units.len() / self.measures.len()) + self.row.parameter
+            });
+            let again = seat.is_some_and(|seat| self.seats[seat].0 == self.steps);
+            if self.moment != Some(self.row.moment) || (row_by_row && (again || step.length == 0)) {
                 self.pending = step.length > 0;
                 if self.pending {
                     break;
                 }
-                self.record.get(time).clone_into(&mut self.stamp);
-                self.grouping.admit(&self.stamp).map_err(|cause| self.table.error(line, cause))?;
-                self.step_number += 1;
-                step.is_afterthought = false;
+                self.begin(step);
             }
-            let name = self.record.get(node_column);
-            let node = self.directory.find(name);
-            if let Some(node) = node {
-                if std::mem::replace(&mut self.last_seen[node], self.step_number)
-                    == self.step_number
-                {
-                    let message = format!(
-                        "a second row for node {} at time {}; keep one",
-                        quoted(name),
-                        quoted(&self.stamp)
-                    );
-                    self.reject(self.table.error(line, message))?;
-                    continue;
-                }
-                reported += 1;
-                for (column, &value) in self.layout.roles.iter().zip(&self.values) {
-                    if let Role::Quantity(quantity) = *column {
-                        step.readings[node * self.quantities.len() + quantity] = value;
-                    }
-                }
-            } else if step.length > reported + MOST_STRANGE_ROWS {
-                return Err(self.table.error(line, format!("over {MOST_STRANGE_ROWS} rows at one time match no node; is this the right network?")));
-            } else if self.strangers.len() < MOST_STRANGERS && !self.strangers.contains(name) {
-                self.strangers.insert(name.to_owned());
+            let Some(seat) = seat else {
+                self.note_stranger(step.length - seated)?;
+                self.seat(step, step.length);
+                continue;
+            };
+            let again = self.seats[seat].0 == self.steps;
+            if let Err(problem) = self.take_values(step, again && !averages) {
+                self.rows.reject(self.source().error(self.row.record.line, problem))?;
+                continue;
             }
-            step.push(&mut self.record, node);
+            if !again {
+                (self.seats[seat], seated) = ((self.steps, step.length), seated + 1);
+            }
+            self.row.node.into_iter().for_each(|node| self.reported[node] = true);
+            self.rows_used += 1;
+            self.seat(step, self.seats[seat].1);
         }
-        if step.length == 0
-            && self.absent_nodes().count() == self.last_seen.len()
-            && !self.strangers.is_empty()
-        {
-            let strangers = listed(self.strangers.iter().map(|name| quoted(name)));
-            return Err(self.table.file_error(format!(
-                "no row ({strangers}) matches a node of the network; use the same names in both"
-            )));
+        if step.length == 0 && self.rows_used == 0 {
+            return Err(self.rows.sources[0].error(0, self.why_nothing()));
         }
         Ok(step.length > 0)
     }
 
-    fn reject(&mut self, error: Error) -> Result<()> {
-        match error {
-            Error::Invalid(message) if !self.options.skip_bad_lines => {
-                Err(Error::Invalid(format!("{message} (--skip-bad-lines skips such lines)")))
-            }
-            Error::Invalid(_) => {
-                self.skipped += 1;
-                self.first_skipped.get_or_insert(error);
-                Ok(())
-            }
-            other => Err(other),
+    fn source(&self) -> &Source {
+        &self.rows.sources[self.row.source]
+    }
+
+    fn begin(&mut self, step: &mut Step) {
+        (self.moment, self.steps, step.is_afterthought) =
+            (Some(self.row.moment), self.steps + 1, false);
+        let clock = &self.rows.sources[0].clock;
+        match self.writes_stamps {
+            true => step.stamp = clock.format.write(self.row.moment.instant(), clock.offset),
+            false => join(&self.row.record, &self.source().layout.time, &mut step.stamp),
         }
     }
 
-    /// Reads on to a good row and parses its values.
-    fn next_row(&mut self) -> Result<bool> {
-        loop {
-            let error = match self.table.read(&mut self.record) {
-                Ok(false) => return Ok(false),
-                Ok(true) => match self.parse_row() {
-                    // Logs joined end to end repeat their header.
-                    _ if self.repeats_header() => continue,
-                    Ok(()) => return Ok(true),
-                    Err(problem) => self.table.error(self.record.line, problem),
-                },
-                // With no line in hand, the source itself has failed and there is no going on.
-                Err(error) if self.record.is_blank() => return Err(error),
-                Err(error) => error,
-            };
-            self.reject(error)?;
-        }
+    /// Moves the row in hand to a place among the step's rows, which may be a new one.
+    fn seat(&mut self, step: &mut Step, place: usize) {
+        step.length = step.length.max(place + 1);
+        step.rows.resize_with(step.rows.len().max(step.length), Row::default);
+        std::mem::swap(&mut step.rows[place], &mut self.row);
     }
 
-    fn repeats_header(&self) -> bool {
-        self.layout.header.as_ref().is_some_and(|header| {
-            header[0] == self.record.get(0)
-                && !number::is_number(&header[0])
-                && self.record.fields().eq(header.iter().map(String::as_str))
-        })
-    }
-
-    fn parse_row(&mut self) -> std::result::Result<(), String> {
-        let (record, expected) = (&self.record, self.layout.roles.len());
-        if record.len() < expected || record.width() > expected {
-            return Err(format!("found {} fields where the table has {expected}", record.len()));
+    fn note_stranger(&mut self, so_far: usize) -> Result<()> {
+        let (source, line) = (&self.rows.sources[self.row.source], self.row.record.line);
+        if so_far > MOST_STRANGE_ROWS {
+            return Err(source.error(line, format!("over {MOST_STRANGE_ROWS} rows at one time match no node; is this the right network?")));
         }
-        if self.node.is_some_and(|node| {
-            [Some(node), self.time]
-                .into_iter()
-                .flatten()
-                .any(|column| record.get(column).is_empty())
-        }) {
-            return Err("the time or the node is missing".into());
-        }
-        if self.time.is_some_and(|time| is_total(record.get(time))) {
-            return Err("this looks like a row of totals, not a time step; remove it".into());
-        }
-        for (index, (column, value)) in self.layout.roles.iter().zip(&mut self.values).enumerate() {
-            let field = record.get(index);
-            *value = match column {
-                Role::Other | Role::Time | Role::Id => f64::NAN,
-                _ if field.is_empty() => f64::NAN,
-                _ => match number::parse(field, self.table.comma) {
-                    Ok(value) if !self.sentinels.contains(&value) => value,
-                    Err(problem) if !self.options.is_gap(field) => {
-                        return Err(format!(
-                            "column {}: {problem}; if it marks a gap, name it with --missing",
-                            index + 1
-                        ));
-                    }
-                    _ => f64::NAN,
-                },
-            };
+        let name = source.node_name(&self.row);
+        if self.strangers.len() < MOST_STRANGERS && !self.strangers.contains(name) {
+            self.strangers.insert(name.to_owned());
         }
         Ok(())
+    }
+
+    /// Adds the row's readings to the step: all of them, or after an error none.
+    fn take_values(&mut self, step: &mut Step, is_second: bool) -> std::result::Result<(), String> {
+        let (source, options) = (&self.rows.sources[self.row.source], &self.rows.context.options);
+        let (quantities, first) = (self.units.len(), self.row.parameter * self.measures.len());
+        if is_second {
+            let node = self
+                .row
+                .node
+                .map(|node| format!(" for node {}", quoted(&self.rows.context.names[node])));
+            let advice = "keep one, average them with --step, or name what tells them apart with --quantity-column";
+            return Err(format!(
+                "a second row{} at time {}; {advice}",
+                node.unwrap_or_default(),
+                quoted(&step.stamp)
+            ));
+        }
+        self.values.clear();
+        for (column, &role) in source.layout.roles.iter().enumerate() {
+            let (node, quantity) = match (role, self.row.node) {
+                (Role::Node(node), _) => (node, first),
+                (Role::Quantity(measure), Some(node)) => (node, first + measure),
+                _ => continue,
+            };
+            let field = self.row.record.get(column);
+            let (value, unit) = match number::parse(field, source.comma) {
+                Ok(value) => (value, ""),
+                Err(_) if options.is_gap(field) => continue,
+                Err(problem) => {
+                    let measured = number::split_unit(field).map(|(digits, unit)| {
+                        number::parse(digits, source.comma).map(|value| (value, unit))
+                    });
+                    measured.unwrap_or(Err(problem)).map_err(|problem| {
+                        format!(
+                            "column {}: {problem}; if it marks a gap, name it with --missing",
+                            column + 1
+                        )
+                    })?
+                }
+            };
+            if value.is_nan() || self.sentinels.contains(&value) {
+                continue;
+            }
+            let usual = self.units[quantity].get_or_insert_with(|| unit.to_owned());
+            if usual.len() + unit.len() > 0 && usual != unit {
+                let usual = if usual.is_empty() {
+                    "no unit".into()
+                } else {
+                    format!("the unit {}", quoted(usual))
+                };
+                return Err(format!(
+                    "column {}: {} is unlike the earlier readings, which have {usual}; write them all in one unit",
+                    column + 1,
+                    quoted(field)
+                ));
+            }
+            let place = node * quantities + quantity;
+            if step.counts.is_empty() && !step.readings[place].is_nan() {
+                return Err(format!(
+                    "another file has node {} at time {} too; keep one, or average them with --step",
+                    quoted(&self.rows.context.names[node]),
+                    quoted(&step.stamp)
+                ));
+            }
+            self.values.push((place, value));
+        }
+        for &(place, value) in &self.values {
+            if !value.is_finite()
+                || options.valid.as_ref().is_some_and(|valid| !valid.contains(&value))
+            {
+                self.rejected += 1;
+            } else if let Some(count) = step.counts.get_mut(place) {
+                let mean = &mut step.readings[place];
+                *count += 1;
+                *mean =
+                    if *count == 1 { value } else { *mean + (value - *mean) / f64::from(*count) };
+            } else {
+                step.readings[place] = value;
+            }
+        }
+        Ok(())
+    }
+
+    fn strangers(&self) -> String {
+        listed(self.strangers.iter().map(|name| quoted(name)))
+    }
+
+    fn why_nothing(&self) -> String {
+        match &self.rows.skipped.first {
+            _ if !self.strangers.is_empty() => {
+                format!(
+                    "no row ({}) matches a node of the network; use the same names in both",
+                    self.strangers()
+                )
+            }
+            Some(first) => format!("no line could be read; the first: {first}"),
+            None => "no readings; give a row for each time step".into(),
+        }
+    }
+
+    /// The warnings that have arisen since the last call.
+    pub fn fresh_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.rows.warnings)
+    }
+
+    /// What there is to warn of once the readings have ended.
+    pub fn closing_warnings(&mut self) -> Vec<String> {
+        let mut warnings = self.fresh_warnings();
+        let (names, skipped) = (&self.rows.context.names, &self.rows.skipped);
+        if !self.strangers.is_empty() {
+            warnings.push(format!(
+                "rows that match no node are passed through unchanged: {}",
+                self.strangers()
+            ));
+        }
+        let absent: Vec<&String> = names
+            .iter()
+            .zip(&self.reported)
+            .filter(|(_, has)| !**has)
+            .map(|(name, _)| name)
+            .collect();
+        let present = (names.len() - absent.len()) as u64;
+        if !absent.is_empty() {
+            warnings
+                .push(format!("nodes with no rows followed their neighbours: {}", listed(absent)));
+        }
+        if self.rows.sources[0].is_long
+            && self.rows.context.options.step.is_none()
+            && present > 1
+            && self.steps > present
+            && 2 * self.rows_used < 3 * self.steps
+        {
+            warnings.push("most steps have a row for only one node; to gather readings that are close in time, give --step, such as --step 15min".into());
+        }
+        if let Some(first) = &skipped.first {
+            warnings
+                .push(format!("skipped {}; the first: {first}", count(skipped.count, "bad line")));
+        }
+        if self.rejected > 0 {
+            warnings.push(format!(
+                "{} infinite or outside --valid, taken as gaps",
+                count(self.rejected, "reading")
+            ));
+        }
+        warnings
     }
 }

@@ -1,8 +1,95 @@
 //! Writes outputs as plain CSV in the shape of the readings.
 
 use super::reader::{Reader, Step};
+use super::source::{Row, Source};
 use crate::formats::table::{Role, as_plain_text};
 use crate::formats::text::number;
+
+/// What makes columns of different files one column of the output.
+#[derive(Clone, PartialEq)]
+enum Kind {
+    /// The step's own time.
+    Stamp,
+    /// This part of the time, as it was typed.
+    Time(usize),
+    /// This heading, for the n-th time.
+    Other(String, usize),
+    Role(Role),
+}
+
+struct Column {
+    kind: Kind,
+    name: String,
+    /// Its place in each source.
+    places: Vec<Option<usize>>,
+}
+
+/// The output's columns: those of the readings, or of all the files together.
+pub struct Shape {
+    columns: Vec<Column>,
+    headed: bool,
+    is_long: bool,
+    /// For each source, the name of its node if it has no column of them.
+    own_names: Vec<String>,
+    measures: Vec<String>,
+    quantities: usize,
+}
+
+impl Shape {
+    pub fn of(reader: &Reader) -> Self {
+        let (sources, mut columns) = (&reader.rows.sources, Vec::<Column>::new());
+        for (index, source) in sources.iter().enumerate() {
+            for (kind, name, place) in kinds(source, reader.writes_stamps, sources.len() > 1) {
+                let at =
+                    columns.iter().position(|column| column.kind == kind).unwrap_or(columns.len());
+                if at == columns.len() {
+                    columns.push(Column { kind, name, places: vec![None; sources.len()] });
+                }
+                columns[at].places[index] = place;
+            }
+        }
+        let own_name =
+            |source: &Source| source.own_node.map(|node| reader.rows.context.names[node].clone());
+        Self {
+            headed: sources.iter().any(|source| source.layout.header.is_some()),
+            is_long: sources[0].is_long,
+            own_names: sources.iter().map(|source| own_name(source).unwrap_or_default()).collect(),
+            measures: reader.measures.clone(),
+            quantities: reader.quantities().len(),
+            columns,
+        }
+    }
+}
+
+/// Each of a source's columns in the output: its kind, its heading and its place.
+fn kinds(source: &Source, stamped: bool, several: bool) -> Vec<(Kind, String, Option<usize>)> {
+    let (layout, mut kinds) = (&source.layout, Vec::new());
+    for (column, &role) in layout.roles.iter().enumerate() {
+        let name = source.name(column);
+        kinds.push(match role {
+            Role::Time if stamped && layout.time.len() > 1 => (Kind::Stamp, "time".into(), None),
+            Role::Time if stamped => (Kind::Stamp, name, None),
+            Role::Time => (
+                Kind::Time(layout.time.iter().take_while(|&&other| other != column).count()),
+                name,
+                Some(column),
+            ),
+            Role::Other => (
+                Kind::Other(
+                    name.clone(),
+                    (0..column).filter(|&other| source.name(other) == name).count(),
+                ),
+                name,
+                Some(column),
+            ),
+            role => (Kind::Role(role), name, Some(column)),
+        });
+        if several && source.own_node.is_some() && layout.time.iter().max() == Some(&column) {
+            kinds.push((Kind::Role(Role::Id), "node".into(), None));
+        }
+    }
+    kinds
+}
 
 /// Rows whose numbers are not yet text.
 #[derive(Default)]
@@ -14,35 +101,70 @@ pub struct Rows {
 
 impl Rows {
     /// Adds nothing if the readings had no header. `distances` adds a column for each quantity.
-    pub fn add_header(&mut self, reader: &Reader, distances: bool) {
-        let Some(header) = &reader.layout.header else { return };
+    pub fn add_header(&mut self, shape: &Shape, distances: bool) {
         let distance = |quantity: &String| {
             if quantity.is_empty() { "distance".into() } else { format!("{quantity}_distance") }
         };
-        let added = reader.quantities.iter().filter(|_| distances).map(distance);
-        header.iter().cloned().chain(added).for_each(|name| self.add_text(&name));
-        self.end_row();
+        let added = shape.measures.iter().filter(|_| distances).map(distance);
+        if shape.headed {
+            shape
+                .columns
+                .iter()
+                .map(|column| column.name.clone())
+                .chain(added)
+                .for_each(|name| self.add_text(&name));
+            self.end_row();
+        }
     }
 
     /// `outputs` is laid out as the step's readings. NaN is written as a gap.
-    pub fn add_step(&mut self, reader: &Reader, step: &Step, outputs: &[f64], distances: &[f64]) {
-        for (record, row_node) in step.rows() {
-            if reader.layout.roles.len() + distances.len() == 1
-                && matches!(reader.layout.roles[0], Role::Node(node) if outputs[node].is_nan())
+    pub fn add_step(&mut self, shape: &Shape, step: &Step, outputs: &[f64], distances: &[f64]) {
+        let rows = step.rows();
+        for (at, row) in rows.iter().enumerate() {
+            // Wide rows from several files make one.
+            let fellows = if shape.is_long { &rows[at..=at] } else { rows };
+            if fellows[..if shape.is_long { 0 } else { at }]
+                .iter()
+                .any(|other| other.parameter == row.parameter)
             {
-                // A lone empty field would be a blank line, which readers skip.
-                self.text.extend_from_slice(b"\"\"");
+                continue;
             }
-            for (index, column) in reader.layout.roles.iter().enumerate() {
-                match (*column, *row_node) {
-                    (Role::Node(node), _) => self.add_number(outputs[node]),
-                    (Role::Quantity(quantity), Some(node)) => {
-                        self.add_number(outputs[node * reader.quantities.len() + quantity])
+            let (began, first) =
+                ((self.text.len(), self.numbers.len()), row.parameter * shape.measures.len());
+            for Column { kind, places, .. } in &shape.columns {
+                match (kind, row.node) {
+                    (Kind::Role(Role::Node(node)), _) => {
+                        self.add_number(outputs[node * shape.quantities + first])
                     }
-                    _ => self.add_text(record.get(index)),
+                    (Kind::Role(Role::Quantity(measure)), Some(node)) => {
+                        self.add_number(outputs[node * shape.quantities + first + measure])
+                    }
+                    (Kind::Stamp, _) => self.add_text(&step.stamp),
+                    (Kind::Role(Role::Id), _) if places[row.source].is_none() => {
+                        self.add_text(&shape.own_names[row.source])
+                    }
+                    _ => {
+                        let cell = |other: &'_ Row| {
+                            places[other.source].filter(|_| other.parameter == row.parameter)
+                        };
+                        self.add_text(
+                            fellows
+                                .iter()
+                                .find_map(|other| Some(other.record.get(cell(other)?)))
+                                .unwrap_or(""),
+                        );
+                    }
                 }
             }
-            distances.iter().for_each(|&distance| self.add_number(distance));
+            distances
+                .iter()
+                .skip(first)
+                .take(shape.measures.len())
+                .for_each(|&distance| self.add_number(distance));
+            if (self.text.len(), self.numbers.len()) == (began.0 + 1, began.1) {
+                // A lone empty field would be a blank line, which readers skip.
+                self.text.splice(began.0.., *b"\"\",");
+            }
             self.end_row();
         }
     }

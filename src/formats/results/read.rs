@@ -2,13 +2,14 @@
 
 use super::columns::{KEYS, MEASURES};
 use crate::error::Result;
+use crate::formats::notes::Notes;
 use crate::formats::table::names::is_total;
 use crate::formats::table::{
     Flavor, Layout, MOST_TITLES, Problem, Record, Sample, Table, from_plain_text, heading,
 };
 use crate::formats::text::{Lines, number};
 use crate::limits;
-use crate::wording::{listed, quoted};
+use crate::wording::{count, listed, quoted};
 
 /// Some columns of a results file.
 #[derive(Debug)]
@@ -30,10 +31,10 @@ pub struct Row {
 }
 
 /// Reads `columns`, of which the first `required` must be there.
-pub fn read(lines: Lines, columns: &[&str], required: usize) -> Result<Results> {
+pub fn read(lines: Lines, columns: &[&str], required: usize, notes: &mut Notes) -> Result<Results> {
     let mut table = Table::new(lines, Flavor::Cells);
-    let layout = table.settle(|sample| layout(sample).map(Some), &mut Vec::new())?;
-    let headings = layout.header.unwrap_or_default();
+    let layout = table.settle(|sample| layout(sample).map(Some), notes)?;
+    let headings = layout.header.clone().unwrap_or_default();
     let find = |name: &str| headings.iter().position(|other| heading(other) == heading(name));
     let need = |name: &str| {
         find(name).ok_or_else(|| {
@@ -99,6 +100,8 @@ pub fn read(lines: Lines, columns: &[&str], required: usize) -> Result<Results> 
         );
         return Err(table.error(pair[1].line, message));
     }
+    let keys = layout.describe_columns("delta, iterations", &[delta, iterations]);
+    table.finish(&layout, &[count(rows.len(), "cell"), keys], notes);
     Ok(Results {
         name: name.filter(|name| !name.is_empty()),
         present: places.iter().map(Option::is_some).collect(),

@@ -76,3 +76,16 @@ fn is_inner_decimal(word: &str) -> bool {
     let inner = !word.starts_with(',') && !word.ends_with(',') && !word.contains('.');
     inner && word.matches(',').count() == 1 && (has_decimal_comma(word) || is_number(word))
 }
+
+/// Whether a field begins with a quote that the line does not close.
+pub fn has_open_quote(line: &str) -> bool {
+    let (bytes, spaced) = (line.as_bytes(), !line.contains([',', ';', '\t', '|']));
+    let (mut open, mut closed_at) = (false, None);
+    for at in memchr::memchr_iter(b'"', bytes) {
+        let before = bytes[..at].iter().rev().find(|&&byte| spaced || byte != b' ');
+        let begins = before.is_none_or(|byte| b",;\t| ".contains(byte));
+        // A doubled quote closes and opens again.
+        (open, closed_at) = (!open && (begins || closed_at == Some(at)), open.then_some(at + 1));
+    }
+    open
+}

@@ -1,8 +1,10 @@
 //! How a table is to be read, and the evidence that this is settled from.
 
+use std::path::Path;
+
 use super::record::{Record, Separator, from_plain_text};
 use crate::formats::text::number::Comma;
-use crate::wording::quoted;
+use crate::wording::{listed, quoted};
 
 /// The most lines that may precede a table's data.
 pub const MOST_TITLES: usize = 30;
@@ -24,14 +26,41 @@ pub enum Role {
     Source,
     Target,
     Weight,
+    /// The row or the column of a matrix entry.
+    Row,
+    Column,
     Value,
     /// The digits after a decimal comma, which split the value in two.
     Decimals,
     Time,
+    /// Names the quantity that the row's readings are of.
+    Parameter,
     /// In a wide table, one node's readings.
     Node(usize),
     /// In a long table, one measured quantity.
     Quantity(usize),
+}
+
+impl Role {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Other => "",
+            Self::Id => "id",
+            Self::Axis(axis) => ["x", "y", "z"][axis],
+            Self::Latitude => "latitude",
+            Self::Longitude => "longitude",
+            Self::Source => "source",
+            Self::Target => "target",
+            Self::Weight => "weight",
+            Self::Row => "row",
+            Self::Column => "column",
+            Self::Value => "value",
+            Self::Decimals => "its decimals",
+            Self::Time => "time",
+            Self::Parameter => "quantity",
+            Self::Node(_) | Self::Quantity(_) => "readings",
+        }
+    }
 }
 
 /// The first lines of a table.
@@ -43,6 +72,8 @@ pub struct Sample {
     pub comma: Comma,
     /// Whether more lines would tell no more.
     pub complete: bool,
+    /// Whether these are all the lines that there are.
+    pub whole: bool,
 }
 
 impl Sample {
@@ -66,17 +97,21 @@ impl Sample {
 pub struct Layout {
     pub separator: Separator,
     pub header: Option<Vec<String>>,
+    /// Where the header is.
+    pub header_line: u64,
     /// The last line before the data.
     pub preamble_end: u64,
     /// By column.
     pub roles: Vec<Role>,
+    /// The columns of the time, in the order that they are read in.
+    pub time: Vec<usize>,
     pub doubts: Vec<Problem>,
 }
 
 impl Layout {
     pub fn with_header(mut self, header: &Record) -> Self {
         self.header = Some(header.fields().map(|field| from_plain_text(field).into()).collect());
-        self.preamble_end = header.line;
+        (self.header_line, self.preamble_end) = (header.line, header.line);
         self
     }
 
@@ -91,6 +126,51 @@ impl Layout {
 
     pub fn column(&self, role: Role) -> Option<usize> {
         self.roles.iter().position(|&other| other == role)
+    }
+
+    /// Such as `latitude, longitude = columns 2, 3`; empty if no column has one of the `roles`.
+    pub fn describe(&self, roles: &[Role]) -> String {
+        let found = roles.iter().filter_map(|&role| Some((role.name(), self.column(role)?)));
+        let (names, columns): (Vec<&str>, Vec<usize>) = found.unzip();
+        self.describe_columns(&names.join(", "), &columns)
+    }
+
+    /// Runs of three or more are given by their ends.
+    pub fn describe_columns(&self, name: &str, columns: &[usize]) -> String {
+        let runs = columns.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+            [first, _, .., last] => format!("{} to {}", first + 1, last + 1),
+            _ => listed(run.iter().map(|column| column + 1)),
+        });
+        match columns.len() {
+            0 => String::new(),
+            1 => format!("{name} = column {}", listed(runs)),
+            _ => format!("{name} = columns {}", listed(runs)),
+        }
+    }
+
+    pub fn columns(&self, wanted: impl Fn(Role) -> bool) -> Vec<usize> {
+        (0..self.roles.len()).filter(|&column| wanted(self.roles[column])).collect()
+    }
+
+    /// The line that says how a table was read, from `parts`, of which some may be empty.
+    pub fn summary(&self, path: &Path, parts: &[String]) -> String {
+        let mut parts: Vec<String> =
+            parts.iter().filter(|part| !part.is_empty()).cloned().collect();
+        parts.push(match self.header_line {
+            0 => "no header".into(),
+            line => format!("header on line {line}"),
+        });
+        if self.header_line > 0 && self.preamble_end > self.header_line {
+            parts.push(format!("data after line {}", self.preamble_end));
+        }
+        parts.push(match self.separator {
+            Some(b',') => "commas".into(),
+            Some(b';') => "semicolons".into(),
+            Some(b'\t') => "tabs".into(),
+            Some(other) => format!("separated by {}", char::from(other)),
+            None => "spaces".into(),
+        });
+        format!("{}: {}", path.display(), parts.join("; "))
     }
 
     /// Skips a leading line, and says so if it might have been meant as data.

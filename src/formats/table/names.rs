@@ -76,6 +76,13 @@ impl Directory {
         Self { exact: names.iter().cloned().zip(0..).collect(), loose }
     }
 
+    /// As `find`, for a heading that may carry a unit or a logger's label: `a, °C (LGR S/N: 1)`.
+    pub fn find_heading(&self, field: &str) -> Option<usize> {
+        let label = field.split_once("LBL:").map(|(_, label)| label.trim_end_matches(')'));
+        let unit = field.find([',', '°', '%']).map(|at| &field[..at]).filter(|_| !is_number(field));
+        [Some(field), label, unit].into_iter().flatten().find_map(|name| self.find(name.trim()))
+    }
+
     pub fn find(&self, name: &str) -> Option<usize> {
         self.exact.get(name).copied().or_else(|| *self.loose.get(&folded(name))?)
     }

@@ -2,23 +2,27 @@
 
 use std::collections::VecDeque;
 use std::fmt::Display;
+use std::path::Path;
 
 use super::dialect::{self, without_comment};
 use super::layout::{Layout, MOST_TITLES, Problem, Sample};
 use super::record::{Record, Separator};
 use crate::error::{Error, Result, invalid};
+use crate::formats::notes::Notes;
 use crate::formats::text::Lines;
 use crate::formats::text::number::{self, Comma};
 
 /// The lines looked at to learn a file's dialect and layout.
 const SAMPLE: usize = 200;
 /// The most lines that one quoted field may span.
-const MOST_QUOTED_LINES: usize = 50;
+const MOST_QUOTED_LINES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Flavor {
     /// Typed by hand or by scripts: comments may end a line, and tabs may pad.
     Loose,
+    /// As `Loose`, for matrices: tabs and spaces between numbers are all alike.
+    Numbers,
     /// Written by loggers and spreadsheets: an empty field means something.
     Cells,
     /// Cells that arrive over time, so that no line is waited for until it is needed.
@@ -41,6 +45,11 @@ pub struct Table<'a> {
     pub keeps_empty_rows: bool,
     /// Whether an open quote is an error at once, rather than a field of several lines.
     pub one_line_records: bool,
+    /// Turns a line of some other notation into fields.
+    pub rewrite: Option<fn(&mut String)>,
+    /// The line on which the last record began.
+    began: u64,
+    ended: bool,
 }
 
 impl<'a> Table<'a> {
@@ -56,7 +65,10 @@ impl<'a> Table<'a> {
             comment: None,
             tags: Vec::new(),
             keeps_empty_rows: false,
-            one_line_records: false,
+            one_line_records: flavor == Flavor::Live,
+            rewrite: None,
+            began: 0,
+            ended: false,
         }
     }
 
@@ -65,7 +77,7 @@ impl<'a> Table<'a> {
     pub fn settle(
         &mut self,
         judge: impl Fn(&Sample) -> std::result::Result<Option<Layout>, Problem>,
-        warnings: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<Layout> {
         let layout = loop {
             let more = self.look_ahead(if self.flavor == Flavor::Live { 1 } else { SAMPLE })?;
@@ -80,14 +92,17 @@ impl<'a> Table<'a> {
                 separator: self.separator,
                 comma: self.comma,
                 complete,
+                whole: self.ended,
             };
             if let Some(layout) = judge(&sample).map_err(|(line, cause)| self.error(line, cause))? {
                 break layout;
             }
         };
         self.ahead.retain(|&(number, _)| number > layout.preamble_end);
-        warnings
+        notes
+            .warnings
             .extend(layout.doubts.iter().map(|(line, doubt)| self.error(*line, doubt).to_string()));
+        notes.warnings.extend(self.lines.doubt());
         Ok(layout)
     }
 
@@ -98,6 +113,32 @@ impl<'a> Table<'a> {
 
     pub fn file_error(&self, message: impl Display) -> Error {
         invalid!("{}: {message}", self.lines.path().display())
+    }
+
+    pub fn path(&self) -> &Path {
+        self.lines.path()
+    }
+
+    /// Says how the table was read, once it has been.
+    pub fn finish(&mut self, layout: &Layout, parts: &[String], notes: &mut Notes) {
+        notes.layouts.push(layout.summary(self.path(), parts));
+        notes.warnings.extend(self.encoding_doubt());
+    }
+
+    pub fn encoding_doubt(&mut self) -> Option<String> {
+        self.lines.doubt()
+    }
+
+    pub fn forget_encoding_doubt(&mut self) {
+        self.lines.trust();
+    }
+
+    pub fn warn(&self, line: u64, message: impl Display, notes: &mut Notes) {
+        notes.warnings.push(self.error(line, message).to_string());
+    }
+
+    fn is_loose(&self) -> bool {
+        matches!(self.flavor, Flavor::Loose | Flavor::Numbers)
     }
 
     pub fn last_line(&self) -> u64 {
@@ -116,15 +157,24 @@ impl<'a> Table<'a> {
                 [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', mark] if self.ahead.is_empty() => {
                     self.declared = Some(*mark)
                 }
-                _ => self.ahead.push_back((self.lines.number(), line.clone())),
+                _ => self.ahead.push_back((self.began, line.clone())),
             }
         }
-        let loose = self.flavor == Flavor::Loose;
+        let loose = self.is_loose();
         let lines =
             self.ahead.iter().map(|(_, line)| line.as_str()).filter(|line| !is_empty_row(line));
         let lines =
             lines.map(|line| if loose { line.split(" {").next().unwrap_or(line) } else { line });
         self.separator = self.declared.or_else(|| dialect::separator(lines));
+        let names = |(_, line): &(u64, String)| {
+            line.contains(|c: char| c.is_alphabetic() && !"eEdD".contains(c))
+        };
+        if self.flavor == Flavor::Numbers
+            && self.separator == Some(b'\t')
+            && !self.ahead.iter().any(names)
+        {
+            self.separator = None;
+        }
         let sample = self.records_ahead();
         let mut fields = sample.iter().flat_map(Record::fields);
         self.comma = if fields.clone().any(number::has_decimal_comma) {
@@ -140,23 +190,35 @@ impl<'a> Table<'a> {
     }
 
     /// The records looked at so far, which `read` will still hand out.
-    fn records_ahead(&self) -> Vec<Record> {
+    pub fn records_ahead(&self) -> Vec<Record> {
         let records = self.ahead.iter().filter(|(_, line)| !is_empty_row(line));
         records.map(|(number, line)| self.record_of(*number, line)).collect()
     }
 
     /// Fills `record` with the next one. Returns false at the end.
     pub fn read(&mut self, record: &mut Record) -> Result<bool> {
+        self.read_start(record, None)
+    }
+
+    /// As `read`, for a caller that looks only at the first `fields`, if it gives a number.
+    pub fn read_start(&mut self, record: &mut Record, fields: Option<usize>) -> Result<bool> {
         loop {
             if let Some(next) = self.ahead.pop_front() {
                 (record.line, record.text) = next;
             } else if self.read_content(&mut record.text)? {
-                record.line = self.lines.number();
+                record.line = self.began;
             } else {
                 return Ok(false);
             }
+            if self
+                .separator
+                .zip(fields)
+                .is_some_and(|(mark, count)| record.split_start(mark, count))
+            {
+                return Ok(true);
+            }
             if !self.split(record) {
-                self.join_quoted_lines(record)?;
+                return Err(self.error(record.line, "a quote is opened and never closed"));
             }
             if record.width() > 0 || (self.keeps_empty_rows && record.len() > 1) {
                 return Ok(true);
@@ -181,7 +243,7 @@ impl<'a> Table<'a> {
     fn read_content(&mut self, line: &mut String) -> Result<bool> {
         while self.lines.read(line)? {
             let text = line.trim_start();
-            if (text.starts_with(['#', '%']) || text.starts_with("//"))
+            if (text.starts_with(['#', '%']) || text.starts_with("//") || text.starts_with("```"))
                 && !number::is_error_cell(text)
             {
                 if self.ahead.is_empty() {
@@ -191,13 +253,19 @@ impl<'a> Table<'a> {
                 if tag.len() > 1 && self.tags.len() < 1000 {
                     self.tags.push((self.lines.number(), tag.to_owned()));
                 }
-            } else if !text.is_empty() || (self.flavor != Flavor::Loose && line.contains('\t')) {
-                if self.flavor == Flavor::Loose && line.as_bytes().contains(&b'#') {
+            } else if !text.is_empty() || (!self.is_loose() && line.contains('\t')) {
+                self.began = self.lines.number();
+                if !self.one_line_records && line.as_bytes().contains(&b'"') {
+                    self.join_quoted_lines(line)?;
+                }
+                if self.is_loose() && line.as_bytes().contains(&b'#') {
                     line.truncate(without_comment(line).len());
                 }
+                self.rewrite.into_iter().for_each(|rewrite| rewrite(line));
                 return Ok(true);
             }
         }
+        self.ended = true;
         Ok(false)
     }
 
@@ -209,7 +277,7 @@ impl<'a> Table<'a> {
     }
 
     fn split(&self, record: &mut Record) -> bool {
-        let loose = self.flavor == Flavor::Loose;
+        let loose = self.is_loose();
         if self.separator.is_none() {
             record.text.truncate(record.text.trim_end_matches([',', ';', ' ', '\t']).len());
         }
@@ -224,21 +292,20 @@ impl<'a> Table<'a> {
         closed
     }
 
-    fn join_quoted_lines(&mut self, record: &mut Record) -> Result<()> {
-        let mut more = String::new();
-        for _ in 0..if self.one_line_records { 0 } else { MOST_QUOTED_LINES } {
-            match self.ahead.pop_front() {
-                Some((_, line)) => more = line,
-                None if self.lines.read(&mut more)? => {}
-                None => break,
+    /// Adds the lines up to the one that closes an open quote. If none does, they stay unread.
+    fn join_quoted_lines(&mut self, line: &mut String) -> Result<()> {
+        let (length, mut taken, mut more) = (line.len(), Vec::new(), String::new());
+        while dialect::has_open_quote(line) {
+            if taken.len() == MOST_QUOTED_LINES || !self.lines.read(&mut more)? {
+                line.truncate(length);
+                self.lines.unread(taken);
+                break;
             }
-            record.text.push('\n');
-            record.text.push_str(&more);
-            if self.split(record) {
-                return Ok(());
-            }
+            line.push('\n');
+            line.push_str(&more);
+            taken.push(more.clone());
         }
-        Err(self.error(record.line, "a quote is opened and never closed"))
+        Ok(())
     }
 }
 

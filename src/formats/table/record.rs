@@ -8,6 +8,9 @@ use crate::formats::text::number::is_number;
 /// What separates fields: a character, or any run of white space.
 pub type Separator = Option<u8>;
 
+/// No UTF-8 text has this byte.
+const FIELD_END: u8 = 0xff;
+
 /// Made to be filled again and again without allocating.
 #[derive(Clone, Debug, Default)]
 pub struct Record {
@@ -52,6 +55,45 @@ impl Record {
         words.iter().find_map(|word| headings.iter().position(|heading| heading == word))
     }
 
+    /// The first column whose heading has one of `wanted` among its words.
+    pub fn column_with_word(&self, wanted: &[&str]) -> Option<usize> {
+        self.fields()
+            .position(|field| words(field).iter().any(|word| wanted.contains(&word.as_str())))
+    }
+
+    /// Appends the fields in a form for [`Self::unpack`].
+    pub fn pack(&self, out: &mut Vec<u8>) {
+        for index in 0..self.len() {
+            out.extend_from_slice(self.get(index).as_bytes());
+            out.push(FIELD_END);
+        }
+    }
+
+    pub fn unpack(&mut self, line: u64, packed: &[u8]) {
+        let (mut bytes, mut start) = (std::mem::take(&mut self.text).into_bytes(), 0);
+        bytes.clear();
+        bytes.extend_from_slice(packed);
+        self.spans.clear();
+        for (at, byte) in bytes.iter_mut().enumerate().filter(|(_, byte)| **byte == FIELD_END) {
+            self.spans.push(std::mem::replace(&mut start, at + 1)..at);
+            *byte = b',';
+        }
+        (self.line, self.text) = (line, String::from_utf8(bytes).expect("packed fields are text"));
+    }
+
+    /// Splits off only the first `count` fields, if the line is plain that far.
+    pub(super) fn split_start(&mut self, separator: u8, count: usize) -> bool {
+        let ends = memchr::memchr_iter(separator, self.text.as_bytes()).take(count);
+        let mut start = 0;
+        self.spans.clear();
+        self.spans.extend(ends.map(|end| std::mem::replace(&mut start, end + 1)..end));
+        let plain = |span: &Range<usize>| {
+            let field = &self.text[span.clone()];
+            field.is_ascii() && !field.contains('"') && field.trim() == field && !field.is_empty()
+        };
+        self.spans.len() == count && self.spans.iter().all(plain)
+    }
+
     pub(super) fn drop_empty_fields(&mut self) {
         self.spans.retain(|span| !span.is_empty());
     }
@@ -81,6 +123,7 @@ impl Record {
             if first == Some(b'"') {
                 let Some(close) = closing_quote(bytes, at) else {
                     self.text.truncate(end);
+                    self.spans.clear();
                     return false;
                 };
                 at = close;
@@ -149,6 +192,19 @@ fn closing_quote(bytes: &[u8], open: usize) -> Option<usize> {
 pub fn heading(field: &str) -> String {
     let name = field.split(['(', '[']).next().unwrap_or(field);
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The words of a heading, in lower case and without its unit: `stopLat_2` has `stop`, `lat`, `2`.
+pub fn words(field: &str) -> Vec<String> {
+    let (mut spaced, mut last) = (String::new(), ' ');
+    for c in field.split(['(', '[']).next().unwrap_or(field).chars() {
+        if (c.is_uppercase() && last.is_lowercase()) || c.is_numeric() != last.is_numeric() {
+            spaced.push(' ');
+        }
+        spaced.extend(if c.is_alphanumeric() { c } else { ' ' }.to_lowercase());
+        last = c;
+    }
+    spaced.split_whitespace().map(str::to_owned).collect()
 }
 
 /// `text` with an apostrophe in front if a spreadsheet would run it as a formula, or a reader

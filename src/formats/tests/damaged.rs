@@ -5,10 +5,12 @@ use std::path::Path;
 use super::encodings;
 use crate::config::Config;
 use crate::error::Result;
-use crate::formats::networks::matrix_market::{self, Expect};
-use crate::formats::networks::{edge_list, positions, vector};
-use crate::formats::readings::{Options, Reader, Rows, Step};
+use crate::formats::Notes;
+use crate::formats::networks::matrix::{self, Use};
+use crate::formats::networks::{EdgeOptions, graph, positions, vector};
+use crate::formats::readings::{Input, Options, Reader, Rows, Shape, Step};
 use crate::formats::results;
+use crate::formats::table::Choices;
 use crate::formats::text::Lines;
 use crate::network::geometry;
 use crate::random::Sequence;
@@ -82,7 +84,7 @@ fn survives(samples: &[&str], parse: impl Fn(Lines) -> Result<()>) {
 fn configs() {
     let samples =
         [include_str!("../../../configs/fault.toml"), include_str!("../../../configs/grid.json")];
-    survives(&samples, |lines| Config::parse(&lines.into_string()?).map(drop));
+    survives(&samples, |mut lines| Config::parse(&lines.rest()?).map(drop));
 }
 
 #[test]
@@ -90,9 +92,12 @@ fn matrices() {
     let samples = [
         "%%MatrixMarket matrix coordinate real symmetric\n3 3 3\n1 1 2.5\n2 1 -1\n3 3 4\n",
         "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n",
+        "2 2 3\n1 1 4\n1 2 1\n2 2 5\n",
+        ",0,1\n0,4,1\n1,1,5\n",
     ];
     survives(&samples, |lines| {
-        matrix_market::read(lines, Expect::Square).map(|matrix| drop(matrix.to_csr()))
+        matrix::read_square(lines, &Choices::default(), Use::System, &mut Notes::default())
+            .map(|(matrix, _)| drop(matrix.to_csr()))
     });
 }
 
@@ -103,29 +108,47 @@ fn vectors() {
         "1\n2\n",
         "%%MatrixMarket matrix coordinate real general\n2 1 1\n2 1 5\n",
     ];
-    survives(&samples, |lines| vector::read(lines, 2, &mut Vec::new()).map(drop));
+    survives(&samples, |lines| {
+        vector::read(lines, 2, &Choices::default(), &mut Notes::default()).map(drop)
+    });
 }
 
 #[test]
 fn edge_lists() {
-    let options = edge_list::Options { directed: false, weighted: true, loops: true };
-    survives(&["from,to,weight\na,b,1\nb,c,2\n", "1 2 {'weight': 2}\n2 3 {}\n"], |lines| {
-        edge_list::read(lines, options, &mut Vec::new()).map(drop)
+    let options = EdgeOptions { directed: None, weighted: true, loops: true };
+    let samples = [
+        "from,to,weight\na,b,1\nb,c,2\n",
+        "1 2 {'weight': 2}\n2 3 {}\n",
+        "(0, 1) -> (1, 1)\n(1, 1) (2, é)\n",
+        ",a,b\na,0,1\nb,1,0\n",
+        "graph [ node [ id 1 label \"a&#233;\" ] node [ id 2 ] edge [ source 1 target 2 weight 3 ] ]",
+        "<graphml><graph><node id='a'/><node id='b'/><edge source='a' target='b'/></graph></graphml>",
+    ];
+    survives(&samples, |lines| {
+        graph::read(lines, options, &Choices::default(), &mut Notes::default()).map(drop)
     });
 }
 
 #[test]
 fn position_lists() {
-    survives(&["id;lat;lon\na;1,5;2\nb;3;4\n", "1 0.5 2\n2 3 4\n3 1 1\n"], |lines| {
-        let (_, layout) = positions::read(lines, &mut Vec::new())?;
-        geometry::within_radius(&layout, 1.0).and(geometry::nearest(&layout, 1)).map(drop)
-    });
+    survives(
+        &[
+            "id;lat;lon\na;1,5;2\nb;3;4\n",
+            "1 0.5 2\n2 3 4\n3 1 1\n",
+            "a,48°10'30N,3°05W\nb,S 4 5.5,7E\n",
+        ],
+        |lines| {
+            let (_, layout) =
+                positions::read(lines, &Choices::default(), None, &mut Notes::default())?;
+            geometry::within_radius(&layout, 1.0).and(geometry::nearest(&layout, 1)).map(drop)
+        },
+    );
 }
 
 #[test]
 fn results_files() {
     survives(&["name,delta,iterations,error_mean\nx,0.5,1,2\nx,0.5,2,\n"], |lines| {
-        results::read(lines, &["error_mean"], 1).map(drop)
+        results::read(lines, &["error_mean"], 1, &mut Notes::default()).map(drop)
     });
 }
 
@@ -136,14 +159,24 @@ fn readings() {
         "time,node,t,h\n2024-01-01,a,1,2\n2024-01-01,7,,3\n2024-01-02,a,4,5\n",
         "1 2\n3 4\n",
     ];
-    for skip_bad_lines in [false, true] {
-        survives(&samples, |lines| {
-            let options = Options { skip_bad_lines, live: skip_bad_lines, ..Options::default() };
-            let mut reader = Reader::new(lines, &["a".into(), "7".into()], options)?;
+    let dated = [
+        "date,time,id,field,value\n27/10/24,2:30 AM,a,t,1 °C\n27/10/24,2:00 AM,7,h,2\n",
+        "20240501T0830+02,1,2\n",
+    ];
+    for (live, step) in [(false, None), (true, None), (false, "1h".parse().ok())] {
+        let samples = if step.is_some() { &dated[..] } else { &samples };
+        survives(samples, |mut lines| {
+            let (text, options) =
+                (lines.rest()?, Options { skip_bad_lines: live, step, ..Options::default() });
+            let open = |_| Lines::new(text.as_bytes(), Path::new("file"));
+            let input = if live { Input::Live(open(0)?) } else { Input::Files(1, &open) };
+            let mut reader =
+                Reader::new(input, &["a".into(), "7".into()], options, &mut Notes::default())?;
             let (mut rows, mut step, mut text) = (Rows::default(), Step::default(), Vec::new());
-            rows.add_header(&reader, true);
+            let shape = Shape::of(&reader);
+            rows.add_header(&shape, true);
             while reader.read(&mut step)? {
-                rows.add_step(&reader, &step, &step.readings, &[]);
+                rows.add_step(&shape, &step, &step.readings, &[]);
                 rows.spell_out(&mut text);
                 assert!(text.ends_with(b"\n"));
             }

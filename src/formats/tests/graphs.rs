@@ -1,15 +1,18 @@
 use super::{as_saved, assert_refused, lines};
 use crate::error::Result;
-use crate::formats::networks::edge_list::{self, Options};
+use crate::formats::Notes;
 use crate::formats::networks::positions;
+use crate::formats::networks::{EdgeOptions, edge_list};
+use crate::formats::table::Choices;
 use crate::network::{Names, Positions};
 
 /// The nodes, then each edge as `listener<speaker:weight`.
 fn edges(bytes: impl AsRef<[u8]>, directed: bool) -> Result<String> {
     let graph = edge_list::read(
         lines(bytes.as_ref()),
-        Options { directed, weighted: true, loops: false },
-        &mut Vec::new(),
+        EdgeOptions { directed: Some(directed), weighted: true, loops: false },
+        &Choices::default(),
+        &mut Notes::default(),
     )?;
     let name = |node| graph.names.get(node);
     let edges =
@@ -18,7 +21,8 @@ fn edges(bytes: impl AsRef<[u8]>, directed: bool) -> Result<String> {
 }
 
 fn places(bytes: impl AsRef<[u8]>) -> Result<(Vec<String>, Positions)> {
-    let (names, positions) = positions::read(lines(bytes.as_ref()), &mut Vec::new())?;
+    let (names, positions) =
+        positions::read(lines(bytes.as_ref()), &Choices::default(), None, &mut Notes::default())?;
     Ok(((0..positions.points.len()).map(|node| Names::get(&names, node)).collect(), positions))
 }
 
@@ -55,6 +59,22 @@ fn edge_lists_that_trip_other_tools() {
         (",weight,to,from\n0,4,a,b", "b a b<a:4"),
         ("a a\nb c", "a b c b<c:1"),
         ("gi|1 gi|2\ngi|2 gi|3", "gi|1 gi|2 gi|3 gi|1<gi|2:1 gi|2<gi|3:1"),
+        ("1 -> 2\n2->3 0.5\n1 <- 3;", "1 2 3 1<2:1 2<3:0.5 3<1:1"),
+        ("Room 1 -> Room 2\nRoom 2 -> Hall: 4", "Room 1 Room 2 Hall Room 1<Room 2:1 Room 2<Hall:4"),
+        ("a->b,c\nc,d--e", "a->b c d--e a->b<c:1 c<d--e:1"),
+        (
+            "(0, 0) (0, 1) {}\n(0, 1) (1, 1) {'weight': 3}",
+            "(0, 0) (0, 1) (1, 1) (0, 0)<(0, 1):1 (0, 1)<(1, 1):3",
+        ),
+        ("('a', 'b')\n('b', 'c', 2)", "a b c a<b:1 b<c:2"),
+        (",sensor_a,sensor_b\n0,5,6\n1,6,7", "5 6 7 5<6:1 6<7:1"),
+        (",0,1,2\n0,5,6,0.5\n1,6,7,2", "5 6 7 5<6:0.5 6<7:2"),
+        ("\"a\" \"b\"\n\"1\" 5 6\n\"2\" 6 7", "5 6 7 5<6:1 6<7:1"),
+        ("0,x,y\n1,y,z", "x y z x<y:1 y<z:1"),
+        ("target_room,source_room\nx,y", "y x y<x:1"),
+        ("Sensor A,Sensor B\nr1,r2\nr2,r3\nr3,r1", "r1 r2 r3 r1<r2:1 r2<r3:1 r3<r1:1"),
+        ("3 4\n1 2\n2 3\n3 1\n2 1", "1 2 3 1<2:1 2<1:1 2<3:1 3<1:1"),
+        ("3\n1 2\n2 3", "1 2 3 1<2:1 2<3:1"),
         ("Room 1|Room 2|3", "Room 1 Room 2 Room 1<Room 2:3"),
     ];
     for (text, expected) in cases {
@@ -75,9 +95,9 @@ fn edge_lists_that_trip_other_tools() {
 fn a_name_split_at_its_space_is_reported() {
     let warnings = |text: &str| {
         let (options, mut found) =
-            (Options { directed: false, weighted: false, loops: false }, vec![]);
-        edge_list::read(lines(text.as_bytes()), options, &mut found).unwrap();
-        found.concat()
+            (EdgeOptions { directed: None, weighted: false, loops: false }, Notes::default());
+        edge_list::read(lines(text.as_bytes()), options, &Choices::default(), &mut found).unwrap();
+        found.warnings.concat()
     };
     assert!(warnings("Room 1 Room 2\nRoom 2 Room 3").contains("line 1: `Room` is ignored"));
     assert_eq!(warnings("Room 1,Room 2,wired\nRoom 2,Room 3,radio"), "");

@@ -1,12 +1,15 @@
 use super::{assert_refused, encodings, lines};
 use crate::error::Result;
+use crate::formats::Notes;
 use crate::formats::networks::matrix_market::{self, Expect};
 use crate::formats::networks::vector;
+use crate::formats::table::Choices;
 use crate::testing::{random, random_dominant};
 
 /// Row by row.
 fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<f64>> {
-    let matrix = matrix_market::read(lines(bytes.as_ref()), Expect::Square)?.to_csr();
+    let matrix =
+        matrix_market::read(lines(bytes.as_ref()), Expect::Square, &mut Notes::default())?.to_csr();
     Ok((0..matrix.len().pow(2)).map(|k| matrix.get(k / matrix.len(), k % matrix.len())).collect())
 }
 
@@ -97,13 +100,16 @@ fn long_files_keep_their_values_and_line_numbers() {
 fn an_export_reads_back_exactly() {
     let (system, mut bytes) = (random_dominant(&mut random(12), 9, 0.5, 0.5), Vec::new());
     matrix_market::write(&system, &mut bytes).unwrap();
-    let mut back = matrix_market::read(lines(&bytes), Expect::Square).unwrap().to_csr();
+    let mut back =
+        matrix_market::read(lines(&bytes), Expect::Square, &mut Notes::default()).unwrap().to_csr();
     assert_eq!((back.take_diagonal().as_slice(), &back), (system.diagonal(), system.links()));
 }
 
 #[test]
 fn right_hand_sides() {
-    let read = |text: &str| vector::read(lines(text.as_bytes()), 3, &mut Vec::new());
+    let read = |text: &str| {
+        vector::read(lines(text.as_bytes()), 3, &Choices::default(), &mut Notes::default())
+    };
     let forms = [
         "1.5\n-2\n0\n",
         "v\n1.5\n-2\n0",

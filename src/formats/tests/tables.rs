@@ -1,14 +1,26 @@
 use super::{as_saved, assert_refused, lines};
 use crate::error::Result;
-use crate::formats::readings::{Options, Reader, Step};
+use crate::formats::Notes;
+use crate::formats::readings::{Input, Options, Reader, Step};
 use crate::formats::results;
+use crate::formats::text::Lines;
 use crate::formats::text::number::{self, Comma};
 
 /// Each step's readings, with `-` for a gap.
 fn steps_with(bytes: impl AsRef<[u8]>, names: &[&str], options: Options) -> Result<String> {
+    steps_from(&|_| Ok(lines(bytes.as_ref())), false, names, options)
+}
+
+fn steps_from<'a>(
+    open: &'a dyn Fn(usize) -> Result<Lines<'a>>,
+    live: bool,
+    names: &[&str],
+    options: Options,
+) -> Result<String> {
+    let input = if live { Input::Live(open(0)?) } else { Input::Files(1, open) };
     let names: Vec<String> = names.iter().map(|&name| name.into()).collect();
     let (mut reader, mut step, mut steps) =
-        (Reader::new(lines(bytes.as_ref()), &names, options)?, Step::default(), Vec::new());
+        (Reader::new(input, &names, options, &mut Notes::default())?, Step::default(), Vec::new());
     while reader.read(&mut step)? {
         if !step.is_afterthought {
             steps.push(
@@ -76,13 +88,17 @@ fn short_decimals_round_as_the_standard_library_does() {
 fn results_saved_again_read_the_same() {
     for bytes in as_saved("Name,Delta,Iterations,Error_Mean\ncafé,0.5,10,inf\ncafé,1E-06,2,0.25\n")
     {
-        let table = results::read(lines(&bytes), &["error_mean", "bound"], 1).unwrap();
+        let table =
+            results::read(lines(&bytes), &["error_mean", "bound"], 1, &mut Notes::default())
+                .unwrap();
         let rows: Vec<_> =
             table.rows.iter().map(|row| (row.delta, row.iterations, row.values[0])).collect();
         assert_eq!(rows, [(1e-6, 2.0, Some(0.25)), (0.5, 10.0, Some(f64::INFINITY))]);
         assert_eq!((table.name.as_deref(), table.present), (Some("café"), vec![true, false]));
     }
-    let read = |text: &str| results::read(lines(text.as_bytes()), &["error_mean"], 1);
+    let read = |text: &str| {
+        results::read(lines(text.as_bytes()), &["error_mean"], 1, &mut Notes::default())
+    };
     assert_eq!(read("x,1,2,9,NaN,0,0,0,,,").unwrap().rows[0].values, [Some(f64::INFINITY)]);
     assert_refused(read("delta,iterations,error_mean\n1,2,3\n1,2,4"), "line 3");
     assert_refused(read("delta,iterations,error\n1,2,3"), "no column `error_mean`");
@@ -103,7 +119,7 @@ fn wide_and_long_readings_as_people_save_them() {
         .flat_map(as_saved)
         .flat_map(|bytes| [(bytes.clone(), false), (bytes, true)])
     {
-        let found = steps_with(&bytes, &["café", "b"], Options { live, ..Options::default() })
+        let found = steps_from(&|_| Ok(lines(&bytes)), live, &["café", "b"], Options::default())
             .map_err(|error| error.to_string());
         assert_eq!(found.as_deref(), Ok("1 2.5 | -3 -"), "{}", String::from_utf8_lossy(&bytes));
     }
@@ -151,11 +167,93 @@ fn readings_that_must_not_be_misread() {
         ("time,b,b\n1,2,3", "two columns"),
         ("time,café,b\n1,2,3\nTotal,2,3", "line 3"),
         ("time,node,t\nmon,café,1\ntue,café,2\nmon,b,3", "line 4: time `mon` comes back"),
-        ("time,node,t\n1,café,1\n3,café,2\n2,b,3", "line 4: time `2` is out of order"),
+        ("time,café,b\n1,2 °C,3 °C\n2,2 °C,37 °F", "line 3: column 3: `37 °F` is unlike"),
+        (
+            "time,node,t\n2024-05-01,b,1\n2024-05-02,b,1\n2024-13-45,b,1",
+            "line 4: time `2024-13-45`",
+        ),
+        ("time,node,t\n", "no readings"),
         ("time,node,t\n1,b,1\n1,b,2", "line 3: a second row"),
         ("time,node,t\n1,x,1\n", "no row (`x`) matches"),
     ];
     for (text, expected) in cases {
         assert_refused(steps(text), expected);
+    }
+}
+
+/// Each pair is in order of time, and most are not in order as text.
+#[test]
+fn times_are_read_as_times() {
+    let pairs = [
+        ["2024-05-01T10:00:00+02:00", "2024-05-01T09:30:00Z"],
+        ["2024-10-27 02:30 CEST", "2024-10-27 02:10 CET"],
+        ["2024-05-01 08:00:00.25-0330", "2024-05-01 11:30:00.5+0000"],
+        ["2024-5-9 9:05", "2024-5-10 8:00"],
+        ["31.12.2023 23:59", "01.01.2024 00:00"],
+        ["12/31/23 11:59:00 PM", "01/01/24 12:01:00 AM"],
+        ["05/25/24 11:00 AM", "05/25/24 01:00 PM"],
+        ["13/01/2024", "02/02/2024"],
+        ["9 May 2024 8:00", "10-Apr-2025 07:00"],
+        ["\"Sep 30, 2024\"", "\"Oct 1, 2024\""],
+        ["2024-05-01 23:59", "2024-05-01 24:00"],
+        ["20231231235959", "20240101000000"],
+        ["20240501T0830Z", "20240501T0831Z"],
+        ["2024043023", "2024050100"],
+        ["999999999", "1714521600.5"],
+        ["1714521600001", "1714521600002"],
+        ["1714521600000000001", "1714521600000000002"],
+        ["9", "10"],
+    ];
+    for [earlier, later] in pairs {
+        for text in [
+            format!("time,café,b\n{later},3,4\n{earlier},1,2"),
+            format!("node,time,t\ncafé,{earlier},1\ncafé,{later},3\nb,{later},4\nb,{earlier},2"),
+        ] {
+            assert_eq!(steps(&text).unwrap(), "1 2 | 3 4", "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_time_in_several_columns() {
+    let tables = [
+        "year,month,day,hour,café,b\n2024,5,2,0,3,4\n2024,5,1,23,1,2",
+        "Day,Month,Year,b,café\n1,6,2024,4,3\n2,5,2024,2,1",
+        "#YY MM DD hh mm café b\n24 05 01 10 00 3 4\n24 05 01 09 50 1 2",
+        "year,doy,hhmm,café,b\n2024,123,100,3,4\n2024,122,2330,1,2",
+        "time,date,café,b\n01:00,2024-05-02,3,4\n23:00,2024-05-01,1,2",
+        "date,hour,café,b\n20240502,1,3,4\n20240501,23,1,2",
+        "2024-05-02 00:00 3 4\n2024-05-01 01:00 1 2",
+        "2024-05-02 00:00 9 café 3\n2024-05-02 00:00 9 b 4\n2024-05-01 01:00 8 café 1\n2024-05-01 01:00 8 b 2",
+    ];
+    for text in tables {
+        assert_eq!(steps(text).unwrap(), "1 2 | 3 4", "{text}");
+    }
+}
+
+#[test]
+fn clocks_that_turn_back_keep_their_order() {
+    let stamps = ["01:30", "02:00", "02:30", "02:00", "02:30", "03:00"];
+    let row = |k: usize, node: &str| format!("2024-10-27 {},{node},{k}\n", stamps[k]);
+    let by_time: Vec<String> =
+        (0..6).flat_map(|k| ["café", "b"].map(|node| row(k, node))).collect();
+    let by_node: Vec<String> =
+        ["café", "b"].iter().flat_map(|node| (0..6).map(|k| row(k, node))).collect();
+    for mut rows in [by_time, by_node] {
+        for _ in ["oldest first", "newest first"] {
+            let text = format!("time,node,t\n{}", rows.concat());
+            assert_eq!(steps(&text).unwrap(), "0 0 | 1 1 | 2 2 | 3 3 | 4 4 | 5 5", "{text}");
+            let hourly = Options { step: "1h".parse().ok(), ..Options::default() };
+            assert_eq!(steps_with(&text, &["b"], hourly).unwrap(), "0 | 1.5 | 3.5 | 5");
+            rows.reverse();
+        }
+    }
+    let unsorted = [
+        "time,café,b\n22:00,1,1\n23:00,2,2\n00:00,3,3",
+        "hour,café,b\n22,1,1\n23,2,2\n0,3,3",
+        "x,café,b\n9,1,1\n8,2,2\n7,3,3",
+    ];
+    for text in unsorted {
+        assert_eq!(steps(text).unwrap(), "1 1 | 2 2 | 3 3", "{text}");
     }
 }

@@ -1,19 +1,53 @@
-//! Bytes to lines: gzip, UTF-8, UTF-16 and Windows-1252, and LF, CRLF or CR endings.
+//! Bytes to lines: gzip, UTF-8, UTF-16 or a named encoding, and LF, CRLF or CR endings.
 
+use std::collections::VecDeque;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 use sha2::{Digest, Sha256};
 
+use super::binary;
 use crate::error::{Error, Result, invalid};
 use crate::limits::LINE_BYTES;
+use crate::wording::quoted;
 
 type Bytes<'a> = Box<dyn Read + 'a>;
+
+/// The encoding that the user has named, if any, and the option that names it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Decoding {
+    encoding: Option<&'static Encoding>,
+    option: &'static str,
+}
+
+impl Decoding {
+    pub fn new(label: Option<&str>, option: &'static str) -> Result<Self> {
+        let find = |label: &str| {
+            // Python and Windows call code pages by other names than the web does.
+            let usual = label.to_lowercase().replace('_', "-").replace("-sig", "");
+            let usual = match usual.as_str() {
+                "cp932" => "shift_jis".into(),
+                "cp936" => "gbk".into(),
+                "cp949" => "euc-kr".into(),
+                "cp950" => "big5".into(),
+                _ => usual.replace("latin-", "latin").replace("mac-roman", "macintosh"),
+            };
+            Encoding::for_label_no_replacement(usual.as_bytes()).ok_or_else(|| {
+                let examples = "utf-8, windows-1251, latin2, shift_jis or gbk";
+                invalid!(
+                    "{option}: no encoding is called {}; give a label such as {examples}",
+                    quoted(label)
+                )
+            })
+        };
+        Ok(Self { encoding: label.map(find).transpose()?, option })
+    }
+}
 
 /// Reads only as far as the line asked for, so it also serves live streams.
 pub struct Lines<'a> {
@@ -25,7 +59,11 @@ pub struct Lines<'a> {
     end: usize,
     after_return: bool,
     number: u64,
-    put_back: Option<String>,
+    /// Lines that were read and are to come again.
+    put_back: VecDeque<String>,
+    decoding: Decoding,
+    /// The first line that was not UTF-8, and the first such word on it.
+    guessed: Option<(u64, String)>,
 }
 
 impl<'a> Lines<'a> {
@@ -35,7 +73,12 @@ impl<'a> Lines<'a> {
 
     /// `path` names the source in messages.
     pub fn new(source: impl Read + 'a, path: &Path) -> Result<Self> {
-        let source = decoded(Box::new(source)).map_err(|error| Error::reading(path, error))?;
+        Self::decoding(source, path, Decoding::default())
+    }
+
+    pub fn decoding(source: impl Read + 'a, path: &Path, decoding: Decoding) -> Result<Self> {
+        let source = decoded(Box::new(source), decoding.encoding)
+            .map_err(|error| Error::reading(path, error))?;
         let buffer = vec![0; 1 << 16];
         Ok(Self {
             source,
@@ -45,7 +88,9 @@ impl<'a> Lines<'a> {
             end: 0,
             after_return: false,
             number: 0,
-            put_back: None,
+            put_back: VecDeque::new(),
+            decoding,
+            guessed: None,
         })
     }
 
@@ -64,7 +109,8 @@ impl<'a> Lines<'a> {
 
     /// Puts the next line, without its ending, in `line`. Returns false at the end.
     pub fn read(&mut self, line: &mut String) -> Result<bool> {
-        if let Some(text) = self.put_back.take() {
+        if let Some(text) = self.put_back.pop_front() {
+            self.number += 1;
             *line = text;
             return Ok(true);
         }
@@ -75,11 +121,25 @@ impl<'a> Lines<'a> {
         let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
         let bytes = bytes.strip_suffix(b"\x1a").unwrap_or(bytes);
         match std::str::from_utf8(bytes) {
+            Ok(text)
+                if self.decoding.encoding.is_some()
+                    && text.contains(char::REPLACEMENT_CHARACTER) =>
+            {
+                let option = self.decoding.option;
+                return Err(self.error(
+                    self.number,
+                    format!("this is not in the encoding that {option} names"),
+                ));
+            }
             Ok(text) => line.push_str(text),
             Err(_) => {
                 for chunk in bytes.utf8_chunks() {
                     line.push_str(chunk.valid());
                     line.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+                }
+                if self.guessed.is_none() {
+                    let word = line.split([',', ';', '\t', ' ']).find(|word| !word.is_ascii());
+                    self.guessed = Some((self.number, quoted(word.unwrap_or(line))));
                 }
             }
         }
@@ -92,7 +152,7 @@ impl<'a> Lines<'a> {
     pub fn read_in_place<T>(&mut self, parse: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
         let unread = &self.buffer[self.start..self.end];
         let unread = unread.strip_prefix(b"\n").filter(|_| self.after_return).unwrap_or(unread);
-        let length = memchr::memchr2(b'\n', b'\r', unread).filter(|_| self.put_back.is_none())?;
+        let length = memchr::memchr2(b'\n', b'\r', unread).filter(|_| self.put_back.is_empty())?;
         let value = parse(&unread[..length])?;
         self.after_return = unread[length] == b'\r';
         self.start = self.end - unread.len() + length + 1;
@@ -100,21 +160,56 @@ impl<'a> Lines<'a> {
         Some(value)
     }
 
-    /// Makes the line just read the next one again.
-    pub fn unread(&mut self, line: String) {
-        self.put_back = Some(line);
+    /// Makes the last lines that were read come again.
+    pub fn unread(&mut self, lines: Vec<String>) {
+        self.number -= lines.len() as u64;
+        lines.into_iter().rev().for_each(|line| self.put_back.push_front(line));
+    }
+
+    /// The first lines, which stay unread.
+    pub fn head(&mut self) -> Result<Vec<String>> {
+        let (mut lines, mut line, mut bytes) = (Vec::new(), String::new(), 0);
+        while lines.len() < 300 && bytes < 1 << 20 && self.read(&mut line)? {
+            bytes += line.len();
+            lines.push(line.clone());
+        }
+        self.unread(lines.clone());
+        Ok(lines)
+    }
+
+    /// A warning, if the encoding of some line so far had to be guessed. It is given only once.
+    pub fn doubt(&mut self) -> Option<String> {
+        let (line, word) = self.guessed.clone().filter(|&(line, _)| line > 0)?;
+        self.trust();
+        let advice = match self.decoding.option {
+            "" => "save the file as UTF-8".to_owned(),
+            option => format!("name its encoding with {option}, such as windows-1251 or shift_jis"),
+        };
+        let message = format!(
+            "not UTF-8, so read as Windows-1252, which gives {word}; if that is wrong, {advice}"
+        );
+        Some(self.error(line, message).to_string())
+    }
+
+    /// Gives no more warnings of the encoding.
+    pub fn trust(&mut self) {
+        self.guessed = Some((0, String::new()));
     }
 
     /// The rest of the text, with LF endings.
-    pub fn into_string(mut self) -> Result<String> {
+    pub fn rest(&mut self) -> Result<String> {
         let (mut text, mut line) = (String::new(), String::new());
         while self.read(&mut line)? {
             text.push_str(&line);
             text.push('\n');
             if text.len() > LINE_BYTES {
-                return Err(
-                    self.error(self.number, "too long for a config; is this the right file?")
-                );
+                return Err(self.error(
+                    self.number,
+                    format!(
+                        "over the limit of {} MB for a config, GraphML or GML file",
+                        LINE_BYTES >> 20
+                    ),
+                ));
             }
         }
         Ok(text)
@@ -162,10 +257,11 @@ impl<'a> Lines<'a> {
                 other => break other.map_err(|error| Error::reading(&self.path, error))?,
             }
         };
-        if self.number == 0 && self.buffer[self.end..self.end + count.min(64)].contains(&0) {
-            let message =
-                "this is not a text file; export a workbook or an archive as CSV or plain text";
-            return Err(self.error(1, message));
+        if let Some(what) = (self.number == 0)
+            .then(|| binary::recognise(&self.buffer[..self.end + count]))
+            .flatten()
+        {
+            return Err(invalid!("{}: {what}", self.path.display()));
         }
         self.end += count;
         Ok(count > 0)
@@ -182,21 +278,28 @@ fn peek(mut source: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
     Ok((head.clone(), Box::new(Cursor::new(head).chain(source))))
 }
 
-fn decoded(source: Bytes) -> io::Result<Bytes> {
+fn decoded<'a>(source: Bytes<'a>, named: Option<&'static Encoding>) -> io::Result<Bytes<'a>> {
     let (mut head, mut source) = peek(source)?;
     if head == [0x1f, 0x8b] {
         (head, source) = peek(Box::new(MultiGzDecoder::new(source)))?;
     }
-    let encoding = match head[..] {
-        [0xff, 0xfe] | [1..=0x7f, 0] => UTF_16LE,
-        [0xfe, 0xff] | [0, 1..=0x7f] => UTF_16BE,
+    let encoding = match (&head[..], named) {
+        (_, Some(encoding)) => encoding,
+        ([0xff, 0xfe] | [1..=0x7f, 0], _) => UTF_16LE,
+        ([0xfe, 0xff] | [0, 1..=0x7f], _) => UTF_16BE,
         _ => return Ok(source),
     };
-    Ok(Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(source)))
+    Ok(Box::new(
+        DecodeReaderBytesBuilder::new().encoding(Some(encoding)).bom_override(true).build(source),
+    ))
 }
 
 /// Parses a file and returns the SHA-256 of the very bytes that were parsed.
-pub fn read_hashed<T>(path: &Path, parse: impl FnOnce(Lines) -> Result<T>) -> Result<(T, String)> {
+pub fn read_hashed<T>(
+    path: &Path,
+    decoding: Decoding,
+    parse: impl FnOnce(Lines) -> Result<T>,
+) -> Result<(T, String)> {
     struct Hashing(File, Sha256);
     impl Read for Hashing {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -204,6 +307,6 @@ pub fn read_hashed<T>(path: &Path, parse: impl FnOnce(Lines) -> Result<T>) -> Re
         }
     }
     let mut source = Hashing(open(path)?, Sha256::new());
-    let value = parse(Lines::new(&mut source, path)?)?;
+    let value = parse(Lines::decoding(&mut source, path, decoding)?)?;
     Ok((value, source.1.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
 }

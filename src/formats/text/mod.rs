@@ -1,6 +1,7 @@
 //! Bytes to lines, and numbers as people write them.
 
+mod binary;
 mod lines;
 pub mod number;
 
-pub use lines::{Lines, open, read_hashed};
+pub use lines::{Decoding, Lines, open, read_hashed};

@@ -111,6 +111,26 @@ pub fn is_number(text: &str) -> bool {
     parse_finite(text, Comma::Likely).is_ok()
 }
 
+/// A whole number that is not negative, however it is spelt.
+pub fn whole(text: &str) -> Option<u64> {
+    let value = parse_finite(text, Comma::Unknown).ok()?;
+    (value.fract() == 0.0 && (0.0..9e15).contains(&value)).then_some(value as u64)
+}
+
+/// The two parts of a cell such as `21.5 °C` or `40%`.
+pub fn split_unit(text: &str) -> Option<(&str, &str)> {
+    let digits = text
+        .trim_end_matches(|c: char| c.is_alphabetic() || "°º%‰/²³·℃℉ \u{a0}\u{202f}".contains(c));
+    // As in µg/m3.
+    let digits = match text.strip_suffix(['2', '3']).filter(|rest| rest.ends_with("/m")) {
+        Some(rest) => split_unit(rest)?.0,
+        None => digits,
+    };
+    let unit = text[digits.len()..].trim();
+    let is_clock = unit.eq_ignore_ascii_case("am") || unit.eq_ignore_ascii_case("pm");
+    ((1..=12).contains(&unit.len()) && !is_clock && is_number(digits)).then_some((digits, unit))
+}
+
 /// Whether `text` begins as a spreadsheet's `#N/A` or `#DIV/0!` does, and so is no comment.
 pub fn is_error_cell(text: &str) -> bool {
     ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"]

@@ -1,0 +1,70 @@
+//! The options that say how to read a table of readings.
+
+use std::ops::RangeInclusive;
+
+use crate::formats::readings::{Options, Span, TimeFormat};
+use crate::formats::table::Column;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading the tables (a column is a name, or a number from 1)")]
+pub struct ReadingsArgs {
+    /// Average each node's readings into steps of this length, such as 30s, 15min or 1h
+    #[arg(long, value_name = "LENGTH")]
+    step: Option<Span>,
+    /// Markers of a gap, besides empty, NA, NaN and null; separated by commas, or repeated
+    #[arg(long, value_name = "MARKER", value_delimiter = ',', allow_hyphen_values = true)]
+    missing: Vec<String>,
+    /// Take readings outside this range as gaps
+    #[arg(long, value_name = "LOW,HIGH", default_value = "-1e15,1e15", allow_hyphen_values = true, value_parser = range)]
+    pub valid: RangeInclusive<f64>,
+    /// Skip and count lines that cannot be read, rather than stop
+    #[arg(long)]
+    skip_bad_lines: bool,
+    /// Whether the table has a header [default: tell from its first lines]
+    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    header: Option<bool>,
+    /// The time, or its parts from the largest to the smallest
+    #[arg(long, alias = "time-columns", value_name = "C[,C…]", value_delimiter = ',')]
+    time_column: Vec<Column>,
+    /// ymd, dmy, mdy, ordinal, clock, epoch-s, epoch-ms, epoch-us, epoch-ns, excel or number; or
+    /// label, to run the rows in the file's order
+    #[arg(long, value_name = "FORMAT")]
+    time_format: Option<TimeFormat>,
+    /// The nodes' names, in a long table
+    #[arg(long, value_name = "C")]
+    node_column: Option<Column>,
+    /// The readings; all other columns are passed through
+    #[arg(long, alias = "value-column", value_name = "C[,C…]", value_delimiter = ',')]
+    value_columns: Vec<Column>,
+    /// The column that says which quantity a row is of
+    #[arg(long, value_name = "C")]
+    quantity_column: Option<Column>,
+    /// The readings' encoding, such as windows-1251 [default: UTF-8 or UTF-16]
+    #[arg(long, value_name = "LABEL")]
+    pub encoding: Option<String>,
+}
+
+impl ReadingsArgs {
+    pub fn options(&self) -> Options {
+        Options {
+            missing: self.missing.clone(),
+            valid: Some(self.valid.clone()),
+            header: self.header,
+            time_columns: self.time_column.clone(),
+            node_column: self.node_column.clone(),
+            value_columns: self.value_columns.clone(),
+            quantity_column: self.quantity_column.clone(),
+            time_format: self.time_format,
+            step: self.step,
+            skip_bad_lines: self.skip_bad_lines,
+        }
+    }
+}
+
+fn range(text: &str) -> std::result::Result<RangeInclusive<f64>, &'static str> {
+    let ends = text
+        .split_once(',')
+        .and_then(|(low, high)| Some(low.trim().parse().ok()?..=high.trim().parse().ok()?));
+    ends.filter(|range| !range.is_empty())
+        .ok_or("give two numbers, the lower first, such as -40,85")
+}

@@ -1,0 +1,229 @@
+//! Settles which line heads an edge list, and which columns hold the ends and the weight.
+
+use std::collections::HashSet;
+
+use crate::formats::table::{
+    Choices, Column, Layout, MOST_TITLES, Problem, Record, Role, Sample, heading,
+};
+use crate::formats::text::number::{is_number, whole};
+use crate::wording::quoted;
+
+const ENDS: [[&str; 2]; 16] = [
+    ["source", "target"],
+    ["source", "destination"],
+    ["source", "dest"],
+    ["from", "to"],
+    ["src", "dst"],
+    ["src", "dest"],
+    ["i", "j"],
+    ["u", "v"],
+    ["node1", "node2"],
+    ["nodea", "nodeb"],
+    ["id1", "id2"],
+    ["fromnode", "tonode"],
+    ["fromid", "toid"],
+    ["fromnodeid", "tonodeid"],
+    ["sourceid", "targetid"],
+    ["sender", "receiver"],
+];
+const WEIGHTS: [&str; 5] = ["weight", "w", "value", "strength", "cost"];
+
+/// Words that show a line to be a header, beyond those pairs.
+const HEADINGS: [&str; 16] = [
+    "source",
+    "target",
+    "from",
+    "to",
+    "src",
+    "dst",
+    "origin",
+    "destination",
+    "start",
+    "end",
+    "parent",
+    "child",
+    "id",
+    "tx",
+    "rx",
+    "neighbor",
+];
+pub const ROLES: [Role; 3] = [Role::Source, Role::Target, Role::Weight];
+
+pub fn layout(sample: &Sample, choices: &Choices) -> Result<Layout, Problem> {
+    let (records, mut layout) = (&sample.records, sample.layout());
+    let known = known_header(records).filter(|_| choices.header != Some(false));
+    let header = match choices.named_header(sample.commented.iter().chain(records)) {
+        named @ Some(_) => named,
+        None if known.is_some() => known,
+        None if choices.header == Some(true) => records.iter().find(|record| record.width() > 1),
+        None if choices.header == Some(false) => None,
+        None => unknown_header(sample, &mut layout),
+    };
+    if let Some(header) = header {
+        layout = layout.with_header(header);
+    }
+    let body = sample.body(&layout);
+    let counts_rows =
+        (0..=1).any(|first| body.iter().zip(first..).all(|(row, k)| whole(row.get(0)) == Some(k)));
+    // R heads a table with one word fewer if its rows have names.
+    let named_rows = counts_rows && body.len() > 1 && body[0].get(0) == "1" && !is_path(body);
+    let is_short = |header: &Record| body.iter().all(|row| row.width() == header.width() + 1);
+    let ends_alike =
+        body.iter().all(|row| whole(row.get(1)).is_some() == whole(row.get(2)).is_some());
+    let shift = usize::from(named_rows && ends_alike && header.is_some_and(is_short));
+    let columns: Vec<usize> = if !choices.columns.is_empty() {
+        if !(2..=3).contains(&choices.columns.len()) {
+            return Err((
+                0,
+                "topology.columns must be the source, the target and, if there is one, the weight"
+                    .into(),
+            ));
+        }
+        let width = records.iter().map(Record::len).max().unwrap_or(0);
+        let found = Column::find_all(&choices.columns, header, width, "topology.columns")
+            .map_err(|problem| (0, problem))?;
+        found
+            .into_iter()
+            .zip(&choices.columns)
+            .map(|(at, column)| at + if column.is_name() { shift } else { 0 })
+            .collect()
+    } else if let Some(header) = header {
+        let numbers_edges = counts_rows
+            && ["id", "edge", "edgeid", "link", "linkid"]
+                .contains(&heading(header.get(0)).as_str());
+        let first = usize::from(header.width() > 2 && (is_index(header.get(0)) || numbers_edges));
+        let (from, to) = ends(header).unwrap_or((first, first + 1));
+        let weight = header.column(&WEIGHTS).or_else(|| header.column_with_word(&["weight"]));
+        let weight = weight.filter(|at| ![from, to].contains(at)).unwrap_or(from.max(to) + 1);
+        vec![from + shift, to + shift, weight + shift]
+    } else {
+        let named = |column: usize| {
+            body.iter().all(|row| {
+                !is_number(row.get(column))
+                    && !row.get(column).starts_with('{')
+                    && !row.get(column).is_empty()
+            })
+        };
+        let index = counts_rows && body.len() > 1 && named(1) && named(2);
+        if counts_rows
+            && body.len() > 2
+            && !index
+            && !is_path(body)
+            && body.iter().all(|row| whole(row.get(2)).is_some())
+        {
+            let doubt = "column 1 counts the rows: it is taken as the source, but may be an index; if so, set topology.columns = [2, 3]";
+            layout.doubts.push((0, doubt.into()));
+        }
+        (usize::from(index)..).take(3).collect()
+    };
+    Ok(layout.with(columns.into_iter().zip(ROLES)))
+}
+
+/// Whether each row joins a node to the next, as on a path or a ring.
+fn is_path(body: &[Record]) -> bool {
+    body.windows(2).all(|pair| pair[0].get(1) == pair[1].get(0))
+}
+
+/// The heading that pandas or R puts over row numbers.
+pub fn is_index(field: &str) -> bool {
+    ["", "index", "idx", "row", "no", "unnamed0"].contains(&heading(field).as_str())
+}
+
+fn ends(header: &Record) -> Option<(usize, usize)> {
+    let exactly =
+        ENDS.iter().find_map(|[from, to]| header.column(&[from]).zip(header.column(&[to])));
+    let worded = |[from, to]: &[&str; 2]| {
+        header.column_with_word(&[from]).zip(header.column_with_word(&[to]))
+    };
+    exactly.or_else(|| ENDS[..6].iter().find_map(worded).filter(|(from, to)| from != to))
+}
+
+/// Whether the name in a column of record `at` is an end of a later edge.
+fn recurs(records: &[Record], at: usize, column: usize) -> bool {
+    let name = records[at].get(column);
+    records[at + 1..].iter().any(|later| later.get(0) == name || later.get(1) == name)
+}
+
+fn known_header(records: &[Record]) -> Option<&Record> {
+    let heads = |&(at, record): &(usize, &Record)| {
+        let Some((from, to)) = ends(record).filter(|_| record.number_count() == 0) else {
+            return false;
+        };
+        // `i j` and `u v` may be an edge among nodes named by letters.
+        let lettered = |other: &Record| other.get(0).len() == 1 && !is_number(other.get(0));
+        let letters = heading(record.get(from)).len() == 1
+            && (at > 0 || records.get(1).is_some_and(lettered));
+        let is_edge = |above: usize| {
+            records[above].width() > 1 && (recurs(records, above, 0) || recurs(records, above, 1))
+        };
+        let doubtful =
+            letters || (0..at).any(is_edge) || recurs(records, at, from) || recurs(records, at, to);
+        record.column(&WEIGHTS).is_some() || !doubtful
+    };
+    records.iter().enumerate().take(MOST_TITLES).find(heads).map(|(_, record)| record)
+}
+
+/// `r12` and `r7` have one shape, and `Sensor A` another.
+fn shape(name: &str) -> String {
+    let mut classes: Vec<char> = name
+        .chars()
+        .map(|c| {
+            if c.is_numeric() {
+                '9'
+            } else if c.is_alphabetic() {
+                'a'
+            } else {
+                c
+            }
+        })
+        .collect();
+    classes.dedup();
+    classes.into_iter().collect()
+}
+
+/// A leading line is no edge if it is unlike the rest and names no node. The last such line is the
+/// header if it is as wide as they are, and the others are skipped as titles.
+fn unknown_header<'a>(sample: &'a Sample, layout: &mut Layout) -> Option<&'a Record> {
+    let records = &sample.records;
+    let body = &records[records.len() / 2..];
+    let all_numbered = body.iter().all(|row| is_number(row.get(0)) && is_number(row.get(1)));
+    let all_weighted = body.iter().all(|row| is_number(row.get(2)));
+    let (widest, mut header) = (body.iter().map(Record::width).max().unwrap_or(0), None);
+    for (at, record) in sample.leading().iter().enumerate() {
+        let (first, rest) = (record.get(0), &records[at + 1..]);
+        let shapes: HashSet<String> =
+            rest.iter().flat_map(|row| [0, 1].map(|end| shape(row.get(end)))).collect();
+        let wordy = !is_number(record.get(2)) && !record.get(2).starts_with(['{', '#']);
+        let sure = record.width() < 2
+            || (first.is_empty() && record.width() > 2)
+            || (all_numbered && !is_number(first))
+            || (wordy && record.width() > 2 && (all_weighted || record.width() > widest))
+            || (is_index(first) && record.width() > 2 && record.number_count() == 0);
+        let telling = record.column_with_word(&HEADINGS).is_some()
+            || (rest.len() > 2
+                && shapes.len() <= 2
+                && [0, 1].iter().all(|&end| !shapes.contains(&shape(record.get(end)))));
+        let is_node =
+            |column: usize| recurs(records, at, column) && !first.is_empty() && !is_number(first);
+        if !(sure || telling && header.is_none())
+            || (is_number(first) && record.width() > 1)
+            || is_node(0)
+            || is_node(1)
+        {
+            break;
+        }
+        let heads = record.width() > 1
+            && (widest.saturating_sub(1)..=widest).contains(&record.width())
+            && (record.number_count() == 0 || first.is_empty());
+        header = heads.then_some(record);
+        layout.skip_title(record, !heads && (!all_numbered || record.number_count() > 0));
+        if heads && !sure {
+            let text = quoted(&record.fields().collect::<Vec<_>>().join(" "));
+            let doubt = format!(
+                "{text} is taken as the header, but may be an edge; set topology.header = true or false"
+            );
+            layout.doubts.push((record.line, doubt));
+        }
+    }
+    header
+}

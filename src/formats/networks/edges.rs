@@ -1,0 +1,164 @@
+//! Gathers named nodes and edges into a graph, whatever format they came in.
+
+use std::collections::HashMap;
+
+use crate::formats::table::{Problem, names};
+use crate::limits;
+use crate::network::{Csr, Entry, Graph, Names};
+use crate::wording::{count, quoted};
+
+/// Weights are read only if `weighted`, and are otherwise 1. `loops` keeps edges from a node to itself.
+#[derive(Clone, Copy, Debug)]
+pub struct EdgeOptions {
+    /// `None` to go by the file, and where that does not tell, undirected.
+    pub directed: Option<bool>,
+    pub weighted: bool,
+    pub loops: bool,
+}
+
+pub struct Edges {
+    options: EdgeOptions,
+    /// Numbered as they first appear.
+    nodes: HashMap<String, u32>,
+    edges: Vec<Entry>,
+    lines: Vec<u64>,
+    /// The first line with an edge that lacks a weight.
+    unweighted: Option<u64>,
+}
+
+/// A graph, its size in words, and what is in doubt about it.
+pub type Built = (Graph, String, Vec<Problem>);
+
+impl Edges {
+    pub fn new(options: EdgeOptions) -> Self {
+        Self {
+            options,
+            nodes: HashMap::new(),
+            edges: Vec::new(),
+            lines: Vec::new(),
+            unweighted: None,
+        }
+    }
+
+    /// The node's number. It is added if it is new.
+    pub fn node(&mut self, name: &str) -> u32 {
+        let (name, next) = (names::plain(name), self.nodes.len() as u32);
+        match self.nodes.get(name.as_ref()) {
+            Some(&number) => number,
+            None => *self.nodes.entry(name.into_owned()).or_insert(next),
+        }
+    }
+
+    pub fn has_node(&self, name: &str) -> bool {
+        self.nodes.contains_key(names::plain(name).as_ref())
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Whether an edge touches the node that appeared `node`-th, besides the very first edge.
+    pub fn recurs(&self, node: u32) -> bool {
+        self.edges.iter().skip(1).any(|&(i, j, _)| i == node || j == node)
+    }
+
+    /// `weight` is called only if the weight is needed.
+    pub fn add(
+        &mut self,
+        line: u64,
+        [i, j]: [u32; 2],
+        weight: impl FnOnce() -> Result<Option<f64>, String>,
+    ) -> Result<(), Problem> {
+        limits::check_size(self.nodes.len() as f64, self.edges.len() as f64)
+            .map_err(|error| (line, error.to_string()))?;
+        if i != j || self.options.loops {
+            let weight = if self.options.weighted {
+                weight().map_err(|problem| (line, problem))?
+            } else {
+                Some(1.0)
+            };
+            self.unweighted = self.unweighted.or(weight.is_none().then_some(line));
+            self.edges.push((i, j, weight.unwrap_or(1.0)));
+            self.lines.push(line);
+        }
+        Ok(())
+    }
+
+    /// `directed` is what the file says, or false.
+    pub fn build(mut self, directed: bool) -> Result<Built, Problem> {
+        let (directed, mut doubts) = (self.options.directed.unwrap_or(directed), Vec::new());
+        if self.nodes.is_empty() {
+            return Err((0, "no nodes or edges; write one edge a line, as `i j [weight]`".into()));
+        }
+        if self.options.weighted {
+            self.check_repeats(directed)?;
+        }
+        doubts.extend(
+            self.unweighted.map(|line| {
+                (line, "this edge has no weight; it, and any like it, weighs 1".into())
+            }),
+        );
+        let (names, place) = in_order(self.nodes);
+        if let Some([one, other]) = names::lookalikes(&names).map(|pair| pair.map(quoted)) {
+            doubts.push((
+                0,
+                format!(
+                    "{one} and {other} are taken as two nodes; spell them alike if they are one"
+                ),
+            ));
+        }
+        self.edges
+            .iter_mut()
+            .for_each(|(i, j, _)| (*i, *j) = (place[*i as usize], place[*j as usize]));
+        let listed = self.edges.len();
+        if !directed {
+            self.edges.extend_from_within(..);
+            self.edges[listed..].iter_mut().for_each(|(i, j, _)| std::mem::swap(i, j));
+        }
+        let adjacency = Csr::from_entries(names.len(), &self.edges, |first, _| first);
+        let size = format!(
+            "{}, {}",
+            count(names.len(), "node"),
+            count(listed, if directed { "directed edge" } else { "undirected edge" })
+        );
+        Ok((Graph { adjacency, names: Names::Given(names), positions: None }, size, doubts))
+    }
+
+    /// A repeated edge counts once, so its weights must agree.
+    fn check_repeats(&self, directed: bool) -> Result<(), Problem> {
+        let Self { edges, lines, .. } = self;
+        let ends = |edge: usize| match edges[edge] {
+            (i, j, _) if directed => (i, j),
+            (i, j, _) => (i.min(j), i.max(j)),
+        };
+        let mut order: Vec<usize> = (0..edges.len()).collect();
+        order.sort_by_key(|&edge| ends(edge));
+        let clash = order
+            .windows(2)
+            .find(|pair| ends(pair[0]) == ends(pair[1]) && edges[pair[0]].2 != edges[pair[1]].2);
+        let Some(&[first, second]) = clash else { return Ok(()) };
+        let hint = if edges[first].0 == edges[second].0 {
+            ""
+        } else {
+            ", or set topology.directed = true"
+        };
+        let (was, now) = (edges[first].2, edges[second].2);
+        let message = format!(
+            "this edge has weight {now} here but {was} on line {}; keep one{hint}",
+            lines[first]
+        );
+        Err((lines[second], message))
+    }
+}
+
+/// The names in their final order, ascending if all are integers, and each number's place.
+fn in_order(nodes: HashMap<String, u32>) -> (Vec<String>, Vec<u32>) {
+    let mut nodes: Vec<(String, u32)> = nodes.into_iter().collect();
+    let integers = nodes.iter().all(|(name, _)| name.parse::<i128>().is_ok());
+    nodes.sort_by_cached_key(|(name, number)| {
+        (name.parse::<i128>().ok().filter(|_| integers), *number)
+    });
+    let mut place = vec![0; nodes.len()];
+    (0..).zip(&nodes).for_each(|(k, (_, number))| place[*number as usize] = k);
+    (nodes.into_iter().map(|(name, _)| name).collect(), place)
+}

@@ -1,0 +1,77 @@
+//! A graph in any format that we read, told by its content.
+
+use super::edges::{Built, EdgeOptions, Edges};
+use super::foreign::{self, Format};
+use super::{edge_list, gml, graphml, matrix, matrix_layout};
+use crate::error::{Result, invalid};
+use crate::formats::notes::Notes;
+use crate::formats::table::{Choices, Problem};
+use crate::formats::text::Lines;
+use crate::network::{Csr, Graph};
+
+pub fn read(
+    mut lines: Lines,
+    options: EdgeOptions,
+    choices: &Choices,
+    notes: &mut Notes,
+) -> Result<Graph> {
+    let path = lines.path().to_owned();
+    let format = foreign::recognise(&mut lines)?;
+    let (name, built) = match format {
+        Format::GraphMl => ("GraphML", graphml::read(&lines.rest()?, Edges::new(options))),
+        Format::Gml => ("GML", gml::read(&lines.rest()?, Edges::new(options))),
+        Format::Table
+            if !choices.columns.is_empty() || !matrix_layout::is_adjacency(&mut lines)? =>
+        {
+            return edge_list::read_table(lines, options, choices, notes);
+        }
+        _ => return adjacency(lines, options, choices, notes),
+    };
+    let place = |(line, message): Problem| match line {
+        0 => invalid!("{}: {message}", path.display()),
+        line => lines.error(line, message),
+    };
+    let (graph, size, doubts): Built = built.map_err(place)?;
+    notes.warnings.extend(doubts.into_iter().map(|doubt| place(doubt).to_string()));
+    notes.warnings.extend(lines.doubt());
+    notes.layouts.push(format!("{}: {size}; {name}", path.display()));
+    Ok(graph)
+}
+
+/// Entry (i, j) is the weight with which i listens to j.
+fn adjacency(
+    lines: Lines,
+    options: EdgeOptions,
+    choices: &Choices,
+    notes: &mut Notes,
+) -> Result<Graph> {
+    let path = lines.path().to_owned();
+    let (matrix, names) = matrix::read_square(lines, choices, matrix::Use::Adjacency, notes)?;
+    let mut adjacency = matrix.to_csr();
+    let symmetric = adjacency.entries().all(|(i, j, _)| adjacency.get(j, i) != 0.0);
+    if options.directed == Some(false) {
+        let clash = adjacency
+            .entries()
+            .find(|&(i, j, weight)| ![0.0, weight].contains(&adjacency.get(j, i)));
+        if let Some((i, j, _)) = clash.filter(|_| options.weighted) {
+            let [i, j] = [i, j].map(|node| names.get(node));
+            return Err(invalid!(
+                "{}: the two directions between {i} and {j} have different weights; set topology.directed = true",
+                path.display()
+            ));
+        }
+        let both = adjacency
+            .entries()
+            .flat_map(|(i, j, w)| [(i as u32, j as u32, w), (j as u32, i as u32, w)]);
+        adjacency = Csr::from_entries(adjacency.len(), &both.collect::<Vec<_>>(), |first, _| first);
+    } else if !symmetric && options.directed.is_none() {
+        notes.warnings.push(format!(
+            "{}: the matrix is not symmetric, so each row is taken to listen to its columns; if edges go both ways, set topology.directed = false",
+            path.display()
+        ));
+    }
+    if !options.weighted {
+        adjacency = adjacency.mapped(|_, _, _| 1.0);
+    }
+    Ok(Graph { adjacency, names, positions: None })
+}

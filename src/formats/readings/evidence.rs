@@ -1,0 +1,183 @@
+//! What the headings and the first rows of a table say of each column.
+
+use super::clock::TimeFormat;
+use super::options::Options;
+use super::stamps::{self, Order};
+use crate::formats::table::names::Directory;
+use crate::formats::table::{Record, heading, words};
+use crate::formats::text::number::{self, Comma, is_number};
+
+pub const TIMES: [&str; 10] =
+    ["time", "timestamp", "datetime", "date", "t", "ts", "step", "round", "epoch", "hour"];
+pub const TIME_WORDS: [&str; 12] = [
+    "time",
+    "timestamp",
+    "datetime",
+    "date",
+    "datum",
+    "zeit",
+    "fecha",
+    "day",
+    "seconds",
+    "millis",
+    "elapsed",
+    "step",
+];
+pub const NODES: [&str; 11] = [
+    "node",
+    "nodeid",
+    "sensor",
+    "sensorid",
+    "station",
+    "stationid",
+    "mote",
+    "moteid",
+    "device",
+    "deviceid",
+    "id",
+];
+pub const NODE_WORDS: [&str; 13] = [
+    "node", "sensor", "station", "stations", "sta", "stn", "mote", "device", "id", "site",
+    "entity", "location", "name",
+];
+pub const PARAMETERS: [&str; 9] = [
+    "parameter",
+    "variable",
+    "quantity",
+    "metric",
+    "field",
+    "element",
+    "datatype",
+    "param",
+    "parametername",
+];
+/// The parts of a date, largest first. NDBC heads both months and minutes `mm`.
+pub const DATE_PARTS: [&[&str]; 6] = [
+    &["year", "yr", "yyyy", "yy", "jahr", "annee"],
+    &["month", "mo", "mon", "mm", "monat", "mois"],
+    &["day", "dy", "dd", "tag", "jour"],
+    &["hour", "hr", "hh", "hhmm", "hrmn", "stunde", "heure"],
+    &["minute", "min", "mi", "mn", "mm"],
+    &["second", "sec", "ss"],
+];
+pub const DAY_OF_YEAR: [&str; 4] = ["doy", "dayofyear", "jday", "julianday"];
+/// Words in the headings of numbers that nobody measured.
+const BOOKKEEPING: [&str; 33] = [
+    "latitude",
+    "lat",
+    "longitude",
+    "lon",
+    "lng",
+    "long",
+    "easting",
+    "northing",
+    "altitude",
+    "alt",
+    "elevation",
+    "elev",
+    "flag",
+    "flags",
+    "qc",
+    "qn",
+    "qa",
+    "status",
+    "code",
+    "attributes",
+    "id",
+    "index",
+    "unnamed",
+    "record",
+    "recno",
+    "epoch",
+    "seq",
+    "sequence",
+    "counter",
+    "serial",
+    "timestamp",
+    "year",
+    "doy",
+];
+const BOOKKEEPING_HEADINGS: [&str; 13] = [
+    "", "no", "nr", "row", "month", "day", "hour", "minute", "second", "quality", "step", "round",
+    "time",
+];
+
+pub fn has_word(field: &str, wanted: &[&str]) -> bool {
+    words(field).iter().any(|word| wanted.contains(&word.as_str()))
+}
+
+pub fn is_bookkeeping(field: &str) -> bool {
+    has_word(field, &BOOKKEEPING) || BOOKKEEPING_HEADINGS.contains(&heading(field).as_str())
+}
+
+/// What most of a column's cells are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Content {
+    /// With a time of day, or without.
+    Date {
+        timed: bool,
+    },
+    TimeOfDay,
+    /// Numbers that are compact dates, or large enough to count from 1970.
+    DatedNumbers {
+        timed: bool,
+    },
+    /// Numbers, gaps, or nothing yet.
+    Readings,
+    Text,
+}
+
+/// A date or a time of day, and not just a number.
+pub fn stamp_in(field: &str) -> Option<Content> {
+    if !field.contains(|c: char| c.is_ascii_digit()) || is_number(field) {
+        return None;
+    }
+    let dated = [Order::YearFirst, Order::DayFirst, Order::MonthFirst]
+        .into_iter()
+        .find_map(|order| stamps::parse(field, order));
+    let date = dated.map(|stamp| Content::Date { timed: stamp.has_time });
+    date.or_else(|| stamps::parse(field, Order::NoDate).map(|_| Content::TimeOfDay))
+}
+
+/// What a table is judged with.
+pub struct Judge<'a> {
+    pub names: &'a [String],
+    pub directory: &'a Directory,
+    pub options: &'a Options,
+    /// The node that the file is named after, if any.
+    pub own_node: Option<usize>,
+}
+
+impl Judge<'_> {
+    pub fn is_reading(&self, field: &str) -> bool {
+        self.options.is_gap(field)
+            || number::parse(field, Comma::Likely).is_ok()
+            || number::split_unit(field).is_some()
+    }
+
+    pub fn is_node(&self, field: &str) -> bool {
+        self.directory.find(field).is_some()
+    }
+
+    pub fn content(&self, rows: &[Record], column: usize) -> Content {
+        let cells: Vec<String> = rows
+            .iter()
+            .map(|row| row.get(column))
+            .filter(|cell| !self.options.is_gap(cell))
+            .map(str::to_owned)
+            .collect();
+        let stamps: Vec<Content> = cells.iter().filter_map(|cell| stamp_in(cell)).collect();
+        if 2 * stamps.len() > cells.len() {
+            let timed = Content::Date { timed: true };
+            return if stamps.contains(&timed) { timed } else { stamps[0] };
+        }
+        if !cells.is_empty() && !cells.iter().any(|cell| self.is_reading(cell)) {
+            return Content::Text;
+        }
+        match TimeFormat::candidates(&cells).first().filter(|_| !cells.is_empty()) {
+            Some(TimeFormat::Calendar(_)) => Content::DatedNumbers { timed: cells[0].len() > 8 },
+            Some(TimeFormat::Epoch(_)) => Content::DatedNumbers { timed: true },
+            _ => Content::Readings,
+        }
+    }
+}

@@ -1,0 +1,247 @@
+//! Tells titles, the header, rows of units and rows of readings apart.
+
+use std::collections::HashSet;
+
+use super::evidence::{DATE_PARTS, Judge, NODES, TIME_WORDS, TIMES, stamp_in};
+use crate::formats::table::{Layout, Problem, Record, Sample, heading};
+use crate::formats::text::number::{self, is_number, whole};
+
+/// The most rows of units and the like between a header and its data.
+const MOST_UNIT_ROWS: usize = 4;
+
+/// A table's header, if it has one, and a layout that skips to its data.
+pub type Start<'s> = (Option<&'s Record>, Layout);
+
+impl Judge<'_> {
+    /// `None` if more lines are needed.
+    pub fn start<'s>(&self, sample: &'s Sample) -> Result<Option<Start<'s>>, Problem> {
+        let (records, mut layout) = (&sample.records[..], sample.layout());
+        let known = (0..records.len()).find(|&at| self.is_header(records, at));
+        let usual = records.last().map_or(0, Record::len);
+        // A preamble may hold a little table of its own.
+        let is_data = |&at: &usize| {
+            self.is_data(&records[at])
+                && (records[at].len() == usual || !self.is_headed_later(records, at))
+        };
+        let data =
+            (0..records.len()).find(is_data).filter(|&data| known.is_none_or(|known| data < known));
+        let header = match (data, known) {
+            (None, Some(known)) => Some(&records[known]),
+            (Some(_), _) if self.options.header == Some(false) => None,
+            (Some(data), _) => match self.unknown_header(sample, data) {
+                Some(header) => Some(header),
+                None if self.options.header == Some(true) => Some(&records[data]),
+                None if records.len() == data + 1
+                    && !sample.complete
+                    && counts_up(&records[data]) =>
+                {
+                    return Ok(None);
+                }
+                None => self.numbered_header(&records[data..], &mut layout)?,
+            },
+            _ if !sample.complete => return Ok(None),
+            _ => {
+                return Err(match records.last() {
+                    Some(last) => (
+                        last.line,
+                        "found no readings up to here, and no header that names a node".into(),
+                    ),
+                    None => (1, "no readings; give a row for each time step".into()),
+                });
+            }
+        };
+        let Some(header) = header else {
+            layout.preamble_end = data.map_or(0, |data| records[data].line - 1);
+            return Ok(Some((None, layout)));
+        };
+        layout = layout.with_header(header);
+        let units = sample
+            .body(&layout)
+            .iter()
+            .take(MOST_UNIT_ROWS)
+            .take_while(|row| self.is_units(header, row));
+        layout.preamble_end = units.last().map_or(header.line, |last| last.line);
+        Ok((sample.complete || !sample.body(&layout).is_empty()).then_some((Some(header), layout)))
+    }
+
+    fn is_headed_later(&self, records: &[Record], at: usize) -> bool {
+        let usual = records.last().map_or(0, Record::len);
+        let heads = |record: &Record| {
+            record.len() == usual
+                && record.number_count() == 0
+                && record.column_with_word(&TIME_WORDS).is_some()
+        };
+        self.options.header != Some(false)
+            && (at + 1..records.len()).any(|later| {
+                heads(&records[later])
+                    || (records[later].number_count() == 0 && self.is_header(records, later))
+            })
+    }
+
+    /// Among the lines above the data that are as wide as it, the first that speaks of time, or else the last.
+    fn unknown_header<'s>(&self, sample: &'s Sample, data: usize) -> Option<&'s Record> {
+        let (above, length) = (
+            &sample.records[data.saturating_sub(MOST_UNIT_ROWS + 1)..data],
+            sample.records[data].len(),
+        );
+        let mut fitting = above.iter().filter(|row| row.len() == length && row.width() > 1);
+        let timed = |row: &&Record| {
+            row.column(&TIMES)
+                .or(row.column(DATE_PARTS[0]))
+                .or(row.column_with_word(&TIME_WORDS))
+                .is_some()
+                && row.number_count() == 0
+        };
+        let commented = sample.commented.as_ref().filter(|row| {
+            data == 0
+                && row.len() == length
+                && (self.is_header(std::slice::from_ref(row), 0) || timed(row))
+        });
+        let last =
+            fitting.clone().next_back().filter(|row| row.line == above[above.len() - 1].line);
+        fitting.find(timed).or(last).or(commented)
+    }
+
+    /// A first row of numbers that name no nodes of ours may still be a header.
+    fn numbered_header<'s>(
+        &self,
+        rows: &'s [Record],
+        layout: &mut Layout,
+    ) -> Result<Option<&'s Record>, Problem> {
+        let (first, rest) = (&rows[0], &rows[1..]);
+        let numbers: Option<HashSet<u64>> =
+            first.fields().skip(usize::from(!is_number(first.get(0)))).map(whole).collect();
+        let distinct =
+            numbers.is_some_and(|numbers| numbers.len() > 1 && numbers.len() + 1 >= first.width());
+        if !distinct
+            || rest.is_empty()
+            || first.fields().any(|field| field.contains('.') || stamp_in(field).is_some())
+        {
+            return Ok(None);
+        }
+        let stamped = |row: &Record| row.get(0).contains(|c: char| c.is_ascii_digit());
+        if !stamped(first)
+            && rest.iter().all(stamped)
+            && (stamp_in(rest[0].get(0)).is_some()
+                || !self.options.is_gap(first.get(0))
+                || first.width() > self.names.len())
+        {
+            return Ok(Some(first));
+        }
+        if rest.iter().all(|row| {
+            row.fields()
+                .skip(1)
+                .all(|field| field.contains(['.', ',']) || self.options.is_gap(field))
+        }) && rest[0].number_count() > 1
+        {
+            let doubt = "this row of whole numbers may be readings, or a header of sensor numbers; say which with --header no or --header yes";
+            if counts_up(first) && first.width() > 2 {
+                return Err((first.line, doubt.into()));
+            }
+            layout.doubts.push((
+                first.line,
+                doubt.replace("may be readings, or", "is taken as readings, but may be"),
+            ));
+        }
+        Ok(None)
+    }
+
+    /// Whether a row below the header has only words where its numbers and its time would be.
+    fn is_units(&self, header: &Record, row: &Record) -> bool {
+        let is_datum = |field: &str| {
+            is_number(field) || stamp_in(field).is_some() || number::split_unit(field).is_some()
+        };
+        let worded = row.fields().skip(1).any(|field| !self.is_reading(field))
+            && !row.fields().any(|field| self.is_node(field));
+        let dashes =
+            row.width() > 1 && self.options.is_gap(row.get(0)) && !self.is_node(header.get(0));
+        !row.fields().any(is_datum) && (worded || dashes)
+    }
+
+    /// Whether `record` is a row of readings rather than a title.
+    fn is_data(&self, record: &Record) -> bool {
+        let (n, first) = (self.names.len(), record.get(0));
+        let has_number =
+            record.fields().any(|field| is_number(field) || number::split_unit(field).is_some());
+        let dated = record.fields().any(|field| stamp_in(field).is_some());
+        let named = record.len() > 2 && record.fields().any(|field| self.is_node(field));
+        if (has_number && dated)
+            || (named
+                && (dated || (has_number && (self.is_node(first) || self.is_node(record.get(1))))))
+        {
+            return true;
+        }
+        let readings =
+            (0..record.len()).filter(|&column| self.is_reading(record.get(column))).count();
+        let mostly_readings = 2 * readings >= record.len() && readings + 2 >= record.len().min(n);
+        // A title padded with separators is mostly gaps too, but does not begin as a row does.
+        let begins_as_row =
+            first.starts_with(|c: char| c.is_ascii_digit()) || self.is_reading(first);
+        let worded = record.fields().skip(1).any(|field| !self.is_reading(field));
+        mostly_readings
+            && (has_number || !worded)
+            && (begins_as_row || (has_number && record.len() > n))
+    }
+
+    /// Whether a record is a header by its own words: it names nodes, or the columns that were chosen.
+    fn is_header(&self, records: &[Record], at: usize) -> bool {
+        let record = &records[at];
+        // Under a line of words that is as wide, a line with numbers is data.
+        let below_words = record.number_count() > 0 && at > 0 && {
+            let above = &records[at - 1];
+            above.width() == record.width() && above.width() > 1 && above.number_count() == 0
+        };
+        if self.options.header == Some(false)
+            || below_words
+            || record.fields().any(|field| stamp_in(field).is_some())
+        {
+            return false;
+        }
+        let mut chosen = self.options.columns().filter(|column| column.is_name()).peekable();
+        let has_time = record.column(&TIMES).is_some();
+        let long = record.column(&NODES).is_some()
+            && record.number_count() == 0
+            && record.width() > 2
+            && (has_time || record.width() <= 4);
+        if long
+            || (chosen.peek().is_some()
+                && chosen.all(|column| column.find(Some(record), 0, "").is_ok()))
+        {
+            return true;
+        }
+        let is_node = |field: &str| self.directory.find_heading(field).is_some();
+        let nodes: Vec<usize> =
+            record.fields().filter_map(|field| self.directory.find_heading(field)).collect();
+        let (first, others) = (record.get(0), record.width() - nodes.len());
+        let stamped = !is_node(first)
+            && first.contains(|c: char| c.is_ascii_digit())
+            && heading(first) != "unnamed0";
+        if nodes.is_empty() || (stamped && !is_number(first)) {
+            return false;
+        }
+        if self.options.header == Some(true)
+            || (has_time && self.is_wide_enough(record, nodes.len()))
+        {
+            return true;
+        }
+        if record.fields().any(|field| is_node(field) && !is_number(field)) {
+            return record.number_count() <= nodes.len() && others <= nodes.len() + 1;
+        }
+        // Numbered nodes: a row of readings seldom consists of their numbers, each once.
+        let distinct = nodes.iter().collect::<HashSet<_>>().len() == nodes.len();
+        let label = usize::from(!is_number(first));
+        let few_others = others <= label
+            || (others <= label + nodes.len() / 4 && record.width() != self.names.len() + 1);
+        distinct && !stamped && few_others && !record.fields().any(|field| field.contains('.'))
+    }
+
+    /// A title may mention the time and a node, but has few fields that are one or the other.
+    fn is_wide_enough(&self, record: &Record, nodes: usize) -> bool {
+        TIMES.contains(&heading(record.get(0)).as_str()) || record.width() <= 2 * nodes + 2
+    }
+}
+
+/// Whether the fields are 0, 1, 2, … or 1, 2, 3, …
+fn counts_up(record: &Record) -> bool {
+    (0..=1).any(|first| record.fields().zip(first..).all(|(field, k)| field == k.to_string()))
+}

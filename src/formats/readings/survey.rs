@@ -1,0 +1,210 @@
+//! A first reading of a whole file, for what its first lines cannot show: the order of its rows, the
+//! format of its dates, its quantities, and the columns that never change for a node.
+
+use std::hash::{BuildHasher, RandomState};
+
+use super::clock::{Clock, Moment, TimeFormat};
+use super::evidence::{TIME_WORDS, TIMES, has_word};
+use super::source::{Context, Row, Source};
+use crate::error::{Error, Result};
+use crate::formats::notes::Notes;
+use crate::formats::table::{Role, Table, heading};
+use crate::formats::text::number::whole;
+use crate::wording::quoted;
+
+/// A column must stand still, or count, for this many of each node's rows to be no reading.
+const STILL_ROWS: u64 = 3;
+const COUNTED_ROWS: u64 = 20;
+/// These are readings even when they stand still.
+const MEASURED: [&str; 12] = [
+    "temp",
+    "temperature",
+    "t",
+    "humidity",
+    "hum",
+    "rh",
+    "pressure",
+    "value",
+    "reading",
+    "voltage",
+    "light",
+    "state",
+];
+
+/// The file's times under one format.
+struct Reading {
+    clock: Clock,
+    failures: u64,
+    /// Rows that are earlier than the row before.
+    descents: u64,
+    last: Option<Moment>,
+    span: Option<(Moment, Moment)>,
+}
+
+impl Reading {
+    fn add(&mut self, stamp: &str, series: Option<usize>, line: u64) {
+        let Some(moment) = self.clock.read(stamp, series, line) else { return self.failures += 1 };
+        self.descents += u64::from(self.last.replace(moment) > Some(moment));
+        self.span = Some(
+            self.span
+                .map_or((moment, moment), |(first, last)| (first.min(moment), last.max(moment))),
+        );
+    }
+
+    /// The likeliest is the least: days that follow each other beat months that do.
+    fn rank(&self) -> (u64, bool, i128) {
+        let span = self.span.map_or(0, |(first, last)| last.rank - first.rank);
+        (self.failures, self.clock.rises.min(self.clock.falls) > 0, span)
+    }
+}
+
+/// One column of a long table.
+struct Watch {
+    column: usize,
+    /// A hash of each node's first cell.
+    firsts: Vec<Option<u64>>,
+    changes: bool,
+    /// The last number, while each has been one more than the last.
+    counter: Option<Option<u64>>,
+}
+
+/// Settles the rest of `source`. Returns whether its rows are in order of time.
+pub fn survey(
+    table: &mut Table,
+    source: &mut Source,
+    context: &mut Context,
+    notes: &mut Notes,
+) -> Result<bool> {
+    let formats = source.formats.iter().filter(|&&format| format != TimeFormat::Label);
+    let reading = |&format| Reading {
+        clock: Clock::new(format),
+        failures: 0,
+        descents: 0,
+        last: None,
+        span: None,
+    };
+    let mut readings: Vec<Reading> = formats.map(reading).collect();
+    let quantities = source.layout.columns(|role| role == Role::Quantity(0));
+    let watch = |&column| Watch {
+        column,
+        firsts: vec![None; context.names.len()],
+        changes: false,
+        counter: Some(None),
+    };
+    let guessed = quantities.len() > 1 && context.options.value_columns.is_empty();
+    let mut watches: Vec<Watch> = quantities.iter().filter(|_| guessed).map(watch).collect();
+    if readings.is_empty() && !source.is_long && !source.has_parameter() {
+        return Ok(true);
+    }
+    let needed = source.layout.columns(|role| matches!(role, Role::Time | Role::Parameter));
+    let fields = needed.last().filter(|_| !source.is_long).map(|last| last + 1);
+    let (mut row, mut rows, hasher) = (Row::default(), 0, RandomState::new());
+    loop {
+        match table.read_start(&mut row.record, fields) {
+            Ok(true) => {}
+            Ok(false) => break,
+            // Bad lines are for the second reading to report.
+            Err(Error::Invalid(_)) if !row.record.is_blank() => continue,
+            Err(error) => return Err(error),
+        }
+        let heads = source
+            .layout
+            .header
+            .as_ref()
+            .zip(source.layout.time.first())
+            .is_some_and(|(header, &time)| header[time] == row.record.get(time));
+        let Some(series) = source.identify(&mut row, context).ok().filter(|_| !heads) else {
+            continue;
+        };
+        readings.iter_mut().for_each(|reading| reading.add(&source.stamp, series, row.record.line));
+        rows += u64::from(series.is_some());
+        for watch in &mut watches {
+            let cell = row.record.get(watch.column);
+            if let Some(node) = row.node.filter(|_| !watch.changes) {
+                let hash = hasher.hash_one(cell);
+                watch.changes =
+                    *watch.firsts[node].get_or_insert(hash) != hash || context.options.is_gap(cell);
+            }
+            watch.counter = watch.counter.and_then(|last| {
+                whole(cell).filter(|&now| last.is_none_or(|last| now == last + 1)).map(Some)
+            });
+        }
+    }
+    pass_through(source, &watches, rows, notes);
+    Ok(choose(source, readings, rows, context, notes))
+}
+
+/// Takes columns that count the rows, or that tell nodes apart but never change, for no readings.
+fn pass_through(source: &mut Source, watches: &[Watch], rows: u64, notes: &mut Notes) {
+    let kind = |watch: &Watch| {
+        let firsts: Vec<u64> = watch.firsts.iter().flatten().copied().collect();
+        let still = !watch.changes
+            && rows >= STILL_ROWS * firsts.len() as u64
+            && firsts.iter().any(|&first| first != firsts[0]);
+        match () {
+            () if has_word(&source.name(watch.column), &MEASURED) => None,
+            () if still => Some("never changes for a node"),
+            () => {
+                (watch.counter.is_some() && rows >= COUNTED_ROWS).then_some("only counts the rows")
+            }
+        }
+    };
+    let idle: Vec<(usize, &str)> =
+        watches.iter().filter_map(|watch| Some((watch.column, kind(watch)?))).collect();
+    for &(column, why) in idle.iter().filter(|_| idle.len() < watches.len()) {
+        source.layout.roles[column] = Role::Other;
+        let doubt = format!(
+            "{} {why}, so it is passed through; if it holds readings, list it in --value-columns",
+            quoted(&source.name(column))
+        );
+        notes.warnings.push(source.error(0, doubt).to_string());
+    }
+}
+
+/// Sets the source's clock. Returns whether the rows are in order by it.
+fn choose(
+    source: &mut Source,
+    mut readings: Vec<Reading>,
+    rows: u64,
+    context: &Context,
+    notes: &mut Notes,
+) -> bool {
+    readings.sort_by_key(Reading::rank);
+    let Some((best, others)) = readings.split_first() else { return true };
+    let (options, format) = (&context.options, best.clock.format);
+    let newest_first = best.clock.falls > best.clock.rises;
+    let in_order = best.descents == 0 && !newest_first;
+    let mut doubts = Vec::new();
+    source.clock = best.clock.rewound();
+    // It matters only if the other format would give other steps.
+    let matters = |other: &&Reading| {
+        other.failures == best.failures
+            && (options.step.is_some() || !in_order || other.descents > 0 || context.several)
+    };
+    if let Some(other) = others.iter().find(matters) {
+        let [(ours, meaning), (theirs, other)] =
+            [format, other.clock.format].map(TimeFormat::words);
+        doubts.push(format!("dates are read as {meaning}, but could be {other}; say which with --time-format {ours} or {theirs}"));
+    }
+    let name = source.name(source.layout.time[0]);
+    let told = options.time_format.is_some()
+        || !options.time_columns.is_empty()
+        || options.step.is_some()
+        || context.several;
+    let headed = (has_word(&name, &TIME_WORDS) || TIMES.contains(&heading(&name).as_str()))
+        && heading(&name) != "hour";
+    // A logger's own counter starts again when it is reset, and an unnamed column may be no time at all.
+    let unsure = format == TimeFormat::Number && !(headed && 4 * best.descents > rows);
+    if !source.is_long && !told && (if in_order { best.failures > 0 } else { unsure }) {
+        source.clock = Clock::new(TimeFormat::Label);
+        doubts.extend((!in_order).then(|| format!("{} is out of order, but the rows run as they stand; to sort by it, give --time-format number", quoted(&name))));
+    }
+    if !format.is_dated()
+        && format != TimeFormat::Number
+        && best.clock.rises.min(best.clock.falls) > 0
+    {
+        doubts.push("the times have no date, so a new day is taken to begin whenever a node's time turns back".into());
+    }
+    notes.warnings.extend(doubts.into_iter().map(|doubt| source.error(0, doubt).to_string()));
+    in_order || source.clock.format == TimeFormat::Label
+}
