@@ -20,6 +20,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -195,12 +196,14 @@ def track(repeats: int) -> None:
     header("workload", "ss-iter")
     generator = random.Random(1)
     rows = [",".join(f"{generator.gauss(10, 3):.2f}" for _ in range(32)) for _ in range(1000)]
-    with Path("readings.csv").open("w") as file:
-        file.write(",".join(["time", *map(str, range(32))]) + "\n")
-        file.writelines(f"{step},{rows[step % 1000]}\n" for step in range(1_000_000))
+    start = datetime.fromisoformat("2024-01-01")
     network = Workload("", "kind='unit-disc',n=32,side=4", 1, 1)
     command = network.command("track", "--set=weights.rule=laplacian", "readings.csv", "-o", "o.csv")
-    row("track, 1,000,000 rows of 32 nodes, file to file", *in_turns([command], repeats))
+    for name, steps in (("in order", range(1_000_000)), ("newest first", range(999_999, -1, -1))):
+        with Path("readings.csv").open("w") as file:
+            file.write(",".join(["time", *map(str, range(32))]) + "\n")
+            file.writelines(f"{start + timedelta(minutes=k)},{rows[k % 1000]}\n" for k in steps)
+        row(f"track, 1,000,000 dated rows of 32 nodes, {name}", *in_turns([command], repeats))
 
 
 def analyze(repeats: int) -> None:

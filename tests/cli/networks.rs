@@ -53,6 +53,11 @@ fn one_graph_in_every_format() {
         with_network(&text, "kind = 'edge-list'").refuses("analyze -c c.toml", "\"graph\"");
     }
     with_network(market, "kind = 'matrix'").refuses("analyze -c c.toml", "\"graph\"");
+    let damaged = format!(
+        ",a,b,c,d,e,f\n{}",
+        adjacency(|i| format!("{},", char::from(96 + i))).replacen('1', "?", 1)
+    );
+    with_network(damaged, "kind = 'graph'").refuses("analyze -c c.toml", "line 2");
     let lists = [
         (
             format!(",sensor_a,sensor_b\n{}", listed(|k, i, j| format!("{k},{i},{j}\n"))),
@@ -115,7 +120,8 @@ fn a_first_line_in_doubt_is_named_and_can_be_settled() {
 
 #[test]
 fn formats_that_are_not_read_are_named() {
-    let cases: [(&[u8], &str); 12] = [
+    let cases: [(&[u8], &str); 13] = [
+        (b"0 2\n1 {}\n2 {}\n1 0\n2 0\n", "multiline"),
         (b"c small\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
         (b"6 8\n2 6 4 3\n1 3\n1 2 4\n1 3 5\n4 6\n1 5\n", "METIS"),
         (b"4 4\n2 4\n1 3\n2 4\n1 3\n", "METIS"),
@@ -254,6 +260,14 @@ fn one_system_in_every_form() {
     ] {
         folder.write("v", side);
         folder.refuses(solve, problem);
+    }
+    folder.write("v", "1\n2\n3\n");
+    // A damaged first cell makes no header, and a damaged first entry no title.
+    for damaged in
+        ["NaN,-1,0,0\n-2,5,-1,0\n0,-1,3,1\n1,1,1,9\n".to_owned(), format!("1 3 n/a\n{triplets}")]
+    {
+        folder.write("w", &damaged);
+        folder.refuses(solve, "w, line 1");
     }
     folder.write("w", &format!("3 3 8\n{triplets}"));
     folder.refuses(solve, "promises 8 entries");

@@ -137,14 +137,17 @@ fn a_limit_on_memory_is_an_error_and_no_abort() {
         "--set topology.n=3000000",
         "--set topology.n=3000000 --dry-run",
         "--set topology.n=40000000",
-        ,
     ] {
         let output = limited(flags);
         assert_eq!(output.status.code(), Some(2), "{flags}");
         assert_mentions(&said(&output), &["ulimit -v"]);
     }
     let megabytes = |more: &str| {
-        let out = folder.ok(&format!("run -c small.toml --set sweep.delta.points=99999 --dry-run --threads 2 {more}")).out;
+        let out = folder
+            .ok(&format!(
+                "run -c small.toml --set sweep.delta.points=99999 --dry-run --threads 2 {more}"
+            ))
+            .out;
         out.split("about ").nth(1).unwrap().split(' ').next().unwrap().parse::<f64>().unwrap()
     };
     // Two blocks of 16 trials each hold 300,000 errors of 8 bytes.

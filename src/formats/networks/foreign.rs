@@ -123,6 +123,10 @@ pub fn refuse_neighbour_lists(lines: &mut Lines) -> Result<()> {
         && (is_metis(&all, head.len() < 300) || (ends(&[".graph", ".metis"]) && ragged))
     {
         "the METIS format; without weights, convert it with `grep -v '^%' FILE | awk 'NR > 1 { for (k = 1; k <= NF; k++) print NR - 1, $k }' > edges.txt`"
+    } else if is_multiline(&rows) {
+        "NetworkX's multiline adjacency list; convert it with `networkx.write_edgelist(networkx.read_multiline_adjlist(FILE), 'edges.txt')`"
+    } else if ends(&[".lgl"]) {
+        "the LGL format; convert it with `igraph.Graph.Read_Lgl(FILE).write_ncol('edges.txt')`"
     } else if ends(&[".adjlist"]) || (ragged && of_nodes && firsts.len() == rows.len()) {
         "an adjacency list (or METIS), with each node's neighbours on one line; convert it with `networkx.write_edgelist(networkx.read_adjlist(FILE), 'edges.txt')`"
     } else {
@@ -136,6 +140,14 @@ pub fn refuse_neighbour_lists(lines: &mut Lines) -> Result<()> {
 
 fn is_whole(word: &str) -> bool {
     word.parse::<u64>().is_ok()
+}
+
+/// Each `node k` is followed by k lines of `neighbour {…}`.
+fn is_multiline(rows: &[&Vec<&str>]) -> bool {
+    let is_neighbour = |row: &&Vec<&str>| row.get(1).is_some_and(|data| data.starts_with('{'));
+    rows.len() > 1
+        && matches!(rows[0][..], [_, count] if is_whole(count))
+        && rows.iter().any(is_neighbour)
 }
 
 /// The third line has a type such as `RUA`, and then sizes.

@@ -31,23 +31,32 @@ pub fn is_adjacency(lines: &mut Lines) -> Result<bool> {
         let full = rows
             .iter()
             .all(|row| row.len() >= layout.roles.len() && row.width() <= layout.roles.len());
-        let labelled = layout.header.is_some()
-            && layout.column(Role::Id).is_some()
-            && rows.iter().all(|row| layout.header.iter().flatten().any(|name| name == row.get(0)));
-        found.set(
-            square && full && n > 1 && cells().all(|(i, j)| cell(i, j).is_some()) && {
-                let hollow = (0..rows.len()).all(|i| cell(i, i) == Some(0.0));
-                let symmetric = cells().all(|(i, j)| j >= rows.len() || cell(i, j) == cell(j, i));
-                let binary = cells().all(|(i, j)| matches!(cell(i, j), Some(0.0 | 1.0)));
-                labelled
-                    || n > 8
-                    || if n > 3 {
-                        hollow || symmetric || binary
-                    } else {
-                        n == 3 && (binary || (hollow && symmetric))
-                    }
-            },
-        );
+        // Rows named after the columns settle it, and the reader then reports any bad cell.
+        let headed = |name: &str| {
+            !name.is_empty() && layout.header.iter().flatten().any(|heading| heading == name)
+        };
+        let names_rows = |column: usize| {
+            let names: HashSet<&str> =
+                rows.iter().map(|row| row.get(column)).filter(|name| headed(name)).collect();
+            names.len() > 1
+                && 2 * names.len() > rows.len()
+                && (!names.iter().all(|name| is_number(name))
+                    || (square && column == 0 && (n > 2 || sample.records[0].get(0).is_empty())))
+        };
+        let labelled = (0..layout.roles.len()).any(names_rows)
+            && n > 1
+            && rows.iter().map(Record::number_count).sum::<usize>() >= rows.len().min(n) / 2
+            && (n > 2 || square);
+        let unreadable = || cells().filter(|&(i, j)| cell(i, j).is_none()).count();
+        let shaped = square && full && n > 2 && unreadable() <= usize::from(n > 3) && {
+            let hollow = (0..rows.len()).all(|i| cell(i, i).is_none_or(|x| x == 0.0));
+            let symmetric = cells().all(|(i, j)| {
+                j >= rows.len() || cell(i, j).zip(cell(j, i)).is_none_or(|(a, b)| a == b)
+            });
+            let binary = cells().all(|(i, j)| matches!(cell(i, j), None | Some(0.0 | 1.0)));
+            n > 8 || binary || if n > 3 { hollow || symmetric } else { hollow && symmetric }
+        };
+        found.set(labelled || shaped);
         Ok(Some(layout))
     };
     let head = Lines::new(head.as_bytes(), lines.path())?;
@@ -96,20 +105,16 @@ pub fn dense_layout(sample: &Sample, headed: Option<bool>) -> Layout {
         .is_some_and(|set| set.len() == first.width());
     let numbers_columns =
         distinct && if sample.whole { rest.len() == first.width() } else { width > 8 };
-    let worded = first
-        .fields()
-        .skip(usize::from(names_rows))
-        .any(|field| !is_cell(field) && !field.is_empty());
-    let cornered = first.width() > 1
-        && first.get(0).is_empty()
-        && first.fields().skip(1).all(|field| !field.is_empty())
-        && rest.iter().all(|row| !row.get(0).is_empty());
-    let header = headed.unwrap_or(
-        worded
-            || cornered
-            || numbers_columns
-            || (!is_cell(first.get(0)) && !first.get(0).is_empty() && !names_rows),
-    );
+    // A row of numbers heads the table only if they are the rows' names, or count the columns.
+    let after_corner = || first.fields().skip(1);
+    let as_rows = after_corner().count() > 0
+        && rest.iter().all(|row| after_corner().any(|name| name == row.get(0)));
+    let cornered =
+        !is_cell(first.get(0)) && (as_rows || (first.width() > 2 && counts(&mut after_corner())));
+    let worded = 2 * after_corner().filter(|field| !is_cell(field) && !field.is_empty()).count()
+        > after_corner().count().saturating_sub(1)
+        && first.number_count() == 0;
+    let header = headed.unwrap_or(worded || cornered || numbers_columns);
     let body = if header { rest } else { rows };
     let one_more = sample.whole && width == body.len() + 1;
     let labels = names_rows
@@ -130,13 +135,13 @@ pub fn layout(sample: &Sample, choices: &Choices) -> std::result::Result<Layout,
             "the file is empty; give W as Matrix Market, a dense table or triplets".into(),
         ));
     };
-    let titles = sample
-        .leading()
-        .iter()
-        .take_while(|row| !row.fields().all(is_number) || row.get(0).is_empty());
+    let is_entry = |row: &Record| {
+        !row.get(0).is_empty() && row.number_count() > 1 && row.fields().take(2).any(is_number)
+    };
+    let title = sample.leading().iter().take_while(|row| !is_entry(row)).last();
     let header = choices
         .named_header(records.iter())
-        .or(titles.last())
+        .or(title)
         .or(records.first().filter(|_| choices.header == Some(true)));
     let header = header.filter(|_| choices.header != Some(false));
     let body = &records
@@ -153,15 +158,14 @@ pub fn layout(sample: &Sample, choices: &Choices) -> std::result::Result<Layout,
         Some(found)
             .filter(|found| found.len() == 3)
             .ok_or((0, "give three columns: the row, the column and the value".to_owned()))?
+    } else if let Some(columns) = header.and_then(named_triplet) {
+        columns
     } else if indexed && (body.len() != 3 || has_whole_diagonal(body, shift)) {
         if body.len() == 3 && header.is_none() && (0..3).all(|i| whole(body[i].get(i)) != Some(0)) {
             let doubt = "this could be a dense 3 × 3 matrix or three triplets; save it as Matrix Market, or head the triplets `row,col,value`";
             return Err((0, doubt.into()));
         }
-        let named = |words: &[&str]| header?.column(words);
-        let swapped = named(&["col", "column", "j"]) == Some(shift)
-            && named(&["row", "i"]) == Some(shift + 1);
-        vec![shift + usize::from(swapped), shift + usize::from(!swapped), shift + 2]
+        (shift..shift + 3).collect()
     } else if let [sizes, values @ ..] = body
         && sizes.width() == 2
         && !values.is_empty()
@@ -171,10 +175,25 @@ pub fn layout(sample: &Sample, choices: &Choices) -> std::result::Result<Layout,
     } else {
         return Ok(dense_layout(sample, choices.header));
     };
-    if let Some(header) = header {
-        layout = layout.with_header(header);
+    match header {
+        Some(header) if header.width() == last.width() => layout = layout.with_header(header),
+        Some(title) => layout.skip_title(title, true),
+        None => {}
     }
     Ok(layout.with(columns.into_iter().zip(TRIPLET)))
+}
+
+fn named_triplet(header: &Record) -> Option<Vec<usize>> {
+    let names: [&[&str]; 3] = [
+        &["row", "i"],
+        &["col", "column", "j"],
+        &["value", "data", "val", "x", "weight", "v", "w"],
+    ];
+    names
+        .iter()
+        .map(|names| header.column(names))
+        .collect::<Option<_>>()
+        .filter(|_| header.width() <= 6)
 }
 
 /// Whether the rows, as triplets, have an entry on the diagonal for every index that they use.

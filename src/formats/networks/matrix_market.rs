@@ -47,7 +47,11 @@ struct Banner {
 fn banner_words(line: &str) -> Option<Vec<String>> {
     let lower = line.to_lowercase();
     let rest =
-        lower.trim_start_matches([' ', '\u{a0}', '\t', '"', '%']).strip_prefix("matrixmarket")?;
+        lower.trim_start_matches([' ', '\u{a0}', '\t', '"', '%']).strip_prefix("matrixmarket");
+    let rest = rest.or_else(|| {
+        Some(lower.split_once("%%matrixmarket")?.1)
+            .filter(|_| !lower.trim_start().starts_with(['%', '#']))
+    })?;
     let words = rest
         .split(|c: char| c.is_whitespace() || ",;\"".contains(c))
         .filter(|word| !word.is_empty());

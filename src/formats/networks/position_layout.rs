@@ -91,6 +91,9 @@ pub fn layout(
     if let Some(header) = header {
         layout = layout.with_header(header);
     }
+    layout.skip_units(sample, |row| {
+        row.fields().any(|field| field.contains(|c: char| c.is_ascii_digit()))
+    });
     let rows = sample.body(&layout);
     let Some(first) = rows.first() else { return Ok(layout) };
     // R heads a table with one word fewer if its rows have names.

@@ -138,6 +138,14 @@ fn layout(sample: &Sample, n: usize, choices: &Choices) -> std::result::Result<L
     if matches!(rows, [row] if row.width() == n) {
         return Ok(layout.with((0..n).map(|column| (column, Role::Value))));
     }
+    if let Some(header) =
+        header.filter(|header| header.width() == 1 && header.column(&["row", "index"]).is_some())
+    {
+        return Err((
+            header.line,
+            "this file has row numbers but no values; add a column `value`".into(),
+        ));
+    }
     let headed = header.and_then(|header| header.column(&VALUES));
     // Row numbers are distinct and no larger than n. A column headed as such is taken for them anyway.
     let numbers_rows = |&column: &usize| {

@@ -1,12 +1,14 @@
 //! Works out whether a table of readings is wide or long, and what each column holds.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::clock::join;
 use super::evidence::{
     Content, DATE_PARTS, DAY_OF_YEAR, Judge, NODE_WORDS, NODES, PARAMETERS, TIME_WORDS, TIMES,
     has_word, is_bookkeeping,
 };
+use super::header::with_row_names;
+use super::stamps::{self, Order};
 use crate::formats::table::{Column, Layout, Problem, Record, Role, Sample, heading};
 use crate::formats::text::number::is_number;
 use crate::wording::{listed, quoted};
@@ -23,6 +25,8 @@ struct Draft<'a> {
 impl Judge<'_> {
     /// `None` if more lines are needed. Quantities are all numbered 0 as yet.
     pub fn layout(&self, sample: &Sample) -> Result<Option<Layout>, Problem> {
+        let padded = with_row_names(sample, self);
+        let sample = padded.as_ref().unwrap_or(sample);
         let Some((header, mut layout)) = self.start(sample)? else { return Ok(None) };
         let rows = sample.body(&layout);
         let width = header.map_or_else(|| self.headless_width(rows), Record::width);
@@ -71,11 +75,18 @@ impl Draft<'_> {
             }
         }
         if self.layout.time.is_empty() {
-            self.set_time(self.find_time());
+            let time = self.find_time();
+            let zone = self.find_zone(&time);
+            self.set_time(time.into_iter().chain(zone).collect());
         }
         if self.layout.column(Role::Id).is_none() {
             let node =
-                if self.header.is_some() { self.headed_node()? } else { self.headless_node()? };
+                match if self.header.is_some() { self.headed_node() } else { self.headless_node() }
+                {
+                    // More rows may tell two columns apart.
+                    Err(_) if !complete => return Ok(false),
+                    node => node?,
+                };
             if self.header.is_none()
                 && node.is_none()
                 && self.rows.len() < 2
@@ -211,6 +222,29 @@ impl Draft<'_> {
         found.or((parts.len() == 2).then_some(parts)).unwrap_or_else(|| Vec::from_iter(lone))
     }
 
+    /// A column with each time's zone or offset, such as `CEST` or `+02:00`.
+    fn find_zone(&self, time: &[usize]) -> Option<usize> {
+        let completes = |zone: usize| {
+            let (mut bare, mut zoned) = (String::new(), String::new());
+            self.rows.iter().all(|row| {
+                join(row, time, &mut bare);
+                join(row, &[time, &[zone]].concat(), &mut zoned);
+                let offset = |text: &str| {
+                    [Order::YearFirst, Order::DayFirst, Order::MonthFirst]
+                        .into_iter()
+                        .find_map(|order| stamps::parse(text, order)?.offset)
+                };
+                offset(&bare).is_none() && offset(&zoned).is_some()
+            })
+        };
+        self.free().find(|&zone| {
+            !time.contains(&zone)
+                && has_word(self.name(zone), &["tz", "timezone", "zone", "offset"])
+                && self.contents[zone] != Content::Readings
+                && completes(zone)
+        })
+    }
+
     /// How many rows name a node in `column`, and how many nodes they name.
     fn matches(&self, column: usize) -> (usize, usize) {
         let nodes: Vec<usize> =
@@ -316,7 +350,8 @@ impl Draft<'_> {
         }
         let numbered = self.all_nodes();
         if !self.fits_wide() {
-            return if self.judge.own_node.is_some() { Ok(None) } else { self.best_node(numbered) };
+            let is_one_nodes = self.judge.own_node.is_some() && !self.repeats(&[]);
+            return if is_one_nodes { Ok(None) } else { self.best_node(numbered) };
         }
         let Some(&column) = numbered
             .first()
@@ -349,8 +384,19 @@ impl Draft<'_> {
                 && self.contents[column] == Content::Text
         });
         let repeated = !self.layout.time.is_empty() && self.repeats(&node);
-        let mut parting =
-            || worded.find(|&column| repeated && !self.repeats(&[&node[..], &[column]].concat()));
+        // A note on one row that was sent twice parts them too, but then one note is on nearly every row.
+        let is_shared = |column: usize| {
+            let mut counts: HashMap<&str, usize> = HashMap::new();
+            self.rows.iter().for_each(|row| *counts.entry(row.get(column)).or_default() += 1);
+            counts.values().all(|&rows| 4 * rows <= 3 * self.rows.len())
+                && !counts.contains_key("")
+                && !is_bookkeeping(self.name(column))
+        };
+        let mut parting = || {
+            worded.find(|&column| {
+                repeated && is_shared(column) && !self.repeats(&[&node[..], &[column]].concat())
+            })
+        };
         headed.or_else(&mut parting).filter(|_| self.layout.column(Role::Parameter).is_none())
     }
 
@@ -367,6 +413,7 @@ impl Draft<'_> {
         let the_value = |&column: &usize| {
             self.layout.column(Role::Parameter).is_some()
                 && ["value", "result"].contains(&heading(self.name(column)).as_str())
+                && self.rows.iter().any(|row| !row.get(column).is_empty())
         };
         let choices: [Vec<usize>; 5] = [
             self.layout.columns(|role| role == Role::Value),

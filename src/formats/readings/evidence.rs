@@ -62,7 +62,8 @@ pub const DATE_PARTS: [&[&str]; 6] = [
 ];
 pub const DAY_OF_YEAR: [&str; 4] = ["doy", "dayofyear", "jday", "julianday"];
 /// Words in the headings of numbers that nobody measured.
-const BOOKKEEPING: [&str; 33] = [
+const BOOKKEEPING: [&str; 34] = [
+    "location",
     "latitude",
     "lat",
     "longitude",

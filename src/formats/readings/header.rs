@@ -155,7 +155,14 @@ impl Judge<'_> {
             && !row.fields().any(|field| self.is_node(field));
         let dashes =
             row.width() > 1 && self.options.is_gap(row.get(0)) && !self.is_node(header.get(0));
-        !row.fields().any(is_datum) && (worded || dashes)
+        // pandas gives the index's name a row of its own, and USGS gives each column's width and type.
+        let index_name =
+            row.width() == 1 && !self.is_node(header.get(0)) && row.column(&TIMES).is_some();
+        let widths = row.width() > 2
+            && row.fields().all(|field| {
+                field.strip_suffix(['s', 'd', 'n']).is_some_and(|width| whole(width).is_some())
+            });
+        widths || (!row.fields().any(is_datum) && (worded || dashes || index_name))
     }
 
     /// Whether `record` is a row of readings rather than a title.
@@ -244,4 +251,30 @@ impl Judge<'_> {
 /// Whether the fields are 0, 1, 2, … or 1, 2, 3, …
 fn counts_up(record: &Record) -> bool {
     (0..=1).any(|first| record.fields().zip(first..).all(|(field, k)| field == k.to_string()))
+}
+
+/// R puts no heading over the names of the rows. If the first column is such, this gives it an empty one.
+pub fn with_row_names(sample: &Sample, judge: &Judge) -> Option<Sample> {
+    let (header, rows) = sample.records.split_first()?;
+    let counted = rows.iter().zip(1..).all(|(row, k)| whole(row.get(0)) == Some(k));
+    let stamped = rows.iter().all(|row| stamp_in(row.get(0)).is_some());
+    let is_short = rows.iter().all(|row| row.len() == header.len() + 1)
+        && rows.iter().any(|row| row.width() > header.len());
+    // With commas, a row that is one too long may have a decimal comma in it.
+    let safe = sample.separator != Some(b',')
+        || header.column_with_word(&TIME_WORDS).or(header.column(&TIMES)).is_none();
+    let worded = header.width() > 1
+        && header.number_count() == 0
+        && header.fields().all(|field| stamp_in(field).is_none());
+    // Or it might be a title that happens to have so many words.
+    let telling = header.fields().any(|field| judge.is_node(field))
+        || rows
+            .iter()
+            .any(|row| row.fields().any(|field| !is_number(field) && judge.is_node(field)))
+        || header.column(&NODES).is_some();
+    (is_short && safe && worded && telling && (counted || stamped)).then(|| {
+        let mut padded = sample.clone();
+        padded.records[0] = header.indented();
+        padded
+    })
 }

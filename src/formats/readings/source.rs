@@ -57,8 +57,8 @@ pub struct Source {
     pub stamp: String,
 }
 
-/// The node that a file is named after: `kitchen.csv`, or `2024_kitchen_raw.csv.gz`.
-fn named_after(path: &Path, names: &[String], directory: &Directory) -> Option<usize> {
+/// The node that a file is named after: `kitchen.csv`, or among several files `2024_kitchen_raw.csv.gz`.
+fn named_after(path: &Path, Context { names, directory, several, .. }: &Context) -> Option<usize> {
     let name = path.file_name()?.to_string_lossy();
     let name = name.trim_end_matches(".gz");
     let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
@@ -83,14 +83,14 @@ fn named_after(path: &Path, names: &[String], directory: &Directory) -> Option<u
     let rivalled = found.iter().any(|&(size, rival)| {
         rival != node && (size == length || (is_number(node) && length < stem.len()))
     });
-    (!rivalled).then_some(node)
+    (!rivalled && (*several || length == stem.len())).then_some(node)
 }
 
 impl Source {
     /// Settles the layout, and leaves `table` at its first row.
     pub fn settle(table: &mut Table, context: &Context, notes: &mut Notes) -> Result<Self> {
         let Context { names, directory, options, .. } = context;
-        let own_node = named_after(table.path(), names, directory);
+        let own_node = named_after(table.path(), context);
         let judge = Judge { names, directory, options, own_node };
         table.one_line_records |= options.skip_bad_lines;
         let layout = table.settle(|sample| judge.layout(sample), notes)?;
@@ -117,6 +117,14 @@ impl Source {
             }
             None => TimeFormat::candidates(&stamps),
         };
+        let dated = |stamp: &&String| {
+            stamp.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty()).count()
+                > 2
+        };
+        if let Some(stamp) = stamps.first().filter(dated).filter(|_| formats.is_empty()) {
+            let doubt = "cannot be read as a time, so the rows run in the file's order; write times as 2024-05-01 08:30, or give --time-format label";
+            table.warn(0, format!("{} {doubt}", quoted(stamp)), notes);
+        }
         let (is_long, node_column) =
             (layout.column(Role::Quantity(0)).is_some(), layout.column(Role::Id));
         Ok(Self {

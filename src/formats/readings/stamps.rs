@@ -138,7 +138,16 @@ impl Parts {
 
 /// `2024-05-01 08:30`, `20240501T0830Z`, `05/01/24 8:30:00 AM`, `1 May 2024 08:30 +02:00`.
 pub fn parse(text: &str, order: Order) -> Option<Stamp> {
-    let parts = Parts::of(text)?;
+    let mut parts = Parts::of(text)?;
+    // C's `Oct 27 02:30:00 2024` has the year last.
+    if let (Some(_), [_, rest @ ..]) = (parts.month, &mut parts.numbers[..parts.count])
+        && matches!(
+            rest,
+            [_, Number { after: b':', .. }, .., Number { digits: 4, after: b' ', .. }]
+        )
+    {
+        rest.rotate_right(1);
+    }
     let mut compact_time = None;
     let year = |year: Number| match year.digits {
         2 => Some(year.value + if year.value < 70 { 2000 } else { 1900 }),

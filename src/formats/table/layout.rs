@@ -64,6 +64,7 @@ impl Role {
 }
 
 /// The first lines of a table.
+#[derive(Clone)]
 pub struct Sample {
     pub records: Vec<Record>,
     /// The comment above the first record, which may be a header, as NumPy writes them.
@@ -171,6 +172,19 @@ impl Layout {
             None => "spaces".into(),
         });
         format!("{}: {}", path.display(), parts.join("; "))
+    }
+
+    /// Skips a row of units below the header: one that has no datum, above one that has.
+    pub fn skip_units(&mut self, sample: &Sample, has_datum: impl Fn(&Record) -> bool) {
+        if let [units, next, ..] = sample.body(self)
+            && self.header.is_some()
+            && !has_datum(units)
+            && has_datum(next)
+        {
+            let text = quoted(&units.fields().collect::<Vec<_>>().join(" "));
+            self.doubts.push((units.line, format!("skipped {text} as a row of units")));
+            self.preamble_end = units.line;
+        }
     }
 
     /// Skips a leading line, and says so if it might have been meant as data.

@@ -94,6 +94,12 @@ impl Record {
         self.spans.len() == count && self.spans.iter().all(plain)
     }
 
+    /// With an empty field in front.
+    pub fn indented(&self) -> Self {
+        let spans = std::iter::once(0..0).chain(self.spans.iter().cloned()).collect();
+        Self { spans, ..self.clone() }
+    }
+
     pub(super) fn drop_empty_fields(&mut self) {
         self.spans.retain(|span| !span.is_empty());
     }
