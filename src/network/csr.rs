@@ -152,11 +152,14 @@ impl Csr {
 
     /// Fills `product` with a value for each row, on all threads if the matrix is large.
     pub fn for_each_row(&self, product: &mut [f64], value: impl Fn(usize) -> f64 + Sync) {
-        let row = |(i, out): (usize, &mut f64)| *out = value(i);
+        const ROWS: usize = 256;
+        let part = |(index, part): (usize, &mut [f64])| {
+            part.iter_mut().zip(ROWS * index..).for_each(|(out, i)| *out = value(i));
+        };
         if self.entry_count() > 200_000 {
-            product.par_iter_mut().enumerate().with_min_len(64).for_each(row);
+            product.par_chunks_mut(ROWS).enumerate().for_each(part);
         } else {
-            product.iter_mut().enumerate().for_each(row);
+            part((0, product));
         }
     }
 }

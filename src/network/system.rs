@@ -11,8 +11,6 @@ pub struct System {
     relaxation: f64,
     norm_a: f64,
     norm_b: f64,
-    /// Whether each node weighs all its neighbours alike.
-    even: bool,
 }
 
 impl System {
@@ -27,9 +25,7 @@ impl System {
                 diagonal.len()
             ));
         }
-        let even =
-            (0..links.len()).all(|i| links.values(i).windows(2).all(|pair| pair[0] == pair[1]));
-        let mut system = Self { diagonal, links, relaxation, even, norm_a: 0.0, norm_b: 0.0 };
+        let mut system = Self { diagonal, links, relaxation, norm_a: 0.0, norm_b: 0.0 };
         for row in 0..system.len() {
             let (gain, sum) = (system.gain(row).abs(), system.row_norm(row));
             if !(gain.is_finite() && sum.is_finite() && system.diagonal[row].is_finite()) {
@@ -99,13 +95,7 @@ impl System {
         let keep = self.keep().abs();
         self.links.for_each_row(product, |i| {
             let own = if keep == 0.0 { 0.0 } else { keep * vector[i] };
-            match self.links.values(i).first() {
-                Some(weight) if self.even => {
-                    let sum: f64 = self.links.columns(i).iter().map(|&j| vector[j as usize]).sum();
-                    own + (self.gain(i) * weight).abs() * sum
-                }
-                _ => self.row(i).fold(own, |sum, (j, b)| sum + b.abs() * vector[j]),
-            }
+            self.row(i).fold(own, |sum, (j, b)| sum + b.abs() * vector[j])
         });
     }
 

@@ -107,6 +107,10 @@ impl<'a> Incoming<'a> {
             table.forget_encoding_doubt();
             Ok::<_, Error>(table)
         };
+        if in_order && sources[0].is_row_by_row(&context) {
+            // The survey has found them in order, and nothing else needs their times.
+            sources[0].clock = Clock::new(TimeFormat::Label);
+        }
         let table = reopen(0, &context)?;
         let mut rows = Self::new(sources, context, table);
         if !in_order {
@@ -205,8 +209,7 @@ impl<'a> Incoming<'a> {
         }
         let series = source.identify(row, &mut self.context)?;
         let last = self.last.unwrap_or_default();
-        let is_a_step =
-            !source.is_long && !source.has_parameter() && step.is_none() && !self.context.several;
+        let is_a_step = source.is_row_by_row(&self.context);
         row.source = index;
         row.moment = match source.clock.read(&source.stamp, series, row.record.line) {
             Some(moment) => moment,
@@ -231,8 +234,7 @@ impl<'a> Incoming<'a> {
     /// Holds rows that are taken as they come to one direction in time. Returns false for one to skip.
     fn is_in_order(&mut self, row: &Row) -> Result<bool> {
         let (source, line) = (&self.sources[0], row.record.line);
-        let groups =
-            source.is_long || source.has_parameter() || self.context.options.step.is_some();
+        let groups = !source.is_row_by_row(&self.context);
         let way = self.last.map(|last| row.moment.cmp(&last));
         if source.clock.format == TimeFormat::Label && way != Some(Ordering::Equal) {
             source.stamp.clone_into(&mut self.label);

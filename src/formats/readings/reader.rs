@@ -9,7 +9,7 @@ use super::source::{Row, Source};
 use crate::error::Result;
 use crate::formats::notes::Notes;
 use crate::formats::table::{Role, heading};
-use crate::formats::text::number;
+use crate::formats::text::number::{self, Comma};
 use crate::wording::{count, listed, quoted};
 
 /// Unknown nodes remembered by name, and rows of them allowed in one step.
@@ -272,36 +272,20 @@ impl<'a> Reader<'a> {
                 _ => continue,
             };
             let field = self.row.record.get(column);
-            let (value, unit) = match number::parse(field, source.comma) {
-                Ok(value) => (value, ""),
-                Err(_) if options.is_gap(field) => continue,
-                Err(problem) => {
-                    let measured = number::split_unit(field).map(|(digits, unit)| {
-                        number::parse(digits, source.comma).map(|value| (value, unit))
-                    });
-                    measured.unwrap_or(Err(problem)).map_err(|problem| {
-                        format!(
-                            "column {}: {problem}; if it marks a gap, name it with --missing",
-                            column + 1
-                        )
-                    })?
-                }
+            let bare = self.units[quantity].as_ref().is_some_and(String::is_empty);
+            let value = match number::parse_short(field, source.comma) {
+                Some(value) if bare && !self.sentinels.contains(&value) => value,
+                _ => read_cell(
+                    field,
+                    source.comma,
+                    options,
+                    &self.sentinels,
+                    &mut self.units[quantity],
+                )
+                .map_err(|problem| format!("column {}: {problem}", column + 1))?,
             };
-            if value.is_nan() || self.sentinels.contains(&value) {
+            if value.is_nan() {
                 continue;
-            }
-            let usual = self.units[quantity].get_or_insert_with(|| unit.to_owned());
-            if usual.len() + unit.len() > 0 && usual != unit {
-                let usual = if usual.is_empty() {
-                    "no unit".into()
-                } else {
-                    format!("the unit {}", quoted(usual))
-                };
-                return Err(format!(
-                    "column {}: {} is unlike the earlier readings, which have {usual}; write them all in one unit",
-                    column + 1,
-                    quoted(field)
-                ));
             }
             let place = node * quantities + quantity;
             if step.counts.is_empty() && !step.readings[place].is_nan() {
@@ -393,4 +377,37 @@ impl<'a> Reader<'a> {
         }
         warnings
     }
+}
+
+/// A reading, or NaN for a gap. `usual` is the unit of the quantity's earlier cells.
+fn read_cell(
+    field: &str,
+    comma: Comma,
+    options: &Options,
+    sentinels: &[f64],
+    usual: &mut Option<String>,
+) -> std::result::Result<f64, String> {
+    if field.is_empty() {
+        return Ok(f64::NAN);
+    }
+    let (value, unit) = match number::parse(field, comma) {
+        Ok(value) => (value, ""),
+        Err(_) if options.is_gap(field) => return Ok(f64::NAN),
+        Err(problem) => match number::split_unit(field) {
+            Some((digits, unit)) => (number::parse(digits, comma)?, unit),
+            None => return Err(format!("{problem}; if it marks a gap, name it with --missing")),
+        },
+    };
+    if value.is_nan() || sentinels.contains(&value) {
+        return Ok(f64::NAN);
+    }
+    let usual = match usual.get_or_insert_with(|| unit.to_owned()).as_str() {
+        usual if usual == unit => return Ok(value),
+        "" => "no unit".into(),
+        usual => format!("the unit {}", quoted(usual)),
+    };
+    Err(format!(
+        "{} is unlike the earlier readings, which have {usual}; write them all in one unit",
+        quoted(field)
+    ))
 }

@@ -152,6 +152,11 @@ impl Source {
         self.parameter_column.is_some()
     }
 
+    /// Whether each row is a step, whatever its time.
+    pub fn is_row_by_row(&self, context: &Context) -> bool {
+        !self.is_long && !self.has_parameter() && context.options.step.is_none() && !context.several
+    }
+
     pub fn name(&self, column: usize) -> String {
         self.layout
             .header

@@ -155,16 +155,36 @@ impl Record {
     /// The usual line, in one pass. Returns false on meeting padding, a quote or a brace.
     #[inline]
     fn split_plain(&mut self, separator: Separator) -> bool {
-        let (mark, mut start) = (separator.unwrap_or(b' '), 0);
-        for (at, byte) in self.text.bytes().enumerate() {
-            if byte == mark {
-                self.spans.push(start..at);
-                start = at + 1;
-            } else if !(b'#'..=b'z').contains(&byte) {
-                return false;
+        let (bytes, mark, mut start) = (self.text.as_bytes(), separator.unwrap_or(b' '), 0);
+        // Eight bytes at a time, with the top bit set in each that is the mark, or is not plain.
+        const ONES: u64 = u64::MAX / 255;
+        let (low, top) = (0x7f * ONES, 0x80 * ONES);
+        let (words, tail) = bytes.as_chunks::<8>();
+        let mut last = [if mark == b'0' { b'1' } else { b'0' }; 8];
+        last[..tail.len()].copy_from_slice(tail);
+        for (index, word) in words.iter().chain([&last]).enumerate() {
+            let word = u64::from_le_bytes(*word);
+            let others = word ^ (u64::from(mark) * ONES);
+            let marks = !(((others & low) + low) | others);
+            let unusual = word
+                | !((word & low) + (0x80 - u64::from(b'#')) * ONES)
+                | ((word & low) + (0x7f - u64::from(b'z')) * ONES);
+            let mut found = (marks | unusual) & top;
+            while found != 0 {
+                let at = 8 * index + found.trailing_zeros() as usize / 8;
+                found &= found - 1;
+                if bytes[at] == mark {
+                    self.spans.push(start..at);
+                    start = at + 1;
+                } else if bytes[at] != b' '
+                    || at == start
+                    || bytes.get(at + 1).is_none_or(|&next| next == mark)
+                {
+                    return false;
+                }
             }
         }
-        self.spans.push(start..self.text.len());
+        self.spans.push(start..bytes.len());
         separator.is_some() || !self.spans.iter().any(Range::is_empty)
     }
 

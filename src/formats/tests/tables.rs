@@ -3,6 +3,7 @@ use crate::error::Result;
 use crate::formats::Notes;
 use crate::formats::readings::{Input, Options, Reader, Step};
 use crate::formats::results;
+use crate::formats::table::{Flavor, Record, Table};
 use crate::formats::text::Lines;
 use crate::formats::text::number::{self, Comma};
 
@@ -260,5 +261,32 @@ fn clocks_that_turn_back_keep_their_order() {
     ];
     for text in unsorted {
         assert_eq!(steps(text).unwrap(), "1 1 | 2 2 | 3 3", "{text}");
+    }
+}
+
+/// Plain lines are split eight bytes at a time. A quote at the end sends a line the slow way.
+#[test]
+fn the_quick_split_agrees_with_the_careful_one() {
+    let mut random = crate::testing::random(15);
+    for separator in [',', ';', '\t', '|', ' '] {
+        let alphabet = ['#', 'z', '0', '!', '~', 'é', ' ', '.', 'a', separator, separator];
+        let row = |_| {
+            let fields: String =
+                (0..random.below(30)).map(|_| alphabet[random.below(alphabet.len())]).collect();
+            format!("x{fields}{separator}")
+        };
+        let rows: Vec<String> = (0..2000).map(row).collect();
+        let split = |end: &str| {
+            let body: String = rows.iter().map(|row| format!("{row}{end}\n")).collect();
+            let text = format!("a{separator}b\n").repeat(200) + &body;
+            let (mut table, mut record, mut found) =
+                (Table::new(lines(text.as_bytes()), Flavor::Cells), Record::default(), Vec::new());
+            table.settle(|sample| Ok(Some(sample.layout())), &mut Notes::default()).unwrap();
+            while table.read(&mut record).unwrap() {
+                found.push(record.fields().map(str::to_owned).collect::<Vec<_>>());
+            }
+            found
+        };
+        assert_eq!(split("y"), split("\"y\""));
     }
 }

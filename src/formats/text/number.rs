@@ -28,7 +28,17 @@ fn is_grouped(text: &str, mark: char) -> bool {
 /// Any number, NaN and infinities too. The error says what is wrong with `text`.
 #[inline]
 pub fn parse(text: &str, comma: Comma) -> Result<f64, String> {
-    match short_decimal(text.as_bytes()).map_or_else(|| text.parse(), Ok) {
+    parse_short(text, comma).map_or_else(|| parse_long(text, comma), Ok)
+}
+
+/// As `parse`, for the short decimals that fill most tables. `None` says nothing of other text.
+#[inline(always)]
+pub fn parse_short(text: &str, comma: Comma) -> Option<f64> {
+    short_decimal(text.as_bytes()).filter(|_| comma != Comma::Decimal)
+}
+
+fn parse_long(text: &str, comma: Comma) -> Result<f64, String> {
+    match text.parse() {
         Ok(_) if comma == Comma::Decimal && is_grouped(text, '.') => Err(format!(
             "{} is ambiguous in a file with decimal commas; write it without a thousands \
              separator, or with a decimal comma",
@@ -47,7 +57,7 @@ pub fn parse_plain(bytes: &[u8]) -> Option<f64> {
 }
 
 /// Up to 15 digits and a power of ten are both exact, so one division rounds as `str::parse` does.
-#[inline]
+#[inline(always)]
 fn short_decimal(text: &[u8]) -> Option<f64> {
     let (sign, digits) = text.strip_prefix(b"-").map_or((1.0, text), |digits| (-1.0, digits));
     if digits.len() > 15 || !digits.first().is_some_and(u8::is_ascii_digit) {
