@@ -1,6 +1,7 @@
 //! A config with its network built: the way in for the library and for every command.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::config::{Config, DEFAULT_RULE, FileTopology, Topology};
 use crate::error::{Error, Result};
@@ -11,15 +12,17 @@ use crate::formats::table::Choices;
 use crate::formats::text::{Lines, read_hashed};
 use crate::network::{Graph, Network, Positions, Rule, System, geometry};
 use crate::simulate::{Plan, Tuning};
-use crate::sweep::{Cell, Sweep};
+use crate::sweep::{Cell, Sweep, Threads};
 use crate::theory::{Analysis, Convergence, Effort};
 use crate::track::{TrackOptions, Tracker};
 
 /// A config, and the system W u = v on the network that it describes.
+///
+/// With `topology.samples`, [`Self::run`] covers every layout, and all else speaks of the first.
 #[derive(Debug)]
 pub struct Experiment {
     pub(crate) config: Config,
-    pub(crate) network: Network,
+    pub(crate) network: Arc<Network>,
     /// The SHA-256 of the network's file.
     pub(crate) topology_hash: Option<String>,
     pub(crate) notes: Notes,
@@ -30,14 +33,30 @@ impl Experiment {
     pub fn new(config: Config) -> std::result::Result<Self, Error> {
         let mut notes = Notes::default();
         let (network, topology_hash) = match &config.topology {
-            Topology::Generated(generator) => (weigh(generator.build()?, &config)?, None),
+            Topology::Generated(generator) | Topology::Sampled(generator, _) => {
+                (weigh(generator.build()?, &config)?, None)
+            }
             Topology::File { kind, file, choices, decoding } => {
                 let read = |lines: Lines| read_network(lines, *kind, choices, &config, &mut notes);
                 let (network, hash) = read_hashed(file, *decoding, read)?;
                 (network, Some(hash))
             }
         };
-        Ok(Self { config, network, topology_hash, notes })
+        Ok(Self { config, network: Arc::new(network), topology_hash, notes })
+    }
+
+    /// Whether `config` describes this very system.
+    pub(crate) fn suits(&self, config: &Config) -> bool {
+        let (ours, relaxation) = (&self.config, config.scenario.algorithm.relaxation);
+        ours.topology == config.topology
+            && ours.weights == config.weights
+            && ours.scenario.algorithm.relaxation == relaxation
+    }
+
+    /// The same network under a config that it [`Self::suits`].
+    pub(crate) fn with(&self, config: Config) -> Self {
+        let (network, topology_hash) = (Arc::clone(&self.network), self.topology_hash.clone());
+        Self { config, network, topology_hash, notes: Notes::default() }
     }
 
     /// The nodes' names, in the order that a [`Tracker`] takes and gives values.
@@ -52,8 +71,18 @@ impl Experiment {
 
     /// Runs the sweep on rayon's current pool. Cells are sorted by δ and then by iterations.
     pub fn run(&self) -> std::result::Result<Vec<Cell>, Error> {
-        let sweep = self.sweep(self.plan(Tuning::default())?, 0..self.config.trials)?;
-        Ok(sweep.run_whole(&())?.rows(&self.config.scenario))
+        let Config { trials, scenario, topology, .. } = &self.config;
+        let run = |layout: &Self| {
+            layout.sweep(layout.plan(Tuning::default())?, 0..*trials, Threads::All)?.run_whole(&())
+        };
+        let mut tally = run(self)?;
+        if let Some(samples) = topology.samples() {
+            tally = tally.into_layout();
+            for index in 1..samples {
+                tally.merge(&run(&Self::new(self.config.layout(index).0)?)?.into_layout());
+            }
+        }
+        Ok(tally.rows(scenario, *trials))
     }
 
     /// What theory says of the network under the config's schedule and loss, without simulating.
@@ -73,8 +102,13 @@ impl Experiment {
             .map_err(|error| locate(error, &self.config))
     }
 
-    pub(crate) fn sweep<'a>(&self, plan: Plan<'a>, trials: Range<u64>) -> Result<Sweep<'a>> {
-        Sweep::new(plan, trials).map_err(|error| locate(error, &self.config))
+    pub(crate) fn sweep<'a>(
+        &self,
+        plan: Plan<'a>,
+        trials: Range<u64>,
+        threads: Threads,
+    ) -> Result<Sweep<'a>> {
+        Sweep::new(plan, trials, threads).map_err(|error| locate(error, &self.config))
     }
 }
 

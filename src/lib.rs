@@ -34,9 +34,12 @@
 //! assert!((outputs[2] - 20.0).abs() < 1e-12);
 //! # Ok::<(), ss_iter::Error>(())
 //! ```
+//!
+//! A [`Study`] runs a config over any of its keys.
 
 #[cfg_attr(not(test), expect(dead_code, reason = "it is there to be read, and tested against"))]
 mod algorithm;
+mod chart;
 mod cli;
 mod config;
 mod error;
@@ -61,9 +64,10 @@ mod wording;
 
 #[doc(hidden)]
 pub use cli::command_line;
-pub use config::Config;
+pub use config::{Config, Setting};
 pub use error::Error;
 pub use experiment::Experiment;
+pub use study::{Row, Study};
 pub use sweep::Cell;
 pub use theory::{Analysis, Figures};
 pub use track::{TrackOptions, Tracker};

@@ -10,6 +10,13 @@ pub const NODES: usize = 50_000_000;
 /// Directed edges, that is, non-zeros of B.
 pub const EDGES: usize = 200_000_000;
 pub const CELLS: usize = 1_000_000;
+/// Combinations of settings in a study.
+pub const POINTS: usize = 100_000;
+/// The cells of all of a study's points.
+pub const ROWS: usize = 5_000_000;
+/// The layouts of all of a study's points.
+pub const SAMPLES: u64 = 1_000_000;
+pub const QUANTILES: usize = 20;
 pub const TRIALS: u64 = 1_000_000_000_000;
 pub const ROUNDS: u64 = 1_000_000_000_000;
 pub const LINE_BYTES: usize = 64 << 20;

@@ -2,8 +2,9 @@
 
 /// Called often, from any thread.
 pub trait Progress: Sync {
-    /// `rounds` more rounds of single trials are done. Returns whether to go on.
-    fn advance(&self, rounds: u64) -> bool;
+    /// `work` more is done: rounds of single trials, which a study weighs by their cost.
+    /// Returns whether to go on.
+    fn advance(&self, work: u64) -> bool;
 }
 
 impl Progress for () {

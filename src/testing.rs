@@ -6,7 +6,7 @@ use crate::experiment::Experiment;
 use crate::network::{Csr, Entry, Names, System};
 use crate::random::{Purpose, Sequence, Stream};
 use crate::simulate::{Plan, Scenario, Tuning};
-use crate::sweep::{Cell, Listener, Sweep};
+use crate::sweep::{Cell, Listener, Sweep, Threads};
 
 pub fn random(seed: u64) -> Sequence {
     Stream::new(seed, 0, Purpose::Probe).sequence()
@@ -75,7 +75,8 @@ pub fn experiment(config: &str) -> Experiment {
 
 /// The system of a `[topology]` table given inline, and any further keys.
 pub fn generated(topology: &str, rest: &str) -> System {
-    experiment(&format!("topology = {{ {topology} }}\n{rest}")).network.system
+    let network = experiment(&format!("topology = {{ {topology} }}\n{rest}")).network;
+    std::sync::Arc::into_inner(network).unwrap().system
 }
 
 /// From a config that leaves out the topology.
@@ -89,11 +90,14 @@ pub fn sweep<'a>(
     trials: u64,
     tuning: Tuning,
 ) -> Sweep<'a> {
-    Sweep::new(Plan::new(system, scenario, tuning).unwrap(), 0..trials).unwrap()
+    Sweep::new(Plan::new(system, scenario, tuning).unwrap(), 0..trials, Threads::All).unwrap()
 }
 
 pub fn cells(system: &System, scenario: &Scenario, trials: u64) -> Vec<Cell> {
-    sweep(system, scenario, trials, Tuning::default()).run_whole(&()).unwrap().rows(scenario)
+    sweep(system, scenario, trials, Tuning::default())
+        .run_whole(&())
+        .unwrap()
+        .rows(scenario, trials)
 }
 
 /// Each trial's error in each cell.

@@ -60,3 +60,9 @@ pub fn in_units(bytes: f64) -> String {
         format!("{} GB", rounded(bytes / 1e9, 2))
     }
 }
+
+/// At most `most` (two or more) of the items, evenly spaced, with the first and the last.
+pub fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
+    let count = items.len().min(most);
+    (0..count).map(move |k| &items[k * (items.len() - 1) / (count - 1).max(1)])
+}

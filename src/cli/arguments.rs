@@ -1,39 +1,16 @@
 //! Arguments that several commands share.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use clap::ValueEnum;
 
-use super::console::{self, Console};
-use crate::config::Config;
+use super::console;
 use crate::error::{Result, invalid};
-use crate::experiment::Experiment;
 use crate::formats::output::{Claims, Output, Staged};
 use crate::kernel::{Kernel, SimdLevel};
 use crate::plot::{Figure, Format};
 use crate::simulate::Tuning;
 use crate::wording::listed;
-
-#[derive(clap::Args)]
-pub struct ConfigArgs {
-    /// The experiment, in TOML or JSON; `ss-iter init` writes examples
-    #[arg(short, long, value_name = "FILE")]
-    pub config: PathBuf,
-    /// Override a config key, as in --set topology.n=500; repeatable
-    #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
-}
-
-impl ConfigArgs {
-    pub fn load(&self) -> Result<Config> {
-        Config::load(&self.config, &self.set.iter().map(String::as_str).collect::<Vec<_>>())
-    }
-}
-
-/// Builds the network and prints what its reader had to say.
-pub fn build(config: Config, console: Console) -> Result<Experiment> {
-    Experiment::new(config).inspect(|experiment| console.report(&experiment.notes))
-}
 
 #[derive(Clone, Copy, ValueEnum)]
 enum KernelChoice {
@@ -89,7 +66,7 @@ impl Picture {
 
     pub fn stage(&self, figure: &Figure) -> Result<Staged> {
         let lacking = figure.missing_characters();
-        if self.format == Format::Png && !lacking.is_empty() {
+        if self.format != Format::Svg && !lacking.is_empty() {
             console::warn(format_args!(
                 "{}: the font lacks {}, which show as boxes; draw to a .svg, which can use the viewer's fonts",
                 self.output.path.display(),

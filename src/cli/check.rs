@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::arguments::{ConfigArgs, TuningArgs, build, not_negative};
+use super::arguments::{TuningArgs, not_negative};
+use super::config::{ConfigArgs, survey};
 use super::console::{self, Console};
 use super::progress::Bar;
 use crate::error::{Result, invalid};
-use crate::study::{Baseline, Tolerance, check_memory};
-use crate::sweep::Kept;
+use crate::study::{Baseline, Options, Tolerance, run_whole};
 use crate::wording::{count, listed};
 
 /// Run a config again and compare it with a baseline; exit 1 if any cell differs
@@ -16,13 +16,16 @@ use crate::wording::{count, listed};
 #[command(after_help = "A number agrees if |new − old| ≤ atol + rtol · |old|.
 
 Example:
-  ss-iter check --config ring.toml --baseline results.csv")]
+  ss-iter check ring.toml --baseline results.csv")]
 pub struct Args {
+    /// The config, and then the baseline, unless their flags name them
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
     #[command(flatten)]
     config: ConfigArgs,
     /// The results of an earlier run
     #[arg(short, long, value_name = "FILE")]
-    baseline: PathBuf,
+    baseline: Option<PathBuf>,
     /// Relative tolerance
     #[arg(long, default_value = "1e-9", value_parser = not_negative)]
     rtol: f64,
@@ -34,22 +37,33 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
-    let (config, tuning, path) =
-        (args.config.load()?, args.tuning.resolve()?, args.baseline.display());
-    let baseline = console.reading(|notes| Baseline::read(&args.baseline, notes))?;
+    let (bare, mut others) = args.config.pick(&args.files);
+    others.extend(args.baseline.clone());
+    // A config need not end in .toml.
+    let bare = bare.or_else(|| (others.len() > 1).then(|| others.remove(0)));
+    let (design, tuning) = (args.config.load(bare.as_deref())?, args.tuning.resolve()?);
+    let [file] = &others[..] else {
+        return Err(invalid!(
+            "check takes one baseline; name the results of an earlier run with --baseline"
+        ));
+    };
+    let (baseline, path) = (console.reading(|notes| Baseline::read(file, notes))?, file.display());
     if !baseline.has("error_mean") {
         return Err(invalid!(
             "{path}: no column `error_mean` to compare; make a baseline with `ss-iter run`"
         ));
     }
-    let (trials, experiment) = (config.trials, build(config, console)?);
-    let plan = experiment.plan(tuning)?;
-    check_memory(&plan, trials, Kept::Statistics)?;
-    let sweep = experiment.sweep(plan, 0..trials)?;
-    let tally = sweep.run_whole(&Bar::new(&sweep, trials, console))?;
-    let cells = tally.rows(&experiment.config.scenario);
+    if let Some((column, _)) =
+        design.columns().iter().find(|(column, values)| values.len() > 1 && !baseline.has(column))
+    {
+        return Err(invalid!(
+            "{path}: no column `{column}`, so it is no baseline of this study; make one with `ss-iter run`"
+        ));
+    }
+    let survey = survey(&design, Options { tuning, ..Options::default() }, console, |_| {})?;
+    let findings = run_whole(&survey, &Bar::new(survey.work(), console))?;
 
-    let unchecked = baseline.lacks(&cells[0]);
+    let unchecked = baseline.lacks(&findings);
     if !unchecked.is_empty() {
         console::warn(format_args!(
             "{path} lacks {}, so those are not compared",
@@ -57,9 +71,9 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
         ));
     }
     let lines =
-        baseline.differences(&cells, Tolerance { relative: args.rtol, absolute: args.atol });
+        baseline.differences(&findings, Tolerance { relative: args.rtol, absolute: args.atol });
     if lines.is_empty() {
-        console.say(format_args!("{path}: no difference in {}", count(cells.len(), "cell")));
+        console.say(format_args!("{path}: no difference in {}", count(design.rows(), "cell")));
         return Ok(ExitCode::SUCCESS);
     }
     // The status must say "different" even if nobody reads the list to its end.

@@ -6,8 +6,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::formats::Notes;
-use crate::theory::Figures;
-use crate::wording::{listed, short};
+use crate::wording::listed;
 
 #[derive(Clone, Copy)]
 pub struct Console {
@@ -58,8 +57,4 @@ pub fn print(text: &str) -> Result<()> {
     out.write_all(text.as_bytes())
         .and_then(|()| out.flush())
         .map_err(|error| Error::writing(Path::new("standard output"), error))
-}
-
-pub fn norms(figures: &Figures) -> String {
-    format!("‖A‖ = {}, ‖B‖ = {}", short(figures.norm_a), short(figures.norm_b))
 }

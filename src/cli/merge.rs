@@ -2,19 +2,18 @@
 
 use std::path::PathBuf;
 
-use super::arguments::build;
+use super::config::{ConfigArgs, survey};
 use super::console::{self, Console};
 use super::summary::summarise;
-use crate::config::Config;
 use crate::error::Result;
-use crate::study::{DEFAULT_RESULTS, merge};
+use crate::study::{DEFAULT_RESULTS, Findings, Options, merge};
 use crate::wording::count;
 
 /// Join the shards of one experiment into the results of a single run
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  ss-iter run --config ring.toml --shard 0/2
-  ss-iter run --config ring.toml --shard 1/2
+  ss-iter run ring.toml --shard 0/2
+  ss-iter run ring.toml --shard 1/2
   ss-iter merge results.shard-*-of-2.csv --out results.csv")]
 pub struct Args {
     /// Every shard's CSV, in any order, each with its .meta.json beside it
@@ -23,26 +22,23 @@ pub struct Args {
     /// The joined results
     #[arg(short, long, value_name = "FILE", default_value = DEFAULT_RESULTS)]
     out: PathBuf,
-    /// Refuse shards that are not of this config, and of its network file as that is now
-    #[arg(short, long, value_name = "FILE")]
-    config: Option<PathBuf>,
-    /// Override a key of that config, as for `run`; repeatable
-    #[arg(long, value_name = "KEY=VALUE", requires = "config")]
-    set: Vec<String>,
+    #[command(flatten, next_help_heading = "To refuse shards of another config or network file")]
+    config: ConfigArgs,
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
-    let overrides: Vec<&str> = args.set.iter().map(String::as_str).collect();
-    let expected = args
-        .config
-        .as_ref()
-        .map(|path| build(Config::load(path, &overrides)?, console))
+    let (bare, shards) = args.config.pick(&args.shards);
+    let design = (bare.is_some() || args.config.is_given())
+        .then(|| args.config.load(bare.as_deref()))
         .transpose()?;
-    let merged = merge(&args.shards, &args.out, expected.as_ref())?;
+    let expected =
+        design.as_ref().map(|design| survey(design, Options::default(), console, |_| {}));
+    let merged = merge(&shards, &args.out, expected.transpose()?.as_ref())?;
     merged.warnings.iter().for_each(console::warn);
-    let config = &merged.finished.config;
-    let (shards, trials) = (count(merged.shards, "shard"), count(config.trials, "trial"));
-    console.say(format_args!("{}: joined {shards}, {trials}", config.name));
+    let Findings { design, tallies } = &merged.finished.findings;
+    let trials: u64 = tallies.iter().map(|tally| tally.trials).sum();
+    let (shards, trials) = (count(merged.shards, "shard"), count(trials, "trial"));
+    console.say(format_args!("{}: joined {shards}, {trials}", design.name));
     summarise(&merged.finished, console);
     console.wrote(merged.files.paths());
     Ok(())

@@ -3,7 +3,10 @@
 mod analyze;
 mod arguments;
 mod check;
+mod config;
 mod console;
+mod examples;
+mod hints;
 mod init;
 mod interrupt;
 mod merge;
@@ -40,7 +43,7 @@ struct Cli {
 
 const AFTER_HELP: &str = "Start here:
   ss-iter init ring
-  ss-iter run --config ring.toml --plot
+  ss-iter run ring.toml --plot
 
 Exit status: 0 done; 1 check found a difference or solve did not converge; 2 bad input or a file \
 that cannot be written; 130 interrupted.";
@@ -49,7 +52,7 @@ that cannot be written; 130 interrupted.";
 enum Command {
     Init(init::Args),
     Run(run::Args),
-    Plot(plot::Args),
+    Plot(Box<plot::Args>),
     Check(check::Args),
     Analyze(analyze::Args),
     Track(Box<track::Args>),
@@ -66,7 +69,10 @@ enum Command {
 
 /// The `ss-iter` binary's `main`. Not part of the library's interface.
 pub fn command_line() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+        hints::improve(error, &arguments.collect::<Vec<_>>()).exit()
+    });
     let status = match execute(cli) {
         Ok(status) => status,
         // Whoever reads the main output has had enough.

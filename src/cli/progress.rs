@@ -8,20 +8,19 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 use super::console::Console;
 use super::interrupt;
 use crate::progress::Progress;
-use crate::sweep::Sweep;
 
 /// Clears itself when dropped.
 pub struct Bar(ProgressBar);
 
 impl Bar {
-    /// For the `trials` that are still to run.
-    pub fn new(sweep: &Sweep, trials: u64, console: Console) -> Self {
+    /// For the `work` that is still to do.
+    pub fn new(work: f64, console: Console) -> Self {
         if console.quiet {
             return Self(ProgressBar::hidden());
         }
         let style =
             ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} gone, {eta} left");
-        let bar = ProgressBar::new(trials.saturating_mul(sweep.plan().rounds_per_trial()));
+        let bar = ProgressBar::new(work as u64);
         Self(
             bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
                 .with_finish(ProgressFinish::AndClear),
@@ -68,6 +67,11 @@ impl Spinner {
             let _working = working;
             work(&spinner)
         })
+    }
+
+    /// Keeps out of the way of what `print` writes.
+    pub fn pause(&self, print: impl FnOnce()) {
+        self.0.suspend(print);
     }
 
     pub fn stage(&self, stage: &'static str) {

@@ -1,17 +1,49 @@
 //! What `run` and `merge` say of their results.
 
 use super::console::Console;
-use crate::study::Finished;
-use crate::wording::{count, rounded, short};
+use crate::study::{Findings, Finished};
+use crate::sweep::{Cell, RecoveryReport};
+use crate::wording::{count, rounded, short, spread};
 
 /// The lines of a summary that speak of the results themselves.
-pub fn summarise(Finished { cells, meta, lacks_tight_bound, .. }: &Finished, console: Console) {
-    let Some(last) = cells.last() else { return };
-    if *lacks_tight_bound {
+pub fn summarise(Finished { findings, meta }: &Finished, console: Console) {
+    if findings.lacks_tight_bound() {
         console.say(
             "the results have no tight_bound, as an earlier ss-iter stored some of the trials",
         );
     }
+    match findings.tallies.len() {
+        1 => errors(&findings.block(0).cells, console),
+        _ => extremes(findings, console),
+    }
+    let counts = findings.tallies.iter().filter_map(|tally| tally.violations());
+    if let Some(violations) = counts.reduce(|a, b| a + b) {
+        console.say(format_args!("{} of the bound", count(violations, "violation")));
+    }
+    if findings.tallies.iter().any(|tally| tally.trials > 0) {
+        recovery(&meta.recovery, findings.design.points[0].scenario.sweep.last_round(), console);
+    }
+    if meta.points.iter().any(|point| !point.recovery.is_empty()) {
+        console.say("the metadata has each point's recovery from its corruptions");
+    }
+}
+
+/// The best and the worst point of a study.
+fn extremes(Findings { design, tallies }: &Findings, console: Console) {
+    let run = tallies.iter().enumerate().filter(|(_, tally)| tally.trials > 0);
+    let last = run.filter_map(|(point, tally)| Some((tally.cells.last()?.mean, point)));
+    let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0);
+    let Some((lowest, highest)) = last.clone().min_by(order).zip(last.max_by(order)) else {
+        return;
+    };
+    console.say("mean error at the last round and the largest δ:");
+    for (word, (error, point)) in [("lowest", lowest), ("highest", highest)] {
+        console.say(format_args!("  {word} {}, at {}", short(error), design.describe(point)));
+    }
+}
+
+fn errors(cells: &[Cell], console: Console) {
+    let Some(last) = cells.last() else { return };
     let smallest =
         cells.iter().find(|cell| cell.iterations == last.iterations && cell.delta < last.delta);
     let ends: Vec<String> = smallest
@@ -24,10 +56,10 @@ pub fn summarise(Finished { cells, meta, lacks_tight_bound, .. }: &Finished, con
         count(last.iterations, "round"),
         ends.join(", ")
     ));
-    if let Some(violations) = cells.iter().map(|cell| cell.violations).sum::<Option<u64>>() {
-        console.say(format_args!("{} of the bound", count(violations, "violation")));
-    }
-    for reports in meta.recovery.chunk_by(|a, b| a.corruption == b.corruption) {
+}
+
+fn recovery(reports: &[RecoveryReport], last_round: u64, console: Console) {
+    for reports in reports.chunk_by(|a, b| a.corruption == b.corruption) {
         console.say(format_args!(
             "recovery from the corruption at round {}, until all state is within twice its error before it:",
             reports[0].round
@@ -40,9 +72,8 @@ pub fn summarise(Finished { cells, meta, lacks_tight_bound, .. }: &Finished, con
                 .map(|(mean, worst)| format!("mean {} rounds, worst {worst}", rounded(mean, 4)));
             let never = (report.not_recovered > 0).then(|| {
                 format!(
-                    "{} had not recovered by round {}",
-                    count(report.not_recovered, "trial"),
-                    last.iterations
+                    "{} had not recovered by round {last_round}",
+                    count(report.not_recovered, "trial")
                 )
             });
             console.say(format_args!(
@@ -52,10 +83,4 @@ pub fn summarise(Finished { cells, meta, lacks_tight_bound, .. }: &Finished, con
             ));
         }
     }
-}
-
-/// At most `most` (two or more) of the items, evenly spaced, with the first and the last.
-pub fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
-    let count = items.len().min(most);
-    (0..count).map(move |k| &items[k * (items.len() - 1) / (count - 1).max(1)])
 }

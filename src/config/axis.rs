@@ -62,6 +62,22 @@ fn axis(sweep: &mut Section, key: &Key<Nested>, default: [f64; 2]) -> Result<Vec
     Ok(numbers)
 }
 
+/// The numbers that `{ from, to, points }` or `{ from, to, step }` stands for, outside `[sweep]`.
+pub fn spelled_out(table: toml::Table, name: &str) -> Result<Vec<f64>> {
+    if !(table.contains_key(keys::FROM.name()) && table.contains_key(keys::TO.name())) {
+        return Err(invalid!(
+            "{name} needs both from and to, as in {{ from = 0, to = 1, step = 0.1 }}"
+        ));
+    }
+    let section = Section::new(keys::DELTA.path, table, &[]);
+    section.and_then(|section| range(section, name, [0.0; 2])).map_err(|error| {
+        invalid!(
+            "{}",
+            error.to_string().replace(&format!("{}.", keys::DELTA.path), &format!("{name}."))
+        )
+    })
+}
+
 fn range(mut range: Section, name: &str, default: [f64; 2]) -> Result<Vec<f64>> {
     let from = range.take(&keys::FROM)?.unwrap_or(default[0]);
     let to = range.take(&keys::TO)?.unwrap_or(default[1]);

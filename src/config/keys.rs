@@ -3,7 +3,7 @@
 //! The check for unknown keys and the resolved config, in this order, both follow from the list.
 //! A key with no default is stored only when it is given, so adding one changes no stored config.
 
-use super::kinds::{Columns, Count, Flag, Kind, Nested, Number, Range, Text};
+use super::kinds::{Columns, Count, Flag, Kind, Nested, Number, Range, Shares, Text};
 use crate::limits;
 use crate::simulate::Interval;
 
@@ -25,6 +25,7 @@ macro_rules! keys {
     ($($name:ident: $type:ty = $path:literal, $kind:expr, $default:expr;)*) => {
         $(pub const $name: Key<$type> = Key { path: $path, kind: $kind, default: $default };)*
         pub const ALL: &[&str] = &[$($path),*];
+        const WHOLE: &[bool] = &[$(<$type>::WHOLE),*];
     };
 }
 
@@ -60,6 +61,7 @@ keys! {
     COLUMNS: Columns = "topology.columns", Columns, None;
     ENCODING: Text = "topology.encoding", Text, None;
     LAYOUT_SEED: Count = "topology.seed", ANY_SEED, None;
+    SAMPLES: Count = "topology.samples", Count(1, limits::SAMPLES), None;
     FILE: Text = "topology.file", Text, None;
 
     WEIGHTS: Nested = "weights", Nested, None;
@@ -104,15 +106,33 @@ keys! {
     FRACTION: Number = "faults.corrupt.*.fraction", UP_TO_ONE, Some(0.1);
     DAMAGE: Text = "faults.corrupt.*.kind", Text, Some(Text::of("random"));
     MAGNITUDE: Number = "faults.corrupt.*.magnitude", NOT_NEGATIVE, Some(1e6);
+
+    MEASURE: Nested = "measure", Nested, None;
+    QUANTILES: Shares = "measure.quantiles", Shares, None;
+    TOLERANCE: Number = "measure.tolerance", POSITIVE, None;
+    NORM: Text = "measure.norm", Text, None;
+    RELATIVE: Flag = "measure.relative", Flag, None;
+
+    VARY: Nested = "vary", Nested, None;
+    CASE: Nested = "case", Nested, None;
+}
+
+fn matches(pattern: &str, path: &str) -> bool {
+    let mut parts = path.split('.');
+    pattern.split('.').all(|ours| parts.next().is_some_and(|part| ours == "*" || ours == part))
+        && parts.next().is_none()
+}
+
+/// Whether the key at `path` takes whole numbers.
+pub fn is_whole(path: &str) -> bool {
+    path == ITERATIONS.path
+        || ALL.iter().zip(WHOLE).any(|(key, &whole)| whole && matches(key, path))
 }
 
 /// The names of the keys in the table at `path`, in order.
 pub fn within(path: &str) -> impl Iterator<Item = &'static str> + Clone {
     ALL.iter().filter_map(move |key| {
         let (table, name) = key.rsplit_once('.').unwrap_or(("", key));
-        let (mut ours, mut theirs) = (table.split('.'), path.split('.'));
-        let alike =
-            ours.all(|part| theirs.next().is_some_and(|other| part == "*" || part == other));
-        (alike && theirs.next().is_none()).then_some(name)
+        matches(table, path).then_some(name)
     })
 }

@@ -6,10 +6,12 @@ use toml::Value;
 
 use crate::formats::table::Column;
 use crate::formats::text::number::{self, Comma};
+use crate::limits;
 use crate::simulate::Interval;
 
 pub trait Kind {
     type Value: Clone;
+    const WHOLE: bool = false;
     /// Completes "it must be …".
     fn wanted(&self) -> String;
     fn read(&self, value: &Value) -> Option<Self::Value>;
@@ -50,6 +52,7 @@ pub struct Count(pub u64, pub u64);
 
 impl Kind for Count {
     type Value = u64;
+    const WHOLE: bool = true;
 
     fn wanted(&self) -> String {
         format!("a whole number from {} to the limit of {}", self.0, self.1)
@@ -129,6 +132,30 @@ impl Kind for Range {
 
     fn write(value: Interval) -> Value {
         vec![value.0, value.1].into()
+    }
+}
+
+/// One or more numbers from 0 to 1. They come out ascending and distinct.
+pub struct Shares;
+
+impl Kind for Shares {
+    type Value = Vec<f64>;
+
+    fn wanted(&self) -> String {
+        format!("a list of up to {} numbers from 0 to 1, such as [0.5, 0.99]", limits::QUANTILES)
+    }
+
+    fn read(&self, value: &Value) -> Option<Vec<f64>> {
+        let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        let share = |item| as_number(item).filter(|share| (0.0..=1.0).contains(share));
+        let mut shares: Vec<f64> = items.iter().map(share).collect::<Option<_>>()?;
+        shares.sort_by(f64::total_cmp);
+        shares.dedup_by(|a, b| *a - *b < 1e-12);
+        (shares.len() <= limits::QUANTILES).then_some(shares)
+    }
+
+    fn write(shares: Vec<f64>) -> Value {
+        shares.into()
     }
 }
 

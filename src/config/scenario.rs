@@ -1,4 +1,4 @@
-//! `[input]`, `[start]`, `[schedule]`, `[algorithm]` and `[faults]`.
+//! `[input]`, `[start]`, `[schedule]`, `[algorithm]`, `[faults]` and `[measure]`.
 
 use toml::Value;
 
@@ -7,8 +7,8 @@ use super::{axis, keys};
 use crate::error::{Result, invalid};
 use crate::limits;
 use crate::simulate::{
-    Algorithm, Corruption, Daemon, Damage, Faults, Input, Model, OnLoss, Order, Scenario, Schedule,
-    Start,
+    Algorithm, Corruption, Daemon, Damage, Faults, Input, Interval, Measure, Model, Norm, OnLoss,
+    Order, Scenario, Schedule, Start,
 };
 
 const MODELS: [Choice<Model>; 6] = [
@@ -38,6 +38,7 @@ const DAMAGES: [Choice<Damage>; 3] = [
     ("bit-flip", |_| Ok(Damage::BitFlip)),
     ("nan", |_| Ok(Damage::Nan)),
 ];
+const NORMS: [Choice<Norm>; 2] = [("max", |_| Ok(Norm::Max)), ("rms", |_| Ok(Norm::Rms))];
 
 pub fn scenario(top: &mut Section, seed: u64) -> Result<Scenario> {
     let scenario = Scenario {
@@ -48,7 +49,14 @@ pub fn scenario(top: &mut Section, seed: u64) -> Result<Scenario> {
         schedule: top.within(&keys::SCHEDULE, schedule)?,
         algorithm: top.within(&keys::ALGORITHM, algorithm)?,
         faults: top.within(&keys::FAULTS, faults)?,
+        measure: top.within(&keys::MEASURE, measure)?,
     };
+    top.forget_if_empty(&keys::MEASURE);
+    if scenario.measure.relative && scenario.input.center == Interval(0.0, 0.0) {
+        return Err(invalid!(
+            "measure.relative divides by the size of u, which is 0 when input.center is; change one of them"
+        ));
+    }
     if scenario.faults.corrupt.len() * scenario.sweep.delta.len() > limits::CELLS {
         return Err(invalid!(
             "faults.corrupt times sweep.delta is over the limit of {}; use fewer of either",
@@ -73,6 +81,16 @@ fn schedule(section: &mut Section) -> Result<Schedule> {
 
 fn algorithm(section: &mut Section) -> Result<Algorithm> {
     Ok(Algorithm { guard: section.get(&keys::GUARD)?, relaxation: section.get(&keys::RELAXATION)? })
+}
+
+fn measure(section: &mut Section) -> Result<Measure> {
+    let norm = section.has(&keys::NORM).then(|| section.choose(&keys::NORM, &NORMS));
+    Ok(Measure {
+        quantiles: section.optional(&keys::QUANTILES)?.unwrap_or_default(),
+        tolerance: section.optional(&keys::TOLERANCE)?,
+        norm: norm.transpose()?.unwrap_or(Norm::Max),
+        relative: section.optional(&keys::RELATIVE)?.unwrap_or(false),
+    })
 }
 
 fn faults(section: &mut Section) -> Result<Faults> {

@@ -1,12 +1,16 @@
 //! Reads one table of a config, with errors that name the key and the fix, and keeps what it read.
 
+use std::cmp::Ordering;
+
 use toml::{Table, Value};
 
 use super::keys::{self, Key};
 use super::kinds::{Kind, Nested, Text};
+use super::suggestions;
+use super::tree::Origin;
 use crate::error::{Error, Result, invalid};
 use crate::formats::text::number;
-use crate::wording::{nearest, quoted};
+use crate::wording::quoted;
 
 fn dotted(path: &str, key: &str) -> String {
     if path.is_empty() { key.to_owned() } else { format!("{path}.{key}") }
@@ -20,27 +24,15 @@ pub struct Section<'a> {
     path: String,
     table: Table,
     resolved: Table,
-    overridden: &'a [String],
+    overridden: &'a [(String, Origin)],
 }
 
 impl<'a> Section<'a> {
     /// Refuses unknown keys.
-    pub fn new(path: &str, table: Table, overridden: &'a [String]) -> Result<Self> {
+    pub fn new(path: &str, table: Table, overridden: &'a [(String, Origin)]) -> Result<Self> {
         let known = keys::within(path);
         if let Some(key) = table.keys().find(|key| !known.clone().any(|known| known == *key)) {
-            let homes = keys::ALL.iter().filter(|full| full.rsplit('.').next() == Some(key));
-            let suggestion = match homes.min_by_key(|full| full.matches('.').count()) {
-                Some(full) if full == key => {
-                    format!("`{key}` goes at the top, above the first [table]")
-                }
-                Some(full) => {
-                    format!(
-                        "did you mean `{}`?",
-                        full.replace("sweep.*", "sweep.delta").replace(".*", "")
-                    )
-                }
-                None => format!("did you mean `{}`?", dotted(path, nearest(key, known))),
-            };
+            let suggestion = suggestions::for_key(path, key);
             return Err(invalid!("unknown key {}; {suggestion}", quoted(&dotted(path, key))));
         }
         Ok(Self { path: path.to_owned(), table, resolved: Table::new(), overridden })
@@ -54,16 +46,18 @@ impl<'a> Section<'a> {
         self.table.contains_key(key.name())
     }
 
-    pub fn is_overridden(&self, key: &Key<impl Kind>) -> bool {
-        self.was_set(key.name())
+    pub fn origin(&self, key: &Key<impl Kind>) -> Origin {
+        self.origin_of(key.name())
     }
 
-    fn was_set(&self, name: &str) -> bool {
-        self.overridden.iter().any(|set| *set == dotted(&self.path, name) || *set == self.path)
+    fn origin_of(&self, name: &str) -> Origin {
+        let covers = |set: &String| *set == dotted(&self.path, name) || *set == self.path;
+        let origins = self.overridden.iter().filter(|(set, _)| covers(set));
+        origins.map(|&(_, origin)| origin).max().unwrap_or(Origin::File)
     }
 
     pub fn wrong(&self, key: &Key<impl Kind>, value: &Value, wanted: &str) -> Error {
-        let origin = if self.is_overridden(key) { " (from --set)" } else { "" };
+        let origin = if self.origin(key) == Origin::Set { " (from --set)" } else { "" };
         let shown = match value {
             Value::Float(number) => number::exact(*number),
             other => other.to_string(),
@@ -103,9 +97,9 @@ impl<'a> Section<'a> {
         a: &Key<A>,
         b: &Key<B>,
     ) -> Result<(Option<A::Value>, Option<B::Value>)> {
-        Ok(match (self.take(a)?, self.take(b)?, self.is_overridden(a), self.is_overridden(b)) {
-            (first @ Some(_), _, true, false) => (first, None),
-            (_, second @ Some(_), false, true) => (None, second),
+        Ok(match (self.take(a)?, self.take(b)?, self.origin(a).cmp(&self.origin(b))) {
+            (first @ Some(_), _, Ordering::Greater) => (first, None),
+            (_, second @ Some(_), Ordering::Less) => (None, second),
             (first, second, ..) => (first, second),
         })
     }
@@ -118,8 +112,8 @@ impl<'a> Section<'a> {
         let word = word.trim().to_lowercase().replace(['_', ' '], "-");
         let Some(&(name, read)) = choices.iter().find(|(name, _)| *name == word) else {
             let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
-            let (all, guess) = (names.join(", "), nearest(&word, names));
-            return Err(self.wrong(key, &value, &format!("one of {all}; did you mean `{guess}`?")));
+            let (all, hint) = (names.join(", "), suggestions::for_choice(&word, &names));
+            return Err(self.wrong(key, &value, &format!("one of {all}; {hint}")));
         };
         self.keep(key, name.into());
         read(self)
@@ -142,6 +136,13 @@ impl<'a> Section<'a> {
         Ok(value)
     }
 
+    /// Leaves a table out of the resolved config if it holds nothing.
+    pub fn forget_if_empty(&mut self, key: &Key<Nested>) {
+        if self.resolved.get(key.name()).and_then(Value::as_table).is_some_and(Table::is_empty) {
+            self.resolved.remove(key.name());
+        }
+    }
+
     pub fn child(&self, name: &str, table: Table) -> Result<Self> {
         Self::new(&dotted(&self.path, name), table, self.overridden)
     }
@@ -149,7 +150,7 @@ impl<'a> Section<'a> {
     /// Refuses keys that belong to another choice of `selector`. If an override made the choice,
     /// the file's keys for its own are let go.
     pub fn finish(&self, selector: &Key<Text>) -> Result<()> {
-        let excused = |key: &str| self.is_overridden(selector) && !self.was_set(key);
+        let excused = |key: &str| self.origin(selector) > self.origin_of(key);
         let Some(key) = self.table.keys().find(|key| !excused(key)) else { return Ok(()) };
         let (key, chosen) = (dotted(&self.path, key), &self.resolved[selector.name()]);
         Err(invalid!("{key} does not apply when {} is {chosen}; remove it", self.name(selector)))

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::keys::{self, Key};
 use super::kinds::Count;
 use super::section::{Choice, Section};
+use super::tree::Origin;
 use crate::error::{Result, invalid};
 use crate::formats::networks::Coordinates;
 use crate::formats::table::Choices;
@@ -16,7 +17,14 @@ pub const DEFAULT_RULE: Rule = Rule::MaxDegree { weighted: false };
 #[derive(Clone, Debug, PartialEq)]
 pub enum Topology {
     Generated(Generator),
-    File { kind: FileTopology, file: PathBuf, choices: Choices, decoding: Decoding },
+    /// A random graph, drawn this many times from consecutive seeds.
+    Sampled(Generator, u64),
+    File {
+        kind: FileTopology,
+        file: PathBuf,
+        choices: Choices,
+        decoding: Decoding,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,7 +51,14 @@ impl Topology {
     pub fn file(&self) -> Option<&Path> {
         match self {
             Self::File { file, .. } => Some(file),
-            Self::Generated(_) => None,
+            _ => None,
+        }
+    }
+
+    pub fn samples(&self) -> Option<u64> {
+        match self {
+            Self::Sampled(_, samples) => Some(*samples),
+            _ => None,
         }
     }
 }
@@ -79,11 +94,18 @@ pub fn topology(section: &mut Section, seed: u64, folder: &Path) -> Result<Topol
     let seed = section.take(&keys::LAYOUT_SEED)?.unwrap_or(seed);
     let topology = match source {
         Source::Fixed(generator) => Topology::Generated(generator),
-        Source::Random(draw) => Topology::Generated(draw(section.keep(&keys::LAYOUT_SEED, seed))),
+        Source::Random(draw) => {
+            let generator = draw(section.keep(&keys::LAYOUT_SEED, seed));
+            match section.optional(&keys::SAMPLES)? {
+                Some(samples) => Topology::Sampled(generator, samples),
+                None => Topology::Generated(generator),
+            }
+        }
         Source::File(kind) => {
             let file = section.take(&keys::FILE)?.filter(|file| !file.is_empty());
             let file = PathBuf::from(&*file.ok_or_else(|| section.missing(&keys::FILE))?);
-            let file = if section.is_overridden(&keys::FILE) { file } else { folder.join(file) };
+            let file =
+                if section.origin(&keys::FILE) > Origin::File { file } else { folder.join(file) };
             section.keep(&keys::FILE, file.to_string_lossy().into_owned().into());
             let (header, columns) =
                 (section.optional(&keys::HEADER)?, section.optional(&keys::COLUMNS)?);
@@ -97,7 +119,7 @@ pub fn topology(section: &mut Section, seed: u64, folder: &Path) -> Result<Topol
             }
         }
     };
-    if let Topology::Generated(generator) = &topology {
+    if let Topology::Generated(generator) | Topology::Sampled(generator, _) = &topology {
         generator.check_size().map_err(|error| error.at("[topology]"))?;
     }
     section.finish(&keys::KIND)?;

@@ -1,14 +1,59 @@
 //! The untyped tree of a config: parsed from either syntax, with overrides applied.
 
+use std::path::{Path, PathBuf};
+
 use toml::{Table, Value};
 
 use crate::error::{Result, invalid};
+use crate::formats::text::{Decoding, read_hashed};
 use crate::wording::quoted;
 
+/// Where a value came from. A later origin overrides an earlier one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    File,
+    Set,
+    Case,
+    Vary,
+}
+
+#[derive(Clone, Debug)]
 pub struct Tree {
     pub table: Table,
     /// The dotted keys set by overrides.
-    pub overridden: Vec<String>,
+    pub overridden: Vec<(String, Origin)>,
+}
+
+/// A tree, and where it was written.
+pub struct Source {
+    pub tree: Tree,
+    /// The experiment's, unless it has one of its own.
+    pub name: String,
+    /// What paths in it are relative to.
+    pub folder: PathBuf,
+    /// With its hash.
+    pub file: Option<(PathBuf, String)>,
+}
+
+impl Source {
+    pub fn read(path: &Path) -> Result<Self> {
+        let (text, hash) = read_hashed(path, Decoding::default(), |mut lines| lines.rest())?;
+        let stem = path.file_stem().map(Path::new).map(|stem| match path.extension() {
+            Some(extension) if extension == "gz" => stem.with_extension(""),
+            _ => stem.to_owned(),
+        });
+        Ok(Self {
+            tree: Tree::parse(&text).map_err(|error| error.at(path.display()))?,
+            name: stem.unwrap_or_default().to_string_lossy().into_owned(),
+            folder: path.parent().unwrap_or(Path::new("")).to_owned(),
+            file: Some((path.to_owned(), hash)),
+        })
+    }
+
+    pub fn parse(text: &str) -> Result<Self> {
+        let tree = Tree::parse(text)?;
+        Ok(Self { tree, name: "experiment".into(), folder: PathBuf::new(), file: None })
+    }
 }
 
 impl Tree {
@@ -50,19 +95,14 @@ impl Tree {
         Ok(Self { table: lower_case(table)?, overridden: Vec::new() })
     }
 
-    /// Applies `key=value`. The value is TOML, a list without its brackets, or plain text.
+    /// Applies `key=value`.
     pub fn set(&mut self, assignment: &str) -> Result<()> {
-        let fail = |problem: &str| invalid!("--set {}: {problem}", quoted(assignment));
-        let (key, text) = assignment
-            .split_once('=')
-            .ok_or_else(|| fail("expected key=value, such as topology.n=500"))?;
-        let (key, text) = (key.trim().to_lowercase(), text.trim());
-        let is_text = matches!(key.rsplit('.').next(), Some("name" | "file" | "kind"));
-        let value = match text.parse::<Value>().or_else(|_| format!("[{text}]").parse()) {
-            Ok(Value::Table(table)) if !is_text => Value::Table(lower_case(table)?),
-            Ok(value) if value.is_str() || !(is_text || text.is_empty()) => value,
-            _ => Value::String(text.to_owned()),
-        };
+        let (key, text) = split(assignment)?;
+        self.put(&key, value_of(&key, text)?, Origin::Set)
+            .map_err(|error| error.at(format_args!("--set {}", quoted(assignment))))
+    }
+
+    pub fn put(&mut self, key: &str, value: Value, origin: Origin) -> Result<()> {
         let mut root = Value::Table(std::mem::take(&mut self.table));
         let mut place = &mut root;
         for part in key.split('.') {
@@ -70,7 +110,7 @@ impl Tree {
             match (&*place, index) {
                 (Value::Array(_), Some(_)) | (Value::Table(_), None) => {}
                 (Value::Array(items), None) if items.iter().any(Value::is_table) => {
-                    return Err(fail("say which item is meant, as in faults.corrupt.0.round=50"));
+                    return Err(invalid!("say which item is meant, as in faults.corrupt.0.round"));
                 }
                 (_, Some(_)) => *place = Value::Array(Vec::new()),
                 (_, None) => *place = Value::Table(Table::new()),
@@ -83,28 +123,48 @@ impl Tree {
                     items.resize(items.len().max(index + 1), Table::new().into());
                     &mut items[index]
                 }
-                _ => return Err(fail("the list has no such item; items count from 0")),
+                _ => return Err(invalid!("the list has no such item; items count from 0")),
             };
         }
         *place = value;
         if let Value::Table(table) = root {
             self.table = table;
         }
-        self.overridden.push(key);
+        self.overridden.push((key.to_owned(), origin));
         Ok(())
     }
 }
 
-fn lower_case(table: Table) -> Result<Table> {
-    fn within(value: Value) -> Result<Value> {
-        Ok(match value {
-            Value::Table(table) => Value::Table(lower_case(table)?),
-            Value::Array(items) => {
-                Value::Array(items.into_iter().map(within).collect::<Result<_>>()?)
-            }
-            other => other,
-        })
+/// The two sides of `key=value`.
+pub fn split(assignment: &str) -> Result<(String, &str)> {
+    let (key, text) = assignment.split_once('=').ok_or_else(|| {
+        invalid!("{}: expected key=value, such as topology.n=500", quoted(assignment))
+    })?;
+    Ok((key.trim().to_lowercase().replace('"', ""), text.trim()))
+}
+
+/// Whether the key's value is text, even where it looks like a number.
+pub fn takes_text(key: &str) -> bool {
+    matches!(key.rsplit('.').next(), Some("name" | "file" | "kind"))
+}
+
+/// `text` is TOML, a list without its brackets, or plain text.
+pub fn value_of(key: &str, text: &str) -> Result<Value> {
+    match text.parse::<Value>().or_else(|_| format!("[{text}]").parse()) {
+        Ok(value) if value.is_str() || !(takes_text(key) || text.is_empty()) => within(value),
+        _ => Ok(Value::String(text.to_owned())),
     }
+}
+
+fn within(value: Value) -> Result<Value> {
+    Ok(match value {
+        Value::Table(table) => Value::Table(lower_case(table)?),
+        Value::Array(items) => Value::Array(items.into_iter().map(within).collect::<Result<_>>()?),
+        other => other,
+    })
+}
+
+fn lower_case(table: Table) -> Result<Table> {
     let mut lowered = Table::new();
     for (key, value) in table {
         if lowered.insert(key.to_lowercase(), within(value)?).is_some() {

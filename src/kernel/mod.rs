@@ -11,6 +11,7 @@ mod level;
 pub mod lossy;
 pub mod norms;
 mod operator;
+pub mod rms;
 mod sliding;
 mod sparse;
 mod state;

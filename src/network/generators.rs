@@ -42,6 +42,16 @@ impl Generator {
         limits::check_size(nodes, nodes * degree)
     }
 
+    /// The seed of a random graph.
+    pub fn seed_mut(&mut self) -> Option<&mut u64> {
+        match self {
+            Self::UnitDisc { seed, .. }
+            | Self::ErdosRenyi { seed, .. }
+            | Self::BarabasiAlbert { seed, .. } => Some(seed),
+            _ => None,
+        }
+    }
+
     pub fn build(&self) -> Result<Graph> {
         let random = |seed| Stream::new(seed, 0, Purpose::Topology).sequence();
         Ok(match *self {

@@ -1,10 +1,62 @@
-//! Scales and their ticks. plotters' own logarithmic axes fail on 0 and lose small ticks.
+//! Scales and their ticks.
 
+use super::font::text_width;
+use super::sheet::TEXT;
 use crate::wording::rounded;
 
 /// A logarithmic axis that must show 0 gives it a strip of its own, and a gap, as these shares.
 pub const ZERO_STRIP: f64 = 0.05;
 const ZERO_GAP: f64 = 0.015;
+/// Longer labels are cut short.
+pub const WIDEST_LABEL: f64 = 150.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Spacing {
+    Log,
+    Linear,
+    /// Linear, with no tick between whole numbers.
+    Whole,
+    /// The values are places among these, from 0.
+    Categories(Vec<String>),
+}
+
+/// What an axis or a colour bar shows.
+#[derive(Clone, Debug)]
+pub struct Scale {
+    pub name: String,
+    pub spacing: Spacing,
+}
+
+impl Scale {
+    pub(super) fn is_log(&self) -> bool {
+        self.spacing == Spacing::Log
+    }
+
+    pub(super) fn is_categorical(&self) -> bool {
+        matches!(self.spacing, Spacing::Categories(_))
+    }
+
+    /// A value in the units of its axis.
+    pub(super) fn units(&self, value: f64) -> f64 {
+        if self.is_log() { value.log10() } else { value }
+    }
+
+    pub(super) fn ticks(&self, axis: &Axis) -> Vec<Tick> {
+        match &self.spacing {
+            Spacing::Categories(names) => {
+                let ticks = names.iter().zip(0..).map(|(name, place)| Tick {
+                    at: axis.at(f64::from(place)),
+                    label: name.clone(),
+                });
+                ticks.filter(|tick| (0.0..=1.0).contains(&tick.at)).collect()
+            }
+            Spacing::Whole if axis.high - axis.low < 1e3 => {
+                axis.ticks().into_iter().filter(|tick| !tick.label.contains('.')).collect()
+            }
+            _ => axis.ticks(),
+        }
+    }
+}
 
 /// `low` and `high` are in the axis's own units: values, or their log₁₀.
 #[derive(Clone, Copy, Debug)]
@@ -23,10 +75,29 @@ pub struct Tick {
 }
 
 impl Tick {
-    /// How far it sticks out, in points.
+    /// How far it sticks out, in units.
     pub fn length(&self) -> f64 {
         if self.label.is_empty() { 2.5 } else { 5.0 }
     }
+}
+
+/// The width of the widest label.
+pub fn widest(ticks: &[Tick]) -> f64 {
+    ticks.iter().map(|tick| text_width(&tick.label, TEXT)).fold(0.0, f64::max).min(WIDEST_LABEL)
+}
+
+/// The ticks whose labels fit beside each other on an axis this long. `room` gives what a label takes along it.
+pub fn labelled(ticks: &[Tick], length: f64, room: impl Fn(&str) -> f64) -> Vec<&Tick> {
+    let mut kept: Vec<&Tick> = Vec::new();
+    for tick in ticks.iter().filter(|tick| !tick.label.is_empty()) {
+        let is_clear = |other: &&Tick| {
+            2.0 * length * (tick.at - other.at).abs() > room(&tick.label) + room(&other.label)
+        };
+        if kept.iter().rev().take(4).all(is_clear) && kept.first().is_none_or(is_clear) {
+            kept.push(tick);
+        }
+    }
+    kept
 }
 
 /// The least and the greatest of the finite values.
@@ -90,7 +161,7 @@ impl Axis {
             .unwrap_or(100);
         let mut ticks = Vec::new();
         for exponent in self.low.floor() as i32..=self.high.ceil() as i32 {
-            let power = format!("10{}", superscript(exponent));
+            let power = power_of_ten(exponent);
             if exponent % stride == 0 || stride <= 5 {
                 let label = if exponent % stride == 0 { power.clone() } else { String::new() };
                 ticks.push(Tick { at: self.place(f64::from(exponent)), label });
@@ -122,11 +193,11 @@ impl Axis {
     }
 }
 
-fn superscript(number: i32) -> String {
+pub fn power_of_ten(exponent: i32) -> String {
     let raised = |c: char| {
         c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻')
     };
-    number.to_string().chars().map(raised).collect()
+    "10".chars().chain(exponent.to_string().chars().map(raised)).collect()
 }
 
 /// A number for a legend: `0.25`, `10⁻⁶` or `3.16×10⁻⁴`.
@@ -136,8 +207,8 @@ pub fn typeset(value: f64) -> String {
         (digits.trim_end_matches('0').trim_end_matches('.'), exponent.parse())
     }) {
         Some((_, Ok(-2..=3))) | Some((_, Err(_))) | None => rounded(value, 3),
-        Some(("1", Ok(exponent))) => format!("10{}", superscript(exponent)),
-        Some((digits, Ok(exponent))) => format!("{digits}×10{}", superscript(exponent)),
+        Some(("1", Ok(exponent))) => power_of_ten(exponent),
+        Some((digits, Ok(exponent))) => format!("{digits}×{}", power_of_ten(exponent)),
     }
 }
 

@@ -1,207 +1,269 @@
-//! Error against iterations for some δ, with its confidence band, its bound and the faults.
+//! A value against another, for some series: with its bands, its companions such as bounds, and the faults.
 
-use super::axis::{Axis, error_extent, extent, typeset};
-use super::colors::LINES;
-use super::figure::{Align, Color, Figure, GREY, INK, Pen, faded};
-use super::frame::{Caption, Frame, Mark, Page, columns_for};
+use super::axis::{Axis, Scale, error_extent, extent, widest};
+use super::colors;
+use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point, faded};
+use super::font::{shortened, text_width};
+use super::frame::Frame;
+use super::page::{Axes, Caption, Mark, Page, columns_for};
+use super::sheet::Sheet;
 
-pub const MOST_CURVES: usize = LINES.len();
+pub const MOST_CURVES: usize = 24;
+/// A curve with no more points than this shows them.
+const MOST_DOTS: usize = 20;
 const FAULT: Pen = Pen { color: GREY, width: 1.0, dash: Some((9.0, 3.0)) };
+/// The opacity of the inner and the outer band.
+const BANDS: [f64; 2] = [0.35, 0.14];
 
 /// NaN stands for a figure that is not there.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Sample {
-    pub iterations: f64,
+    pub x: f64,
     pub value: f64,
-    /// Half the width of the 95% confidence interval.
-    pub margin: f64,
-    pub bound: f64,
-    pub paper_bound: f64,
-    pub tight_bound: f64,
+    pub delta: f64,
+    /// Half the width of the inner and of the outer band.
+    pub bands: [f64; 2],
+    /// In the order of the chart's.
+    pub companions: Vec<f64>,
 }
 
 pub struct Curve {
-    pub delta: f64,
+    /// A place among the chart's series.
+    pub series: usize,
     pub samples: Vec<Sample>,
 }
 
 pub struct Panel {
     pub caption: Caption,
     pub curves: Vec<Curve>,
-    /// The rounds at which corruptions strike.
-    pub faults: Vec<f64>,
+    /// Where faults strike, ascending, and their names.
+    pub faults: Vec<(f64, String)>,
 }
 
-fn bound_pen(color: Color) -> Pen {
-    Pen { color, width: 1.25, dash: Some((6.0, 4.0)) }
+#[derive(Clone, Copy)]
+pub enum Stroke {
+    Dashed,
+    Thin,
+    Dotted,
 }
 
-fn tight_pen(color: Color) -> Pen {
-    Pen::solid(color, 0.75)
-}
-
-fn paper_pen(color: Color) -> Pen {
-    Pen { color, width: 1.5, dash: Some((1.5, 3.5)) }
-}
-
-/// Iterations are on a linear axis if they are evenly spaced, unless `log_x` says otherwise.
-/// The paper's bound is drawn only if it is broken.
-pub fn draw(panels: &[Panel], title: Option<&str>, label: &str, log_x: Option<bool>) -> Figure {
-    let curves = panels.iter().flat_map(|panel| &panel.curves);
-    let samples = curves.clone().flat_map(|curve| &curve.samples);
-    let mut deltas: Vec<f64> = curves.clone().map(|curve| curve.delta).collect();
-    deltas.sort_by(|a, b| b.total_cmp(a));
-    deltas.dedup();
-    let color = |delta: f64| LINES[deltas.partition_point(|&other| other > delta) % LINES.len()];
-
-    let is_even = |curve: &Curve| {
-        let steps =
-            extent(curve.samples.windows(2).map(|pair| pair[1].iterations - pair[0].iterations));
-        steps.is_some_and(|(least, most)| most <= 1.01 * least && curve.samples.len() > 2)
-    };
-    let log = log_x.unwrap_or_else(|| !curves.clone().all(is_even));
-    let across = extent(
-        samples
-            .clone()
-            .map(|sample| if log { sample.iterations.log10() } else { sample.iterations }),
-    );
-    let x = Axis {
-        zero: log && samples.clone().any(|sample| sample.iterations == 0.0),
-        ..Axis::new(log, across, 0.02)
-    };
-    let broken = samples.clone().any(|sample| sample.value > sample.paper_bound * (1.0 + 1e-9));
-    let heights = curves.flat_map(|curve| {
-        let of = move |sample: &Sample| {
-            [
-                sample.value,
-                sample.bound,
-                sample.tight_bound,
-                if broken { sample.paper_bound } else { f64::NAN },
-            ]
-        };
-        curve.samples.iter().flat_map(of).map(|height| (curve.delta, height))
-    });
-    let y = Axis::new(true, error_extent(heights).0, 0.05);
-
-    let mut legend: Vec<(Mark, String)> = deltas
-        .iter()
-        .map(|&delta| {
-            (Mark::Line(Pen::solid(color(delta), 2.0)), format!("δ = {}", typeset(delta)))
-        })
-        .collect();
-    let extras = [
-        (
-            samples.clone().any(|sample| sample.margin > 0.0),
-            Mark::Patch(faded(GREY, 0.3)),
-            "95% band of the mean",
-        ),
-        (
-            samples.clone().any(|sample| sample.bound.is_finite()),
-            Mark::Line(bound_pen(INK)),
-            "bound",
-        ),
-        (
-            samples.clone().any(|sample| sample.tight_bound.is_finite()),
-            Mark::Line(tight_pen(INK)),
-            "tight bound",
-        ),
-        (broken, Mark::Line(paper_pen(INK)), "paper's bound"),
-        (
-            samples.clone().any(|sample| sample.value == f64::INFINITY),
-            Mark::Note,
-            "▲ inf (overflow or NaN)",
-        ),
-        (samples.clone().any(|sample| sample.value == 0.0), Mark::Note, "▼ exactly 0"),
-    ];
-    legend.extend(
-        extras.into_iter().filter(|entry| entry.0).map(|(_, mark, words)| (mark, words.to_owned())),
-    );
-    let frame = if panels.len() == 1 { (560.0, 360.0) } else { (440.0, 320.0) };
-    let page = Page {
-        title,
-        panels: panels.len(),
-        columns: columns_for(panels.len()),
-        frame,
-        aside: 8.0,
-        legend,
-    };
-    let (mut figure, frames) = page.lay_out();
-    for (panel, frame) in panels.iter().zip(&frames) {
-        frame.grid(&mut figure, &x.ticks(), &y.ticks());
-        mark_faults(&mut figure, frame, &x, &panel.faults);
-        for curve in &panel.curves {
-            draw_curve(&mut figure, frame, [&x, &y], curve, color(curve.delta), broken);
+impl Stroke {
+    fn pen(self, color: Color) -> Pen {
+        match self {
+            Self::Dashed => Pen { color, width: 1.25, dash: Some((6.0, 4.0)) },
+            Self::Thin => Pen::solid(color, 0.75),
+            Self::Dotted => Pen { color, width: 1.5, dash: Some((1.5, 3.5)) },
         }
-        frame.axes(&mut figure, (&x.ticks(), "iterations"), (&y.ticks(), label));
-        frame.caption(&mut figure, &panel.caption);
     }
-    figure
 }
 
-fn mark_faults(figure: &mut Figure, frame: &Frame, x: &Axis, rounds: &[f64]) {
-    let mut labelled = f64::NEG_INFINITY;
-    for at in rounds.iter().map(|&round| x.at(round)).filter(|at| (0.0..=1.0).contains(at)) {
+pub struct Curves<'a> {
+    pub sheet: Sheet,
+    pub title: Option<&'a str>,
+    pub x: Scale,
+    pub y: Scale,
+    /// The legend's words for each. An empty one is left out of it.
+    pub series: Vec<String>,
+    pub bands: [&'a str; 2],
+    /// Lines drawn beside each curve, in its colour.
+    pub companions: Vec<(String, Stroke)>,
+    pub panels: Vec<Panel>,
+}
+
+impl Curves<'_> {
+    fn samples(&self) -> impl Iterator<Item = &Sample> + Clone {
+        self.panels.iter().flat_map(|panel| &panel.curves).flat_map(|curve| &curve.samples)
+    }
+
+    fn axes(&self) -> [Axis; 2] {
+        let across = extent(self.samples().map(|sample| self.x.units(sample.x)));
+        let x = match across.filter(|_| self.x.is_categorical()) {
+            Some((first, last)) => Axis::new(false, Some((first - 0.5, last + 0.5)), 0.0),
+            None => Axis::new(self.x.is_log(), across, 0.025),
+        };
+        let heights = self.samples().flat_map(|sample| {
+            let edges = sample.bands.into_iter().flat_map(|half| {
+                [sample.value + half, (sample.value - half).max(sample.value / 3.0)]
+            });
+            let edges = edges.filter(|_| sample.bands[0].is_finite());
+            [sample.value]
+                .into_iter()
+                .chain(edges)
+                .chain(sample.companions.iter().copied())
+                .map(|height| (sample.delta, height))
+        });
+        let up = if self.y.is_log() {
+            error_extent(heights).0
+        } else {
+            extent(heights.map(|(_, height)| height))
+        };
+        let zero = x.log && self.samples().any(|sample| sample.x == 0.0);
+        [Axis { zero, ..x }, Axis::new(self.y.is_log(), up, 0.05)]
+    }
+
+    fn legend(&self) -> Vec<(Mark, String)> {
+        let any = |holds: &dyn Fn(&Sample) -> bool| self.samples().any(holds);
+        let series = self.series.iter().enumerate().map(|(index, words)| {
+            let color = colors::line(index, self.series.len());
+            (
+                !words.is_empty(),
+                if self.x.is_categorical() {
+                    Mark::Dot(color)
+                } else {
+                    Mark::Line(Pen::solid(color, 2.0))
+                },
+                words.as_str(),
+            )
+        });
+        let bands = (0..2).map(|k| {
+            (
+                any(&|sample| sample.bands[k] > 0.0),
+                Mark::Patch(faded(GREY, BANDS[k])),
+                self.bands[k],
+            )
+        });
+        let companions = self.companions.iter().enumerate().map(|(k, (words, stroke))| {
+            (
+                any(&|sample| sample.companions[k].is_finite()),
+                Mark::Line(stroke.pen(INK)),
+                words.as_str(),
+            )
+        });
+        let notes = [
+            (any(&|sample| sample.value == f64::INFINITY), Mark::Note, "▲ inf (overflow or NaN)"),
+            (self.y.is_log() && any(&|sample| sample.value == 0.0), Mark::Note, "▼ exactly 0"),
+            (any(&|sample| sample.value.is_nan()), Mark::Note, "× no value"),
+        ];
+        let entries = series.chain(bands).chain(companions).chain(notes);
+        entries.filter(|entry| entry.0).map(|(_, mark, words)| (mark, words.to_owned())).collect()
+    }
+
+    pub fn draw(&self) -> Figure {
+        let [x, y] = self.axes();
+        let (x_ticks, y_ticks) = (self.x.ticks(&x), self.y.ticks(&y));
+        let page = Page {
+            sheet: self.sheet,
+            title: self.title,
+            captions: self.panels.iter().map(|panel| &panel.caption).collect(),
+            columns: columns_for(self.panels.len()),
+            frame: if self.panels.len() == 1 { (560.0, 360.0) } else { (440.0, 320.0) },
+            axes: Axes {
+                x_ticks: &x_ticks,
+                x_is_categorical: self.x.is_categorical(),
+                y_labels: widest(&y_ticks),
+                names: [&self.x.name, &self.y.name],
+            },
+            aside: 0.0,
+            legend: self.legend(),
+        };
+        let (mut figure, frames) = page.lay_out();
+        for (panel, frame) in self.panels.iter().zip(&frames) {
+            frame.grid(&mut figure, if self.x.is_categorical() { &[] } else { &x_ticks }, &y_ticks);
+            mark_faults(&mut figure, frame, &x, &panel.faults);
+            for curve in &panel.curves {
+                self.draw_curve(&mut figure, frame, [&x, &y], curve);
+            }
+            frame.axes(&mut figure, (&x_ticks, &self.x.name), (&y_ticks, &self.y.name));
+        }
+        figure
+    }
+
+    fn draw_curve(&self, figure: &mut Figure, frame: &Frame, [x, y]: [&Axis; 2], curve: &Curve) {
+        let (color, count) =
+            (colors::line(curve.series, self.series.len()), self.series.len() as f64);
+        // Categories have nothing between them. Each series gets a short dash in each, beside the others.
+        let (middle, half) =
+            (0.6 * ((curve.series as f64 + 0.5) / count - 0.5), (0.24 / count).min(0.12));
+        let dash = |sample: &Sample| {
+            [-half, half]
+                .map(|side| Sample { x: sample.x + middle + side, ..sample.clone() })
+                .to_vec()
+        };
+        let (pieces, shift): (Vec<Vec<Sample>>, _) = match self.x.is_categorical() {
+            true => (curve.samples.iter().map(dash).collect(), middle),
+            false => (vec![curve.samples.clone()], 0.0),
+        };
+        for samples in &pieces {
+            let along = |height: &dyn Fn(&Sample) -> f64| -> Vec<Point> {
+                samples.iter().map(|sample| (sample.x, height(sample))).collect()
+            };
+            for (k, opacity) in BANDS.into_iter().enumerate() {
+                for run in samples
+                    .split(|sample| !(sample.value + sample.bands[k]).is_finite())
+                    .filter(|run| run.len() > 1)
+                {
+                    let edge = |sample: &Sample, side: f64| {
+                        frame.point(
+                            x.at(sample.x),
+                            y.at(sample.value + side * sample.bands[k]).clamp(0.0, 1.0),
+                        )
+                    };
+                    let outline = run
+                        .iter()
+                        .map(|sample| edge(sample, 1.0))
+                        .chain(run.iter().rev().map(|sample| edge(sample, -1.0)));
+                    figure.polygon(outline.collect(), faded(color, opacity));
+                }
+            }
+            for (k, (_, stroke)) in self.companions.iter().enumerate() {
+                frame.curve(
+                    figure,
+                    [x, y],
+                    &along(&|sample| sample.companions[k]),
+                    stroke.pen(color),
+                );
+            }
+            frame.curve(figure, [x, y], &along(&|sample| sample.value), Pen::solid(color, 2.0));
+        }
+        let mut marked = f64::NEG_INFINITY;
+        for sample in &curve.samples {
+            let (up, across) = (y.at(sample.value), x.at(sample.x + shift));
+            if (0.0..=1.0).contains(&up)
+                && (curve.samples.len() <= MOST_DOTS || self.x.is_categorical())
+            {
+                figure.disc(frame.point(across, up), 3.0, color);
+            }
+            let (tip, inward) = if up == f64::INFINITY {
+                (frame.point(across, 1.0), 7.0)
+            } else {
+                (frame.point(across, 0.0), -7.0)
+            };
+            if !up.is_finite() && (tip.0 - marked).abs() > 9.0 {
+                match sample.value.is_nan() {
+                    true => figure.text((tip.0, tip.1 + inward), "×", 13.0, Align::Center, color),
+                    false => figure.polygon(
+                        vec![tip, (tip.0 - 4.0, tip.1 + inward), (tip.0 + 4.0, tip.1 + inward)],
+                        color,
+                    ),
+                }
+                marked = tip.0;
+            }
+        }
+    }
+}
+
+pub(super) fn mark_faults(figure: &mut Figure, frame: &Frame, x: &Axis, faults: &[(f64, String)]) {
+    let (mut labelled, size) = (f64::NEG_INFINITY, figure.sheet.text(12.0));
+    for (at, name) in faults
+        .iter()
+        .map(|(round, name)| (x.at(*round), name))
+        .filter(|(at, _)| (0.0..=1.0).contains(at))
+    {
         let (top, bottom) = (frame.point(at, 1.0), frame.point(at, 0.0));
         figure.line(&[top, bottom], FAULT);
-        if top.0 > labelled + 16.0 {
+        let (beside, name) = (
+            top.0 + if top.0 < frame.left + 18.0 { 9.0 } else { -9.0 },
+            shortened(name, size, frame.height - 12.0),
+        );
+        if beside > labelled + size {
             figure.text(
-                (top.0 + if at < 0.04 { 9.0 } else { -9.0 }, top.1 + 24.0),
-                "fault",
+                (beside, top.1 + 6.0 + text_width(&name, size) / 2.0),
+                &name,
                 12.0,
                 Align::Upright,
                 GREY,
             );
-            labelled = top.0;
-        }
-    }
-}
-
-fn draw_curve(
-    figure: &mut Figure,
-    frame: &Frame,
-    [x, y]: [&Axis; 2],
-    curve: &Curve,
-    color: Color,
-    paper: bool,
-) {
-    let along = |height: fn(&Sample) -> f64| -> Vec<_> {
-        curve.samples.iter().map(|sample| (sample.iterations, height(sample))).collect()
-    };
-    for run in curve
-        .samples
-        .split(|sample| !(sample.value + sample.margin).is_finite())
-        .filter(|run| run.len() > 1)
-    {
-        let edge = |sample: &Sample, side: f64| {
-            frame.point(
-                x.at(sample.iterations),
-                y.at(sample.value + side * sample.margin).clamp(0.0, 1.0),
-            )
-        };
-        let outline = run
-            .iter()
-            .map(|sample| edge(sample, 1.0))
-            .chain(run.iter().rev().map(|sample| edge(sample, -1.0)));
-        figure.polygon(outline.collect(), faded(color, 0.3));
-    }
-    frame.curve(figure, [x, y], &along(|sample| sample.bound), bound_pen(color));
-    frame.curve(figure, [x, y], &along(|sample| sample.tight_bound), tight_pen(color));
-    if paper {
-        frame.curve(figure, [x, y], &along(|sample| sample.paper_bound), paper_pen(color));
-    }
-    frame.curve(figure, [x, y], &along(|sample| sample.value), Pen::solid(color, 2.0));
-    let mut marked = f64::NEG_INFINITY;
-    for sample in
-        curve.samples.iter().filter(|sample| sample.value == 0.0 || sample.value == f64::INFINITY)
-    {
-        let (up, inward) = if sample.value == 0.0 { (0.0, -7.0) } else { (1.0, 7.0) };
-        let tip = frame.point(x.at(sample.iterations), up);
-        if tip.0 > marked + 9.0 {
-            figure.polygon(
-                vec![tip, (tip.0 - 4.0, tip.1 + inward), (tip.0 + 4.0, tip.1 + inward)],
-                color,
-            );
-            marked = tip.0;
+            labelled = beside;
         }
     }
 }

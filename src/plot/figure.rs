@@ -1,21 +1,23 @@
-//! A picture as a list of shapes, in points from its top left corner.
+//! A picture as a list of shapes, in units from its top left corner.
 
 use std::collections::BTreeSet;
 
-use plotters::style::RGBAColor;
+use super::font::{self, BASELINE, text_width};
+use super::sheet::Sheet;
 
-use super::font::{self, text_width};
+/// Red, green, blue and opacity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Color(pub u8, pub u8, pub u8, pub f64);
 
-pub type Color = RGBAColor;
 pub type Point = (f64, f64);
 
-pub const INK: Color = RGBAColor(25, 25, 25, 1.0);
-pub const GREY: Color = RGBAColor(105, 105, 105, 1.0);
-pub const FAINT: Color = RGBAColor(228, 228, 228, 1.0);
-pub const WHITE: Color = RGBAColor(255, 255, 255, 1.0);
+pub const INK: Color = Color(25, 25, 25, 1.0);
+pub const GREY: Color = Color(105, 105, 105, 1.0);
+pub const FAINT: Color = Color(228, 228, 228, 1.0);
+pub const WHITE: Color = Color(255, 255, 255, 1.0);
 
 pub fn faded(color: Color, opacity: f64) -> Color {
-    RGBAColor(color.0, color.1, color.2, opacity)
+    Color(color.0, color.1, color.2, opacity)
 }
 
 /// Where text sits relative to its point, which is always level with its middle.
@@ -42,28 +44,63 @@ impl Pen {
     }
 }
 
+pub(super) struct Label {
+    pub at: Point,
+    pub text: String,
+    pub size: f64,
+    pub align: Align,
+    pub color: Color,
+}
+
+impl Label {
+    /// Where its baseline begins, and the direction that it runs in.
+    pub fn baseline(&self) -> (Point, Point) {
+        let ((x, y), width, drop) =
+            (self.at, text_width(&self.text, self.size), BASELINE * self.size);
+        match self.align {
+            Align::Left => ((x, y + drop), (1.0, 0.0)),
+            Align::Center => ((x - width / 2.0, y + drop), (1.0, 0.0)),
+            Align::Right => ((x - width, y + drop), (1.0, 0.0)),
+            Align::Upright => ((x + drop, y + width / 2.0), (0.0, -1.0)),
+        }
+    }
+}
+
+/// Opaque pixels, row by row from the top.
+pub(super) struct Raster {
+    pub columns: u32,
+    pub rows: u32,
+    pub pixels: Vec<[u8; 3]>,
+}
+
 pub(super) enum Shape {
+    /// From its top left corner to its bottom right one, as is an image.
     Rectangle(Point, Point, Color),
-    Line(Vec<Point>, Color, f64),
+    Image(Point, Point, Raster),
+    Line(Vec<Point>, Pen),
     Polygon(Vec<Point>, Color),
     Disc(Point, f64, Color),
-    Text { at: Point, text: String, size: f64, align: Align, color: Color },
+    Text(Label),
 }
 
 pub struct Figure {
+    pub(super) sheet: Sheet,
     pub(super) width: f64,
     pub(super) height: f64,
     pub(super) shapes: Vec<Shape>,
+    /// Whether the text leaves the panels no room on the sheet.
+    pub(super) cramped: bool,
 }
 
 impl Figure {
-    pub(super) fn new(width: f64, height: f64) -> Self {
-        Self { width, height, shapes: Vec::new() }
+    pub(super) fn new(sheet: Sheet, width: f64, height: f64) -> Self {
+        let paper = Shape::Rectangle((0.0, 0.0), (width, height), WHITE);
+        Self { sheet, width, height, shapes: vec![paper], cramped: false }
     }
 
     pub fn missing_characters(&self) -> BTreeSet<char> {
         font::missing_characters(self.shapes.iter().filter_map(|shape| match shape {
-            Shape::Text { text, .. } => Some(text.as_str()),
+            Shape::Text(label) => Some(label.text.as_str()),
             _ => None,
         }))
     }
@@ -89,53 +126,14 @@ impl Figure {
     }
 
     pub(super) fn line(&mut self, points: &[Point], pen: Pen) {
-        let Some((dash, gap)) = pen.dash else {
-            return self.shapes.push(Shape::Line(points.to_vec(), pen.color, pen.width));
-        };
-        // How far into the pattern each segment begins.
-        let mut phase = 0.0;
-        for pair in points.windows(2) {
-            let ((x, y), length) = (pair[0], (pair[1].0 - pair[0].0).hypot(pair[1].1 - pair[0].1));
-            let along =
-                |d: f64| (x + (pair[1].0 - x) * d / length, y + (pair[1].1 - y) * d / length);
-            let mut start = -phase;
-            while start < length {
-                let (from, to) = (f64::max(start, 0.0), length.min(start + dash));
-                if from < to {
-                    self.shapes.push(Shape::Line(
-                        vec![along(from), along(to)],
-                        pen.color,
-                        pen.width,
-                    ));
-                }
-                start += dash + gap;
-            }
-            phase = (phase + length) % (dash + gap);
-        }
+        self.shapes.push(Shape::Line(points.to_vec(), pen));
     }
 
     pub(super) fn text(&mut self, at: Point, text: &str, size: f64, align: Align, color: Color) {
         // XML has no place for these.
         let printable =
             |c: char| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c };
-        self.shapes.push(Shape::Text {
-            at,
-            text: text.chars().map(printable).collect(),
-            size,
-            align,
-            color,
-        });
-    }
-
-    /// Centred text, made smaller and then shorter until it fits in `room`.
-    pub(super) fn fitted(&mut self, at: Point, text: &str, size: f64, room: f64, color: Color) {
-        let mut kept: String = text.chars().take(300).collect();
-        let size = (size * room / text_width(&kept, size).max(room)).max(0.7 * size);
-        while text_width(&kept, size) > 1.02 * room {
-            kept.pop();
-            kept.pop();
-            kept.push('…');
-        }
-        self.text(at, &kept, size, Align::Center, color);
+        let (text, size) = (text.chars().map(printable).collect(), self.sheet.text(size));
+        self.shapes.push(Shape::Text(Label { at, text, size, align, color }));
     }
 }

@@ -1,34 +1,86 @@
-//! The embedded DejaVu Sans, and how wide text is in it.
+//! The embedded DejaVu Sans, and how text is set in it.
 
 use std::collections::BTreeSet;
-use std::sync::Once;
+use std::sync::LazyLock;
 
-use plotters::style::{FontDesc, FontStyle, IntoFont, register_font};
+use ttf_parser::{Face, GlyphId};
 
-/// plotters has whole-number coordinates and no smoothing, so it draws at this many units to the
-/// point. A PNG is then averaged down by two.
-pub const UNITS: f64 = 4.0;
-const FAMILY: &str = "sans-serif";
+pub static FACE: LazyLock<Face> =
+    LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid"));
+/// How far the baseline is below the middle of the capitals, in ems.
+pub const BASELINE: f64 = 0.36;
 
-pub fn font(size: f64) -> FontDesc<'static> {
-    static REGISTER: Once = Once::new();
-    REGISTER.call_once(|| {
-        assert!(
-            register_font(FAMILY, FontStyle::Normal, dejavu::sans::regular()).is_ok(),
-            "the embedded font is valid"
-        );
+/// The glyph of a box, if the font has none for `c`.
+pub fn glyph(c: char) -> GlyphId {
+    FACE.glyph_index(c).unwrap_or(GlyphId(0))
+}
+
+/// In ems.
+pub fn advance(glyph: GlyphId) -> f64 {
+    f64::from(FACE.glyph_hor_advance(glyph).unwrap_or(0)) / f64::from(FACE.units_per_em())
+}
+
+/// A stretch of text in one size.
+pub struct Run<'a> {
+    pub text: &'a str,
+    pub size: f64,
+    /// Below the baseline.
+    pub drop: f64,
+}
+
+impl Run<'_> {
+    pub fn width(&self) -> f64 {
+        self.size * self.text.chars().map(|c| advance(glyph(c))).sum::<f64>()
+    }
+}
+
+/// An ∞ that follows the bars of a norm is set as a subscript.
+pub fn runs(text: &str, size: f64) -> impl Iterator<Item = Run<'_>> {
+    let parts = text.split_inclusive("‖∞").flat_map(move |part| {
+        let (main, lowered) =
+            part.split_at(part.len() - if part.ends_with("‖∞") { '∞'.len_utf8() } else { 0 });
+        [
+            Run { text: main, size, drop: 0.0 },
+            Run { text: lowered, size: 0.8 * size, drop: 0.3 * size },
+        ]
     });
-    // plotters' size is the height of a line, not of the em.
-    (FAMILY, 1.2 * size * UNITS).into_font()
+    parts.filter(|run| !run.text.is_empty())
 }
 
 pub fn text_width(text: &str, size: f64) -> f64 {
-    font(size).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / UNITS)
+    runs(text, size).map(|run| run.width()).sum()
+}
+
+/// `text`, cut short with an ellipsis if it is wider than `room`.
+pub fn shortened(text: &str, size: f64, room: f64) -> String {
+    let mut kept: String = text.chars().take(500).collect();
+    while text_width(&kept, size) > room && kept.chars().nth(1).is_some() {
+        kept.pop();
+        kept.pop();
+        kept.push('…');
+    }
+    kept
+}
+
+/// `text` in at most `most` lines that fit in `room`. They break after a comma where they can.
+pub fn wrapped(text: &str, size: f64, room: f64, most: usize) -> Vec<String> {
+    let fits = |text: &str| text_width(text.trim_end(), size) <= room;
+    let pieces = text.split_inclusive(", ").flat_map(|clause| match fits(clause) {
+        true => vec![clause],
+        false => clause.split_inclusive(' ').collect(),
+    });
+    let mut lines: Vec<String> = Vec::new();
+    for piece in pieces.take(500) {
+        let full = lines.len() == most;
+        match lines.last_mut() {
+            Some(line) if full || fits(&format!("{line}{piece}")) => line.push_str(piece),
+            _ => lines.push(piece.to_owned()),
+        }
+    }
+    lines.iter().map(|line| shortened(line.trim_end(), size, room)).collect()
 }
 
 /// The characters of `texts` that the font has no shape for.
 pub fn missing_characters<'a>(texts: impl Iterator<Item = &'a str>) -> BTreeSet<char> {
-    let face =
-        ttf_parser::Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid");
-    texts.flat_map(str::chars).filter(|&c| face.glyph_index(c).is_none()).collect()
+    texts.flat_map(str::chars).filter(|&c| FACE.glyph_index(c).is_none()).collect()
 }

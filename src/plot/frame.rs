@@ -1,108 +1,32 @@
-//! Panels on a page: their frames, ticks, captions and shared legend.
+//! The inside of one panel: its border, ticks and curves.
 
-use super::axis::{Axis, Tick};
-use super::figure::{Align, Color, FAINT, Figure, GREY, INK, Pen, Point};
-use super::font::text_width;
+use super::axis::{Axis, Tick, WIDEST_LABEL, labelled};
+use super::figure::{Align, FAINT, Figure, INK, Pen, Point};
+use super::font::{shortened, text_width, wrapped};
+use super::sheet::TEXT;
 
-const LEFT: f64 = 84.0;
-const RIGHT: f64 = 20.0;
-const ABOVE: f64 = 54.0;
-const BELOW: f64 = 54.0;
-const LEGEND_ROW: f64 = 22.0;
+/// The size of an axis's name, and the distance between its lines.
+pub const NAME: f64 = 14.0;
+pub const LINE: f64 = 18.0;
 
-#[derive(Clone, Debug, Default)]
-pub struct Caption {
-    pub title: String,
-    pub detail: String,
-}
-
-/// The inside of one panel.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
     pub left: f64,
     pub top: f64,
     pub width: f64,
     pub height: f64,
-}
-
-/// What stands before a legend's words.
-pub enum Mark {
-    Patch(Color),
-    Line(Pen),
-    Dot(Color),
-    Note,
-}
-
-pub struct Page<'a> {
-    pub title: Option<&'a str>,
-    pub panels: usize,
-    pub columns: usize,
-    /// The width and height of each frame.
-    pub frame: Point,
-    /// Room kept free on the right.
-    pub aside: f64,
-    pub legend: Vec<(Mark, String)>,
-}
-
-/// Up to three across, and four as a square.
-pub fn columns_for(panels: usize) -> usize {
-    if panels == 4 { 2 } else { panels.min(3) }
-}
-
-impl Page<'_> {
-    /// Draws the title and the legend, and returns the empty frames.
-    pub fn lay_out(self) -> (Figure, Vec<Frame>) {
-        let (width, height) = self.frame;
-        let (across, down) = (LEFT + width + RIGHT, ABOVE + height + BELOW);
-        let top = if self.title.is_some() { 32.0 } else { 0.0 };
-        let bottom = top + down * self.panels.div_ceil(self.columns) as f64;
-        let mut figure = Figure::new(across * self.columns as f64 + self.aside, bottom);
-        if let Some(title) = self.title {
-            figure.fitted((figure.width / 2.0, 22.0), title, 19.0, figure.width - 40.0, INK);
-        }
-        let (mut x, mut y) = (LEFT, bottom + 8.0);
-        for (mark, words) in &self.legend {
-            let indent = if matches!(mark, Mark::Note) { 0.0 } else { 30.0 };
-            let length = indent + text_width(words, 13.0);
-            if x > LEFT && x + length > figure.width - 10.0 {
-                (x, y) = (LEFT, y + LEGEND_ROW);
-            }
-            match *mark {
-                Mark::Patch(color) => {
-                    figure.rectangle((x + 4.0, y - 6.0), (x + 24.0, y + 6.0), color);
-                    figure.outline((x + 4.0, y - 6.0), (x + 24.0, y + 6.0), Pen::solid(GREY, 0.5));
-                }
-                Mark::Line(pen) => figure.line(&[(x, y), (x + 24.0, y)], pen),
-                Mark::Dot(color) => figure.disc((x + 18.0, y), 3.0, color),
-                Mark::Note => {}
-            }
-            figure.text((x + indent, y), words, 13.0, Align::Left, INK);
-            x += length + 20.0;
-            figure.height = y + 18.0;
-        }
-        let frame = |index: usize| Frame {
-            left: LEFT + across * (index % self.columns) as f64,
-            top: top + ABOVE + down * (index / self.columns) as f64,
-            width,
-            height,
-        };
-        (figure, (0..self.panels).map(frame).collect())
-    }
+    /// How far the labels of x and of y reach from their ticks.
+    pub labels: Point,
+    /// Whether those of x read upwards.
+    pub upright: bool,
+    /// The length that a line of each axis's name may have.
+    pub name_room: Point,
 }
 
 impl Frame {
     /// The point at these shares of the way across and up.
     pub fn point(&self, across: f64, up: f64) -> Point {
         (self.left + across * self.width, self.top + (1.0 - up) * self.height)
-    }
-
-    pub fn caption(&self, figure: &mut Figure, caption: &Caption) {
-        let (middle, room) = (self.left + self.width / 2.0, self.width + 30.0);
-        let lift = if caption.detail.is_empty() { 18.0 } else { 34.0 };
-        figure.fitted((middle, self.top - lift), &caption.title, 17.0, room, INK);
-        if !caption.detail.is_empty() {
-            figure.fitted((middle, self.top - 14.0), &caption.detail, 13.0, room, GREY);
-        }
     }
 
     pub fn grid(&self, figure: &mut Figure, x: &[Tick], y: &[Tick]) {
@@ -123,36 +47,67 @@ impl Frame {
     ) {
         let pen = Pen::solid(INK, 0.75);
         figure.outline(self.point(0.0, 0.0), self.point(1.0, 1.0), pen);
-        let mut taken: Vec<(f64, f64)> = Vec::new();
         for tick in x {
             let (x, y) = self.point(tick.at, 0.0);
             figure.line(&[(x, y), (x, y + tick.length())], pen);
-            let half = text_width(&tick.label, 13.0) / 2.0 + 2.0;
-            if !tick.label.is_empty()
-                && taken.iter().all(|(other, reach)| (x - other).abs() > half + reach)
-            {
-                figure.text((x, y + 16.0), &tick.label, 13.0, Align::Center, INK);
-                taken.push((x, half));
-            }
         }
-        let mut widest = 0.0_f64;
         for tick in y {
             let (x, y) = self.point(0.0, tick.at);
             figure.line(&[(x, y), (x - tick.length(), y)], pen);
-            if !tick.label.is_empty() {
-                figure.text((x - 8.0, y), &tick.label, 13.0, Align::Right, INK);
-                widest = widest.max(text_width(&tick.label, 13.0));
+        }
+        let room = |label: &str| if self.upright { TEXT } else { text_width(label, TEXT) + 6.0 };
+        for tick in labelled(x, self.width, room) {
+            let (x, y) = self.point(tick.at, 0.0);
+            if self.upright {
+                let label = shortened(&tick.label, TEXT, WIDEST_LABEL);
+                figure.text(
+                    (x, y + 8.0 + text_width(&label, TEXT) / 2.0),
+                    &label,
+                    TEXT,
+                    Align::Upright,
+                    INK,
+                );
+            } else {
+                figure.text(
+                    (x, y + 9.0 + TEXT / 2.0),
+                    &shortened(&tick.label, TEXT, self.width),
+                    TEXT,
+                    Align::Center,
+                    INK,
+                );
             }
         }
-        let (middle, bottom) = (self.point(0.5, 0.5), self.top + self.height);
-        figure.text((middle.0, bottom + 38.0), x_name, 14.0, Align::Center, INK);
-        figure.text(
-            (self.left - (widest + 24.0).min(LEFT - 10.0), middle.1),
-            y_name,
-            14.0,
-            Align::Upright,
-            INK,
-        );
+        for tick in labelled(y, self.height, |_| TEXT + 2.0) {
+            let (x, y) = self.point(0.0, tick.at);
+            figure.text(
+                (x - 8.0, y),
+                &shortened(&tick.label, TEXT, WIDEST_LABEL),
+                TEXT,
+                Align::Right,
+                INK,
+            );
+        }
+        let (middle, size) = (self.point(0.5, 0.5), figure.sheet.text(NAME));
+        let (below, beside) =
+            (self.top + self.height + self.labels.0 + 13.0, self.left - self.labels.1 - 14.0);
+        for (line, place) in wrapped(x_name, size, self.name_room.0, 3).iter().zip(0..) {
+            figure.text(
+                (middle.0, below + LINE * (f64::from(place) + 0.5)),
+                line,
+                NAME,
+                Align::Center,
+                INK,
+            );
+        }
+        for (line, place) in wrapped(y_name, size, self.name_room.1, 3).iter().rev().zip(0..) {
+            figure.text(
+                (beside - LINE * (f64::from(place) + 0.5), middle.1),
+                line,
+                NAME,
+                Align::Upright,
+                INK,
+            );
+        }
     }
 
     /// Joins the points, cut off at the top and bottom of the frame and broken at NaN and +∞.

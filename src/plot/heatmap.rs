@@ -1,65 +1,103 @@
-//! The paper's figure: one colour for each δ and number of iterations.
+//! The paper's figure: one colour for each pair of values, such as δ and the number of iterations.
 
-use plotters::style::RGBAColor;
+use super::axis::{
+    Axis, Scale, Tick, ZERO_STRIP, error_extent, extent, power_of_ten, typeset, widest,
+};
+use super::colors::{self, viridis};
+use super::contours::{self, Field, Level};
+use super::figure::{Color, Figure, INK, Raster, Shape, WHITE};
+use super::frame::Frame;
+use super::page::{Axes, Caption, Mark, Page, columns_for};
+use super::sheet::Sheet;
 
-use super::axis::{Axis, Tick, ZERO_STRIP, error_extent, extent, typeset};
-use super::colors::{self, BAR_WIDTH, viridis};
-use super::figure::{Color, Figure, WHITE};
-use super::frame::{Caption, Frame, Mark, Page, columns_for};
-
-const ZERO: Color = RGBAColor(0, 0, 0, 1.0);
-const INFINITE: Color = RGBAColor(204, 37, 41, 1.0);
-const MISSING: Color = RGBAColor(214, 214, 214, 1.0);
+const ZERO: Color = Color(0, 0, 0, 1.0);
+const INFINITE: Color = Color(204, 37, 41, 1.0);
+const MISSING: Color = Color(214, 214, 214, 1.0);
+/// A panel with more cells becomes an image, so that its file stays small.
+const MOST_RECTANGLES: usize = 4000;
+/// The image's pixels to a unit, and the most along a side.
+const DETAIL: f64 = 2.5;
+const MOST_PIXELS: f64 = 2000.0;
+const MOST_CONTOURS: f64 = 24.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cell {
-    pub delta: f64,
-    pub iterations: f64,
-    /// Not negative, and not NaN.
+    pub x: f64,
+    pub y: f64,
+    /// Not NaN, and on a logarithmic scale not negative.
     pub value: f64,
+    pub delta: f64,
 }
 
 /// Cells with no value are left out of `cells` but still have their place on the axes.
 pub struct Panel {
     pub caption: Caption,
-    pub deltas: Vec<f64>,
-    pub iterations: Vec<f64>,
+    /// Ascending and distinct.
+    pub xs: Vec<f64>,
+    pub ys: Vec<f64>,
     pub cells: Vec<Cell>,
 }
 
-/// One axis cut into cells. Each reaches halfway, in logarithms, to its neighbours.
+/// All panels share one colour scale.
+pub struct Heatmap<'a> {
+    pub sheet: Sheet,
+    pub title: Option<&'a str>,
+    pub x: Scale,
+    pub y: Scale,
+    pub color: Scale,
+    pub contours: bool,
+    pub panels: Vec<Panel>,
+}
+
+/// One axis cut into cells. Each reaches halfway, in the axis's units, to its neighbours.
 struct Bands<'a> {
-    /// Ascending and distinct.
     values: &'a [f64],
     axis: Axis,
-    /// Around the positive values.
+    /// Around the values, but for a 0 that has its own strip.
     edges: Vec<f64>,
+    ticks: Vec<Tick>,
 }
 
 impl<'a> Bands<'a> {
-    fn new(values: &'a [f64]) -> Self {
-        let logs: Vec<f64> =
-            values.iter().filter(|&&value| value > 0.0).map(|value| value.log10()).collect();
-        let mut edges: Vec<f64> = logs.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect();
-        if let (Some(first), Some(last)) = (logs.first(), logs.last()) {
+    fn new(values: &'a [f64], scale: &Scale) -> Self {
+        let centres: Vec<f64> = values
+            .iter()
+            .map(|&value| scale.units(value))
+            .filter(|units| units.is_finite())
+            .collect();
+        let mut edges: Vec<f64> =
+            centres.windows(2).map(|pair| pair[0] / 2.0 + pair[1] / 2.0).collect();
+        if let (Some(first), Some(last)) = (centres.first(), centres.last()) {
+            let reach = if scale.is_log() { 0.5 } else { f64::INFINITY };
             let outer = |centre: f64, inner: Option<&f64>, side: f64| {
-                centre + inner.map_or(side, |edge| (centre - edge).clamp(-0.5, 0.5))
+                centre + inner.map_or(side, |edge| (centre - edge).clamp(-reach, reach))
             };
             let (low, high) = (outer(*first, edges.first(), -0.5), outer(*last, edges.last(), 0.5));
             edges.insert(0, low);
             edges.push(high);
         }
-        let zero = logs.len() < values.len();
-        Self {
-            values,
-            axis: Axis { zero, ..Axis::new(true, extent(edges.iter().copied()), 0.0) },
-            edges,
+        let axis = Axis {
+            zero: centres.len() < values.len(),
+            ..Axis::new(scale.is_log(), extent(edges.iter().copied()), 0.0)
+        };
+        let mut bands = Self { values, axis, edges, ticks: scale.ticks(&axis) };
+        // A lone value is named, since a scale around it would suggest a range. So are a few on a linear axis.
+        if !scale.is_categorical() && centres.len() <= if scale.is_log() { 1 } else { 7 } {
+            let named = |&value: &f64| Tick {
+                at: bands.span(value).iter().sum::<f64>() / 2.0,
+                label: typeset(value),
+            };
+            bands.ticks = values.iter().map(named).collect();
         }
+        bands
+    }
+
+    fn place(&self, value: f64) -> usize {
+        self.values.partition_point(|&other| other < value)
     }
 
     fn span(&self, value: f64) -> [f64; 2] {
-        let below = self.values.partition_point(|&other| other < value);
-        match below.checked_sub(usize::from(self.axis.zero)) {
+        match self.place(value).checked_sub(usize::from(self.axis.zero)) {
             Some(band) => [band, band + 1].map(|edge| self.axis.place(self.edges[edge])),
             None if self.edges.is_empty() => [0.0, 1.0],
             None => [0.0, ZERO_STRIP],
@@ -70,79 +108,171 @@ impl<'a> Bands<'a> {
     fn gap(&self) -> Option<[f64; 2]> {
         (self.axis.zero && !self.edges.is_empty()).then(|| [ZERO_STRIP, self.axis.start()])
     }
+}
 
-    /// A lone positive value is named, since a scale around it would suggest a range.
-    fn ticks(&self) -> Vec<Tick> {
-        if self.edges.len() > 2 {
-            return self.axis.ticks();
-        }
-        let named = |&value: &f64| Tick {
-            at: self.span(value).iter().sum::<f64>() / 2.0,
-            label: typeset(value),
+impl Heatmap<'_> {
+    pub fn draw(&self) -> Figure {
+        let (cells, log) = (self.panels.iter().flat_map(|panel| &panel.cells), self.color.is_log());
+        let (range, cut) = match log {
+            true => error_extent(cells.clone().map(|cell| (cell.delta, cell.value))),
+            false => (extent(cells.clone().map(|cell| cell.value)), [false; 2]),
         };
-        self.values.iter().map(named).collect()
+        let scale = Axis::new(log, range, 0.0);
+        let holes =
+            self.panels.iter().any(|panel| panel.cells.len() < panel.xs.len() * panel.ys.len());
+        let legend = [
+            (log && cells.clone().any(|cell| cell.value == 0.0), ZERO, "0".to_owned()),
+            (cut[0], viridis(0.0), format!("{} or less", typeset(10f64.powf(scale.low)))),
+            (cut[1], viridis(1.0), format!("{} or more", typeset(10f64.powf(scale.high)))),
+            (
+                cells.clone().any(|cell| cell.value.is_infinite()),
+                INFINITE,
+                "inf (overflow or NaN)".into(),
+            ),
+            (holes, MISSING, "no value".into()),
+        ];
+        let bands: Vec<[Bands; 2]> = self
+            .panels
+            .iter()
+            .map(|panel| [Bands::new(&panel.xs, &self.x), Bands::new(&panel.ys, &self.y)])
+            .collect();
+        let bar = self.color.ticks(&scale);
+        let page = Page {
+            sheet: self.sheet,
+            title: self.title,
+            captions: self.panels.iter().map(|panel| &panel.caption).collect(),
+            columns: columns_for(self.panels.len()),
+            frame: (440.0, 360.0),
+            axes: Axes {
+                x_ticks: &bands[0][0].ticks,
+                x_is_categorical: self.x.is_categorical(),
+                y_labels: bands.iter().map(|[_, rows]| widest(&rows.ticks)).fold(0.0, f64::max),
+                names: [&self.x.name, &self.y.name],
+            },
+            aside: range.map_or(0.0, |_| colors::bar_width(&bar)),
+            legend: legend
+                .into_iter()
+                .filter(|entry| entry.0)
+                .map(|(_, color, words)| (Mark::Patch(color), words))
+                .collect(),
+        };
+        let (mut figure, frames) = page.lay_out();
+        for ((panel, bands), frame) in self.panels.iter().zip(&bands).zip(&frames) {
+            paint(&mut figure, frame, panel, bands, &scale);
+            if self.contours {
+                contours::draw(
+                    &mut figure,
+                    frame,
+                    &self.field(frame, panel, bands),
+                    &levels(&scale),
+                );
+            }
+            frame.axes(
+                &mut figure,
+                (&bands[0].ticks, &self.x.name),
+                (&bands[1].ticks, &self.y.name),
+            );
+        }
+        if range.is_some() {
+            let last = frames[frames.len() - 1];
+            colors::bar(
+                &mut figure,
+                &bar,
+                &self.color.name,
+                [frames[0].top, last.top + last.height],
+            );
+        }
+        figure
+    }
+
+    /// The values in the colour scale's units. A strip of zeros is apart from the rest, so no line enters it.
+    fn field(&self, frame: &Frame, panel: &Panel, [columns, rows]: &[Bands; 2]) -> Field {
+        let mut values = vec![f64::NAN; panel.xs.len() * panel.ys.len()];
+        for cell in panel
+            .cells
+            .iter()
+            .filter(|cell| (self.x.units(cell.x) + self.y.units(cell.y)).is_finite())
+        {
+            values[rows.place(cell.y) * panel.xs.len() + columns.place(cell.x)] =
+                self.color.units(cell.value);
+        }
+        Field {
+            xs: panel.xs.iter().map(|&x| frame.point(columns.axis.at(x), 0.0).0).collect(),
+            ys: panel.ys.iter().map(|&y| frame.point(0.0, rows.axis.at(y)).1).collect(),
+            values,
+        }
     }
 }
 
-/// All panels share one logarithmic colour scale, which `label` names.
-pub fn draw(panels: &[Panel], title: Option<&str>, label: &str) -> Figure {
-    let cells = panels.iter().flat_map(|panel| &panel.cells);
-    let (range, cut) = error_extent(cells.clone().map(|cell| (cell.delta, cell.value)));
-    let scale = Axis::new(true, range, 0.0);
-    let holes =
-        panels.iter().any(|panel| panel.cells.len() < panel.deltas.len() * panel.iterations.len());
-    let legend = [
-        (cells.clone().any(|cell| cell.value == 0.0), ZERO, "0".to_owned()),
-        (cut[0], viridis(0.0), format!("{} or less", typeset(10f64.powf(scale.low)))),
-        (cut[1], viridis(1.0), format!("{} or more", typeset(10f64.powf(scale.high)))),
-        (
-            cells.clone().any(|cell| cell.value.is_infinite()),
-            INFINITE,
-            "inf (overflow or NaN)".into(),
-        ),
-        (holes, MISSING, "no value".into()),
-    ];
-    let legend = legend
-        .into_iter()
-        .filter(|entry| entry.0)
-        .map(|(_, color, words)| (Mark::Patch(color), words))
-        .collect();
-    let aside = if range.is_some() { BAR_WIDTH } else { 20.0 };
-    let page = Page {
-        title,
-        panels: panels.len(),
-        columns: columns_for(panels.len()),
-        frame: (440.0, 360.0),
-        aside,
-        legend,
+/// Each decade, or every few if there are too many. Without two decades, round numbers.
+fn levels(scale: &Axis) -> Vec<Level> {
+    let (first, last) = (scale.low.ceil(), scale.high.floor());
+    let values: Vec<f64> = if scale.log && first < last {
+        let stride = ((last - first) / MOST_CONTOURS).ceil() as i32;
+        (first as i32..=last as i32)
+            .filter(|exponent| exponent % stride == 0)
+            .map(f64::from)
+            .collect()
+    } else {
+        let ticks = scale.ticks().into_iter().filter(|tick| !tick.label.is_empty());
+        ticks.map(|tick| scale.low + tick.at * (scale.high - scale.low)).collect()
     };
-    let (mut figure, frames) = page.lay_out();
-    for (panel, frame) in panels.iter().zip(&frames) {
-        draw_panel(&mut figure, frame, panel, &scale);
-    }
-    if range.is_some() {
-        let (left, last) = (figure.width - BAR_WIDTH, frames[frames.len() - 1]);
-        colors::bar(&mut figure, &scale, label, left, [frames[0].top, last.top + last.height]);
-    }
-    figure
+    let level = |value: f64| Level {
+        value,
+        label: if scale.log && first < last {
+            power_of_ten(value as i32)
+        } else {
+            typeset(if scale.log { 10f64.powf(value) } else { value })
+        },
+        color: if scale.place(value) < 0.62 { WHITE } else { INK },
+    };
+    values.into_iter().filter(|&value| scale.low < value && value < scale.high).map(level).collect()
 }
 
-fn draw_panel(figure: &mut Figure, frame: &Frame, panel: &Panel, scale: &Axis) {
-    let (columns, rows) = (Bands::new(&panel.iterations), Bands::new(&panel.deltas));
-    let mut paint = |[left, right]: [f64; 2], [bottom, top]: [f64; 2], color| {
-        figure.rectangle(frame.point(left, bottom), frame.point(right, top), color);
-    };
-    paint([0.0, 1.0], [0.0, 1.0], MISSING);
-    for cell in &panel.cells {
+fn paint(
+    figure: &mut Figure,
+    frame: &Frame,
+    panel: &Panel,
+    [columns, rows]: &[Bands; 2],
+    scale: &Axis,
+) {
+    let tile = |cell: &Cell| {
         let color = match cell.value {
-            0.0 => ZERO,
+            0.0 if scale.log => ZERO,
             f64::INFINITY => INFINITE,
             value => viridis(scale.at(value)),
         };
-        paint(columns.span(cell.iterations), rows.span(cell.delta), color);
+        (columns.span(cell.x), rows.span(cell.y), color)
+    };
+    // Overflows come last, so that none is hidden where cells are smaller than pixels.
+    let cells = panel
+        .cells
+        .iter()
+        .filter(|cell| cell.value.is_finite())
+        .chain(panel.cells.iter().filter(|cell| cell.value.is_infinite()));
+    let tiles = [([0.0, 1.0], [0.0, 1.0], MISSING)].into_iter().chain(cells.map(tile));
+    let gaps = [
+        columns.gap().map(|gap| (gap, [0.0, 1.0], WHITE)),
+        rows.gap().map(|gap| ([0.0, 1.0], gap, WHITE)),
+    ];
+    let tiles = tiles.chain(gaps.into_iter().flatten());
+    if panel.cells.len() <= MOST_RECTANGLES {
+        return tiles.for_each(|([left, right], [bottom, top], color)| {
+            figure.rectangle(frame.point(left, bottom), frame.point(right, top), color)
+        });
     }
-    columns.gap().into_iter().for_each(|gap| paint(gap, [0.0, 1.0], WHITE));
-    rows.gap().into_iter().for_each(|gap| paint([0.0, 1.0], gap, WHITE));
-    frame.axes(figure, (&columns.ticks(), "iterations"), (&rows.ticks(), "input deviation δ"));
-    frame.caption(figure, &panel.caption);
+    let [width, height] =
+        [frame.width, frame.height].map(|length| (DETAIL * length).min(MOST_PIXELS) as usize);
+    let mut pixels = vec![[0; 3]; width * height];
+    for ([left, right], [bottom, top], Color(red, green, blue, _)) in tiles {
+        let covered = |from: f64, to: f64, count: usize| {
+            let first = ((from * count as f64).round() as usize).min(count - 1);
+            first..((to * count as f64).round() as usize).clamp(first + 1, count)
+        };
+        for row in covered(1.0 - top, 1.0 - bottom, height) {
+            pixels[row * width..][covered(left, right, width)].fill([red, green, blue]);
+        }
+    }
+    let raster = Raster { columns: width as u32, rows: height as u32, pixels };
+    figure.shapes.push(Shape::Image(frame.point(0.0, 1.0), frame.point(1.0, 0.0), raster));
 }

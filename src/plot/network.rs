@@ -1,10 +1,11 @@
 //! A network at its positions, each node coloured by a value.
 
-use super::axis::{Axis, extent};
-use super::colors::{self, BAR_WIDTH, viridis};
+use super::axis::{Axis, extent, widest};
+use super::colors::{self, viridis};
 use super::figure::{Align, Figure, GREY, INK, Pen, Point, faded};
 use super::font::text_width;
-use super::frame::{Caption, Mark, Page};
+use super::page::{Axes, Caption, Mark, Page};
+use super::sheet::Sheet;
 use crate::network::{Network, Positions};
 
 const MOST_EDGES: usize = 200_000;
@@ -23,12 +24,27 @@ pub fn draw(
     let too_many = links.entry_count() > MOST_EDGES;
     let legend =
         too_many.then(|| (Mark::Note, "too many edges to draw".to_owned())).into_iter().collect();
+    let range = values.and_then(|values| extent(values.iter().copied()));
+    let log = range.is_some_and(|(low, high)| low > 0.0 && high > 30.0 * low);
+    let scale = Axis::new(
+        log,
+        range.map(|(low, high)| if log { (low.log10(), high.log10()) } else { (low, high) }),
+        0.0,
+    );
+    let names = if positions.geographic { ["longitude (°)", "latitude (°)"] } else { ["x", "y"] };
     let page = Page {
+        sheet: Sheet::default(),
         title: None,
-        panels: 1,
+        captions: vec![caption],
         columns: 1,
         frame,
-        aside: if values.is_some() { BAR_WIDTH } else { 8.0 },
+        axes: Axes {
+            x_ticks: &x.ticks(),
+            x_is_categorical: false,
+            y_labels: widest(&y.ticks()),
+            names,
+        },
+        aside: values.map_or(0.0, |_| colors::bar_width(&scale.ticks())),
         legend,
     };
     let (mut figure, frames) = page.lay_out();
@@ -40,13 +56,6 @@ pub fn draw(
     for (i, j, _) in links.entries().take_while(|_| !too_many).filter(|&(i, j, _)| i < j) {
         figure.line(&[spots[i], spots[j]], Pen::solid(faded(GREY, opacity), 0.7));
     }
-    let range = values.and_then(|values| extent(values.iter().copied()));
-    let log = range.is_some_and(|(low, high)| low > 0.0 && high > 30.0 * low);
-    let scale = Axis::new(
-        log,
-        range.map(|(low, high)| if log { (low.log10(), high.log10()) } else { (low, high) }),
-        0.0,
-    );
     let radius = (110.0 / (n as f64).sqrt()).clamp(0.5, 6.5);
     for (node, &spot) in spots.iter().enumerate() {
         if radius > 2.0 {
@@ -57,16 +66,12 @@ pub fn draw(
     if n <= MOST_LABELS {
         label(&mut figure, network, &spots, radius);
     }
-    let names = if positions.geographic { ["longitude (°)", "latitude (°)"] } else { ["x", "y"] };
     frame.axes(&mut figure, (&x.ticks(), names[0]), (&y.ticks(), names[1]));
-    frame.caption(&mut figure, caption);
     if values.is_some() {
-        let left = figure.width - BAR_WIDTH;
         colors::bar(
             &mut figure,
-            &scale,
+            &scale.ticks(),
             "worst steady error per unit of δ",
-            left,
             [frame.top, frame.top + frame.height],
         );
     }

@@ -1,10 +1,11 @@
 //! Readings against outputs over time, a panel for each node.
 
-use super::axis::{Axis, Tick, extent};
+use super::axis::{Axis, Tick, extent, widest};
 use super::colors::LINES;
 use super::figure::{Figure, Pen, Point};
 use super::font::text_width;
-use super::frame::{Caption, Mark, Page};
+use super::page::{Axes, Caption, Mark, Page};
+use super::sheet::Sheet;
 
 const WIDTH: f64 = 720.0;
 
@@ -25,24 +26,43 @@ pub fn draw(panels: &[Panel], title: &str, stamps: &[String], stride: u64) -> Fi
         legend.push((Mark::Note, format!("each point is the mean of {stride} steps")));
     }
     let columns = if panels.len() > 6 { 2 } else { 1 };
+    let x = Axis::new(false, Some((0.0, stamps.len().saturating_sub(1) as f64)), 0.01);
+    let ticks = time_ticks(&x, stamps);
+    let scale = |panel: &Panel| {
+        let alike = panels.iter().filter(|other| other.quantity == panel.quantity);
+        Axis::new(
+            false,
+            extent(alike.flat_map(|other| other.readings.iter().chain(&other.outputs)).copied()),
+            0.06,
+        )
+    };
+    let captions: Vec<Caption> = panels
+        .iter()
+        .map(|panel| Caption { title: panel.node.clone(), detail: String::new() })
+        .collect();
+    let longest = panels
+        .iter()
+        .map(|panel| panel.quantity.as_str())
+        .chain(["value"])
+        .max_by_key(|name| name.len());
     let page = Page {
+        sheet: Sheet::default(),
         title: Some(title),
-        panels: panels.len(),
+        captions: captions.iter().collect(),
         columns,
         frame: (WIDTH, 140.0),
+        axes: Axes {
+            x_ticks: &ticks,
+            x_is_categorical: false,
+            y_labels: panels.iter().map(|panel| widest(&scale(panel).ticks())).fold(20.0, f64::max),
+            names: ["time", longest.unwrap_or_default()],
+        },
         aside: 16.0,
         legend,
     };
     let (mut figure, frames) = page.lay_out();
-    let x = Axis::new(false, Some((0.0, stamps.len().saturating_sub(1) as f64)), 0.01);
-    let ticks = time_ticks(&x, stamps);
     for (panel, frame) in panels.iter().zip(&frames) {
-        let alike = panels.iter().filter(|other| other.quantity == panel.quantity);
-        let y = Axis::new(
-            false,
-            extent(alike.flat_map(|other| other.readings.iter().chain(&other.outputs)).copied()),
-            0.06,
-        );
+        let y = scale(panel);
         let points = |values: &[f64]| -> Vec<Point> {
             values.iter().enumerate().map(|(k, &value)| (k as f64, value)).collect()
         };
@@ -58,7 +78,6 @@ pub fn draw(panels: &[Panel], title: &str, stamps: &[String], stride: u64) -> Fi
         frame.curve(&mut figure, [&x, &y], &points(&panel.outputs), output);
         let name = if panel.quantity.is_empty() { "value" } else { &panel.quantity };
         frame.axes(&mut figure, (&ticks, "time"), (&y.ticks(), name));
-        frame.caption(&mut figure, &Caption { title: panel.node.clone(), detail: String::new() });
     }
     figure
 }

@@ -19,8 +19,8 @@ mod timeline;
 
 pub use plan::{Plan, Tuning};
 pub use scenario::{
-    Algorithm, Corruption, Daemon, Damage, Faults, Grid, Input, Interval, Model, OnLoss, Order,
-    Scenario, Schedule, Start,
+    Algorithm, Corruption, Daemon, Damage, Faults, Grid, Input, Interval, Measure, Model, Norm,
+    OnLoss, Order, Scenario, Schedule, Start,
 };
 pub use simulator::Simulator;
 pub use synchronous::Space;

@@ -93,6 +93,21 @@ impl<'a> Plan<'a> {
         self.scenario.sweep.last_round() * self.passes.len() as u64
     }
 
+    /// Roughly the time of one round of one trial, in that of a term in a vectorised round.
+    pub fn round_work(&self) -> f64 {
+        let slowdown = match self.engine {
+            Engine::Rounds(Update::Lossy { .. }, _) => 8.0,
+            Engine::Rounds(..) => 1.0,
+            Engine::Steps(Schedule { kind: Daemon::RoundRobin, .. }) => 50.0,
+            Engine::Steps(_) => 300.0,
+        };
+        slowdown * (self.system.len() + self.system.edges()) as f64
+    }
+
+    pub fn work(&self, trials: u64) -> f64 {
+        self.round_work() * self.rounds_per_trial() as f64 * trials as f64
+    }
+
     /// Whether the rounds are the kernel's own, whose rows may be reordered and split over threads.
     pub fn has_free_rows(&self) -> bool {
         matches!(self.engine, Engine::Rounds(Update::DrawingInput | Update::StoredInput, _))

@@ -11,6 +11,7 @@ pub struct Scenario {
     pub schedule: Schedule,
     pub algorithm: Algorithm,
     pub faults: Faults,
+    pub measure: Measure,
 }
 
 impl Scenario {
@@ -196,4 +197,22 @@ pub enum Damage {
     Random,
     BitFlip,
     Nan,
+}
+
+/// What is reported of the errors.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measure {
+    /// Ascending, from 0 to 1.
+    pub quantiles: Vec<f64>,
+    pub tolerance: Option<f64>,
+    pub norm: Norm,
+    /// Whether each trial's error is divided by the same norm of its u.
+    pub relative: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Norm {
+    Max,
+    /// The root of the mean square over the nodes.
+    Rms,
 }

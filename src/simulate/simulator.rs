@@ -5,11 +5,12 @@ use std::ops::Range;
 use super::asynchronous::{Program, Steps};
 use super::input::{Draws, draw_block};
 use super::plan::{Engine, Plan};
+use super::scenario::Norm;
 use super::synchronous::{Rounds, Space};
 use super::timeline::{Observer, Timeline};
 use crate::error::Result;
 use crate::kernel::draws::Streams;
-use crate::kernel::{Cpu, Operator};
+use crate::kernel::{Cpu, Lanes, Operator, norms, rms};
 use crate::network::ordering;
 use crate::random::{Purpose, salt};
 use crate::theory::Reference;
@@ -69,6 +70,14 @@ impl<'a> Simulator<'a> {
             passes: &plan.passes,
             iterations: &scenario.sweep.iterations,
             corruptions: &scenario.faults.corrupt,
+            measure: &scenario.measure,
+            units: scenario.measure.relative.then(|| {
+                let size = match scenario.measure.norm {
+                    Norm::Max => norms::peak(operator.cpu, solution),
+                    Norm::Rms => rms::of(operator.cpu, solution),
+                };
+                Lanes(size.map(|size| size.clamp(f64::MIN_POSITIVE, f64::MAX)))
+            }),
         };
         let guard = plan.guard.as_ref();
         match plan.engine {

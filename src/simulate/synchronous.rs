@@ -6,12 +6,12 @@ use std::ops::Range;
 use super::faults::{Guard, Strike};
 use super::input::{BlockInput, Draws, draw_block};
 use super::pass::{FLUSH_EVERY, Form, Pass, flushed};
-use super::scenario::{Corruption, OnLoss};
+use super::scenario::{Corruption, Norm, OnLoss};
 use super::timeline::{Observer, Process, Timeline};
 use crate::error::Result;
 use crate::kernel::draws::Streams;
 use crate::kernel::lossy::{LossyRound, Substitute};
-use crate::kernel::{Drive, LANES, Lanes, Operator, norms};
+use crate::kernel::{Drive, LANES, Lanes, Operator, norms, rms};
 use crate::network::System;
 use crate::random::{Purpose, edge_salt};
 
@@ -243,12 +243,19 @@ impl Process for Block<'_> {
         }
     }
 
-    fn errors(&self, out: &mut [Lanes]) {
-        self.measure(&self.space.noise.outputs, &self.space.rest.outputs, out);
+    fn errors(&self, norm: Norm, out: &mut [Lanes]) {
+        let (cpu, Space { noise, rest, .. }) = (self.engine.operator.cpu, &*self.space);
+        match (norm, self.pass.form) {
+            (Norm::Max, _) => self.measure(&noise.outputs, &rest.outputs, out),
+            (Norm::Rms, Form::Separate) => out[0] = rms::of(cpu, &rest.outputs),
+            (Norm::Rms, Form::Superposed) => {
+                rms::superposed(cpu, self.pass.deltas, &noise.outputs, &rest.outputs, out);
+            }
+        }
     }
 
     fn memory_errors(&self, out: &mut [Lanes]) {
-        self.errors(out);
+        self.errors(Norm::Max, out);
         if !self.space.rest.held.is_empty() {
             let mut held = out.to_vec();
             self.measure(&self.space.noise.held, &self.space.rest.held, &mut held);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::pass::Pass;
-use super::scenario::Corruption;
+use super::scenario::{Corruption, Measure, Norm};
 use crate::error::Result;
 use crate::kernel::Lanes;
 
@@ -12,7 +12,7 @@ pub trait Process {
     /// Performs `round`, which counts from 1.
     fn advance(&mut self, round: u64);
     /// ‖O − u‖.
-    fn errors(&self, out: &mut [Lanes]);
+    fn errors(&self, norm: Norm, out: &mut [Lanes]);
     /// The distance from u of everything that the nodes remember.
     fn memory_errors(&self, out: &mut [Lanes]);
     /// The z of the bounds.
@@ -31,7 +31,12 @@ pub struct Sample<'a> {
     /// Places on the two axes of the sweep.
     pub deltas: Range<usize>,
     pub column: usize,
+    /// As the scenario measures them.
     pub errors: &'a [Lanes],
+    /// ‖O − u‖∞, which the bounds speak of.
+    pub largest: &'a [Lanes],
+    /// What each trial's error was divided by, if it is relative.
+    pub units: Option<&'a Lanes>,
     /// The distances at the start or the last corruption.
     pub distances: &'a [Lanes],
     pub steps: u64,
@@ -41,6 +46,8 @@ pub trait Observer {
     fn sample(&mut self, sample: &Sample);
     /// All of one trial's state was back within twice its earlier error `rounds` after a corruption.
     fn recovered(&mut self, corruption: usize, delta: usize, rounds: u64);
+    /// One trial's error was within the tolerance for the first time.
+    fn reached(&mut self, delta: usize, round: u64);
     /// Called after each round; an error ends the trials.
     fn round_done(&mut self) -> Result<()>;
 }
@@ -59,6 +66,9 @@ pub struct Timeline<'a> {
     /// The rounds to sample, ascending.
     pub iterations: &'a [u64],
     pub corruptions: &'a [Corruption],
+    pub measure: &'a Measure,
+    /// The norm of each trial's u, if errors are relative to it.
+    pub units: Option<Lanes>,
 }
 
 impl Timeline<'_> {
@@ -76,6 +86,11 @@ impl Timeline<'_> {
         let mut columns = iterations.iter().enumerate().peekable();
         let mut due = corruptions.iter().enumerate().peekable();
         let mut ailing: Vec<Ailing> = Vec::new();
+        let mut largest = errors.clone();
+        // The δ and trials that have yet to come within the tolerance.
+        let trials =
+            (0..errors.len()).flat_map(|row| (0..rounding.len()).map(move |lane| (row, lane)));
+        let mut outside: Vec<_> = trials.take_while(|_| self.measure.tolerance.is_some()).collect();
         let mut restart = 0;
         for round in 0..=iterations[iterations.len() - 1] {
             if round > 0 {
@@ -107,14 +122,29 @@ impl Timeline<'_> {
                     !well
                 });
             }
-            if let Some((column, _)) = columns.next_if(|&(_, &mark)| mark == round) {
-                process.errors(&mut errors);
+            let column = columns.next_if(|&(_, &mark)| mark == round);
+            if column.is_some() || !outside.is_empty() {
+                self.take_errors(process, &mut errors);
+                outside.retain(|&(row, lane)| {
+                    let within = Some(errors[row][lane]) <= self.measure.tolerance;
+                    if within {
+                        observer.reached(pass.first_row + row, round);
+                    }
+                    !within
+                });
+            }
+            if let Some((column, _)) = column {
+                let is_plain = self.measure.norm == Norm::Max && self.units.is_none();
+                if !is_plain {
+                    process.errors(Norm::Max, &mut largest);
+                }
                 observer.sample(&Sample {
                     deltas: pass.first_row..pass.first_row + pass.deltas.len(),
                     column,
                     errors: &errors,
+                    largest: if is_plain { &errors } else { &largest },
+                    units: self.units.as_ref(),
                     distances: &distances,
-
                     steps: process.steps(),
                 });
             }
@@ -123,6 +153,13 @@ impl Timeline<'_> {
             }
         }
         Ok(())
+    }
+
+    fn take_errors(&self, process: &impl Process, errors: &mut [Lanes]) {
+        process.errors(self.measure.norm, errors);
+        if let Some(units) = &self.units {
+            errors.iter_mut().for_each(|row| *row = Lanes::from_fn(|lane| row[lane] / units[lane]));
+        }
     }
 }
 

@@ -3,18 +3,21 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use super::ledger::Ledger;
 use super::per_trial;
 use super::shard::Shard;
 use super::stored::Stored;
+use super::survey::Survey;
 use crate::error::{Result, invalid};
 use crate::formats::output::Output;
-use crate::simulate::Grid;
-use crate::sweep::{Listener, Sweep, Tally};
+use crate::sweep::Tally;
 
 /// Runs shorter than this write no checkpoint.
 const INTERVAL: Duration = Duration::from_secs(1);
 /// On a slow disk the interval grows to this many times the cost of a save.
 const COST_RATIO: u32 = 100;
+/// The interval is at least this for each number to be saved: some ten times its cost.
+const TIME_A_NUMBER: Duration = Duration::from_nanos(600);
 
 /// How a run begins.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,71 +29,66 @@ pub enum Beginning {
     Resumed,
 }
 
-/// The tally in a checkpoint of the run that `meta` describes, and its length of the per-trial file.
-pub fn restore(path: &Path, meta: &Stored, sweep: &Sweep) -> Result<(Tally, Option<u64>)> {
+/// What a checkpoint of the surveyed run holds, and its length of the per-trial file.
+pub fn restore(path: &Path, survey: &Survey) -> Result<(Ledger, Option<u64>)> {
     let afresh = "delete the checkpoint, or leave out --resume, to start afresh";
     let refuse = |cause: &str| {
         invalid!("cannot resume from the checkpoint {}: {cause}; {afresh}", path.display())
     };
     let stored =
         Stored::read(path).map_err(|error| invalid!("cannot resume: {error}; {afresh}"))?;
-    if let Some(difference) = meta.difference(&stored) {
+    if let Some(difference) = survey.meta.difference(&stored) {
         return Err(refuse(&format!(
             "it is from another config or other input files ({difference})"
         )));
     }
-    let [theirs, ours] = [stored.shard, meta.shard].map(|shard| shard.unwrap_or(Shard::WHOLE));
+    let [theirs, ours] =
+        [stored.shard, survey.meta.shard].map(|shard| shard.unwrap_or(Shard::WHOLE));
     if theirs != ours {
         return Err(refuse(&format!("it is from shard {theirs}, not {ours}")));
     }
-    let whole =
-        |kept: &Tally| kept.fits(sweep.plan().scenario) && kept.trials <= sweep.trial_count();
-    let tally = stored.tally.filter(whole).ok_or_else(|| refuse("it is damaged"))?;
-    Ok((tally, stored.per_trial_bytes))
+    // A shard needs the sketches that a whole run has let go.
+    let settled = stored.tallies.iter().any(|tally| !tally.quantiles.is_empty());
+    if settled && survey.meta.shard.is_some() {
+        return Err(refuse("it is from a run without --shard"));
+    }
+    let ledger = Ledger::restored(survey, stored.tallies, stored.tally);
+    Ok((ledger.ok_or_else(|| refuse("it is damaged"))?, stored.per_trial_bytes))
 }
 
-/// Listens to a sweep, and writes its checkpoints and per-trial rows.
+/// Writes a run's checkpoints and per-trial rows.
 pub struct Keeper<'a> {
-    /// `None` if the results go to a stream.
-    output: Option<&'a Output>,
-    meta: Stored,
-    grid: &'a Grid,
-    due: Instant,
+    /// With what identifies the run. `None` if the results go to a stream.
+    checkpoint: Option<(&'a Output, Stored)>,
+    saved: Instant,
+    interval: Duration,
     pub per_trial: Option<per_trial::Writer>,
 }
 
 impl<'a> Keeper<'a> {
     pub fn new(
-        output: Option<&'a Output>,
-        meta: Stored,
-        grid: &'a Grid,
+        checkpoint: Option<(&'a Output, Stored)>,
         per_trial: Option<per_trial::Writer>,
     ) -> Self {
-        Self { output, meta, grid, due: Instant::now() + INTERVAL, per_trial }
+        Self { checkpoint, saved: Instant::now(), interval: INTERVAL, per_trial }
     }
 
-    pub fn save(&mut self, tally: &Tally) -> Result<()> {
-        let Some(output) = self.output else { return Ok(()) };
+    pub fn save(&mut self, tallies: &[Tally], under_way: Option<&Tally>) -> Result<()> {
+        let Some((output, meta)) = &mut self.checkpoint else { return Ok(()) };
         let began = Instant::now();
-        self.meta.per_trial_bytes =
+        meta.per_trial_bytes =
             self.per_trial.as_mut().map(per_trial::Writer::secure).transpose()?.flatten();
-        self.meta.tally = Some(tally.clone());
-        output.stage(|out| self.meta.write(out))?.commit()?;
-        self.due = Instant::now() + INTERVAL.max(COST_RATIO * began.elapsed());
+        output.stage(|out| meta.write(tallies, under_way, out))?.commit()?;
+        (self.saved, self.interval) = (Instant::now(), INTERVAL.max(COST_RATIO * began.elapsed()));
         Ok(())
     }
-}
 
-impl Listener for Keeper<'_> {
-    fn wants_errors(&self) -> bool {
-        self.per_trial.is_some()
-    }
-
-    fn trial(&mut self, number: u64, errors: &[f64]) -> Result<()> {
-        self.per_trial.as_mut().map_or(Ok(()), |writer| writer.add(self.grid, number, errors))
-    }
-
-    fn merged(&mut self, tally: &Tally) -> Result<()> {
-        if Instant::now() >= self.due { self.save(tally) } else { Ok(()) }
+    pub fn save_if_due(&mut self, tallies: &[Tally], under_way: Option<&Tally>) -> Result<()> {
+        if self.checkpoint.is_none() || self.saved.elapsed() < self.interval {
+            return Ok(());
+        }
+        let numbers: usize = tallies.iter().chain(under_way).map(Tally::numbers).sum();
+        self.interval = TIME_A_NUMBER.mul_f64(numbers as f64);
+        if self.saved.elapsed() < self.interval { Ok(()) } else { self.save(tallies, under_way) }
     }
 }

@@ -1,13 +1,15 @@
 //! Holds computed cells against those of a results file.
 
+use std::collections::HashMap;
 use std::path::Path;
 
+use super::findings::Findings;
+use crate::config::{Design, Setting};
 use crate::error::Result;
 use crate::formats::Notes;
-use crate::formats::results::{self, MEASURES, Results, Row, measures};
+use crate::formats::results::{self, Block, Column, DELTA, Figure, ITERATIONS, Results, nearest};
 use crate::formats::text::Lines;
 use crate::formats::text::number::exact;
-use crate::sweep::Cell;
 
 #[derive(Clone, Copy)]
 pub struct Tolerance {
@@ -29,87 +31,147 @@ impl Tolerance {
     }
 }
 
-/// Stored results, with the columns of [`MEASURES`] that they have.
+/// For each row, the point of `design` that has its settings. Numbers may be off by `slack` of their size.
+pub fn points_of_rows(design: &Design, file: &Results, slack: f64) -> Vec<Option<usize>> {
+    let rows = 0..file.lines.len();
+    let places = |(name, settings): &(String, Vec<Setting>)| -> Vec<Option<usize>> {
+        let Some(column) = file.column(name) else {
+            return vec![(settings.len() == 1).then_some(0); rows.len()];
+        };
+        let (distinct, mut places) = (column.distinct(rows.clone()), HashMap::new());
+        // An exact match comes last, and so prevails.
+        for (slack, (place, setting)) in [slack, 0.0]
+            .into_iter()
+            .flat_map(|slack| settings.iter().enumerate().map(move |pair| (slack, pair)))
+        {
+            places.extend(
+                column
+                    .find(&setting.to_string(), &distinct, slack)
+                    .map(|value| (value.to_bits(), place)),
+            );
+        }
+        column.values.iter().map(|value| places.get(&value.to_bits()).copied()).collect()
+    };
+    let columns: Vec<Vec<Option<usize>>> = design.columns().iter().map(places).collect();
+    let point = |row: usize| {
+        columns
+            .iter()
+            .all(|column| column[row].is_some())
+            .then(|| design.point_at(columns.iter().filter_map(|column| column[row])))
+    };
+    rows.map(point).collect()
+}
+
+/// Stored results.
 pub struct Baseline(Results);
 
 impl Baseline {
     pub fn read(path: &Path, notes: &mut Notes) -> Result<Self> {
-        results::read(Lines::open(path)?, &MEASURES, 0, notes).map(Self)
+        results::read(Lines::open(path)?, &[], notes).map(Self)
     }
 
-    pub fn has(&self, column: &str) -> bool {
-        MEASURES.iter().zip(&self.0.present).any(|(&name, &present)| present && name == column)
+    pub fn has(&self, name: &str) -> bool {
+        self.0.columns.iter().any(|column| column.name == name)
     }
 
-    /// The columns in which `cell` has a value that cannot be compared. A baseline from before
+    /// The columns in which the run has values that cannot be compared. A baseline from before
     /// `tight_bound` is whole without it.
-    pub fn lacks(&self, cell: &Cell) -> Vec<&'static str> {
-        let filled = MEASURES.into_iter().zip(measures(cell)).filter(|(_, value)| value.is_some());
-        filled
-            .map(|(name, _)| name)
-            .filter(|&name| !self.has(name) && name != "tight_bound")
+    pub fn lacks(&self, findings: &Findings) -> Vec<String> {
+        let is_filled = |figure: &Figure| {
+            let mut blocks = (0..findings.tallies.len()).map(|point| findings.block(point));
+            blocks.any(|block| {
+                (0..block.cells.len()).any(|cell| block.value(cell, *figure).is_some())
+            })
+        };
+        let absent = findings.figures().into_iter().filter(|figure| !self.has(&figure.to_string()));
+        absent
+            .filter(is_filled)
+            .map(|figure| figure.to_string())
+            .filter(|name| name != "tight_bound")
             .collect()
     }
 
     /// A line for each cell that moved, or that only one side has.
-    pub fn differences(&self, cells: &[Cell], tolerance: Tolerance) -> Vec<String> {
-        let (Self(file), violations) =
-            (self, MEASURES.iter().position(|&name| name == "violations"));
-        let mut deltas: Vec<f64> = cells.iter().map(|cell| cell.delta).collect();
-        deltas.dedup();
+    pub fn differences(&self, findings: &Findings, tolerance: Tolerance) -> Vec<String> {
+        let (Self(file), design) = (self, &findings.design);
         // A spreadsheet keeps 15 digits of δ, and sometimes fewer.
-        let locate = |row: &Row| {
-            let above = deltas.partition_point(|&delta| delta < row.delta);
-            let near = deltas[above.saturating_sub(1)..deltas.len().min(above + 1)].iter();
-            let delta =
-                near.min_by(|a, b| (*a - row.delta).abs().total_cmp(&(*b - row.delta).abs()))?;
-            let close = (delta - row.delta).abs() <= tolerance.relative.clamp(1e-9, 1e-2) * delta;
-            let order = |cell: &Cell| {
-                cell.delta
-                    .total_cmp(delta)
-                    .then((cell.iterations as f64).total_cmp(&row.iterations))
-            };
-            cells.binary_search_by(order).ok().filter(|_| close)
+        let slack = tolerance.relative.clamp(1e-9, 1e-2);
+        let extra = |row: usize| {
+            format!(
+                "{}: extra in the baseline (line {}), missing from the run",
+                file.describe(row),
+                file.lines[row]
+            )
         };
-        let place = |delta: f64, iterations: f64| {
-            format!("delta {}, iterations {iterations}", exact(delta))
-        };
-        let shown = |value: Option<f64>| value.map_or("empty".into(), exact);
-        let (mut lines, mut matched) = (Vec::new(), vec![false; cells.len()]);
-        for row in &file.rows {
-            let Some(index) =
-                locate(row).filter(|&index| !std::mem::replace(&mut matched[index], true))
-            else {
-                lines.push(format!(
-                    "{}: extra in the baseline (line {}), missing from the run",
-                    place(row.delta, row.iterations),
-                    row.line
-                ));
-                continue;
-            };
-            let mut cell = cells[index];
-            // Before `tight_bound`, violations were not counted where there was no other bound.
-            if !self.has("tight_bound")
-                && cell.bound.is_none()
-                && violations.is_some_and(|at| row.values[at].is_none())
-            {
-                cell.violations = None;
-            }
-            let columns = MEASURES.iter().zip(measures(&cell)).zip(&row.values).zip(&file.present);
-            let moved: Vec<String> = columns
-                .filter(|&(((_, new), &old), &present)| present && !tolerance.accepts(new, old))
-                .map(|(((name, new), &old), _)| {
-                    format!("{name} was {}, now {}", shown(old), shown(new))
-                })
-                .collect();
-            if !moved.is_empty() {
-                lines.push(format!("{}: {}", place(row.delta, row.iterations), moved.join("; ")));
+        let (mut lines, mut rows_of) = (Vec::new(), vec![Vec::new(); design.points.len()]);
+        for (row, point) in points_of_rows(design, file, slack).into_iter().enumerate() {
+            match point {
+                Some(point) => rows_of[point].push(row),
+                None => lines.push(extra(row)),
             }
         }
-        let unmatched = cells.iter().zip(matched).filter(|(_, matched)| !matched);
-        lines.extend(unmatched.map(|(cell, _)| {
-            format!("{}: missing from the baseline", place(cell.delta, cell.iterations as f64))
-        }));
+        let figures: Vec<(Figure, &Column)> = file
+            .columns
+            .iter()
+            .filter_map(|column| Some((Figure::named(&column.name)?, column)))
+            .collect();
+        let axes = file.column(DELTA).zip(file.column(ITERATIONS));
+        for (point, rows) in rows_of.into_iter().enumerate() {
+            let (block, grid) = (findings.block(point), &design.points[point].scenario.sweep);
+            let rounds: Vec<f64> = grid.iterations.iter().map(|&rounds| rounds as f64).collect();
+            let locate = |row: usize| {
+                let (deltas, iterations) = axes?;
+                let (delta, round) = (
+                    nearest(&grid.delta, deltas.values[row], slack)?,
+                    nearest(&rounds, iterations.values[row], 0.0)?,
+                );
+                Some(delta * rounds.len() + round).filter(|&cell| cell < block.cells.len())
+            };
+            let mut matched = vec![false; block.cells.len()];
+            for row in rows {
+                match locate(row).filter(|&cell| !std::mem::replace(&mut matched[cell], true)) {
+                    Some(cell) => {
+                        lines.extend(self.moved(row, &figures, (&block, cell), tolerance))
+                    }
+                    None => lines.push(extra(row)),
+                }
+            }
+            for (cell, _) in block.cells.iter().zip(matched).filter(|(_, matched)| !matched) {
+                let settings = design
+                    .settings(point)
+                    .into_iter()
+                    .map(|(column, setting)| format!("{column} {setting}, "));
+                let (settings, delta): (String, _) = (settings.collect(), exact(cell.delta));
+                lines.push(format!(
+                    "{settings}delta {delta}, iterations {}: missing from the baseline",
+                    cell.iterations
+                ));
+            }
+        }
         lines
+    }
+
+    fn moved(
+        &self,
+        row: usize,
+        figures: &[(Figure, &Column)],
+        (block, cell): (&Block, usize),
+        tolerance: Tolerance,
+    ) -> Option<String> {
+        let shown = |value: Option<f64>| value.map_or("empty".into(), exact);
+        let change = |&(figure, column): &(Figure, &Column)| {
+            let (new, old) = (block.value(cell, figure), column.get(row));
+            // Before `tight_bound`, violations were not counted where there was no other bound.
+            let uncounted = || {
+                column.name == "violations"
+                    && old.is_none()
+                    && block.cells[cell].bound.is_none()
+                    && !self.has("tight_bound")
+            };
+            (!tolerance.accepts(new, old) && !uncounted())
+                .then(|| format!("{figure} was {}, now {}", shown(old), shown(new)))
+        };
+        let changes: Vec<String> = figures.iter().filter_map(change).collect();
+        (!changes.is_empty()).then(|| format!("{}: {}", self.0.describe(row), changes.join("; ")))
     }
 }

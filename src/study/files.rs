@@ -2,32 +2,31 @@
 
 use std::path::Path;
 
+use super::findings::Findings;
 use super::per_trial;
 use super::stored::{CHECKPOINT, META, Stored};
-use crate::config::Config;
 use crate::error::Result;
 use crate::formats::output::{Claims, Output, Staged, sibling};
-use crate::formats::results;
-use crate::sweep::{Cell, Tally};
 
 pub const DEFAULT_RESULTS: &str = "results.csv";
 
 /// The results of a run or a merge.
 pub struct Finished {
-    pub config: Config,
-    pub cells: Vec<Cell>,
+    pub findings: Findings,
     pub meta: Stored,
-    /// Whether some trials were stored by a release that kept no tight bound.
-    pub lacks_tight_bound: bool,
 }
 
 impl Finished {
-    pub(super) fn new(config: Config, mut meta: Stored, tally: Tally) -> Self {
-        let cells = tally.rows(&config.scenario);
-        meta.recovery = tally.recovery(&config.scenario);
-        let lacks_tight_bound = tally.tight_bounds.is_none();
-        meta.tally = meta.shard.map(|_| tally);
-        Self { config, cells, meta, lacks_tight_bound }
+    pub(super) fn new(findings: Findings, mut meta: Stored) -> Self {
+        let points = findings.tallies.iter().zip(&findings.design.points);
+        let mut recoveries = points.map(|(tally, point)| tally.recovery(&point.scenario));
+        match &mut meta.points[..] {
+            [] => meta.recovery = recoveries.next().unwrap_or_default(),
+            points => {
+                points.iter_mut().zip(recoveries).for_each(|(point, found)| point.recovery = found)
+            }
+        }
+        Self { findings, meta }
     }
 }
 
@@ -68,7 +67,7 @@ impl ResultsFiles {
                 "{DEFAULT_RESULTS} holds {other}, and is being replaced; use --out to keep both"
             ));
         }
-        for picture in ["png", "svg"].map(|ending| sibling(path, ending)) {
+        for picture in ["png", "svg", "pdf"].map(|ending| sibling(path, ending)) {
             if picture.is_file() && redrawn != Some(&picture) {
                 warnings.push(format!(
                     "{} still shows the old results; draw it again with `ss-iter plot`",
@@ -79,18 +78,16 @@ impl ResultsFiles {
         warnings
     }
 
-    pub fn stage(
-        &self,
-        Finished { config, cells, meta, lacks_tight_bound }: &Finished,
-    ) -> Result<Vec<Staged>> {
-        let steps = config.scenario.schedule.is_synchronous().then_some("atomic_steps");
-        let left_out: Vec<&str> =
-            steps.into_iter().chain(lacks_tight_bound.then_some("tight_bound")).collect();
-        let csv = self.csv.stage(|out| results::write(&config.name, cells, &left_out, out));
-        [csv]
-            .into_iter()
-            .chain(self.meta.iter().map(|output| output.stage(|out| meta.write(out))))
-            .collect()
+    pub fn stage(&self, Finished { findings, meta }: &Finished) -> Result<Vec<Staged>> {
+        let (tallies, tally) = match &findings.tallies[..] {
+            _ if meta.shard.is_none() => (&[][..], None),
+            [only] => (&[][..], Some(only)),
+            all => (all, None),
+        };
+        let csv = self.csv.stage(|out| findings.write_csv(out));
+        let meta =
+            self.meta.iter().map(|output| output.stage(|out| meta.write(tallies, tally, out)));
+        [csv].into_iter().chain(meta).collect()
     }
 }
 

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use super::compare::{Baseline, Tolerance};
 use super::files::{Finished, ResultsFiles};
+use super::findings::Findings;
 use super::shard::Shard;
 use super::stored::{CHECKPOINT, META, Stored};
-use crate::config::Config;
+use super::survey::Survey;
+use crate::config::{Design, Point};
 use crate::error::{Error, Result, invalid};
-use crate::experiment::Experiment;
 use crate::formats::Notes;
 use crate::formats::output::{Claims, Staged, sibling};
 use crate::sweep::Tally;
@@ -26,7 +27,8 @@ struct Part<'a> {
     path: &'a Path,
     shard: Shard,
     meta: Stored,
-    tally: Tally,
+    /// For each point.
+    tallies: Vec<Tally>,
 }
 
 impl<'a> Part<'a> {
@@ -59,8 +61,10 @@ impl<'a> Part<'a> {
                 checkpoint.display()
             ));
         }
-        match meta.shard.take().zip(meta.tally.take()) {
-            Some((shard, tally)) => Ok(Self { path, shard, meta, tally }),
+        let tallies: Vec<Tally> =
+            meta.tally.take().into_iter().chain(std::mem::take(&mut meta.tallies)).collect();
+        match meta.shard.take().filter(|_| !tallies.is_empty()) {
+            Some(shard) => Ok(Self { path, shard, meta, tallies }),
             None => Err(invalid!(
                 "{} is not a shard; make shards with `ss-iter run --shard I/N`",
                 path.display()
@@ -68,8 +72,8 @@ impl<'a> Part<'a> {
         }
     }
 
-    /// Whether this is a whole shard of the same experiment as `model`, whose config is `config`.
-    fn check(&self, model: &Self, config: &Config) -> Result<()> {
+    /// Whether this is a whole shard of the same experiment as `model`, which has this `design`.
+    fn check(&self, model: &Self, design: &Design) -> Result<()> {
         let (path, other) = (self.path.display(), model.path.display());
         if let Some(difference) = self.meta.difference(&model.meta) {
             return Err(invalid!("{path} is from another experiment than {other}: {difference}"));
@@ -81,13 +85,16 @@ impl<'a> Part<'a> {
                 model.shard.count
             ));
         }
-        let trials = self.shard.trials(config.trials);
         let table = Baseline::read(self.path, &mut Notes::default())?;
-        let whole =
-            self.tally.fits(&config.scenario) && self.tally.trials == trials.end - trials.start;
-        if whole
-            && table.differences(&self.tally.rows(&config.scenario), Tolerance::DEFAULT).is_empty()
-        {
+        let is_whole = |(tally, point): (&Tally, &Point)| {
+            tally.trials == self.shard.trials(point)
+                && tally.quantiles.is_empty()
+                && tally.fits(&point.scenario)
+        };
+        let whole = self.tallies.len() == design.points.len()
+            && self.tallies.iter().zip(&design.points).all(is_whole);
+        let findings = Findings { design: design.clone(), tallies: self.tallies.clone() };
+        if whole && table.differences(&findings, Tolerance::DEFAULT).is_empty() {
             return Ok(());
         }
         Err(invalid!(
@@ -98,11 +105,7 @@ impl<'a> Part<'a> {
 }
 
 /// Writes the results of all `shards` together to `out`. They must be of the `expected` experiment, if any.
-pub fn merge<'p>(
-    shards: &'p [PathBuf],
-    out: &Path,
-    expected: Option<&Experiment>,
-) -> Result<Merged> {
+pub fn merge<'p>(shards: &'p [PathBuf], out: &Path, expected: Option<&Survey>) -> Result<Merged> {
     // A pattern such as `results.shard-*` brings the JSON files along.
     let is_json = |path: &&PathBuf| path.extension().is_some_and(|extension| extension == "json");
     let paths: Vec<&Path> =
@@ -114,15 +117,14 @@ pub fn merge<'p>(
                 .iter()
                 .chain(&metas)
                 .map(PathBuf::as_path)
-                .chain(expected.iter().flat_map(|experiment| experiment.config.input_files())),
+                .chain(expected.iter().flat_map(|survey| survey.design.input_files())),
         ),
         out,
     )?;
 
     let (mut parts, mut problems) = (Vec::new(), Vec::new());
-    let expected = expected.map(|experiment| Stored::of(experiment, None));
     let as_expected =
-        |part: Part<'p>| match expected.as_ref().and_then(|meta| meta.difference(&part.meta)) {
+        |part: Part<'p>| match expected.and_then(|survey| survey.meta.difference(&part.meta)) {
             Some(difference) => Err(invalid!(
                 "{} is from another experiment than the config: {difference}; run it again",
                 part.path.display()
@@ -140,11 +142,11 @@ pub fn merge<'p>(
         problems.push("no finished shard is among the files".into());
         return Err(refusal(&problems));
     };
-    let config = Config::parse(&model.meta.config.to_string())
-        .map_err(|error| error.at(sibling(model.path, META).display()))?;
+    let design =
+        model.meta.design().map_err(|error| error.at(sibling(model.path, META).display()))?;
     let mut found: BTreeMap<u64, &Part> = BTreeMap::new();
     for part in &parts {
-        if let Err(error) = part.check(model, &config) {
+        if let Err(error) = part.check(model, &design) {
             problems.push(error.to_string());
         } else if let Some(earlier) = found.insert(part.shard.index, part) {
             problems.push(format!(
@@ -162,9 +164,12 @@ pub fn merge<'p>(
         return Err(refusal(&problems));
     }
 
-    let mut tally = Tally { trials: 0, ..model.tally.clone() };
-    found.values().for_each(|part| tally.merge(&part.tally));
-    let finished = Finished::new(config, model.meta.clone(), tally);
+    let mut tallies: Vec<Tally> =
+        model.tallies.iter().map(|tally| Tally { trials: 0, ..tally.clone() }).collect();
+    for part in found.values() {
+        tallies.iter_mut().zip(&part.tallies).for_each(|(sum, tally)| sum.merge(tally));
+    }
+    let finished = Finished::new(Findings { design, tallies }, model.meta.clone());
     let warnings = files.displaced(&finished.meta, None);
     files.stage(&finished)?.into_iter().try_for_each(Staged::commit)?;
     Ok(Merged { finished, shards: found.len(), files, warnings })

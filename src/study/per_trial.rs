@@ -4,9 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
+use crate::config::Design;
 use crate::error::{Result, invalid};
 use crate::formats::output::{Claims, Litter, Output};
-use crate::formats::results::{PER_TRIAL_HEADER, write_trial};
+use crate::formats::results::{fields, trial_header, write_trial};
 use crate::simulate::Grid;
 
 pub struct Place {
@@ -23,6 +24,17 @@ pub struct Writer {
     litter: Option<Litter>,
 }
 
+fn has_layouts(design: &Design) -> bool {
+    design.points.iter().any(|point| point.samples.is_some())
+}
+
+/// What the rows of a point begin with, on the layout of this seed.
+pub fn row_start(design: &Design, point: usize, seed: Option<u64>) -> String {
+    let settings = design.settings(point).into_iter().map(|(_, setting)| setting.to_string());
+    let seed = seed.map(|seed| seed.to_string()).or_else(|| has_layouts(design).then(String::new));
+    fields(settings.chain(seed))
+}
+
 impl Place {
     pub fn claim(claims: &mut Claims, path: &Path) -> Result<Self> {
         let output = claims.output(path)?;
@@ -36,7 +48,7 @@ impl Place {
     }
 
     /// When `resuming`, keeps the first `kept_bytes` of the partial file.
-    pub fn open(&self, resuming: bool, kept_bytes: Option<u64>) -> Result<Writer> {
+    pub fn open(&self, design: &Design, resuming: bool, kept_bytes: Option<u64>) -> Result<Writer> {
         let length = self
             .partial
             .as_ref()
@@ -72,15 +84,20 @@ impl Place {
             None => (self.output.direct()?.out, None),
         };
         if !resuming {
-            out.write_all(PER_TRIAL_HEADER.as_bytes()).map_err(|error| self.output.error(error))?;
+            let columns = design.columns().into_iter().map(|(column, _)| column);
+            let columns: Vec<String> =
+                columns.chain(has_layouts(design).then(|| "layout_seed".into())).collect();
+            out.write_all(trial_header(&columns).as_bytes())
+                .map_err(|error| self.output.error(error))?;
         }
         Ok(Writer { out, output: self.output.clone(), partial, litter })
     }
 }
 
 impl Writer {
-    pub fn add(&mut self, grid: &Grid, trial: u64, errors: &[f64]) -> Result<()> {
-        write_trial(grid, trial, errors, &mut self.out).map_err(|error| self.output.error(error))
+    pub fn add(&mut self, start: &str, grid: &Grid, trial: u64, errors: &[f64]) -> Result<()> {
+        write_trial(start, grid, trial, errors, &mut self.out)
+            .map_err(|error| self.output.error(error))
     }
 
     /// Puts every row so far on disk, and returns their length unless they went to a stream.

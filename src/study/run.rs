@@ -1,56 +1,62 @@
-//! A sweep that can be interrupted and resumed, from its checkpoint to its results on disk.
+//! A run that can be interrupted and resumed, from its checkpoint to its results on disk.
 
 use std::fs;
 
 use super::checkpoint::{Beginning, Keeper, restore};
+use super::conduct::conduct;
 use super::files::{Finished, RunFiles};
+use super::findings::Findings;
+use super::ledger::Ledger;
 use super::per_trial;
 use super::stored::Stored;
-use crate::config::Config;
+use super::survey::Survey;
 use crate::error::{Error, Result};
 use crate::formats::output::{Output, Staged};
 use crate::progress::Progress;
-use crate::sweep::{Sweep, Tally};
 
 pub struct Run<'a> {
     pub beginning: Beginning,
-    sweep: &'a Sweep<'a>,
+    survey: &'a Survey<'a>,
     files: &'a RunFiles,
-    meta: Stored,
     keeper: Keeper<'a>,
-    tally: Tally,
+    ledger: Ledger,
 }
 
 impl<'a> Run<'a> {
-    pub fn begin(
-        sweep: &'a Sweep,
-        meta: Stored,
-        files: &'a RunFiles,
-        resume: bool,
-    ) -> Result<Self> {
-        let fresh = (sweep.empty_tally(), None);
-        let (beginning, (tally, kept_bytes)) =
+    pub fn begin(survey: &'a Survey, files: &'a RunFiles, resume: bool) -> Result<Self> {
+        let fresh = (Ledger::default(), None);
+        let (beginning, (ledger, kept_bytes)) =
             match files.checkpoint().filter(|path| path.is_file()) {
-                Some(path) if resume => (Beginning::Resumed, restore(path, &meta, sweep)?),
+                Some(path) if resume => (Beginning::Resumed, restore(path, survey)?),
                 Some(_) => (Beginning::Replacing, fresh),
                 None if resume => (Beginning::NothingToResume, fresh),
                 None => (Beginning::Afresh, fresh),
             };
-        let rows = files.per_trial.as_ref().map(|place| place.open(tally.trials > 0, kept_bytes));
-        let grid = &sweep.plan().scenario.sweep;
-        let keeper = Keeper::new(files.checkpoint.as_ref(), meta.clone(), grid, rows.transpose()?);
-        Ok(Self { beginning, sweep, files, meta, keeper, tally })
+        let rows = files
+            .per_trial
+            .as_ref()
+            .map(|place| place.open(survey.design, ledger.trials() > 0, kept_bytes));
+        let identity = || Stored { points: Vec::new(), ..survey.meta.clone() };
+        let keeper = Keeper::new(
+            files.checkpoint.as_ref().map(|output| (output, identity())),
+            rows.transpose()?,
+        );
+        Ok(Self { beginning, survey, files, keeper, ledger })
     }
 
     pub fn trials_done(&self) -> u64 {
-        self.tally.trials
+        self.ledger.trials()
+    }
+
+    pub fn work_left(&self) -> f64 {
+        self.ledger.work_left(self.survey)
     }
 
     /// Runs the trials that are left. If it is interrupted, it saves those that are done.
     pub fn complete(&mut self, progress: &dyn Progress) -> Result<()> {
-        let outcome = self.sweep.run(&mut self.tally, progress, &mut self.keeper);
+        let outcome = conduct(self.survey, &mut self.ledger, &mut self.keeper, progress);
         if matches!(outcome, Err(Error::Interrupted)) {
-            self.keeper.save(&self.tally)?;
+            self.keeper.save(&self.ledger.tallies, self.ledger.under_way.as_ref())?;
         }
         outcome
     }
@@ -59,11 +65,11 @@ impl<'a> Run<'a> {
     /// only when they are all in place.
     pub fn finish(
         self,
-        config: &Config,
         more: impl FnOnce(&Finished) -> Result<Option<Staged>>,
     ) -> Result<Finished> {
-        let Self { files, meta, keeper: Keeper { mut per_trial, .. }, tally, .. } = self;
-        let finished = Finished::new(config.clone(), meta, tally);
+        let Self { files, survey, keeper: Keeper { mut per_trial, .. }, ledger, .. } = self;
+        let findings = Findings { design: survey.design.clone(), tallies: ledger.tallies };
+        let finished = Finished::new(findings, survey.meta.clone());
         let mut staged = files.results.stage(&finished)?;
         staged.extend(more(&finished)?);
         per_trial.as_mut().map(per_trial::Writer::secure).transpose()?;

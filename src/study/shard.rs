@@ -1,9 +1,11 @@
-//! One share of an experiment's trials.
+//! One share of the trials of every point.
 
 use std::fmt;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
+
+use crate::config::Point;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Shard {
@@ -15,8 +17,23 @@ pub struct Shard {
 impl Shard {
     pub const WHOLE: Self = Self { index: 0, count: 1 };
 
-    /// Shares differ by at most one trial, and are empty if there are more shards than trials.
-    pub fn trials(self, all: u64) -> Range<u64> {
+    /// The layouts of a point that it runs, and the trials on each. Several layouts are shared out
+    /// whole, since the spread between them needs each one's mean.
+    pub fn share(self, point: &Point) -> (Range<u64>, Range<u64>) {
+        match point.samples {
+            Some(samples @ 2..) => (self.part_of(samples), 0..point.trials),
+            _ => (0..1, self.part_of(point.trials)),
+        }
+    }
+
+    /// Over all the layouts of its share.
+    pub fn trials(self, point: &Point) -> u64 {
+        let (layouts, trials) = self.share(point);
+        (layouts.end - layouts.start) * (trials.end - trials.start)
+    }
+
+    /// Parts differ by at most one, and some are empty if there are more shards than that.
+    fn part_of(self, all: u64) -> Range<u64> {
         let edge = |index| (u128::from(all) * u128::from(index) / u128::from(self.count)) as u64;
         edge(self.index)..edge(self.index + 1)
     }

@@ -1,11 +1,14 @@
 //! The JSON beside a results file: its metadata, and the checkpoint of a run under way.
 
+use std::fmt::Display;
+use std::io::{self, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use super::shard::Shard;
+use crate::config::Design;
 use crate::error::{Error, Result, invalid};
 use crate::experiment::Experiment;
 use crate::formats::text::Lines;
@@ -25,12 +28,37 @@ pub struct InputFile {
     pub sha256: String,
 }
 
+impl InputFile {
+    fn new(role: &str, file: &Path, sha256: &str) -> Self {
+        Self { role: role.into(), file: file.to_string_lossy().into_owned(), sha256: sha256.into() }
+    }
+
+    pub fn of_network(experiment: &Experiment) -> Option<Self> {
+        Some(Self::new(
+            "topology",
+            experiment.config.topology.file()?,
+            experiment.topology_hash.as_ref()?,
+        ))
+    }
+}
+
+/// One point of a study.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct StoredPoint {
+    /// By column.
+    pub settings: Map<String, Value>,
+    pub network: Figures,
+    #[serde(default, skip_serializing_if = "Vec::is_empty", skip_deserializing)]
+    pub recovery: Vec<RecoveryReport>,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Stored {
     pub format: u64,
     pub version: String,
     /// The resolved config.
     pub config: Value,
+    /// That of the first point, on its first layout.
     pub network: Figures,
     pub inputs: Vec<InputFile>,
     #[serde(default, skip_serializing_if = "Vec::is_empty", skip_deserializing)]
@@ -40,103 +68,149 @@ pub struct Stored {
     /// In a checkpoint: the length of the per-trial file that matches `tally`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub per_trial_bytes: Option<u64>,
-    /// In a checkpoint or a shard.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    /// Only of a study.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub points: Vec<StoredPoint>,
+    /// In a checkpoint, the job under way. In a shard, its one point.
+    #[serde(default, skip_serializing)]
     pub tally: Option<Tally>,
+    /// In a checkpoint, the points that have begun. In a shard, its several points.
+    #[serde(default, skip_serializing)]
+    pub tallies: Vec<Tally>,
 }
 
 impl Stored {
-    /// What identifies an experiment, or a shard of it.
-    pub fn of(experiment: &Experiment, shard: Option<Shard>) -> Self {
-        let Experiment { config, network, topology_hash, .. } = experiment;
-        let input = |role: &str, file: &Path, sha256: &String| InputFile {
-            role: role.to_owned(),
-            file: file.to_string_lossy().into_owned(),
-            sha256: sha256.clone(),
+    /// What identifies an experiment, or a shard of it. There is one of `networks` for each point.
+    pub fn of(
+        design: &Design,
+        files: Vec<InputFile>,
+        networks: Vec<Figures>,
+        shard: Option<Shard>,
+    ) -> Self {
+        let source = design.source.iter().map(|(file, hash)| InputFile::new("config", file, hash));
+        let point = |(point, network)| {
+            let settings = design
+                .settings(point)
+                .into_iter()
+                .map(|(column, setting)| (column, json(&setting)));
+            StoredPoint { settings: settings.collect(), network, recovery: Vec::new() }
         };
-        let source = config.source.iter().map(|(file, hash)| input("config", file, hash));
-        let topology = config.topology.file().zip(topology_hash.as_ref());
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            config: serde_json::to_value(&config.resolved).expect("a config has only text keys"),
-            network: Figures::of(&network.system),
-            inputs: source
-                .chain(topology.map(|(file, hash)| input("topology", file, hash)))
-                .collect(),
+            config: json(&design.resolved),
+            network: networks[0].clone(),
+            inputs: source.chain(files).collect(),
             recovery: Vec::new(),
             shard,
             per_trial_bytes: None,
+            points: networks
+                .into_iter()
+                .enumerate()
+                .filter(|_| design.is_study())
+                .map(point)
+                .collect(),
             tally: None,
+            tallies: Vec::new(),
         }
     }
 
     pub fn read(path: &Path) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u64,
+        }
         let damaged = |error: serde_json::Error| {
             invalid!("{}: damaged, or not written by ss-iter ({error})", path.display())
         };
-        let bytes = std::fs::read(path).map_err(|error| Error::reading(path, error))?;
-        let value: Value = match serde_json::from_slice(&bytes) {
-            Ok(value) => value,
+        let mut bytes = std::fs::read(path).map_err(|error| Error::reading(path, error))?;
+        let Version { format } = match serde_json::from_slice(&bytes) {
+            Ok(version) => version,
             Err(_) => {
-                serde_json::from_str(&Lines::new(&bytes[..], path)?.rest()?).map_err(damaged)?
+                let decoded = Lines::new(&bytes[..], path)?.rest()?;
+                bytes = decoded.into_bytes();
+                serde_json::from_slice(&bytes).map_err(damaged)?
             }
         };
-        if let Some(format) = value["format"].as_u64().filter(|&format| format > FORMAT) {
+        if format > FORMAT {
             return Err(invalid!(
                 "{}: format {format} is from a later ss-iter; upgrade to read it",
                 path.display()
             ));
         }
-        let stored: Self = serde_json::from_value(value).map_err(damaged)?;
+        let stored: Self = serde_json::from_slice(&bytes).map_err(damaged)?;
         if stored.shard.is_some_and(|shard| shard.index >= shard.count) {
             return Err(invalid!("{}: damaged: its shard number is out of range", path.display()));
         }
         Ok(stored)
     }
 
-    /// Indented for people, unless it holds a tally.
-    pub fn write(&self, out: &mut impl std::io::Write) -> std::io::Result<()> {
-        match self.tally {
-            Some(_) => serde_json::to_writer(&mut *out, self)?,
-            None => serde_json::to_writer_pretty(&mut *out, self)?,
+    /// With these in place of its own tallies. It is indented for people if there are none.
+    pub fn write(
+        &self,
+        tallies: &[Tally],
+        tally: Option<&Tally>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        #[derive(Serialize)]
+        struct Whole<'a> {
+            #[serde(flatten)]
+            stored: &'a Stored,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            tally: Option<&'a Tally>,
+            #[serde(skip_serializing_if = "<[Tally]>::is_empty")]
+            tallies: &'a [Tally],
+        }
+        match (tallies, tally) {
+            ([], None) => serde_json::to_writer_pretty(&mut *out, self)?,
+            _ => serde_json::to_writer(&mut *out, &Whole { stored: self, tally, tallies })?,
         }
         writeln!(out)
     }
 
-    /// The rounds at which corruptions strike.
-    pub fn fault_rounds(&self) -> Vec<f64> {
-        let corruptions = self.config["faults"]["corrupt"].as_array();
-        corruptions
-            .into_iter()
-            .flatten()
-            .filter_map(|corruption| corruption["round"].as_f64())
-            .collect()
+    pub fn design(&self) -> Result<Design> {
+        Design::parse(&self.config.to_string())
     }
 
     /// What makes `other` another experiment, if anything. Files count by content, not by path.
     pub fn difference(&self, other: &Self) -> Option<String> {
-        let topology =
-            |stored: &Self| stored.inputs.iter().find(|input| input.role == "topology").cloned();
         first_difference("", &self.config, &other.config).or_else(|| {
-            let (ours, theirs) = topology(self).zip(topology(other))?;
-            (ours.sha256 != theirs.sha256)
-                .then(|| format!("the contents of {} have changed", ours.file))
+            let mut files = self.network_files().zip(other.network_files());
+            let (ours, _) = files.find(|(ours, theirs)| ours.sha256 != theirs.sha256)?;
+            Some(format!("the contents of {} have changed", ours.file))
         })
+    }
+
+    fn network_files(&self) -> impl Iterator<Item = &InputFile> {
+        self.inputs.iter().filter(|input| input.role == "topology")
     }
 }
 
+fn json(value: &impl Serialize) -> Value {
+    serde_json::to_value(value).expect("a config has only text keys")
+}
+
 fn first_difference(key: &str, ours: &Value, theirs: &Value) -> Option<String> {
+    let within = |name: &dyn Display, ours, theirs| {
+        first_difference(format!("{key}.{name}").trim_start_matches('.'), ours, theirs)
+    };
+    let is_file = key.ends_with("topology.file");
     match (ours, theirs) {
-        (Value::Object(a), Value::Object(b)) => a.keys().chain(b.keys()).find_map(|name| {
-            first_difference(
-                format!("{key}.{name}").trim_start_matches('.'),
-                &ours[name],
-                &theirs[name],
-            )
-        }),
-        _ if ours == theirs || key == "topology.file" => None,
-        (Value::Array(_), _) => Some(format!("{key} differs")),
+        (Value::Object(a), Value::Object(b)) => {
+            let found =
+                a.keys().chain(b.keys()).find_map(|name| within(name, &ours[name], &theirs[name]));
+            let reordered = key == "vary" && a.keys().ne(b.keys());
+            found.or_else(|| reordered.then(|| "the keys of [vary] are in another order".into()))
+        }
+        (Value::Array(a), Value::Array(b)) if a.len() == b.len() && key == "case" => {
+            a.iter().zip(b).enumerate().find_map(|(index, (a, b))| within(&index, a, b))
+        }
+        (Value::Array(a), Value::Array(b)) if a.len() == b.len() && is_file => None,
+        (Value::String(_), Value::String(_)) if is_file => None,
+        _ if ours == theirs => None,
+        (Value::Array(_) | Value::Object(_), _) | (_, Value::Array(_) | Value::Object(_)) => {
+            Some(format!("{key} differs"))
+        }
         _ => Some(format!("{key} is {theirs} there and {ours} here")),
     }
 }

@@ -3,8 +3,9 @@
 mod recorder;
 mod rows;
 mod runner;
+mod sketch;
 mod tally;
 
 pub use rows::{Cell, RecoveryReport};
-pub use runner::{Kept, Listener, Sweep, memory_needed};
+pub use runner::{Kept, Listener, Sweep, Threads, memory_needed};
 pub use tally::Tally;

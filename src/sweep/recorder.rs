@@ -1,7 +1,9 @@
 //! Turns what one block of trials shows into its tally.
 
+use super::sketch::Sketch;
 use super::tally::{Mean, Moments, Tally, mean};
 use crate::error::{Error, Result};
+use crate::kernel::Lanes;
 use crate::progress::Progress;
 use crate::simulate::{Observer, Plan, Sample};
 use crate::theory::Bounds;
@@ -14,6 +16,7 @@ pub struct Recorder<'a> {
     /// By trial, then cell; empty unless asked for.
     pub errors: Vec<f64>,
     deltas: &'a [f64],
+    tolerance: Option<f64>,
     bounds: &'a [Bounds],
     progress: &'a dyn Progress,
     rounds_per_report: u64,
@@ -36,6 +39,7 @@ impl<'a> Recorder<'a> {
                 if keep_errors { trials as usize * scenario.sweep.cells() } else { 0 }
             ],
             deltas: &scenario.sweep.delta,
+            tolerance: scenario.measure.tolerance,
             bounds,
             progress,
             rounds_per_report: (REPORT_EVERY / (system.len() + system.edges())) as u64,
@@ -53,25 +57,39 @@ impl Observer for Recorder<'_> {
     fn sample(&mut self, sample: &Sample) {
         let (trials, cells) = (self.tally.trials as usize, self.tally.cells.len());
         let Bounds { strict, paper, tight } = self.bounds[sample.column];
-        for ((row, errors), distances) in
-            sample.deltas.clone().zip(sample.errors).zip(sample.distances)
-        {
-            let (delta, errors, distances) =
-                (self.deltas[row], &errors[..trials], &distances[..trials]);
+        for (k, row) in sample.deltas.clone().enumerate() {
+            let (delta, cell) = (self.deltas[row], row * self.bounds.len() + sample.column);
+            let [errors, largest, distances] =
+                [sample.errors, sample.largest, sample.distances].map(|all| &all[k][..trials]);
             let mut moments = Moments { steps: sample.steps as f64, ..Moments::of(errors) };
-            let cell = row * self.bounds.len() + sample.column;
             // The tight bound is never the higher of the two.
             if let Some(lowest) = tight.or(strict) {
-                let distance = mean(distances);
-                [moments.bound, moments.paper_bound] = [strict, paper]
-                    .map(|bound| bound.map_or(0.0, |bound| bound.value(delta, distance)));
-                let pairs = errors.iter().zip(distances);
+                let pairs = largest.iter().zip(distances);
                 moments.violations = pairs
                     .filter(|&(&error, &z)| lowest.is_broken_by(error, delta, z))
                     .count() as u64;
+                // A bound is linear in δ and z, so its mean needs only theirs.
+                let (delta, distance) = match sample.units {
+                    None => (delta, mean(distances)),
+                    Some(units) => {
+                        let relative = |values: &Lanes| {
+                            mean(&Lanes::from_fn(|lane| values[lane] / units[lane])[..trials])
+                        };
+                        (relative(&Lanes::splat(delta)), relative(&sample.distances[k]))
+                    }
+                };
+                [moments.bound, moments.paper_bound] = [strict, paper]
+                    .map(|bound| bound.map_or(0.0, |bound| bound.value(delta, distance)));
                 if let Some(means) = self.tally.tight_bounds.as_mut().filter(|_| tight.is_some()) {
                     means[cell] = Mean(lowest.value(delta, distance));
                 }
+            }
+            if let Some(tolerance) = self.tolerance {
+                self.tally.within[cell] =
+                    errors.iter().filter(|&&error| error <= tolerance).count() as u64;
+            }
+            if let Some(sketch) = self.tally.sketches.get_mut(cell) {
+                *sketch = Sketch::of(errors);
             }
             self.tally.cells[cell] = moments;
             self.errors
@@ -82,10 +100,11 @@ impl Observer for Recorder<'_> {
     }
 
     fn recovered(&mut self, corruption: usize, delta: usize, rounds: u64) {
-        let recovery = &mut self.tally.recoveries[corruption * self.deltas.len() + delta];
-        recovery.recovered += 1;
-        recovery.total_rounds += rounds;
-        recovery.worst_rounds = recovery.worst_rounds.max(rounds);
+        self.tally.recoveries[corruption * self.deltas.len() + delta].add(rounds);
+    }
+
+    fn reached(&mut self, delta: usize, round: u64) {
+        self.tally.arrivals[delta].add(round);
     }
 
     fn round_done(&mut self) -> Result<()> {
@@ -97,7 +116,6 @@ impl Observer for Recorder<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::Lanes;
     use crate::simulate::Tuning;
     use crate::testing::{from_rows, scenario};
 
@@ -116,6 +134,8 @@ mod tests {
             deltas: 0..1,
             column: 0,
             errors: &errors,
+            largest: &errors,
+            units: None,
             distances: &[Lanes::splat(3.0)],
             steps: 0,
         });

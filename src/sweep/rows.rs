@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
-use super::Tally;
+use super::tally::Tally;
 use crate::simulate::Scenario;
 
-/// The error ‖O − u‖∞ at one δ and number of iterations, over all trials: a row of the results.
+/// The error at one δ and number of iterations, over all trials: a row of the results.
+/// It is ‖O − u‖∞, unless the config's `[measure]` says otherwise.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Cell {
@@ -33,6 +34,14 @@ pub struct Cell {
     pub violations: Option<u64>,
     /// The mean number of atomic steps, in an asynchronous run.
     pub atomic_steps: Option<f64>,
+    /// With `topology.samples`, the layouts that the trials ran on.
+    pub samples: Option<u64>,
+    /// The sample standard deviation of the layouts' means, if there are several.
+    pub error_sd_between: Option<f64>,
+    /// The share of trials within `measure.tolerance` at this round.
+    pub within_tolerance: Option<f64>,
+    /// The mean of the first round at which each trial was within it, once all have been.
+    pub rounds_to_tolerance: Option<f64>,
 }
 
 /// How long trials took to get all their state back within twice its error before a corruption.
@@ -49,10 +58,17 @@ pub struct RecoveryReport {
 }
 
 impl Tally {
-    /// Empty if no trial was run.
-    pub fn rows(&self, scenario: &Scenario) -> Vec<Cell> {
+    /// Empty if no trial was run. `each` is the number of trials that a layout gets.
+    pub fn rows(&self, scenario: &Scenario, each: u64) -> Vec<Cell> {
         let trials = self.trials;
-        let to_sample = if trials > 1 { (trials as f64 / (trials - 1) as f64).sqrt() } else { 1.0 };
+        let to_sample =
+            |count: u64| (count > 1).then(|| (count as f64 / (count - 1) as f64).sqrt());
+        let samples = (!self.between.is_empty()).then(|| trials.div_ceil(each));
+        let arrival = |cell: usize, round: u64| {
+            let arrival = self.arrivals.get(cell / scenario.sweep.iterations.len())?;
+            (arrival.recovered == trials && arrival.worst_rounds <= round)
+                .then(|| arrival.total_rounds as f64 / trials as f64)
+        };
         let cells =
             scenario.sweep.coordinates().zip(&self.cells).enumerate().filter(|_| trials > 0);
         let tight = |cell: usize| Some(self.tight_bounds.as_ref()?.get(cell)?.0);
@@ -62,7 +78,7 @@ impl Tally {
                 iterations,
                 trials,
                 error_mean: moments.mean,
-                error_sd: moments.spread * to_sample,
+                error_sd: moments.spread * to_sample(trials).unwrap_or(1.0),
                 error_min: moments.min,
                 error_max: moments.max,
                 bound: self.bounded.then_some(moments.bound),
@@ -70,8 +86,24 @@ impl Tally {
                 tight_bound: tight(cell),
                 violations: (self.bounded || tight(cell).is_some()).then_some(moments.violations),
                 atomic_steps: (!scenario.schedule.is_synchronous()).then_some(moments.steps),
+                samples,
+                error_sd_between: samples
+                    .and_then(to_sample)
+                    .map(|factor| factor * self.between[cell].0),
+                within_tolerance: self
+                    .within
+                    .get(cell)
+                    .map(|&within| within as f64 / trials as f64),
+                rounds_to_tolerance: arrival(cell, iterations),
             })
             .collect()
+    }
+
+    /// Over all cells, if there are trials and a bound to hold them against.
+    pub fn violations(&self) -> Option<u64> {
+        let checked =
+            self.bounded || self.tight_bounds.as_ref().is_some_and(|means| !means.is_empty());
+        (checked && self.trials > 0).then(|| self.cells.iter().map(|cell| cell.violations).sum())
     }
 
     /// For each corruption that struck, and each δ.

@@ -16,6 +16,9 @@ use crate::theory::Bounds;
 
 /// From here on a block for each thread would crowd the shared cache, and memory.
 const ONE_BLOCK_NODES: usize = 100_000;
+/// About a tenth of a second, in the units of [`Plan::work`].
+const LONG_WORK: f64 = 1e9;
+const LARGE_BYTES: f64 = 256e6;
 /// Batches grow until they take this long, or their tallies this much memory.
 const BATCH_TIME: Duration = Duration::from_millis(200);
 const BATCH_BYTES: usize = 4 << 20;
@@ -39,16 +42,40 @@ pub trait Listener {
 
 impl Listener for () {}
 
-/// Whether all threads work on one block's rows, rather than each on a block.
-fn splits_rows(plan: &Plan, trials: u64) -> bool {
-    let few = trials.div_ceil(plan.block_size()) < rayon::current_num_threads() as u64;
-    let worthwhile = Cpu::for_one_block(Default::default(), plan.system).split_rows;
-    plan.has_free_rows() && worthwhile && (few || plan.system.len() >= ONE_BLOCK_NODES)
+/// The threads that a sweep has to itself.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Threads {
+    All,
+    /// Other sweeps run beside it.
+    One,
 }
 
-fn blocks_at_once(plan: &Plan, trials: u64) -> usize {
-    let threads = if splits_rows(plan, trials) { 1 } else { rayon::current_num_threads() };
-    trials.div_ceil(plan.block_size()).clamp(1, threads as u64) as usize
+impl Threads {
+    /// Whether a sweep is worth all threads, if others are waiting. It is if its blocks fill them for
+    /// long enough, or if its network is too large to be held once for each.
+    pub fn for_one_of_many(plan: &Plan, trials: u64) -> Self {
+        let blocks = trials.div_ceil(plan.block_size());
+        let fills =
+            blocks >= 4 * rayon::current_num_threads() as u64 && plan.work(trials) > LONG_WORK;
+        let large = plan.system.len() >= ONE_BLOCK_NODES || plan.bytes(1) > LARGE_BYTES;
+        if fills || large { Self::All } else { Self::One }
+    }
+
+    /// Whether they all work on one block's rows, rather than each on a block.
+    fn split_rows(self, plan: &Plan, trials: u64) -> bool {
+        let few = trials.div_ceil(plan.block_size()) < rayon::current_num_threads() as u64;
+        let worthwhile = Cpu::for_one_block(Default::default(), plan.system).split_rows;
+        self == Self::All
+            && plan.has_free_rows()
+            && worthwhile
+            && (few || plan.system.len() >= ONE_BLOCK_NODES)
+    }
+
+    fn blocks_at_once(self, plan: &Plan, trials: u64) -> usize {
+        let alone = self == Self::One || self.split_rows(plan, trials);
+        let threads = if alone { 1 } else { rayon::current_num_threads() };
+        trials.div_ceil(plan.block_size()).clamp(1, threads as u64) as usize
+    }
 }
 
 /// What a run keeps of its trials.
@@ -61,13 +88,15 @@ pub enum Kept {
 /// About the bytes of one block's tally and kept errors.
 fn outcome_bytes(plan: &Plan, kept: Kept) -> usize {
     let errors = if kept == Kept::EveryError { plan.block_size() as usize } else { 0 };
-    plan.scenario.sweep.cells() * (size_of::<Moments>() + size_of::<f64>() * (1 + errors))
+    let buckets = plan.scenario.measure.quantiles.len().min(1) * (2 + plan.block_size() as usize);
+    plan.scenario.sweep.cells()
+        * (size_of::<Moments>() + size_of::<f64>() * (1 + errors + 2 * buckets))
 }
 
 /// About the most bytes that a run holds at once.
-pub fn memory_needed(plan: &Plan, trials: u64, kept: Kept) -> f64 {
+pub fn memory_needed(plan: &Plan, trials: u64, kept: Kept, threads: Threads) -> f64 {
     // The tally, its copy in a checkpoint and the rows, besides the blocks under way.
-    let blocks = blocks_at_once(plan, trials);
+    let blocks = threads.blocks_at_once(plan, trials);
     let outcomes = 4 * outcome_bytes(plan, Kept::Statistics) + blocks * outcome_bytes(plan, kept);
     let text = if kept == Kept::EveryError { 64 * plan.scenario.sweep.cells() } else { 0 };
     plan.bytes(blocks) + (outcomes + text + BATCH_BYTES) as f64
@@ -78,13 +107,14 @@ pub struct Sweep<'a> {
     /// For each number of iterations.
     bounds: Vec<Bounds>,
     trials: Range<u64>,
+    threads: Threads,
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(plan: Plan<'a>, trials: Range<u64>) -> Result<Self> {
-        let split_rows = splits_rows(&plan, trials.end - trials.start);
+    pub fn new(plan: Plan<'a>, trials: Range<u64>, threads: Threads) -> Result<Self> {
+        let split_rows = threads.split_rows(&plan, trials.end - trials.start);
         let simulator = Simulator::new(plan, split_rows)?;
-        Ok(Self { bounds: simulator.plan.bounds(), simulator, trials })
+        Ok(Self { bounds: simulator.plan.bounds(), simulator, trials, threads })
     }
 
     pub fn plan(&self) -> &Plan<'a> {
@@ -115,7 +145,7 @@ impl<'a> Sweep<'a> {
         let plan = self.plan();
         let (size, cells, keep_errors) =
             (plan.block_size(), plan.scenario.sweep.cells(), listener.wants_errors());
-        let workers = blocks_at_once(plan, self.trial_count());
+        let workers = self.threads.blocks_at_once(plan, self.trial_count());
         let mut spaces: Vec<Space> = (0..workers).map(|_| Space::default()).collect();
         let block_bytes =
             outcome_bytes(plan, if keep_errors { Kept::EveryError } else { Kept::Statistics });
@@ -177,7 +207,12 @@ impl<'a> Sweep<'a> {
                 done.lock().unwrap_or_else(PoisonError::into_inner).push((first, outcome));
             }
         };
-        rayon::scope(|scope| spaces.iter_mut().for_each(|space| scope.spawn(|_| work(space))));
+        match spaces {
+            [only] if self.threads == Threads::One => work(only),
+            _ => rayon::scope(|scope| {
+                spaces.iter_mut().for_each(|space| scope.spawn(|_| work(space)))
+            }),
+        }
         let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);
         done.sort_by_key(|&(first, _)| first);
         done.into_iter().map(|(_, outcome)| outcome)

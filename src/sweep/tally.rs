@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::sketch::Sketch;
 use crate::simulate::Scenario;
 use crate::theory::Bounds;
 
@@ -19,6 +20,21 @@ pub struct Tally {
     /// by a release that did not keep it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tight_bounds: Option<Vec<Mean>>,
+    /// With a tolerance: for each cell the trials within it, and for each δ when they first were.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub within: Vec<u64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub arrivals: Vec<Recovery>,
+    /// With quantiles: for each cell, until [`Tally::settle`] turns them into `quantiles`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sketches: Vec<Sketch>,
+    /// By cell, then quantile.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub quantiles: Vec<Mean>,
+    /// If the trials are those of whole layouts: for each cell, the population standard deviation
+    /// of the layouts' means.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub between: Vec<Mean>,
 }
 
 /// Stored as `null` if it is infinite.
@@ -66,11 +82,24 @@ impl From<StoredMoments> for Moments {
     }
 }
 
+/// The trials that got somewhere, and the rounds that they took.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Recovery {
     pub recovered: u64,
     pub total_rounds: u64,
     pub worst_rounds: u64,
+}
+
+impl Recovery {
+    pub fn add(&mut self, rounds: u64) {
+        self.merge(&Self { recovered: 1, total_rounds: rounds, worst_rounds: rounds });
+    }
+
+    fn merge(&mut self, other: &Self) {
+        self.recovered += other.recovered;
+        self.total_rounds += other.total_rounds;
+        self.worst_rounds = self.worst_rounds.max(other.worst_rounds);
+    }
 }
 
 /// The mean of values that are not negative, without overflow.
@@ -100,19 +129,23 @@ impl Moments {
         Self { mean, spread, min, max, ..Self::default() }
     }
 
-    /// Chan's rule; `share` is the part of all trials that `other` stands for.
+    /// Chan's rule for the standard deviation of two groups whose own are `spreads`.
+    fn joint_spread(&self, other: &Self, spreads: [f64; 2], share: f64) -> f64 {
+        let scale = self.max.max(other.max).max(f64::MIN_POSITIVE);
+        let [a, b, gap] =
+            [spreads[0], spreads[1], other.mean - self.mean].map(|x| (x / scale).powi(2));
+        let variance = (1.0 - share) * (a + share * gap) + share * b;
+        if scale.is_finite() { scale * variance.sqrt() } else { f64::INFINITY }
+    }
+
+    /// `share` is the part of all trials that `other` stands for.
     fn merge(&mut self, other: &Self, share: f64) {
         let blend = |a, b| blend(a, b, share);
-        let max = self.max.max(other.max);
-        let scale = max.max(f64::MIN_POSITIVE);
-        let [a, b, gap] =
-            [self.spread, other.spread, other.mean - self.mean].map(|x| (x / scale).powi(2));
-        let variance = (1.0 - share) * (a + share * gap) + share * b;
         *self = Self {
             mean: blend(self.mean, other.mean),
-            spread: if max.is_finite() { scale * variance.sqrt() } else { f64::INFINITY },
+            spread: self.joint_spread(other, [self.spread, other.spread], share),
             min: self.min.min(other.min),
-            max,
+            max: self.max.max(other.max),
             bound: blend(self.bound, other.bound),
             paper_bound: blend(self.paper_bound, other.paper_bound),
             steps: blend(self.steps, other.steps),
@@ -123,23 +156,63 @@ impl Moments {
 
 impl Tally {
     pub fn empty(scenario: &Scenario, bounds: &Bounds) -> Self {
-        let recoveries = scenario.faults.corrupt.len() * scenario.sweep.delta.len();
+        let (cells, deltas) = (scenario.sweep.cells(), scenario.sweep.delta.len());
+        let tolerances = usize::from(scenario.measure.tolerance.is_some());
         Self {
             trials: 0,
             bounded: bounds.strict.is_some(),
-            tight_bounds: Some(vec![Mean(0.0); bounds.tight.map_or(0, |_| scenario.sweep.cells())]),
-            cells: vec![Moments::default(); scenario.sweep.cells()],
-            recoveries: vec![Recovery::default(); recoveries],
+            tight_bounds: Some(vec![Mean(0.0); bounds.tight.map_or(0, |_| cells)]),
+            cells: vec![Moments::default(); cells],
+            recoveries: vec![Recovery::default(); scenario.faults.corrupt.len() * deltas],
+            within: vec![0; tolerances * cells],
+            arrivals: vec![Recovery::default(); tolerances * deltas],
+            sketches: vec![Sketch::default(); scenario.measure.quantiles.len().min(1) * cells],
+            quantiles: Vec::new(),
+            between: Vec::new(),
         }
     }
 
     /// Whether a stored tally has the shape that `scenario` gives.
     pub fn fits(&self, scenario: &Scenario) -> bool {
-        let expected = Self::empty(scenario, &Bounds::default());
-        let tight = self.tight_bounds.as_ref().map_or(0, Vec::len);
-        (self.cells.len(), self.recoveries.len())
-            == (expected.cells.len(), expected.recoveries.len())
-            && (tight == 0 || tight == self.cells.len())
+        let shape = |tally: &Self| {
+            [tally.cells.len(), tally.recoveries.len(), tally.within.len(), tally.arrivals.len()]
+        };
+        let (expected, cells) = (Self::empty(scenario, &Bounds::default()), self.cells.len());
+        let settled = (0, cells * scenario.measure.quantiles.len());
+        let optional = [self.tight_bounds.as_ref().map_or(0, Vec::len), self.between.len()];
+        shape(self) == shape(&expected)
+            && [settled, (expected.sketches.len(), 0)]
+                .contains(&(self.sketches.len(), self.quantiles.len()))
+            && optional.iter().all(|&length| length == 0 || length == cells)
+    }
+
+    /// About how many numbers it holds.
+    pub fn numbers(&self) -> usize {
+        let buckets: usize = self.sketches.iter().map(Sketch::len).sum();
+        9 * self.cells.len()
+            + self.within.len()
+            + self.between.len()
+            + self.quantiles.len()
+            + 2 * buckets
+    }
+
+    /// Marks it as all the trials of one layout, so that merging keeps the spread between layouts.
+    pub fn into_layout(self) -> Self {
+        Self { between: vec![Mean(0.0); self.cells.len()], ..self }
+    }
+
+    /// By cell, then share. `shares` are those of the scenario.
+    pub fn quantiles_at(&self, shares: &[f64]) -> Vec<f64> {
+        let sketched = self.sketches.iter().zip(&self.cells).flat_map(|(sketch, cell)| {
+            shares.iter().map(|&share| sketch.quantile(share, self.trials, [cell.min, cell.max]))
+        });
+        sketched.chain(self.quantiles.iter().map(|settled| settled.0)).collect()
+    }
+
+    /// Trades the sketches for the quantiles, which take less room. It merges no more after that.
+    pub fn settle(&mut self, shares: &[f64]) {
+        self.quantiles = self.quantiles_at(shares).into_iter().map(Mean).collect();
+        self.sketches = Vec::new();
     }
 
     /// Rounding depends on the order, so callers merge in order of trial.
@@ -152,15 +225,19 @@ impl Tally {
         }
         self.trials += other.trials;
         let share = other.trials as f64 / self.trials as f64;
+        for (cell, (ours, theirs)) in self.between.iter_mut().zip(&other.between).enumerate() {
+            ours.0 = self.cells[cell].joint_spread(&other.cells[cell], [ours.0, theirs.0], share);
+        }
         self.cells.iter_mut().zip(&other.cells).for_each(|(cell, other)| cell.merge(other, share));
+        self.bounded &= other.bounded;
         self.tight_bounds =
             self.tight_bounds.take().zip(other.tight_bounds.as_ref()).map(|(ours, theirs)| {
                 ours.iter().zip(theirs).map(|(a, b)| Mean(blend(a.0, b.0, share))).collect()
             });
-        for (recovery, other) in self.recoveries.iter_mut().zip(&other.recoveries) {
-            recovery.recovered += other.recovered;
-            recovery.total_rounds += other.total_rounds;
-            recovery.worst_rounds = recovery.worst_rounds.max(other.worst_rounds);
-        }
+        let recoveries = self.recoveries.iter_mut().zip(&other.recoveries);
+        let arrivals = self.arrivals.iter_mut().zip(&other.arrivals);
+        recoveries.chain(arrivals).for_each(|(ours, theirs)| ours.merge(theirs));
+        self.within.iter_mut().zip(&other.within).for_each(|(ours, theirs)| *ours += theirs);
+        self.sketches.iter_mut().zip(&other.sketches).for_each(|(ours, theirs)| ours.merge(theirs));
     }
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::network::{System, connectivity};
+use crate::wording::short;
 
 /// The figures of a network that cost one pass over its edges.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,6 +30,11 @@ pub struct Figures {
 }
 
 impl Figures {
+    /// For people.
+    pub(crate) fn norms(&self) -> String {
+        format!("‖A‖ = {}, ‖B‖ = {}", short(self.norm_a), short(self.norm_b))
+    }
+
     pub(crate) fn of(system: &System) -> Self {
         let (components, dominant) =
             rayon::join(|| connectivity::weak(system.links()), || system.is_dominant());

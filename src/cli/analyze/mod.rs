@@ -1,17 +1,21 @@
 //! `ss-iter analyze`.
 
 mod report;
+mod table;
 
 use std::path::PathBuf;
 
-use super::arguments::{ConfigArgs, Picture, build, positive};
+use super::arguments::{Picture, positive};
+use super::config::{ConfigArgs, Heard, need_single};
 use super::console::{self, Console};
 use super::progress::Spinner;
+use crate::config::Design;
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
 use crate::formats::networks::matrix_market;
 use crate::formats::output::{Claims, Staged};
 use crate::plot::{Caption, network};
+use crate::study::Networks;
 use crate::theory::{Analysis, Budget, Convergence, Effort, Goal};
 use crate::wording::count;
 use report::Report;
@@ -19,14 +23,20 @@ use report::Report;
 /// Say what theory knows of a network: whether it converges, how fast, and how much noise gets through
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  ss-iter analyze --config unit-disc.toml --tolerance 1e-6 --draw network.png
-  ss-iter analyze --config ring.toml --json --export-matrix W.mtx")]
+  ss-iter analyze unit-disc.toml --tolerance 1e-6 --draw network.png
+  ss-iter analyze ring.toml --json --export-matrix W.mtx")]
 pub struct Args {
+    /// The experiment, in TOML or JSON; `ss-iter init` writes examples
+    #[arg(value_name = "CONFIG")]
+    file: Option<PathBuf>,
     #[command(flatten)]
     config: ConfigArgs,
-    /// Print one JSON object
+    /// Print one JSON object; for a study, a list of them
     #[arg(long)]
     json: bool,
+    /// Print every figure as CSV, with a row for each point and layout
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
     /// Also give the rounds and the largest δ for an error of at most E
     #[arg(long, value_name = "E", value_parser = positive)]
     tolerance: Option<f64>,
@@ -36,17 +46,25 @@ pub struct Args {
     /// Write W in Matrix Market format
     #[arg(long, value_name = "W.mtx")]
     export_matrix: Option<PathBuf>,
-    /// Draw a network that has positions, to a .png or .svg
+    /// Draw a network that has positions, to a .png, .svg or .pdf
     #[arg(long, value_name = "FILE")]
     draw: Option<PathBuf>,
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
-    let config = args.config.load()?;
+    let design = args.config.load(args.file.as_deref())?;
+    for (flag, given) in [("--export-matrix", &args.export_matrix), ("--draw", &args.draw)] {
+        given.as_ref().map_or(Ok(()), |_| need_single(&design, flag))?;
+    }
+    if !design.is_single() {
+        return examine_all(&design, args, console);
+    }
+    let config = design.config(0)?;
     let mut claims = Claims::new(config.input_files());
     let export = args.export_matrix.as_ref().map(|path| claims.output(path)).transpose()?;
     let picture = args.draw.as_ref().map(|path| Picture::claim(&mut claims, path)).transpose()?;
-    let experiment = build(config, console)?;
+    let experiment = Experiment::new(config)?;
+    console.report(&experiment.notes);
     let (config, network) = (&experiment.config, &experiment.network);
     if picture.is_some() && network.positions.is_none() {
         return Err(invalid!(
@@ -64,11 +82,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     }
     if let Some((picture, positions)) = picture.as_ref().zip(network.positions.as_ref()) {
         let note = if analysis.node_gains.is_some() { "" } else { "; no steady error to show" };
-        let detail = format!(
-            "{}, {}{note}",
-            count(analysis.figures.n, "node"),
-            console::norms(&analysis.figures)
-        );
+        let detail =
+            format!("{}, {}{note}", count(analysis.figures.n, "node"), analysis.figures.norms());
         let caption = Caption { title: config.name.clone(), detail };
         staged.push(picture.stage(&network::draw(
             network,
@@ -81,11 +96,38 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 
     let text = match args.json {
         true => serde_json::to_string_pretty(&report).expect("a report has only text keys") + "\n",
+        false if args.csv => table::as_csv(&[table::Row::new(design.settings(0), None, &report)]),
         false => report.for_people(&experiment),
     };
     console::print(&text)?;
     console.wrote(args.export_matrix.iter().chain(&args.draw).map(PathBuf::as_path));
     Ok(())
+}
+
+/// Prints a row for each point and layout.
+fn examine_all(design: &Design, args: &Args, console: Console) -> Result<()> {
+    let (networks, mut heard, mut rows) = (Networks::default(), Heard::default(), Vec::new());
+    Spinner::during("building the networks", console, |spinner| {
+        for point in 0..design.points.len() {
+            let config = design.config(point)?;
+            for (config, seed) in (0..config.layouts()).map(|layout| config.layout(layout)) {
+                let experiment =
+                    networks.build(config).map_err(|error| design.at_point(point, error))?;
+                spinner.pause(|| heard.report(&experiment.notes, console));
+                rows.push(table::Row::new(
+                    design.settings(point),
+                    seed,
+                    &examine(&experiment, args, spinner),
+                ));
+            }
+        }
+        Ok(())
+    })?;
+    console::print(&match (args.json, args.csv) {
+        (true, _) => table::as_json(&rows),
+        (_, true) => table::as_csv(&rows),
+        _ => table::for_people(&rows),
+    })
 }
 
 fn examine(experiment: &Experiment, args: &Args, spinner: &Spinner) -> Report {

@@ -2,21 +2,16 @@
 
 use crate::cli::console::Console;
 use crate::cli::progress::Bar;
-use crate::cli::summary::spread;
 use crate::error::Result;
-use crate::experiment::Experiment;
-use crate::simulate::{Daemon, Plan, Scenario, Schedule, Tuning};
-use crate::sweep::{Cell, Sweep};
-use crate::wording::{count, rounded, short};
+use crate::simulate::{Daemon, Plan, Scenario, Schedule};
+use crate::study::{Options, Shard, Survey};
+use crate::sweep::{Cell, Sweep, Threads};
+use crate::wording::{count, rounded, short, spread};
 
 /// Says how close the adversary comes to the bound, beside round-robin on the same trials.
-pub fn compare_with_round_robin(
-    experiment: &Experiment,
-    cells: &[Cell],
-    trials: std::ops::Range<u64>,
-    tuning: Tuning,
-    console: Console,
-) -> Result<()> {
+pub fn compare_with_round_robin(survey: &Survey, cells: &[Cell], console: Console) -> Result<()> {
+    let (experiment, Options { shard, tuning, .. }) = (survey.experiment(0, 0)?, survey.options);
+    let (_, trials) = shard.unwrap_or(Shard::WHOLE).share(&survey.design.points[0]);
     let adversarial = &experiment.config.scenario;
     if cells.iter().all(|cell| cell.bound.is_none()) {
         return Ok(());
@@ -25,9 +20,15 @@ pub fn compare_with_round_robin(
         schedule: Schedule { kind: Daemon::RoundRobin, ..adversarial.schedule },
         ..adversarial.clone()
     };
-    let sweep = Sweep::new(Plan::new(&experiment.network.system, &scenario, tuning)?, trials)?;
-    let tally = sweep.run_whole(&Bar::new(&sweep, sweep.trial_count(), console))?;
-    let pairs: Vec<(Cell, Cell)> = cells.iter().copied().zip(tally.rows(&scenario)).collect();
+    let sweep = Sweep::new(
+        Plan::new(&experiment.network.system, &scenario, tuning)?,
+        trials,
+        Threads::All,
+    )?;
+    let rounds = sweep.trial_count() as f64 * sweep.plan().rounds_per_trial() as f64;
+    let tally = sweep.run_whole(&Bar::new(rounds, console))?;
+    let pairs: Vec<(Cell, Cell)> =
+        cells.iter().copied().zip(tally.rows(&scenario, tally.trials)).collect();
     let share = |cell: &Cell| {
         cell.bound
             .filter(|&bound| bound > 0.0)

@@ -6,7 +6,8 @@ mod preflight;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::arguments::{ConfigArgs, Picture, TuningArgs, build};
+use super::arguments::{Picture, TuningArgs};
+use super::config::{ConfigArgs, is_config, survey};
 use super::console::{self, Console};
 use super::progress::Bar;
 use super::summary::summarise;
@@ -15,23 +16,28 @@ use crate::error::{Error, Result};
 use crate::formats::output::{Claims, sibling};
 use crate::simulate::Daemon;
 use crate::study::{
-    Beginning, DEFAULT_RESULTS, Placement, Run, RunFiles, Shard, Stored, check_memory, named_for,
+    Beginning, DEFAULT_RESULTS, Finished, Options, Placement, Run, RunFiles, Shard, Survey,
+    named_for,
 };
-use crate::sweep::{Kept, Sweep};
+use crate::sweep::Kept;
 use crate::wording::{count, rounded, short};
 
-/// Run the sweep over δ and iterations, and write the results CSV
+/// Run the sweep over δ and iterations, at each point of a study, and write the results CSV
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  ss-iter run --config ring.toml --plot
-  ss-iter run --config ring.toml --set topology.n=500 --set schedule.kind=random --out async.csv")]
+  ss-iter run ring.toml --plot
+  ss-iter run ring.toml --set topology.n=500 --set schedule.kind=random --out async.csv
+  ss-iter run ring.toml --vary topology.n=10,100,1000 --vary faults.loss=0,0.1")]
 pub struct Args {
+    /// The experiment, in TOML or JSON; `ss-iter init` writes examples
+    #[arg(value_name = "CONFIG")]
+    file: Option<PathBuf>,
     #[command(flatten)]
     config: ConfigArgs,
     /// The results, with a .meta.json beside them; - for standard output [default: results.csv]
     #[arg(short, long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// Draw the heatmap too, as a PNG beside the results or to this .png or .svg
+    /// Draw the results too, as `plot` would: a PNG beside them, or this .png, .svg or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<Option<PathBuf>>,
     /// Print the resolved config, the cell count and the memory needed, and stop
@@ -65,69 +71,81 @@ fn claim(
     let out = args.out.as_ref().map_or_else(unnamed, own);
     let files = RunFiles::claim(&mut claims, &out, args.per_trial.as_ref().map(own).as_deref())?;
     let beside = || sibling(files.checkpoint().map_or(&default, |_| &out), "png");
-    let picture = args.plot.as_ref().map(|path| path.as_ref().map_or_else(beside, own));
+    let picture = args
+        .plot
+        .as_ref()
+        .map(|path| path.as_ref().filter(|path| !is_config(path)).map_or_else(beside, own));
     Ok((files, picture.map(|path| Picture::claim(&mut claims, &path)).transpose()?))
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
     let began = Instant::now();
-    let (config, tuning) = (args.config.load()?, args.tuning.resolve()?);
+    // In `run --plot ring.toml`, the flag's optional value is the config.
+    let swallowed = args.plot.as_ref().and_then(Option::as_deref).filter(|path| is_config(path));
+    let (design, tuning) =
+        (args.config.load(args.file.as_deref().or(swallowed))?, args.tuning.resolve()?);
     let shard = args
         .shard
         .map(|placement| placement.resolve(|name| std::env::var(name).ok()))
         .transpose()?;
-    let trials = shard.unwrap_or(Shard::WHOLE).trials(config.trials);
-    let trial_count = trials.end - trials.start;
-    let (files, picture) = claim(args, shard, Claims::new(config.input_files()))?;
-    let experiment = build(config, console)?;
-    let (config, meta) = (&experiment.config, Stored::of(&experiment, shard));
-    let plan = experiment.plan(tuning)?;
-    let memory = check_memory(
-        &plan,
-        trial_count,
-        if args.per_trial.is_some() { Kept::EveryError } else { Kept::Statistics },
-    )?;
+    let (files, picture) = claim(args, shard, Claims::new(design.input_files()))?;
+    let kept = if args.per_trial.is_some() { Kept::EveryError } else { Kept::Statistics };
+    let mut doubts = preflight::Doubts::default();
+    let survey =
+        survey(&design, Options { shard, tuning, kept }, console, |visit| doubts.note(visit))?;
+    doubts.warn(&survey)?;
     if args.dry_run {
-        return preflight::dry_run(&experiment, memory, &meta.network, trial_count);
+        return preflight::dry_run(&survey);
     }
-    let sweep = experiment.sweep(plan, trials.clone())?;
-    preflight::warn(&experiment, &meta.network);
     let redrawn = picture.as_ref().map(|picture| picture.output.path.as_path());
-    files.results.displaced(&meta, redrawn).iter().for_each(console::warn);
+    files.results.displaced(&survey.meta, redrawn).iter().for_each(console::warn);
 
     interrupt::defer();
-    let mut run = Run::begin(&sweep, meta, &files, args.resume)?;
-    follow(&mut run, &sweep, &files, console)?;
-    let picture = picture.filter(|_| trial_count > 0);
-    let finished = run.finish(config, |finished| {
-        picture.as_ref().map(|picture| picture.stage(&plot::heatmap_of(finished))).transpose()
+    let mut run = Run::begin(&survey, &files, args.resume)?;
+    follow(&mut run, survey.trials(), &files, console)?;
+    let picture = picture.filter(|_| survey.trials() > 0);
+    let finished = run.finish(|finished| {
+        picture
+            .as_ref()
+            .map(|picture| picture.stage(&plot::figure_of(finished, console)?))
+            .transpose()
     })?;
-
-    let network = &finished.meta.network;
-    let (nodes, edges) = (count(network.n, "node"), count(network.edges, "edge"));
-    console.say(format_args!("{}: {nodes}, {edges}, {}", config.name, console::norms(network)));
-    let share = shard.map(|shard| format!("shard {shard}: ")).unwrap_or_default();
-    let seconds = rounded(began.elapsed().as_secs_f64(), 3);
-    let engine = match finished.cells.last().and_then(|cell| cell.atomic_steps) {
-        Some(steps) => format!("{} atomic steps a trial", short(steps)),
-        None => format!("{} kernel, {}", sweep.simulator.format(), tuning.simd.name),
-    };
-    console.say(format_args!(
-        "{share}{} × {} in {seconds} s ({engine})",
-        count(config.scenario.sweep.cells(), "cell"),
-        count(trial_count, "trial")
-    ));
-    summarise(&finished, console);
-    if config.scenario.schedule.kind == Daemon::Adversarial && !console.quiet {
-        adversary::compare_with_round_robin(&experiment, &finished.cells, trials, tuning, console)?;
-    }
+    report(&survey, &finished, began, console)?;
     console.wrote(files.paths().chain(picture.iter().map(|picture| picture.output.path.as_path())));
     Ok(())
 }
 
+fn report(survey: &Survey, finished: &Finished, began: Instant, console: Console) -> Result<()> {
+    let (design, Options { shard, tuning, .. }) = (survey.design, survey.options);
+    console.say(format_args!("{}: {}", design.name, preflight::subject(survey)));
+    let share = shard.map(|shard| format!("shard {shard}: ")).unwrap_or_default();
+    let seconds = rounded(began.elapsed().as_secs_f64(), 3);
+    let (cells, trials) = (count(design.rows(), "cell"), count(survey.trials(), "trial"));
+    if design.points.len() > 1 {
+        console.say(format_args!("{share}{cells} and {trials} in all, in {seconds} s"));
+        summarise(finished, console);
+        return Ok(());
+    }
+    let rows = finished.findings.block(0).cells;
+    let engine = match (rows.last().and_then(|cell| cell.atomic_steps), survey.engine.get()) {
+        (Some(steps), _) => format!(" ({} atomic steps a trial)", short(steps)),
+        (None, Some(kernel)) => format!(" ({kernel} kernel, {})", tuning.simd.name),
+        (None, None) => String::new(),
+    };
+    console.say(format_args!("{share}{cells} × {trials} in {seconds} s{engine}"));
+    summarise(finished, console);
+    if design.is_single()
+        && design.points[0].scenario.schedule.kind == Daemon::Adversarial
+        && !console.quiet
+    {
+        adversary::compare_with_round_robin(survey, &rows, console)?;
+    }
+    Ok(())
+}
+
 /// Runs the trials under a progress bar, and says what becomes of the checkpoint.
-fn follow(run: &mut Run, sweep: &Sweep, files: &RunFiles, console: Console) -> Result<()> {
-    let (all, checkpoint) = (sweep.trial_count(), files.checkpoint().map(|path| path.display()));
+fn follow(run: &mut Run, all: u64, files: &RunFiles, console: Console) -> Result<()> {
+    let checkpoint = files.checkpoint().map(|path| path.display());
     match (run.beginning, &checkpoint) {
         (Beginning::NothingToResume, _) => {
             console.say("no checkpoint to resume from; starting afresh");
@@ -140,7 +158,7 @@ fn follow(run: &mut Run, sweep: &Sweep, files: &RunFiles, console: Console) -> R
         }
         _ => {}
     }
-    let outcome = run.complete(&Bar::new(sweep, all - run.trials_done(), console));
+    let outcome = run.complete(&Bar::new(run.work_left(), console));
     if let (Err(Error::Interrupted), Some(path)) = (&outcome, checkpoint) {
         console::tell(format_args!(
             "{} of {all} trials are saved in {path}; add --resume to the same command to go on",

@@ -10,7 +10,8 @@ use std::cell::RefCell;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::arguments::{ConfigArgs, Picture, build, rounds};
+use super::arguments::{Picture, rounds};
+use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
 use super::{interrupt, verdict};
 
@@ -36,12 +37,12 @@ in order of time.
 
 Example:
   ss-iter init building
-  ss-iter track --config building.toml building-readings.csv --missing -9999 --out calibrated.csv"
+  ss-iter track building.toml building-readings.csv --missing -9999 --out calibrated.csv"
 )]
 pub struct Args {
     #[command(flatten)]
     config: ConfigArgs,
-    /// Tables of readings, such as one for each station; or - to follow standard input
+    /// The config, unless --config names it. Then tables of readings, such as one for each station; or - to follow standard input
     #[arg(required = true)]
     readings: Vec<PathBuf>,
     /// Where the outputs go; - for standard output
@@ -56,7 +57,7 @@ pub struct Args {
     /// Add each step's distance from its exact solution, to help choose --rounds
     #[arg(long)]
     distance: bool,
-    /// Draw readings against outputs, to a .png or .svg
+    /// Draw readings against outputs, to a .png, .svg or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// The nodes to draw, separated by commas [default: the three at the top of the summary]
@@ -67,11 +68,18 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
-    let config = args.config.load()?;
-    let standard = args.readings == [Path::new("-")];
-    let live = standard || (args.readings.len() == 1 && !args.readings[0].is_file());
-    if let Some(stream) = args
-        .readings
+    let (bare, readings) = args.config.pick(&args.readings);
+    let design = args.config.load(bare.as_deref())?;
+    need_single(&design, "track")?;
+    if readings.is_empty() {
+        return Err(invalid!(
+            "no readings are named; add their file, or - to follow standard input"
+        ));
+    }
+    let config = design.config(0)?;
+    let standard = readings == [Path::new("-")];
+    let live = standard || (readings.len() == 1 && !readings[0].is_file());
+    if let Some(stream) = readings
         .iter()
         .find(|path| !live && (*path == Path::new("-") || (path.exists() && !path.is_file())))
     {
@@ -80,21 +88,20 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
             stream.display()
         ));
     }
-    let inputs =
-        args.readings.iter().map(|path| if standard { Path::new("/dev/stdin") } else { path });
+    let inputs = readings.iter().map(|path| if standard { Path::new("/dev/stdin") } else { path });
     let mut claims = Claims::new(config.input_files().chain(inputs));
     let output = claims.main_output(&args.out)?;
     let picture = args.plot.as_ref().map(|path| Picture::claim(&mut claims, path)).transpose()?;
-    let experiment = build(config, console)?;
+    let experiment = Experiment::new(config)?;
+    console.report(&experiment.notes);
     let names = experiment.node_names();
     let chosen = chart::choose(&args.nodes, &names)?;
     advise(&experiment);
 
-    let (sink, first) = (RefCell::new(Sink::new()), &args.readings[0]);
+    let (sink, first) = (RefCell::new(Sink::new()), &readings[0]);
     let decoding = Decoding::new(args.table.encoding.as_deref(), "--encoding")?;
-    let open = |index: usize| {
-        Lines::decoding(text::open(&args.readings[index])?, &args.readings[index], decoding)
-    };
+    let open =
+        |index: usize| Lines::decoding(text::open(&readings[index])?, &readings[index], decoding);
     let input = match (standard, live) {
         (true, _) => Input::Live(Lines::decoding(
             LiveSource::new(io::stdin(), &sink),
@@ -106,7 +113,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
             first,
             decoding,
         )?),
-        _ => Input::Files(args.readings.len(), &open),
+        _ => Input::Files(readings.len(), &open),
     };
     let reader =
         console.reading(|notes| Reader::new(input, &names, args.table.options(), notes))?;

@@ -2,8 +2,10 @@
 
 mod columns;
 mod read;
+mod table;
 mod write;
 
-pub use columns::{MEASURES, measures};
-pub use read::{Results, Row, read};
-pub use write::{PER_TRIAL_HEADER, write, write_trial};
+pub use columns::{Block, DELTA, Figure, ITERATIONS};
+pub use read::read;
+pub use table::{Column, Results, nearest};
+pub use write::{fields, header, rows, trial_header, write_trial};

@@ -1,67 +1,122 @@
 //! Reads a results CSV, also as a spreadsheet has saved it again.
 
-use super::columns::{KEYS, MEASURES};
+use std::collections::HashMap;
+
+use super::columns::{DELTA, Figure, ITERATIONS, NAME, is_setting};
+use super::table::{Column, Results, place_of};
 use crate::error::Result;
 use crate::formats::notes::Notes;
 use crate::formats::table::names::is_total;
 use crate::formats::table::{
     Flavor, Layout, MOST_TITLES, Problem, Record, Sample, Table, from_plain_text, heading,
 };
-use crate::formats::text::{Lines, number};
+use crate::formats::text::Lines;
+use crate::formats::text::number::{self, Comma};
 use crate::limits;
 use crate::wording::{count, listed, quoted};
 
-/// Some columns of a results file.
-#[derive(Debug)]
-pub struct Results {
-    pub name: Option<String>,
-    /// Whether the file has each column asked for.
-    pub present: Vec<bool>,
-    /// Sorted by δ and then iterations.
-    pub rows: Vec<Row>,
+/// How a column's fields are read.
+enum Content {
+    /// δ or iterations.
+    Axis,
+    Figure,
+    /// Kept as text, each at its place among the labels, until all are known to be numbers.
+    Any(HashMap<String, f64>),
 }
 
-#[derive(Clone, Debug)]
-pub struct Row {
-    pub line: u64,
-    pub delta: f64,
-    pub iterations: f64,
-    /// `None` for an empty field. NaN is read as ∞.
-    pub values: Vec<Option<f64>>,
+struct Reading {
+    place: usize,
+    content: Content,
+    column: Column,
 }
 
-/// Reads `columns`, of which the first `required` must be there.
-pub fn read(lines: Lines, columns: &[&str], required: usize, notes: &mut Notes) -> Result<Results> {
+impl Reading {
+    fn new(place: usize, name: &str) -> Self {
+        let axis = [DELTA, ITERATIONS].into_iter().find(|axis| *axis == heading(name));
+        let (name, content) = match (axis, Figure::named(name)) {
+            (Some(axis), _) => (axis.to_owned(), Content::Axis),
+            (_, Some(figure)) => (figure.to_string(), Content::Figure),
+            _ if is_setting(name) => (name.to_lowercase(), Content::Any(HashMap::new())),
+            _ => (name.to_owned(), Content::Any(HashMap::new())),
+        };
+        let is_key = axis.is_some() || is_setting(&name);
+        Self { place, content, column: Column { name, is_key, ..Column::default() } }
+    }
+
+    fn push(&mut self, text: &str, comma: Comma) -> std::result::Result<(), String> {
+        let Column { name, values, labels, is_key } = &mut self.column;
+        values.push(match (&mut self.content, text) {
+            (Content::Axis, _) => Some(number::parse_finite(text, comma)? + 0.0)
+                .filter(|&value| value >= 0.0)
+                .ok_or("delta and iterations cannot be negative")?,
+            (_, "") if *is_key => {
+                return Err(format!("{name} is empty; every row needs its setting"));
+            }
+            (_, "" | "NA" | "#N/A") if !*is_key => f64::NAN,
+            (Content::Figure, _) => Some(number::parse(text, comma)?)
+                .filter(|value| !value.is_nan())
+                .unwrap_or(f64::INFINITY),
+            (Content::Any(places), _) => places.get(text).copied().unwrap_or_else(|| {
+                labels.push(from_plain_text(text).to_owned());
+                *places.entry(text.to_owned()).or_insert((labels.len() - 1) as f64)
+            }),
+        });
+        Ok(())
+    }
+
+    fn finish(self, comma: Comma) -> Column {
+        let mut column = self.column;
+        // The last digits of a large seed would be lost.
+        let number = |label: &String| {
+            number::parse_finite(label, comma)
+                .ok()
+                .filter(|x| x.abs() < 9e15 || label.parse::<i64>().is_err())
+        };
+        let numbers: Option<Vec<f64>> = column.labels.iter().map(number).collect();
+        if let Some(numbers) = numbers.filter(|_| column.is_text() && column.name != "case") {
+            column
+                .values
+                .iter_mut()
+                .filter(|value| !value.is_nan())
+                .for_each(|value| *value = numbers[*value as usize] + 0.0);
+            column.labels.clear();
+        }
+        column
+    }
+}
+
+/// Reads the keys, the figures of a run, and those of the `wanted` columns that are there.
+pub fn read(lines: Lines, wanted: &[&str], notes: &mut Notes) -> Result<Results> {
     let mut table = Table::new(lines, Flavor::Cells);
     let layout = table.settle(|sample| layout(sample).map(Some), notes)?;
     let headings = layout.header.clone().unwrap_or_default();
-    let find = |name: &str| headings.iter().position(|other| heading(other) == heading(name));
+    let find = |name: &str| place_of(name, headings.iter().map(String::as_str));
     let need = |name: &str| {
         find(name).ok_or_else(|| {
             table.file_error(format!("no column {}; it has {}", quoted(name), headings.join(", ")))
         })
     };
-    let (delta, iterations, name_column) = (need("delta")?, need("iterations")?, find("name"));
-    columns[..required].iter().try_for_each(|name| need(name).map(drop))?;
-    let places: Vec<Option<usize>> = columns.iter().map(|name| find(name)).collect();
-    let least = ["error_max", "delta", "iterations"]
-        .iter()
-        .chain(&columns[..required])
-        .filter_map(|name| find(name))
-        .max();
+    let (delta, iterations, name_column) = (need(DELTA)?, need(ITERATIONS)?, find(NAME));
+    let wanted: Vec<usize> = wanted.iter().filter_map(|name| find(name)).collect();
+    let mut readings: Vec<Reading> =
+        headings.iter().enumerate().map(|(place, name)| Reading::new(place, name)).collect();
+    readings.retain(|Reading { place, content, column }| {
+        column.is_key || wanted.contains(place) || matches!(content, Content::Figure)
+    });
+    let least = wanted.into_iter().chain([delta, iterations]).chain(find("error_max")).max();
 
-    let (mut rows, mut name, mut record) = (Vec::new(), None, Record::default());
+    let (mut results, mut record) = (Results::default(), Record::default());
     while table.read(&mut record)? {
-        if heading(record.get(delta)) == "delta" {
+        if record.get(delta).eq_ignore_ascii_case(&headings[delta]) {
             continue;
         }
-        if rows.len() == limits::CELLS {
+        if results.lines.len() == limits::ROWS {
             return Err(
-                table.error(record.line, format!("over the limit of {} cells", limits::CELLS))
+                table.error(record.line, format!("over the limit of {} rows", limits::ROWS))
             );
         }
         let label = name_column.map_or("", |column| record.get(column));
-        if is_total(label) && name.as_deref().is_some_and(|name| name != label) {
+        if results.name.as_deref().is_some_and(|name| name != label) && is_total(label) {
             let message = format!("{} looks like a row of totals; remove it", quoted(label));
             return Err(table.error(record.line, message));
         }
@@ -74,39 +129,31 @@ pub fn read(lines: Lines, columns: &[&str], required: usize, notes: &mut Notes) 
             );
             return Err(table.error(record.line, message));
         }
-        let value = |place: &Option<usize>| match place.map_or("", |column| record.get(column)) {
-            "" | "NA" | "#N/A" => Ok(None),
-            text => number::parse(text, table.comma)
-                .map(|value| Some(if value.is_nan() { f64::INFINITY } else { value }))
-                .map_err(|problem| table.error(record.line, problem)),
-        };
-        let values = places.iter().map(value).collect::<Result<_>>()?;
-        let (delta, iterations) =
-            (table.number(&record, delta)? + 0.0, table.number(&record, iterations)? + 0.0);
-        if delta < 0.0 || iterations < 0.0 {
-            return Err(table.error(record.line, "delta and iterations cannot be negative"));
+        for reading in &mut readings {
+            let pushed = reading.push(record.get(reading.place), table.comma);
+            pushed.map_err(|problem| table.error(record.line, problem))?;
         }
-        rows.push(Row { line: record.line, delta, iterations, values });
-        name.get_or_insert_with(|| from_plain_text(label).to_owned());
+        results.lines.push(record.line);
+        results.name.get_or_insert_with(|| from_plain_text(label).to_owned());
     }
-    rows.sort_by(|a, b| a.delta.total_cmp(&b.delta).then(a.iterations.total_cmp(&b.iterations)));
-    if let Some(pair) = rows
-        .windows(2)
-        .find(|pair| (pair[0].delta, pair[0].iterations) == (pair[1].delta, pair[1].iterations))
-    {
-        let message = format!(
-            "delta {} and {} iterations are on line {} too; a results file has one row for each cell",
-            pair[0].delta, pair[0].iterations, pair[0].line
-        );
-        return Err(table.error(pair[1].line, message));
+    results.headings = headings;
+    results.name.take_if(|name| name.is_empty());
+    let keys: Vec<&Reading> = readings.iter().filter(|reading| reading.column.is_key).collect();
+    let places: Vec<usize> = keys.iter().map(|key| key.place).collect();
+    let keys = layout.describe_columns(&listed(keys.iter().map(|key| &key.column.name)), &places);
+    results.columns = readings.into_iter().map(|reading| reading.finish(table.comma)).collect();
+    // Files joined by hand are told apart by a column of the user's own.
+    for column in results.columns.iter_mut().filter(|column| column.is_text()) {
+        column.is_key |= column.values.iter().all(|value| !value.is_nan());
     }
-    let keys = layout.describe_columns("delta, iterations", &[delta, iterations]);
-    table.finish(&layout, &[count(rows.len(), "cell"), keys], notes);
-    Ok(Results {
-        name: name.filter(|name| !name.is_empty()),
-        present: places.iter().map(Option::is_some).collect(),
-        rows,
-    })
+    if let Some([first, second]) = results.twins() {
+        let (cell, line) = (results.describe(first), results.lines[first]);
+        let message =
+            format!("{cell} is on line {line} too; a results file has one row for each cell");
+        return Err(table.error(results.lines[second], message));
+    }
+    table.finish(&layout, &[count(results.lines.len(), "cell"), keys], notes);
+    Ok(results)
 }
 
 /// A file with no header is taken to have the standard columns.
@@ -121,7 +168,11 @@ fn layout(sample: &Sample) -> std::result::Result<Layout, Problem> {
         return Ok(sample.layout().with_header(header));
     }
     match sample.records.first() {
-        Some(first) if (11..=13).contains(&first.len()) && first.number_count() >= 3 => {
+        Some(first)
+            if (11..=13).contains(&first.len())
+                && first.number_count() >= 3
+                && sample.records.iter().all(|row| is_plain(row, sample.comma)) =>
+        {
             // A twelfth column is either of the last two. Steps are never fewer than rounds, nor below a bound.
             let counts_steps = |row: &Record| {
                 let [rounds, bound, last] =
@@ -131,15 +182,11 @@ fn layout(sample: &Sample) -> std::result::Result<Layout, Problem> {
                     && (last == Some(0.0)) == (rounds == Some(0.0))
             };
             let synchronous = first.len() == 12 && !sample.records.iter().all(counts_steps);
-            let names = KEYS
-                .iter()
-                .chain(&MEASURES)
-                .filter(|&&name| !synchronous || name != "atomic_steps")
-                .take(first.len());
-            Ok(Layout {
-                header: Some(names.map(|&name| name.to_owned()).collect()),
-                ..sample.layout()
-            })
+            let names =
+                [NAME, DELTA, ITERATIONS].into_iter().chain(Figure::fixed().map(|(_, name)| name));
+            let names =
+                names.filter(|&name| !synchronous || name != "atomic_steps").take(first.len());
+            Ok(Layout { header: Some(names.map(str::to_owned).collect()), ..sample.layout() })
         }
         Some(first) => Err((
             first.line,
@@ -150,4 +197,13 @@ fn layout(sample: &Sample) -> std::result::Result<Layout, Problem> {
         )),
         None => Err((0, "the file is empty; make results with `ss-iter run`".into())),
     }
+}
+
+/// Whether a row has δ, rounds and trials where a run with no settings puts them, and not a study's columns.
+fn is_plain(row: &Record, comma: Comma) -> bool {
+    let [delta, rounds, trials] =
+        [1, 2, 3].map(|column| number::parse(row.get(column), comma).ok());
+    let whole = |value: Option<f64>| value.is_some_and(|value| value.fract() == 0.0);
+    let [mean, most] = [4, 7].map(|column| number::parse(row.get(column), comma).unwrap_or(0.0));
+    delta.is_some() && whole(rounds) && whole(trials) && (mean <= 1.01 * most || !mean.is_finite())
 }

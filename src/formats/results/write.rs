@@ -2,40 +2,58 @@
 
 use std::io::{self, Write};
 
-use super::columns::{KEYS, MEASURES, measures};
+use super::columns::{Block, DELTA, Figure, ITERATIONS, NAME};
 use crate::formats::table::as_plain_text;
-use crate::formats::text::number::{self, exact};
+use crate::formats::text::number;
 use crate::simulate::Grid;
-use crate::sweep::Cell;
 
-pub const PER_TRIAL_HEADER: &str = "delta,iterations,trial,error\n";
-
-/// Writes all of [`MEASURES`] but those `left_out`.
-pub fn write(name: &str, cells: &[Cell], left_out: &[&str], out: impl Write) -> io::Result<()> {
-    let columns = MEASURES.iter().filter(|column| !left_out.contains(column));
-    let mut writer = csv::Writer::from_writer(out);
-    // csv's own conversion would hide a closed pipe.
-    let plain = |error: csv::Error| match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => io::Error::other(format!("{other:?}")),
+/// The start of a row: each text, safe for a spreadsheet, and a comma after it.
+pub fn fields(texts: impl IntoIterator<Item = impl ToString>) -> String {
+    let field = |text: String| match as_plain_text(&text) {
+        text if text.contains([',', '"', '\n', '\r']) => {
+            format!("\"{}\",", text.replace('"', "\"\""))
+        }
+        text => format!("{text},"),
     };
-    writer.write_record(KEYS.iter().chain(columns)).map_err(plain)?;
-    for cell in cells {
-        let keys =
-            [as_plain_text(name).into_owned(), exact(cell.delta), cell.iterations.to_string()];
-        let values =
-            MEASURES.iter().zip(measures(cell)).filter(|(column, _)| !left_out.contains(column));
-        let values = values.map(|(&column, value)| match value {
-            Some(count) if matches!(column, "trials" | "violations") => count.to_string(),
-            value => value.map(exact).unwrap_or_default(),
-        });
-        writer.write_record(keys.into_iter().chain(values)).map_err(plain)?;
-    }
-    writer.flush()
+    texts.into_iter().map(|text| field(text.to_string())).collect()
 }
 
-/// One trial's rows of the per-trial CSV.
+pub fn header(settings: &[String], figures: &[Figure]) -> String {
+    let figures: Vec<String> = figures.iter().map(Figure::to_string).collect();
+    format!("{NAME},{}{DELTA},{ITERATIONS},{}\n", fields(settings), figures.join(","))
+}
+
+/// One point's rows. Each begins with `start`.
+pub fn rows(start: &str, block: &Block, figures: &[Figure]) -> Vec<u8> {
+    let mut text = Vec::with_capacity(block.cells.len() * (start.len() + 20 * figures.len()));
+    let counts: Vec<bool> = figures.iter().map(|figure| figure.is_count()).collect();
+    // Writing to memory cannot fail.
+    let whole = |text: &mut Vec<u8>, count: u64| drop(write!(text, "{count}"));
+    for (index, cell) in block.cells.iter().enumerate() {
+        text.extend_from_slice(start.as_bytes());
+        number::write(&mut text, cell.delta);
+        text.push(b',');
+        whole(&mut text, cell.iterations);
+        for (&figure, &is_count) in figures.iter().zip(&counts) {
+            text.push(b',');
+            match block.value(index, figure) {
+                Some(count) if is_count => whole(&mut text, count as u64),
+                Some(value) => number::write(&mut text, value),
+                None => {}
+            }
+        }
+        text.push(b'\n');
+    }
+    text
+}
+
+pub fn trial_header(settings: &[String]) -> String {
+    format!("{}{DELTA},{ITERATIONS},trial,error\n", fields(settings))
+}
+
+/// One trial's rows of the per-trial CSV. Each begins with `start`.
 pub fn write_trial(
+    start: &str,
     grid: &Grid,
     trial: u64,
     errors: &[f64],
@@ -43,6 +61,7 @@ pub fn write_trial(
 ) -> io::Result<()> {
     let mut text = Vec::new();
     for ((delta, iterations), &error) in grid.coordinates().zip(errors) {
+        text.extend_from_slice(start.as_bytes());
         number::write(&mut text, delta);
         write!(text, ",{iterations},{trial},")?;
         number::write(&mut text, error);

@@ -147,9 +147,13 @@ fn position_lists() {
 
 #[test]
 fn results_files() {
-    survives(&["name,delta,iterations,error_mean\nx,0.5,1,2\nx,0.5,2,\n"], |lines| {
-        results::read(lines, &["error_mean"], 1, &mut Notes::default()).map(drop)
-    });
+    survives(
+        &[
+            "name,delta,iterations,error_mean\nx,0.5,1,2\nx,0.5,2,\n",
+            "case,topology.n,delta,iterations,error_mean,error_q50\na,3,0,1,2,2\nb,4,0,1,,3\n",
+        ],
+        |lines| results::read(lines, &["error_mean"], &mut Notes::default()).map(drop),
+    );
 }
 
 #[test]

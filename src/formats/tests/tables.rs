@@ -89,23 +89,19 @@ fn short_decimals_round_as_the_standard_library_does() {
 fn results_saved_again_read_the_same() {
     for bytes in as_saved("Name,Delta,Iterations,Error_Mean\ncafé,0.5,10,inf\ncafé,1E-06,2,0.25\n")
     {
-        let table =
-            results::read(lines(&bytes), &["error_mean", "bound"], 1, &mut Notes::default())
-                .unwrap();
-        let rows: Vec<_> =
-            table.rows.iter().map(|row| (row.delta, row.iterations, row.values[0])).collect();
-        assert_eq!(rows, [(1e-6, 2.0, Some(0.25)), (0.5, 10.0, Some(f64::INFINITY))]);
-        assert_eq!((table.name.as_deref(), table.present), (Some("café"), vec![true, false]));
+        let table = results::read(lines(&bytes), &["error_mean"], &mut Notes::default()).unwrap();
+        let columns: Vec<&[f64]> = table.columns.iter().map(|column| &column.values[..]).collect();
+        assert_eq!(columns, [[0.5, 1e-6], [10.0, 2.0], [f64::INFINITY, 0.25]]);
+        assert_eq!(table.name.as_deref(), Some("café"));
     }
-    let read = |text: &str| {
-        results::read(lines(text.as_bytes()), &["error_mean"], 1, &mut Notes::default())
-    };
-    assert_eq!(read("x,1,2,9,NaN,0,0,0,,,").unwrap().rows[0].values, [Some(f64::INFINITY)]);
+    let read =
+        |text: &str| results::read(lines(text.as_bytes()), &["error_mean"], &mut Notes::default());
+    assert_eq!(read("x,1,2,9,NaN,0,0,0,,,").unwrap().columns[3].values, [f64::INFINITY]);
     assert_refused(read("delta,iterations,error_mean\n1,2,3\n1,2,4"), "line 3");
-    assert_refused(read("delta,iterations,error\n1,2,3"), "no column `error_mean`");
+    assert_refused(read("delta,iterations\n1,2\n1,-2"), "cannot be negative");
     assert_refused(read("delta,iterations,error_mean\n1,2"), "cut short");
     let named = "name,delta,iterations,error_mean\nmean,1,2,3\nmean,1,3,4";
-    assert_eq!(read(named).unwrap().rows.len(), 2);
+    assert_eq!(read(named).unwrap().lines.len(), 2);
     assert_refused(read(&format!("{named}\nTotal,2,5,7")), "line 4: `Total` looks like");
 }
 

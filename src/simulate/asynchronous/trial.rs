@@ -10,7 +10,7 @@ use crate::random::{Purpose, Stream};
 use crate::simulate::faults::{Guard, Strike};
 use crate::simulate::input::{Draws, TrialInput};
 use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, flushed};
-use crate::simulate::scenario::{Corruption, Daemon};
+use crate::simulate::scenario::{Corruption, Daemon, Norm};
 use crate::simulate::timeline::{Observer, Process, Timeline};
 
 pub const DELTAS_AT_ONCE: usize = 8;
@@ -116,16 +116,21 @@ impl<'a, const K: usize> Trial<'a, K> {
         }
     }
 
+    /// A slot's error at the δ in place `k` of the pass.
+    fn error(&self, slot: usize, k: usize) -> f64 {
+        let (errors, delta) = (&self.machine.slots[slot], self.pass.deltas[k]);
+        match self.pass.form {
+            Form::Superposed if delta > 0.0 => errors[0] + delta * errors[K - 1],
+            Form::Superposed => errors[0],
+            Form::Separate => errors[k],
+        }
+    }
+
     /// For each δ, the largest |error| · factor over the given slots and factors.
     fn measure(&self, slots: impl Iterator<Item = (usize, f64)> + Clone, out: &mut [Lanes]) {
-        for (k, (&delta, out)) in self.pass.deltas.iter().zip(out).enumerate() {
+        for (k, out) in out.iter_mut().enumerate() {
             out[0] = slots.clone().fold(0.0, |largest, (slot, factor)| {
-                let errors = &self.machine.slots[slot];
-                let error = match self.pass.form {
-                    Form::Superposed if delta > 0.0 => errors[0] + delta * errors[K - 1],
-                    Form::Superposed => errors[0],
-                    Form::Separate => errors[k],
-                };
+                let error = self.error(slot, k);
                 if error.is_finite() { (error.abs() * factor).max(largest) } else { f64::INFINITY }
             });
         }
@@ -166,8 +171,16 @@ impl<const K: usize> Process for Trial<'_, K> {
         }
     }
 
-    fn errors(&self, out: &mut [Lanes]) {
-        self.measure((0..self.solution.len()).map(|node| (node, 1.0)), out);
+    fn errors(&self, norm: Norm, out: &mut [Lanes]) {
+        let n = self.solution.len();
+        self.measure((0..n).map(|node| (node, 1.0)), out);
+        for (k, out) in
+            out.iter_mut().enumerate().filter(|(_, out)| norm == Norm::Rms && out[0].is_normal())
+        {
+            // As shares of the largest, the squares neither overflow nor vanish.
+            let squares: f64 = (0..n).map(|node| (self.error(node, k) / out[0]).powi(2)).sum();
+            out[0] *= (squares / n as f64).sqrt();
+        }
     }
 
     fn memory_errors(&self, out: &mut [Lanes]) {

@@ -115,7 +115,7 @@ fn recovery_is_counted_from_each_corruption() {
         faults.corrupt = [{ round = 60, fraction = 1, magnitude = 0 }, { round = 100, fraction = 1, magnitude = 1048576 }, { round = 160, kind = 'nan' }]";
     let (system, scenario) = (from_rows([[2.0, -1.0], [-1.0, 2.0]]), scenario(keys));
     let tally = sweep(&system, &scenario, 200, Tuning::default()).run_whole(&()).unwrap();
-    let (reports, cells) = (tally.recovery(&scenario), tally.rows(&scenario));
+    let (reports, cells) = (tally.recovery(&scenario), tally.rows(&scenario, 1));
     assert_eq!((reports[0].mean_rounds, reports[0].not_recovered), (Some(0.0), 0));
     assert_eq!(reports[1].worst_rounds, Some(20));
     assert!((18.5..20.0).contains(&reports[1].mean_rounds.unwrap()));

@@ -1,0 +1,263 @@
+//! The words on a picture: names of axes, legends, and what sets one panel apart from the others.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
+
+use toml::Value;
+
+use super::data::FILE;
+use super::roles::Roles;
+use crate::config::Setting;
+use crate::formats::results::{Column, DELTA, Figure, ITERATIONS};
+use crate::plot::{Caption, typeset};
+use crate::simulate::{Damage, Norm};
+use crate::wording::{count, rounded};
+
+/// Such as `δ = 10⁻³`. A case or a file goes by its name alone.
+fn setting(column: &Column, value: f64) -> String {
+    match column.name.as_str() {
+        "case" | FILE => column.brief(value),
+        DELTA => format!("δ = {}", typeset(value)),
+        ITERATIONS => count(value, "iteration"),
+        name if column.is_text() => format!("{name} = {}", column.brief(value)),
+        name if value.fract() == 0.0 || value.abs() >= 1e-3 => {
+            format!("{name} = {}", rounded(value, 12))
+        }
+        name => format!("{name} = {}", typeset(value)),
+    }
+}
+
+/// The one value that all of them have.
+fn common<T: PartialEq>(mut values: impl Iterator<Item = Option<T>>) -> Option<T> {
+    let first = values.next()??;
+    values.all(|value| value.as_ref() == Some(&first)).then_some(first)
+}
+
+fn spelled(key: &str, value: &Value) -> String {
+    match value {
+        Value::Array(faults) if key.starts_with("faults.") => {
+            format!("{} in {key}", count(faults.len(), "fault"))
+        }
+        Value::String(file) if key.ends_with(".file") => {
+            format!("{key} = {}", Path::new(file).file_name().unwrap_or_default().display())
+        }
+        Value::Float(number) => format!("{key} = {}", rounded(*number, 12)),
+        value => format!("{key} = {}", Setting::of(value)),
+    }
+}
+
+impl Roles<'_> {
+    /// What a row has in these columns.
+    pub fn settings(&self, places: &[usize], row: usize) -> String {
+        let columns = places.iter().map(|&place| self.column(place));
+        columns
+            .filter_map(|column| Some(setting(column, column.get(row)?)))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    pub fn axis_name(&self, place: usize) -> String {
+        let origins = self.data.origins_of(&self.rows);
+        let measures =
+            || origins.iter().map(|&origin| Some(&self.data.point(origin)?.0.scenario.measure));
+        let error = match common(
+            measures().map(|measure| measure.map(|measure| (measure.norm, measure.relative))),
+        ) {
+            Some((Norm::Max, false)) => "error ‖O − u‖∞",
+            Some((Norm::Max, true)) => "relative error ‖O − u‖∞ / ‖u‖∞",
+            Some((Norm::Rms, false)) => "RMS error",
+            Some((Norm::Rms, true)) => "relative RMS error",
+            None => "error",
+        };
+        let tolerance = common(measures().map(|measure| measure?.tolerance))
+            .map_or("the tolerance".into(), typeset);
+        match self.column(place).name.as_str() {
+            DELTA => "input deviation δ".into(),
+            "error_mean" => format!("mean {error}"),
+            "error_max" => format!("largest {error}"),
+            "error_min" => format!("smallest {error}"),
+            "error_sd" => "standard deviation of the error".into(),
+            "error_sd_between" => "standard deviation between layouts".into(),
+            "atomic_steps" => "mean atomic steps".into(),
+            "within_tolerance" => format!("share of trials within {tolerance}"),
+            "rounds_to_tolerance" => format!("mean rounds to reach {tolerance}"),
+            name => match Figure::named(name) {
+                Some(Figure::Quantile(share)) => format!("{} {error}", quantile_name(share)),
+                _ => name.to_owned(),
+            },
+        }
+    }
+
+    /// The config keys that are the same in all these rows, and that have no column of their own.
+    fn shared_config(&self, rows: &[usize]) -> Option<BTreeMap<String, Value>> {
+        // Within a file and a case, only the keys with a column change.
+        let (case, mut seen) = (self.data.table.column("case"), HashSet::new());
+        let firsts = rows.iter().filter(|&&row| {
+            seen.insert((self.data.origins[row].0, case.map(|case| case.values[row].to_bits())))
+        });
+        let mut configs = firsts.map(|&row| self.data.config(self.data.origins[row]));
+        let mut shared = configs.next()??;
+        for config in configs {
+            let config = config?;
+            shared.retain(|key, value| config.get(key) == Some(value));
+        }
+        if shared.get("topology.seed") == shared.get("seed") {
+            shared.remove("topology.seed");
+        }
+        let has_column = |key: &str| {
+            let names = self
+                .data
+                .table
+                .columns
+                .iter()
+                .filter(|column| column.is_key)
+                .map(|column| column.name.trim_start_matches("vary."));
+            names.into_iter().any(|name| key.starts_with(name) || name.starts_with(key))
+        };
+        shared.retain(|key, _| key != "name" && !key.starts_with("sweep.") && !has_column(key));
+        Some(shared)
+    }
+
+    /// For each group of rows, the settings in which its config differs from those of the others.
+    pub fn differences(&self, groups: &[Vec<usize>]) -> Vec<Vec<String>> {
+        let configs: Vec<_> = groups.iter().map(|rows| self.shared_config(rows)).collect();
+        let differs = |key: &str| {
+            configs
+                .iter()
+                .flatten()
+                .map(|config| config.get(key).map(Value::to_string))
+                .collect::<HashSet<_>>()
+                .len()
+                > 1
+        };
+        // A key that only another kind has says no more than the kind does.
+        let goes_with_a_kind = |key: &str| {
+            let table = key.split('.').next().unwrap_or(key);
+            configs.iter().flatten().any(|config| !config.contains_key(key))
+                && ["kind", "rule", "model"]
+                    .iter()
+                    .any(|selector| differs(&format!("{table}.{selector}")))
+        };
+        let of = |config: &Option<BTreeMap<String, Value>>| {
+            let found =
+                config.iter().flatten().filter(|(key, _)| differs(key) && !goes_with_a_kind(key));
+            found.map(|(key, value)| spelled(key, value)).collect()
+        };
+        configs.iter().map(of).collect()
+    }
+
+    /// What the metadata says of the networks of these rows, as far as it is the same for all.
+    fn network(&self, rows: &[usize], said: &str) -> Vec<String> {
+        let origins = self.data.origins_of(rows);
+        let points = || origins.iter().map(|&origin| self.data.point(origin));
+        let nodes = common(points().map(|point| Some(point?.1.n))).map(|n| count(n, "node"));
+        let layouts =
+            common(points().map(|point| point?.0.samples)).map(|samples| count(samples, "layout"));
+        let norms = common(points().map(|point| {
+            point.filter(|(point, _)| point.samples.is_none()).map(|(_, figures)| figures.norms())
+        }));
+        let schedule = common(points().map(|point| Some(point?.0.scenario.schedule)))
+            .filter(|schedule| !schedule.is_synchronous());
+        let config = schedule.and_then(|_| self.data.config(origins[0]));
+        let timing = config.iter().flat_map(|config| {
+            ["schedule.kind", "schedule.order"]
+                .map(|key| config.get(key).filter(|_| !said.contains(key)))
+        });
+        let nodes = nodes.filter(|_| !said.contains("topology.n ="));
+        nodes
+            .into_iter()
+            .chain(layouts)
+            .chain(norms)
+            .chain(timing.flatten().map(|word| Setting::of(word).to_string()))
+            .collect()
+    }
+
+    /// One for each panel, whose rows are given.
+    pub fn captions(&self, panels: &[Vec<usize>]) -> Vec<Caption> {
+        let (assigned, columns) = (self.assigned(), &self.data.table.columns);
+        let caption = |(rows, differences): (&Vec<usize>, Vec<String>)| {
+            let title = match self.settings(&self.panels, rows[0]) {
+                title if title.is_empty() && self.data.titles.len() == 1 => {
+                    self.data.titles[0].clone()
+                }
+                title => title,
+            };
+            let is_fixed = |&place: &usize| {
+                columns[place].is_key
+                    && !assigned.contains(&place)
+                    && columns[place].distinct(rows.iter().copied()).len() == 1
+            };
+            let fixed = (0..columns.len()).filter(is_fixed).map(|place| {
+                let value = rows.iter().find_map(|&row| columns[place].get(row));
+                setting(&columns[place], value.unwrap_or_default())
+            });
+            let mut parts: Vec<String> = differences.into_iter().chain(fixed).collect();
+            parts.extend(self.network(rows, &format!("{title}, {}", parts.join(", "))));
+            Caption { title, detail: parts.join(", ") }
+        };
+        panels.iter().zip(self.differences(panels)).map(caption).collect()
+    }
+
+    /// The rounds at which faults strike in any of these rows, and their kinds.
+    pub fn faults(&self, rows: &[usize]) -> Vec<(f64, String)> {
+        let mut kinds: BTreeMap<u64, Vec<&str>> = BTreeMap::new();
+        let points =
+            self.data.origins_of(rows).into_iter().filter_map(|origin| self.data.point(origin));
+        for corruption in points.flat_map(|(point, _)| &point.scenario.faults.corrupt) {
+            let kind = match corruption.kind {
+                Damage::Random => "random",
+                Damage::BitFlip => "bit-flip",
+                Damage::Nan => "nan",
+            };
+            let known = kinds.entry(corruption.round).or_default();
+            known.extend(Some(kind).filter(|kind| !known.contains(kind)));
+        }
+        kinds
+            .into_iter()
+            .map(|(round, kinds)| (round as f64, format!("fault: {}", kinds.join(", "))))
+            .collect()
+    }
+
+    /// What was chosen for the user, in one line. Empty if that is nothing of note.
+    pub fn account(&self) -> String {
+        let names = |places: &[usize]| {
+            places
+                .iter()
+                .map(|&place| self.column(place).name.as_str())
+                .collect::<Vec<_>>()
+                .join(" and ")
+        };
+        let each = |what: &str, places: &[usize]| {
+            (!places.is_empty()).then(|| format!("a {what} for each {}", names(places)))
+        };
+        let thinned = self.thinned.iter().map(|&(place, all)| {
+            format!(
+                "only {} of the {all} values of {}",
+                self.values(place).len(),
+                self.column(place).name
+            )
+        });
+        let held = self.held.iter().filter_map(|&place| {
+            Some(format!(
+                "{} = {}",
+                self.column(place).name,
+                self.column(place).brief(*self.values(place).first()?)
+            ))
+        });
+        let held = Some(held.collect::<Vec<_>>())
+            .filter(|held| !held.is_empty())
+            .map(|held| format!("held fixed: {} (choose with --where)", held.join(", ")));
+        if held.is_none() && !self.is_study() {
+            return String::new();
+        }
+        let drawn = format!("drew {} against {}", names(&[self.value]), names(&self.axes));
+        let parts = [Some(drawn), each("curve", &self.series), each("panel", &self.panels)]
+            .into_iter()
+            .flatten();
+        parts.chain(thinned).chain(held).collect::<Vec<_>>().join("; ")
+    }
+}
+
+pub fn quantile_name(share: f64) -> String {
+    if share == 0.5 { "median".into() } else { format!("{}% quantile", rounded(100.0 * share, 12)) }
+}

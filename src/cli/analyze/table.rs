@@ -1,0 +1,110 @@
+//! What `analyze` prints for a study: a row for each point and layout.
+
+use serde_json::{Map, Value, json};
+
+use super::report::Report;
+use crate::config::Setting;
+use crate::formats::results::fields;
+use crate::wording::short;
+
+const SEED: &str = "layout_seed";
+/// The keys that a table for people shows, if the rows have them.
+const SHOWN: [&str; 12] = [
+    "n",
+    "edges",
+    "norm_b",
+    "spectral_radius",
+    "schedule_rate",
+    "worst_case_gain",
+    "rms_gain",
+    "rounds_guaranteed",
+    "rounds_predicted",
+    "max_delta",
+    "components",
+    "verdict",
+];
+
+pub struct Row {
+    settings: Map<String, Value>,
+    figures: Map<String, Value>,
+}
+
+impl Row {
+    pub fn new(settings: Vec<(String, Setting)>, seed: Option<u64>, report: &Report) -> Self {
+        let settings = settings.into_iter().map(|(column, setting)| (column, json!(setting)));
+        Self {
+            settings: settings.chain(seed.map(|seed| (SEED.to_owned(), seed.into()))).collect(),
+            figures: json!(report).as_object().cloned().unwrap_or_default(),
+        }
+    }
+
+    /// In full. An empty text stands for none.
+    fn text(&self, key: &str) -> String {
+        match self.settings.get(key).or(self.figures.get(key)) {
+            None | Some(Value::Null) => String::new(),
+            Some(Value::String(text)) => text.clone(),
+            Some(value) => value.to_string(),
+        }
+    }
+
+    fn brief(&self, key: &str) -> String {
+        let estimated = self.figures.get(&format!("{key}_estimated")) == Some(&Value::Bool(true));
+        match self
+            .figures
+            .get(key)
+            .filter(|value| value.is_f64())
+            .and_then(Value::as_f64)
+            .map_or_else(|| self.text(key), short)
+        {
+            text if text.is_empty() => "-".into(),
+            text if estimated => format!("~{text}"),
+            text => text,
+        }
+    }
+}
+
+/// The columns of the settings: those of a row that has them all.
+fn settings(rows: &[Row]) -> impl Iterator<Item = &str> {
+    let fullest = rows.iter().max_by_key(|row| row.settings.len());
+    fullest.into_iter().flat_map(|row| row.settings.keys()).map(String::as_str)
+}
+
+pub fn as_json(rows: &[Row]) -> String {
+    let whole = |row: &Row| {
+        Value::Object(row.settings.clone().into_iter().chain(row.figures.clone()).collect())
+    };
+    format!("{:#}\n", rows.iter().map(whole).collect::<Value>())
+}
+
+pub fn as_csv(rows: &[Row]) -> String {
+    let figures =
+        rows[0].figures.iter().filter(|(_, value)| !value.is_array()).map(|(key, _)| key.as_str());
+    let columns: Vec<&str> = settings(rows).chain(figures).collect();
+    let line = |mut fields: String| {
+        fields.pop();
+        fields + "\n"
+    };
+    let lines = rows.iter().map(|row| line(fields(columns.iter().map(|key| row.text(key)))));
+    [line(fields(&columns))].into_iter().chain(lines).collect()
+}
+
+pub fn for_people(rows: &[Row]) -> String {
+    let tells = |key: &&str| match *key {
+        "schedule_rate" => rows.iter().any(|row| row.text(key) != row.text("spectral_radius")),
+        "components" => rows.iter().any(|row| row.text(key) != "1"),
+        key => rows[0].figures.contains_key(key),
+    };
+    let columns: Vec<&str> = settings(rows).chain(SHOWN.into_iter().filter(tells)).collect();
+    let mut lines: Vec<Vec<String>> = vec![columns.iter().map(|&key| key.to_owned()).collect()];
+    lines.extend(rows.iter().map(|row| columns.iter().map(|key| row.brief(key)).collect()));
+    let width =
+        |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..columns.len()).map(width).collect();
+    let pad = |line: &Vec<String>| {
+        let padded: String =
+            line.iter().zip(&widths).map(|(text, width)| format!("{text:<width$}  ")).collect();
+        padded.trim_end().to_owned() + "\n"
+    };
+    let estimates = lines.iter().flatten().any(|text| text.starts_with('~'));
+    lines.iter().map(pad).chain(estimates.then(|| "~ marks an estimate\n".into())).collect()
+}

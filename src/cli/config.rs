@@ -1,0 +1,157 @@
+//! The config of a command: where it is named, its overrides, and what its networks' readers had to say.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::console::Console;
+use super::examples;
+use super::progress::Spinner;
+use crate::config::Design;
+use crate::error::{Error, Result, invalid};
+use crate::formats::Notes;
+use crate::study::{Options, Survey, Visit};
+use crate::wording::{count, listed};
+
+/// Where a clone keeps its examples.
+const EXAMPLES_FOLDER: &str = "configs";
+
+#[derive(clap::Args)]
+pub struct ConfigArgs {
+    /// The experiment, in TOML or JSON. Its name alone will do, without --config
+    #[arg(short, long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Override a config key, as in --set topology.n=500; repeatable
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Give a config key each of some values in turn, as in --vary topology.n=10,100; repeatable
+    #[arg(long, value_name = "KEY=A,B,C")]
+    vary: Vec<String>,
+}
+
+/// Whether a file given among others is a config, by its name.
+pub fn is_config(path: &Path) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    let ends = |endings: &[&str]| {
+        endings.iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending))
+    };
+    ends(&[".toml", ".json"]) && !ends(&[".meta.json", ".checkpoint.json"])
+}
+
+impl ConfigArgs {
+    /// Takes the config out of a command's other `files`, unless --config names it.
+    pub fn pick(&self, files: &[PathBuf]) -> (Option<PathBuf>, Vec<PathBuf>) {
+        let mut files = files.to_vec();
+        let place = files.iter().position(|file| is_config(file)).filter(|_| self.config.is_none());
+        (place.map(|place| files.remove(place)), files)
+    }
+
+    /// Whether anything was said of a config.
+    pub fn is_given(&self) -> bool {
+        self.config.is_some() || !self.set.is_empty() || !self.vary.is_empty()
+    }
+
+    /// `bare` is a config that was named without --config.
+    pub fn load(&self, bare: Option<&Path>) -> Result<Design> {
+        let path = match (self.config.as_deref(), bare) {
+            (Some(path), None) | (None, Some(path)) => path,
+            (Some(one), Some(other)) => {
+                return Err(invalid!(
+                    "{} and {} are both given as the config; keep one",
+                    one.display(),
+                    other.display()
+                ));
+            }
+            (None, None) => return Err(invalid!("no config is named; {}", advice(None))),
+        };
+        let varied: Vec<String> =
+            self.vary.iter().map(|assignment| format!("vary.{}", assignment.trim())).collect();
+        let overrides: Vec<&str> = self.set.iter().chain(&varied).map(String::as_str).collect();
+        Design::load(path, &overrides).map_err(|error| match error {
+            Error::Io { .. } | Error::Invalid(_) if !path.exists() => {
+                invalid!("{error}; {}", advice(Some(path)))
+            }
+            error => error,
+        })
+    }
+}
+
+fn configs_in(folder: &str) -> Vec<PathBuf> {
+    let entries = Path::new(folder).read_dir().into_iter().flatten().flatten();
+    let is_ours = |name: &PathBuf| {
+        is_config(name)
+            && !["Cargo.toml", "rustfmt.toml", "pyproject.toml"]
+                .iter()
+                .any(|other| name == Path::new(other))
+    };
+    let names = entries.map(|entry| PathBuf::from(entry.file_name())).filter(is_ours);
+    let mut paths: Vec<PathBuf> =
+        names.map(|name| Path::new(folder.trim_start_matches('.')).join(name)).collect();
+    paths.sort();
+    paths
+}
+
+/// Where to find a config, if the one `wanted` is not there.
+fn advice(wanted: Option<&Path>) -> String {
+    let (here, shipped) = (configs_in("."), configs_in(EXAMPLES_FOLDER));
+    let stem = wanted.and_then(Path::file_stem);
+    if let Some(found) = here.iter().chain(&shipped).find(|path| path.file_stem() == stem) {
+        return format!("did you mean {}?", found.display());
+    }
+    if let Some(example) = stem.and_then(|stem| examples::find(&stem.to_string_lossy())) {
+        return format!("`ss-iter init {}` writes that example", example.name);
+    }
+    let init = "`ss-iter init` lists examples to start from";
+    match (&here[..], &shipped[..]) {
+        ([], []) => format!("{init}, and `ss-iter init ring` writes the paper's"),
+        ([], _) => format!("{EXAMPLES_FOLDER}/ has some, and {init}"),
+        _ => format!(
+            "this folder has {}, and {init}",
+            listed(here.iter().map(|path| path.display()))
+        ),
+    }
+}
+
+/// Refuses a config that has several networks or points, for something that takes one.
+pub fn need_single(design: &Design, what: &str) -> Result<()> {
+    let fix = match design.points.len() {
+        _ if design.is_single() => return Ok(()),
+        1 => "several layouts; add --set topology.samples=1".to_owned(),
+        points => {
+            let first = design
+                .settings(0)
+                .into_iter()
+                .map(|(key, value)| format!(" --set {}={value}", key.trim_start_matches("vary.")));
+            format!("{}; pick one, as with{}", count(points, "point"), first.collect::<String>())
+        }
+    };
+    Err(invalid!("{what} takes one network, and this config has {fix}"))
+}
+
+/// Prints each reader's notes once, however many points read its file.
+#[derive(Default)]
+pub struct Heard(HashSet<String>);
+
+impl Heard {
+    pub fn report(&mut self, notes: &Notes, console: Console) {
+        let mut fresh = |lines: &[String]| {
+            lines.iter().filter(|line| self.0.insert((*line).clone())).cloned().collect()
+        };
+        console.report(&Notes { layouts: fresh(&notes.layouts), warnings: fresh(&notes.warnings) });
+    }
+}
+
+/// Builds and checks every network.
+pub fn survey<'a>(
+    design: &'a Design,
+    options: Options,
+    console: Console,
+    mut visit: impl FnMut(&Visit),
+) -> Result<Survey<'a>> {
+    let mut heard = Heard::default();
+    Spinner::during("building the networks", console, |spinner| {
+        Survey::of(design, options, |found| {
+            spinner.pause(|| heard.report(&found.experiment.notes, console));
+            visit(found);
+        })
+    })
+}

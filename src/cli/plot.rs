@@ -1,0 +1,210 @@
+//! `ss-iter plot`.
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use super::arguments::{Picture, not_negative};
+use super::config::is_config;
+use super::console::{self, Console};
+use crate::chart::{self, Kind, Request, Source, Stretch};
+use crate::error::{Error, Result, invalid};
+use crate::formats::output::{Claims, sibling};
+use crate::formats::results::{self, DELTA};
+use crate::formats::text::Lines;
+use crate::plot::{Figure, Length, MOST_PANELS, Sheet};
+use crate::study::{DEFAULT_RESULTS, Finished, META, Stored};
+
+/// Draw results as a heatmap or as curves
+#[derive(clap::Args)]
+#[command(after_help = "Whatever is not given is chosen from the results, and a line says how.
+
+Examples:
+  ss-iter plot results.csv
+  ss-iter plot ring.csv unit-disc.csv --contours --width 3.4in --font-size 8pt --out both.pdf
+  ss-iter plot results.csv --kind curves --delta 1e-6,0.01,1 --out curves.png
+  ss-iter plot study.csv --x topology.n --y error_max --series case --where delta=0.01")]
+pub struct Args {
+    /// Results files; several give panels on one scale
+    #[arg(required = true, value_name = "RESULTS.csv")]
+    files: Vec<PathBuf>,
+    /// A .png, .svg or .pdf [default: the one file's name with .png, or results.png]
+    #[arg(short, long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// What to draw
+    #[arg(long, ignore_case = true)]
+    kind: Option<KindChoice>,
+    /// The column along the bottom
+    #[arg(long, value_name = "COLUMN")]
+    x: Option<String>,
+    /// The column up the side. A figure such as error_max gives curves, and a setting a heatmap
+    #[arg(long, value_name = "COLUMN")]
+    y: Option<String>,
+    /// The column that gives a heatmap's colour or a curve's height [default: error_mean]
+    #[arg(long, value_name = "COLUMN")]
+    column: Option<String>,
+    /// A curve for each value of these columns, separated by commas
+    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
+    series: Vec<String>,
+    /// A panel for each value of these columns, separated by commas
+    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
+    panels: Vec<String>,
+    /// Only the rows with this value, or one of several separated by commas; repeatable
+    #[arg(long = "where", value_name = "COLUMN=VALUE", value_parser = filter)]
+    filters: Vec<(String, Vec<String>)>,
+    /// Short for --where delta=LIST [default for curves: up to four, spread out]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = not_negative)]
+    delta: Vec<f64>,
+    /// Draw several files or settings as curves on one pair of axes
+    #[arg(long)]
+    overlay: bool,
+    /// Add a labelled line at each decade of a heatmap
+    #[arg(long)]
+    contours: bool,
+    /// Whether curves show their bounds [default: against iterations, with a curve for each δ]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    bounds: Option<bool>,
+    #[command(flatten)]
+    look: Look,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Appearance")]
+struct Look {
+    /// In place of the experiment's name, or above several panels
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    title: Option<String>,
+    /// The name of the x axis
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    x_label: Option<String>,
+    /// The name of the y axis
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    y_label: Option<String>,
+    /// The x axis [default: linear if its values are evenly spaced]
+    #[arg(long, value_name = "SCALE", ignore_case = true)]
+    x_scale: Option<Scale>,
+    /// The y axis [default: logarithmic for errors]
+    #[arg(long, value_name = "SCALE", ignore_case = true)]
+    y_scale: Option<Scale>,
+    /// Of the whole picture, such as 3.4in, 8.6cm or 800px
+    #[arg(long, value_name = "LENGTH")]
+    width: Option<Length>,
+    /// Of the whole picture [default: what suits the width]
+    #[arg(long, value_name = "LENGTH")]
+    height: Option<Length>,
+    /// Of all text [default: 8pt if a size for print is given]
+    #[arg(long, value_name = "SIZE", value_parser = font_size)]
+    font_size: Option<Length>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum KindChoice {
+    Heatmap,
+    Curves,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Scale {
+    Log,
+    Linear,
+}
+
+/// A bare number is in points.
+fn font_size(text: &str) -> std::result::Result<Length, &'static str> {
+    text.parse().or_else(|problem| format!("{text}pt").parse().map_err(|_| problem))
+}
+
+fn filter(text: &str) -> std::result::Result<(String, Vec<String>), &'static str> {
+    let (column, values) = text.split_once('=').ok_or("give column=value, such as delta=0.1")?;
+    let values = values.trim_start_matches('=').trim();
+    // A list or a table is one value, commas and all.
+    let values =
+        if values.starts_with(['[', '{']) { vec![values] } else { values.split(',').collect() };
+    Ok((column.trim().to_owned(), values.into_iter().map(str::to_owned).collect()))
+}
+
+impl Args {
+    fn request(&self) -> Result<Request> {
+        let Look { title, x_label, y_label, x_scale, y_scale, width, height, font_size } =
+            &self.look;
+        let deltas = (!self.delta.is_empty())
+            .then(|| (DELTA.to_owned(), self.delta.iter().map(f64::to_string).collect()));
+        let stretch = |scale| match scale {
+            Scale::Log => Stretch::Log,
+            Scale::Linear => Stretch::Linear,
+        };
+        Ok(Request {
+            kind: self.kind.map(|kind| match kind {
+                KindChoice::Heatmap => Kind::Heatmap,
+                KindChoice::Curves => Kind::Curves,
+            }),
+            x: self.x.clone(),
+            y: self.y.clone(),
+            value: self.column.clone(),
+            series: self.series.clone(),
+            panels: self.panels.clone(),
+            filters: self.filters.iter().cloned().chain(deltas).collect(),
+            overlay: self.overlay,
+            contours: self.contours,
+            bounds: self.bounds,
+            stretches: [x_scale.map(stretch), y_scale.map(stretch)],
+            labels: [x_label.clone(), y_label.clone()],
+            title: title.clone(),
+            sheet: Sheet::new(*width, *height, *font_size)?,
+        })
+    }
+}
+
+fn read(path: &Path, columns: &[&str], console: Console) -> Result<Source> {
+    if is_config(path) {
+        let path = path.display();
+        return Err(invalid!(
+            "{path} is a config, not results; `ss-iter run {path} --plot` runs and draws it"
+        ));
+    }
+    let columns = [columns, &["error_mean"]].concat();
+    let results = console.reading(|notes| results::read(Lines::open(path)?, &columns, notes))?;
+    let meta = Some(sibling(path, META)).filter(|meta| meta.is_file()).and_then(|path| {
+        let meta = Stored::read(&path).and_then(|meta| {
+            meta.design().map(|design| (meta, design)).map_err(|error| error.at(path.display()))
+        });
+        meta.inspect_err(|error| console::warn(format_args!("{error}; drawing without it"))).ok()
+    });
+    Ok(Source { path: path.to_owned(), results, meta })
+}
+
+pub fn execute(args: &Args, console: Console) -> Result<()> {
+    if args.files.len() > MOST_PANELS && args.x.is_none() && !args.overlay {
+        return Err(invalid!(
+            "{} files is over the limit of {MOST_PANELS} panels; draw them in groups",
+            args.files.len()
+        ));
+    }
+    let out = args.out.clone().unwrap_or_else(|| match &args.files[..] {
+        [only] if only.is_file() => sibling(only, "png"),
+        _ => "results.png".into(),
+    });
+    let picture = Picture::claim(&mut Claims::new(args.files.iter().map(PathBuf::as_path)), &out)?;
+    let request = args.request()?;
+    let sources = args
+        .files
+        .iter()
+        .map(|path| read(path, &request.columns(), console))
+        .collect::<Result<_>>()?;
+    picture.stage(&console.reading(|notes| chart::draw(sources, &request, notes))?)?.commit()?;
+    console.wrote([out.as_path()]);
+    Ok(())
+}
+
+/// The picture of `run --plot`: what `plot` draws of the results with no options.
+pub fn figure_of(Finished { findings, meta }: &Finished, console: Console) -> Result<Figure> {
+    let (path, mut text) = (Path::new(DEFAULT_RESULTS), Vec::new());
+    findings.write_csv(&mut text).map_err(|error| Error::writing(path, error))?;
+    let results = results::read(Lines::new(&text[..], path)?, &[], &mut Default::default())?;
+    let source = Source {
+        path: path.to_owned(),
+        results,
+        meta: Some((meta.clone(), findings.design.clone())),
+    };
+    console.reading(|notes| chart::draw(vec![source], &Request::default(), notes))
+}

@@ -1,0 +1,112 @@
+//! The config of one experiment.
+
+use std::path::{Path, PathBuf};
+
+use super::section::Section;
+use super::topology::{self, Topology};
+use super::tree::{Source, Tree};
+use super::{keys, scenario};
+use crate::error::{Error, Result, invalid};
+use crate::limits;
+use crate::network::Rule;
+use crate::simulate::Scenario;
+
+/// A validated config, with every default filled in.
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub(crate) name: String,
+    pub(crate) trials: u64,
+    pub(crate) topology: Topology,
+    pub(crate) weights: Rule,
+    pub(crate) scenario: Scenario,
+    /// Whether the weight rule was chosen, not left to the default.
+    pub(crate) weights_chosen: bool,
+    /// The config in the shape of its file, with every default.
+    pub(crate) resolved: toml::Table,
+    /// The file that it came from, and that file's hash.
+    pub(crate) source: Option<(PathBuf, String)>,
+}
+
+impl Config {
+    /// Reads a TOML or JSON file, then applies `overrides` such as `"topology.n=500"`.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> std::result::Result<Self, Error> {
+        let (path, source) = (path.as_ref(), Source::read(path.as_ref())?);
+        let mut tree = source.tree;
+        overrides.iter().try_for_each(|assignment| tree.set(assignment))?;
+        let config = Self::from_tree(tree, &source.name, &source.folder)
+            .map_err(|error| error.at(path.display()))?;
+        Ok(Self { source: source.file, ..config })
+    }
+
+    /// Reads TOML or JSON text. Paths in it are relative to the working folder.
+    pub fn parse(text: &str) -> std::result::Result<Self, Error> {
+        let source = Source::parse(text)?;
+        Self::from_tree(source.tree, &source.name, &source.folder)
+    }
+
+    pub(super) fn from_tree(tree: Tree, default_name: &str, folder: &Path) -> Result<Self> {
+        let Tree { table, overridden } = tree;
+        let mut top = Section::new("", table, &overridden)?;
+        if top.has(&keys::VARY) || top.has(&keys::CASE) {
+            return Err(invalid!("[vary] and [[case]] make this a study; load it as a `Study`"));
+        }
+        let name = top.take(&keys::NAME)?.unwrap_or_else(|| default_name.to_owned().into());
+        let name = top.keep(&keys::NAME, name).into_owned();
+        if name.contains(char::is_control) {
+            return Err(invalid!(
+                "name holds a line break or other control character; keep it to one line"
+            ));
+        }
+        let seed = top.get(&keys::SEED)?;
+        let trials = top.get(&keys::TRIALS)?;
+        if !top.has(&keys::TOPOLOGY) {
+            return Err(invalid!(
+                "[topology] is missing; add it with, say, kind = \"ring\" and n = 100"
+            ));
+        }
+        let topology =
+            top.within(&keys::TOPOLOGY, |table| topology::topology(table, seed, folder))?;
+        let weights_chosen = top.has(&keys::WEIGHTS);
+        let weights = top.within(&keys::WEIGHTS, |table| topology::weights(table, &topology))?;
+        let scenario = scenario::scenario(&mut top, seed)?;
+        let resolved = top.into_resolved();
+        if trials * topology.samples().unwrap_or(1) > limits::TRIALS {
+            return Err(invalid!(
+                "trials times topology.samples is over the limit of {}; use fewer of either",
+                limits::TRIALS
+            ));
+        }
+        Ok(Self {
+            name,
+            trials,
+            topology,
+            weights,
+            scenario,
+            weights_chosen,
+            resolved,
+            source: None,
+        })
+    }
+
+    /// How many networks the trials run on.
+    pub(crate) fn layouts(&self) -> u64 {
+        self.topology.samples().unwrap_or(1)
+    }
+
+    /// The config of one of them, from 0, and its seed if it is one of several samples.
+    pub(crate) fn layout(&self, index: u64) -> (Self, Option<u64>) {
+        let Topology::Sampled(mut generator, _) = self.topology.clone() else {
+            return (self.clone(), None);
+        };
+        let seed = generator.seed_mut().map(|seed| {
+            *seed += index;
+            *seed
+        });
+        (Self { topology: Topology::Generated(generator), ..self.clone() }, seed)
+    }
+
+    /// The config's own file and any that it names.
+    pub(crate) fn input_files(&self) -> impl Iterator<Item = &Path> {
+        self.source.iter().map(|(path, _)| path.as_path()).chain(self.topology.file())
+    }
+}
