@@ -2,7 +2,7 @@
 """Times the whole `ss-iter` process, beside the Python peers, and prints Markdown tables.
 
     pip install -r scripts/peers/requirements.txt
-    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [analyze] [before] [--repeats 5]
+    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [analyze] [study] [before]
 
 Commands that are compared take turns, and each figure is the median of its runs.
 """
@@ -219,6 +219,16 @@ def analyze(repeats: int) -> None:
         row(name, *in_turns([command], repeats))
 
 
+def study(repeats: int) -> None:
+    header("ring, n = 100", "one run of 64,000 trials", "1,000 points of 64 trials", "ratio")
+    single = Workload("", RING.topology, 64_000, 1000).command("run")
+    for key, ends in (("seed", "from=1,to=1000"), ("algorithm.relaxation", "from=0.5,to=1")):
+        spacing = "step=1" if key == "seed" else "points=1000"
+        points = Workload("", RING.topology, 64, 1000).command("run", f"--vary={key}={{{ends},{spacing}}}")
+        one, many = in_turns([[*single, "-o", "one.csv"], points], repeats)
+        row(f"varying {key}", one, many, f"{many.seconds / one.seconds:.2f}")
+
+
 def build_of(commit: str) -> str:
     """The binary of an earlier commit, built once and kept under target/."""
     folder = ROOT / "target" / commit
@@ -246,6 +256,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "async": asynchronous,
     "track": track,
     "analyze": analyze,
+    "study": study,
     "before": before,
 }
 

@@ -13,6 +13,9 @@ use crate::plot::{Caption, typeset};
 use crate::simulate::{Damage, Norm};
 use crate::wording::{count, rounded};
 
+/// The keys that choose which others their table has.
+const SELECTORS: [&str; 3] = ["kind", "rule", "model"];
+
 /// Such as `δ = 10⁻³`. A case or a file goes by its name alone.
 fn setting(column: &Column, value: f64) -> String {
     match column.name.as_str() {
@@ -54,6 +57,19 @@ impl Roles<'_> {
             .filter_map(|column| Some(setting(column, column.get(row)?)))
             .collect::<Vec<_>>()
             .join(", ")
+    }
+
+    /// The same for a legend, where a word such as `round-robin` needs no key before it.
+    pub fn legend_words(&self, row: usize) -> String {
+        let words = self.settings(&self.series, row);
+        match words.split_once(" = ") {
+            Some((key, word))
+                if self.series.len() == 1 && SELECTORS.iter().any(|name| key.ends_with(name)) =>
+            {
+                word.to_owned()
+            }
+            _ => words,
+        }
     }
 
     pub fn axis_name(&self, place: usize) -> String {
@@ -134,9 +150,7 @@ impl Roles<'_> {
         let goes_with_a_kind = |key: &str| {
             let table = key.split('.').next().unwrap_or(key);
             configs.iter().flatten().any(|config| !config.contains_key(key))
-                && ["kind", "rule", "model"]
-                    .iter()
-                    .any(|selector| differs(&format!("{table}.{selector}")))
+                && SELECTORS.iter().any(|selector| differs(&format!("{table}.{selector}")))
         };
         let of = |config: &Option<BTreeMap<String, Value>>| {
             let found =

@@ -269,7 +269,7 @@ impl<'a> Roles<'a> {
             vec![Vec::new(); groups.len()]
         };
         let words = |(rows, mut differences): (&Vec<usize>, Vec<String>)| {
-            let words = self.settings(&self.series, rows[0]);
+            let words = self.legend_words(rows[0]);
             differences.retain(|difference| !difference.ends_with(&format!("= {words}")));
             if differences.is_empty() {
                 words
@@ -301,6 +301,7 @@ impl<'a> Roles<'a> {
         let [delta, sd, trials, between, samples] =
             [DELTA, "error_sd", "trials", "error_sd_between", "samples"]
                 .map(|name| self.figure(name));
+        let least = self.figure("error_min");
         let beside: Vec<_> = companions.iter().map(|(column, ..)| self.figure(column)).collect();
         let sample = |&row: &usize| {
             let (sd, count) = if between(row).is_nan() {
@@ -318,6 +319,7 @@ impl<'a> Roles<'a> {
                 } else {
                     [f64::NAN; 2]
                 },
+                floor: least(row),
                 companions: beside.iter().map(|figure| figure(row)).collect(),
             }
         };

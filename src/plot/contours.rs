@@ -118,6 +118,9 @@ pub fn draw(figure: &mut Figure, frame: &Frame, field: &Field, levels: &[Level])
     for (index, level) in levels.iter().enumerate() {
         let Some(longest) = lines[index].iter().max_by_key(|line| line.len()) else { continue };
         let half = (text_width(&level.label, size) / 2.0 + 2.0, size / 2.0 + 1.0);
+        if STEP * (longest.len() as f64) < 3.0 * half.0 {
+            continue;
+        }
         let inside = Patch(middle, (frame.width / 2.0, frame.height / 2.0));
         let is_free = |(_, at): &(usize, &Point)| {
             inside.covers(**at, (-half.0, -half.1))

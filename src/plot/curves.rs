@@ -23,8 +23,18 @@ pub struct Sample {
     pub delta: f64,
     /// Half the width of the inner and of the outer band.
     pub bands: [f64; 2],
+    /// No band reaches below this.
+    pub floor: f64,
     /// In the order of the chart's.
     pub companions: Vec<f64>,
+}
+
+impl Sample {
+    /// Of a band, on the side −1 or 1.
+    fn edge(&self, band: usize, side: f64) -> f64 {
+        let edge = self.value + side * self.bands[band];
+        if edge < self.floor { self.floor } else { edge }
+    }
 }
 
 pub struct Curve {
@@ -82,10 +92,8 @@ impl Curves<'_> {
             None => Axis::new(self.x.is_log(), across, 0.025),
         };
         let heights = self.samples().flat_map(|sample| {
-            let edges = sample.bands.into_iter().flat_map(|half| {
-                [sample.value + half, (sample.value - half).max(sample.value / 3.0)]
-            });
-            let edges = edges.filter(|_| sample.bands[0].is_finite());
+            let edges =
+                [(0, -1.0), (0, 1.0), (1, -1.0), (1, 1.0)].map(|(k, side)| sample.edge(k, side));
             [sample.value]
                 .into_iter()
                 .chain(edges)
@@ -193,10 +201,7 @@ impl Curves<'_> {
                     .filter(|run| run.len() > 1)
                 {
                     let edge = |sample: &Sample, side: f64| {
-                        frame.point(
-                            x.at(sample.x),
-                            y.at(sample.value + side * sample.bands[k]).clamp(0.0, 1.0),
-                        )
+                        frame.point(x.at(sample.x), y.at(sample.edge(k, side)).clamp(0.0, 1.0))
                     };
                     let outline = run
                         .iter()

@@ -112,8 +112,9 @@ impl Page<'_> {
             sheet.width.unwrap_or((left + self.frame.0 + right) * columns as f64 + aside);
         let width = (page_width - aside) / columns as f64 - left - right;
         // A caption is centred on its frame, and may reach as far to the left as to the right.
-        let room =
-            width + 2.0 * left.min(right + if columns == 1 { *aside } else { 10.0 }) - 2.0 * EDGE;
+        let room = width
+            + 2.0 * left.min(right + if self.captions.len() == 1 { *aside } else { 10.0 })
+            - 2.0 * EDGE;
         let caption = |caption: &&Caption| {
             let mut lines = self.lines(&caption.title, (17.0, INK), room, 2);
             lines.extend(self.lines(&caption.detail, (TEXT, GREY), room, 4));

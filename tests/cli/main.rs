@@ -14,4 +14,5 @@ mod resume;
 mod run;
 mod shards;
 mod solve;
+mod study;
 mod track;

@@ -15,11 +15,11 @@ fn prepare(trials: u64) -> Folder {
 }
 
 /// Signals the run once it has written a new checkpoint. Returns its exit status.
-fn interrupt(folder: &Folder, signal: &str) -> Option<i32> {
+fn interrupt(folder: &Folder, run: &str, signal: &str) -> Option<i32> {
     let checkpoint = || std::fs::read(folder.path(CHECKPOINT)).ok();
     let (before, began) = (checkpoint(), Instant::now());
     let mut child = folder
-        .command(&format!("{RUN} --resume --threads 1"))
+        .command(&format!("{run} --resume --threads 1"))
         .stderr(Stdio::null())
         .spawn()
         .unwrap();
@@ -44,7 +44,7 @@ fn an_interrupted_run_resumes_to_the_same_bytes() {
     let stopped = |trials: u64| {
         let folder = prepare(trials);
         for (signal, status) in [("INT", None), ("KILL", None), ("TERM", Some(130))] {
-            let found = interrupt(&folder, signal);
+            let found = interrupt(&folder, RUN, signal);
             if folder.path("results.csv").exists() {
                 return None;
             }
@@ -67,6 +67,25 @@ fn an_interrupted_run_resumes_to_the_same_bytes() {
         assert!(broken.read(name) == unbroken.read(name), "{name} differs");
     }
     assert!(!broken.path(CHECKPOINT).exists() && !broken.path("trials.csv.partial").exists());
+}
+
+/// Its points run side by side, on layouts, but for those long enough to run alone.
+#[test]
+fn an_interrupted_study_resumes_to_the_same_bytes() {
+    let stopped = |samples: u64| {
+        let (folder, run) = (
+            Folder::new(),
+            format!(
+                "run small.toml --set topology={{kind='unit-disc',n=20,side=2,samples={samples}}} --set measure.quantiles=0.5 \
+             --set sweep.iterations=5,3000 --vary input.model=sine,uniform --vary trials=20,30,1500"
+            ),
+        );
+        ["KILL", "INT"].iter().for_each(|signal| _ = interrupt(&folder, &run, signal));
+        (!folder.path("results.csv").exists()).then_some((folder, run))
+    };
+    let (folder, run) = (1..12).find_map(|power| stopped(1 << power)).unwrap();
+    assert_mentions(&folder.ok(&format!("{run} --resume")).err, &["resuming after"]);
+    assert!(folder.read("results.csv") == folder.ok(&format!("{run} -o -")).out);
 }
 
 /// A limit on file size fails a write just as a full disk does.
