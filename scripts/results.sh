@@ -36,6 +36,7 @@ make)
   "$ss_iter" plot results/fault.csv --kind curves
   files=("${schedules[@]/%/.csv}")
   "$ss_iter" plot "${files[@]/#/results/}" --kind curves --out results/schedules.png
+  "$ss_iter" plot results/{ring,unit-disc}.csv --contours --width 3.4in --out results/heatmaps.pdf
   "$ss_iter" analyze --config configs/unit-disc.toml --draw results/unit-disc-network.png >/dev/null
   "$ss_iter" track --config configs/building.toml configs/building-readings.csv --missing -9999 \
     --plot results/building.png --nodes office-3,lab-2 >/dev/null

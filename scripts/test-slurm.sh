@@ -108,3 +108,9 @@ sbatch --quiet --wait --array=0,2,4 --wrap "$SS_ITER run ${small[*]} --shard aut
 "$SS_ITER" merge --quiet "${small[@]}" listed.shard-{0,1,2}-of-3.csv --out listed.csv
 sbatch --quiet --wait --ntasks=2 --output=lone.out --wrap "$SS_ITER run ${small[*]} --shard auto" && exit 1
 grep "not started by srun" lone.out
+
+echo "a study goes the same way"
+printf '[vary]\n"faults.loss" = [0, 0.1]\n[measure]\nquantiles = 0.5\n' >>small.toml
+bash "$scripts/sbatch-sweep.sh" small.toml study.csv 2
+await queue_is_empty
+"$SS_ITER" check small.toml study.csv

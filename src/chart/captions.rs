@@ -261,7 +261,7 @@ impl Roles<'_> {
         let held = Some(held.collect::<Vec<_>>())
             .filter(|held| !held.is_empty())
             .map(|held| format!("held fixed: {} (choose with --where)", held.join(", ")));
-        if held.is_none() && !self.is_study() {
+        if held.is_none() && self.thinned.is_empty() && !self.is_study() {
             return String::new();
         }
         let drawn = format!("drew {} against {}", names(&[self.value]), names(&self.axes));

@@ -7,6 +7,7 @@ use super::request::{Kind, Request};
 use crate::error::{Result, invalid};
 use crate::formats::results::{Column, DELTA, ITERATIONS};
 use crate::plot::MOST_PANELS;
+use crate::plot::curves::MOST_CURVES;
 use crate::wording::{listed, spread};
 
 /// A value as typed to three digits, such as 3.16e-4, is this near to the one meant.
@@ -81,6 +82,11 @@ impl<'a> Roles<'a> {
         roles.value = value.map_or_else(|| data.find("error_mean"), Ok)?;
         roles.choose_axes(x, y)?;
         roles.check_values()?;
+        for place in roles.series.clone() {
+            if roles.count(place) > MOST_CURVES {
+                roles.thin(place);
+            }
+        }
         for key in roles.free() {
             roles.place(key, request, picked.contains(&key));
         }
@@ -346,16 +352,8 @@ impl<'a> Roles<'a> {
             self.series.is_empty() && column.name != FILE && (wanted || column.name == DELTA);
         if self.kind == Kind::Curves && (first_series || (request.overlay && wanted)) {
             self.series.push(key);
-            if !picked
-                && !column.is_text()
-                && count > if column.name == DELTA { 6 } else { MANY - 1 }
-            {
-                let kept: Vec<f64> =
-                    spread(&self.values(key), if column.name == DELTA { 4 } else { 6 })
-                        .copied()
-                        .collect();
-                self.rows.retain(|&row| column.get(row).is_none_or(|value| kept.contains(&value)));
-                self.thinned.push((key, count));
+            if !picked && count > if column.name == DELTA { 6 } else { MANY - 1 } {
+                self.thin(key);
             }
         } else if column.name == FILE
             || (picked && panels <= MOST_PANELS)
@@ -364,6 +362,17 @@ impl<'a> Roles<'a> {
             self.panels.push(key);
         } else {
             self.hold(key);
+        }
+    }
+
+    /// Keeps a few values of a column of numbers, spread out.
+    fn thin(&mut self, place: usize) {
+        let (column, all) = (self.column(place), self.values(place));
+        if !column.is_text() {
+            let kept: Vec<f64> =
+                spread(&all, if column.name == DELTA { 4 } else { 6 }).copied().collect();
+            self.rows.retain(|&row| column.get(row).is_none_or(|value| kept.contains(&value)));
+            self.thinned.push((place, all.len()));
         }
     }
 

@@ -63,6 +63,11 @@ impl ConfigArgs {
             }
             (None, None) => return Err(invalid!("no config is named; {}", advice(None))),
         };
+        if let Some(bare) = self.vary.iter().find(|assignment| !assignment.contains('=')) {
+            return Err(invalid!(
+                "--vary {bare} has no values; write it as in --vary topology.n=10,100"
+            ));
+        }
         let varied: Vec<String> =
             self.vary.iter().map(|assignment| format!("vary.{}", assignment.trim())).collect();
         let overrides: Vec<&str> = self.set.iter().chain(&varied).map(String::as_str).collect();

@@ -54,7 +54,7 @@ impl Findings {
         fixed.map(|(figure, _)| figure).chain(shares.into_iter().map(Figure::Quantile)).collect()
     }
 
-    pub fn write_csv(&self, out: &mut impl Write) -> io::Result<()> {
+    pub fn write_csv(&self, out: &mut (impl Write + Send)) -> io::Result<()> {
         let (design, figures) = (&self.design, self.figures());
         let columns: Vec<String> = design.columns().into_iter().map(|(column, _)| column).collect();
         out.write_all(results::header(&columns, &figures).as_bytes())?;
@@ -65,9 +65,14 @@ impl Findings {
             results::rows(&start, &self.block(*point), &figures)
         };
         let points: Vec<usize> = (0..design.points.len()).collect();
-        for some in points.chunks((ROWS_AT_ONCE * points.len()).div_ceil(design.rows())) {
-            let texts: Vec<Vec<u8>> = some.par_iter().map(rows).collect();
-            texts.iter().try_for_each(|text| out.write_all(text))?;
+        let mut ready: Vec<Vec<u8>> = Vec::new();
+        // Each batch is written while the next is put into words. The last, empty one gives no more.
+        for some in
+            points.chunks((ROWS_AT_ONCE * points.len()).div_ceil(design.rows())).chain([&[][..]])
+        {
+            let write = || ready.iter().try_for_each(|text| out.write_all(text));
+            let (written, next) = rayon::join(write, || some.par_iter().map(rows).collect());
+            ready = written.map(|()| next)?;
         }
         Ok(())
     }

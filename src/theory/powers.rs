@@ -20,18 +20,32 @@ pub struct Powers<'a> {
     /// ‖`shape`‖.
     pub size: f64,
     spare: Vec<f64>,
+    /// Once a step only scales the shape: the logarithm of its factor.
+    log_rate: Option<f64>,
 }
 
 impl<'a> Powers<'a> {
     pub fn new(system: &'a System, start: Vec<f64>) -> Self {
         let (size, spare) = (peak(start.iter().copied()), start.clone());
-        let mut powers = Self { system, exponent: 0, shape: start, log_scale: 0.0, size, spare };
+        let mut powers =
+            Self { system, exponent: 0, shape: start, log_scale: 0.0, size, spare, log_rate: None };
         powers.rescale();
         powers
     }
 
     pub fn step(&mut self) {
+        if let Some(log_rate) = self.log_rate {
+            (self.exponent, self.log_scale) = (self.exponent + 1, self.log_scale + log_rate);
+            return;
+        }
         self.system.multiply_absolute(&self.shape, &mut self.spare);
+        if self.exponent.is_multiple_of(32) {
+            let rate = self.spare[0] / self.shape[0];
+            let keeps =
+                |(new, old): (&f64, &f64)| (new - rate * old).abs() <= 4.0 * f64::EPSILON * new;
+            self.log_rate = (rate.is_normal() && self.spare.iter().zip(&self.shape).all(keeps))
+                .then(|| rate.ln());
+        }
         std::mem::swap(&mut self.shape, &mut self.spare);
         self.size = self
             .shape
