@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::console::Console;
+use super::console::{self, Console};
 use super::examples;
 use super::progress::Spinner;
 use crate::config::Design;
@@ -71,7 +71,8 @@ impl ConfigArgs {
         let varied: Vec<String> =
             self.vary.iter().map(|assignment| format!("vary.{}", assignment.trim())).collect();
         let overrides: Vec<&str> = self.set.iter().chain(&varied).map(String::as_str).collect();
-        Design::load(path, &overrides).map_err(|error| match error {
+        let design = Design::load(path, &overrides).inspect(|design| design.doubt.iter().for_each(console::warn));
+        design.map_err(|error| match error {
             Error::Io { .. } | Error::Invalid(_) if !path.exists() => {
                 invalid!("{error}; {}", advice(Some(path)))
             }

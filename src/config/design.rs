@@ -34,6 +34,8 @@ pub struct Design {
     pub resolved: Table,
     /// The file that it came from, and that file's hash.
     pub source: Option<(PathBuf, String)>,
+    /// If the encoding of that file was guessed.
+    pub doubt: Option<String>,
     pub points: Vec<Point>,
     network_files: BTreeSet<PathBuf>,
     base: Tree,
@@ -51,7 +53,7 @@ impl Design {
         Self::new(Source::parse(text)?, &[])
     }
 
-    fn new(Source { mut tree, name, folder, file }: Source, overrides: &[&str]) -> Result<Self> {
+    fn new(Source { mut tree, name, folder, file, doubt }: Source, overrides: &[&str]) -> Result<Self> {
         let (vary, cases) =
             (tree.table.remove(keys::VARY.path), tree.table.remove(keys::CASE.path));
         tree.table.iter_mut().for_each(|(key, value)| anchor(key, value, &folder));
@@ -59,6 +61,7 @@ impl Design {
             name,
             resolved: Table::new(),
             source: file,
+            doubt,
             points: Vec::new(),
             network_files: BTreeSet::new(),
             base: tree,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
 use crate::error::{Result, invalid};
-use crate::formats::text::{Decoding, read_hashed};
+use crate::formats::text::{Decoding, Lines, read_hashed};
 use crate::wording::quoted;
 
 /// Where a value came from. A later origin overrides an earlier one.
@@ -33,11 +33,14 @@ pub struct Source {
     pub folder: PathBuf,
     /// With its hash.
     pub file: Option<(PathBuf, String)>,
+    /// If its encoding was guessed.
+    pub doubt: Option<String>,
 }
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self> {
-        let (text, hash) = read_hashed(path, Decoding::default(), |mut lines| lines.rest())?;
+        let read = |mut lines: Lines| Ok((lines.rest()?, lines.doubt()));
+        let ((text, doubt), hash) = read_hashed(path, Decoding::default(), read)?;
         let stem = path.file_stem().map(Path::new).map(|stem| match path.extension() {
             Some(extension) if extension == "gz" => stem.with_extension(""),
             _ => stem.to_owned(),
@@ -47,12 +50,13 @@ impl Source {
             name: stem.unwrap_or_default().to_string_lossy().into_owned(),
             folder: path.parent().unwrap_or(Path::new("")).to_owned(),
             file: Some((path.to_owned(), hash)),
+            doubt,
         })
     }
 
     pub fn parse(text: &str) -> Result<Self> {
         let tree = Tree::parse(text)?;
-        Ok(Self { tree, name: "experiment".into(), folder: PathBuf::new(), file: None })
+        Ok(Self { tree, name: "experiment".into(), folder: PathBuf::new(), file: None, doubt: None })
     }
 }
 

@@ -109,8 +109,13 @@ pub fn dense_layout(sample: &Sample, headed: Option<bool>) -> Layout {
     let after_corner = || first.fields().skip(1);
     let as_rows = after_corner().count() > 0
         && rest.iter().all(|row| after_corner().any(|name| name == row.get(0)));
-    let cornered =
-        !is_cell(first.get(0)) && (as_rows || (first.width() > 2 && counts(&mut after_corner())));
+    // A symmetric matrix whose first cell is damaged looks much like one with labels.
+    let (corner, mut seen) = (first.get(0), HashSet::new());
+    let damaged = corner.contains(char::is_numeric) || number::is_error_cell(corner) || number::parse(corner, sample.comma).is_ok();
+    let names_nodes = after_corner().all(|name| (!is_number(name) || whole(name).is_some()) && seen.insert(name));
+    let cornered = !is_cell(corner)
+        && (!damaged || is_index(corner) || first.number_count() == 0)
+        && ((as_rows && names_nodes) || (first.width() > 2 && counts(&mut after_corner())));
     let worded = 2 * after_corner().filter(|field| !is_cell(field) && !field.is_empty()).count()
         > after_corner().count().saturating_sub(1)
         && first.number_count() == 0;
