@@ -23,7 +23,7 @@ check)
   done
   ;;
 make)
-  for name in ring unit-disc async theorem-2 fault "${schedules[@]}"; do
+  for name in ring unit-disc async theorem-2 fault crash split methods "${schedules[@]}"; do
     read -ra arguments <<<"$(experiment "$name")"
     "$ss_iter" run "${arguments[@]}" --out "results/$name.csv"
   done
@@ -33,7 +33,11 @@ make)
   "$ss_iter" plot results/{ring,unit-disc}.csv --out results/heatmaps.png
   "$ss_iter" plot results/{ring,unit-disc}.csv --out results/heatmaps.svg
   "$ss_iter" plot results/theorem-2.csv --kind curves
-  "$ss_iter" plot results/fault.csv --kind curves
+  for name in fault crash split methods; do
+    "$ss_iter" plot "results/$name.csv" --kind curves
+  done
+  "$ss_iter" trace configs/split.toml --plot results/split-trace.png
+  "$ss_iter" trace configs/recovery.toml --plot results/recovery.gif
   files=("${schedules[@]/%/.csv}")
   "$ss_iter" plot "${files[@]/#/results/}" --kind curves --out results/schedules.png
   "$ss_iter" plot results/{ring,unit-disc}.csv --contours --width 3.4in --out results/heatmaps.pdf

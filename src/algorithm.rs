@@ -7,8 +7,9 @@
 //! Oᵢ ← Aᵢ Iᵢ + Σⱼ Bᵢⱼ Oⱼ      with Aᵢ = ω / Wᵢᵢ,  Bᵢⱼ = −Aᵢ Wᵢⱼ,  Bᵢᵢ = 1 − ω
 //! ```
 //!
-//! The relaxation ω is 1 in the paper (Hoch, Bickson and Dolev, arXiv:0811.3176). `simulate` does
-//! the same far faster, and its tests hold it against this file on the same random draws.
+//! The relaxation ω is 1 in the paper (Hoch, Bickson and Dolev, arXiv:0811.3176). With momentum β,
+//! which is 0 there, the new output is (1 + β) times that, less β times the output before the last.
+//! `simulate` does the same far faster, and its tests hold it against this file on the same random draws.
 
 use std::collections::HashMap;
 
@@ -19,13 +20,19 @@ use crate::simulate::{OnLoss, Order};
 pub trait World {
     fn input(&self, node: usize, turn: u64) -> f64;
     fn arrives(&self, reader: usize, writer: usize, turn: u64) -> bool;
+    /// The factor by which a weight in use is off. With `reader` as `writer`, it is that of its input.
+    fn skew(&self, reader: usize, writer: usize) -> f64;
     /// What the guard makes of a value of `node`'s output; without a guard, the same value.
     fn guarded(&self, node: usize, value: f64) -> f64;
 }
 
-pub struct Nodes<'a> {
-    pub system: &'a System,
+pub struct Nodes {
+    /// A node that is down has no edges in it.
+    pub system: System,
+    pub live: Vec<bool>,
+    pub momentum: f64,
     pub outputs: Vec<f64>,
+    pub previous: Vec<f64>,
     /// By reader and writer: the last value that reached the reader.
     pub registers: HashMap<(usize, usize), f64>,
     /// Where each asynchronous node has got to.
@@ -36,7 +43,7 @@ pub struct Nodes<'a> {
 pub struct Loop {
     pub place: usize,
     sum: f64,
-    completed: u64,
+    pub completed: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -45,11 +52,14 @@ enum Step {
     Read { writer: usize, weight: f64 },
 }
 
-impl Nodes<'_> {
+impl Nodes {
     /// SS-Iterative: every node sends its output, then computes a new one from what it received.
     pub fn round(&mut self, world: &impl World, round: u64, on_loss: OnLoss) {
         let sent = self.outputs.clone();
         for i in 0..sent.len() {
+            if !self.live[i] {
+                continue;
+            }
             let mut sum = self.own_term(world, i, round);
             for (j, weight) in self.system.row(i) {
                 if world.arrives(i, j, round) {
@@ -57,7 +67,7 @@ impl Nodes<'_> {
                 } else if on_loss == OnLoss::Drop {
                     continue;
                 }
-                sum += weight * world.guarded(j, self.registers[&(i, j)]);
+                sum += self.heard(world, i, j, weight);
             }
             self.outputs[i] = world.guarded(i, sum);
         }
@@ -79,7 +89,7 @@ impl Nodes<'_> {
         }
         match steps.get(place) {
             Some(&Step::Read { writer, weight }) => {
-                sum += weight * world.guarded(writer, self.registers[&(i, writer)]);
+                sum += self.heard(world, i, writer, weight);
             }
             Some(&Step::Write { reader }) if world.arrives(reader, i, turn) => {
                 let value = if order == Order::WriteFirst { self.outputs[i] } else { sum };
@@ -95,10 +105,34 @@ impl Nodes<'_> {
         place == last
     }
 
-    /// Aᵢ Iᵢ + Bᵢᵢ Oᵢ. Without relaxation the old output plays no part, even if it is NaN.
-    fn own_term(&self, world: &impl World, i: usize, turn: u64) -> f64 {
-        let keep = self.system.keep();
-        let kept = if keep == 0.0 { 0.0 } else { keep * world.guarded(i, self.outputs[i]) };
-        self.system.gain(i) * world.input(i, turn) + kept
+    /// The network changes. What was there and stays keeps its value, and the rest takes that of `arbitrary`.
+    /// Every node begins a new loop.
+    pub fn change(&mut self, mut arbitrary: Self) {
+        for i in (0..self.live.len()).filter(|&i| self.live[i]) {
+            (arbitrary.outputs[i], arbitrary.previous[i]) = (self.outputs[i], self.previous[i]);
+            arbitrary.loops[i].completed = self.loops[i].completed;
+        }
+        for (edge, value) in &mut arbitrary.registers {
+            *value = *self.registers.get(edge).unwrap_or(value);
+        }
+        *self = arbitrary;
+    }
+
+    /// What node `i` adds to its sum for its neighbour `j`.
+    fn heard(&self, world: &impl World, i: usize, j: usize, weight: f64) -> f64 {
+        (1.0 + self.momentum)
+            * weight
+            * world.skew(i, j)
+            * world.guarded(j, self.registers[&(i, j)])
+    }
+
+    /// What its sum starts from. A value whose weight is 0 plays no part, even if it is NaN.
+    fn own_term(&mut self, world: &impl World, i: usize, turn: u64) -> f64 {
+        let times =
+            |weight: f64, value| if weight == 0.0 { 0.0 } else { weight * world.guarded(i, value) };
+        let input = self.system.gain(i) * world.skew(i, i) * world.input(i, turn);
+        let before = std::mem::replace(&mut self.previous[i], self.outputs[i]);
+        (1.0 + self.momentum) * (input + times(self.system.keep(), self.outputs[i]))
+            - times(self.momentum, before)
     }
 }

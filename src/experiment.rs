@@ -11,9 +11,9 @@ use crate::formats::networks::{EdgeOptions, edge_list, graph, positions};
 use crate::formats::table::Choices;
 use crate::formats::text::{Lines, read_hashed};
 use crate::network::{Graph, Network, Positions, Rule, System, geometry};
-use crate::simulate::{Plan, Tuning};
+use crate::simulate::{Plan, Site, Stage, Tuning};
 use crate::sweep::{Cell, Sweep, Threads};
-use crate::theory::{Analysis, Convergence, Effort};
+use crate::theory::{Analysis, Convergence, Effort, pick_momentum, pick_relaxation};
 use crate::track::{TrackOptions, Tracker};
 
 /// A config, and the system W u = v on the network that it describes.
@@ -30,9 +30,12 @@ pub struct Experiment {
 
 impl Experiment {
     /// Generates or reads the network, and checks its system.
-    pub fn new(config: Config) -> std::result::Result<Self, Error> {
-        let mut notes = Notes::default();
-        let (network, topology_hash) = match &config.topology {
+    pub fn new(mut config: Config) -> std::result::Result<Self, Error> {
+        let (mut notes, algorithm) = (Notes::default(), &mut config.scenario.algorithm);
+        // The config may be that of another layout, with its picks.
+        algorithm.relaxation = if algorithm.picks_relaxation { 1.0 } else { algorithm.relaxation };
+        algorithm.momentum = if algorithm.picks_momentum { 0.0 } else { algorithm.momentum };
+        let (mut network, topology_hash) = match &config.topology {
             Topology::Generated(generator) | Topology::Sampled(generator, _) => {
                 (weigh(generator.build()?, &config)?, None)
             }
@@ -42,19 +45,24 @@ impl Experiment {
                 (network, Some(hash))
             }
         };
+        pick(&mut network, &mut config).map_err(|error| locate(error, &config))?;
         Ok(Self { config, network: Arc::new(network), topology_hash, notes })
     }
 
     /// Whether `config` describes this very system.
     pub(crate) fn suits(&self, config: &Config) -> bool {
         let (ours, relaxation) = (&self.config, config.scenario.algorithm.relaxation);
-        ours.topology == config.topology
-            && ours.weights == config.weights
-            && ours.scenario.algorithm.relaxation == relaxation
+        // What "auto" stands for depends on all the rest.
+        let tuned_alike = match ours.picks().is_empty() && config.picks().is_empty() {
+            true => ours.scenario.algorithm.relaxation == relaxation,
+            false => ours.resolved == config.resolved,
+        };
+        ours.topology == config.topology && ours.weights == config.weights && tuned_alike
     }
 
     /// The same network under a config that it [`Self::suits`].
     pub(crate) fn with(&self, config: Config) -> Self {
+        let config = if config.picks().is_empty() { config } else { self.config.clone() };
         let (network, topology_hash) = (Arc::clone(&self.network), self.topology_hash.clone());
         Self { config, network, topology_hash, notes: Notes::default() }
     }
@@ -97,8 +105,12 @@ impl Experiment {
         Tracker::new(&self.network.system, options).map_err(|error| locate(error, &self.config))
     }
 
+    pub(crate) fn site(&self) -> Site<'_> {
+        site(&self.network, &self.config)
+    }
+
     pub(crate) fn plan(&self, tuning: Tuning) -> Result<Plan<'_>> {
-        Plan::new(&self.network.system, &self.config.scenario, tuning)
+        Plan::new(self.site(), &self.config.scenario, tuning)
             .map_err(|error| locate(error, &self.config))
     }
 
@@ -110,6 +122,32 @@ impl Experiment {
     ) -> Result<Sweep<'a>> {
         Sweep::new(plan, trials, threads).map_err(|error| locate(error, &self.config))
     }
+}
+
+fn site<'a>(network: &'a Network, config: &Config) -> Site<'a> {
+    let seed = config.topology.seed().unwrap_or(config.scenario.seed);
+    Site { system: &network.system, names: &network.names, rule: network.rule, seed }
+}
+
+/// Puts numbers in place of "auto": first the relaxation, and then the momentum that suits it.
+fn pick(network: &mut Network, config: &mut Config) -> Result<()> {
+    let choose = |network: &Network,
+                  config: &Config,
+                  pick: fn(&[&System], _) -> Option<f64>|
+     -> Result<_> {
+        let stages = site(network, config).stages(&config.scenario)?;
+        Ok(pick(&stages.iter().map(Stage::system).collect::<Vec<_>>(), config.scenario.regime()))
+    };
+    if config.scenario.algorithm.picks_relaxation
+        && let Some(relaxation) = choose(network, config, pick_relaxation)?
+    {
+        network.system = network.system.relaxed(relaxation, &network.names)?;
+        config.scenario.algorithm.relaxation = relaxation;
+    }
+    if config.scenario.algorithm.picks_momentum {
+        config.scenario.algorithm.momentum = choose(network, config, pick_momentum)?.unwrap_or(0.0);
+    }
+    Ok(())
 }
 
 /// Lays a fault of the network at the file that describes it.
@@ -125,7 +163,12 @@ fn weigh(graph: Graph, config: &Config) -> Result<Network> {
     let system = config.weights.apply(adjacency, &names).and_then(|(diagonal, links)| {
         System::new(diagonal, links, config.scenario.algorithm.relaxation, &names)
     });
-    Ok(Network { system: system.map_err(|error| locate(error, config))?, names, positions })
+    Ok(Network {
+        system: system.map_err(|error| locate(error, config))?,
+        names,
+        positions,
+        rule: Some(config.weights),
+    })
 }
 
 fn read_network(
@@ -180,6 +223,7 @@ fn read_network(
                     system: system.map_err(|error| locate(error, config))?,
                     names,
                     positions: None,
+                    rule: None,
                 });
             }
             Graph { adjacency: entries, names, positions: None }

@@ -59,6 +59,7 @@ mod sweep;
 #[cfg(test)]
 mod testing;
 mod theory;
+mod trace;
 mod track;
 mod wording;
 

@@ -16,6 +16,8 @@ pub const POINTS: usize = 100_000;
 pub const ROWS: usize = 5_000_000;
 /// The layouts of all of a study's points.
 pub const SAMPLES: u64 = 1_000_000;
+/// Crashes and cuts in one config.
+pub const OUTAGES: usize = 1_000;
 pub const QUANTILES: usize = 20;
 pub const TRIALS: u64 = 1_000_000_000_000;
 pub const ROUNDS: u64 = 1_000_000_000_000;
@@ -35,9 +37,12 @@ pub fn check_size(nodes: f64, edges: f64) -> Result<()> {
             "about {edges:.0} edges is over the limit of {EDGES}; use a smaller or sparser network"
         ));
     }
-    static ROOM: LazyLock<Option<Room>> = LazyLock::new(Room::least);
     // Building a network holds its edges three times over.
-    let needed = 32.0 * nodes + 44.0 * edges;
+    check_memory(32.0 * nodes + 44.0 * edges)
+}
+
+pub fn check_memory(needed: f64) -> Result<()> {
+    static ROOM: LazyLock<Option<Room>> = LazyLock::new(Room::least);
     match *ROOM {
         Some(room) if needed > room.bytes => Err(invalid!(
             "building this network needs about {} of memory, and {room}; use a smaller one",

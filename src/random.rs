@@ -29,6 +29,9 @@ pub enum Purpose {
     Straggler = 10,
     Topology = 11,
     Probe = 12,
+    Crash = 13,
+    Cut = 14,
+    Weight = 15,
 }
 
 #[inline(always)]
@@ -105,6 +108,11 @@ pub fn salt(node: u32) -> u32 {
 #[inline(always)]
 pub fn edge_salt(reader: u32, writer: u32) -> u32 {
     salt(reader).wrapping_add(writer)
+}
+
+/// The salt of what a node has of its own, beside its output: its previous output, and its input's weight.
+pub fn own_salt(node: u32) -> u32 {
+    edge_salt(node, node)
 }
 
 /// xoshiro256++, with conversions of our own because `rand`'s may change between releases.

@@ -1,11 +1,11 @@
 //! What the unit tests share.
 
-use crate::config::Config;
+use crate::config::{Config, DEFAULT_RULE};
 use crate::error::Result;
 use crate::experiment::Experiment;
 use crate::network::{Csr, Entry, Names, System};
 use crate::random::{Purpose, Sequence, Stream};
-use crate::simulate::{Plan, Scenario, Tuning};
+use crate::simulate::{Plan, Scenario, Site, Tuning};
 use crate::sweep::{Cell, Listener, Sweep, Threads};
 
 pub fn random(seed: u64) -> Sequence {
@@ -84,13 +84,20 @@ pub fn scenario(keys: &str) -> Scenario {
     Config::parse(&format!("topology = {{ kind = 'ring', n = 3 }}\n{keys}")).unwrap().scenario
 }
 
+/// Nodes are named from 0. A W that has max-degree weights gets them again after a change.
+pub fn site(system: &System) -> Site<'_> {
+    let rule = Some(DEFAULT_RULE)
+        .filter(|rule| rule.diagonal_for(system.links()).as_deref() == Some(system.diagonal()));
+    Site { system, names: &Names::Numbers { first: 0 }, rule, seed: 1 }
+}
+
 pub fn sweep<'a>(
     system: &'a System,
     scenario: &'a Scenario,
     trials: u64,
     tuning: Tuning,
 ) -> Sweep<'a> {
-    Sweep::new(Plan::new(system, scenario, tuning).unwrap(), 0..trials, Threads::All).unwrap()
+    Sweep::new(Plan::new(site(system), scenario, tuning).unwrap(), 0..trials, Threads::All).unwrap()
 }
 
 pub fn cells(system: &System, scenario: &Scenario, trials: u64) -> Vec<Cell> {

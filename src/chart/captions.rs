@@ -10,7 +10,7 @@ use super::roles::Roles;
 use crate::config::Setting;
 use crate::formats::results::{Column, DELTA, Figure, ITERATIONS};
 use crate::plot::{Caption, typeset};
-use crate::simulate::{Damage, Norm};
+use crate::simulate::{Faults, Norm};
 use crate::wording::{count, rounded};
 
 /// The keys that choose which others their table has.
@@ -214,21 +214,11 @@ impl Roles<'_> {
 
     /// The rounds at which faults strike in any of these rows, and their kinds.
     pub fn faults(&self, rows: &[usize]) -> Vec<(f64, String)> {
-        let mut kinds: BTreeMap<u64, Vec<&str>> = BTreeMap::new();
         let points =
             self.data.origins_of(rows).into_iter().filter_map(|origin| self.data.point(origin));
-        for corruption in points.flat_map(|(point, _)| &point.scenario.faults.corrupt) {
-            let kind = match corruption.kind {
-                Damage::Random => "random",
-                Damage::BitFlip => "bit-flip",
-                Damage::Nan => "nan",
-            };
-            let known = kinds.entry(corruption.round).or_default();
-            known.extend(Some(kind).filter(|kind| !known.contains(kind)));
-        }
-        kinds
+        Faults::marks(points.map(|(point, _)| &point.scenario.faults))
             .into_iter()
-            .map(|(round, kinds)| (round as f64, format!("fault: {}", kinds.join(", "))))
+            .map(|(round, name)| (round as f64, name))
             .collect()
     }
 

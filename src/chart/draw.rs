@@ -197,6 +197,7 @@ impl<'a> Roles<'a> {
             xs: x.distinct(&rows),
             ys: y.distinct(&rows),
             cells: rows.iter().filter_map(cell).collect(),
+            faults: if x.column.name == ITERATIONS { self.faults(&rows) } else { Vec::new() },
         };
         let panels: Vec<heatmap::Panel> = panels.into_iter().map(panel).collect();
         if request.contours
@@ -213,6 +214,7 @@ impl<'a> Roles<'a> {
             y: y.scale,
             color: color.scale,
             contours: request.contours,
+            hole: "no value",
             panels,
         })
     }

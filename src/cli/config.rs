@@ -71,7 +71,8 @@ impl ConfigArgs {
         let varied: Vec<String> =
             self.vary.iter().map(|assignment| format!("vary.{}", assignment.trim())).collect();
         let overrides: Vec<&str> = self.set.iter().chain(&varied).map(String::as_str).collect();
-        let design = Design::load(path, &overrides).inspect(|design| design.doubt.iter().for_each(console::warn));
+        let design = Design::load(path, &overrides)
+            .inspect(|design| design.doubt.iter().for_each(console::warn));
         design.map_err(|error| match error {
             Error::Io { .. } | Error::Invalid(_) if !path.exists() => {
                 invalid!("{error}; {}", advice(Some(path)))

@@ -6,13 +6,14 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use crate::config::suggestions;
 
 /// A command, and other words for it.
-const COMMANDS: [(&str, &[&str]); 7] = [
+const COMMANDS: [(&str, &[&str]); 8] = [
     ("run", &["simulate", "sim", "sweep", "study", "start"]),
     ("plot", &["draw", "show", "figure", "heatmap"]),
     ("init", &["new", "example", "examples", "list"]),
     ("check", &["compare", "verify", "test", "diff"]),
     ("analyze", &["info", "inspect", "theory"]),
     ("merge", &["join", "combine"]),
+    ("trace", &["animate", "watch", "replay"]),
     ("track", &["smooth", "filter"]),
 ];
 
@@ -34,7 +35,7 @@ fn for_flag(command: &str, flag: &str) -> Option<String> {
     if let Some((_, flag, _)) = meant {
         return Some(format!("did you mean {flag}?"));
     }
-    if !["run", "check", "analyze", "track"].contains(&command) {
+    if !["run", "check", "analyze", "trace", "track"].contains(&command) {
         return None;
     }
     let key = match word.as_str() {

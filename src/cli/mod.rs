@@ -15,6 +15,7 @@ mod progress;
 mod run;
 mod solve;
 mod summary;
+mod trace;
 mod track;
 mod verdict;
 
@@ -55,6 +56,7 @@ enum Command {
     Plot(Box<plot::Args>),
     Check(check::Args),
     Analyze(analyze::Args),
+    Trace(trace::Args),
     Track(Box<track::Args>),
     Solve(solve::Args),
     Merge(merge::Args),
@@ -102,6 +104,7 @@ fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {
         Command::Plot(args) => plot::execute(&args, console)?,
         Command::Check(args) => return check::execute(&args, console),
         Command::Analyze(args) => analyze::execute(&args, console)?,
+        Command::Trace(args) => trace::execute(&args, console)?,
         Command::Track(args) => track::execute(&args, console)?,
         Command::Solve(args) => solve::execute(&args, console)?,
         Command::Merge(args) => merge::execute(&args, console)?,

@@ -14,7 +14,7 @@ use crate::formats::table::{Choices, Column};
 use crate::formats::text::number::exact;
 use crate::formats::text::{self, Decoding, Lines};
 use crate::network::System;
-use crate::solve::{Stop, solve};
+use crate::solve::{Settings, Stop, solve};
 use crate::wording::{count, short};
 
 /// Solve W u = v by Jacobi iteration; exit 1 if it does not converge
@@ -42,6 +42,9 @@ pub struct Args {
     /// Move only this share of the way in each round; below 1 it can tame a diverging W
     #[arg(long, value_name = "OMEGA", default_value = "1", value_parser = positive)]
     relaxation: f64,
+    /// Go on by this share of each step, from 0 to below 1. auto finds it on the way, and drops it if it does harm
+    #[arg(long, value_name = "BETA|auto", default_value = "auto", value_parser = momentum)]
+    momentum: Momentum,
     /// The row, column and value of W's triplets, each a name or a number from 1
     #[arg(long, value_name = "R,C,V", value_delimiter = ',', help_heading = "Reading the files")]
     columns: Vec<Column>,
@@ -54,6 +57,17 @@ pub struct Args {
     /// The files' encoding, such as windows-1251 [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "LABEL", help_heading = "Reading the files")]
     encoding: Option<String>,
+}
+
+/// `None` for auto.
+#[derive(Clone, Copy)]
+struct Momentum(Option<f64>);
+
+fn momentum(text: &str) -> std::result::Result<Momentum, &'static str> {
+    let given = text.parse().ok().filter(|beta| (0.0..1.0).contains(beta));
+    (given.is_some() || text.eq_ignore_ascii_case("auto"))
+        .then_some(Momentum(given))
+        .ok_or("give auto, or a number from 0 up to, but below, 1")
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
@@ -77,7 +91,16 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         console.reading(|notes| vector::read(lines(&args.rhs)?, system.len(), &choices, notes))?;
 
     let solution = Spinner::during("solving", console, |spinner| {
-        solve(&system, &v, args.tolerance, args.max_rounds, spinner)
+        solve(
+            &system,
+            &v,
+            Settings {
+                tolerance: args.tolerance,
+                max_rounds: args.max_rounds,
+                momentum: args.momentum.0,
+            },
+            spinner,
+        )
     })
     .map_err(|error| error.at(&place))?;
     output
@@ -86,6 +109,11 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         })?
         .commit()?;
     let (rounds, norm_b) = (count(solution.rounds, "round"), short(system.norm_b()));
+    let rounds = if solution.momentum > 0.0 {
+        format!("{rounds} (momentum {})", short(solution.momentum))
+    } else {
+        rounds
+    };
     console.say(match solution.stop {
         Stop::Certified(error) => format!("solved in {rounds}, with a certified error bound of {} (‖B‖ = {norm_b})", short(error)),
         Stop::Residual(residual) => {

@@ -24,7 +24,7 @@ pub fn summarise(Finished { findings, meta }: &Finished, console: Console) {
         recovery(&meta.recovery, findings.design.points[0].scenario.sweep.last_round(), console);
     }
     if meta.points.iter().any(|point| !point.recovery.is_empty()) {
-        console.say("the metadata has each point's recovery from its corruptions");
+        console.say("the metadata has each point's recovery from its faults");
     }
 }
 
@@ -59,9 +59,10 @@ fn errors(cells: &[Cell], console: Console) {
 }
 
 fn recovery(reports: &[RecoveryReport], last_round: u64, console: Console) {
-    for reports in reports.chunk_by(|a, b| a.corruption == b.corruption) {
+    for reports in reports.chunk_by(|a, b| (a.corruption, a.round) == (b.corruption, b.round)) {
         console.say(format_args!(
-            "recovery from the corruption at round {}, until all state is within twice its error before it:",
+            "recovery from the {} at round {}, until all state is within twice its error before it:",
+            reports[0].change.as_deref().unwrap_or("corruption"),
             reports[0].round
         ));
         // The metadata has every δ.

@@ -1,8 +1,11 @@
 //! What theory says of a config, in words: for `analyze`, and for the warnings of `run` and `track`.
 
 use super::console::warn;
+use crate::config::Config;
 use crate::network::{Network, System, connectivity};
-use crate::theory::{Convergence, Delivery, Effort, Figures, Ground, Radius, Regime, Timing};
+use crate::theory::{
+    Convergence, Delivery, Effort, Figures, Ground, Radius, Regime, Timing, outweighs,
+};
 use crate::wording::{count, listed, short};
 
 /// Past this many nodes and edges, even a rough radius takes too long for a warning.
@@ -27,6 +30,9 @@ pub fn disconnection(network: &Network, figures: &Figures) -> Option<String> {
 /// What becomes of the iteration and why, as a clause.
 pub fn fate(system: &System, regime: Regime, convergence: &Convergence) -> String {
     let Convergence { spectrum, rate, ground, converges, .. } = convergence;
+    if regime.momentum > 0.0 && *ground != Ground::Loss {
+        return fate_with_momentum(convergence);
+    }
     let absolute = format!("the spectral radius of |B| is {}", spectrum.absolute);
     let (subject, rate_name) = match regime.timing {
         Timing::Synchronous => ("the synchronous iteration", "spectral radius"),
@@ -63,18 +69,66 @@ pub fn fate(system: &System, regime: Regime, convergence: &Convergence) -> Strin
     }
 }
 
+fn fate_with_momentum(
+    Convergence { spectrum, rate, ground, converges, momentum, .. }: &Convergence,
+) -> String {
+    let rate = rate.map(|rate| format!(" (rate {rate})")).unwrap_or_default();
+    let sum = format!(
+        "(1 + β) ρ(|B|) + β is {}",
+        short((1.0 + momentum) * spectrum.absolute.value + momentum)
+    );
+    let fate = match (ground, converges) {
+        (Ground::Contraction, _) => {
+            format!("the iteration converges{rate}, as does every fair schedule, since {sum}")
+        }
+        (_, Some(true)) => format!("the iteration converges{rate}, though other schedules may not"),
+        (_, Some(false)) => format!("the iteration diverges{rate}"),
+        (_, None) => {
+            format!("convergence is not guaranteed{rate}: {sum}, not below 1, so it may diverge")
+        }
+    };
+    format!("with momentum β = {}, {fate}", short(*momentum))
+}
+
+/// What "auto" came to.
+pub fn picks(config: &Config) -> Option<String> {
+    let describe = |(key, value): (&str, f64)| match value
+        == if key == "momentum" { 0.0 } else { 1.0 }
+    {
+        true => format!("{key} {value} (the spectrum gives no better choice that is safe here)"),
+        false => format!("{key} {value}"),
+    };
+    let picks: Vec<String> = config.picks().into_iter().map(describe).collect();
+    (!picks.is_empty()).then(|| format!("\"auto\" picked {}", picks.join(" and ")))
+}
+
+/// A warning, if the paper's theorem does not cover `system`. Momentum that is known to converge needs none.
+pub fn doubt(system: &System, regime: Regime) -> Option<String> {
+    if outweighs(system.norm_b(), regime.momentum) {
+        return None;
+    }
+    let convergence = (system.len() + system.edges() <= MOST_FOR_A_WARNING)
+        .then(|| Convergence::of(system, regime, &Effort::quick()));
+    let fate = convergence
+        .as_ref()
+        .map_or("`ss-iter analyze` tells whether the iteration converges".into(), |found| {
+            fate(system, regime, found)
+        });
+    match convergence {
+        _ if regime.momentum == 0.0 => Some(format!(
+            "‖B‖ = {} is not below 1, so the paper's theorem does not apply; {fate}",
+            short(system.norm_b())
+        )),
+        Some(Convergence { converges: Some(true), .. }) => None,
+        Some(_) => Some(fate),
+        None => Some(format!("with momentum, convergence is not guaranteed; {fate}")),
+    }
+}
+
 /// Warns of a disconnected network, and of one outside the theorem.
 pub fn warn_about(network: &Network, figures: &Figures, regime: Regime) {
-    let system = &network.system;
-    disconnection(network, figures).into_iter().for_each(warn);
-    if figures.c1.is_none() {
-        let fate = match system.len() + system.edges() <= MOST_FOR_A_WARNING {
-            true => fate(system, regime, &Convergence::of(system, regime, &Effort::quick())),
-            false => "`ss-iter analyze` tells whether the iteration converges".into(),
-        };
-        warn(format_args!(
-            "‖B‖ = {} is not below 1, so the paper's theorem does not apply; {fate}",
-            short(figures.norm_b)
-        ));
-    }
+    disconnection(network, figures)
+        .into_iter()
+        .chain(doubt(&network.system, regime))
+        .for_each(warn);
 }

@@ -8,7 +8,7 @@ use toml::{Table, Value};
 
 use super::keys;
 use super::setting::Setting;
-use super::single::Config;
+use super::single::{Config, Picks};
 use super::tree::{Origin, Source, Tree, split};
 use super::variation::{Case, Varied, anchor, covers};
 use crate::error::{Error, Result, invalid};
@@ -53,7 +53,10 @@ impl Design {
         Self::new(Source::parse(text)?, &[])
     }
 
-    fn new(Source { mut tree, name, folder, file, doubt }: Source, overrides: &[&str]) -> Result<Self> {
+    fn new(
+        Source { mut tree, name, folder, file, doubt }: Source,
+        overrides: &[&str],
+    ) -> Result<Self> {
         let (vary, cases) =
             (tree.table.remove(keys::VARY.path), tree.table.remove(keys::CASE.path));
         tree.table.iter_mut().for_each(|(key, value)| anchor(key, value, &folder));
@@ -206,6 +209,16 @@ impl Design {
             );
         }
         Ok(tree.table)
+    }
+
+    /// The resolved config, with numbers in place of "auto" if there is only the one network to pick for.
+    pub fn resolved_with(&self, picks: &Picks) -> Table {
+        let mut resolved = self.resolved.clone();
+        let algorithm = resolved.get_mut(keys::ALGORITHM.path).and_then(Value::as_table_mut);
+        if let Some(algorithm) = algorithm.filter(|_| self.is_single() && !self.is_study()) {
+            algorithm.extend(picks.iter().map(|&(key, value)| (key.to_owned(), value.into())));
+        }
+        resolved
     }
 
     /// Whether it has cases or varied keys, and so columns for them.

@@ -3,7 +3,9 @@
 //! The check for unknown keys and the resolved config, in this order, both follow from the list.
 //! A key with no default is stored only when it is given, so adding one changes no stored config.
 
-use super::kinds::{Columns, Count, Flag, Kind, Nested, Number, Range, Shares, Text};
+use super::kinds::{
+    Columns, Count, Flag, Kind, Nested, NodeNames, Number, OrAuto, Pairs, Range, Shares, Text,
+};
 use crate::limits;
 use crate::simulate::Interval;
 
@@ -32,6 +34,8 @@ macro_rules! keys {
 const POSITIVE: Number = Number(|x| x > 0.0, "a number above 0");
 const NOT_NEGATIVE: Number = Number(|x| x >= 0.0, "a number, 0 or more");
 const UP_TO_ONE: Number = Number(|x| (0.0..=1.0).contains(&x), "a number from 0 to 1");
+const BELOW_ONE: Number =
+    Number(|x| (0.0..1.0).contains(&x), "a number from 0 up to, but below, 1");
 const UP_TO_TWO: Number = Number(|x| (0.0..=2.0).contains(&x), "a number from 0 to 2");
 const SLOWDOWN: Number = Number(|x| (1.0..=1e6).contains(&x), "a number from 1 to 1000000");
 const OMEGA: Number =
@@ -39,6 +43,7 @@ const OMEGA: Number =
 pub const LENGTH: Number =
     Number(|x| (1e-100..=1e100).contains(&x), "a number above 0 (from 1e-100 to 1e100)");
 const SIZE: Count = Count(1, limits::NODES as u64);
+const ANY_ROUND: Count = Count(0, limits::ROUNDS);
 const ANY_SEED: Count = Count(0, i64::MAX as u64);
 
 keys! {
@@ -96,16 +101,30 @@ keys! {
 
     ALGORITHM: Nested = "algorithm", Nested, None;
     GUARD: Flag = "algorithm.guard", Flag, Some(false);
-    RELAXATION: Number = "algorithm.relaxation", OMEGA, Some(1.0);
+    RELAXATION: OrAuto = "algorithm.relaxation", OrAuto(OMEGA), Some(Some(1.0));
+    MOMENTUM: OrAuto = "algorithm.momentum", OrAuto(BELOW_ONE), None;
 
     FAULTS: Nested = "faults", Nested, None;
     LOSS: Number = "faults.loss", UP_TO_ONE, Some(0.0);
     ON_LOSS: Text = "faults.on_loss", Text, Some(Text::of("hold"));
+    ON_CHANGE: Text = "faults.on_change", Text, None;
+    WEIGHT_ERROR: Number = "faults.weight_error", BELOW_ONE, None;
     CORRUPT: Nested = "faults.corrupt", Nested, None;
-    ROUND: Count = "faults.corrupt.*.round", Count(0, limits::ROUNDS), None;
+    ROUND: Count = "faults.corrupt.*.round", ANY_ROUND, None;
+    NODES: NodeNames = "faults.corrupt.*.nodes", NodeNames, None;
     FRACTION: Number = "faults.corrupt.*.fraction", UP_TO_ONE, Some(0.1);
     DAMAGE: Text = "faults.corrupt.*.kind", Text, Some(Text::of("random"));
     MAGNITUDE: Number = "faults.corrupt.*.magnitude", NOT_NEGATIVE, Some(1e6);
+    CRASH: Nested = "faults.crash", Nested, None;
+    CRASH_ROUND: Count = "faults.crash.*.round", ANY_ROUND, None;
+    CRASH_UNTIL: Count = "faults.crash.*.until", ANY_ROUND, None;
+    CRASH_NODES: NodeNames = "faults.crash.*.nodes", NodeNames, None;
+    CRASH_FRACTION: Number = "faults.crash.*.fraction", UP_TO_ONE, None;
+    CUT: Nested = "faults.cut", Nested, None;
+    CUT_ROUND: Count = "faults.cut.*.round", ANY_ROUND, None;
+    CUT_UNTIL: Count = "faults.cut.*.until", ANY_ROUND, None;
+    CUT_EDGES: Pairs = "faults.cut.*.edges", Pairs, None;
+    CUT_FRACTION: Number = "faults.cut.*.fraction", UP_TO_ONE, None;
 
     MEASURE: Nested = "measure", Nested, None;
     QUANTILES: Shares = "measure.quantiles", Shares, None;

@@ -47,6 +47,26 @@ impl Kind for Number {
     }
 }
 
+/// A number, or `None` for "auto".
+pub struct OrAuto(pub Number);
+
+impl Kind for OrAuto {
+    type Value = Option<f64>;
+
+    fn wanted(&self) -> String {
+        format!("\"auto\", or {}", self.0.wanted())
+    }
+
+    fn read(&self, value: &Value) -> Option<Option<f64>> {
+        let is_auto = value.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case("auto"));
+        if is_auto { Some(None) } else { self.0.read(value).map(Some) }
+    }
+
+    fn write(value: Option<f64>) -> Value {
+        value.map_or("auto".into(), Value::from)
+    }
+}
+
 /// The least and the most.
 pub struct Count(pub u64, pub u64);
 
@@ -189,6 +209,57 @@ impl Kind for Columns {
                 .map(|Column(name)| name.parse::<i64>().map_or(name.into(), Value::from))
                 .collect(),
         )
+    }
+}
+
+/// Nodes by name. A number needs no quotes.
+pub struct NodeNames;
+
+impl Kind for NodeNames {
+    type Value = Vec<String>;
+
+    fn wanted(&self) -> String {
+        "a list of the nodes' names, such as [\"3\", \"4\"]".into()
+    }
+
+    fn read(&self, value: &Value) -> Option<Vec<String>> {
+        let name = |item: &Value| match item {
+            Value::String(name) => Some(name.clone()),
+            Value::Integer(number) => Some(number.to_string()),
+            number => as_number(number).map(|number| number.to_string()),
+        };
+        match value {
+            Value::String(list) => {
+                Some(list.split(',').map(|name| name.trim().to_owned()).collect())
+            }
+            Value::Array(items) => items.iter().map(name).collect(),
+            single => Some(vec![name(single)?]),
+        }
+    }
+
+    fn write(names: Vec<String>) -> Value {
+        names.into()
+    }
+}
+
+/// Edges, each as the names of its two ends. One alone needs no list around it.
+pub struct Pairs;
+
+impl Kind for Pairs {
+    type Value = Vec<[String; 2]>;
+
+    fn wanted(&self) -> String {
+        "a list of pairs of nodes, such as [[\"7\", \"8\"]]".into()
+    }
+
+    fn read(&self, value: &Value) -> Option<Self::Value> {
+        let pair = |item: &Value| NodeNames.read(item)?.try_into().ok();
+        let each = value.as_array().and_then(|items| items.iter().map(pair).collect());
+        each.or_else(|| Some(vec![pair(value)?]))
+    }
+
+    fn write(pairs: Self::Value) -> Value {
+        pairs.into_iter().map(Vec::from).collect::<Vec<_>>().into()
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod axis;
 mod design;
+mod faults;
 mod keys;
 mod kinds;
 mod scenario;
@@ -15,7 +16,7 @@ mod variation;
 
 pub use design::{Design, Point, leaves};
 pub use setting::Setting;
-pub use single::Config;
+pub use single::{Config, Picks};
 pub use topology::{DEFAULT_RULE, FileTopology, Topology};
 
 #[cfg(test)]

@@ -1,14 +1,11 @@
-//! `[input]`, `[start]`, `[schedule]`, `[algorithm]`, `[faults]` and `[measure]`.
-
-use toml::Value;
+//! `[input]`, `[start]`, `[schedule]`, `[algorithm]` and `[measure]`.
 
 use super::section::{Choice, Section};
-use super::{axis, keys};
+use super::{axis, faults, keys};
 use crate::error::{Result, invalid};
 use crate::limits;
 use crate::simulate::{
-    Algorithm, Corruption, Daemon, Damage, Faults, Input, Interval, Measure, Model, Norm, OnLoss,
-    Order, Scenario, Schedule, Start,
+    Algorithm, Daemon, Input, Interval, Measure, Model, Norm, Order, Scenario, Schedule, Start,
 };
 
 const MODELS: [Choice<Model>; 6] = [
@@ -31,13 +28,6 @@ const DAEMONS: [Choice<Daemon>; 5] = [
 ];
 const ORDERS: [Choice<Order>; 2] =
     [("write-first", |_| Ok(Order::WriteFirst)), ("compute-first", |_| Ok(Order::ComputeFirst))];
-const ON_LOSS: [Choice<OnLoss>; 2] =
-    [("hold", |_| Ok(OnLoss::Hold)), ("drop", |_| Ok(OnLoss::Drop))];
-const DAMAGES: [Choice<Damage>; 3] = [
-    ("random", |_| Ok(Damage::Random)),
-    ("bit-flip", |_| Ok(Damage::BitFlip)),
-    ("nan", |_| Ok(Damage::Nan)),
-];
 const NORMS: [Choice<Norm>; 2] = [("max", |_| Ok(Norm::Max)), ("rms", |_| Ok(Norm::Rms))];
 
 pub fn scenario(top: &mut Section, seed: u64) -> Result<Scenario> {
@@ -48,7 +38,7 @@ pub fn scenario(top: &mut Section, seed: u64) -> Result<Scenario> {
         start: Start { range: top.within(&keys::START, |start| start.get(&keys::START_RANGE))? },
         schedule: top.within(&keys::SCHEDULE, schedule)?,
         algorithm: top.within(&keys::ALGORITHM, algorithm)?,
-        faults: top.within(&keys::FAULTS, faults)?,
+        faults: top.within(&keys::FAULTS, faults::faults)?,
         measure: top.within(&keys::MEASURE, measure)?,
     };
     top.forget_if_empty(&keys::MEASURE);
@@ -57,9 +47,9 @@ pub fn scenario(top: &mut Section, seed: u64) -> Result<Scenario> {
             "measure.relative divides by the size of u, which is 0 when input.center is; change one of them"
         ));
     }
-    if scenario.faults.corrupt.len() * scenario.sweep.delta.len() > limits::CELLS {
+    if scenario.faults.events() * scenario.sweep.delta.len() > limits::CELLS {
         return Err(invalid!(
-            "faults.corrupt times sweep.delta is over the limit of {}; use fewer of either",
+            "the number of faults times sweep.delta is over the limit of {}; use fewer of either",
             limits::CELLS
         ));
     }
@@ -80,7 +70,15 @@ fn schedule(section: &mut Section) -> Result<Schedule> {
 }
 
 fn algorithm(section: &mut Section) -> Result<Algorithm> {
-    Ok(Algorithm { guard: section.get(&keys::GUARD)?, relaxation: section.get(&keys::RELAXATION)? })
+    let (guard, relaxation) = (section.get(&keys::GUARD)?, section.get(&keys::RELAXATION)?);
+    let momentum = section.optional(&keys::MOMENTUM)?.unwrap_or(Some(0.0));
+    Ok(Algorithm {
+        guard,
+        relaxation: relaxation.unwrap_or(1.0),
+        momentum: momentum.unwrap_or(0.0),
+        picks_relaxation: relaxation.is_none(),
+        picks_momentum: momentum.is_none(),
+    })
 }
 
 fn measure(section: &mut Section) -> Result<Measure> {
@@ -90,37 +88,5 @@ fn measure(section: &mut Section) -> Result<Measure> {
         tolerance: section.optional(&keys::TOLERANCE)?,
         norm: norm.transpose()?.unwrap_or(Norm::Max),
         relative: section.optional(&keys::RELATIVE)?.unwrap_or(false),
-    })
-}
-
-fn faults(section: &mut Section) -> Result<Faults> {
-    let (loss, on_loss) = (section.get(&keys::LOSS)?, section.choose(&keys::ON_LOSS, &ON_LOSS)?);
-    let items = match section.take(&keys::CORRUPT)? {
-        Some(Value::Array(items)) => items,
-        other => other.into_iter().collect(),
-    };
-    let mut found = Vec::new();
-    for (index, item) in items.into_iter().enumerate() {
-        let Value::Table(table) = item else {
-            let wanted = "tables, each under [[faults.corrupt]]";
-            return Err(section.wrong(&keys::CORRUPT, &item, wanted));
-        };
-        let mut item = section.child(&format!("{}.{index}", keys::CORRUPT.name()), table)?;
-        found.push((corruption(&mut item)?, item.into_resolved()));
-    }
-    found.sort_by_key(|(corruption, _)| corruption.round);
-    let (corrupt, resolved): (Vec<_>, Vec<_>) = found.into_iter().unzip();
-    section.keep(&keys::CORRUPT, resolved.into());
-    Ok(Faults { loss, on_loss, corrupt })
-}
-
-fn corruption(section: &mut Section) -> Result<Corruption> {
-    let name = section.name(&keys::ROUND);
-    let missing = || invalid!("{name} is missing; say after which round the fault strikes");
-    Ok(Corruption {
-        round: section.optional(&keys::ROUND)?.ok_or_else(missing)?,
-        fraction: section.get(&keys::FRACTION)?,
-        kind: section.choose(&keys::DAMAGE, &DAMAGES)?,
-        magnitude: section.get(&keys::MAGNITUDE)?,
     })
 }

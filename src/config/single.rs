@@ -11,6 +11,9 @@ use crate::limits;
 use crate::network::Rule;
 use crate::simulate::Scenario;
 
+/// The keys that were "auto", by their names in `[algorithm]`, and the numbers picked for them.
+pub type Picks = Vec<(&'static str, f64)>;
+
 /// A validated config, with every default filled in.
 #[derive(Clone, Debug)]
 pub struct Config {
@@ -86,6 +89,16 @@ impl Config {
             resolved,
             source: None,
         })
+    }
+
+    pub(crate) fn picks(&self) -> Picks {
+        let algorithm = self.scenario.algorithm;
+        let relaxation =
+            algorithm.picks_relaxation.then_some((keys::RELAXATION.name(), algorithm.relaxation));
+        relaxation
+            .into_iter()
+            .chain(algorithm.picks_momentum.then_some((keys::MOMENTUM.name(), algorithm.momentum)))
+            .collect()
     }
 
     /// How many networks the trials run on.

@@ -7,7 +7,7 @@ use crate::wording::nearest;
 const KEYS: &[(&str, &[&str])] = &[
     ("trials", &["runs", "repeats", "repetitions", "replicates", "reps"]),
     ("topology", &["network", "graph"]),
-    ("topology.kind", &["type", "topology"]),
+    ("topology.kind", &["type"]),
     ("topology.n", &["nodes", "size", "sensors"]),
     ("topology.cols", &["width"]),
     ("topology.rows", &["height"]),
@@ -17,9 +17,12 @@ const KEYS: &[(&str, &[&str])] = &[
     ("topology.samples", &["layouts", "realizations", "realisations", "graphs"]),
     ("sweep.delta", &["noise", "deviation", "deltas"]),
     ("sweep.iterations", &["rounds", "steps", "iters"]),
-    ("schedule.kind", &["schedule", "daemon", "scheduler", "async", "asynchronous"]),
+    ("schedule.kind", &["daemon", "scheduler", "async", "asynchronous"]),
     ("algorithm.relaxation", &["omega", "damping", "sor"]),
-    ("faults.loss", &["drop", "packet_loss", "message_loss", "loss_rate"]),
+    ("algorithm.momentum", &["beta", "inertia", "acceleration"]),
+    ("faults.crash", &["crashes", "failures", "churn"]),
+    ("faults.cut", &["cuts", "links", "partition"]),
+    ("faults.loss", &["packet_loss", "message_loss", "loss_rate"]),
     ("measure", &["metrics", "metric"]),
     ("measure.quantiles", &["percentiles", "percentile", "quantile"]),
     ("measure.tolerance", &["tol", "epsilon", "eps", "threshold"]),
@@ -85,13 +88,21 @@ pub fn key_for(word: &str) -> Option<String> {
     let named =
         keys::ALL.iter().filter(|full| **full == word || full.rsplit('.').next() == Some(word));
     let meant = KEYS.iter().find(|(_, words)| words.contains(&word)).map(|(key, _)| key);
-    let key = named.min_by_key(|full| full.matches('.').count()).or(meant)?;
+    let key = meant.or(named.min_by_key(|full| full.matches('.').count()))?;
     Some(key.replace("sweep.*", "sweep.delta").replace(".*", ""))
 }
 
 /// For the unknown `key` in the table at `path`.
 pub fn for_key(path: &str, key: &str) -> String {
-    match key_for(key) {
+    // A key of this very table that is spelled much alike comes before a namesake elsewhere.
+    let near = |name: &&str| strsim::damerau_levenshtein(name, key) == 1 && key.len() > 3;
+    let here = keys::within(path)
+        .find(near)
+        .map(|name| format!("{path}.{name}").trim_start_matches('.').to_owned());
+    let meant = KEYS
+        .iter()
+        .find(|(full, words)| words.contains(&key) && !path.is_empty() && full.starts_with(path));
+    match here.or(meant.map(|(full, _)| (*full).to_owned())).or_else(|| key_for(key)) {
         Some(full) if full == key && !path.is_empty() => {
             format!("`{key}` goes at the top, above the first [table]")
         }

@@ -55,6 +55,16 @@ impl Topology {
         }
     }
 
+    /// That of a random graph.
+    pub fn seed(&self) -> Option<u64> {
+        match self {
+            Self::Generated(generator) | Self::Sampled(generator, _) => {
+                generator.clone().seed_mut().copied()
+            }
+            Self::File { .. } => None,
+        }
+    }
+
     pub fn samples(&self) -> Option<u64> {
         match self {
             Self::Sampled(_, samples) => Some(*samples),

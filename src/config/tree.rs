@@ -56,7 +56,13 @@ impl Source {
 
     pub fn parse(text: &str) -> Result<Self> {
         let tree = Tree::parse(text)?;
-        Ok(Self { tree, name: "experiment".into(), folder: PathBuf::new(), file: None, doubt: None })
+        Ok(Self {
+            tree,
+            name: "experiment".into(),
+            folder: PathBuf::new(),
+            file: None,
+            doubt: None,
+        })
     }
 }
 

@@ -22,6 +22,8 @@ pub struct LossyRound<'a> {
     pub salts: &'a [u32],
     pub keys: Keys,
     pub loss: f64,
+    /// With any, `next` comes holding the outputs of the round before.
+    pub momentum: f64,
     /// The input and its scale, unless it is zero.
     pub input: Option<(&'a [Lanes], f64)>,
 }
@@ -30,7 +32,8 @@ impl LossyRound<'_> {
     pub fn run(&self, cpu: Cpu, mut substitute: Substitute, state: &[Lanes], next: &mut [Lanes]) {
         dispatch!(cpu.simd.level, simd => {
             for (node, out) in next.iter_mut().enumerate() {
-                self.node(simd, node, &mut substitute, state).store(out);
+                let new = self.node(simd, node, &mut substitute, state);
+                if self.momentum > 0.0 { new.replace::<true>(simd, self.momentum, out) } else { new.store(out) }
             }
         });
     }

@@ -42,11 +42,6 @@ pub enum Drive<'a> {
         input: &'a [Lanes],
         scale: f64,
     },
-    /// As `Given`, but the result is `weight` of the new value and the rest of the one it replaces.
-    Blended {
-        input: &'a [Lanes],
-        weight: f64,
-    },
 }
 
 enum Tile {
@@ -161,16 +156,23 @@ impl Operator {
 
     /// `next` = A I + B `state`.
     pub fn round(&self, drive: Drive, state: &[Lanes], next: &mut [Lanes]) {
+        self.round_with(0.0, drive, state, next);
+    }
+
+    /// `next` = (1 + β) (A I + B `state`) − β `next`, for the `momentum` β.
+    pub fn round_with(&self, momentum: f64, drive: Drive, state: &[Lanes], next: &mut [Lanes]) {
         assert!(state.len() == self.len() && next.len() == self.len());
-        self.cpu.each_tile(next, |first, rows| {
-            dispatch!(self.cpu.simd.level, simd => self.tile_round(simd, drive, state, first, rows));
+        self.cpu.each_tile(next, |first, rows| match momentum {
+            0.0 => dispatch!(self.cpu.simd.level, simd => self.tile_round::<_, false>(simd, 0.0, drive, state, first, rows)),
+            _ => dispatch!(self.cpu.simd.level, simd => self.tile_round::<_, true>(simd, momentum, drive, state, first, rows)),
         });
     }
 
     #[inline(always)]
-    fn tile_round<S: Simd>(
+    fn tile_round<S: Simd, const MOMENTUM: bool>(
         &self,
         simd: S,
+        momentum: f64,
         drive: Drive,
         state: &[Lanes],
         first: usize,
@@ -193,7 +195,7 @@ impl Operator {
                 #[inline(always)]
                 |i, sum| {
                     fetch(i, &[next]);
-                    sum.store(&mut next[i]);
+                    sum.replace::<MOMENTUM>(simd, momentum, &mut next[i]);
                 },
             ),
             Drive::Uniform { keys: &keys, scale } => {
@@ -203,9 +205,8 @@ impl Operator {
                     #[inline(always)]
                     |i, sum| {
                         fetch(i, &[next]);
-                        keys.words(simd, salts[i])
-                            .mul_add(gains[i] * scale, sum)
-                            .store(&mut next[i]);
+                        let new = keys.words(simd, salts[i]).mul_add(gains[i] * scale, sum);
+                        new.replace::<MOMENTUM>(simd, momentum, &mut next[i]);
                     },
                 );
             }
@@ -216,22 +217,8 @@ impl Operator {
                     #[inline(always)]
                     |i, sum| {
                         fetch(i, &[next, input]);
-                        Wide::load(simd, &input[i])
-                            .mul_add(gains[i] * scale, sum)
-                            .store(&mut next[i]);
-                    },
-                );
-            }
-            Drive::Blended { input, weight } => {
-                let input = &input[rows];
-                tile.multiply(
-                    state,
-                    #[inline(always)]
-                    |i, sum| {
-                        fetch(i, &[next, input]);
-                        let new = Wide::load(simd, &input[i]).mul_add(gains[i], sum);
-                        let old = Wide::load(simd, &next[i]);
-                        (new - old).mul_add(weight, old).store(&mut next[i]);
+                        let new = Wide::load(simd, &input[i]).mul_add(gains[i] * scale, sum);
+                        new.replace::<MOMENTUM>(simd, momentum, &mut next[i]);
                     },
                 );
             }

@@ -33,6 +33,13 @@ impl<S: Simd> Wide<S> {
         self.1.store_slice(&mut lanes[8..]);
     }
 
+    /// Stores it in place of an older value. With `MOMENTUM`, it goes on by that share of the way from there.
+    #[inline(always)]
+    pub fn replace<const MOMENTUM: bool>(self, simd: S, momentum: f64, old: &mut Lanes) {
+        if MOMENTUM { (self - Self::load(simd, old)).mul_add(momentum, self) } else { self }
+            .store(old);
+    }
+
     #[inline(always)]
     pub fn to_lanes(self) -> Lanes {
         let mut lanes = Lanes::ZERO;

@@ -107,8 +107,12 @@ impl Csr {
     }
 
     pub fn get(&self, row: usize, column: usize) -> f64 {
-        let found = self.columns(row).binary_search(&(column as u32));
-        found.map_or(0.0, |place| self.values(row)[place])
+        self.place_of(row, column).map_or(0.0, |place| self.values[place])
+    }
+
+    /// The place of an entry among all entries.
+    pub fn place_of(&self, row: usize, column: usize) -> Option<usize> {
+        Some(self.starts[row] + self.columns(row).binary_search(&(column as u32)).ok()?)
     }
 
     pub fn scale_rows(&mut self, factor: impl Fn(usize) -> f64) {

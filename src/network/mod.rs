@@ -21,6 +21,8 @@ pub struct Network {
     pub system: System,
     pub names: Names,
     pub positions: Option<Positions>,
+    /// What made W of a graph, unless W was given.
+    pub rule: Option<Rule>,
 }
 
 #[cfg(test)]

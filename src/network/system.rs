@@ -44,6 +44,11 @@ impl System {
         Self::new(w.take_diagonal(), w, relaxation, names)
     }
 
+    /// The same W with another ω.
+    pub fn relaxed(&self, relaxation: f64, names: &Names) -> Result<Self> {
+        Self::new(self.diagonal.clone(), self.links.clone(), relaxation, names)
+    }
+
     pub fn len(&self) -> usize {
         self.diagonal.len()
     }

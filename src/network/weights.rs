@@ -21,16 +21,27 @@ impl Rule {
         }
     }
 
+    /// The diagonal that goes with these `links`, which are the rest of W. `None` if the weights are given.
+    pub fn diagonal_for(self, links: &Csr) -> Option<Vec<f64>> {
+        let rows = (0..links.len()).map(|i| links.values(i).iter());
+        match self {
+            Self::MaxDegree { .. } => {
+                let largest = rows.map(|row| row.map(|w| w.abs()).sum()).fold(0.0, f64::max);
+                Some(vec![largest + 1.0; links.len()])
+            }
+            Self::Laplacian { .. } => Some(rows.map(|row| 1.0 - row.sum::<f64>()).collect()),
+            Self::Given => None,
+        }
+    }
+
     /// The diagonal of W, and the rest of it.
     pub fn apply(self, mut adjacency: Csr, names: &Names) -> Result<(Vec<f64>, Csr)> {
         let own = adjacency.take_diagonal();
         let nodes = 0..adjacency.len();
         let diagonal = match self {
             Self::MaxDegree { .. } => {
-                let degree = |i| adjacency.values(i).iter().map(|w| w.abs()).sum::<f64>();
-                let largest = nodes.map(degree).fold(0.0, f64::max);
                 adjacency.scale_rows(|_| -1.0);
-                vec![largest + 1.0; own.len()]
+                self.diagonal_for(&adjacency).unwrap_or_default()
             }
             Self::Laplacian { coupling, .. } => {
                 let degree = |i| adjacency.values(i).iter().sum::<f64>();

@@ -23,6 +23,13 @@ pub fn viridis(at: f64) -> Color {
     Color(r, g, b, 1.0)
 }
 
+/// From pale yellow at 0 to dark red at 1, for readers who should see at once what is wrong.
+pub fn heat(at: f64) -> Color {
+    let colorous::Color { r, g, b } =
+        colorous::YELLOW_ORANGE_RED.eval_continuous(at.clamp(0.0, 1.0));
+    Color(r, g, b, 1.0)
+}
+
 /// The colour of one of `count` lines. More than there are [`LINES`] go along viridis.
 pub fn line(index: usize, count: usize) -> Color {
     if count <= LINES.len() {

@@ -2,7 +2,7 @@
 
 use super::axis::{Axis, Scale, error_extent, extent, widest};
 use super::colors;
-use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point, faded};
+use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point, WHITE, faded};
 use super::font::{shortened, text_width};
 use super::frame::Frame;
 use super::page::{Axes, Caption, Mark, Page, columns_for};
@@ -255,19 +255,20 @@ pub(super) fn mark_faults(figure: &mut Figure, frame: &Frame, x: &Axis, faults: 
         .filter(|(at, _)| (0.0..=1.0).contains(at))
     {
         let (top, bottom) = (frame.point(at, 1.0), frame.point(at, 0.0));
+        figure.line(&[top, bottom], Pen::solid(WHITE, FAULT.width));
         figure.line(&[top, bottom], FAULT);
         let (beside, name) = (
             top.0 + if top.0 < frame.left + 18.0 { 9.0 } else { -9.0 },
             shortened(name, size, frame.height - 12.0),
         );
         if beside > labelled + size {
-            figure.text(
-                (beside, top.1 + 6.0 + text_width(&name, size) / 2.0),
-                &name,
-                12.0,
-                Align::Upright,
-                GREY,
+            let length = text_width(&name, size);
+            figure.rectangle(
+                (beside - 0.6 * size, top.1 + 3.0),
+                (beside + 0.6 * size, top.1 + 9.0 + length),
+                faded(WHITE, 0.8),
             );
+            figure.text((beside, top.1 + 6.0 + length / 2.0), &name, 12.0, Align::Upright, INK);
             labelled = beside;
         }
     }

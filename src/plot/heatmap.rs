@@ -5,6 +5,7 @@ use super::axis::{
 };
 use super::colors::{self, viridis};
 use super::contours::{self, Field, Level};
+use super::curves::mark_faults;
 use super::figure::{Color, Figure, INK, Raster, Shape, WHITE};
 use super::frame::Frame;
 use super::page::{Axes, Caption, Mark, Page, columns_for};
@@ -36,6 +37,8 @@ pub struct Panel {
     pub xs: Vec<f64>,
     pub ys: Vec<f64>,
     pub cells: Vec<Cell>,
+    /// Where along x faults strike, ascending, and their names.
+    pub faults: Vec<(f64, String)>,
 }
 
 /// All panels share one colour scale.
@@ -46,6 +49,8 @@ pub struct Heatmap<'a> {
     pub y: Scale,
     pub color: Scale,
     pub contours: bool,
+    /// What a cell with no value means.
+    pub hole: &'a str,
     pub panels: Vec<Panel>,
 }
 
@@ -129,7 +134,7 @@ impl Heatmap<'_> {
                 INFINITE,
                 "inf (overflow or NaN)".into(),
             ),
-            (holes, MISSING, "no value".into()),
+            (holes, MISSING, self.hole.into()),
         ];
         let bands: Vec<[Bands; 2]> = self
             .panels
@@ -167,6 +172,7 @@ impl Heatmap<'_> {
                     &levels(&scale),
                 );
             }
+            mark_faults(&mut figure, frame, &bands[0].axis, &panel.faults);
             frame.axes(
                 &mut figure,
                 (&bands[0].ticks, &self.x.name),

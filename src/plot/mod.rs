@@ -1,5 +1,6 @@
 //! Heatmaps, curves, networks and time series. Knows nothing of how results were computed.
 
+pub mod animation;
 mod axis;
 mod colors;
 mod contours;

@@ -81,6 +81,11 @@ impl Sheet {
         })
     }
 
+    /// One pixel to a unit.
+    pub(super) fn for_screen() -> Self {
+        Self { dpi: 72.0 / PIXEL, ..Self::default() }
+    }
+
     /// The size of text that would be `usual` on a screen.
     pub(super) fn text(&self, usual: f64) -> f64 {
         if self.uniform { TEXT } else { usual }

@@ -1,84 +1,129 @@
-//! Corruption, and the guard that mends it.
+//! What goes wrong in a trial, as the config gives it.
 
-use super::scenario::{Corruption, Damage, Input};
-use crate::random::{Key, Purpose, Stream};
+use std::collections::BTreeMap;
 
-/// `share` of `nodes`, to the nearest whole node but at least one.
-pub fn share_of(nodes: usize, share: f64) -> usize {
-    ((share * nodes as f64).round() as usize).clamp(1, nodes)
+#[derive(Clone, Debug, PartialEq)]
+pub struct Faults {
+    pub loss: f64,
+    pub on_loss: OnLoss,
+    /// `None` applies the weight rule again, if there is one.
+    pub on_change: Option<OnChange>,
+    /// Each weight in use is off by a fixed factor, within this of 1.
+    pub weight_error: f64,
+    /// In order of round.
+    pub corrupt: Vec<Corruption>,
+    pub crash: Vec<Outage<String>>,
+    pub cut: Vec<Outage<[String; 2]>>,
 }
 
-/// One corruption as it falls on one trial.
-pub struct Strike {
-    corruption: Corruption,
-    pub victims: Vec<usize>,
-    key: Key,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OnLoss {
+    Hold,
+    Drop,
 }
 
-impl Strike {
-    /// `index` is the corruption's place in the list.
-    pub fn new(corruption: Corruption, index: usize, seed: u64, trial: u64, salts: &[u32]) -> Self {
-        let key = |purpose| Stream::new(seed, trial, purpose).key(index as u64);
-        let victims =
-            key(Purpose::Victim).choose(salts, share_of(salts.len(), corruption.fraction));
-        Self { corruption, victims, key: key(Purpose::Damage) }
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OnChange {
+    Reweigh,
+    Keep,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Victims<T> {
+    Named(Vec<T>),
+    Fraction(f64),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Corruption {
+    pub round: u64,
+    pub victims: Victims<String>,
+    pub kind: Damage,
+    pub magnitude: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Damage {
+    Random,
+    BitFlip,
+    Nan,
+}
+
+/// Nodes or edges that are missing in the rounds after `round`, up to and including `until`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Outage<T> {
+    pub round: u64,
+    pub until: Option<u64>,
+    pub victims: Victims<T>,
+}
+
+impl<T> Outage<T> {
+    pub fn holds_after(&self, round: u64) -> bool {
+        self.round <= round && self.until.is_none_or(|until| round < until)
     }
 
-    /// The new error of a value that should be `exact`.
-    pub fn apply(&self, salt: u32, error: f64, exact: f64) -> f64 {
-        match self.corruption.kind {
-            Damage::Random => self.corruption.magnitude * self.key.signed(salt) - exact,
-            Damage::Nan => f64::NAN,
-            Damage::BitFlip => {
-                let bit = 1 << (self.key.word(salt) >> 26);
-                f64::from_bits((exact + error).to_bits() ^ bit) - exact
-            }
-        }
+    /// The rounds after which it begins and ends, under these names; none if it takes nothing away.
+    fn changes(
+        &self,
+        [begin, end]: [&'static str; 2],
+    ) -> impl Iterator<Item = (u64, &'static str)> {
+        let is_void = match &self.victims {
+            Victims::Named(names) => names.is_empty(),
+            Victims::Fraction(share) => *share == 0.0,
+        };
+        let is_real = !is_void && self.until != Some(self.round);
+        [(self.round, begin)]
+            .into_iter()
+            .chain(self.until.map(|until| (until, end)))
+            .filter(move |_| is_real)
     }
 }
 
-/// A node takes a non-finite value as 0 and clamps the rest to ± gain · (largest |input|). The gain
-/// is c₁ where ‖B‖ < 1, and otherwise the node's own g.
-///
-/// A round maps that box into itself, so the guard can only ever change the values of the start
-/// and of a corruption. It is applied to those, before any node uses them.
-#[derive(Clone, Debug)]
-pub struct Guard {
-    /// One for all nodes, or one for each.
-    gains: Vec<f64>,
-    input: Input,
+/// The names of all that happens in each round, ascending.
+fn by_round(events: impl Iterator<Item = (u64, &'static str)>) -> Vec<(u64, String)> {
+    let mut rounds: BTreeMap<u64, Vec<&str>> = BTreeMap::new();
+    for (round, name) in events {
+        let names = rounds.entry(round).or_default();
+        names.extend(Some(name).filter(|name| !names.contains(name)));
+    }
+    rounds.into_iter().map(|(round, names)| (round, names.join(", "))).collect()
 }
 
-impl Guard {
-    pub fn new(gains: Vec<f64>, input: Input) -> Self {
-        Self { gains, input }
+impl Faults {
+    fn outages(&self) -> impl Iterator<Item = (u64, &'static str)> {
+        let crashes = self.crash.iter().flat_map(|crash| crash.changes(["crash", "return"]));
+        crashes.chain(self.cut.iter().flat_map(|cut| cut.changes(["cut", "mend"])))
     }
 
-    /// For a system with node `order[k]` in place k.
-    pub fn reorder(&mut self, order: &[u32]) {
-        if self.gains.len() > 1 {
-            self.gains = order.iter().map(|&node| self.gains[node as usize]).collect();
-        }
+    /// The rounds after which the network changes, ascending, and what happens then.
+    pub fn changes(&self) -> Vec<(u64, String)> {
+        by_round(self.outages())
     }
 
-    fn limit(&self, gain: f64, delta: f64) -> f64 {
-        // u may lie on the edge of the box, and rounding must not put it outside.
-        let margin = 1.0 + 1e-9;
-        let Input { center, model } = self.input;
-        margin * gain * (center.largest_magnitude() + delta * model.reach())
+    /// The same for the corruptions and changes of several scenarios, as a picture marks them.
+    pub fn marks<'a>(all: impl IntoIterator<Item = &'a Self>) -> Vec<(u64, String)> {
+        let named = |corruption: &Corruption| match corruption.kind {
+            Damage::Random => (corruption.round, "fault: random"),
+            Damage::BitFlip => (corruption.round, "fault: bit-flip"),
+            Damage::Nan => (corruption.round, "fault: nan"),
+        };
+        by_round(
+            all.into_iter()
+                .flat_map(|faults| faults.corrupt.iter().map(named).chain(faults.outages())),
+        )
     }
 
-    pub fn narrowest(&self, delta: f64) -> f64 {
-        self.limit(self.gains.iter().copied().fold(f64::INFINITY, f64::min), delta)
+    /// The things that a trial recovers from: the corruptions, and then the changes.
+    pub fn events(&self) -> usize {
+        self.corrupt.len() + self.changes().len()
     }
 
-    /// The new error of a value of `node`'s output, which should be `exact`.
-    pub fn apply(&self, node: usize, delta: f64, error: f64, exact: f64) -> f64 {
-        let limit = self.limit(self.gains[node.min(self.gains.len() - 1)], delta).min(f64::MAX);
-        match exact + error {
-            value if value.abs() <= limit => error,
-            value if value.is_finite() => limit.copysign(value) - exact,
-            _ => -exact,
-        }
+    pub fn is_none(&self) -> bool {
+        self.loss == 0.0 && self.weight_error == 0.0 && self.events() == 0
     }
+}
+
+/// `share` of `count`, to the nearest whole number but at least one.
+pub fn share_of(count: usize, share: f64) -> usize {
+    ((share * count as f64).round() as usize).max(1).min(count)
 }

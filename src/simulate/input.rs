@@ -2,8 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::scenario::{Interval, Model};
-use crate::kernel::draws::{Shape, Streams, fill};
+use super::scenario::{Interval, Model, Norm};
+use crate::kernel::draws::{Keys, Shape, Streams, fill};
 use crate::kernel::{Cpu, Lanes, Operator};
 use crate::random::{Purpose, Stream};
 
@@ -12,13 +12,16 @@ use crate::random::{Purpose, Stream};
 pub struct Draws {
     pub seed: u64,
     pub start: Interval,
+    pub center: Interval,
     pub model: Model,
+    /// The norm of u that errors are relative to, if any.
+    pub relative: Option<Norm>,
 }
 
 /// Fills a block of trials with values uniform in `range`.
-pub fn draw_block(cpu: Cpu, streams: Streams, range: Interval, salts: &[u32], block: &mut [Lanes]) {
+pub fn draw_block(cpu: Cpu, keys: &Keys, range: Interval, salts: &[u32], block: &mut [Lanes]) {
     let shape = Shape::Uniform { middle: range.middle(), radius: range.radius() };
-    fill(cpu, &streams.keys(0), shape, salts, block);
+    fill(cpu, keys, shape, salts, block);
 }
 
 fn turns(round: u64, period: f64) -> f64 {
@@ -38,24 +41,23 @@ impl BlockInput {
         Self { model, draws: streams(Purpose::Input), phases: streams(Purpose::Phase) }
     }
 
+    /// A node's deviation before its first round.
+    pub fn first(&self) -> Lanes {
+        Lanes::splat(if self.model == Model::Constant { 1.0 } else { 0.0 })
+    }
+
     /// Turns the last round's deviations into those of `round`, which counts from 1.
     pub fn advance(&self, operator: &Operator, round: u64, block: &mut [Lanes]) {
         let mut keys = self.draws.keys(round);
         let shape = match self.model {
             Model::Uniform => Shape::Uniform { middle: 0.0, radius: 1.0 },
             Model::Corners => Shape::Sign,
-            Model::Constant if round == 1 => return block.fill(Lanes::splat(1.0)),
             Model::Constant => return,
             Model::Sine { period } => {
                 keys = self.phases.keys(0);
                 Shape::Sine { turns: turns(round, period) }
             }
-            Model::RandomWalk { step } => {
-                if round == 1 {
-                    block.fill(Lanes::ZERO);
-                }
-                Shape::Walk { step }
-            }
+            Model::RandomWalk { step } => Shape::Walk { step },
             Model::Gaussian => Shape::Normal(self.phases.keys(round)),
         };
         fill(operator.cpu, &keys, shape, operator.salts(), block);
@@ -68,7 +70,7 @@ pub struct TrialInput {
     model: Model,
     draws: Stream,
     phases: Stream,
-    levels: Vec<f64>,
+    pub levels: Vec<f64>,
 }
 
 impl TrialInput {

@@ -1,14 +1,17 @@
 //! What a scenario needs on a system, worked out once: the engine, its passes and its memory.
 
 use super::asynchronous::{self, DELTAS_AT_ONCE};
-use super::faults::Guard;
+use super::faults::Damage;
+use super::guard::Guard;
 use super::pass::{Form, Pass};
-use super::scenario::{Daemon, Damage, Model, Scenario, Schedule};
+use super::scenario::{Daemon, Model, Scenario, Schedule};
+use super::stages::{Site, Stage};
+use super::strike::Blow;
 use super::synchronous::{self, Solution, Update};
 use crate::error::{Result, invalid};
 use crate::kernel::{Kernel, LANES, SimdLevel};
 use crate::network::System;
-use crate::theory::{Bounds, Contraction, Reference};
+use crate::theory::{Bounds, Contraction, Floor, Reference};
 
 /// Choices that change the speed, and the results only by rounding.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,58 +29,101 @@ pub(super) enum Engine {
 }
 
 pub struct Plan<'a> {
+    /// The whole network, with its exact weights.
     pub system: &'a System,
     pub scenario: &'a Scenario,
-    /// Found only if the bounds or the guard need it.
-    contraction: Option<Contraction<'a>>,
+    pub stages: Vec<Stage<'a>>,
     pub(super) engine: Engine,
     pub(super) passes: Vec<Pass<'a>>,
-    pub(super) guard: Option<Guard>,
+    pub(super) blows: Vec<Blow>,
+    /// For each stage, or empty.
+    pub(super) guards: Vec<Guard>,
     pub(super) tuning: Tuning,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(system: &'a System, scenario: &'a Scenario, tuning: Tuning) -> Result<Self> {
-        let Scenario { input, faults, schedule, .. } = scenario;
-        let needed = scenario.algorithm.guard || scenario.regime().has_bounds();
-        let contraction = needed.then(|| Contraction::of(system)).flatten();
-        let guard =
-            scenario.algorithm.guard.then(|| guard(contraction.as_ref(), scenario)).transpose()?;
-        let (lossy, corrupted) = (faults.loss > 0.0, !faults.corrupt.is_empty());
+    pub fn new(site: Site<'a>, scenario: &'a Scenario, tuning: Tuning) -> Result<Self> {
+        let Scenario { input, faults, schedule, algorithm, .. } = scenario;
+        let (stages, blows) = (site.stages(scenario)?, site.blows(faults)?);
+        let guarded = stages.iter().enumerate().filter(|_| algorithm.guard);
+        let guards: Vec<Guard> = guarded
+            .map(|(index, stage)| {
+                guard(stage.system(), scenario).map_err(|error| stage.locate(index, error))
+            })
+            .collect::<Result<_>>()?;
         let update = match input.model {
-            _ if lossy => Update::Lossy { loss: faults.loss, on_loss: faults.on_loss },
+            _ if faults.loss > 0.0 => Update::Lossy { loss: faults.loss, on_loss: faults.on_loss },
             Model::Uniform => Update::DrawingInput,
             _ => Update::StoredInput,
         };
-        let acts_on_outputs = guard.is_some() || lossy || corrupted;
+        let acts_on_outputs = algorithm.guard || faults.loss > 0.0 || faults.events() > 0;
         let solution = if acts_on_outputs { Solution::Kept } else { Solution::Overwritten };
         let kernel = match tuning.kernel {
             // Other formats would let a NaN or a huge value reach nodes that do not hear it.
-            Kernel::Auto if corrupted => Kernel::Sparse,
+            Kernel::Auto if !blows.is_empty() => Kernel::Sparse,
             Kernel::Auto if scenario.start.range.largest_magnitude() > 1e290 => Kernel::Termwise,
             kernel => kernel,
         };
         Ok(Self {
-            contraction,
             engine: match schedule.kind {
                 Daemon::Sync => Engine::Rounds(update, solution),
                 _ => Engine::Steps(*schedule),
             },
-            passes: passes(scenario, guard.as_ref()),
+            passes: passes(scenario, &guards),
             tuning: Tuning { kernel, ..tuning },
-            system,
+            system: site.system,
             scenario,
-            guard,
+            stages,
+            blows,
+            guards,
         })
     }
 
-    /// For each number of iterations in the sweep. This costs about as much as one trial alone.
-    pub fn bounds(&self) -> Vec<Bounds> {
-        let (regime, rounds) = (self.scenario.regime(), self.scenario.undisturbed_rounds());
-        match self.contraction.as_ref().filter(|_| regime.has_bounds()) {
-            Some(contraction) => Bounds::after(contraction, regime.timing, &rounds),
-            None => vec![Bounds::default(); rounds.len()],
+    /// Makes every round's outputs known to the observer.
+    pub fn traced(mut self) -> Self {
+        if let Engine::Rounds(_, solution) = &mut self.engine {
+            *solution = Solution::Kept;
         }
+        self
+    }
+
+    /// For each number of iterations in the sweep. They start again at each corruption and change.
+    /// This costs about as much as one trial alone.
+    pub fn bounds(&self) -> Vec<Bounds> {
+        let Scenario { sweep, faults, input, .. } = self.scenario;
+        let (regime, mut all) = (self.scenario.regime(), Vec::new());
+        for (index, stage) in self.stages.iter().enumerate() {
+            let end = self.stages.get(index + 1).map_or(u64::MAX, |next| next.after);
+            let undisturbed = |&round: &u64| {
+                let struck = &self.blows[..self.blows.partition_point(|blow| blow.round <= round)];
+                round - struck.last().map_or(0, |blow| blow.round).max(stage.after)
+            };
+            let rounds: Vec<u64> = sweep.iterations[all.len()..]
+                .iter()
+                .take_while(|&&round| round <= end)
+                .map(undisturbed)
+                .collect();
+            let contraction = (regime.has_bounds() && !rounds.is_empty())
+                .then(|| Contraction::of(stage.system()))
+                .flatten();
+            let bounds = contraction.map(|used| {
+                let bounds = Bounds::after(&used, regime.timing, &rounds);
+                let floor = stage.perturbed.as_ref().map(|_| {
+                    Floor::of(
+                        &used,
+                        &stage.exact,
+                        faults.weight_error,
+                        input.center.largest_magnitude(),
+                    )
+                });
+                bounds
+                    .into_iter()
+                    .map(|bounds| floor.map_or(bounds, |floor| bounds.above(floor)))
+                    .collect()
+            });
+            all.extend(bounds.unwrap_or_else(|| vec![Bounds::default(); rounds.len()]));
+        }
+        all
     }
 
     /// The trials that run together.
@@ -117,22 +163,29 @@ impl<'a> Plan<'a> {
     pub fn bytes(&self, blocks: usize) -> f64 {
         let (n, edges) = (self.system.len() as f64, self.system.edges() as f64);
         let (shared, block) = match self.engine {
-            Engine::Rounds(update, solution) => {
-                (0.0, synchronous::block_bytes(self.system, update, solution))
-            }
+            Engine::Rounds(update, solution) => (
+                0.0,
+                synchronous::block_bytes(
+                    self.system,
+                    update,
+                    solution,
+                    self.scenario.algorithm.momentum,
+                ),
+            ),
             Engine::Steps(_) => asynchronous::bytes(self.system, &self.passes[0]),
         };
         let dense = if self.tuning.kernel == Kernel::Dense { 8.0 * n * n } else { 0.0 };
         let network = 80.0 * n + 24.0 * edges + dense + Reference::bytes(self.system);
-        network + shared + blocks as f64 * block
+        // A change holds the state of two stages at once, and perturbed weights need two systems.
+        let (stages, copies) =
+            (self.stages.len() as f64, if self.stages[0].perturbed.is_some() { 2.0 } else { 1.0 });
+        stages * (copies * network + shared) + blocks as f64 * block * stages.min(2.0) * copies
     }
 }
 
-fn guard(contraction: Option<&Contraction>, scenario: &Scenario) -> Result<Guard> {
-    let gains = contraction.and_then(|contraction| match contraction.system.c1() {
-        Some(c1) => Some(vec![c1]),
-        None => contraction.gains().map(<[f64]>::to_vec),
-    });
+fn guard(system: &System, scenario: &Scenario) -> Result<Guard> {
+    let by_node = || Contraction::of(system)?.gains().map(<[f64]>::to_vec);
+    let gains = system.c1().map(|c1| vec![c1]).or_else(by_node);
     gains.map(|gains| Guard::new(gains, scenario.input)).ok_or_else(|| {
         invalid!(
             "algorithm.guard clamps to a box that no round leaves, and none was found: that needs \
@@ -142,10 +195,12 @@ fn guard(contraction: Option<&Contraction>, scenario: &Scenario) -> Result<Guard
 }
 
 /// One pass serves every δ if all that happens is affine in the state.
-fn passes<'a>(scenario: &'a Scenario, guard: Option<&Guard>) -> Vec<Pass<'a>> {
+fn passes<'a>(scenario: &'a Scenario, guards: &[Guard]) -> Vec<Pass<'a>> {
     let (deltas, corrupt) = (&scenario.sweep.delta[..], &scenario.faults.corrupt);
-    let clamps = guard.is_some_and(|guard| {
-        !corrupt.is_empty() || scenario.start.range.largest_magnitude() > guard.narrowest(deltas[0])
+    let clamps = guards.first().is_some_and(|guard| {
+        let disturbed =
+            !corrupt.is_empty() || guards.len() > 1 || scenario.algorithm.momentum > 0.0;
+        disturbed || scenario.start.range.largest_magnitude() > guard.narrowest(deltas[0])
     });
     let flips = corrupt.iter().any(|corruption| corruption.kind == Damage::BitFlip);
     let affine = !clamps && !flips && scenario.schedule.kind != Daemon::Adversarial;

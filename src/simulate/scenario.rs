@@ -1,5 +1,6 @@
 //! What a trial consists of.
 
+use super::faults::{Faults, OnLoss};
 use crate::theory::{Delivery, Regime, Timing, Turns};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -30,17 +31,8 @@ impl Scenario {
                 _ => Delivery::Stale,
             },
             bounded_input: self.input.model != Model::Gaussian,
+            momentum: self.algorithm.momentum,
         }
-    }
-
-    /// For each number of iterations in the sweep, the rounds since the start or the last corruption.
-    pub fn undisturbed_rounds(&self) -> Vec<u64> {
-        let corrupt = &self.faults.corrupt;
-        let since = |&round: &u64| {
-            let struck = &corrupt[..corrupt.partition_point(|fault| fault.round <= round)];
-            round - struck.last().map_or(0, |fault| fault.round)
-        };
-        self.sweep.iterations.iter().map(since).collect()
     }
 }
 
@@ -98,6 +90,10 @@ pub struct Start {
 pub struct Algorithm {
     pub guard: bool,
     pub relaxation: f64,
+    pub momentum: f64,
+    /// Whether each is "auto", and so is set only once the network is known.
+    pub picks_relaxation: bool,
+    pub picks_momentum: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -168,35 +164,6 @@ impl Model {
     pub fn reach(self) -> f64 {
         if self == Self::Gaussian { 6.67 } else { 1.0 }
     }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Faults {
-    pub loss: f64,
-    pub on_loss: OnLoss,
-    /// In order of round.
-    pub corrupt: Vec<Corruption>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum OnLoss {
-    Hold,
-    Drop,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Corruption {
-    pub round: u64,
-    pub fraction: f64,
-    pub kind: Damage,
-    pub magnitude: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Damage {
-    Random,
-    BitFlip,
-    Nan,
 }
 
 /// What is reported of the errors.

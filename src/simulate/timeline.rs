@@ -1,9 +1,10 @@
-//! The course of a trial: rounds, corruptions, samples and recovery, whatever the schedule.
+//! The course of a trial: rounds, corruptions, changes, samples and recovery, whatever the schedule.
 
 use std::ops::Range;
 
 use super::pass::Pass;
-use super::scenario::{Corruption, Measure, Norm};
+use super::scenario::{Measure, Norm};
+use super::strike::Blow;
 use crate::error::Result;
 use crate::kernel::Lanes;
 
@@ -19,11 +20,28 @@ pub trait Process {
     fn distances(&self, out: &mut [Lanes]) {
         self.memory_errors(out);
     }
-    fn corrupt(&mut self, index: usize, corruption: Corruption);
+    fn corrupt(&mut self, index: usize, blow: &Blow);
+    /// Goes over to the next stage, after `round`.
+    fn change(&mut self, round: u64) -> Result<()>;
     /// Applies the guard to everything that the nodes remember. False if there is no guard.
     fn mend(&mut self) -> bool;
     /// Atomic steps so far; 0 in synchronous rounds.
     fn steps(&self) -> u64;
+    /// ‖u‖∞.
+    fn solution_size(&self) -> Lanes;
+    /// What errors are divided by, if they are relative.
+    fn units(&self) -> Option<&Lanes>;
+    /// Visits the live nodes of the first trial, at the first δ.
+    fn each_node(&self, visit: &mut dyn FnMut(NodeState));
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct NodeState {
+    /// Its number in the whole network.
+    pub node: usize,
+    pub solution: f64,
+    /// The output less the solution.
+    pub error: f64,
 }
 
 /// The state at one requested number of iterations.
@@ -37,25 +55,27 @@ pub struct Sample<'a> {
     pub largest: &'a [Lanes],
     /// What each trial's error was divided by, if it is relative.
     pub units: Option<&'a Lanes>,
-    /// The distances at the start or the last corruption.
+    /// The distances at the start, or at the last corruption or change.
     pub distances: &'a [Lanes],
     pub steps: u64,
 }
 
 pub trait Observer {
-    fn sample(&mut self, sample: &Sample);
-    /// All of one trial's state was back within twice its earlier error `rounds` after a corruption.
-    fn recovered(&mut self, corruption: usize, delta: usize, rounds: u64);
+    fn sample(&mut self, _sample: &Sample) {}
+    /// All of one trial's state was back within twice its earlier error `rounds` after an event:
+    /// one of the corruptions, or after those one of the changes.
+    fn recovered(&mut self, _event: usize, _delta: usize, _rounds: u64) {}
     /// One trial's error was within the tolerance for the first time.
-    fn reached(&mut self, delta: usize, round: u64);
-    /// Called after each round; an error ends the trials.
-    fn round_done(&mut self) -> Result<()>;
+    fn reached(&mut self, _delta: usize, _round: u64) {}
+    /// Sees each round from 0 as a sample would, before it is sampled. An error ends the trials.
+    fn round_done(&mut self, round: u64, process: &impl Process) -> Result<()>;
 }
 
-/// A trial that has yet to recover from a corruption.
+/// A trial that has yet to recover from an event.
 #[derive(Clone, Copy)]
 struct Ailing {
-    corruption: usize,
+    event: usize,
+    since: u64,
     row: usize,
     lane: usize,
     level: f64,
@@ -63,115 +83,168 @@ struct Ailing {
 
 pub struct Timeline<'a> {
     pub passes: &'a [Pass<'a>],
+    pub trials: usize,
     /// The rounds to sample, ascending.
     pub iterations: &'a [u64],
-    pub corruptions: &'a [Corruption],
+    pub blows: &'a [Blow],
+    /// The rounds after which the next stage begins.
+    pub changes: &'a [u64],
     pub measure: &'a Measure,
-    /// The norm of each trial's u, if errors are relative to it.
-    pub units: Option<Lanes>,
+}
+
+/// One pass along a timeline.
+struct Walk<'a, P, O> {
+    timeline: &'a Timeline<'a>,
+    pass: &'a Pass<'a>,
+    process: &'a mut P,
+    observer: &'a mut O,
+    errors: Vec<Lanes>,
+    distances: Vec<Lanes>,
+    ailing: Vec<Ailing>,
+    /// The δ and trials that have yet to come within the tolerance.
+    outside: Vec<(usize, usize)>,
 }
 
 impl Timeline<'_> {
-    /// `rounding` is the rounding error of each trial's u. No real node could hold a smaller error.
+    /// A corruption shows in the sample of its round. A change comes after that sample.
     pub fn follow(
         &self,
         pass: &Pass,
-        rounding: &[f64],
         process: &mut impl Process,
         observer: &mut impl Observer,
     ) -> Result<()> {
-        let Self { iterations, corruptions, .. } = *self;
-        let mut errors = vec![Lanes::ZERO; pass.deltas.len()];
-        let mut distances = errors.clone();
-        let mut columns = iterations.iter().enumerate().peekable();
-        let mut due = corruptions.iter().enumerate().peekable();
-        let mut ailing: Vec<Ailing> = Vec::new();
-        let mut largest = errors.clone();
-        // The δ and trials that have yet to come within the tolerance.
-        let trials =
-            (0..errors.len()).flat_map(|row| (0..rounding.len()).map(move |lane| (row, lane)));
-        let mut outside: Vec<_> = trials.take_while(|_| self.measure.tolerance.is_some()).collect();
-        let mut restart = 0;
-        for round in 0..=iterations[iterations.len() - 1] {
+        let errors = vec![Lanes::ZERO; pass.deltas.len()];
+        let outside = self.cells(pass).take_while(|_| self.measure.tolerance.is_some()).collect();
+        let mut walk = Walk {
+            timeline: self,
+            pass,
+            process,
+            observer,
+            distances: errors.clone(),
+            errors,
+            ailing: Vec::new(),
+            outside,
+        };
+        let mut columns = self.iterations.iter().enumerate().peekable();
+        let mut blows = self.blows.iter().enumerate().peekable();
+        let mut changes = self.changes.iter().zip(self.blows.len()..).peekable();
+        for round in 0..=self.iterations[self.iterations.len() - 1] {
             if round > 0 {
-                process.advance(round);
-                observer.round_done()?;
+                walk.process.advance(round);
             }
-            if due.peek().is_some_and(|(_, corruption)| corruption.round == round) {
-                process.memory_errors(&mut errors);
-                let levels = levels(&errors, rounding, &ailing);
-                while let Some((index, &corruption)) = due.next_if(|(_, c)| c.round == round) {
-                    ailing
-                        .extend(levels.iter().map(|&trial| Ailing { corruption: index, ..trial }));
-                    process.corrupt(index, corruption);
-                }
-                restart = round;
+            let change = changes.next_if(|&(&after, _)| after == round);
+            let struck = blows.peek().is_some_and(|(_, blow)| blow.round == round);
+            let levels = if struck || change.is_some() { walk.levels(round) } else { Vec::new() };
+            while let Some((event, blow)) = blows.next_if(|(_, blow)| blow.round == round) {
+                walk.ailing.extend(levels.iter().map(|&trial| Ailing { event, ..trial }));
+                walk.process.corrupt(event, blow);
             }
-            if round == restart {
-                process.distances(&mut distances);
+            if struck || round == 0 {
+                walk.process.distances(&mut walk.distances);
             }
-            if !ailing.is_empty() {
-                process.memory_errors(&mut errors);
-                ailing.retain(|trial| {
-                    let error = errors[trial.row][trial.lane];
-                    let well = error.is_finite() && error <= 2.0 * trial.level;
-                    if well {
-                        let rounds = round - corruptions[trial.corruption].round;
-                        observer.recovered(trial.corruption, pass.first_row + trial.row, rounds);
-                    }
-                    !well
-                });
+            walk.observer.round_done(round, walk.process)?;
+            walk.note_recoveries(round);
+            walk.look(
+                round,
+                columns.next_if(|&(_, &mark)| mark == round).map(|(column, _)| column),
+            );
+            if let Some((_, event)) = change {
+                walk.process.change(round)?;
+                walk.ailing.extend(levels.iter().map(|&trial| Ailing { event, ..trial }));
+                walk.note_recoveries(round);
             }
-            let column = columns.next_if(|&(_, &mark)| mark == round);
-            if column.is_some() || !outside.is_empty() {
-                self.take_errors(process, &mut errors);
-                outside.retain(|&(row, lane)| {
-                    let within = Some(errors[row][lane]) <= self.measure.tolerance;
-                    if within {
-                        observer.reached(pass.first_row + row, round);
-                    }
-                    !within
-                });
-            }
-            if let Some((column, _)) = column {
-                let is_plain = self.measure.norm == Norm::Max && self.units.is_none();
-                if !is_plain {
-                    process.errors(Norm::Max, &mut largest);
-                }
-                observer.sample(&Sample {
-                    deltas: pass.first_row..pass.first_row + pass.deltas.len(),
-                    column,
-                    errors: &errors,
-                    largest: if is_plain { &errors } else { &largest },
-                    units: self.units.as_ref(),
-                    distances: &distances,
-                    steps: process.steps(),
-                });
-            }
-            if round == restart && process.mend() {
-                process.distances(&mut distances);
+            if (struck || round == 0 || change.is_some())
+                && (walk.process.mend() || change.is_some())
+            {
+                walk.process.distances(&mut walk.distances);
             }
         }
         Ok(())
     }
 
-    fn take_errors(&self, process: &impl Process, errors: &mut [Lanes]) {
-        process.errors(self.measure.norm, errors);
-        if let Some(units) = &self.units {
-            errors.iter_mut().for_each(|row| *row = Lanes::from_fn(|lane| row[lane] / units[lane]));
-        }
+    /// Each δ of the pass with each trial.
+    fn cells(&self, pass: &Pass) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let trials = self.trials;
+        (0..pass.deltas.len()).flat_map(move |row| (0..trials).map(move |lane| (row, lane)))
     }
 }
 
-/// The level that each trial must return to. An infinite error is none: such a trial keeps the
-/// level from before the fault that it is still `ailing` from, and without one it cannot recover.
-fn levels(errors: &[Lanes], rounding: &[f64], ailing: &[Ailing]) -> Vec<Ailing> {
-    let mut earlier = vec![Lanes::splat(f64::INFINITY); errors.len()];
-    ailing.iter().for_each(|trial| earlier[trial.row][trial.lane] = trial.level);
-    let trials = (0..errors.len()).flat_map(|row| (0..rounding.len()).map(move |lane| (row, lane)));
-    let level = |(row, lane): (usize, usize)| {
-        let level = [errors[row][lane], earlier[row][lane]].into_iter().find(|x| x.is_finite())?;
-        Some(Ailing { corruption: 0, row, lane, level: level.max(rounding[lane]) })
-    };
-    trials.filter_map(level).collect()
+impl<P: Process, O: Observer> Walk<'_, P, O> {
+    /// The level that each trial must return to: its error now, but no less than the rounding of its u.
+    /// An infinite error is none. Such a trial keeps the level from before the event that it is still
+    /// ailing from, and without one it cannot recover.
+    fn levels(&mut self, since: u64) -> Vec<Ailing> {
+        self.process.memory_errors(&mut self.errors);
+        let (mut earlier, size) =
+            (vec![Lanes::splat(f64::INFINITY); self.errors.len()], self.process.solution_size());
+        self.ailing.iter().for_each(|trial| earlier[trial.row][trial.lane] = trial.level);
+        let level = |(row, lane): (usize, usize)| {
+            let level =
+                [self.errors[row][lane], earlier[row][lane]].into_iter().find(|x| x.is_finite())?;
+            Some(Ailing { event: 0, since, row, lane, level: level.max(size[lane] * f64::EPSILON) })
+        };
+        self.timeline.cells(self.pass).filter_map(level).collect()
+    }
+
+    fn note_recoveries(&mut self, round: u64) {
+        if self.ailing.is_empty() {
+            return;
+        }
+        self.process.memory_errors(&mut self.errors);
+        self.ailing.retain(|trial| {
+            let error = self.errors[trial.row][trial.lane];
+            let well = error.is_finite() && error <= 2.0 * trial.level;
+            if well {
+                self.observer.recovered(
+                    trial.event,
+                    self.pass.first_row + trial.row,
+                    round - trial.since,
+                );
+            }
+            !well
+        });
+    }
+
+    /// Holds the errors against the tolerance, and samples them if the round has a `column`.
+    fn look(&mut self, round: u64, column: Option<usize>) {
+        if column.is_none() && self.outside.is_empty() {
+            return;
+        }
+        let Self {
+            timeline: Timeline { measure, .. },
+            pass,
+            process,
+            observer,
+            errors,
+            distances,
+            outside,
+            ..
+        } = self;
+        process.errors(measure.norm, errors);
+        if let Some(units) = process.units() {
+            errors.iter_mut().for_each(|row| *row = Lanes::from_fn(|lane| row[lane] / units[lane]));
+        }
+        outside.retain(|&(row, lane)| {
+            let within = Some(errors[row][lane]) <= measure.tolerance;
+            if within {
+                observer.reached(pass.first_row + row, round);
+            }
+            !within
+        });
+        let Some(column) = column else { return };
+        let largest = (measure.norm != Norm::Max || measure.relative).then(|| {
+            let mut largest = errors.clone();
+            process.errors(Norm::Max, &mut largest);
+            largest
+        });
+        observer.sample(&Sample {
+            deltas: pass.first_row..pass.first_row + pass.deltas.len(),
+            column,
+            errors,
+            largest: largest.as_ref().unwrap_or(errors),
+            units: process.units(),
+            distances,
+            steps: process.steps(),
+        });
+    }
 }

@@ -52,6 +52,11 @@ impl<'a> Certifier<'a> {
         }
     }
 
+    /// Forgets how far the rounds before this one got.
+    pub fn afresh(self, round: u64) -> Self {
+        Self { due: round + 8, last: f64::INFINITY, ..self }
+    }
+
     /// Or else only the residual.
     pub fn bounds_the_error(&self) -> bool {
         self.contraction.is_some()

@@ -1,8 +1,10 @@
 //! W u = v by Jacobi iteration, with a stopping rule that says what it proves.
 //!
-//! Only B and A v are used, so scaling a row of W and of v changes nothing.
+//! Only B and A v are used, so scaling a row of W and of v changes nothing. Each round is first a
+//! plain one, and is certified as that; momentum only chooses where the next one starts.
 
 mod certificate;
+mod throttle;
 
 use crate::error::{Error, Result, invalid};
 use crate::network::System;
@@ -10,6 +12,7 @@ use crate::progress::Progress;
 use crate::theory::{Contraction, Effort, Radius, Reference, Spectrum, peak};
 use crate::wording::short;
 use certificate::{Certifier, Round};
+use throttle::{Advice, Throttle};
 
 /// The default tolerance, relative to ‖u‖ for the error and to ‖A v‖ for the residual.
 const DEFAULT_TOLERANCE: f64 = 1e-12;
@@ -31,14 +34,24 @@ pub struct Solution {
     pub values: Vec<f64>,
     pub rounds: u64,
     pub stop: Stop,
+    /// That of the last round.
+    pub momentum: f64,
 }
 
-/// Iterates from zero. `tolerance` bounds the error if ρ(|B|) < 1, and else the relative residual.
+#[derive(Clone, Copy)]
+pub struct Settings {
+    /// It bounds the error if ρ(|B|) < 1, and else the relative residual.
+    pub tolerance: Option<f64>,
+    pub max_rounds: u64,
+    /// `None` finds it on the way.
+    pub momentum: Option<f64>,
+}
+
+/// Iterates from zero.
 pub fn solve(
     system: &System,
     v: &[f64],
-    tolerance: Option<f64>,
-    max_rounds: u64,
+    Settings { tolerance, max_rounds, momentum }: Settings,
     progress: &dyn Progress,
 ) -> Result<Solution> {
     let (n, b) = (system.len(), system.iteration_matrix());
@@ -54,12 +67,29 @@ pub fn solve(
     let stop = if certifier.bounds_the_error() { Stop::Certified } else { Stop::Residual };
     let what = if certifier.bounds_the_error() { "error bound" } else { "relative residual" };
     let (mut values, mut next) = (vec![0.0; n], vec![0.0; n]);
+    let (mut previous, mut marked, mut throttle) =
+        (vec![0.0; n], vec![0.0; n], Throttle::new(momentum));
     let (mut radius, mut measure) = (None, f64::INFINITY);
     let find_radius = || Spectrum::of(system, &Effort::usual(system)).signed;
     for rounds in 1..=max_rounds {
         b.multiply(&values, &mut next);
         next.iter_mut().zip(&drive).for_each(|(sum, drive)| *sum += drive);
         let round = Round::new(rounds, &values, &next);
+        let (beta, noise) = (throttle.momentum, f64::EPSILON * round.size);
+        match throttle.observe(round.change, noise) {
+            Advice::GoOn => {}
+            Advice::Mark => marked.copy_from_slice(&values),
+            Advice::GoBack => {
+                values.copy_from_slice(&marked);
+                previous.copy_from_slice(&marked);
+                continue;
+            }
+        }
+        if round.change.is_infinite() && beta > 0.0 {
+            return Err(Error::NotConverged(format!(
+                "the iteration diverges with momentum {beta}: it overflowed after {rounds} rounds; use --momentum auto, or 0"
+            )));
+        }
         let suspect = contraction.is_none()
             && (round.change > SUSPECT_GROWTH * first_change || rounds == 100_000);
         if round.change.is_infinite()
@@ -83,15 +113,22 @@ pub fn solve(
                 Reference::check(system)?;
             }
             let values = if certifier.bounds_the_error() { next } else { values };
-            return Ok(Solution { values, rounds, stop: stop(measure) });
+            return Ok(Solution { values, rounds, stop: stop(measure), momentum: beta });
         }
-        if at_floor {
+        if at_floor && beta > 0.0 {
+            // Momentum amplifies rounding, so plain rounds may yet get a little further.
+            (throttle, certifier) = (Throttle::new(Some(0.0)), certifier.afresh(rounds));
+        } else if at_floor {
             return Err(Error::NotConverged(format!(
                 "rounding keeps the {what} at about {}; use a --tolerance of at least {}",
                 short(measure),
                 short(2.0 * measure)
             )));
         }
+        if beta > 0.0 {
+            next.iter_mut().zip(&previous).for_each(|(new, old)| *new += beta * (*new - old));
+        }
+        std::mem::swap(&mut previous, &mut values);
         std::mem::swap(&mut values, &mut next);
         if rounds.is_multiple_of(64) {
             progress.advance(64);

@@ -3,7 +3,6 @@
 use super::shard::Shard;
 use super::survey::{Job, Survey};
 use crate::sweep::Tally;
-use crate::theory::Bounds;
 
 #[derive(Default)]
 pub struct Ledger {
@@ -63,7 +62,7 @@ impl Ledger {
     /// Gives an empty tally to the points before `end` that a shard has no layout of.
     pub fn fill_up_to(&mut self, survey: &Survey, end: usize) {
         let skipped = survey.design.points[..end].iter().skip(self.tallies.len());
-        self.tallies.extend(skipped.map(|point| Tally::empty(&point.scenario, &Bounds::default())));
+        self.tallies.extend(skipped.map(|point| Tally::empty(&point.scenario, &[])));
     }
 
     pub fn trials(&self) -> u64 {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::shard::Shard;
-use crate::config::Design;
+use crate::config::{Design, Picks};
 use crate::error::{Error, Result, invalid};
 use crate::experiment::Experiment;
 use crate::formats::text::Lines;
@@ -48,6 +48,8 @@ pub struct StoredPoint {
     /// By column.
     pub settings: Map<String, Value>,
     pub network: Figures,
+    #[serde(default, skip_serializing_if = "Map::is_empty")]
+    pub picked: Map<String, Value>,
     #[serde(default, skip_serializing_if = "Vec::is_empty", skip_deserializing)]
     pub recovery: Vec<RecoveryReport>,
 }
@@ -60,6 +62,9 @@ pub struct Stored {
     pub config: Value,
     /// That of the first point, on its first layout.
     pub network: Figures,
+    /// The numbers that "auto" stood for there.
+    #[serde(default, skip_serializing_if = "Map::is_empty")]
+    pub picked: Map<String, Value>,
     pub inputs: Vec<InputFile>,
     #[serde(default, skip_serializing_if = "Vec::is_empty", skip_deserializing)]
     pub recovery: Vec<RecoveryReport>,
@@ -84,22 +89,29 @@ impl Stored {
     pub fn of(
         design: &Design,
         files: Vec<InputFile>,
-        networks: Vec<Figures>,
+        networks: Vec<(Figures, Picks)>,
         shard: Option<Shard>,
     ) -> Self {
         let source = design.source.iter().map(|(file, hash)| InputFile::new("config", file, hash));
-        let point = |(point, network)| {
+        let point = |(point, (network, picks))| {
             let settings = design
                 .settings(point)
                 .into_iter()
                 .map(|(column, setting)| (column, json(&setting)));
-            StoredPoint { settings: settings.collect(), network, recovery: Vec::new() }
+            StoredPoint {
+                settings: settings.collect(),
+                network,
+                picked: picked(&picks),
+                recovery: Vec::new(),
+            }
         };
+        let config = json(&design.resolved_with(&networks[0].1));
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            config: json(&design.resolved),
-            network: networks[0].clone(),
+            config,
+            network: networks[0].0.clone(),
+            picked: picked(&networks[0].1),
             inputs: source.chain(files).collect(),
             recovery: Vec::new(),
             shard,
@@ -184,6 +196,10 @@ impl Stored {
     fn network_files(&self) -> impl Iterator<Item = &InputFile> {
         self.inputs.iter().filter(|input| input.role == "topology")
     }
+}
+
+fn picked(picks: &Picks) -> Map<String, Value> {
+    picks.iter().map(|&(key, value)| (key.to_owned(), value.into())).collect()
 }
 
 fn json(value: &impl Serialize) -> Value {

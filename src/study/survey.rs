@@ -138,14 +138,18 @@ impl<'a> Survey<'a> {
                         work: plan.work(1),
                     };
                     jobs.extend(layouts.contains(&layout).then_some(job));
-                    if many && !found.diagonally_dominant {
+                    let doubtful = plan
+                        .stages
+                        .iter()
+                        .any(|stage| !stage.system().is_dominant() || !stage.exact.is_dominant());
+                    if doubtful && (many || plan.stages.len() > 1) {
                         // Only making it ready shows whether W is singular.
                         experiment.sweep(plan, 0..0, threads)?;
                     }
                     inputs.extend(
                         InputFile::of_network(&experiment).filter(|input| !inputs.contains(input)),
                     );
-                    figures.extend((layout == 0).then_some(found));
+                    figures.extend((layout == 0).then(|| (found, experiment.config.picks())));
                     Ok(())
                 };
                 examine().map_err(|error| locate(design, point, seed, error))?;

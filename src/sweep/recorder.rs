@@ -5,8 +5,8 @@ use super::tally::{Mean, Moments, Tally, mean};
 use crate::error::{Error, Result};
 use crate::kernel::Lanes;
 use crate::progress::Progress;
-use crate::simulate::{Observer, Plan, Sample};
-use crate::theory::Bounds;
+use crate::simulate::{Observer, Plan, Process, Sample};
+use crate::theory::{Bound, Bounds};
 
 /// Work between reports of progress, in nodes and edges visited: well under a millisecond.
 const REPORT_EVERY: usize = 300_000;
@@ -33,7 +33,7 @@ impl<'a> Recorder<'a> {
     ) -> Self {
         let Plan { scenario, system, .. } = *plan;
         Self {
-            tally: Tally { trials, ..Tally::empty(scenario, &bounds[0]) },
+            tally: Tally { trials, ..Tally::empty(scenario, bounds) },
             errors: vec![
                 0.0;
                 if keep_errors { trials as usize * scenario.sweep.cells() } else { 0 }
@@ -69,19 +69,20 @@ impl Observer for Recorder<'_> {
                     .filter(|&(&error, &z)| lowest.is_broken_by(error, delta, z))
                     .count() as u64;
                 // A bound is linear in δ and z, so its mean needs only theirs.
-                let (delta, distance) = match sample.units {
-                    None => (delta, mean(distances)),
+                let (unit, distance) = match sample.units {
+                    None => (1.0, mean(distances)),
                     Some(units) => {
                         let relative = |values: &Lanes| {
                             mean(&Lanes::from_fn(|lane| values[lane] / units[lane])[..trials])
                         };
-                        (relative(&Lanes::splat(delta)), relative(&sample.distances[k]))
+                        (relative(&Lanes::splat(1.0)), relative(&sample.distances[k]))
                     }
                 };
-                [moments.bound, moments.paper_bound] = [strict, paper]
-                    .map(|bound| bound.map_or(0.0, |bound| bound.value(delta, distance)));
-                if let Some(means) = self.tally.tight_bounds.as_mut().filter(|_| tight.is_some()) {
-                    means[cell] = Mean(lowest.value(delta, distance));
+                let value = |bound: Bound| bound.value(delta * unit, distance) + bound.floor * unit;
+                [moments.bound, moments.paper_bound] =
+                    [strict, paper].map(|bound| bound.map_or(0.0, value));
+                if let Some((means, tight)) = self.tally.tight_bounds.as_mut().zip(tight) {
+                    means[cell] = Mean(value(tight));
                 }
             }
             if let Some(tolerance) = self.tolerance {
@@ -99,16 +100,16 @@ impl Observer for Recorder<'_> {
         }
     }
 
-    fn recovered(&mut self, corruption: usize, delta: usize, rounds: u64) {
-        self.tally.recoveries[corruption * self.deltas.len() + delta].add(rounds);
+    fn recovered(&mut self, event: usize, delta: usize, rounds: u64) {
+        self.tally.recoveries[event * self.deltas.len() + delta].add(rounds);
     }
 
     fn reached(&mut self, delta: usize, round: u64) {
         self.tally.arrivals[delta].add(round);
     }
 
-    fn round_done(&mut self) -> Result<()> {
-        self.unreported += 1;
+    fn round_done(&mut self, round: u64, _: &impl Process) -> Result<()> {
+        self.unreported += u64::from(round > 0);
         if self.unreported > self.rounds_per_report { self.report() } else { Ok(()) }
     }
 }
@@ -117,7 +118,7 @@ impl Observer for Recorder<'_> {
 mod tests {
     use super::*;
     use crate::simulate::Tuning;
-    use crate::testing::{from_rows, scenario};
+    use crate::testing::{from_rows, scenario, site};
 
     /// With ‖B‖ = ½, c₁ = 1, δ = 1 and z = 3, the bound after one round is ½ + 1½.
     #[test]
@@ -126,7 +127,7 @@ mod tests {
             from_rows([[2.0, -1.0], [-1.0, 2.0]]),
             scenario("sweep = { delta = 1, iterations = 1 }"),
         );
-        let plan = Plan::new(&system, &scenario, Tuning::default()).unwrap();
+        let plan = Plan::new(site(&system), &scenario, Tuning::default()).unwrap();
         let bounds = plan.bounds();
         let mut recorder = Recorder::new(&plan, &bounds, 4, false, &());
         let errors = [Lanes::from_fn(|lane| [1.0, 2.0 + 1e-14, 2.001, f64::INFINITY][lane % 4])];

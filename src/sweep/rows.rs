@@ -44,11 +44,15 @@ pub struct Cell {
     pub rounds_to_tolerance: Option<f64>,
 }
 
-/// How long trials took to get all their state back within twice its error before a corruption.
-#[derive(Clone, Copy, Debug, Serialize)]
+/// How long trials took to get all their state back within twice its error before a corruption or a change.
+#[derive(Clone, Debug, Serialize)]
 pub struct RecoveryReport {
     /// The corruption's place in the resolved config, from 0.
-    pub corruption: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corruption: Option<usize>,
+    /// Or else what changed, such as `crash`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub change: Option<String>,
     pub round: u64,
     pub delta: f64,
     /// Over the trials that recovered.
@@ -71,7 +75,12 @@ impl Tally {
         };
         let cells =
             scenario.sweep.coordinates().zip(&self.cells).enumerate().filter(|_| trials > 0);
-        let tight = |cell: usize| Some(self.tight_bounds.as_ref()?.get(cell)?.0);
+        let has = |cell: usize, kind: usize| {
+            !self.lacking.contains(&(cell % scenario.sweep.iterations.len(), kind))
+        };
+        let strict = |cell: usize| self.bounded && has(cell, 0);
+        let tight =
+            |cell: usize| Some(self.tight_bounds.as_ref()?.get(cell)?.0).filter(|_| has(cell, 1));
         cells
             .map(|(cell, ((delta, iterations), moments))| Cell {
                 delta,
@@ -81,10 +90,10 @@ impl Tally {
                 error_sd: moments.spread * to_sample(trials).unwrap_or(1.0),
                 error_min: moments.min,
                 error_max: moments.max,
-                bound: self.bounded.then_some(moments.bound),
-                paper_bound: self.bounded.then_some(moments.paper_bound),
+                bound: strict(cell).then_some(moments.bound),
+                paper_bound: strict(cell).then_some(moments.paper_bound),
                 tight_bound: tight(cell),
-                violations: (self.bounded || tight(cell).is_some()).then_some(moments.violations),
+                violations: (strict(cell) || tight(cell).is_some()).then_some(moments.violations),
                 atomic_steps: (!scenario.schedule.is_synchronous()).then_some(moments.steps),
                 samples,
                 error_sd_between: samples
@@ -106,20 +115,24 @@ impl Tally {
         (checked && self.trials > 0).then(|| self.cells.iter().map(|cell| cell.violations).sum())
     }
 
-    /// For each corruption that struck, and each δ.
+    /// For each corruption that struck and each change that came, and each δ.
     pub fn recovery(&self, scenario: &Scenario) -> Vec<RecoveryReport> {
-        let deltas = &scenario.sweep.delta;
+        let (deltas, last, changes) =
+            (&scenario.sweep.delta, scenario.sweep.last_round(), scenario.faults.changes());
         let reports = self.recoveries.iter().enumerate().map(|(index, recovery)| {
-            let (corruption, any) = (index / deltas.len(), recovery.recovered > 0);
+            let (event, corrupt, any) =
+                (index / deltas.len(), &scenario.faults.corrupt, recovery.recovered > 0);
+            let change = event.checked_sub(corrupt.len()).map(|change| &changes[change]);
             RecoveryReport {
-                corruption,
-                round: scenario.faults.corrupt[corruption].round,
+                corruption: change.is_none().then_some(event),
+                change: change.map(|(_, names)| names.clone()),
+                round: change.map_or_else(|| corrupt[event].round, |&(round, _)| round),
                 delta: deltas[index % deltas.len()],
                 mean_rounds: any.then(|| recovery.total_rounds as f64 / recovery.recovered as f64),
                 worst_rounds: any.then_some(recovery.worst_rounds),
                 not_recovered: self.trials.saturating_sub(recovery.recovered),
             }
         });
-        reports.filter(|report| report.round <= scenario.sweep.last_round()).collect()
+        reports.filter(|report| report.round + u64::from(report.change.is_some()) <= last).collect()
     }
 }

@@ -126,7 +126,7 @@ impl<'a> Sweep<'a> {
     }
 
     pub fn empty_tally(&self) -> Tally {
-        Tally::empty(self.plan().scenario, &self.bounds[0])
+        Tally::empty(self.plan().scenario, &self.bounds)
     }
 
     pub fn run_whole(&self, progress: &dyn Progress) -> Result<Tally> {

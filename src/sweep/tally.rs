@@ -1,5 +1,7 @@
 //! Statistics over trials, in constant memory, that merge.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::sketch::Sketch;
@@ -12,9 +14,13 @@ pub struct Tally {
     pub trials: u64,
     /// Whether the cells' `bound` and `paper_bound` mean anything.
     pub bounded: bool,
+    /// Where a network that has changed lacks a bound that the others have: the place among the
+    /// iterations, and 0 for those two bounds or 1 for the tight one.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub lacking: BTreeSet<(usize, usize)>,
     /// By δ, then iterations.
     pub cells: Vec<Moments>,
-    /// By corruption, then δ.
+    /// By event, as [`crate::simulate::Faults::events`] counts them, then δ.
     pub recoveries: Vec<Recovery>,
     /// For each cell, or empty if there is no such bound. `None` if some of the trials were stored
     /// by a release that did not keep it.
@@ -155,15 +161,22 @@ impl Moments {
 }
 
 impl Tally {
-    pub fn empty(scenario: &Scenario, bounds: &Bounds) -> Self {
+    pub fn empty(scenario: &Scenario, bounds: &[Bounds]) -> Self {
+        let kinds: Vec<[bool; 2]> =
+            bounds.iter().map(|bounds| [bounds.strict.is_some(), bounds.tight.is_some()]).collect();
+        let [strict, tight] = [0, 1].map(|kind| kinds.iter().any(|has| has[kind]));
         let (cells, deltas) = (scenario.sweep.cells(), scenario.sweep.delta.len());
         let tolerances = usize::from(scenario.measure.tolerance.is_some());
         Self {
             trials: 0,
-            bounded: bounds.strict.is_some(),
-            tight_bounds: Some(vec![Mean(0.0); bounds.tight.map_or(0, |_| cells)]),
+            bounded: strict,
+            lacking: (0..kinds.len())
+                .flat_map(|column| [(column, 0), (column, 1)])
+                .filter(|&(column, kind)| [strict, tight][kind] && !kinds[column][kind])
+                .collect(),
+            tight_bounds: Some(vec![Mean(0.0); if tight { cells } else { 0 }]),
             cells: vec![Moments::default(); cells],
-            recoveries: vec![Recovery::default(); scenario.faults.corrupt.len() * deltas],
+            recoveries: vec![Recovery::default(); scenario.faults.events() * deltas],
             within: vec![0; tolerances * cells],
             arrivals: vec![Recovery::default(); tolerances * deltas],
             sketches: vec![Sketch::default(); scenario.measure.quantiles.len().min(1) * cells],
@@ -177,7 +190,7 @@ impl Tally {
         let shape = |tally: &Self| {
             [tally.cells.len(), tally.recoveries.len(), tally.within.len(), tally.arrivals.len()]
         };
-        let (expected, cells) = (Self::empty(scenario, &Bounds::default()), self.cells.len());
+        let (expected, cells) = (Self::empty(scenario, &[]), self.cells.len());
         let settled = (0, cells * scenario.measure.quantiles.len());
         let optional = [self.tight_bounds.as_ref().map_or(0, Vec::len), self.between.len()];
         shape(self) == shape(&expected)
@@ -230,6 +243,7 @@ impl Tally {
         }
         self.cells.iter_mut().zip(&other.cells).for_each(|(cell, other)| cell.merge(other, share));
         self.bounded &= other.bounded;
+        self.lacking.extend(&other.lacking);
         self.tight_bounds =
             self.tight_bounds.take().zip(other.tight_bounds.as_ref()).map(|(ours, theirs)| {
                 ours.iter().zip(theirs).map(|(a, b)| Mean(blend(a.0, b.0, share))).collect()

@@ -7,7 +7,8 @@ use super::dense::peak;
 use super::effort::Effort;
 use super::figures::Figures;
 use super::gains::{Gain, Gains};
-use super::spectrum::Radius;
+use super::regime::Timing;
+use super::spectrum::{Radius, momentum_rate};
 use crate::network::{Network, connectivity};
 
 const WORST_ROWS: usize = 5;
@@ -48,6 +49,13 @@ pub struct Analysis {
     pub rms_gain: Option<f64>,
     /// Whether `rms_gain` covers only the nodes that looked noisiest.
     pub rms_gain_estimated: bool,
+    /// With momentum, what `rms_gain` would be without it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rms_gain_without_momentum: Option<f64>,
+    /// The relaxation in use.
+    pub relaxation: f64,
+    /// The momentum in use. The rate, the gains and the verdicts allow for it.
+    pub momentum: f64,
     /// Messages in one round.
     pub messages_per_round: usize,
     /// Messages in one round if each node held its row of W⁻¹ instead.
@@ -69,11 +77,26 @@ pub struct WorstRow {
 
 impl Analysis {
     pub(crate) fn of(network: &Network, convergence: &Convergence, effort: &Effort) -> Self {
-        let (system, Convergence { spectrum, contraction, rate, .. }) =
+        let (system, Convergence { spectrum, contraction, rate, always, momentum, .. }) =
             (&network.system, convergence);
-        let gains = match spectrum.signed.is_below_one() {
-            Some(true) => Gains::of(system, contraction.as_ref(), spectrum.signed.value, effort),
+        let plain = || match spectrum.signed.is_below_one() {
+            Some(true) => {
+                Gains::of(system, contraction.as_ref(), spectrum.signed.value, &effort.clone())
+            }
             _ => Gains::default(),
+        };
+        let synchronous = if *momentum > 0.0 {
+            momentum_rate(system, Timing::Synchronous, *momentum, &effort.clone())
+        } else {
+            spectrum.signed
+        };
+        let (gains, without_momentum) = match synchronous.is_below_one() {
+            _ if *momentum == 0.0 => (plain(), None),
+            Some(true) => (
+                Gains::with_momentum(system, *momentum, synchronous.value, &effort.clone()),
+                plain().rms,
+            ),
+            _ => (Gains::default(), plain().rms),
         };
         let value = |radius: Radius| Some(radius.value).filter(|value| value.is_finite());
         let is_partial = |gain: &Option<Gain>| gain.as_ref().is_some_and(|gain| gain.partial);
@@ -94,16 +117,23 @@ impl Analysis {
             schedule_rate: rate.and_then(value),
             schedule_rate_estimated: rate.is_some_and(|rate| !rate.is_exact()),
             converges: convergence.converges,
-            converges_synchronously: spectrum.signed.is_below_one(),
-            converges_asynchronously: spectrum.absolute.is_below_one(),
+            converges_synchronously: synchronous.is_below_one(),
+            converges_asynchronously: spectrum
+                .absolute
+                .is_below_one()
+                .filter(|&below| *always || !below),
             worst_case_gain: gains.worst_case.as_ref().and_then(Gain::largest),
             worst_case_gain_estimated: is_partial(&gains.worst_case),
             asynchronous_gain: contraction
                 .as_ref()
+                .filter(|_| *momentum == 0.0)
                 .and_then(|all| all.gains())
                 .map(|gains| peak(gains.iter().copied())),
             rms_gain: gains.rms.as_ref().and_then(Gain::largest),
-            rms_gain_estimated: is_partial(&gains.rms),
+            rms_gain_estimated: is_partial(&gains.rms) || is_partial(&without_momentum),
+            rms_gain_without_momentum: without_momentum.as_ref().and_then(Gain::largest),
+            relaxation: system.relaxation(),
+            momentum: *momentum,
             messages_per_round: system.edges(),
             messages_with_inverse: connectivity::reachable_pairs(system.links()),
             worst_rows: rows.iter().take(WORST_ROWS).map(worst).collect(),

@@ -1,32 +1,38 @@
 //! The paper's error bounds, and the ones that hold in every trial.
 //!
-//! Each has the form δ · noise + z · decay, where z is the distance from u at the start.
+//! Each has the form δ · noise + z · decay + floor, where z is the distance from u at the start.
+//! The floor is 0 unless the weights are off.
 
 use super::contraction::Contraction;
 use super::dense::peak;
 use super::powers::Powers;
 use super::regime::Timing;
+use crate::network::System;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Bound {
     noise: f64,
     /// Two factors, as z may be 10³⁰⁸ and the decay far below 10⁻³⁰⁸.
     decay: [f64; 2],
+    pub floor: f64,
 }
 
 impl Bound {
     fn new(noise: f64, log_decay: f64) -> Self {
         let first = log_decay.clamp(-700.0, 700.0);
-        Self { noise, decay: [first.exp(), (log_decay - first).exp()] }
+        Self { noise, decay: [first.exp(), (log_decay - first).exp()], floor: 0.0 }
     }
 
     /// Whether `error` is above the bound by more than rounding, or than the flushing of tiny values.
     /// Where an infinite factor meets a zero the comparison is false, which saves a branch.
     #[inline]
     pub fn is_broken_by(self, error: f64, delta: f64, z: f64) -> bool {
-        error > (delta * self.noise + z * self.decay[0] * self.decay[1]) * (1.0 + 1e-9) + 1e-280
+        error
+            > (delta * self.noise + z * self.decay[0] * self.decay[1] + self.floor) * (1.0 + 1e-9)
+                + 1e-280
     }
 
+    /// Without the floor.
     #[inline]
     pub fn value(self, delta: f64, z: f64) -> f64 {
         let noise = if delta == 0.0 { 0.0 } else { delta * self.noise };
@@ -49,7 +55,43 @@ pub struct Bounds {
     pub tight: Option<Bound>,
 }
 
+/// How far weights that are off by a share ε can move the solution.
+///
+/// Let Â and B̂ be the weights in use, and û their solution. Then û − u = (I − B̂)⁻¹ r, where
+/// r = (Â − A) v + (B̂ − B) u. If |v| ≤ V then |u| ≤ V g, so |r| ≤ ε V (|A| 1 + |B| g) = ε V g.
+#[derive(Clone, Copy, Debug)]
+pub struct Floor {
+    /// ε V c₁ / (1 − ‖B̂‖).
+    pub strict: Option<f64>,
+    /// ε V ‖(I − |B̂|)⁻¹ g‖.
+    pub tight: Option<f64>,
+}
+
+impl Floor {
+    pub fn of(used: &Contraction, exact: &System, error: f64, largest_center: f64) -> Self {
+        let (scale, slack) =
+            (error * largest_center, used.system.c1().map(|_| 1.0 - used.system.norm_b()));
+        let strict = exact.c1().zip(slack).map(|(c1, slack)| scale * c1 / slack);
+        let tight = Contraction::of(exact).and_then(|exact| used.accumulate(exact.gains()?));
+        Self {
+            strict,
+            tight: tight.map(|sums| (scale * peak(sums)).min(strict.unwrap_or(f64::INFINITY))),
+        }
+    }
+}
+
 impl Bounds {
+    /// From the bounds on the distance from û, those on the distance from u.
+    pub fn above(self, floor: Floor) -> Self {
+        let raised =
+            |bound: Option<Bound>, floor: Option<f64>| Some(Bound { floor: floor?, ..bound? });
+        Self {
+            strict: raised(self.strict, floor.strict),
+            paper: raised(self.paper, floor.strict),
+            tight: raised(self.tight, floor.tight),
+        }
+    }
+
     /// For each of `rounds`, in any order.
     pub fn after(contraction: &Contraction, timing: Timing, rounds: &[u64]) -> Vec<Self> {
         let mut all = vec![Self::default(); rounds.len()];
@@ -61,7 +103,9 @@ impl Bounds {
             bounds.tight = tight.as_mut().map(|tight| tight.after(timing.crossings(rounds)));
             let (Some(c1), norm) = (system.c1(), system.norm_b()) else { continue };
             let bound = |noise: f64, power: u64| match norm.powf(power as f64) {
-                decay if decay.is_normal() || norm == 0.0 => Bound { noise, decay: [decay, 1.0] },
+                decay if decay.is_normal() || norm == 0.0 => {
+                    Bound { noise, decay: [decay, 1.0], floor: 0.0 }
+                }
                 _ => Bound::new(noise, power as f64 * norm.ln()),
             };
             let (share, paper_noise) = match timing {
@@ -81,7 +125,7 @@ impl Bound {
     /// Where two bounds are the same in theory, rounding must not put this one above the other.
     fn within(self, other: Self) -> Self {
         let decay = if self.decay < other.decay { self.decay } else { other.decay };
-        Self { noise: self.noise.min(other.noise), decay }
+        Self { noise: self.noise.min(other.noise), decay, ..self }
     }
 }
 

@@ -9,7 +9,7 @@ use super::dense::{peak, signed_probe};
 use super::effort::Effort;
 use super::powers::Powers;
 use super::regime::{Delivery, Regime, Timing};
-use super::spectrum::RoundRobin;
+use super::spectrum::Round;
 use crate::network::System;
 
 #[derive(Clone, Debug, Serialize)]
@@ -42,7 +42,8 @@ impl Budget {
     ) -> Self {
         // Each of these gains is at least ‖W⁻¹‖.
         let worst_case = analysis.worst_case_gain.filter(|_| !analysis.worst_case_gain_estimated);
-        let any_schedule = analysis.asynchronous_gain.or(system.c1());
+        let plain = regime.momentum == 0.0;
+        let any_schedule = analysis.asynchronous_gain.or(system.c1().filter(|_| plain));
         let shrink = |gain: Option<f64>| {
             gain.map(|gain| tolerance.ln() - (start + gain * center).ln())
                 .filter(|log| *log > f64::NEG_INFINITY)
@@ -50,12 +51,12 @@ impl Budget {
         let (sure, likely) = (worst_case.or(any_schedule), analysis.worst_case_gain);
 
         let reliable = regime.delivery == Delivery::Reliable;
-        let contraction = convergence.contraction.as_ref().filter(|_| reliable);
+        let contraction = convergence.contraction.as_ref().filter(|_| reliable && plain);
         let rate = convergence.rate.filter(|rate| rate.is_below_one() == Some(true));
         let (timing, work) = (regime.timing, 0.5 * effort.left());
         let (guaranteed, predicted) = rayon::join(
             || guaranteed(contraction?, timing, shrink(sure)?, &Effort::of(work)),
-            || predicted(system, timing, rate?.value, shrink(sure.or(likely))?, &Effort::of(work)),
+            || predicted(system, regime, rate?.value, shrink(sure.or(likely))?, &Effort::of(work)),
         );
         let gain = match (regime.delivery, regime.timing) {
             (Delivery::Lacking, _) => None,
@@ -131,20 +132,21 @@ fn guaranteed(
 /// Rounds too many to follow are reckoned at `rate`.
 fn predicted(
     system: &System,
-    timing: Timing,
+    Regime { timing, momentum, .. }: Regime,
     rate: f64,
     shrink: f64,
     effort: &Effort,
 ) -> Option<(u64, bool)> {
     let (matrix, n) = (system.iteration_matrix(), system.len());
-    let sweep = RoundRobin { matrix: &matrix, timing };
-    let worst = system.has_sign(1.0) || (timing == Timing::Synchronous && system.has_sign(-1.0));
+    let sweep = Round { matrix: &matrix, timing, momentum };
+    let one_sign = system.has_sign(1.0) || (timing == Timing::Synchronous && system.has_sign(-1.0));
+    let worst = one_sign && momentum == 0.0;
     let size = sweep.state_size();
     let random = || signed_probe(size, 0).into_iter().map(f64::signum).collect();
     let starts: Vec<Vec<f64>> =
-        [vec![1.0; size]].into_iter().chain((!worst).then(random)).collect();
+        [vec![1.0; size]].into_iter().chain((!one_sign).then(random)).collect();
     // Unless B shrinks every vector, the error may dip below the goal and rise again.
-    let safely = if system.norm_b() <= 1.0 { shrink } else { shrink - 20.0 };
+    let safely = if system.norm_b() <= 1.0 && momentum == 0.0 { shrink } else { shrink - 20.0 };
     let follow = |mut state: Vec<f64>, effort: &Effort| {
         let (mut next, mut log_scale, mut needed) = (state.clone(), 0.0, 0);
         for round in 0.. {
@@ -165,10 +167,7 @@ fn predicted(
                 state.iter_mut().for_each(|x| *x = scaled(*x));
                 log_scale += whole.ln();
             }
-            match timing {
-                Timing::Synchronous => matrix.multiply(&state, &mut next),
-                _ => sweep.round(&state, &mut next),
-            }
+            sweep.round(&state, &mut next);
             std::mem::swap(&mut state, &mut next);
         }
         None

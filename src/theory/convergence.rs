@@ -3,7 +3,7 @@
 use super::contraction::Contraction;
 use super::effort::Effort;
 use super::regime::{Delivery, Regime, Timing};
-use super::spectrum::{Radius, Spectrum, round_robin_rate};
+use super::spectrum::{Radius, Spectrum, momentum_rate, round_robin_rate};
 use crate::network::System;
 
 /// What a verdict rests on.
@@ -11,7 +11,7 @@ use crate::network::System;
 pub enum Ground {
     /// ‖B‖ < 1, and no message is lost.
     Theorem,
-    /// ρ(|B|) < 1, which is enough for every schedule, and for stale values.
+    /// ρ(|B|) < 1, or with momentum β, (1 + β) ρ(|B|) + β < 1. That is enough for every schedule, and for stale values.
     Contraction,
     /// Every round is the same matrix, whose spectral radius decides.
     Rate,
@@ -26,6 +26,9 @@ pub enum Ground {
 pub struct Convergence<'a> {
     pub spectrum: Spectrum,
     pub contraction: Option<Contraction<'a>>,
+    /// Whether every schedule is known to converge, with this momentum.
+    pub always: bool,
+    pub momentum: f64,
     /// The factor per round, where every round is alike.
     pub rate: Option<Radius>,
     pub ground: Ground,
@@ -33,28 +36,42 @@ pub struct Convergence<'a> {
     pub converges: Option<bool>,
 }
 
+/// Whether a B whose |B| has this radius contracts under every schedule, in spite of momentum.
+pub fn outweighs(radius: f64, momentum: f64) -> bool {
+    (1.0 + momentum) * radius + momentum < 1.0
+}
+
 impl<'a> Convergence<'a> {
     /// Each radius may cost `effort`.
     pub fn of(system: &'a System, regime: Regime, effort: &Effort) -> Self {
         let (for_spectrum, for_rate) = (effort.clone(), effort.clone());
-        let in_turn = regime.is_stationary() && regime.timing != Timing::Synchronous;
-        let (spectrum, rate) = rayon::join(
-            move || Spectrum::of(system, &for_spectrum),
-            move || in_turn.then(|| round_robin_rate(system, regime.timing, &for_rate)),
-        );
+        let Regime { timing, momentum, .. } = regime;
+        let own_rate = move || match timing {
+            _ if !regime.is_stationary() => None,
+            _ if momentum > 0.0 => Some(momentum_rate(system, timing, momentum, &for_rate)),
+            Timing::Synchronous => None,
+            _ => Some(round_robin_rate(system, timing, &for_rate)),
+        };
+        let (spectrum, rate) = rayon::join(move || Spectrum::of(system, &for_spectrum), own_rate);
         let contraction = Contraction::given(system, spectrum.absolute);
         let spectrum = spectrum.knowing_contraction(contraction.is_some());
-        let grows = spectrum.absolute.is_below_one() == Some(false) && system.has_sign(1.0);
-        let proved = if grows { Some(false) } else { contraction.as_ref().map(|_| true) };
+        let always = contraction.is_some()
+            && (momentum == 0.0 || outweighs(spectrum.absolute.high, momentum));
+        let grows = spectrum.absolute.is_below_one() == Some(false)
+            && system.has_sign(1.0)
+            && momentum == 0.0;
+        let proved = if grows { Some(false) } else { always.then_some(true) };
         let rate = regime.is_stationary().then(|| rate.unwrap_or(spectrum.signed).knowing(proved));
         let (ground, converges) = match (regime.delivery, rate) {
             (Delivery::Lacking, _) if system.edges() > 0 => (Ground::Loss, Some(false)),
-            (Delivery::Reliable, _) if system.c1().is_some() => (Ground::Theorem, Some(true)),
-            _ if contraction.is_some() => (Ground::Contraction, Some(true)),
+            (Delivery::Reliable, _) if system.c1().is_some() && momentum == 0.0 => {
+                (Ground::Theorem, Some(true))
+            }
+            _ if always => (Ground::Contraction, Some(true)),
             (_, Some(rate)) => (Ground::Rate, rate.is_below_one()),
             _ if grows => (Ground::Growth, Some(false)),
             _ => (Ground::Open, None),
         };
-        Self { spectrum, contraction, rate, ground, converges }
+        Self { spectrum, contraction, always, momentum, rate, ground, converges }
     }
 }

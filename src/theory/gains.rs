@@ -50,7 +50,7 @@ impl Gains {
         let one_sign = system.has_sign(1.0) || system.has_sign(-1.0);
         let known = contraction.filter(|_| one_sign).and_then(Contraction::gains);
         let tail = if known.is_some() { TAIL.sqrt() } else { TAIL };
-        let mut gains = by_rows(system, radius, tail, effort).unwrap_or_default();
+        let mut gains = by_rows(system, 0.0, radius, tail, effort).unwrap_or_default();
         if let Some(known) = known {
             gains.worst_case = Some(Gain { nodes: known.to_vec(), partial: false });
         }
@@ -59,12 +59,24 @@ impl Gains {
         }
         gains
     }
+
+    /// The same under `momentum`, with which the iteration converges at about `rate`.
+    pub fn with_momentum(system: &System, momentum: f64, rate: f64, effort: &Effort) -> Self {
+        // Where the two roots meet, the error falls only as t times their power.
+        by_rows(system, momentum, rate.powf(0.8), TAIL, effort).unwrap_or_default()
+    }
 }
 
 /// Row i of Bʲ says how much of each input of j rounds ago is in node i's output. Each row is followed
 /// until its absolute values sum to `tail`: the rest is at most that share of the largest gain.
 /// If not all rows can be afforded, the noisiest go first.
-fn by_rows(system: &System, radius: f64, tail: f64, effort: &Effort) -> Option<Gains> {
+fn by_rows(
+    system: &System,
+    momentum: f64,
+    radius: f64,
+    tail: f64,
+    effort: &Effort,
+) -> Option<Gains> {
     let (n, scale) = (system.len(), system.norm_a());
     // A block's terms are vectorised and two run at once, so each costs about one scalar term.
     let round_work = (system.edges() + 3 * n) as f64;
@@ -78,17 +90,20 @@ fn by_rows(system: &System, radius: f64, tail: f64, effort: &Effort) -> Option<G
     let weights: Vec<f64> = (0..n).map(|i| system.gain(i).abs() / scale).collect();
     let follow = |nodes: &[usize]| {
         let (mut state, mut next) = (Lanes::zeros(n), Lanes::zeros(n));
-        nodes.iter().enumerate().for_each(|(lane, &node)| state[node][lane] = 1.0);
+        nodes.iter().enumerate().for_each(|(lane, &node)| state[node][lane] = 1.0 + momentum);
         let mut totals = [(0.0, 0.0); LANES];
+        let mut before = 0.0;
         for round in 0..(rounds_in_all / 2.0) as u64 {
             let [left, sums, squares] = norms::sums(operator.cpu, &state, &weights);
             for (lane, total) in totals.iter_mut().enumerate() {
                 *total = (total.0 + sums[lane], total.1 + squares[lane]);
             }
-            match peak(left.0) {
+            // Under momentum a row may pass through zero.
+            let before = std::mem::replace(&mut before, peak(left.0));
+            match peak(left.0).max(if momentum > 0.0 { before } else { 0.0 }) {
                 f64::INFINITY => break,
                 left if left <= tail => return Some((round + 1, totals)),
-                _ => operator.round(Drive::Zero, &state, &mut next),
+                _ => operator.round_with(momentum, Drive::Zero, &state, &mut next),
             }
             swap(&mut state, &mut next);
         }

@@ -38,15 +38,20 @@ impl Solver<'_> {
         self.operator.cpu.map(self.u, |node, lane, _| gains[node] * v[node][lane]);
     }
 
-    fn rounds(&mut self, count: usize, drive: Drive) {
+    fn rounds(&mut self, count: usize, momentum: f64) {
         for _ in 0..count {
-            self.operator.round(drive, self.u, self.spare);
+            self.operator.round_with(
+                momentum,
+                Drive::Given { input: self.v, scale: 1.0 },
+                self.u,
+                self.spare,
+            );
             swap(self.u, self.spare);
         }
     }
 
     fn plain_rounds(&mut self, count: usize) {
-        self.rounds(count, Drive::Given { input: self.v, scale: 1.0 });
+        self.rounds(count, 0.0);
     }
 
     /// The last round's change in the worst trial, relative to ‖u‖. After a plain round that is
@@ -75,7 +80,7 @@ impl Solver<'_> {
                 return false;
             }
             let weight = 2.0 / (1.0 + (1.0 - radius * radius).sqrt());
-            self.rounds(ROUNDS_PER_CHECK, Drive::Blended { input: self.v, weight });
+            self.rounds(ROUNDS_PER_CHECK, weight - 1.0);
             let before = std::mem::replace(&mut change, self.change());
             let rate = (change / before).powf(1.0 / ROUNDS_PER_CHECK as f64);
             if rate > 0.97 {

@@ -48,6 +48,8 @@ pub struct Regime {
     pub delivery: Delivery,
     /// Whether inputs stay within δ of their centre.
     pub bounded_input: bool,
+    /// β in O ← (1 + β) (A I + B O) − β O′, where O′ is the output before O.
+    pub momentum: f64,
 }
 
 impl Regime {
@@ -56,6 +58,7 @@ impl Regime {
         turns: Turns::Fixed,
         delivery: Delivery::Reliable,
         bounded_input: true,
+        momentum: 0.0,
     };
 
     /// Whether each round multiplies the error by one and the same matrix.
@@ -63,7 +66,8 @@ impl Regime {
         self.turns == Turns::Fixed && self.delivery == Delivery::Reliable
     }
 
+    /// None is proved for momentum.
     pub fn has_bounds(self) -> bool {
-        self.delivery == Delivery::Reliable && self.bounded_input
+        self.delivery == Delivery::Reliable && self.bounded_input && self.momentum == 0.0
     }
 }

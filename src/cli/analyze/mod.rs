@@ -1,6 +1,7 @@
 //! `ss-iter analyze`.
 
 mod report;
+mod stages;
 mod table;
 
 use std::path::PathBuf;
@@ -19,6 +20,7 @@ use crate::study::Networks;
 use crate::theory::{Analysis, Budget, Convergence, Effort, Goal};
 use crate::wording::count;
 use report::Report;
+use stages::StageReport;
 
 /// Say what theory knows of a network: whether it converges, how fast, and how much noise gets through
 #[derive(clap::Args)]
@@ -73,7 +75,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     }
     let report = Spinner::during("finding the spectral radii", console, |spinner| {
         examine(&experiment, args, spinner)
-    });
+    })?;
     let analysis = &report.analysis;
 
     let mut staged = Vec::new();
@@ -117,7 +119,8 @@ fn examine_all(design: &Design, args: &Args, console: Console) -> Result<()> {
                 rows.push(table::Row::new(
                     design.settings(point),
                     seed,
-                    &examine(&experiment, args, spinner),
+                    &examine(&experiment, args, spinner)
+                        .map_err(|error| design.at_point(point, error))?,
                 ));
             }
         }
@@ -130,7 +133,7 @@ fn examine_all(design: &Design, args: &Args, console: Console) -> Result<()> {
     })
 }
 
-fn examine(experiment: &Experiment, args: &Args, spinner: &Spinner) -> Report {
+fn examine(experiment: &Experiment, args: &Args, spinner: &Spinner) -> Result<Report> {
     let (system, scenario) = (&experiment.network.system, &experiment.config.scenario);
     let effort = if args.thorough { Effort::thorough() } else { Effort::usual(system) };
     let convergence = Convergence::of(system, scenario.regime(), &effort);
@@ -141,7 +144,17 @@ fn examine(experiment: &Experiment, args: &Args, spinner: &Spinner) -> Report {
         [scenario.start.range, scenario.input.center].map(|range| range.largest_magnitude());
     let budget = args.tolerance.map(|tolerance| {
         let goal = Goal { tolerance, start, center };
-        Budget::of(system, scenario.regime(), (&convergence, &analysis), goal, &effort)
+        let budget =
+            Budget::of(system, scenario.regime(), (&convergence, &analysis), goal, &effort);
+        // Weights that are off may keep the error above the tolerance for ever.
+        if scenario.faults.weight_error > 0.0 {
+            Budget { rounds_guaranteed: None, max_delta_guaranteed: None, ..budget }
+        } else {
+            budget
+        }
     });
-    Report::new(experiment, &convergence, analysis, budget)
+    let mut stages = experiment.site().stages(scenario)?;
+    stages.retain(|_| scenario.faults.weight_error > 0.0 || !scenario.faults.changes().is_empty());
+    let stages = stages.iter().map(|stage| StageReport::new(stage, scenario, &effort)).collect();
+    Ok(Report::new(experiment, &convergence, analysis, budget, stages))
 }

@@ -2,19 +2,11 @@
 
 use serde::Serialize;
 
-use crate::cli::verdict::{disconnection, fate};
+use super::stages::{StageReport, Verdict};
+use crate::cli::verdict::{disconnection, fate, picks};
 use crate::experiment::Experiment;
 use crate::theory::{Analysis, Budget, Convergence, Delivery, Ground, Reference, Timing};
 use crate::wording::{count, rounded, short};
-
-#[derive(Clone, Copy, Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Verdict {
-    Theorem,
-    Converges,
-    Diverges,
-    Unknown,
-}
 
 #[derive(Serialize)]
 pub struct Report {
@@ -24,6 +16,8 @@ pub struct Report {
     pub analysis: Analysis,
     #[serde(flatten)]
     budget: Option<Budget>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    stages: Vec<StageReport>,
     #[serde(skip)]
     explanation: String,
 }
@@ -37,18 +31,15 @@ impl Report {
     pub fn new(
         experiment: &Experiment,
         convergence: &Convergence,
-        analysis: Analysis,
+        mut analysis: Analysis,
         budget: Option<Budget>,
+        stages: Vec<StageReport>,
     ) -> Self {
         let (system, regime) = (&experiment.network.system, experiment.config.scenario.regime());
-        let verdict = match convergence.converges {
-            _ if convergence.ground == Ground::Theorem => Verdict::Theorem,
-            Some(true) => Verdict::Converges,
-            Some(false) => Verdict::Diverges,
-            None => Verdict::Unknown,
-        };
+        let verdict = Verdict::of(convergence);
         let opening = match verdict {
             Verdict::Theorem => "The theorem applies (‖B‖ < 1):",
+            _ if regime.momentum > 0.0 => "The theorem is for plain rounds;",
             _ if system.c1().is_some() => "The theorem does not apply (messages are lost):",
             _ => "The theorem does not apply (‖B‖ ≥ 1):",
         };
@@ -61,7 +52,17 @@ impl Report {
             explanation +=
                 "\nW is singular to working precision, so there is no unique solution to reach.";
         }
-        Self { name: experiment.config.name.clone(), verdict, analysis, budget, explanation }
+        // With faults that change the system, the verdict is that of the worst network in use.
+        let verdict = stages.iter().map(|stage| stage.verdict).max().unwrap_or(verdict);
+        analysis.converges = (verdict != Verdict::Unknown).then_some(verdict != Verdict::Diverges);
+        Self {
+            name: experiment.config.name.clone(),
+            verdict,
+            analysis,
+            budget,
+            stages,
+            explanation,
+        }
     }
 
     pub fn for_people(&self, experiment: &Experiment) -> String {
@@ -74,12 +75,17 @@ impl Report {
             count(figures.components, "component")
         )];
         lines.extend(disconnection(network, figures).map(|note| format!("Note: {note}.")));
+        lines.extend(picks(&experiment.config).map(|picks| picks + "."));
         let worst: Vec<String> = (self.analysis.worst_rows.iter())
             .map(|row| format!("{} ({})", network.names.describe(row.index), short(row.norm)))
             .collect();
         lines.push(format!("\n{}\nWorst rows, by Σ|B|: {}\n", self.explanation, worst.join(", ")));
         lines.extend(self.figures(experiment));
         lines.extend(self.budget.iter().flat_map(|budget| budget_rows(budget, experiment)));
+        if !self.stages.is_empty() {
+            lines.push("\nAll that is of the whole network, with exact weights. With the faults, the nodes run on:".into());
+            lines.extend(self.stages.iter().map(StageReport::for_people));
+        }
         lines.join("\n") + "\n"
     }
 
@@ -119,13 +125,13 @@ impl Report {
                 "spectral radius",
                 analysis.spectral_radius,
                 analysis.spectral_radius_estimated,
-                "the true rate of synchronous rounds",
+                "the true rate of plain synchronous rounds",
             ),
             number(
                 "that of |B|",
                 analysis.abs_spectral_radius,
                 analysis.abs_spectral_radius_estimated,
-                "every schedule converges if this is below 1",
+                "without momentum, every schedule converges if this is below 1",
             ),
             number("c₁", figures.c1, false, "the theorem's steady error per unit of δ"),
             gain(
@@ -141,7 +147,7 @@ impl Report {
             gain(
                 "asynchronous gain",
                 analysis.asynchronous_gain,
-                always,
+                always.filter(|_| analysis.momentum == 0.0),
                 false,
                 "the steady error per unit of δ that no schedule exceeds",
             ),
@@ -159,9 +165,19 @@ impl Report {
                 &inverse,
             ),
         ];
-        if experiment.config.scenario.regime().timing != Timing::Synchronous {
+        if let Some((with, without)) = analysis.rms_gain.zip(analysis.rms_gain_without_momentum) {
+            let meaning =
+                format!("momentum lets through {} times as much noise", rounded(with / without, 3));
+            rows.insert(
+                rows.len() - 1,
+                number("without momentum", Some(without), analysis.rms_gain_estimated, &meaning),
+            );
+        }
+        if experiment.config.scenario.regime().timing != Timing::Synchronous
+            || analysis.momentum > 0.0
+        {
             let meaning = if analysis.schedule_rate.is_some() {
-                "the true rate of this schedule"
+                "the true rate of this schedule and method"
             } else {
                 "rounds differ, so there is no one rate"
             };
@@ -184,6 +200,10 @@ fn budget_rows(budget: &Budget, experiment: &Experiment) -> [String; 5] {
     let start = budget.start_distance.map(|z| format!(", from a start up to {} away", short(z)));
     let rounds = |rounds: Option<u64>| rounds.map(|rounds| rounds.to_string());
     let guarantee = match regime.delivery {
+        _ if regime.momentum > 0.0 => "nothing is guaranteed with momentum",
+        _ if experiment.config.scenario.faults.weight_error > 0.0 => {
+            "nothing is guaranteed with weights that are off"
+        }
         Delivery::Reliable => "by the tight bound, at δ = 0",
         _ => "nothing is guaranteed under loss",
     };

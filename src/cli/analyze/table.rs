@@ -77,8 +77,9 @@ pub fn as_json(rows: &[Row]) -> String {
 }
 
 pub fn as_csv(rows: &[Row]) -> String {
+    let fullest = rows.iter().max_by_key(|row| row.figures.len()).unwrap_or(&rows[0]);
     let figures =
-        rows[0].figures.iter().filter(|(_, value)| !value.is_array()).map(|(key, _)| key.as_str());
+        fullest.figures.iter().filter(|(_, value)| !value.is_array()).map(|(key, _)| key.as_str());
     let columns: Vec<&str> = settings(rows).chain(figures).collect();
     let line = |mut fields: String| {
         fields.pop();

@@ -20,11 +20,7 @@ pub fn compare_with_round_robin(survey: &Survey, cells: &[Cell], console: Consol
         schedule: Schedule { kind: Daemon::RoundRobin, ..adversarial.schedule },
         ..adversarial.clone()
     };
-    let sweep = Sweep::new(
-        Plan::new(&experiment.network.system, &scenario, tuning)?,
-        trials,
-        Threads::All,
-    )?;
+    let sweep = Sweep::new(Plan::new(experiment.site(), &scenario, tuning)?, trials, Threads::All)?;
     let rounds = sweep.trial_count() as f64 * sweep.plan().rounds_per_trial() as f64;
     let tally = sweep.run_whole(&Bar::new(rounds, console))?;
     let pairs: Vec<(Cell, Cell)> =

@@ -1,7 +1,7 @@
 //! `ss-iter run`.
 
 mod adversary;
-mod preflight;
+pub mod preflight;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -93,7 +93,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let mut doubts = preflight::Doubts::default();
     let survey =
         survey(&design, Options { shard, tuning, kept }, console, |visit| doubts.note(visit))?;
-    doubts.warn(&survey)?;
+    doubts.warn(&survey, console)?;
     if args.dry_run {
         return preflight::dry_run(&survey);
     }

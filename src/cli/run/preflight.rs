@@ -1,11 +1,19 @@
 //! What is said before the work starts.
 
-use crate::cli::{console, verdict};
+use std::collections::BTreeMap;
+
+use crate::cli::console::{self, Console};
+use crate::cli::verdict;
 use crate::config::Design;
 use crate::error::{Result, invalid};
-use crate::simulate::{OnLoss, Scenario};
+use crate::experiment::Experiment;
+use crate::network::Rule;
+use crate::simulate::{OnChange, OnLoss, Scenario};
 use crate::study::{Survey, Visit};
-use crate::wording::{count, in_units};
+use crate::theory::{Figures, outweighs};
+use crate::wording::{count, in_units, spread};
+
+const MOST_CHANGES_TOLD: usize = 8;
 
 /// How many of a study's networks something holds of, and the first of them.
 #[derive(Default)]
@@ -39,6 +47,9 @@ pub struct Doubts {
     networks: usize,
     disconnected: Instances,
     outside_the_theorem: Instances,
+    unsure_momentum: Instances,
+    /// For each key that is "auto", the least and the most that it came to.
+    picks: BTreeMap<&'static str, [f64; 2]>,
 }
 
 impl Doubts {
@@ -46,19 +57,42 @@ impl Doubts {
         self.networks += 1;
         self.disconnected.note(visit, visit.figures.components > 1);
         self.outside_the_theorem.note(visit, visit.figures.c1.is_none());
+        let (config, regime) =
+            (&visit.experiment.config, visit.experiment.config.scenario.regime());
+        let is_sure = outweighs(visit.figures.norm_b, regime.momentum)
+            || config.scenario.algorithm.picks_momentum;
+        self.unsure_momentum.note(visit, regime.momentum > 0.0 && !is_sure);
+        for (key, value) in config.picks() {
+            let [least, most] = self.picks.entry(key).or_insert([value; 2]);
+            (*least, *most) = (least.min(value), most.max(value));
+        }
     }
 
-    pub fn warn(&self, survey: &Survey) -> Result<()> {
+    pub fn warn(&self, survey: &Survey, console: Console) -> Result<()> {
         let design = survey.design;
         if design.is_single() {
-            let regime = design.points[0].scenario.regime();
-            verdict::warn_about(&survey.experiment(0, 0)?.network, &survey.meta.network, regime);
+            warn_about_one(&survey.experiment(0, 0)?, &survey.meta.network, console)?;
         } else {
             self.disconnected.warn(design, self.networks, "some nodes are disconnected", "");
             let advice = ", so the paper's theorem does not apply there; `ss-iter analyze` tells which converge";
             self.outside_the_theorem.warn(design, self.networks, "‖B‖ is not below 1", advice);
+            let advice = "; `ss-iter analyze` tells which converge";
+            self.unsure_momentum.warn(
+                design,
+                self.networks,
+                "with momentum, convergence is not guaranteed",
+                advice,
+            );
+            for (key, [least, most]) in &self.picks {
+                let range = if least == most {
+                    least.to_string()
+                } else {
+                    format!("from {least} to {most}; the metadata has each point's")
+                };
+                console.say(format_args!("\"auto\" picked {key} {range}"));
+            }
         }
-        for doubt in [late_corruption, ignored_drop] {
+        for doubt in [late_corruption, late_change, ignored_drop] {
             let mut found = design
                 .points
                 .iter()
@@ -75,6 +109,60 @@ impl Doubts {
         }
         Ok(())
     }
+}
+
+/// Speaks of the network at the start and after each change.
+pub fn warn_about_one(experiment: &Experiment, figures: &Figures, console: Console) -> Result<()> {
+    let Experiment { config, network, .. } = experiment;
+    let (scenario, regime) = (&config.scenario, config.scenario.regime());
+    verdict::picks(config).into_iter().for_each(|picks| console.say(picks));
+    verdict::disconnection(network, figures).into_iter().for_each(console::warn);
+    if scenario.faults.on_change == Some(OnChange::Reweigh)
+        && matches!(network.rule, None | Some(Rule::Given))
+    {
+        console::warn(
+            "faults.on_change has no effect: weights that are given have no rule to apply again, and are kept",
+        );
+    }
+    let stages = experiment.site().stages(scenario)?;
+    // The first doubt stands for the rest, since each costs a search of the spectrum.
+    let mut doubtful = stages
+        .iter()
+        .enumerate()
+        .filter(|(_, stage)| !outweighs(stage.system().norm_b(), regime.momentum))
+        .take(4);
+    if let Some(doubt) = doubtful.find_map(|(index, stage)| {
+        Some(stage.locate(index, invalid!("{}", verdict::doubt(stage.system(), regime)?)))
+    }) {
+        console::warn(doubt);
+    }
+    for stage in spread(&stages[1..], MOST_CHANGES_TOLD) {
+        let now = Figures::of(stage.system());
+        let pieces = if now.components > 1 {
+            format!(" in {} pieces", now.components)
+        } else {
+            String::new()
+        };
+        console.say(format_args!(
+            "after round {}: {}{pieces}, {}, {}",
+            stage.after,
+            count(now.n, "node"),
+            count(now.edges, "edge"),
+            now.norms()
+        ));
+    }
+    Ok(())
+}
+
+fn late_change(scenario: &Scenario) -> Option<String> {
+    let (last, faults) = (scenario.sweep.last_round(), &scenario.faults);
+    let starts = faults
+        .crash
+        .iter()
+        .map(|crash| ("crash", crash.round))
+        .chain(faults.cut.iter().map(|cut| ("cut", cut.round)));
+    let (name, round) = starts.into_iter().find(|&(_, round)| round >= last)?;
+    Some(format!("the {name} after round {round} never comes, as sweep.iterations ends at {last}"))
 }
 
 fn late_corruption(scenario: &Scenario) -> Option<String> {
@@ -110,7 +198,9 @@ pub fn subject(Survey { design, meta, .. }: &Survey) -> String {
 /// The output is itself a valid config.
 pub fn dry_run(survey: &Survey) -> Result<()> {
     let (design, trials) = (survey.design, count(survey.trials(), "trial"));
-    let resolved = toml::to_string(&design.resolved)
+    let picks =
+        if design.is_single() { survey.experiment(0, 0)?.config.picks() } else { Vec::new() };
+    let resolved = toml::to_string(&design.resolved_with(&picks))
         .map_err(|error| invalid!("cannot print the config: {error}"))?;
     let (cells, grid) = (count(design.rows(), "cell"), &design.points[0].scenario.sweep);
     let size = match design.points.len() {

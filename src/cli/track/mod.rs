@@ -165,11 +165,11 @@ fn advise(experiment: &Experiment) {
     }
     let scenario = &config.scenario;
     if !scenario.schedule.is_synchronous()
-        || scenario.faults.loss > 0.0
-        || !scenario.faults.corrupt.is_empty()
+        || !scenario.faults.is_none()
+        || scenario.algorithm.momentum > 0.0
     {
         console::warn(
-            "track runs synchronous rounds without faults; [schedule] and [faults] are for `run`",
+            "track runs plain synchronous rounds without faults; [schedule], [faults] and momentum are for `run`",
         );
     }
     verdict::warn_about(

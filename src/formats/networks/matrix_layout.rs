@@ -111,8 +111,11 @@ pub fn dense_layout(sample: &Sample, headed: Option<bool>) -> Layout {
         && rest.iter().all(|row| after_corner().any(|name| name == row.get(0)));
     // A symmetric matrix whose first cell is damaged looks much like one with labels.
     let (corner, mut seen) = (first.get(0), HashSet::new());
-    let damaged = corner.contains(char::is_numeric) || number::is_error_cell(corner) || number::parse(corner, sample.comma).is_ok();
-    let names_nodes = after_corner().all(|name| (!is_number(name) || whole(name).is_some()) && seen.insert(name));
+    let damaged = corner.contains(char::is_numeric)
+        || number::is_error_cell(corner)
+        || number::parse(corner, sample.comma).is_ok();
+    let names_nodes =
+        after_corner().all(|name| (!is_number(name) || whole(name).is_some()) && seen.insert(name));
     let cornered = !is_cell(corner)
         && (!damaged || is_index(corner) || first.number_count() == 0)
         && ((as_rows && names_nodes) || (first.width() > 2 && counts(&mut after_corner())));

@@ -46,7 +46,8 @@ impl Figure {
 
     pub fn named(name: &str) -> Option<Self> {
         let percent = name
-            .to_lowercase().replace([' ', '-'], "_")
+            .to_lowercase()
+            .replace([' ', '-'], "_")
             .strip_prefix(QUANTILE)
             .and_then(|rest| rest.replace(',', ".").parse::<f64>().ok());
         let quantile = percent.filter(|percent| (0.0..=100.0).contains(percent));

@@ -53,7 +53,8 @@ impl Column {
             let place =
                 |alike: &dyn Fn(&str) -> bool| self.labels.iter().position(|label| alike(label));
             let number = |label: &str| label.parse::<f64>().is_ok_and(|x| Ok(x) == text.parse());
-            let loosely = || place(&|label| plain(label).eq_ignore_ascii_case(&plain(text)) || number(label));
+            let loosely =
+                || place(&|label| plain(label).eq_ignore_ascii_case(&plain(text)) || number(label));
             return place(&|label| label == text).or_else(loosely).map(|place| place as f64);
         }
         nearest(distinct, text.parse().ok()?, slack).map(|place| distinct[place])

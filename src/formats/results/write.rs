@@ -1,11 +1,11 @@
-//! Writes the results CSV and the per-trial CSV.
+//! Writes the results CSV and the CSVs of trials and of a trace.
 
 use std::io::{self, Write};
 
 use super::columns::{Block, DELTA, Figure, ITERATIONS, NAME};
 use crate::formats::table::as_plain_text;
 use crate::formats::text::number;
-use crate::simulate::Grid;
+use crate::simulate::{Grid, NodeState};
 
 /// The start of a row: each text, safe for a spreadsheet, and a comma after it.
 pub fn fields(texts: impl IntoIterator<Item = impl ToString>) -> String {
@@ -68,4 +68,31 @@ pub fn write_trial(
         text.push(b'\n');
     }
     out.write_all(&text)
+}
+
+pub const TRACE_HEADER: &str = "round,node,output,solution,error\n";
+
+/// One round of a trace. `names` are made by [`fields`]. A node that is down has empty fields.
+pub fn write_states(
+    round: u64,
+    names: &[String],
+    nodes: &[Option<NodeState>],
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let (start, mut text) = (format!("{round},"), Vec::new());
+    for (name, state) in names.iter().zip(nodes) {
+        text.clear();
+        text.extend_from_slice(start.as_bytes());
+        text.extend_from_slice(name.as_bytes());
+        let size = |error: f64| if error.is_nan() { f64::INFINITY } else { error.abs() };
+        let values = state.map(|NodeState { solution, error, .. }| {
+            [solution + error, solution + 0.0, size(error)]
+        });
+        for (column, end) in b",,\n".iter().enumerate() {
+            values.into_iter().for_each(|values| number::write(&mut text, values[column]));
+            text.push(*end);
+        }
+        out.write_all(&text)?;
+    }
+    Ok(())
 }

@@ -13,7 +13,7 @@ pub fn draw(figure: &Figure) -> Result<Vec<u8>> {
     encode(&paint(figure)?, Some(figure.sheet.dpi))
 }
 
-fn paint(figure: &Figure) -> Result<Raster> {
+pub fn paint(figure: &Figure) -> Result<Raster> {
     let scale = figure.sheet.unit * figure.sheet.dpi / 72.0;
     let [columns, rows] = [figure.width, figure.height].map(|length| (length * scale).round());
     let pixmap =

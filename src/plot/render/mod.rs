@@ -1,6 +1,7 @@
 //! A figure as the bytes of a file.
 
 mod bitmap;
+pub mod gif;
 mod pdf;
 mod svg;
 

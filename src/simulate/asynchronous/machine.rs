@@ -1,7 +1,8 @@
 //! The shared memory and the nodes' places in their loops; takes atomic steps and counts rounds.
 
-use super::program::{Program, Step};
+use super::program::{Care, Program, Step};
 use crate::random::Stream;
+use crate::simulate::guard::Guard;
 use crate::simulate::input::TrialInput;
 
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +26,9 @@ pub struct Machine<'a, const K: usize> {
     pub scales: [f64; K],
     pub input: TrialInput,
     pub losses: Stream,
+    pub guard: Option<&'a Guard>,
+    /// u, which the slots are distances from.
+    pub solution: Vec<f64>,
     /// Nodes that have yet to begin and end a whole loop in this round.
     pub waiting: usize,
     pub steps: u64,
@@ -42,12 +46,33 @@ impl<const K: usize> Machine<'_, K> {
     /// What a node's sum starts from in its current loop.
     #[inline(always)]
     pub fn own_term(&self, node: usize) -> [f64; K] {
-        let Program { gains, salts, keep, .. } = self.program;
+        let Program { gains, salts, keep, momentum, .. } = self.program;
         let drive = gains[node] * self.input.read(node, salts[node], self.nodes[node].loop_number);
-        if *keep == 0.0 {
+        let own = if *keep == 0.0 {
             self.scales.map(|scale| scale * drive)
         } else {
             std::array::from_fn(|k| self.scales[k] * drive + keep * self.slots[node][k])
+        };
+        if *momentum == 0.0 {
+            return own;
+        }
+        let previous = self.slots[self.program.previous_slot(node)];
+        std::array::from_fn(|k| own[k] - momentum * previous[k])
+    }
+
+    /// The errors of a value of `node`'s output, once the guard has seen it.
+    pub fn guarded(&self, node: usize, errors: [f64; K]) -> [f64; K] {
+        let Some(guard) = self.guard else { return errors };
+        std::array::from_fn(|k| guard.apply(node, self.scales[k], errors[k], self.solution[node]))
+    }
+
+    /// The output that has just gone into the node's sum will be the previous one in its next.
+    #[cold]
+    fn remember_output(&mut self, node: usize) {
+        let (program, sum) = (self.program, self.program.sum_slot(node));
+        self.slots[program.previous_slot(node)] = self.slots[node];
+        if program.reads[node].is_empty() {
+            self.slots[sum] = self.guarded(node, self.slots[sum]);
         }
     }
 
@@ -60,11 +85,17 @@ impl<const K: usize> Machine<'_, K> {
         self.steps += 1;
         if step.opens_sum {
             self.slots[sum] = self.own_term(node);
+            if self.program.momentum > 0.0 {
+                self.remember_output(node);
+            }
         }
-        if !(step.may_be_lost && self.is_lost(node, step.target)) {
-            let (base, source) = (self.slots[step.base as usize], self.slots[step.source as usize]);
-            self.slots[step.target as usize] =
-                std::array::from_fn(|k| base[k] + step.weight * source[k]);
+        let (base, source) = (self.slots[step.base as usize], self.slots[step.source as usize]);
+        let value = std::array::from_fn(|k| base[k] + step.weight * source[k]);
+        match step.care {
+            Care::None => self.slots[step.target as usize] = value,
+            Care::MayBeLost if self.is_lost(node, step.target) => {}
+            Care::MayBeLost => self.slots[step.target as usize] = value,
+            Care::Guarded => self.slots[step.target as usize] = self.guarded(node, value),
         }
         // Without a branch, which a random schedule would mispredict.
         self.slots[step.publish as usize] = self.slots[sum];

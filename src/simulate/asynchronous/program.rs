@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::network::System;
-use crate::random::{edge_salt, salt};
-use crate::simulate::scenario::Order;
+use crate::random::edge_salt;
+use crate::simulate::scenario::{Order, Scenario};
 
 /// slot `target` ← slot `base` + `weight` · slot `source`.
 ///
@@ -22,7 +22,17 @@ pub struct Step {
     /// Before the step, the node reads its input and starts a new sum (line 04 of the listing).
     pub opens_sum: bool,
     pub ends_loop: bool,
-    pub may_be_lost: bool,
+    pub care: Care,
+}
+
+/// What a step needs beyond its sum.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Care {
+    None,
+    /// A write that may not happen.
+    MayBeLost,
+    /// It completes a sum that momentum may have carried out of the guard's box.
+    Guarded,
 }
 
 /// The register of one directed edge.
@@ -34,8 +44,8 @@ pub struct Register {
     pub write_step: u32,
 }
 
-/// Slots are laid out as outputs, sums, registers (in the order of B's entries), then a zero.
-#[derive(Default)]
+/// Slots are laid out as outputs, sums, registers (in the order of B's entries), a zero, and with momentum
+/// the outputs of the loop before.
 pub struct Program {
     pub steps: Vec<Step>,
     /// Each node's first step, and the end of the last node's.
@@ -45,7 +55,9 @@ pub struct Program {
     pub registers: Vec<Register>,
     pub salts: Vec<u32>,
     pub gains: Vec<f64>,
+    /// Of a node's own output. It and all other weights are 1 + β times the system's, for the momentum β.
     pub keep: f64,
+    pub momentum: f64,
     pub norm_b: f64,
     pub order: Order,
     /// The chance that a write does not happen.
@@ -56,19 +68,20 @@ impl Program {
     /// About the bytes that each edge takes here.
     pub const EDGE_BYTES: usize = 2 * size_of::<Step>() + size_of::<Register>();
 
-    pub fn new(system: &System, order: Order, loss: f64) -> Self {
-        let (n, links) = (system.len(), system.links());
+    pub fn new(system: &System, salts: Vec<u32>, scenario: &Scenario) -> Self {
+        let (n, links, momentum) = (system.len(), system.links(), scenario.algorithm.momentum);
         let mut program = Self {
             steps: Vec::with_capacity(2 * system.edges()),
             tops: vec![0],
             reads: Vec::with_capacity(n),
             registers: vec![Register::default(); system.edges()],
-            salts: (0..n as u32).map(salt).collect(),
-            gains: (0..n).map(|node| system.gain(node)).collect(),
-            keep: system.keep(),
+            salts,
+            gains: (0..n).map(|node| (1.0 + momentum) * system.gain(node)).collect(),
+            keep: (1.0 + momentum) * system.keep(),
+            momentum,
             norm_b: system.norm_b(),
-            order,
-            loss,
+            order: scenario.schedule.order,
+            loss: scenario.faults.loss,
         };
         let mut written: Vec<Vec<usize>> = vec![Vec::new(); n];
         for (edge, (i, j, _)) in links.entries().enumerate() {
@@ -86,6 +99,9 @@ impl Program {
                 program.add_writes(edges, program.sum_slot(node));
             }
             program.close_loop(node);
+            if scenario.algorithm.guard && momentum > 0.0 {
+                program.guard_sum(node);
+            }
         }
         program
     }
@@ -110,7 +126,22 @@ impl Program {
         self.register_slot(self.registers.len())
     }
 
-    fn add(&mut self, [target, base, source]: [usize; 3], weight: f64, may_be_lost: bool) {
+    pub fn previous_slot(&self, node: usize) -> usize {
+        self.zero_slot() + 1 + node
+    }
+
+    pub fn slots(&self) -> usize {
+        self.previous_slot(if self.momentum > 0.0 { self.nodes() } else { 0 })
+    }
+
+    /// A node that reads nothing has its whole sum at the step that opens it, which may be a write.
+    fn guard_sum(&mut self, node: usize) {
+        if let Some(last) = self.reads[node].clone().last() {
+            self.steps[last as usize].care = Care::Guarded;
+        }
+    }
+
+    fn add(&mut self, [target, base, source]: [usize; 3], weight: f64, care: Care) {
         let [target, base, source, next] =
             [target, base, source, self.steps.len() + 1].map(|x| x as u32);
         self.steps.push(Step {
@@ -122,21 +153,29 @@ impl Program {
             weight,
             opens_sum: false,
             ends_loop: false,
-            may_be_lost,
+            care,
         });
     }
 
     fn add_writes(&mut self, edges: &[usize], source: usize) {
         for &edge in edges {
             self.registers[edge].write_step = self.steps.len() as u32;
-            self.add([self.register_slot(edge), self.zero_slot(), source], 1.0, self.loss > 0.0);
+            self.add(
+                [self.register_slot(edge), self.zero_slot(), source],
+                1.0,
+                if self.loss > 0.0 { Care::MayBeLost } else { Care::None },
+            );
         }
     }
 
     fn add_reads(&mut self, system: &System, node: usize) {
         let (first, sum) = (self.steps.len() as u32, self.sum_slot(node));
         for (edge, (_, weight)) in system.links().span(node).zip(system.row(node)) {
-            self.add([sum, sum, self.register_slot(edge)], weight, false);
+            self.add(
+                [sum, sum, self.register_slot(edge)],
+                (1.0 + self.momentum) * weight,
+                Care::None,
+            );
         }
         self.reads.push(first..self.steps.len() as u32);
     }
@@ -145,7 +184,7 @@ impl Program {
         let top = self.tops[node];
         if self.steps.len() == top as usize {
             // An isolated node touches no register; its loop counts as one step.
-            self.add([self.zero_slot(); 3], 0.0, false);
+            self.add([self.zero_slot(); 3], 0.0, Care::None);
         }
         let last = self.steps.len() - 1;
         self.steps[last.min(self.reads[node].start as usize)].opens_sum = true;

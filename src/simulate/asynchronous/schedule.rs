@@ -9,7 +9,14 @@ use crate::simulate::scenario::Daemon;
 pub enum Scheduler {
     RoundRobin,
     Random(Sequence),
-    Stragglers { random: Sequence, groups: [Vec<usize>; 2], slow_chance: f64 },
+    /// `slow` has their salts, ascending, and `groups` the places of the live nodes: fast, then slow.
+    Stragglers {
+        random: Sequence,
+        slow: Vec<u32>,
+        factor: f64,
+        groups: [Vec<usize>; 2],
+        slow_chance: f64,
+    },
     Adversarial(Adversary),
 }
 
@@ -21,15 +28,30 @@ impl Scheduler {
             Daemon::Random | Daemon::Stragglers { share: 0.0, .. } => Self::Random(random),
             Daemon::Stragglers { share, factor } => {
                 let key = Stream::new(seed, trial, Purpose::Straggler).key(0);
-                let mut slow = key.choose(salts, share_of(salts.len(), share));
+                let chosen = key.choose(salts, share_of(salts.len(), share));
+                let mut slow: Vec<u32> = chosen.into_iter().map(|node| salts[node]).collect();
                 slow.sort_unstable();
-                let fast: Vec<usize> =
-                    (0..salts.len()).filter(|node| slow.binary_search(node).is_err()).collect();
-                let slow_chance =
-                    slow.len() as f64 / (slow.len() as f64 + factor * fast.len() as f64);
-                Self::Stragglers { random, groups: [fast, slow], slow_chance }
+                let mut scheduler = Self::Stragglers {
+                    random,
+                    slow,
+                    factor,
+                    groups: Default::default(),
+                    slow_chance: 0.0,
+                };
+                scheduler.restrict(salts);
+                scheduler
             }
             Daemon::Adversarial => Self::Adversarial(Adversary::default()),
+        }
+    }
+
+    /// From now on the nodes are those with these salts.
+    pub fn restrict(&mut self, salts: &[u32]) {
+        if let Self::Stragglers { slow, factor, groups, slow_chance, .. } = self {
+            let (fast, slow): (Vec<usize>, Vec<usize>) =
+                (0..salts.len()).partition(|&node| slow.binary_search(&salts[node]).is_err());
+            *slow_chance = slow.len() as f64 / (slow.len() as f64 + *factor * fast.len() as f64);
+            *groups = [fast, slow];
         }
     }
 
@@ -41,7 +63,7 @@ impl Scheduler {
                 let n = machine.nodes.len();
                 run_at_random(machine, random, |random| random.below(n));
             }
-            Self::Stragglers { random, groups, slow_chance } => {
+            Self::Stragglers { random, groups, slow_chance, .. } => {
                 run_at_random(machine, random, |random| {
                     let group = &groups[usize::from(random.unit() < *slow_chance)];
                     group[random.below(group.len())]

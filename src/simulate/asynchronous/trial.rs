@@ -1,17 +1,21 @@
 //! One asynchronous trial: its start, its measures and its faults.
 
+use std::collections::HashMap;
+
 use super::machine::{Machine, Node};
 use super::program::Program;
 use super::schedule::Scheduler;
 use crate::error::Result;
 use crate::kernel::Lanes;
 use crate::network::System;
-use crate::random::{Purpose, Stream};
-use crate::simulate::faults::{Guard, Strike};
+use crate::random::{Purpose, Stream, own_salt};
 use crate::simulate::input::{Draws, TrialInput};
 use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, flushed};
-use crate::simulate::scenario::{Corruption, Daemon, Norm};
-use crate::simulate::timeline::{Observer, Process, Timeline};
+use crate::simulate::ready::{Ready, Solved};
+use crate::simulate::scenario::{Daemon, Norm};
+use crate::simulate::strike::{Blow, Strike};
+use crate::simulate::timeline::{NodeState, Observer, Process, Timeline};
+use crate::theory::peak;
 
 pub const DELTAS_AT_ONCE: usize = 8;
 
@@ -19,50 +23,74 @@ pub const DELTAS_AT_ONCE: usize = 8;
 pub fn bytes(system: &System, pass: &Pass) -> (f64, f64) {
     let (n, edges) = (system.len(), system.edges());
     let slot = size_of::<f64>() * if pass.form == Form::Superposed { 2 } else { DELTAS_AT_ONCE };
-    let trial = 3 * n * size_of::<Lanes>() + (2 * n + edges) * slot;
+    let trial = 3 * n * size_of::<Lanes>() + (3 * n + edges) * slot;
     ((Program::EDGE_BYTES * edges) as f64, trial as f64)
 }
 
 /// The asynchronous engine.
 #[derive(Clone, Copy)]
 pub struct Steps<'a> {
-    pub program: &'a Program,
+    /// For each stage.
+    pub programs: &'a [Program],
+    pub readies: &'a [Ready],
     pub daemon: Daemon,
     pub draws: Draws,
-    pub guard: Option<&'a Guard>,
+}
+
+/// One trial's u in one stage.
+#[derive(Clone)]
+struct Target {
+    solution: Vec<f64>,
+    /// As in [`Solved`].
+    offset: Vec<f64>,
+    units: Option<Lanes>,
 }
 
 impl Steps<'_> {
+    /// `blocks` is scratch space.
     pub fn run<O: Observer>(
         self,
         trial: u64,
-        solution: &[f64],
+        blocks: [&mut Vec<Lanes>; 3],
         timeline: &Timeline,
         observer: &mut O,
     ) -> Result<()> {
+        let target = self.solve(0, trial, blocks)?;
         timeline.passes.iter().try_for_each(|pass| {
             let follow = match (pass.form, pass.deltas.len()) {
                 (Form::Superposed, _) => Self::follow::<2, O>,
                 (Form::Separate, 1) => Self::follow::<1, O>,
                 (Form::Separate, _) => Self::follow::<DELTAS_AT_ONCE, O>,
             };
-            follow(self, pass, trial, solution, timeline, observer)
+            follow(self, pass, trial, target.clone(), timeline, observer)
         })
+    }
+
+    fn solve(
+        self,
+        stage: usize,
+        trial: u64,
+        [centers, solution, spare]: [&mut Vec<Lanes>; 3],
+    ) -> Result<Target> {
+        let Solved { offset, units } =
+            self.readies[stage].solve(self.draws, trial, [centers, solution, spare])?;
+        let first = |block: &[Lanes]| block.iter().map(|lanes| lanes[0]).collect();
+        Ok(Target { solution: first(solution), offset: first(&offset), units })
     }
 
     fn follow<const K: usize, O: Observer>(
         self,
         pass: &Pass,
         trial: u64,
-        solution: &[f64],
+        target: Target,
         timeline: &Timeline,
         observer: &mut O,
     ) -> Result<()> {
-        let rounding = f64::EPSILON * solution.iter().fold(0.0, |size, u| u.abs().max(size));
+        let scheduler =
+            Scheduler::new(self.daemon, self.draws.seed, trial, &self.programs[0].salts);
         timeline.follow(
             pass,
-            &[rounding],
-            &mut Trial::<K>::start(self, *pass, trial, solution),
+            &mut Trial::<K>::start(self, *pass, trial, (0, 0), target, scheduler),
             observer,
         )
     }
@@ -71,38 +99,53 @@ impl Steps<'_> {
 /// A slot is [R, N] in a superposed pass, and otherwise the error at each δ of the pass.
 struct Trial<'a, const K: usize> {
     engine: Steps<'a>,
+    stage: usize,
     pass: Pass<'a>,
     machine: Machine<'a, K>,
     scheduler: Scheduler,
     number: u64,
-    solution: &'a [f64],
+    offset: Vec<f64>,
+    units: Option<Lanes>,
 }
 
 impl<'a, const K: usize> Trial<'a, K> {
-    fn start(engine: Steps<'a>, pass: Pass<'a>, number: u64, solution: &'a [f64]) -> Self {
-        let (Steps { program, daemon, draws, .. }, n) = (engine, solution.len());
-        let scales = if pass.form == Form::Superposed { &[0.0, 1.0] } else { pass.deltas };
+    /// All state is arbitrary, from the draws of the number `draw`, which is also that of each node's first loop.
+    fn start(
+        engine: Steps<'a>,
+        pass: Pass<'a>,
+        number: u64,
+        (stage, draw): (usize, u64),
+        target: Target,
+        scheduler: Scheduler,
+    ) -> Self {
+        let (program, draws, Target { solution, offset, units }) =
+            (&engine.programs[stage], engine.draws, target);
+        let (n, scales) =
+            (solution.len(), if pass.form == Form::Superposed { &[0.0, 1.0] } else { pass.deltas });
         let stream = |purpose| Stream::new(draws.seed, number, purpose);
         let machine = Machine {
             program,
             code: &program.steps,
-            slots: vec![[0.0; K]; program.zero_slot() + 1],
+            slots: vec![[0.0; K]; program.slots()],
             nodes: program.tops[..n]
                 .iter()
-                .map(|&place| Node { place, owed: 0, loop_number: 1 })
+                .map(|&place| Node { place, owed: 0, loop_number: draw.max(1) })
                 .collect(),
             scales: std::array::from_fn(|k| scales.get(k).copied().unwrap_or(0.0)),
             input: TrialInput::new(draws, number, n),
             losses: stream(Purpose::Loss),
+            // A pass is superposed only if the guard has nothing to do.
+            guard: engine.readies[stage].guard.as_ref().filter(|_| pass.form == Form::Separate),
+            solution,
             waiting: 0,
             steps: 0,
         };
-        let scheduler = Scheduler::new(daemon, draws.seed, number, &program.salts);
-        let mut trial = Self { engine, pass, machine, scheduler, number, solution };
-        let keys = [Purpose::Start, Purpose::Register].map(|purpose| stream(purpose).key(0));
+        let mut trial = Self { engine, stage, pass, machine, scheduler, number, offset, units };
+        let keys = [Purpose::Start, Purpose::Register].map(|purpose| stream(purpose).key(draw));
         for (slot, salt, [owner, _]) in memory(program) {
-            let value = draws.start.at(keys[usize::from(slot >= n)].signed(salt));
-            trial.overwrite(slot, |_| value - solution[owner]);
+            let error = draws.start.at(keys[usize::from(slot >= n)].signed(salt))
+                - trial.machine.solution[owner];
+            trial.overwrite(slot, |_| error);
         }
         trial
     }
@@ -124,6 +167,11 @@ impl<'a, const K: usize> Trial<'a, K> {
             Form::Superposed => errors[0],
             Form::Separate => errors[k],
         }
+    }
+
+    /// That of a node's output, from the true u.
+    fn output_error(&self, node: usize, k: usize) -> f64 {
+        self.error(node, k) + self.offset.get(node).unwrap_or(&0.0)
     }
 
     /// For each δ, the largest |error| · factor over the given slots and factors.
@@ -150,10 +198,13 @@ impl<'a, const K: usize> Trial<'a, K> {
     }
 }
 
-/// Every output and register: its slot, its salt, the node whose value it holds and its reader.
+/// Every output, register and previous output: its slot, its salt, the node whose value it holds and its reader.
 fn memory(program: &Program) -> impl Iterator<Item = (usize, u32, [usize; 2])> + Clone {
     let outputs = program.salts.iter().enumerate().map(|(node, &salt)| (node, salt, [node; 2]));
-    outputs.chain(program.registers.iter().enumerate().map(|(edge, register)| {
+    let previous = outputs.clone().take_while(|_| program.momentum > 0.0);
+    let previous =
+        previous.map(|(node, salt, ends)| (program.previous_slot(node), own_salt(salt), ends));
+    outputs.chain(previous).chain(program.registers.iter().enumerate().map(|(edge, register)| {
         (
             program.register_slot(edge),
             register.salt,
@@ -172,14 +223,15 @@ impl<const K: usize> Process for Trial<'_, K> {
     }
 
     fn errors(&self, norm: Norm, out: &mut [Lanes]) {
-        let n = self.solution.len();
-        self.measure((0..n).map(|node| (node, 1.0)), out);
-        for (k, out) in
-            out.iter_mut().enumerate().filter(|(_, out)| norm == Norm::Rms && out[0].is_normal())
-        {
-            // As shares of the largest, the squares neither overflow nor vanish.
-            let squares: f64 = (0..n).map(|node| (self.error(node, k) / out[0]).powi(2)).sum();
-            out[0] *= (squares / n as f64).sqrt();
+        let n = self.machine.nodes.len();
+        for (k, out) in out.iter_mut().enumerate() {
+            out[0] = peak((0..n).map(|node| self.output_error(node, k)));
+            if norm == Norm::Rms && out[0].is_normal() {
+                // As shares of the largest, the squares neither overflow nor vanish.
+                let squares: f64 =
+                    (0..n).map(|node| (self.output_error(node, k) / out[0]).powi(2)).sum();
+                out[0] *= (squares / n as f64).sqrt();
+            }
         }
     }
 
@@ -199,10 +251,9 @@ impl<const K: usize> Process for Trial<'_, K> {
 
     /// A struck node is left as at the start: at the top of its loop, with its output and the
     /// registers on its edges damaged.
-    fn corrupt(&mut self, index: usize, corruption: Corruption) {
-        let (program, solution) = (self.machine.program, self.solution);
-        let strike =
-            Strike::new(corruption, index, self.engine.draws.seed, self.number, &program.salts);
+    fn corrupt(&mut self, index: usize, blow: &Blow) {
+        let program = self.machine.program;
+        let strike = Strike::new(blow, index, self.engine.draws.seed, self.number, &program.salts);
         let mut struck = vec![false; program.nodes()];
         for &node in &strike.victims {
             struck[node] = true;
@@ -210,24 +261,81 @@ impl<const K: usize> Process for Trial<'_, K> {
         }
         for (slot, salt, [owner, reader]) in memory(program) {
             if struck[owner] || struck[reader] {
-                self.overwrite(slot, |error| strike.apply(salt, error, solution[owner]));
+                let exact = self.machine.solution[owner];
+                self.overwrite(slot, |error| strike.apply(salt, error, exact));
             }
         }
     }
 
-    fn mend(&mut self) -> bool {
-        // A pass is superposed only if the guard has nothing to do.
-        let guard = self.engine.guard.filter(|_| self.pass.form == Form::Separate);
-        let Some(guard) = guard else { return false };
-        for (slot, _, [owner, _]) in memory(self.machine.program) {
-            for (error, &delta) in self.machine.slots[slot].iter_mut().zip(self.pass.deltas) {
-                *error = guard.apply(owner, delta, *error, self.solution[owner]);
+    /// Every node begins a new loop. Nodes and edges that were there keep their values, which are
+    /// now measured from the new u.
+    fn change(&mut self, round: u64) -> Result<()> {
+        let (engine, stage) = (self.engine, self.stage + 1);
+        let target = engine.solve(
+            stage,
+            self.number,
+            [&mut Vec::new(), &mut Vec::new(), &mut Vec::new()],
+        )?;
+        let mut scheduler = std::mem::replace(&mut self.scheduler, Scheduler::RoundRobin);
+        scheduler.restrict(&engine.programs[stage].salts);
+        let old = std::mem::replace(
+            self,
+            Self::start(engine, self.pass, self.number, (stage, round + 1), target, scheduler),
+        )
+        .machine;
+        let (new, places) =
+            (&mut self.machine, engine.readies[stage].places_in(&engine.readies[stage - 1]));
+        // A previous output differs from its output in its slot being a later one.
+        let key =
+            |slot: usize, program: &Program, ends: [usize; 2]| (ends, slot > program.zero_slot());
+        let slots: HashMap<_, usize> = memory(old.program)
+            .map(|(slot, _, ends)| (key(slot, old.program, ends), slot))
+            .collect();
+        let shifted = if self.pass.form == Form::Superposed { 1 } else { K };
+        for (slot, _, [owner, reader]) in memory(new.program) {
+            let Some((owner_was, reader_was)) = places[owner].zip(places[reader]) else { continue };
+            if let Some(&was) = slots.get(&key(slot, new.program, [owner_was, reader_was])) {
+                new.slots[slot] = old.slots[was];
+                new.slots[slot][..shifted]
+                    .iter_mut()
+                    .for_each(|error| *error += old.solution[owner_was] - new.solution[owner]);
             }
         }
-        true
+        for (node, was) in places.iter().enumerate().filter_map(|(node, was)| Some((node, (*was)?)))
+        {
+            (new.nodes[node].loop_number, new.input.levels[node]) =
+                (old.nodes[was].loop_number, old.input.levels[was]);
+        }
+        new.steps = old.steps;
+        Ok(())
+    }
+
+    fn mend(&mut self) -> bool {
+        let machine = &mut self.machine;
+        for (slot, _, [owner, _]) in
+            memory(machine.program).take_while(|_| self.engine.readies[0].guard.is_some())
+        {
+            machine.slots[slot] = machine.guarded(owner, machine.slots[slot]);
+        }
+        machine.guard.is_some()
     }
 
     fn steps(&self) -> u64 {
         self.machine.steps
+    }
+
+    fn solution_size(&self) -> Lanes {
+        Lanes::splat(peak(self.machine.solution.iter().copied()))
+    }
+
+    fn units(&self) -> Option<&Lanes> {
+        self.units.as_ref()
+    }
+
+    fn each_node(&self, visit: &mut dyn FnMut(NodeState)) {
+        for (place, &node) in self.engine.readies[self.stage].nodes.iter().enumerate() {
+            let solution = self.machine.solution[place] - self.offset.get(place).unwrap_or(&0.0);
+            visit(NodeState { node: node as usize, solution, error: self.output_error(place, 0) });
+        }
     }
 }

@@ -170,6 +170,70 @@ fn asynchronous_steps_in_both_orders() {
     }
 }
 
+const CHANGES: [&str; 5] = [
+    "faults.crash = [{ round = 2, until = 6, nodes = [1, 4] }, { round = 5, fraction = 0.3 }]",
+    "faults.cut = [{ round = 0, until = 7, fraction = 0.5 }]\nfaults.crash = [{ round = 7, until = 19, nodes = [0] }]",
+    "faults.crash = [{ round = 5, until = 19, nodes = [2] }]\nfaults.on_change = 'keep'\nfaults.corrupt = [{ round = 5, nodes = [2, 3] }, { round = 6, fraction = 0.5 }]",
+    "faults.weight_error = 0.05",
+    "faults.weight_error = 0.05\nfaults.cut = [{ round = 1, until = 6, fraction = 0.2 }]",
+];
+const TIMINGS: [&str; 5] = [
+    "kind = 'sync'",
+    "kind = 'round-robin'",
+    "kind = 'round-robin', order = 'compute-first'",
+    "kind = 'random'",
+    "kind = 'random', order = 'compute-first'",
+];
+
+#[test]
+fn changing_networks_and_weights_that_are_off() {
+    let extras = [
+        "",
+        "faults.loss = 0.3",
+        "algorithm.momentum = 0.2",
+        "input = { model = 'random-walk', step = 0.5 }",
+        "input.model = 'constant'",
+    ];
+    let systems = [
+        generated("kind = 'barabasi-albert', n = 8, m = 2", ""),
+        random_dominant(&mut random(31), 7, 0.3, 0.8),
+    ];
+    for (changes, timing) in
+        CHANGES.iter().flat_map(|changes| TIMINGS.map(|timing| (changes, timing)))
+    {
+        let guarded = "algorithm.guard = true\nstart.range = [-50, 50]";
+        for extra in
+            extras.into_iter().chain((!changes.contains("weight_error")).then_some(guarded))
+        {
+            let scenario =
+                scenario(&format!("{SWEEP}\nschedule = {{ {timing} }}\n{changes}\n{extra}"));
+            systems.iter().for_each(|system| compare(system, &scenario, 2, &[Tuning::default()]));
+        }
+    }
+}
+
+#[test]
+fn momentum_in_every_kernel_with_faults_and_the_guard() {
+    let plain = scenario(&format!("{SWEEP}\nalgorithm.momentum = 0.3"));
+    for topology in ["kind = 'ring', n = 13", "kind = 'unit-disc', n = 67, side = 2"] {
+        compare(&generated(topology, ""), &plain, 17, &tunings());
+    }
+    let mut random = random(32);
+    for (faults, timing) in FAULTS.iter().flat_map(|faults| TIMINGS.map(|timing| (faults, timing)))
+    {
+        let scenario = scenario(&format!(
+            "{SWEEP}\nschedule = {{ {timing} }}\nalgorithm.momentum = 0.3\n{faults}"
+        ));
+        let relaxation = [1.0, 0.7][random.below(2)];
+        compare(
+            &random_dominant(&mut random, 7, 0.25, relaxation),
+            &scenario,
+            2,
+            &[Tuning::default()],
+        );
+    }
+}
+
 #[test]
 fn the_guard_outside_the_theorem() {
     let mut random = random(24);

@@ -3,12 +3,14 @@
 //! It shares only the random draws with the fast paths. It works on O itself, runs each δ apart,
 //! and guards every value that a node uses.
 
+use std::collections::BTreeSet;
 use std::f64::consts::{PI, TAU};
 
 use crate::algorithm::{Loop, Nodes, World};
-use crate::network::System;
+use crate::network::{Csr, Names, System};
 use crate::random::{Key, Purpose, Stream, edge_salt, salt};
-use crate::simulate::{Corruption, Daemon, Damage, Model, Scenario};
+use crate::simulate::{Corruption, Daemon, Damage, Model, OnChange, Scenario, Victims};
+use crate::testing::site;
 
 struct Drawn<'a> {
     scenario: &'a Scenario,
@@ -23,6 +25,28 @@ struct Drawn<'a> {
 impl Drawn<'_> {
     fn key(&self, purpose: Purpose, index: u64) -> Key {
         Stream::new(self.scenario.seed, self.trial, purpose).key(index)
+    }
+
+    /// Nodes in the state that the draws of this `number` give.
+    fn arbitrary(&self, system: System, live: Vec<bool>, number: u64) -> Nodes {
+        let (n, start) = (system.len(), |purpose, salt| {
+            self.scenario.start.range.at(self.key(purpose, number).signed(salt))
+        });
+        let mut first_loop = Loop::default();
+        first_loop.completed = number.saturating_sub(1);
+        Nodes {
+            outputs: (0..n).map(|i| start(Purpose::Start, node(i))).collect(),
+            previous: (0..n).map(|i| start(Purpose::Register, edge(i, i))).collect(),
+            registers: system
+                .links()
+                .entries()
+                .map(|(i, j, _)| ((i, j), start(Purpose::Register, edge(i, j))))
+                .collect(),
+            loops: vec![first_loop; n],
+            momentum: self.scenario.algorithm.momentum,
+            system,
+            live,
+        }
     }
 
     fn begin_round(&mut self, round: u64) {
@@ -56,6 +80,11 @@ impl World for Drawn<'_> {
             >= self.scenario.faults.loss
     }
 
+    fn skew(&self, reader: usize, writer: usize) -> f64 {
+        1.0 + self.scenario.faults.weight_error
+            * layout_key(Purpose::Weight, 0).signed(edge(reader, writer))
+    }
+
     fn guarded(&self, i: usize, value: f64) -> f64 {
         self.limits
             .as_ref()
@@ -66,54 +95,113 @@ impl World for Drawn<'_> {
 
 pub struct PlainTrial<'a> {
     world: Drawn<'a>,
-    nodes: Nodes<'a>,
+    whole: &'a System,
+    nodes: Nodes,
     solution: Vec<f64>,
     pub steps: u64,
 }
 
 impl<'a> PlainTrial<'a> {
     pub fn new(system: &'a System, scenario: &'a Scenario, trial: u64, delta: f64) -> Self {
+        let (n, key) = (system.len(), Stream::new(scenario.seed, trial, Purpose::Center).key(0));
+        let center = (0..n).map(|i| scenario.input.center.at(key.signed(node(i)))).collect();
+        let world =
+            Drawn { scenario, trial, delta, round: 0, limits: None, center, walk: vec![0.0; n] };
+        let nodes = world.arbitrary(system.clone(), vec![true; n], 0);
+        let mut trial = Self { world, whole: system, nodes, solution: Vec::new(), steps: 0 };
+        trial.settle();
+        trial
+    }
+
+    /// Finds the solution and the guard's box of the network as it now is.
+    fn settle(&mut self) {
+        let (system, Drawn { scenario, center, delta, .. }) = (&self.nodes.system, &self.world);
         let (n, links) = (system.len(), system.links());
-        let key = |purpose| Stream::new(scenario.seed, trial, purpose).key(0);
-        let center: Vec<f64> = (0..n)
-            .map(|i| scenario.input.center.at(key(Purpose::Center).signed(node(i))))
-            .collect();
-        let mut solution = vec![0.0; n];
-        for _ in 0..if n > 5000 { 100 } else { 800 } {
-            for i in 0..n {
-                let others: f64 = links.row(i).map(|(j, w)| w * solution[j]).sum();
-                solution[i] = (center[i] - others) / system.diagonal()[i];
-            }
+        self.solution = vec![0.0; n];
+        for i in (0..n).cycle().take(n * if n > 5000 { 100 } else { 800 }) {
+            let others: f64 = links.row(i).map(|(j, w)| w * self.solution[j]).sum();
+            self.solution[i] = (center[i] - others) / system.diagonal()[i];
         }
-        let start = |purpose, salt| scenario.start.range.at(key(purpose).signed(salt));
-        let register = |(i, j, _)| ((i, j), start(Purpose::Register, edge(i, j)));
-        let nodes = Nodes {
-            system,
-            outputs: (0..n).map(|i| start(Purpose::Start, node(i))).collect(),
-            registers: links.entries().map(register).collect(),
-            loops: vec![Loop::default(); n],
-        };
         let largest_input =
             scenario.input.center.largest_magnitude() + delta * scenario.input.model.reach();
-        let limits = scenario.algorithm.guard.then(|| box_of(system, largest_input));
-        let world = Drawn { scenario, trial, delta, round: 0, limits, center, walk: vec![0.0; n] };
-        Self { world, nodes, solution, steps: 0 }
+        self.world.limits = scenario.algorithm.guard.then(|| box_of(system, largest_input));
+    }
+
+    /// Takes away what is down or cut after `round`. A node that is down keeps a row of no weight.
+    fn change(&mut self, round: u64) {
+        let (whole, faults, n) = (self.whole, &self.world.scenario.faults, self.whole.len());
+        let number = |name: &String| name.parse::<usize>().unwrap();
+        let mut live = vec![true; n];
+        for (crash, index) in
+            faults.crash.iter().zip(0..).filter(|(crash, _)| crash.holds_after(round))
+        {
+            let down = match &crash.victims {
+                Victims::Named(names) => names.iter().map(number).collect(),
+                Victims::Fraction(share) => lowest((0..n).collect(), *share, |&i| {
+                    layout_key(Purpose::Crash, index).word(node(i))
+                }),
+            };
+            down.into_iter().for_each(|i| live[i] = false);
+        }
+        let mut severed: Vec<[usize; 2]> = Vec::new();
+        for (cut, index) in faults.cut.iter().zip(0..).filter(|(cut, _)| cut.holds_after(round)) {
+            let pairs: BTreeSet<[usize; 2]> =
+                whole.links().entries().map(|(i, j, _)| [i.min(j), i.max(j)]).collect();
+            severed.extend(match &cut.victims {
+                Victims::Named(pairs) => {
+                    pairs.iter().map(|pair| pair.each_ref().map(number)).collect()
+                }
+                Victims::Fraction(share) => lowest(Vec::from_iter(pairs), *share, |&[i, j]| {
+                    layout_key(Purpose::Cut, index).word(edge(i, j))
+                }),
+            });
+        }
+        let stays = |i: usize, j: usize| {
+            live[i] && live[j] && !severed.contains(&[i, j]) && !severed.contains(&[j, i])
+        };
+        let links: Csr = whole.links().mapped(|i, j, w| if stays(i, j) { w } else { 0.0 });
+        let most = (0..n).map(|i| links.columns(i).len()).max().unwrap() as f64;
+        let reweighs = site(whole).rule.is_some() && faults.on_change != Some(OnChange::Keep);
+        let own = |i: usize| {
+            if !live[i] {
+                1e300
+            } else if reweighs {
+                most + 1.0
+            } else {
+                whole.diagonal()[i]
+            }
+        };
+        let system = System::new(
+            (0..n).map(own).collect(),
+            links,
+            whole.relaxation(),
+            &Names::Numbers { first: 0 },
+        )
+        .unwrap();
+        (0..n).filter(|&i| !self.nodes.live[i]).for_each(|i| self.world.walk[i] = 0.0);
+        self.nodes.change(self.world.arbitrary(system, live, round + 1));
+        self.settle();
+    }
+
+    fn live(&self) -> Vec<usize> {
+        (0..self.whole.len()).filter(|&i| self.nodes.live[i]).collect()
     }
 
     /// The error after each number of iterations in the sweep.
     pub fn errors(&mut self) -> Vec<f64> {
         let Drawn { scenario, trial, .. } = self.world;
         let mut schedule = Stream::new(scenario.seed, trial, Purpose::Schedule).sequence();
-        let (n, mut errors) = (self.solution.len(), Vec::new());
+        let mut errors = Vec::new();
         for round in 0..=scenario.sweep.last_round() {
+            let live = self.live();
             if round > 0 {
                 self.world.begin_round(round);
                 match scenario.schedule.kind {
                     Daemon::Sync => self.nodes.round(&self.world, round, scenario.faults.on_loss),
-                    Daemon::RoundRobin => (0..n).for_each(|i| while !self.step(i) {}),
+                    Daemon::RoundRobin => live.iter().for_each(|&i| while !self.step(i) {}),
                     _ => {
-                        self.random_round(|| schedule.below(n));
-                        schedule.below(n); // The engine draws one step ahead.
+                        self.random_round(|| live[schedule.below(live.len())]);
+                        schedule.below(1); // The engine draws one step ahead.
                     }
                 }
             }
@@ -123,12 +211,14 @@ impl<'a> PlainTrial<'a> {
                 self.corrupt(index as u64, corruption);
             }
             if scenario.sweep.iterations.contains(&round) {
-                let gaps =
-                    self.nodes.outputs.iter().zip(&self.solution).map(|(o, u)| (o - u).abs());
+                let gaps = live.iter().map(|&i| (self.nodes.outputs[i] - self.solution[i]).abs());
                 errors.push(
                     gaps.map(|gap| if gap.is_nan() { f64::INFINITY } else { gap })
                         .fold(0.0, f64::max),
                 );
+            }
+            if scenario.faults.changes().iter().any(|&(after, _)| after == round) {
+                self.change(round);
             }
         }
         errors
@@ -141,8 +231,10 @@ impl<'a> PlainTrial<'a> {
 
     /// The shortest stretch in which every node begins and ends a whole loop.
     fn random_round(&mut self, mut pick: impl FnMut() -> usize) {
-        let (mut begun, mut ended) =
-            (vec![false; self.solution.len()], vec![false; self.solution.len()]);
+        let (mut begun, mut ended) = (
+            vec![false; self.solution.len()],
+            Vec::from_iter(self.nodes.live.iter().map(|live| !live)),
+        );
         while ended.contains(&false) {
             let i = pick();
             begun[i] |= self.nodes.loops[i].place == 0;
@@ -153,9 +245,10 @@ impl<'a> PlainTrial<'a> {
     fn corrupt(&mut self, index: u64, corruption: &Corruption) {
         let (victim, key) =
             (self.world.key(Purpose::Victim, index), self.world.key(Purpose::Damage, index));
-        let mut struck: Vec<usize> = (0..self.solution.len()).collect();
-        struck.sort_by_key(|&i| victim.word(node(i)));
-        struck.truncate(((corruption.fraction * struck.len() as f64).round() as usize).max(1));
+        let struck = match &corruption.victims {
+            Victims::Named(names) => names.iter().map(|name| name.parse().unwrap()).collect(),
+            Victims::Fraction(share) => lowest(self.live(), *share, |&i| victim.word(node(i))),
+        };
         let damaged = |value: f64, salt| match corruption.kind {
             Damage::Random => corruption.magnitude * key.signed(salt),
             Damage::Nan => f64::NAN,
@@ -165,6 +258,7 @@ impl<'a> PlainTrial<'a> {
         };
         for &i in &struck {
             self.nodes.outputs[i] = damaged(self.nodes.outputs[i], node(i));
+            self.nodes.previous[i] = damaged(self.nodes.previous[i], edge(i, i));
             self.nodes.loops[i].place = 0;
         }
         for (&(i, j), value) in &mut self.nodes.registers {
@@ -187,6 +281,18 @@ fn box_of(system: &System, input: f64) -> Vec<f64> {
         gains[i] = system.gain(i).abs() + system.keep().abs() * gains[i] + heard;
     }
     gains.into_iter().map(|gain| gain * input).collect()
+}
+
+/// Of the seed that `site` gives.
+fn layout_key(purpose: Purpose, index: u64) -> Key {
+    Stream::new(1, 0, purpose).key(index)
+}
+
+/// The `share` of the items that rank lowest, and at least one.
+fn lowest<T>(mut items: Vec<T>, share: f64, rank: impl Fn(&T) -> u32) -> Vec<T> {
+    items.sort_by_key(rank);
+    items.truncate(((share * items.len() as f64).round() as usize).max(1));
+    items
 }
 
 fn node(i: usize) -> u32 {

@@ -78,6 +78,50 @@ fn no_trial_exceeds_the_tight_bound_outside_the_theorem() {
     }
 }
 
+#[test]
+fn no_trial_exceeds_its_bounds_across_changes_or_with_weights_that_are_off() {
+    let (mut random, mut tightest, mut checked) = (random(33), 0.0_f64, 0);
+    for seed in 0..42 {
+        let n = 3 + random.below(7);
+        let system = match seed % 3 {
+            0 => generated(&format!("kind = 'erdos-renyi', n = {n}, p = 0.5, seed = {seed}"), ""),
+            1 => random_dominant(&mut random, n, 0.5, 0.8),
+            _ => random_contracting(&mut random, n, 1.0),
+        };
+        let [crash, back, cut] = [random.below(8), 8 + random.below(8), random.below(20)];
+        let faults = format!(
+            "faults.crash = [{{ round = {crash}, until = {back}, fraction = 0.3 }}]\nfaults.cut = [{{ round = {cut}, fraction = 0.4 }}]\n\
+             faults.weight_error = {}\nfaults.on_change = '{}'",
+            [0.0, 0.03][seed / 3 % 2],
+            ["keep", "reweigh"][seed / 6 % 2]
+        );
+        for schedule in schedules() {
+            let sweep =
+                "sweep = { delta = [0, 0.01, 5], iterations = { from = 0, to = 60, step = 1 } }";
+            let scenario = scenario(&format!(
+                "seed = {seed}\n{sweep}\n{schedule}\n{faults}\n{}",
+                EXTRAS[seed % EXTRAS.len()]
+            ));
+            for cell in cells(&system, &scenario, 4) {
+                let tight = cell.tight_bound.unwrap();
+                assert!(
+                    cell.violations == Some(0) && cell.error_mean <= tight * (1.0 + 1e-9),
+                    "{cell:?} in {scenario:?}"
+                );
+                assert!(cell.bound.is_none_or(|bound| tight <= bound));
+                let is_floor = scenario.faults.weight_error > 0.0
+                    && (cell.delta, cell.iterations) == (0.0, 60);
+                tightest = tightest.max(if is_floor { cell.error_max / tight } else { 0.0 });
+                checked += usize::from(is_floor && cell.error_min > 1e-5);
+            }
+        }
+    }
+    assert!(
+        checked > 100 && tightest > 0.3,
+        "the floor is never approached: {checked}, {tightest}"
+    );
+}
+
 /// Among a thousand trials with inputs of ± δ, some have just the signs that add up. Without signs,
 /// constant input and a start that is off by 1 reach both terms in every synchronous round.
 #[test]

@@ -6,13 +6,17 @@
 mod arnoldi;
 mod blocks;
 mod lanczos;
+mod momentum;
 mod perron;
 mod pivots;
 mod radius;
+mod round;
 mod round_robin;
 mod signed;
 mod structure;
 
 pub use blocks::Spectrum;
+pub use momentum::{momentum_rate, real_range};
 pub use radius::Radius;
-pub use round_robin::{RoundRobin, round_robin_rate};
+pub use round::Round;
+pub use round_robin::round_robin_rate;

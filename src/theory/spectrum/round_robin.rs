@@ -10,40 +10,11 @@
 use super::arnoldi::{self, Map};
 use super::blocks::{Spectrum, each_block};
 use super::radius::Radius;
+use super::round::Round;
 use super::{lanczos, perron, structure};
 use crate::network::{Csr, System, connectivity};
 use crate::theory::effort::Effort;
 use crate::theory::regime::Timing;
-
-/// One round, as a linear map of the error.
-pub struct RoundRobin<'a> {
-    /// B, with its diagonal.
-    pub matrix: &'a Csr,
-    pub timing: Timing,
-}
-
-impl RoundRobin<'_> {
-    /// The outputs, and for write-first then those of the round before.
-    pub fn state_size(&self) -> usize {
-        self.matrix.len() * if self.timing == Timing::WriteFirst { 2 } else { 1 }
-    }
-
-    pub fn round(&self, state: &[f64], next: &mut [f64]) {
-        let n = self.matrix.len();
-        if self.timing == Timing::WriteFirst {
-            next[n..].copy_from_slice(&state[..n]);
-            for (i, output) in next[..n].iter_mut().enumerate() {
-                *output =
-                    self.matrix.row(i).map(|(j, b)| b * state[j + n * usize::from(j > i)]).sum();
-            }
-        } else {
-            next.copy_from_slice(state);
-            for i in 0..n {
-                next[i] = self.matrix.row(i).map(|(j, b)| b * next[j]).sum();
-            }
-        }
-    }
-}
 
 pub fn round_robin_rate(system: &System, timing: Timing, effort: &Effort) -> Radius {
     let keep = system.keep();
@@ -75,7 +46,7 @@ fn of_block(block: &Csr, keep: f64, timing: Timing, effort: &Effort) -> Radius {
     let proved = symmetric
         .filter(|_| is_sor)
         .and_then(|symmetric| effort.share(0.3, |effort| is_positive_definite(&symmetric, effort)));
-    by_search(block, timing, effort).knowing(proved)
+    by_search(block, timing, 0.0, effort).knowing(proved)
 }
 
 /// Whether I − J is, for a symmetric J. Exactly then SOR converges (Ostrowski and Reich).
@@ -91,16 +62,16 @@ fn is_positive_definite(jacobi: &Csr, effort: &Effort) -> Option<bool> {
 }
 
 /// An eigenvector for λ is one of λ L + U too. So that matrix is balanced, for the latest guess at λ.
-fn by_search(block: &Csr, timing: Timing, effort: &Effort) -> Radius {
+pub(super) fn by_search(block: &Csr, timing: Timing, momentum: f64, effort: &Effort) -> Radius {
     let mut rate = Radius::guess(1.0);
     for share in [0.3, 0.5, 1.0] {
-        let lambda = rate.value.clamp(1e-6, 1e6);
+        let lambda = if timing == Timing::Synchronous { 1.0 } else { rate.value.clamp(1e-6, 1e6) };
         let tilted =
             |matrix: &Csr, tilt: f64| matrix.mapped(|i, j, b| if j < i { b * tilt } else { b });
         rate = rate.refined(effort.share(share, |effort| {
             let balanced =
                 effort.share(0.3, |effort| perron::balance(&tilted(block, lambda), effort));
-            let sweep = RoundRobin { matrix: &tilted(&balanced.matrix, 1.0 / lambda), timing };
+            let sweep = Round { matrix: &tilted(&balanced.matrix, 1.0 / lambda), timing, momentum };
             let (size, apply) =
                 (sweep.state_size(), |x: &[f64], next: &mut [f64]| sweep.round(x, next));
             let cost = (2 * block.entry_count() + 2 * size) as f64;

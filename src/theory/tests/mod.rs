@@ -14,7 +14,8 @@ fn spectrum(system: &System) -> Spectrum {
 
 /// Under a config's `keys`, for a tolerance of 10⁻⁶ from starts and centres of up to 1.
 fn examine(system: System, keys: &str) -> (Analysis, Budget) {
-    let network = Network { system, names: Names::Numbers { first: 1 }, positions: None };
+    let network =
+        Network { system, names: Names::Numbers { first: 1 }, positions: None, rule: None };
     let (system, regime) = (&network.system, scenario(keys).regime());
     let (effort, goal) = (Effort::usual(system), Goal { tolerance: 1e-6, start: 1.0, center: 1.0 });
     let convergence = Convergence::of(system, regime, &effort);

@@ -1,0 +1,145 @@
+//! `ss-iter trace`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::arguments::{Picture, not_negative};
+use super::config::{ConfigArgs, need_single};
+use super::console::{self, Console};
+use super::progress::Bar;
+use super::run::preflight::warn_about_one;
+use crate::chart::Story;
+use crate::error::{Result, invalid};
+use crate::experiment::Experiment;
+use crate::formats::output::{Claims, Output, Staged};
+use crate::formats::results::{TRACE_HEADER, fields, write_states};
+use crate::progress::Progress;
+use crate::simulate::Faults;
+use crate::theory::Figures;
+use crate::trace::{Digest, Trial, follow};
+use crate::wording::{count, short};
+
+/// Write every node's output in every round of one trial, and draw it
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ss-iter trace fault.toml --out trace.csv --plot trace.png
+  ss-iter trace fault.toml --delta 1e-6 --trial 3 --plot trace.gif")]
+pub struct Args {
+    /// The experiment, in TOML or JSON; `ss-iter init` writes examples
+    #[arg(value_name = "CONFIG")]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// How far inputs stray [default: the sweep's largest δ]
+    #[arg(long, value_name = "D", value_parser = not_negative)]
+    delta: Option<f64>,
+    /// The trial, from 0, as `run --per-trial` numbers them
+    #[arg(long, value_name = "K", default_value = "0", value_parser = clap::value_parser!(u64).range(..crate::limits::TRIALS))]
+    trial: u64,
+    /// The CSV; - for standard output [default: that, unless there is a --plot]
+    #[arg(short, long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Draw node against round to a .png, .svg or .pdf, or animate the network in a .gif
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+}
+
+enum Drawing {
+    Still(Picture),
+    Moving(Output),
+}
+
+impl Drawing {
+    fn stage(&self, story: &Story) -> Result<Staged> {
+        match self {
+            Self::Still(picture) => picture.stage(&story.heatmap()),
+            Self::Moving(output) => {
+                story.gif().and_then(|bytes| output.stage(|out| out.write_all(&bytes)))
+            }
+        }
+    }
+}
+
+pub fn execute(args: &Args, console: Console) -> Result<()> {
+    let design = args.config.load(args.file.as_deref())?;
+    need_single(&design, "trace")?;
+    let mut claims = Claims::new(design.input_files());
+    let out = args.out.clone().or_else(|| args.plot.is_none().then(|| "-".into()));
+    let output = out
+        .map(
+            |path| {
+                if args.plot.is_some() { claims.output(&path) } else { claims.main_output(&path) }
+            },
+        )
+        .transpose()?;
+    let drawing = args.plot.as_ref().map(|path| match path.extension() {
+        Some(ending) if ending.eq_ignore_ascii_case("gif") => {
+            claims.place(path).map(Drawing::Moving)
+        }
+        _ => Picture::claim(&mut claims, path).map(Drawing::Still).map_err(|error| {
+            invalid!("{}", error.to_string().replace("with .pdf", "with .gif, .pdf"))
+        }),
+    });
+    let drawing = drawing.transpose()?;
+    let experiment = Experiment::new(design.config(0)?)?;
+    let (config, system) = (&experiment.config, &experiment.network.system);
+    console.report(&experiment.notes);
+    warn_about_one(&experiment, &Figures::of(system), console)?;
+    if args.trial >= config.trials {
+        console::warn(format_args!(
+            "`run` does not count trial {}, as the config has {}, from 0",
+            args.trial,
+            count(config.trials, "trial")
+        ));
+    }
+
+    let (scenario, last) = (&config.scenario, config.scenario.sweep.last_round());
+    let trial = Trial {
+        number: args.trial,
+        delta: args.delta.or(scenario.sweep.delta.last().copied()).unwrap_or(0.0),
+    };
+    let marks: Vec<u64> =
+        Faults::marks([&scenario.faults]).into_iter().map(|(round, _)| round).collect();
+    let (mut digest, mut draft) =
+        (Digest::new(system.len(), last, &marks), output.as_ref().map(Output::draft).transpose()?);
+    let names: Vec<String> =
+        draft.iter().flat_map(|_| experiment.node_names()).map(|name| fields([name])).collect();
+    // A bar would get in the way of rows on the terminal.
+    let bar = Bar::new(
+        last as f64,
+        Console { quiet: console.quiet || output.iter().any(|output| output.file().is_none()) },
+    );
+    follow(experiment.site(), scenario, trial, |round, nodes| {
+        bar.advance(1);
+        digest.add(round, nodes);
+        let Some(draft) = &mut draft else { return Ok(()) };
+        let header = draft.out.write_all(if round == 0 { TRACE_HEADER.as_bytes() } else { &[] });
+        header
+            .and_then(|()| write_states(round, &names, nodes, &mut draft.out))
+            .map_err(|error| draft.output.error(error))
+    })?;
+    drop(bar);
+
+    let picture = drawing
+        .map(|drawing| drawing.stage(&Story { experiment: &experiment, trial, digest: &digest }));
+    let staged: Vec<Staged> =
+        draft.map(|draft| draft.finish()).into_iter().chain(picture).collect::<Result<_>>()?;
+    staged.into_iter().try_for_each(Staged::commit)?;
+    let error = digest.stills.last().map_or(0.0, |still| still.largest);
+    console.say(format_args!(
+        "{}: trial {} at δ = {}; the largest error after {} is {}",
+        config.name,
+        trial.number,
+        short(trial.delta),
+        count(last, "round"),
+        short(error)
+    ));
+    console.wrote(
+        output
+            .iter()
+            .filter(|output| output.file().is_some())
+            .map(|output| output.path.as_path())
+            .chain(args.plot.as_deref()),
+    );
+    Ok(())
+}

@@ -1,0 +1,48 @@
+//! The momentum and the relaxation that "auto" stands for. `None` means that the spectrum gives no safe choice.
+//!
+//! Each takes the networks that a trial runs on, of which the first is tuned for and all must converge.
+
+use super::effort::Effort;
+use super::regime::{Regime, Timing};
+use super::spectrum::real_range;
+use crate::network::System;
+
+/// Rounded up, since a little too much costs far less than a little too little.
+fn tidy(value: f64) -> f64 {
+    (value * 1e8).ceil() / 1e8
+}
+
+fn ranges(systems: &[&System]) -> Option<Vec<[f64; 2]>> {
+    systems
+        .iter()
+        .map(|system| real_range(system, &Effort::usual(system)).filter(|range| range[1] < 1.0))
+        .collect()
+}
+
+/// 2 / (1 + √(1 − ρ²)): Young's relaxation, and one more than the best momentum.
+fn young([low, high]: [f64; 2]) -> Option<f64> {
+    let radius = high.max(-low);
+    Some(tidy(2.0 / (1.0 + (1.0 - radius * radius).sqrt()))).filter(|&factor| factor < 2.0)
+}
+
+/// With real eigenvalues inside ± 1, synchronous rounds converge under any momentum below 1.
+pub fn pick_momentum(systems: &[&System], regime: Regime) -> Option<f64> {
+    let ranges = (regime.is_stationary() && regime.timing == Timing::Synchronous)
+        .then(|| ranges(systems))??;
+    let factor = young(ranges[0]).filter(|_| ranges.iter().all(|range| range[0] > -1.0))?;
+    Some(((factor - 1.0) * 1e8).round() / 1e8)
+}
+
+/// For systems without relaxation. In synchronous rounds it centres the spectrum on 0. Gauss–Seidel
+/// converges under any relaxation below 2 if the eigenvalues are real and below 1 (Ostrowski).
+pub fn pick_relaxation(systems: &[&System], regime: Regime) -> Option<f64> {
+    let ranges = (regime.is_stationary() && regime.timing != Timing::WriteFirst)
+        .then(|| ranges(systems))??;
+    if regime.timing == Timing::ComputeFirst {
+        return young([0.0, ranges[0][1]]).filter(|_| regime.momentum == 0.0);
+    }
+    let [low, high] = ranges.into_iter().reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
+    // Rounded down, which is the safe side.
+    Some((2e8 / (2.0 - low - high) + 0.1).floor() / 1e8)
+        .filter(|&relaxation| relaxation > 0.0 && relaxation * (1.0 - low) < 2.0)
+}

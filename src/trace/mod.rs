@@ -1,0 +1,7 @@
+//! One trial, node by node and round by round. Knows no files or pictures.
+
+mod digest;
+mod follow;
+
+pub use digest::{Digest, Still};
+pub use follow::{Trial, follow};
