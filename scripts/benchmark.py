@@ -2,7 +2,7 @@
 """Times the whole `ss-iter` process, beside the Python peers, and prints Markdown tables.
 
     pip install -r scripts/peers/requirements.txt
-    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [analyze] [study] [before]
+    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [analyze] [study] [solve] [before]
 
 Commands that are compared take turns, and each figure is the median of its runs.
 """
@@ -39,6 +39,8 @@ print(time.perf_counter() - began)
 """
 
 Command = Sequence[str]
+# Further systems for `solve`, from --matrix.
+MATRICES: list[Path] = []
 
 
 @dataclass(frozen=True)
@@ -241,6 +243,30 @@ def build_of(commit: str) -> str:
     return str(binary)
 
 
+def solve(repeats: int) -> None:
+    """The first is like a power network: a tree of 1,138 nodes with some short cuts, weakly grounded."""
+    generator, n = random.Random(1), 1138
+    pairs = [(i, generator.randrange(max(0, i - 30), i)) for i in [*range(1, n), *range(3, n, 3)]]
+    degrees, entries = [0.0] * n, []
+    for i, j in pairs:
+        weight = 10 ** generator.uniform(0, 2)
+        degrees[i], degrees[j] = degrees[i] + weight, degrees[j] + weight
+        entries += [(i, j, -weight), (j, i, -weight)]
+    entries += [(i, i, degree / 0.999996) for i, degree in enumerate(degrees)]
+    lines = ["%%MatrixMarket matrix coordinate real general", f"{n} {n} {len(entries)}"]
+    Path("power.mtx").write_text("\n".join([*lines, *(f"{i + 1} {j + 1} {w!r}" for i, j, w in entries)]))
+    header("system", "ss-iter solve", f"at {FIRST_RELEASE}", "times as fast")
+    for name, path in [("1,138 nodes, ρ = 0.999996", Path("power.mtx")), *((m.name, m) for m in MATRICES)]:
+        size = next(line for line in path.read_text().splitlines() if not line.startswith("%")).split()[0]
+        Path("v.txt").write_text("1\n" * int(size))
+        flags = ["solve", "-m", str(path), "-r", "v.txt"]
+        if path.name == "power.mtx":
+            row(name, *in_turns([[BINARY, *flags]], repeats), "fails", "")
+        else:
+            now, then = in_turns([[BINARY, *flags], [build_of(FIRST_RELEASE), *flags]], repeats)
+            row(name, now, then, f"{then.seconds / now.seconds:.1f}")
+
+
 def before(repeats: int) -> None:
     header("workload", "ss-iter", f"at {FIRST_RELEASE}", "times as fast")
     for work in (RING, DISC, MILLION):
@@ -257,6 +283,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "track": track,
     "analyze": analyze,
     "study": study,
+    "solve": solve,
     "before": before,
 }
 
@@ -265,7 +292,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", help="default: all")
     parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--matrix", type=Path, action="append", default=[], help="also time solve on this")
     args = parser.parse_args()
+    MATRICES.extend(path.resolve() for path in args.matrix)
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no part is called {unknown.pop()}; choose from {', '.join(PARTS)}")
     subprocess.run(["cargo", "build", "-q", "--release"], cwd=ROOT, check=True)

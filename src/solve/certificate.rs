@@ -54,7 +54,7 @@ impl<'a> Certifier<'a> {
 
     /// Forgets how far the rounds before this one got.
     pub fn afresh(self, round: u64) -> Self {
-        Self { due: round + 8, last: f64::INFINITY, ..self }
+        Self { due: round + round / 16 + 8, last: f64::INFINITY, ..self }
     }
 
     /// Or else only the residual.

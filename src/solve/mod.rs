@@ -34,7 +34,7 @@ pub struct Solution {
     pub values: Vec<f64>,
     pub rounds: u64,
     pub stop: Stop,
-    /// That of the last round.
+    /// The last that was used.
     pub momentum: f64,
 }
 
@@ -70,6 +70,8 @@ pub fn solve(
     let (mut previous, mut marked, mut throttle) =
         (vec![0.0; n], vec![0.0; n], Throttle::new(momentum));
     let (mut radius, mut measure) = (None, f64::INFINITY);
+    // Momentum amplifies rounding. Once that is all that is left, half steps damp it. This keeps the momentum that was.
+    let mut polishing = None;
     let find_radius = || Spectrum::of(system, &Effort::usual(system)).signed;
     for rounds in 1..=max_rounds {
         b.multiply(&values, &mut next);
@@ -106,18 +108,23 @@ pub fn solve(
         let at_floor;
         (measure, at_floor) = certifier.measure(&round, target);
         if measure <= target
-            || (at_floor && tolerance.is_none() && measure <= LOOSEST_DEFAULT * unit)
+            || (at_floor && beta == 0.0 && tolerance.is_none() && measure <= LOOSEST_DEFAULT * unit)
         {
             if contraction.is_none() {
                 // A small residual proves nothing if W u = v has many solutions.
                 Reference::check(system)?;
             }
             let values = if certifier.bounds_the_error() { next } else { values };
-            return Ok(Solution { values, rounds, stop: stop(measure), momentum: beta });
+            return Ok(Solution {
+                values,
+                rounds,
+                stop: stop(measure),
+                momentum: polishing.unwrap_or(beta),
+            });
         }
         if at_floor && beta > 0.0 {
-            // Momentum amplifies rounding, so plain rounds may yet get a little further.
-            (throttle, certifier) = (Throttle::new(Some(0.0)), certifier.afresh(rounds));
+            (throttle, certifier, polishing) =
+                (Throttle::new(Some(0.0)), certifier.afresh(rounds), Some(beta));
         } else if at_floor {
             return Err(Error::NotConverged(format!(
                 "rounding keeps the {what} at about {}; use a --tolerance of at least {}",
@@ -127,6 +134,8 @@ pub fn solve(
         }
         if beta > 0.0 {
             next.iter_mut().zip(&previous).for_each(|(new, old)| *new += beta * (*new - old));
+        } else if polishing.is_some() {
+            next.iter_mut().zip(&values).for_each(|(new, old)| *new = old + (*new - old) / 2.0);
         }
         std::mem::swap(&mut previous, &mut values);
         std::mem::swap(&mut values, &mut next);

@@ -13,11 +13,18 @@ use crate::network::System;
 /// A series stops when its term is this share of the first, which leaves out as much of its sum.
 const TAIL: f64 = 1e-13;
 
+const LOOK_EVERY: u64 = 32;
+
+/// `None` if it costs too much, and `Some(None)` if a pivot is not safely positive.
+type Band = Option<Option<Reference>>;
+
 /// A proof that ρ(|B|) < 1.
 pub struct Contraction<'a> {
     pub system: &'a System,
     gains: OnceLock<Option<Vec<f64>>>,
     reach: OnceLock<Option<Vec<f64>>>,
+    /// Of I − |B|: a narrow one, and a wide one for the last resort.
+    bands: [OnceLock<Band>; 2],
 }
 
 impl<'a> Contraction<'a> {
@@ -38,7 +45,7 @@ impl<'a> Contraction<'a> {
     }
 
     fn new(system: &'a System) -> Self {
-        Self { system, gains: OnceLock::new(), reach: OnceLock::new() }
+        Self { system, gains: OnceLock::new(), reach: OnceLock::new(), bands: Default::default() }
     }
 
     /// g = (I − |B|)⁻¹ |A| 1: each node's steady error per unit of δ, which no schedule exceeds.
@@ -67,38 +74,50 @@ impl<'a> Contraction<'a> {
     /// much they differ in size.
     pub fn accumulate(&self, source: &[f64]) -> Option<Vec<f64>> {
         let size = (self.system.len() + self.system.edges()) as f64;
-        let found = self.by_series(source, (4e7 / size).clamp(250.0, 2000.0)).or_else(|| {
+        let found = self.by_series(source, (4e7 / size).clamp(250.0, 2000.0), true).or_else(|| {
             let absolute = self.system.iteration_matrix().mapped(|_, _, b| b.abs());
             let absolute = System::iterating(absolute).ok()?;
             let operator = Operator::for_one_block(&absolute);
-            let by_band = |most_work: f64| {
-                let band = Banded::factorise(&absolute, most_work)?;
-                let positive = band.pivots().all(|pivot| pivot > 1e-14);
-                Some(
-                    positive
-                        .then(|| Reference::Banded(band).solve_one(&operator, source).ok())
-                        .flatten(),
-                )
+            let by_band = |band: &OnceLock<Band>, most_work: f64| {
+                let is_positive = |band: &Banded| band.pivots().all(|pivot| pivot > 1e-14);
+                let factorise = || {
+                    Banded::factorise(&absolute, most_work)
+                        .map(|band| is_positive(&band).then_some(Reference::Banded(band)))
+                };
+                let band = band.get_or_init(factorise).as_ref()?;
+                Some(band.as_ref().and_then(|band| band.solve_one(&operator, source).ok()))
             };
-            by_band(0.1 * MOST_WORK).unwrap_or_else(|| {
+            by_band(&self.bands[0], 0.1 * MOST_WORK).unwrap_or_else(|| {
                 let rough = Reference::Iteration.solve_one(&operator, source).ok();
                 let checked = rough.and_then(|sum| self.checked(sum, source));
                 checked.or_else(|| {
-                    by_band(MOST_WORK).unwrap_or_else(|| self.by_series(source, 1e9 / size))
+                    by_band(&self.bands[1], MOST_WORK)
+                        .unwrap_or_else(|| self.by_series(source, 1e9 / size, false))
                 })
             })
         });
         found.filter(|sum| peak(sum.iter().copied()).is_finite())
     }
 
-    fn by_series(&self, source: &[f64], most_terms: f64) -> Option<Vec<f64>> {
+    /// If it is `hasty`, it gives up as soon as the terms shrink too slowly to be done in time.
+    fn by_series(&self, source: &[f64], most_terms: f64, hasty: bool) -> Option<Vec<f64>> {
         let (mut sum, mut term, mut next) = (source.to_vec(), source.to_vec(), source.to_vec());
-        for _ in 0..most_terms as u64 {
+        let mut earlier = f64::INFINITY;
+        for count in 1..=most_terms as u64 {
             self.system.multiply_absolute(&term, &mut next);
             std::mem::swap(&mut term, &mut next);
             sum.iter_mut().zip(&term).for_each(|(sum, term)| *sum += term);
             if term.iter().zip(source).all(|(term, source)| *term <= TAIL * source) {
                 return Some(sum);
+            }
+            if hasty && count.is_multiple_of(LOOK_EVERY) {
+                let size = peak(term.iter().copied());
+                if (size / std::mem::replace(&mut earlier, size))
+                    .powf(most_terms / LOOK_EVERY as f64)
+                    > TAIL
+                {
+                    break;
+                }
             }
         }
         None

@@ -1,9 +1,11 @@
 //! Runs the binary as a user would, each test in an empty folder.
 
 mod analyze;
+mod changes;
 mod check;
 mod folder;
 mod init;
+mod methods;
 mod networks;
 #[cfg(target_os = "linux")]
 mod outputs;
@@ -15,4 +17,5 @@ mod run;
 mod shards;
 mod solve;
 mod study;
+mod trace;
 mod track;
