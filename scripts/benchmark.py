@@ -2,7 +2,7 @@
 """Times the whole `ss-iter` process, beside the Python peers, and prints Markdown tables.
 
     pip install -r scripts/peers/requirements.txt
-    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [analyze] [study] [solve] [before]
+    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [calibrate] [analyze] [study] [solve] [before]
 
 Commands that are compared take turns, and each figure is the median of its runs.
 """
@@ -10,6 +10,7 @@ Commands that are compared take turns, and each figure is the median of its runs
 import argparse
 import csv
 import json
+import math
 import os
 import random
 import resource
@@ -208,6 +209,30 @@ def track(repeats: int) -> None:
         row(f"track, 1,000,000 dated rows of 32 nodes, {name}", *in_turns([command], repeats))
 
 
+def calibrate(repeats: int) -> None:
+    """A shared cycle with noise. In the long table one sensor has an offset from half way, and one is silent."""
+
+    def write(name: str, nodes: int, steps: int, damaged: bool) -> None:
+        noise = [generator.gauss(0, 0.3) for _ in range(100_003)]
+        with Path(name).open("w") as file:
+            file.write(",".join(["time", *map(str, range(nodes))]) + "\n")
+            for k in range(steps):
+                level = 10 + 3 * math.sin(k / 20)
+                cells = [f"{level + error:.2f}" for error in generator.choices(noise, k=nodes)]
+                if damaged and 2 * k > steps:
+                    cells[3], cells[9] = f"{float(cells[3]) + 2:.2f}", ""
+                file.write(f"{start + timedelta(minutes=k)},{','.join(cells)}\n")
+
+    header("workload", "ss-iter")
+    generator, start = random.Random(1), datetime.fromisoformat("2024-01-01")
+    for nodes, trusted, steps in ((32, 1000, 1_000_000), (10_000, 372, 24)):
+        write("trusted.csv", nodes, trusted, damaged=False)
+        write("readings.csv", nodes, steps, damaged=True)
+        network = Workload("", disc(nodes), 1, 1)
+        command = network.command("calibrate", "readings.csv", "--trusted", "trusted.csv", "-o", "o.csv")
+        row(f"calibrate, {nodes:,} nodes, {trusted:,} trusted rows, {steps:,} rows", *in_turns([command], repeats))
+
+
 def analyze(repeats: int) -> None:
     header("network of 10,000 nodes", "ss-iter analyze --tolerance 1e-6")
     networks = {
@@ -281,6 +306,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "scaling": scaling,
     "async": asynchronous,
     "track": track,
+    "calibrate": calibrate,
     "analyze": analyze,
     "study": study,
     "solve": solve,

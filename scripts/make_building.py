@@ -56,11 +56,18 @@ def main() -> None:
         readings.append(",".join(row))
         truth.append(",".join([stamp, *map(str, exact)]))
 
+    trusted = ["# SYNTHETIC temperatures of the four days before, when every sensor was right.", header]
+    for step in range(-2 * STEPS, 0):
+        time = datetime(2025, 3, 3, tzinfo=UTC) + timedelta(minutes=15 * step)
+        noisy = (temperature(x, y, step / 4) + generator.gauss(0, NOISE) for _, x, y in sensors)
+        trusted.append(",".join([time.strftime("%Y-%m-%d %H:%M"), *(f"{value:.2f}" for value in noisy)]))
+
     configs = Path(__file__).resolve().parent.parent / "configs"
     positions = ["# A SYNTHETIC floor plan, in metres.", "id,x,y"]
     positions += [f"{name},{x},{y}" for name, x, y in sensors]
     (configs / "building-sensors.csv").write_text("\n".join([*positions, ""]))
     (configs / "building-readings.csv").write_text("\n".join([*readings, ""]))
+    (configs / "building-trusted.csv").write_text("\n".join([*trusted, ""]))
     if args.truth:
         args.truth.write_text("\n".join([*truth, ""]))
 

@@ -44,6 +44,8 @@ make)
   "$ss_iter" analyze --config configs/unit-disc.toml --draw results/unit-disc-network.png >/dev/null
   "$ss_iter" track --config configs/building.toml configs/building-readings.csv --missing -9999 \
     --plot results/building.png --nodes office-3,lab-2 >/dev/null
+  "$ss_iter" calibrate configs/building.toml configs/building-readings.csv --missing -9999 \
+    --trusted configs/building-trusted.csv --unit °C --plot results/suspects.png >/dev/null
   ;;
 *)
   echo "usage: $0 [make|check]" >&2

@@ -39,6 +39,7 @@
 
 #[cfg_attr(not(test), expect(dead_code, reason = "it is there to be read, and tested against"))]
 mod algorithm;
+mod calibrate;
 mod chart;
 mod cli;
 mod config;

@@ -6,7 +6,7 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use crate::config::suggestions;
 
 /// A command, and other words for it.
-const COMMANDS: [(&str, &[&str]); 8] = [
+const COMMANDS: [(&str, &[&str]); 9] = [
     ("run", &["simulate", "sim", "sweep", "study", "start"]),
     ("plot", &["draw", "show", "figure", "heatmap"]),
     ("init", &["new", "example", "examples", "list"]),
@@ -14,6 +14,7 @@ const COMMANDS: [(&str, &[&str]); 8] = [
     ("analyze", &["info", "inspect", "theory"]),
     ("merge", &["join", "combine"]),
     ("trace", &["animate", "watch", "replay"]),
+    ("calibrate", &["correct", "clean", "qc"]),
     ("track", &["smooth", "filter"]),
 ];
 

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod arguments;
+mod calibrate;
 mod check;
 mod config;
 mod console;
@@ -12,6 +13,7 @@ mod interrupt;
 mod merge;
 mod plot;
 mod progress;
+mod readings;
 mod run;
 mod solve;
 mod summary;
@@ -58,6 +60,7 @@ enum Command {
     Analyze(analyze::Args),
     Trace(trace::Args),
     Track(Box<track::Args>),
+    Calibrate(Box<calibrate::Args>),
     Solve(solve::Args),
     Merge(merge::Args),
     /// Print a completion script for a shell
@@ -106,6 +109,7 @@ fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {
         Command::Analyze(args) => analyze::execute(&args, console)?,
         Command::Trace(args) => trace::execute(&args, console)?,
         Command::Track(args) => track::execute(&args, console)?,
+        Command::Calibrate(args) => calibrate::execute(&args, console)?,
         Command::Solve(args) => solve::execute(&args, console)?,
         Command::Merge(args) => merge::execute(&args, console)?,
         Command::Completions { shell } => {

@@ -83,7 +83,7 @@ fn lattice(rows: usize, cols: usize) -> impl Iterator<Item = (usize, usize)> {
 fn grid(rows: usize, cols: usize) -> Graph {
     let points = (0..rows * cols).map(|i| [(i % cols) as f64, (i / cols) as f64, 0.0]).collect();
     let graph = Graph::undirected(rows * cols, lattice(rows, cols).filter(|(i, j)| i < j));
-    Graph { positions: Some(Positions { points, geographic: false }), ..graph }
+    Graph { positions: Some(Positions { points, ..Positions::default() }), ..graph }
 }
 
 /// Nodes are numbered along horizontal strips, which puts neighbours close together in memory.
@@ -97,7 +97,7 @@ fn unit_disc(n: usize, side: f64, radius: f64, mut random: Sequence) -> Result<G
     placed.par_sort_unstable();
     let points =
         placed.into_iter().map(|(_, x, y)| [f64::from_bits(x), f64::from_bits(y), 0.0]).collect();
-    let positions = Positions { points, geographic: false };
+    let positions = Positions { points, ..Positions::default() };
     let graph = geometry::within_radius(&positions, radius)?;
     Ok(Graph { positions: Some(positions), ..graph })
 }

@@ -52,9 +52,11 @@ impl Names {
 }
 
 /// Where the nodes are.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Positions {
     /// x, y, z; or longitude and latitude in degrees, and 0.
     pub points: Vec<[f64; 3]>,
     pub geographic: bool,
+    /// In any unit, with NaN where it is not given. Empty if none is.
+    pub altitudes: Vec<f64>,
 }

@@ -43,7 +43,7 @@ fn neighbour_search_agrees_with_all_pairs() {
     let distance = |i: usize, j: usize| {
         (0..3).map(|k| (points[i][k] - points[j][k]).powi(2)).sum::<f64>().sqrt()
     };
-    let positions = Positions { points: points.clone(), geographic: false };
+    let positions = Positions { points: points.clone(), ..Positions::default() };
     let (within, nearest) = (
         geometry::within_radius(&positions, 1.3).unwrap(),
         geometry::nearest(&positions, 3).unwrap(),
@@ -65,10 +65,13 @@ fn neighbour_search_agrees_with_all_pairs() {
 #[test]
 fn distances_on_the_globe_and_at_the_radius() {
     let edges = |points: &[[f64; 3]], geographic, radius| {
-        geometry::within_radius(&Positions { points: points.to_vec(), geographic }, radius)
-            .unwrap()
-            .adjacency
-            .entry_count()
+        geometry::within_radius(
+            &Positions { points: points.to_vec(), geographic, altitudes: Vec::new() },
+            radius,
+        )
+        .unwrap()
+        .adjacency
+        .entry_count()
     };
     let across_the_date_line = [[179.5, 0.0, 0.0], [-179.5, 0.0, 0.0]];
     assert_eq!([111.1, 111.3].map(|radius| edges(&across_the_date_line, true, radius)), [0, 2]);

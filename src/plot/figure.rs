@@ -98,6 +98,26 @@ impl Figure {
         Self { sheet, width, height, shapes: vec![paper], cramped: false }
     }
 
+    /// With `other` on its right, level with its middle.
+    pub fn beside(mut self, other: Self) -> Self {
+        let (shift, height) = (
+            (self.width, (self.height - other.height).max(0.0) / 2.0),
+            self.height.max(other.height),
+        );
+        (self.width, self.height) = (self.width + other.width, height);
+        self.shapes[0] = Shape::Rectangle((0.0, 0.0), (self.width, height), WHITE);
+        self.shapes.extend(other.shapes.into_iter().skip(1).map(|mut shape| {
+            let points = match &mut shape {
+                Shape::Rectangle(a, b, _) | Shape::Image(a, b, _) => vec![a, b],
+                Shape::Line(points, _) | Shape::Polygon(points, _) => points.iter_mut().collect(),
+                Shape::Disc(at, ..) | Shape::Text(Label { at, .. }) => vec![at],
+            };
+            points.into_iter().for_each(|point| *point = (point.0 + shift.0, point.1 + shift.1));
+            shape
+        }));
+        self
+    }
+
     pub fn missing_characters(&self) -> BTreeSet<char> {
         font::missing_characters(self.shapes.iter().filter_map(|shape| match shape {
             Shape::Text(label) => Some(label.text.as_str()),

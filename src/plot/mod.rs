@@ -2,6 +2,7 @@
 
 pub mod animation;
 mod axis;
+mod calendar;
 mod colors;
 mod contours;
 pub mod curves;

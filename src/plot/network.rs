@@ -1,8 +1,8 @@
 //! A network at its positions, each node coloured by a value.
 
 use super::axis::{Axis, extent, widest};
-use super::colors::{self, viridis};
-use super::figure::{Align, Figure, GREY, INK, Pen, Point, faded};
+use super::colors::{self, LINES, viridis};
+use super::figure::{Align, FAINT, Figure, GREY, INK, Pen, Point, faded};
 use super::font::text_width;
 use super::page::{Axes, Caption, Mark, Page};
 use super::sheet::Sheet;
@@ -12,18 +12,33 @@ const MOST_EDGES: usize = 200_000;
 const MOST_LABELS: usize = 60;
 const SIDE: f64 = 520.0;
 
-/// Without `values` the nodes are grey.
-pub fn draw(
-    network: &Network,
-    positions: &Positions,
-    values: Option<&[f64]>,
-    caption: &Caption,
-) -> Figure {
+/// What the nodes' colours show.
+#[derive(Clone, Copy)]
+pub enum Colors<'a> {
+    Nothing,
+    /// A value for each node, and its name.
+    Values(&'a [f64], &'a str),
+    /// For each node, a place among the names of some classes. Those of the first are plain, and get no label in a crowd.
+    Classes(&'a [usize], &'a [String]),
+}
+
+pub fn draw(network: &Network, positions: &Positions, colors: Colors, caption: &Caption) -> Figure {
     let (links, n) = (network.system.links(), positions.points.len());
     let ([x, y], frame) = to_scale(positions);
     let too_many = links.entry_count() > MOST_EDGES;
-    let legend =
-        too_many.then(|| (Mark::Note, "too many edges to draw".to_owned())).into_iter().collect();
+    let mut legend =
+        Vec::from_iter(too_many.then(|| (Mark::Note, "too many edges to draw".to_owned())));
+    let of_class = |class: usize| {
+        class.checked_sub(1).map_or(FAINT, |class| LINES[[1, 3, 4, 2, 0, 5, 6][class % 7]])
+    };
+    let (values, name) =
+        if let Colors::Values(values, name) = colors { (Some(values), name) } else { (None, "") };
+    let stands_out =
+        |node: usize| matches!(colors, Colors::Classes(classes, _) if classes[node] > 0);
+    if let Colors::Classes(classes, names) = colors {
+        let used = names.iter().enumerate().filter(|(class, _)| classes.contains(class));
+        legend.extend(used.map(|(class, name)| (Mark::Patch(of_class(class)), name.clone())));
+    }
     let range = values.and_then(|values| extent(values.iter().copied()));
     let log = range.is_some_and(|(low, high)| low > 0.0 && high > 30.0 * low);
     let scale = Axis::new(
@@ -57,23 +72,28 @@ pub fn draw(
         figure.line(&[spots[i], spots[j]], Pen::solid(faded(GREY, opacity), 0.7));
     }
     let radius = (110.0 / (n as f64).sqrt()).clamp(0.5, 6.5);
-    for (node, &spot) in spots.iter().enumerate() {
+    let mut order: Vec<usize> = (0..n).collect();
+    order.sort_by_key(|&node| stands_out(node));
+    for &node in &order {
+        let (spot, radius) = (spots[node], if stands_out(node) { radius.max(4.0) } else { radius });
+        let color = match colors {
+            Colors::Nothing => GREY,
+            Colors::Values(values, _) => viridis(scale.at(values[node])),
+            Colors::Classes(classes, _) => of_class(classes[node]),
+        };
         if radius > 2.0 {
             figure.disc(spot, radius + 0.6, INK);
         }
-        figure.disc(spot, radius, values.map_or(GREY, |values| viridis(scale.at(values[node]))));
+        figure.disc(spot, radius, color);
     }
-    if n <= MOST_LABELS {
-        label(&mut figure, network, &spots, radius);
-    }
+    let named = order.into_iter().rev().filter(|&node| {
+        stands_out(node)
+            || (n <= MOST_LABELS && !matches!(colors, Colors::Classes(..) if n > MOST_LABELS / 3))
+    });
+    label(&mut figure, network, &spots, radius, named.take(MOST_LABELS).collect(), stands_out);
     frame.axes(&mut figure, (&x.ticks(), names[0]), (&y.ticks(), names[1]));
     if values.is_some() {
-        colors::bar(
-            &mut figure,
-            &scale.ticks(),
-            "worst steady error per unit of δ",
-            [frame.top, frame.top + frame.height],
-        );
+        colors::bar(&mut figure, &scale.ticks(), name, [frame.top, frame.top + frame.height]);
     }
     figure
 }
@@ -95,11 +115,19 @@ fn to_scale(positions: &Positions) -> ([Axis; 2], Point) {
     ([around(x, wide / squeeze), around(y, tall)], (wide * points, tall * points))
 }
 
-/// Names each node above or below itself, where there is room.
-fn label(figure: &mut Figure, network: &Network, spots: &[Point], radius: f64) {
+/// Names the `nodes` above or below themselves, where there is room. One that stands out is named in any case.
+fn label(
+    figure: &mut Figure,
+    network: &Network,
+    spots: &[Point],
+    radius: f64,
+    nodes: Vec<usize>,
+    stands_out: impl Fn(usize) -> bool,
+) {
     // Centres and half widths of what is already there.
     let mut taken: Vec<(Point, f64)> = spots.iter().map(|&spot| (spot, radius)).collect();
-    for (node, &(x, y)) in spots.iter().enumerate() {
+    for node in nodes {
+        let (x, y) = spots[node];
         let name: String = network.names.get(node).chars().take(16).collect();
         let half = text_width(&name, 10.0) / 2.0;
         let is_free = |at: &Point| {
@@ -107,7 +135,11 @@ fn label(figure: &mut Figure, network: &Network, spots: &[Point], radius: f64) {
                 (at.0 - other.0).abs() > half + reach || (at.1 - other.1).abs() > 11.0
             })
         };
-        if let Some(at) = [(x, y - radius - 7.0), (x, y + radius + 8.0)].into_iter().find(is_free) {
+        if let Some(at) = [(x, y - radius - 7.0), (x, y + radius + 8.0)]
+            .into_iter()
+            .find(is_free)
+            .or(stands_out(node).then_some((x, y - radius - 7.0)))
+        {
             figure.text(at, &name, 10.0, Align::Center, INK);
             taken.push((at, half));
         }

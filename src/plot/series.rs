@@ -1,7 +1,9 @@
 //! Readings against outputs over time, a panel for each node.
 
 use super::axis::{Axis, Tick, extent, widest};
+use super::calendar;
 use super::colors::LINES;
+use super::curves::mark_faults;
 use super::figure::{Figure, Pen, Point};
 use super::font::text_width;
 use super::page::{Axes, Caption, Mark, Page};
@@ -11,23 +13,55 @@ const WIDTH: f64 = 720.0;
 
 /// NaN is a gap.
 pub struct Panel {
-    pub node: String,
+    pub caption: Caption,
+    /// The name of the y axis. Panels that share one share their scale.
     pub quantity: String,
+    /// The points at which something began or ended, ascending, and its name.
+    pub marks: Vec<(usize, String)>,
     pub readings: Vec<f64>,
     pub outputs: Vec<f64>,
 }
 
-/// There is a stamp for each point, and each point is the mean of `stride` steps.
-pub fn draw(panels: &[Panel], title: &str, stamps: &[String], stride: u64) -> Figure {
+/// When each point was.
+#[derive(Clone, Copy)]
+pub struct Times<'a> {
+    pub stamps: &'a [String],
+    /// Since 1970; empty unless the stamps are dates.
+    pub seconds: &'a [f64],
+    /// The steps that each point is the mean of.
+    pub stride: u64,
+}
+
+/// `output_name` is what the legend calls the outputs.
+pub fn draw(
+    panels: &[Panel],
+    title: &str,
+    output_name: &str,
+    Times { stamps, seconds, stride }: Times,
+) -> Figure {
     let (reading, output) = (LINES[1], Pen::solid(LINES[0], 1.5));
-    let mut legend =
-        vec![(Mark::Dot(reading), "reading".to_owned()), (Mark::Line(output), "output".to_owned())];
+    let mut legend = vec![
+        (Mark::Dot(reading), "reading".to_owned()),
+        (Mark::Line(output), output_name.to_owned()),
+    ];
     if stride > 1 {
         legend.push((Mark::Note, format!("each point is the mean of {stride} steps")));
     }
     let columns = if panels.len() > 6 { 2 } else { 1 };
-    let x = Axis::new(false, Some((0.0, stamps.len().saturating_sub(1) as f64)), 0.01);
-    let ticks = time_ticks(&x, stamps);
+    // Stamps that are numbers, such as those of steps, get round ticks too.
+    let numbers: Option<Vec<f64>> = stamps
+        .iter()
+        .map(|stamp| stamp.parse().ok().filter(|number: &f64| number.is_finite()))
+        .collect();
+    let known = if seconds.len() == stamps.len() { Some(seconds.to_vec()) } else { numbers };
+    let known = known.filter(|places| places.is_sorted() && places.first() < places.last());
+    let places =
+        known.clone().unwrap_or_else(|| (0..stamps.len()).map(|point| point as f64).collect());
+    let x = Axis::new(false, extent(places.iter().copied()), 0.01);
+    let dated = known.as_ref().filter(|_| !seconds.is_empty()).and_then(|_| calendar::ticks(&x));
+    let (ticks, time_name) = dated.unwrap_or_else(|| {
+        (if known.is_some() { x.ticks() } else { time_ticks(&x, stamps) }, "time".into())
+    });
     let scale = |panel: &Panel| {
         let alike = panels.iter().filter(|other| other.quantity == panel.quantity);
         Axis::new(
@@ -36,10 +70,6 @@ pub fn draw(panels: &[Panel], title: &str, stamps: &[String], stride: u64) -> Fi
             0.06,
         )
     };
-    let captions: Vec<Caption> = panels
-        .iter()
-        .map(|panel| Caption { title: panel.node.clone(), detail: String::new() })
-        .collect();
     let longest = panels
         .iter()
         .map(|panel| panel.quantity.as_str())
@@ -48,14 +78,14 @@ pub fn draw(panels: &[Panel], title: &str, stamps: &[String], stride: u64) -> Fi
     let page = Page {
         sheet: Sheet::default(),
         title: Some(title),
-        captions: captions.iter().collect(),
+        captions: panels.iter().map(|panel| &panel.caption).collect(),
         columns,
-        frame: (WIDTH, 140.0),
+        frame: (WIDTH, 160.0),
         axes: Axes {
             x_ticks: &ticks,
             x_is_categorical: false,
             y_labels: panels.iter().map(|panel| widest(&scale(panel).ticks())).fold(20.0, f64::max),
-            names: ["time", longest.unwrap_or_default()],
+            names: [&time_name, longest.unwrap_or_default()],
         },
         aside: 16.0,
         legend,
@@ -64,7 +94,7 @@ pub fn draw(panels: &[Panel], title: &str, stamps: &[String], stride: u64) -> Fi
     for (panel, frame) in panels.iter().zip(&frames) {
         let y = scale(panel);
         let points = |values: &[f64]| -> Vec<Point> {
-            values.iter().enumerate().map(|(k, &value)| (k as f64, value)).collect()
+            values.iter().enumerate().map(|(k, &value)| (places[k], value)).collect()
         };
         frame.grid(&mut figure, &ticks, &y.ticks());
         for (step, value) in points(&panel.readings).into_iter().filter(|point| point.1.is_finite())
@@ -76,8 +106,14 @@ pub fn draw(panels: &[Panel], title: &str, stamps: &[String], stride: u64) -> Fi
             );
         }
         frame.curve(&mut figure, [&x, &y], &points(&panel.outputs), output);
+        let marks: Vec<_> = panel
+            .marks
+            .iter()
+            .map(|(point, name)| (places[(*point).min(places.len() - 1)], name.clone()))
+            .collect();
+        mark_faults(&mut figure, frame, &x, &marks);
         let name = if panel.quantity.is_empty() { "value" } else { &panel.quantity };
-        frame.axes(&mut figure, (&ticks, "time"), (&y.ticks(), name));
+        frame.axes(&mut figure, (&ticks, &time_name), (&y.ticks(), name));
     }
     figure
 }

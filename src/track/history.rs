@@ -1,7 +1,8 @@
 //! Readings and outputs kept for a picture, in memory that does not grow with the stream.
 
-/// When this many points are held, neighbours are averaged in pairs.
+/// When this many points are held, neighbours are averaged in pairs. Many series get fewer.
 const MOST_POINTS: usize = 1024;
+const MOST_VALUES: usize = 1 << 19;
 
 /// A sum and its count.
 type Mean = (f64, f64);
@@ -13,6 +14,8 @@ pub struct History {
     points: Vec<Vec<[Mean; 2]>>,
     /// The time stamp of each point's first step.
     pub stamps: Vec<String>,
+    /// The same as seconds on the clock; empty unless every stamp has a date.
+    pub times: Vec<f64>,
     /// Steps in each point.
     pub stride: u64,
     steps: u64,
@@ -20,16 +23,26 @@ pub struct History {
 
 impl History {
     pub fn new(places: Vec<usize>) -> Self {
-        Self { places, points: Vec::new(), stamps: Vec::new(), stride: 1, steps: 0 }
+        Self {
+            places,
+            points: Vec::new(),
+            stamps: Vec::new(),
+            times: Vec::new(),
+            stride: 1,
+            steps: 0,
+        }
     }
 
-    pub fn add(&mut self, stamp: &str, readings: &[f64], outputs: &[f64]) {
+    pub fn add(&mut self, (stamp, time): (&str, Option<f64>), readings: &[f64], outputs: &[f64]) {
         if self.steps.is_multiple_of(self.stride) {
-            if self.points.len() == MOST_POINTS {
+            if self.points.len()
+                == 2 * (MOST_VALUES / 2 / self.places.len().max(1)).clamp(32, MOST_POINTS / 2)
+            {
                 self.halve();
             }
             self.points.push(vec![[(0.0, 0.0); 2]; self.places.len()]);
             self.stamps.push(stamp.to_owned());
+            self.times.extend(time);
         }
         self.steps += 1;
         let last = self.points.len() - 1;
@@ -49,6 +62,7 @@ impl History {
         };
         self.points = self.points.chunks_exact(2).map(join).collect();
         self.stamps = self.stamps.iter().step_by(2).cloned().collect();
+        self.times = self.times.iter().step_by(2).copied().collect();
         self.stride *= 2;
     }
 

@@ -9,7 +9,7 @@ struct Total {
 }
 
 /// A node whose readings sit far from its outputs.
-pub struct Suspect {
+pub struct Shift {
     pub node: usize,
     /// The mean of reading − output, and of its absolute value.
     pub offset: f64,
@@ -49,18 +49,18 @@ impl Summary {
     }
 
     /// The nodes that reported `quantity`, furthest first.
-    pub fn suspects(&self, quantity: usize) -> Vec<Suspect> {
+    pub fn shifts(&self, quantity: usize) -> Vec<Shift> {
         let totals = self.totals[quantity..].iter().step_by(self.quantities).enumerate();
-        let suspect = |(node, total): (usize, &Total)| {
+        let shift = |(node, total): (usize, &Total)| {
             let count = total.readings as f64;
-            (count > 0.0).then(|| Suspect {
+            (count > 0.0).then(|| Shift {
                 node,
                 offset: total.sum / count,
                 distance: total.absolute_sum / count,
             })
         };
-        let mut suspects: Vec<Suspect> = totals.filter_map(suspect).collect();
-        suspects.sort_by(|a, b| b.distance.total_cmp(&a.distance));
-        suspects
+        let mut shifts: Vec<Shift> = totals.filter_map(shift).collect();
+        shifts.sort_by(|a, b| b.distance.total_cmp(&a.distance));
+        shifts
     }
 }

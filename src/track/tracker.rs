@@ -20,11 +20,14 @@ pub struct TrackOptions {
     pub cold: bool,
     /// Readings outside this range count as gaps. Default ± 10¹⁵.
     pub valid: RangeInclusive<f64>,
+    /// The most steps for which a last reading is held. After that the node follows its neighbours,
+    /// as if it had never reported. Default `None`, for ever.
+    pub hold: Option<u64>,
 }
 
 impl Default for TrackOptions {
     fn default() -> Self {
-        Self { quantities: 1, rounds: 1, cold: false, valid: -1e15..=1e15 }
+        Self { quantities: 1, rounds: 1, cold: false, valid: -1e15..=1e15, hold: None }
     }
 }
 
@@ -38,6 +41,8 @@ pub struct Tracker<'a> {
     spare: Vec<Lanes>,
     /// For each quantity.
     silences: Vec<Silence>,
+    /// Laid out as the outputs: the steps since each reading. Empty unless there is a limit on them.
+    ages: Vec<u64>,
     outputs: Vec<f64>,
 }
 
@@ -73,6 +78,7 @@ impl<'a> Tracker<'a> {
             ],
             spare: Lanes::zeros(n),
             silences: (0..quantities).map(|_| Silence::new(system, vec![false; n])).collect(),
+            ages: vec![0; options.hold.map_or(0, |_| n * quantities)],
             outputs: vec![f64::NAN; n * quantities],
             system,
             operator,
@@ -82,7 +88,7 @@ impl<'a> Tracker<'a> {
 
     /// Runs one time step and returns the outputs, laid out as `readings`: by node, then quantity.
     ///
-    /// NaN is a gap: the node keeps its last reading, or follows its neighbours if it has had
+    /// NaN is a gap: the node keeps its last reading for as long as `hold` allows, or follows its neighbours if it has had
     /// none. An output is NaN while no reading has reached the node's part of the network.
     pub fn step(&mut self, readings: &[f64]) -> std::result::Result<&[f64], Error> {
         let quantities = self.options.quantities;
@@ -165,20 +171,28 @@ impl<'a> Tracker<'a> {
     /// when its first reading arrives.
     fn take<'r>(&mut self, quantity: usize, readings: impl Iterator<Item = &'r f64>) -> Result<()> {
         let (block, lane) = (quantity / LANES, quantity % LANES);
-        let mut newcomers = Vec::new();
+        // The nodes that begin or cease to have a reading.
+        let mut changed = Vec::new();
         for (node, &reading) in readings.enumerate() {
-            if self.accepts(reading) {
-                self.blocks[block].inputs[node][lane] = reading;
-                if !self.silences[quantity].reported[node] {
-                    newcomers.push(node);
+            let (accepted, reported) =
+                (self.accepts(reading), self.silences[quantity].reported[node]);
+            let age = self.ages.get_mut(node * self.options.quantities + quantity).map(|age| {
+                *age = if accepted { 0 } else { *age + 1 };
+                *age
+            });
+            let expired = reported && age > self.options.hold;
+            if accepted || expired {
+                self.blocks[block].inputs[node][lane] = if accepted { reading } else { 0.0 };
+                if expired || !reported {
+                    changed.push(node);
                 }
             }
         }
-        if newcomers.is_empty() {
+        if changed.is_empty() {
             return Ok(());
         }
         let mut reported = self.silences[quantity].reported.clone();
-        newcomers.iter().for_each(|&node| reported[node] = true);
+        changed.iter().for_each(|&node| reported[node] = !reported[node]);
         let before =
             std::mem::replace(&mut self.silences[quantity], Silence::new(self.system, reported));
         if !self.options.cold && before.blank != self.silences[quantity].blank {

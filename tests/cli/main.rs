@@ -1,6 +1,7 @@
 //! Runs the binary as a user would, each test in an empty folder.
 
 mod analyze;
+mod calibrate;
 mod changes;
 mod check;
 mod folder;

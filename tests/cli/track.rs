@@ -35,6 +35,17 @@ fn a_wide_table_keeps_its_shape() {
 }
 
 #[test]
+fn a_last_reading_is_held_only_as_long_as_asked() {
+    // With b's 0 held, u = (2, 1). Once b follows a, both tend to a's 3.
+    let readings = "a,b\n3,0\n".to_owned() + &"3,\n".repeat(80);
+    assert!(tracked(&readings, "").0.ends_with("\n2.0,1.0\n"));
+    let out = tracked(&readings, "--hold 2").0;
+    assert!(out.starts_with("a,b\n2.0,1.0\n2.0,1.0\n2.0,1.0\n2.0,2.0\n"), "{out}");
+    let last: Vec<f64> = out.lines().last().unwrap().split(',').flat_map(str::parse).collect();
+    assert_near(&last, &[3.0, 3.0], 1e-9);
+}
+
+#[test]
 fn a_long_table_with_two_quantities() {
     let (out, err) = tracked("time,node,t,h\n1,a,4,8\n1,b,2,0\n1,ghost,9,9\n2,b,2,NA\n", "--cold");
     assert_eq!(out, "time,node,t,h\n1,a,2.0,4.0\n1,b,1.0,0.0\n1,ghost,9,9\n2,b,2.0,2.0\n");
@@ -134,7 +145,7 @@ fn the_buildings_biased_sensor_tops_the_summary() {
     let printed = folder.ok(
         "track -c building.toml building-readings.csv --missing -9999 --plot b.svg --nodes lab-2",
     );
-    assert_mentions(&printed.err, &["192 steps", "miscalibrated):\n  office-3 "]);
+    assert_mentions(&printed.err, &["192 steps", "at fault):\n  office-3 "]);
     assert_mentions(&folder.read("b.svg"), &["lab-2", "synthetic", "2025-03-03 00:00"]);
     folder.refuses(
         "track -c building.toml building-readings.csv --plot b.svg --nodes loby",

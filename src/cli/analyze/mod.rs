@@ -15,7 +15,8 @@ use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
 use crate::formats::networks::matrix_market;
 use crate::formats::output::{Claims, Staged};
-use crate::plot::{Caption, network};
+use crate::plot::Caption;
+use crate::plot::network::{self, Colors};
 use crate::study::Networks;
 use crate::theory::{Analysis, Budget, Convergence, Effort, Goal};
 use crate::wording::count;
@@ -90,7 +91,9 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         staged.push(picture.stage(&network::draw(
             network,
             positions,
-            analysis.node_gains.as_deref(),
+            analysis.node_gains.as_deref().map_or(Colors::Nothing, |gains| {
+                Colors::Values(gains, "worst steady error per unit of δ")
+            }),
             &caption,
         ))?);
     }

@@ -1,8 +1,10 @@
 //! `track --plot`.
 
+use crate::chart::{times_of, with_unit};
 use crate::error::{Result, invalid};
+use crate::formats::readings::Reader;
 use crate::plot::series::{self, Panel};
-use crate::plot::{Figure, MOST_PANELS};
+use crate::plot::{Caption, Figure, MOST_PANELS};
 use crate::track::{History, Summary};
 use crate::wording::{nearest, quoted};
 
@@ -52,13 +54,14 @@ impl Chart {
         &self,
         title: &str,
         names: &[String],
-        quantities: &[String],
+        reader: &Reader,
         summary: &Summary,
     ) -> Figure {
+        let (quantities, units) = (reader.quantities(), reader.units());
         let mut nodes = self.chosen.clone();
         if nodes.is_empty() {
-            let suspects = summary.suspects(0).into_iter().map(|suspect| suspect.node);
-            nodes.extend(suspects.filter(|&node| node < self.kept).take(DEFAULT_NODES));
+            let shifts = summary.shifts(0).into_iter().map(|shift| shift.node);
+            nodes.extend(shifts.filter(|&node| node < self.kept).take(DEFAULT_NODES));
         }
         if nodes.is_empty() {
             nodes.push(0);
@@ -66,8 +69,9 @@ impl Chart {
         let panel = |node: usize, quantity: usize| {
             let [readings, outputs] = self.history.series(node * quantities.len() + quantity)?;
             Some(Panel {
-                node: names[node].clone(),
-                quantity: quantities[quantity].clone(),
+                caption: Caption { title: names[node].clone(), detail: String::new() },
+                quantity: with_unit(&quantities[quantity], &units[quantity]),
+                marks: Vec::new(),
                 readings,
                 outputs,
             })
@@ -77,6 +81,6 @@ impl Chart {
             .flat_map(|quantity| nodes.iter().map(move |&node| (node, quantity)));
         let panels: Vec<Panel> =
             pairs.filter_map(|(node, quantity)| panel(node, quantity)).take(MOST_PANELS).collect();
-        series::draw(&panels, title, &self.history.stamps, self.history.stride)
+        series::draw(&panels, title, "output", times_of(&self.history))
     }
 }

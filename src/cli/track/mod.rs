@@ -1,34 +1,26 @@
 //! `ss-iter track`.
 
-mod arguments;
 mod chart;
-mod live;
 mod report;
-mod sink;
 
 use std::cell::RefCell;
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::arguments::{Picture, rounds};
 use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
+use super::readings::{Feed, ReadingsArgs, Sink, stamp_of};
 use super::{interrupt, verdict};
-
 use crate::config::{FileTopology, Topology};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result};
 use crate::experiment::Experiment;
 use crate::formats::output::{Claims, Staged};
-use crate::formats::readings::{Input, Reader, Shape, Step};
-use crate::formats::text::{self, Decoding, Lines};
+use crate::formats::readings::{Reader, Shape, Step};
 use crate::theory::{Figures, Regime};
 use crate::track::{Summary, TrackOptions, Tracker};
-use arguments::ReadingsArgs;
 use chart::Chart;
-use live::LiveSource;
-use sink::Sink;
 
-/// Run the algorithm on recorded or live sensor readings
+/// Smooth recorded or live sensor readings across their network
 #[derive(clap::Args)]
 #[command(
     after_help = "Readings are wide (an optional time, and a column for each node) or long (time, node, and a \
@@ -37,7 +29,7 @@ in order of time.
 
 Example:
   ss-iter init building
-  ss-iter track building.toml building-readings.csv --missing -9999 --out calibrated.csv"
+  ss-iter track building.toml building-readings.csv --missing -9999 --out smoothed.csv"
 )]
 pub struct Args {
     #[command(flatten)]
@@ -54,6 +46,9 @@ pub struct Args {
     /// Start at zero, not at the exact solution for the first step
     #[arg(long)]
     cold: bool,
+    /// Hold a last reading for at most this many steps; then the node follows its neighbours [default: for ever]
+    #[arg(long, value_name = "STEPS")]
+    hold: Option<u64>,
     /// Add each step's distance from its exact solution, to help choose --rounds
     #[arg(long)]
     distance: bool,
@@ -71,25 +66,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let (bare, readings) = args.config.pick(&args.readings);
     let design = args.config.load(bare.as_deref())?;
     need_single(&design, "track")?;
-    if readings.is_empty() {
-        return Err(invalid!(
-            "no readings are named; add their file, or - to follow standard input"
-        ));
-    }
-    let config = design.config(0)?;
-    let standard = readings == [Path::new("-")];
-    let live = standard || (readings.len() == 1 && !readings[0].is_file());
-    if let Some(stream) = readings
-        .iter()
-        .find(|path| !live && (*path == Path::new("-") || (path.exists() && !path.is_file())))
-    {
-        return Err(invalid!(
-            "{} is not a file; a stream or a pipe must be the only readings",
-            stream.display()
-        ));
-    }
-    let inputs = readings.iter().map(|path| if standard { Path::new("/dev/stdin") } else { path });
-    let mut claims = Claims::new(config.input_files().chain(inputs));
+    let (config, feed) = (design.config(0)?, Feed::new(readings, &args.table)?);
+    let mut claims = Claims::new(config.input_files().chain(feed.inputs()));
     let output = claims.main_output(&args.out)?;
     let picture = args.plot.as_ref().map(|path| Picture::claim(&mut claims, path)).transpose()?;
     let experiment = Experiment::new(config)?;
@@ -98,56 +76,36 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let chosen = chart::choose(&args.nodes, &names)?;
     advise(&experiment);
 
-    let (sink, first) = (RefCell::new(Sink::new()), &readings[0]);
-    let decoding = Decoding::new(args.table.encoding.as_deref(), "--encoding")?;
-    let open =
-        |index: usize| Lines::decoding(text::open(&readings[index])?, &readings[index], decoding);
-    let input = match (standard, live) {
-        (true, _) => Input::Live(Lines::decoding(
-            LiveSource::new(io::stdin(), &sink),
-            Path::new("standard input"),
-            decoding,
-        )?),
-        (_, true) => Input::Live(Lines::decoding(
-            LiveSource::new(text::open(first)?, &sink),
-            first,
-            decoding,
-        )?),
-        _ => Input::Files(readings.len(), &open),
-    };
-    let reader =
-        console.reading(|notes| Reader::new(input, &names, args.table.options(), notes))?;
-    let quantities = reader.quantities().len();
-    let tracking = TrackOptions {
-        quantities,
-        rounds: args.rounds,
-        cold: args.cold,
-        valid: args.table.valid.clone(),
-    };
-    let mut stream = Stream {
-        tracker: experiment.tracker(tracking)?,
-        summary: Summary::new(names.len(), quantities),
-        chart: picture.as_ref().map(|_| Chart::new(chosen, names.len(), quantities)),
-        reader,
-    };
-
-    interrupt::defer();
-    sink.borrow_mut().open(if live { output.direct()? } else { output.draft()? });
-    let outcome = stream.follow(&sink, args.distance);
-    // Ctrl-C is how a live stream ends, so that still gets its summary and its picture.
-    let outcome = if live && interrupt::requested() { Ok(()) } else { outcome };
-    let mut staged = Vec::from_iter(sink.borrow_mut().close(outcome.is_ok())?);
-    outcome?;
-    if let Some((picture, chart)) = picture.as_ref().zip(stream.chart.as_ref()) {
-        staged.push(picture.stage(&chart.draw(
-            &experiment.config.name,
-            &names,
-            &stream.reader.quantities(),
-            &stream.summary,
-        ))?);
-    }
-    staged.into_iter().try_for_each(Staged::commit)?;
-    report::close(&mut stream.reader, &stream.summary, &names, console);
+    let sink = RefCell::new(Sink::new());
+    feed.read(&names, &sink, Some(console), |reader| {
+        let quantities = reader.quantities().len();
+        let tracking = TrackOptions {
+            quantities,
+            rounds: args.rounds,
+            cold: args.cold,
+            valid: args.table.valid.clone(),
+            hold: args.hold,
+        };
+        let mut stream = Stream {
+            tracker: experiment.tracker(tracking)?,
+            summary: Summary::new(names.len(), quantities),
+            chart: picture.as_ref().map(|_| Chart::new(chosen, names.len(), quantities)),
+        };
+        let mut staged = Sink::fill(&sink, &output, feed.is_live, || {
+            stream.follow(reader, &sink, args.distance)
+        })?;
+        if let Some((picture, chart)) = picture.as_ref().zip(stream.chart.as_ref()) {
+            staged.push(picture.stage(&chart.draw(
+                &experiment.config.name,
+                &names,
+                reader,
+                &stream.summary,
+            ))?);
+        }
+        staged.into_iter().try_for_each(Staged::commit)?;
+        report::close(reader, &stream.summary, &names, console);
+        Ok(())
+    })?;
     let out = output.file().map(|_| &args.out);
     console.wrote(out.into_iter().chain(&args.plot).map(PathBuf::as_path));
     if interrupt::requested() { Err(Error::Interrupted) } else { Ok(()) }
@@ -160,7 +118,7 @@ fn advise(experiment: &Experiment) {
     {
         console::warn(
             "with no [weights] the rule is max-degree, which shrinks readings towards zero; for \
-             calibration use laplacian, with --set weights.rule=laplacian",
+             smoothing use laplacian, with --set weights.rule=laplacian",
         );
     }
     let scenario = &config.scenario;
@@ -180,29 +138,32 @@ fn advise(experiment: &Experiment) {
 }
 
 struct Stream<'a> {
-    reader: Reader<'a>,
     tracker: Tracker<'a>,
     summary: Summary,
     chart: Option<Chart>,
 }
 
 impl Stream<'_> {
-    fn follow(&mut self, sink: &RefCell<Sink>, with_distance: bool) -> Result<()> {
-        let shape = Shape::of(&self.reader);
+    fn follow(
+        &mut self,
+        reader: &mut Reader,
+        sink: &RefCell<Sink>,
+        with_distance: bool,
+    ) -> Result<()> {
+        let shape = Shape::of(reader);
         sink.borrow_mut().rows.add_header(&shape, with_distance);
         let (mut step, mut distances) = (Step::default(), Vec::new());
-        while self.reader.read(&mut step)? {
+        while reader.read(&mut step)? {
             if interrupt::requested() {
                 return Err(Error::Interrupted);
             }
-            self.reader.fresh_warnings().iter().for_each(console::warn);
+            reader.fresh_warnings().iter().for_each(console::warn);
             if !step.is_afterthought {
                 let outputs = self.tracker.step(&step.readings)?;
                 self.summary.add(&step.readings, outputs);
                 if let Some(chart) = &mut self.chart {
-                    let number = step.stamp.is_empty().then(|| self.summary.steps.to_string());
                     chart.history.add(
-                        number.as_ref().unwrap_or(&step.stamp),
+                        (&stamp_of(&step, self.summary.steps), step.clock_time),
                         &step.readings,
                         outputs,
                     );

@@ -5,7 +5,7 @@ use crate::formats::readings::Reader;
 use crate::track::Summary;
 use crate::wording::{count, rounded};
 
-const SUSPECTS: usize = 5;
+const LISTED: usize = 5;
 
 pub fn close(reader: &mut Reader, summary: &Summary, names: &[String], console: Console) {
     reader.closing_warnings().iter().for_each(console::warn);
@@ -15,23 +15,22 @@ pub fn close(reader: &mut Reader, summary: &Summary, names: &[String], console: 
         count(summary.gaps_filled, "gap")
     ));
     for (index, quantity) in reader.quantities().iter().enumerate() {
-        let mut suspects = summary.suspects(index);
-        suspects.truncate(SUSPECTS);
-        let Some(width) = suspects.iter().map(|suspect| names[suspect.node].chars().count()).max()
-        else {
+        let mut shifts = summary.shifts(index);
+        shifts.truncate(LISTED);
+        let Some(width) = shifts.iter().map(|shift| names[shift.node].chars().count()).max() else {
             continue;
         };
         let of = if quantity.is_empty() { String::new() } else { format!(" of {quantity}") };
         console.say(format_args!(
-            "readings{of} furthest from their outputs on average (likely miscalibrated):"
+            "readings{of} that smoothing moved most on average (`ss-iter calibrate` tells which sensors are at fault):"
         ));
-        for suspect in suspects {
+        for shift in shifts {
             let (distance, sign) =
-                (rounded(suspect.distance, 3), if suspect.offset > 0.0 { "+" } else { "" });
+                (rounded(shift.distance, 3), if shift.offset > 0.0 { "+" } else { "" });
             console.say(format_args!(
                 "  {:<width$}  distance {distance:<8} offset {sign}{}",
-                names[suspect.node],
-                rounded(suspect.offset, 3)
+                names[shift.node],
+                rounded(shift.offset, 3)
             ));
         }
     }

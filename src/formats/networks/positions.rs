@@ -8,12 +8,14 @@ use super::position_layout::{Coordinates, GLOBE, PLANE, is_named, layout};
 use crate::error::Result;
 use crate::formats::notes::Notes;
 use crate::formats::table::names::{is_total, plain};
-use crate::formats::table::{Choices, Flavor, Record, Role, Table};
+use crate::formats::table::{Choices, Flavor, Record, Role, Table, words};
 use crate::formats::text::Lines;
-use crate::formats::text::number::is_number;
+use crate::formats::text::number::{self, is_number};
 use crate::limits;
 use crate::network::{Names, Positions};
 use crate::wording::{count, quoted};
+
+const ALTITUDE: [&str; 7] = ["altitude", "alt", "elevation", "elev", "ele", "height", "masl"];
 
 /// Without ids, nodes are numbered from 0.
 pub fn read(
@@ -32,6 +34,11 @@ pub fn read(
     let in_point = PLANE.into_iter().chain([Role::Longitude, Role::Latitude]);
     let axes: Vec<(usize, Role)> =
         in_point.filter_map(|role| Some((layout.column(role)?, role))).collect();
+    let is_altitude =
+        |name: &String| words(name).iter().any(|word| ALTITUDE.contains(&word.as_str()));
+    let altitude =
+        layout.header.iter().flatten().position(is_altitude).or(layout.column(Role::Axis(2)));
+    let mut altitudes = Vec::new();
     let (mut names, mut points) = (Vec::new(), Vec::new());
     let (mut seen, mut record) = (HashMap::<String, u64>::new(), Record::default());
     while table.read(&mut record)? {
@@ -82,6 +89,10 @@ pub fn read(
             names.push(name);
         }
         points.push(point);
+        let text = altitude.map(|column| record.get(column));
+        let text = text.map(|text| number::split_unit(text).map_or(text, |(digits, _)| digits));
+        altitudes
+            .extend(text.map(|text| number::parse_finite(text, table.comma).unwrap_or(f64::NAN)));
         limits::check_size(points.len() as f64, 0.0)
             .map_err(|error| table.error(record.line, error))?;
     }
@@ -99,7 +110,19 @@ pub fn read(
         }
     };
     let ids = id.map_or("numbered from 0".into(), |_| layout.describe(&[Role::Id]));
-    table.finish(&layout, &[count(points.len(), "node"), ids, place], notes);
+    table.finish(
+        &layout,
+        &[
+            count(points.len(), "node"),
+            ids,
+            place,
+            layout.describe_columns(
+                "altitude",
+                altitude.filter(|&column| layout.column(Role::Axis(2)) != Some(column)).as_slice(),
+            ),
+        ],
+        notes,
+    );
     let names = if id.is_some() { Names::Given(names) } else { Names::Numbers { first: 0 } };
-    Ok((names, Positions { points, geographic }))
+    Ok((names, Positions { points, geographic, altitudes }))
 }

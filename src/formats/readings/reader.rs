@@ -6,6 +6,7 @@ use super::clock::{Moment, join};
 use super::incoming::{Incoming, Input};
 use super::options::Options;
 use super::source::{Row, Source};
+use super::stamps::SECOND;
 use crate::error::Result;
 use crate::formats::notes::Notes;
 use crate::formats::table::{Role, heading};
@@ -24,6 +25,8 @@ pub struct Step {
     /// How many readings each is the mean of.
     counts: Vec<u32>,
     pub stamp: String,
+    /// Seconds since 1970 on the file's own clock, if it has dates.
+    pub clock_time: Option<f64>,
     /// The last row of each series, and every row of no node. Those past `length` are spare.
     rows: Vec<Row>,
     length: usize,
@@ -160,6 +163,28 @@ impl<'a> Reader<'a> {
         names
     }
 
+    /// For each quantity, the unit in its cells or else in its columns' headings; empty if there is none.
+    pub fn units(&self) -> Vec<String> {
+        let source = &self.rows.sources[0];
+        let column = source.layout.columns(|role| matches!(role, Role::Node(_))).into_iter().next();
+        let heading = column.map(|column| source.name(column)).unwrap_or_default();
+        let bracketed = heading
+            .trim_end()
+            .strip_suffix([')', ']'])
+            .and_then(|rest| rest.rsplit_once(['(', '[']))
+            .map(|(_, unit)| unit)
+            .filter(|unit| unit.len() <= 12);
+        let unit = |cells: &Option<String>| {
+            cells
+                .as_deref()
+                .filter(|unit| !unit.is_empty())
+                .or(bracketed)
+                .unwrap_or_default()
+                .to_owned()
+        };
+        self.units.iter().map(unit).collect()
+    }
+
     /// Fills `step` with the next one. Returns false at the end.
     pub fn read(&mut self, step: &mut Step) -> Result<bool> {
         let (first, nodes) = (&self.rows.sources[0], self.reported.len());
@@ -223,6 +248,8 @@ impl<'a> Reader<'a> {
         (self.moment, self.steps, step.is_afterthought) =
             (Some(self.row.moment), self.steps + 1, false);
         let clock = &self.rows.sources[0].clock;
+        let local = self.row.moment.instant() + clock.offset.unwrap_or(0);
+        step.clock_time = clock.format.is_dated().then_some(local as f64 / SECOND as f64);
         match self.writes_stamps {
             true => step.stamp = clock.format.write(self.row.moment.instant(), clock.offset),
             false => join(&self.row.record, &self.source().layout.time, &mut step.stamp),

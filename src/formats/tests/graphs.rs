@@ -131,7 +131,8 @@ fn positions_as_people_save_them() {
             positions,
             Positions {
                 points: vec![[0.5, 2.0, 0.0], [-1.25, 2.0, 0.0], [-1.25, 2.0, 0.0]],
-                geographic: false
+                geographic: false,
+                altitudes: vec![],
             }
         );
     }
@@ -142,7 +143,10 @@ fn latitude_height_and_mistakes() {
     let (names, positions) = places("index,sensor_id,Latitude,Longitude\n0,77,34.5,-118").unwrap();
     assert_eq!(
         (names, positions),
-        (vec!["77".into()], Positions { points: vec![[-118.0, 34.5, 0.0]], geographic: true })
+        (
+            vec!["77".into()],
+            Positions { points: vec![[-118.0, 34.5, 0.0]], geographic: true, altitudes: vec![] }
+        )
     );
     assert_eq!(places("1 0.5 1 2\n2 1.5 1 3").unwrap().1.points[1], [1.5, 1.0, 3.0]);
     assert_refused(places("a 0 0\nb 1 1\na 2 2"), "line 3: id `a` is repeated from line 1");

@@ -41,7 +41,7 @@ pub struct ReadingsArgs {
     quantity_column: Option<Column>,
     /// The readings' encoding, such as windows-1251 [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "LABEL")]
-    pub encoding: Option<String>,
+    pub(super) encoding: Option<String>,
 }
 
 impl ReadingsArgs {

@@ -1,0 +1,55 @@
+//! Which sensor best explains some residuals. An offset of b in one node shows as b in its own
+//! residual, and as −w b in that of each node that gives it the weight w.
+
+use super::model::Model;
+use super::sample::robust_spread;
+
+/// A residual or a mean of them, and its standard error; `None` if the node has none.
+pub type Residual = Option<(f64, f64)>;
+
+/// The size of the offset in `node` that best fits the residuals, in its standard errors.
+pub fn strength(model: &Model, node: usize, residual: impl Fn(usize) -> Residual) -> f64 {
+    let terms = [(node, -1.0)].into_iter().chain(model.listeners[node].iter().copied());
+    let scaled = terms.filter_map(|(other, weight)| {
+        residual(other).map(|(value, error)| (value / error, weight / error))
+    });
+    let (along, squares) = scaled.fold((0.0, 0.0), |(along, squares), (value, weight)| {
+        (along + value * weight, squares + weight * weight)
+    });
+    if residual(node).is_some() { f64::abs(along) / f64::sqrt(squares) } else { 0.0 }
+}
+
+/// Whether none of the nodes that `node` hears explains the residuals better than it does.
+pub fn is_culprit(model: &Model, node: usize, residual: impl Fn(usize) -> Residual) -> bool {
+    let own = strength(model, node, &residual);
+    model.links[node].iter().all(|link| strength(model, link.node, &residual) <= own)
+}
+
+/// Takes the offset of each node that stands out out of the others' residuals, the strongest first.
+pub fn disentangle(model: &Model, residuals: &mut [Residual]) {
+    /// In standard errors. A weaker offset may be chance, and would add more noise than it takes away.
+    const CLEAR: f64 = 3.0;
+    let mut order: Vec<(usize, f64)> = (0..residuals.len())
+        .map(|node| (node, strength(model, node, |other| residuals[other])))
+        .collect();
+    order.sort_by(|a, b| b.1.total_cmp(&a.1));
+    for (node, _) in order {
+        let Some((offset, _)) =
+            residuals[node].filter(|(offset, error)| offset.abs() > CLEAR * error)
+        else {
+            continue;
+        };
+        for &(listener, weight) in &model.listeners[node] {
+            residuals[listener].iter_mut().for_each(|(value, _)| *value += weight * offset);
+        }
+    }
+}
+
+/// Disentangles long means. Seasons move healthy sensors apart by more than the trusted stretch shows, so no error
+/// is left below that wander. Returns it.
+pub fn allow_for_wander(model: &Model, means: &mut [Residual]) -> f64 {
+    let wander = robust_spread(means.iter().flatten().map(|(mean, _)| *mean));
+    means.iter_mut().flatten().for_each(|(_, error)| *error = error.max(wander));
+    disentangle(model, means);
+    wander
+}

@@ -1,0 +1,130 @@
+//! What is reported of each sensor in the end.
+
+use super::blame::{Residual, allow_for_wander};
+use super::episode::{Episode, Status};
+use super::evidence::ACCUSE;
+use super::habits::Habits;
+use super::lesson::Lesson;
+
+/// A node's totals over the steps that are no longer recalled.
+#[derive(Clone, Default)]
+pub struct Record {
+    pub readings: u64,
+    pub spikes: u64,
+    /// The steps in which it could be checked; and the count and the sum of its residuals outside any fault.
+    checked: u64,
+    count: f64,
+    sum: f64,
+    /// The last episode that has ended.
+    pub earlier: Option<Episode>,
+}
+
+impl Record {
+    pub fn add(&mut self, healthy_residual: Option<f64>) {
+        self.checked += 1;
+        healthy_residual
+            .into_iter()
+            .for_each(|residual| (self.count, self.sum) = (self.count + 1.0, self.sum + residual));
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    /// At the last step.
+    pub status: Status,
+    /// Reading less truth, and its standard error. For a healthy sensor it is the mean over all steps.
+    pub offset: Option<(f64, f64)>,
+    /// The first step of the fault, and its stamp.
+    pub since: Option<(u64, String)>,
+    /// The offset's size in standard errors. Other faults, and one that is over, have fixed scores.
+    pub score: Option<f64>,
+    pub spikes: u64,
+    /// The last fault that is over.
+    pub earlier: Option<Episode>,
+    /// Whether the offset is only that of its mean beside the other stations'.
+    pub is_comparison: bool,
+}
+
+impl Finding {
+    pub const UNCHECKED: Self = Self {
+        status: Status::Unchecked,
+        offset: None,
+        since: None,
+        score: None,
+        spikes: 0,
+        earlier: None,
+        is_comparison: false,
+    };
+
+    /// With its steps counted from so many before.
+    pub fn later_by(mut self, steps: u64) -> Self {
+        self.since.iter_mut().for_each(|(step, _)| *step += steps);
+        self.earlier.iter_mut().for_each(|episode| {
+            episode.steps = episode.steps.start + steps..episode.steps.end + steps
+        });
+        self
+    }
+}
+
+pub fn findings(
+    lesson: &Lesson,
+    records: &[Record],
+    episodes: &[Vec<Episode>],
+    steps: u64,
+    first_stamp: &str,
+) -> Vec<Finding> {
+    let mean = |(record, habits): (&Record, &Option<Habits>)| -> Residual {
+        let habits = habits.as_ref()?;
+        (record.count > 0.0).then(|| (record.sum / record.count, habits.error(record.count)))
+    };
+    let mut means: Vec<Residual> = records.iter().zip(&lesson.habits).map(mean).collect();
+    let wander = allow_for_wander(&lesson.model, &mut means);
+    let finding = |(node, record): (usize, &Record)| {
+        let (current, over): (Vec<&Episode>, Vec<&Episode>) =
+            episodes[node].iter().partition(|episode| episode.lasts());
+        let earlier = over
+            .into_iter()
+            .chain(&record.earlier)
+            .max_by_key(|episode| episode.steps.end)
+            .cloned();
+        let removed = lesson.removed(node);
+        let bias = current.iter().find(|episode| episode.status.is_bias()).zip(lesson.habits[node]);
+        let bias = bias.map(|(episode, habits)| {
+            (episode.offset(steps - 1) + removed.unwrap_or(0.0), episode.error(&habits).max(wander))
+        });
+        let fault = current.iter().min_by_key(|episode| episode.status.is_bias());
+        let status = match fault {
+            Some(episode) => episode.status,
+            None if lesson.habits[node].is_some() && record.readings == 0 => Status::Silent,
+            None if record.checked == 0 => Status::Unchecked,
+            None if removed.is_some() => Status::Offset,
+            None => Status::Ok,
+        };
+        let usual = lesson
+            .lasting
+            .get(node)
+            .copied()
+            .unwrap_or(means[node])
+            .filter(|_| status == Status::Ok || status.is_bias());
+        let offset = bias.or(usual);
+        let size = offset.map(|(offset, error)| offset.abs() / error);
+        Finding {
+            status,
+            offset,
+            since: fault
+                .map(|episode| (episode.steps.start, episode.since.clone()))
+                .or_else(|| status.is_fault().then(|| (0, first_stamp.to_owned()))),
+            score: match status {
+                Status::Noisy | Status::Stuck | Status::Silent => {
+                    Some(size.unwrap_or(0.0).max(2.0 * ACCUSE))
+                }
+                Status::Ok if earlier.is_some() => Some(size.unwrap_or(0.0).max(ACCUSE)),
+                _ => size,
+            },
+            spikes: record.spikes,
+            is_comparison: fault.is_none() && !lesson.lasting.is_empty(),
+            earlier,
+        }
+    };
+    records.iter().enumerate().map(finding).collect()
+}

@@ -1,0 +1,137 @@
+//! All that is learned of one quantity.
+
+use rayon::prelude::*;
+
+use super::blame::Residual;
+use super::compare::lasting_offsets;
+use super::evidence::ACCUSE;
+use super::habits::Habits;
+use super::model::Model;
+use super::sample::{Sample, median, moments};
+use super::weights;
+use crate::error::Result;
+use crate::network::{Network, System};
+
+/// The fewest readings that a node is learned from.
+pub const LEAST_STEPS: usize = 24;
+/// More neighbours add little, and cost time in every step.
+const MOST_NEIGHBOURS: usize = 12;
+/// With one, there is no telling which of the two is at fault.
+pub const LEAST_NEIGHBOURS: usize = 2;
+/// A stretch should hold this many independent residuals.
+pub const ENOUGH: f64 = 16.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trust {
+    /// Every sensor was right in the sample.
+    Sample,
+    /// The sample is the readings themselves.
+    Nothing,
+}
+
+pub struct Lesson {
+    pub(super) model: Model,
+    /// By node; `None` if it cannot be checked.
+    pub(super) habits: Vec<Option<Habits>>,
+    /// With nothing trusted, each node's offset beside the others; else empty.
+    pub(super) lasting: Vec<Residual>,
+    /// The nodes with too few readings in the sample, and those whose readings never change.
+    pub lacking: Vec<usize>,
+    pub constant: Vec<usize>,
+}
+
+impl Lesson {
+    pub fn learn(sample: &Sample, network: &Network, trust: Trust) -> Self {
+        let (n, links) = (sample.series.len(), network.system.links());
+        let figures: Vec<_> =
+            sample.series.iter().map(|series| moments(series.iter().copied())).collect();
+        let lacks = |node: usize| figures[node].0 < LEAST_STEPS;
+        let is_constant =
+            |node: usize| !lacks(node) && figures[node].2.sqrt() <= 1e-12 * figures[node].1.abs();
+        let is_usable = |node: usize| !lacks(node) && !is_constant(node);
+        let learn = |node: usize| {
+            let candidates = links
+                .row(node)
+                .map(|(other, _)| other)
+                .filter(|&other| is_usable(node) && is_usable(other));
+            weights::learn(sample, node, candidates, MOST_NEIGHBOURS.min(figures[node].0 / 4))
+        };
+        let swing =
+            median((0..n).filter(|&node| is_usable(node)).map(|node| figures[node].2.sqrt()))
+                .unwrap_or(0.0);
+        let mut model = Model::new((0..n).into_par_iter().map(learn).collect(), 0.1 * swing);
+        let habits = habits(sample, &model);
+        model.precision =
+            median(habits.iter().flatten().map(|habits| habits.spread)).unwrap_or(model.precision);
+        let lasting = match trust {
+            Trust::Sample => Vec::new(),
+            Trust::Nothing => {
+                let errors: Vec<f64> = habits
+                    .iter()
+                    .map(|habits| {
+                        habits.map_or(f64::NAN, |habits| {
+                            habits.spread * habits.share_left(habits.steps).sqrt()
+                        })
+                    })
+                    .collect();
+                lasting_offsets(
+                    sample,
+                    &model,
+                    network.positions.as_ref().map_or(&[], |positions| &positions.altitudes),
+                    &errors,
+                )
+            }
+        };
+        let (lacking, constant) = (
+            (0..n).filter(|&node| lacks(node)).collect(),
+            (0..n).filter(|&node| is_constant(node)).collect(),
+        );
+        Self { model, habits, lasting, lacking, constant }
+    }
+
+    /// The lasting offset of a node, if it is large enough to be removed.
+    pub(super) fn removed(&self, node: usize) -> Option<f64> {
+        let (offset, error) = (*self.lasting.get(node)?)?;
+        (offset.abs() > ACCUSE * error).then_some(offset)
+    }
+
+    /// The steps that are worth one independent residual, at the median node.
+    pub fn memory(&self) -> f64 {
+        median(self.habits.iter().flatten().map(|habits| habits.memory)).unwrap_or(1.0)
+    }
+
+    /// The steps that the sample should have had, if it was short for how slowly the residuals change.
+    pub fn steps_wanted(&self) -> Option<u64> {
+        let steps = median(self.habits.iter().flatten().map(|habits| habits.steps))?;
+        (steps < ENOUGH * self.memory()).then(|| (ENOUGH * self.memory()).ceil() as u64)
+    }
+
+    pub fn checked_nodes(&self) -> usize {
+        self.habits.iter().flatten().count()
+    }
+
+    /// One block for each lesson, of which there must be some.
+    pub fn system(lessons: &[&Self]) -> Result<System> {
+        Model::system(&lessons.iter().map(|lesson| &lesson.model).collect::<Vec<_>>())
+    }
+}
+
+fn habits(sample: &Sample, model: &Model) -> Vec<Option<Habits>> {
+    let (mut residuals, mut missing) =
+        (vec![Vec::with_capacity(sample.len()); sample.series.len()], Vec::new());
+    for step in 0..sample.len() {
+        let mut values: Vec<f64> = sample.series.iter().map(|series| series[step]).collect();
+        model.fill(&mut values, &mut missing);
+        for (node, residuals) in residuals.iter_mut().enumerate() {
+            residuals.push(sample.series[node][step] - model.predict(node, &values));
+        }
+    }
+    let of = |node: usize| {
+        let neighbours =
+            Some(model.links[node].len()).filter(|&count| count >= LEAST_NEIGHBOURS)?;
+        Habits::of(&sample.series[node], &residuals[node], neighbours)
+    };
+    let mut all: Vec<Option<Habits>> = (0..residuals.len()).into_par_iter().map(of).collect();
+    Habits::temper(&mut all);
+    all
+}

@@ -1,0 +1,101 @@
+//! The learned system, and SS-Iterative on it.
+//!
+//! A node whose reading is trusted outputs that reading. Any other computes
+//!
+//! ```text
+//! O ← ε I + (1 − ε) Σ w (a neighbour's O + the usual gap to it)
+//! ```
+//!
+//! where I is its first guess from the neighbours that already have a value. The weights w are positive
+//! and sum to 1, so ‖B‖ ≤ 1 − ε whichever nodes are trusted, and the paper's theorem holds.
+
+use super::weights::Link;
+use crate::error::Result;
+use crate::network::{Csr, Names, System};
+
+/// ε.
+const OWN: f64 = 0.01;
+/// Rounds end when none moves an output by this share of its usual error. Few are needed unless whole regions are missing.
+const SETTLED: f64 = 1e-3;
+const MOST_ROUNDS: usize = 1000;
+
+pub struct Model {
+    /// By node; none if it has no neighbour to learn from.
+    pub links: Vec<Vec<Link>>,
+    /// By node: those that hear it, each with its sharp weight.
+    pub listeners: Vec<Vec<(usize, f64)>>,
+    /// The usual error of a prediction, for the whole network.
+    pub precision: f64,
+}
+
+impl Model {
+    pub fn new(links: Vec<Vec<Link>>, precision: f64) -> Self {
+        let mut listeners = vec![Vec::new(); links.len()];
+        for (node, own) in links.iter().enumerate() {
+            own.iter().for_each(|link| listeners[link.node].push((node, link.sharp)));
+        }
+        Self { links, listeners, precision }
+    }
+
+    /// The weighted mean of what the neighbours that have a value say; NaN if none has.
+    fn mean(&self, node: usize, values: &[f64]) -> f64 {
+        let known = self.links[node].iter().filter(|link| !values[link.node].is_nan());
+        let (sum, total) = known.fold((0.0, 0.0), |(sum, total), link| {
+            (sum + link.weight * (values[link.node] + link.gap), total + link.weight)
+        });
+        sum / total
+    }
+
+    /// What `node` should read, by its neighbours' `values`.
+    #[inline]
+    pub fn predict(&self, node: usize, values: &[f64]) -> f64 {
+        let sharp: f64 =
+            self.links[node].iter().map(|link| link.sharp * (values[link.node] + link.gap)).sum();
+        if sharp.is_nan() || self.links[node].is_empty() { self.mean(node, values) } else { sharp }
+    }
+
+    /// Replaces each NaN that some trusted value can reach. `missing` is scratch space.
+    pub fn fill(&self, values: &mut [f64], missing: &mut Vec<(usize, f64)>) {
+        missing.clear();
+        missing.extend(
+            (0..values.len())
+                .filter(|&node| values[node].is_nan() && !self.links[node].is_empty())
+                .map(|node| (node, f64::NAN)),
+        );
+        for _ in 0..if missing.is_empty() { 0 } else { MOST_ROUNDS } {
+            let mut moved = false;
+            for (node, input) in missing.iter_mut() {
+                let mean = self.mean(*node, values);
+                *input = if input.is_nan() { mean } else { *input };
+                let before =
+                    std::mem::replace(&mut values[*node], OWN * *input + (1.0 - OWN) * mean);
+                moved |= before.is_nan() != mean.is_nan()
+                    || (values[*node] - before).abs() > SETTLED * self.precision;
+            }
+            if !moved {
+                break;
+            }
+        }
+    }
+
+    /// As `fill`, and then one last round with the sharp weights.
+    pub fn complete(&self, values: &mut [f64], missing: &mut Vec<(usize, f64)>) {
+        self.fill(values, missing);
+        missing.iter_mut().for_each(|(node, value)| *value = self.predict(*node, values));
+        missing.iter().for_each(|&(node, value)| values[node] = value);
+    }
+
+    /// The system of the slowest case, in which no reading is trusted. Several models give a block each.
+    pub fn system(models: &[&Self]) -> Result<System> {
+        let n = models[0].links.len();
+        let own = |row: usize| &models[row / n].links[row % n];
+        let links = Csr::from_rows(n * models.len(), 0, |row, entries| {
+            entries.extend(own(row).iter().map(|link| {
+                ((row - row % n + link.node) as u32, -(1.0 - OWN) / OWN * link.weight)
+            }));
+        });
+        let diagonal =
+            (0..links.len()).map(|row| if own(row).is_empty() { 1.0 } else { 1.0 / OWN }).collect();
+        System::new(diagonal, links, 1.0, &Names::Numbers { first: 1 })
+    }
+}

@@ -1,0 +1,208 @@
+//! A made-up field on a 5 × 5 grid, whose truth is known.
+
+use std::ops::Range;
+
+use super::{Finding, Lesson, Sample, Status, Trust, Watch};
+use crate::testing::{assert_close, experiment, random};
+
+const NODES: usize = 25;
+const STEPS: usize = 400;
+/// Each reading's noise is uniform within this, so its standard deviation is 0.17.
+const NOISE: f64 = 0.3;
+const MIDDLE: usize = 12;
+
+type Table = Vec<Vec<f64>>;
+
+/// A cycle that is stronger in the east, and a level for each place that no smoothing would keep.
+fn field(seed: u64, steps: usize) -> Table {
+    let mut random = random(seed);
+    let mut reading = |step: usize, node: usize| {
+        let cycle = (4.0 + 0.1 * (node % 5) as f64) * (step as f64 / 7.0).sin();
+        20.0 + cycle + (node * 7 % 4) as f64 + NOISE * (2.0 * random.unit() - 1.0)
+    };
+    (0..steps).map(|step| (0..NODES).map(|node| reading(step, node)).collect()).collect()
+}
+
+fn lesson(topology: &str, table: &Table, trust: Trust) -> Lesson {
+    let mut sample = Sample::new(NODES);
+    table.iter().for_each(|row| sample.add(row.iter().copied()));
+    Lesson::learn(&sample, &experiment(&format!("topology = {{ {topology} }}")).network, trust)
+}
+
+fn grid_lesson() -> Lesson {
+    lesson("kind = 'grid', rows = 5, cols = 5", &field(1, STEPS), Trust::Sample)
+}
+
+/// With all the hindsight there is.
+fn calibrate(lesson: Lesson, readings: &Table) -> (Table, Vec<Finding>) {
+    let (mut watch, mut corrected) = (Watch::new(lesson), vec![Vec::new(); readings.len()]);
+    let late = watch.hindsight();
+    for (step, row) in readings.iter().enumerate() {
+        watch.add(row.iter().copied(), &step.to_string());
+        if let Some(due) = step.checked_sub(late) {
+            watch.corrected(due as u64, &mut corrected[due]);
+        }
+    }
+    watch.review();
+    for due in readings.len().saturating_sub(late)..readings.len() {
+        watch.corrected(due as u64, &mut corrected[due]);
+    }
+    (corrected, watch.findings())
+}
+
+fn damage(
+    table: &mut Table,
+    node: usize,
+    steps: Range<usize>,
+    mut to: impl FnMut(usize, f64) -> f64,
+) {
+    steps.for_each(|step| table[step][node] = to(step, table[step][node]));
+}
+
+fn rms(a: &Table, b: &Table, node: usize, steps: Range<usize>) -> f64 {
+    let count = steps.len() as f64;
+    (steps.map(|step| (a[step][node] - b[step][node]).powi(2)).sum::<f64>() / count).sqrt()
+}
+
+fn accused(findings: &[Finding]) -> Vec<(usize, Status)> {
+    let statuses = findings.iter().map(|finding| finding.status).enumerate();
+    statuses.filter(|(_, status)| status.is_fault()).collect()
+}
+
+#[track_caller]
+fn assert_others_unchanged(corrected: &Table, readings: &Table, faulty: &[usize]) {
+    for node in (0..NODES).filter(|node| !faulty.contains(node)) {
+        assert_eq!(rms(corrected, readings, node, 0..readings.len()), 0.0, "node {node}");
+    }
+}
+
+#[test]
+fn healthy_sensors_come_out_unchanged() {
+    for seed in 2..6 {
+        let clean = field(seed, 5 * STEPS);
+        let (corrected, findings) = calibrate(grid_lesson(), &clean);
+        assert_eq!(corrected, clean);
+        assert!(findings.iter().all(|found| found.status == Status::Ok && found.earlier.is_none()));
+    }
+}
+
+#[test]
+fn an_offset_of_any_size_is_removed_from_its_onset_at_any_node() {
+    let clean = field(2, STEPS);
+    for (node, offset) in (0..NODES).zip([0.5, -1.0, 3.0, -40.0].into_iter().cycle()) {
+        let mut readings = clean.clone();
+        damage(&mut readings, node, 100..STEPS, |_, reading| reading + offset);
+        let (corrected, findings) = calibrate(grid_lesson(), &readings);
+        assert_eq!(accused(&findings), [(node, Status::Offset)], "{offset}");
+        let ((found, error), since) = (findings[node].offset.unwrap(), &findings[node].since);
+        assert!((found - offset).abs() < 4.0 * error && error < 0.05, "{found} ± {error}");
+        assert!(since.as_ref().unwrap().0.abs_diff(100) <= 3, "{since:?}");
+        assert!(rms(&corrected, &clean, node, 0..STEPS) < 0.06, "{node}");
+        assert_others_unchanged(&corrected, &readings, &[node]);
+    }
+}
+
+#[test]
+fn a_drift_is_followed_for_longer_than_it_is_recalled() {
+    let (steps, rate) = (10 * STEPS, 0.004);
+    let clean = field(2, steps);
+    let mut readings = clean.clone();
+    damage(&mut readings, MIDDLE, 500..steps, |step, value| value + rate * (step - 500) as f64);
+    let (corrected, findings) = calibrate(grid_lesson(), &readings);
+    assert_eq!(accused(&findings), [(MIDDLE, Status::Drift)]);
+    assert_close(findings[MIDDLE].offset.unwrap().0, rate * (steps - 501) as f64, 0.01);
+    assert!(rms(&corrected, &clean, MIDDLE, 0..steps) < 0.06);
+    assert_others_unchanged(&corrected, &readings, &[MIDDLE]);
+}
+
+/// A value from the neighbours differs from the lost reading by the noise of both, which is about 0.2.
+#[test]
+fn useless_readings_are_replaced_and_a_mended_sensor_is_trusted_again() {
+    let clean = field(2, STEPS);
+    for status in [Status::Offset, Status::Stuck, Status::Silent, Status::Noisy] {
+        for end in [250, STEPS] {
+            let (mut readings, mut random) = (clean.clone(), random(9));
+            damage(&mut readings, MIDDLE, 100..end, |_, reading| match status {
+                Status::Offset => reading + 2.0,
+                Status::Stuck => clean[100][MIDDLE],
+                Status::Silent => f64::NAN,
+                _ => reading + 4.0 * (random.unit() - 0.5),
+            });
+            let (corrected, findings) = calibrate(grid_lesson(), &readings);
+            assert!(rms(&corrected, &clean, MIDDLE, 100..end) < 0.3, "{status}");
+            assert_others_unchanged(&corrected, &readings, &[MIDDLE]);
+            if end == STEPS {
+                assert_eq!(accused(&findings), [(MIDDLE, status)]);
+                continue;
+            }
+            let earlier = findings[MIDDLE].earlier.as_ref().unwrap();
+            assert_eq!((accused(&findings), earlier.status), (vec![], status));
+            assert!(earlier.steps.end.abs_diff(250) <= 5, "{earlier:?}");
+            assert_eq!(rms(&corrected, &clean, MIDDLE, 260..STEPS), 0.0);
+        }
+    }
+}
+
+#[test]
+fn a_spike_is_replaced_and_accuses_no_one() {
+    let clean = field(2, STEPS);
+    let mut readings = clean.clone();
+    (readings[50][MIDDLE], readings[90][0]) = (clean[50][MIDDLE] + 4.0, -1e9);
+    let (corrected, findings) = calibrate(grid_lesson(), &readings);
+    assert_eq!((accused(&findings), findings[MIDDLE].spikes, findings[0].spikes), (vec![], 1, 1));
+    assert!(
+        rms(&corrected, &clean, MIDDLE, 50..51) < 0.7 && rms(&corrected, &clean, 0, 90..91) < 0.7
+    );
+    assert_others_unchanged(&corrected, &readings, &[0, MIDDLE]);
+}
+
+#[test]
+fn three_neighbours_at_fault_at_once_are_told_apart_in_any_unit() {
+    for (scale, zero) in [(1.0, 0.0), (1000.0, 273_150.0), (1e-9, 0.0)] {
+        let convert = |table: &Table| -> Table {
+            table.iter().map(|row| row.iter().map(|x| zero + scale * x).collect()).collect()
+        };
+        let clean = field(2, STEPS);
+        let mut readings = clean.clone();
+        damage(&mut readings, MIDDLE, 100..STEPS, |_, reading| reading + 3.0);
+        damage(&mut readings, MIDDLE + 1, 100..STEPS, |step, x| x - 0.01 * (step - 100) as f64);
+        damage(&mut readings, MIDDLE + 5, 100..STEPS, |_, _| 21.0);
+        let grid = "kind = 'grid', rows = 5, cols = 5";
+        let lesson = lesson(grid, &convert(&field(1, STEPS)), Trust::Sample);
+        let (corrected, findings) = calibrate(lesson, &convert(&readings));
+        let expected = [(12, Status::Offset), (13, Status::Drift), (17, Status::Stuck)];
+        assert_eq!(accused(&findings), expected);
+        for (node, _) in expected {
+            assert!(rms(&corrected, &convert(&clean), node, 100..STEPS) < 0.3 * scale, "{node}");
+        }
+    }
+}
+
+#[test]
+fn a_region_of_gaps_is_filled_from_its_rim() {
+    let clean = field(2, STEPS);
+    let mut readings = clean.clone();
+    let inside = [6, 7, 8, 11, 12, 13, 16, 17, 18];
+    inside.iter().for_each(|&node| damage(&mut readings, node, 0..STEPS, |_, _| f64::NAN));
+    assert!(rms(&calibrate(grid_lesson(), &readings).0, &clean, MIDDLE, 0..STEPS) < 0.3);
+    assert_close(Lesson::system(&[&grid_lesson()]).unwrap().norm_b(), 0.99, 1e-12);
+}
+
+#[test]
+fn a_node_with_one_neighbour_is_unchecked() {
+    let path = lesson("kind = 'grid', rows = 1, cols = 25", &field(1, STEPS), Trust::Sample);
+    let findings = calibrate(path, &field(2, STEPS)).1;
+    let unchecked = (0..NODES).filter(|&node| findings[node].status == Status::Unchecked);
+    assert_eq!(unchecked.collect::<Vec<_>>(), [0, NODES - 1]);
+}
+
+#[test]
+fn with_nothing_trusted_only_an_offset_beyond_the_microclimates_stands_out() {
+    let run = |offset: f64| {
+        let mut readings = field(2, STEPS);
+        damage(&mut readings, MIDDLE, 0..STEPS, |_, reading| reading + offset);
+        let grid = "kind = 'grid', rows = 5, cols = 5";
+        accused(&calibrate(lesson(grid, &readings, Trust::Nothing), &readings).1)
+    };
+    assert_eq!((run(0.0), run(20.0)), (vec![], vec![(MIDDLE, Status::Offset)]));
+}

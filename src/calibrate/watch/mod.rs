@@ -1,0 +1,233 @@
+//! Follows one quantity step by step: finds the faults, and corrects the readings.
+
+mod episodes;
+mod offsets;
+mod outages;
+
+use super::episode::{Episode, Line, Status, correction};
+use super::evidence::{Evidence, WILD};
+use super::finding::{Finding, Record, findings};
+use super::habits::CLIP;
+use super::lesson::{LEAST_NEIGHBOURS, Lesson};
+use super::recall::{Frame, Recall};
+
+/// The steps to recall: this many times the residuals' memory, as far as so many values allow, within these limits.
+const MEMORIES: f64 = 128.0;
+const MOST_VALUES: usize = 1 << 18;
+const LEAST_RECALL: usize = 128;
+const USUAL_RECALL: f64 = 512.0;
+
+pub struct Watch {
+    pub lesson: Lesson,
+    /// By node; `None` if it cannot be checked.
+    evidence: Vec<Option<Evidence>>,
+    /// Those that last, or that ended in the steps that are recalled.
+    episodes: Vec<Vec<Episode>>,
+    records: Vec<Record>,
+    recall: Recall,
+    first_stamp: String,
+    /// The mean of a clipped residual's square, in healthy times.
+    usual_unrest: f64,
+    /// For the step in hand: each node's residual with its known offset taken off, and scratch space.
+    residuals: Vec<f64>,
+    unrests: Vec<f64>,
+    missing: Vec<(usize, f64)>,
+}
+
+impl Watch {
+    pub fn new(lesson: Lesson) -> Self {
+        let (n, memory) = (lesson.habits.len(), lesson.memory());
+        let length =
+            ((MEMORIES * memory).max(USUAL_RECALL) as usize).min(MOST_VALUES / n).max(LEAST_RECALL);
+        Self {
+            evidence: lesson
+                .habits
+                .iter()
+                .map(|habits| habits.map(|habits| Evidence::new(habits, memory)))
+                .collect(),
+            episodes: vec![Vec::new(); n],
+            records: vec![Record::default(); n],
+            recall: Recall::new(length),
+            first_stamp: String::new(),
+            usual_unrest: lesson.habits.iter().flatten().map(|habits| habits.clipped).sum::<f64>()
+                / lesson.checked_nodes() as f64,
+            residuals: vec![0.0; n],
+            unrests: vec![0.0; n],
+            missing: Vec::new(),
+            lesson,
+        }
+    }
+
+    /// How many steps back [`Self::corrected`] can reach.
+    pub fn hindsight(&self) -> usize {
+        self.recall.length - 1
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.recall.steps().end
+    }
+
+    /// Takes the next step's readings, in which NaN is a gap.
+    pub fn add(&mut self, readings: impl Iterator<Item = f64>, stamp: &str) {
+        let step = self.steps();
+        let mut frame = self
+            .recall
+            .make_room()
+            .map_or_else(Frame::default, |(step, frame)| self.retire(step, frame));
+        stamp.clone_into(&mut frame.stamp);
+        if step == 0 {
+            stamp.clone_into(&mut self.first_stamp);
+        }
+        frame.readings.clear();
+        frame.readings.extend(readings);
+        frame.spikes.clear();
+        self.recall.push(frame);
+        (0..self.evidence.len()).for_each(|node| self.note_reading(node, step));
+        self.measure(step);
+        if self.find_spikes(step) {
+            self.measure(step);
+        }
+        let unrest = |(residual, evidence): (&f64, &Option<Evidence>)| {
+            evidence
+                .as_ref()
+                .map_or(f64::NAN, |evidence| (residual / evidence.habits.spread).powi(2))
+        };
+        self.unrests
+            .iter_mut()
+            .zip(self.residuals.iter().zip(&self.evidence))
+            .for_each(|(out, pair)| *out = unrest(pair));
+        (0..self.evidence.len()).for_each(|node| self.weigh(node, step));
+        if self.steps().is_multiple_of(self.recall.length as u64) {
+            self.review();
+        }
+    }
+
+    /// The readings of a step that is still recalled, corrected by all that is now known. NaN if nothing is.
+    pub fn corrected(&mut self, step: u64, out: &mut Vec<f64>) {
+        let (frame, lesson) = (self.recall.at(step), &self.lesson);
+        Self::trusted(frame, &self.episodes, step, out);
+        lesson.model.complete(out, &mut self.missing);
+        for (node, value) in out.iter_mut().enumerate().take(lesson.lasting.len()) {
+            *value -= lesson.removed(node).unwrap_or(0.0);
+        }
+    }
+
+    pub fn findings(&mut self) -> Vec<Finding> {
+        let faulty: Vec<usize> =
+            (0..self.episodes.len()).filter(|&node| !self.episodes[node].is_empty()).collect();
+        faulty.into_iter().for_each(|node| self.revise(node, 0));
+        let mut records = self.records.clone();
+        self.recall.steps().for_each(|step| self.enter(&mut records, step, self.recall.at(step)));
+        findings(&self.lesson, &records, &self.episodes, self.steps(), &self.first_stamp)
+    }
+
+    fn trusted(frame: &Frame, episodes: &[Vec<Episode>], step: u64, out: &mut Vec<f64>) {
+        out.clone_from(&frame.readings);
+        for (value, episodes) in
+            out.iter_mut().zip(episodes).filter(|(_, episodes)| !episodes.is_empty())
+        {
+            *value -= correction(episodes, step);
+        }
+        frame.spikes.iter().for_each(|&node| out[node] = f64::NAN);
+    }
+
+    /// Adds a step to the totals over the whole run.
+    fn enter(&self, records: &mut [Record], step: u64, frame: &Frame) {
+        for (node, (record, evidence)) in records.iter_mut().zip(&self.evidence).enumerate() {
+            if let Some(evidence) = evidence.as_ref().filter(|_| !frame.residuals[node].is_nan()) {
+                let is_free =
+                    self.episodes[node].iter().all(|episode| !episode.steps.contains(&step))
+                        && !frame.spikes.contains(&node);
+                let most = WILD * evidence.habits.spread;
+                record.add(is_free.then(|| frame.residuals[node].clamp(-most, most)));
+            }
+            record.readings += u64::from(!frame.readings[node].is_nan());
+        }
+        frame.spikes.iter().for_each(|&node| records[node].spikes += 1);
+    }
+
+    fn retire(&mut self, step: u64, frame: Frame) -> Frame {
+        let mut records = std::mem::take(&mut self.records);
+        self.enter(&mut records, step, &frame);
+        for (record, episodes) in
+            records.iter_mut().zip(&mut self.episodes).filter(|(_, episodes)| !episodes.is_empty())
+        {
+            episodes
+                .extract_if(.., |episode| episode.steps.end <= step)
+                .for_each(|episode| record.earlier = Some(episode));
+        }
+        self.records = records;
+        frame
+    }
+
+    /// Finds the residuals of the newest step.
+    fn measure(&mut self, step: u64) {
+        let (model, frame) = (&self.lesson.model, self.recall.at_mut(step));
+        let mut used = std::mem::take(&mut frame.used);
+        Self::trusted(frame, &self.episodes, step, &mut used);
+        model.fill(&mut used, &mut self.missing);
+        let is_witnessed = |node: usize| {
+            let is_own = |other: usize| {
+                self.missing.binary_search_by_key(&other, |missing| missing.0).is_err()
+            };
+            self.missing.len() + LEAST_NEIGHBOURS <= model.links[node].len()
+                || model.links[node].iter().filter(|link| is_own(link.node)).count()
+                    >= LEAST_NEIGHBOURS
+        };
+        frame.residuals.clear();
+        frame.residuals.extend((0..used.len()).map(|node| {
+            if is_witnessed(node) {
+                frame.readings[node] - model.predict(node, &used)
+            } else {
+                f64::NAN
+            }
+        }));
+        frame.used = used;
+        for ((out, raw), episodes) in
+            self.residuals.iter_mut().zip(&frame.residuals).zip(&self.episodes)
+        {
+            let bias = episodes.iter().find(|episode| episode.lasts() && episode.status.is_bias());
+            *out = raw - bias.map_or(0.0, |episode| episode.offset(step));
+        }
+    }
+
+    /// Adds the newest residual to the evidence, and acts on what that shows.
+    fn weigh(&mut self, node: usize, step: u64) {
+        let (residual, bias, outage) =
+            (self.residuals[node], self.lasting(node, true), self.lasting(node, false));
+        let Some(evidence) = self.evidence[node].as_mut().filter(|_| !residual.is_nan()) else {
+            return;
+        };
+        let around = self.lesson.model.links[node]
+            .iter()
+            .map(|link| self.unrests[link.node])
+            .filter(|unrest| !unrest.is_nan());
+        let (sum, count) = around
+            .fold((0.0, 0.0), |(sum, count), unrest| (sum + unrest.min(CLIP * CLIP), count + 1.0));
+        if count > 0.0 {
+            evidence.note_unrest(sum / (count * self.usual_unrest));
+        }
+        let (frame, status) =
+            (self.recall.at(step), outage.map(|place| self.episodes[node][place].status));
+        let (raw, is_spike) = (frame.residuals[node], frame.spikes.contains(&node));
+        let noise_changed = status != Some(Status::Stuck)
+            && evidence.suggests_change_of_noise(step, residual, status == Some(Status::Noisy));
+        let (noise_since, stuck) = (
+            evidence.noise.since,
+            evidence.suggests_stuck(frame.readings[node] - raw).then_some(evidence.run.since),
+        );
+        evidence.last = residual;
+        match (outage, stuck) {
+            (_, Some(since)) if status != Some(Status::Stuck) => self.stick(node, since),
+            (Some(place), _) if noise_changed => {
+                self.end(node, place, noise_since);
+                self.forget_evidence(node);
+            }
+            (Some(_), _) => {}
+            (None, _) if noise_changed && self.is_loudest(node, noise_since) => {
+                self.begin(node, Status::Noisy, noise_since, Line::default())
+            }
+            (None, _) => self.weigh_offset(node, step, bias, if is_spike { f64::NAN } else { raw }),
+        }
+    }
+}

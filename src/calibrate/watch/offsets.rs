@@ -1,0 +1,144 @@
+//! Offsets and drifts: when they begin, how large they are, and when they are over.
+
+use super::Watch;
+use crate::calibrate::blame::{Residual, allow_for_wander, is_culprit};
+use crate::calibrate::episode::{Episode, Line, Status, correction};
+use crate::calibrate::evidence::{ACCUSE, WILD};
+use crate::calibrate::habits::{CLIP, Habits};
+use crate::calibrate::lesson::ENOUGH;
+
+impl Watch {
+    /// `raw` is the residual with no offset taken off.
+    pub(super) fn weigh_offset(&mut self, node: usize, step: u64, bias: Option<usize>, raw: f64) {
+        let (residual, Some(evidence)) = (self.residuals[node], &mut self.evidence[node]) else {
+            return;
+        };
+        let suggests_offset = evidence.suggests_offset(residual);
+        if let Some(place) = bias {
+            let (habits, episode) = (evidence.habits, &mut self.episodes[node][place]);
+            let mended = evidence
+                .suggests_mending(step, residual, episode.offset(step))
+                .then_some(evidence.mending.since);
+            episode.line.add(step, raw, 1.0);
+            episode.refit(&habits);
+            let faded = episode.offset(step).abs().max(episode.line.mean.abs())
+                < ACCUSE / 2.0 * habits.error(episode.line.count);
+            if let Some(since) = mended {
+                self.end(node, place, since);
+                self.revise(node, since);
+                return self.forget_evidence(node);
+            } else if faded {
+                let from = self.episodes[node].remove(place).steps.start;
+                return self.revise(node, from);
+            }
+            self.backdate(node, place);
+        }
+        if suggests_offset {
+            self.accuse(node, bias);
+        }
+    }
+
+    /// Accuses each sensor whose mean over the recalled steps stands out. An offset makes the neighbours
+    /// restless too, which can hide it from the evidence that is gathered step by step.
+    pub fn review(&mut self) {
+        let mean = |(node, habits): (usize, &Option<Habits>)| -> Residual {
+            let habits = habits.as_ref()?;
+            let (most, left) = (WILD * habits.spread, self.unexplained(node, 0));
+            let (count, sum) = left.fold((0.0, 0.0), |(count, sum), (_, residual)| {
+                (count + 1.0, sum + residual.clamp(-most, most))
+            });
+            (count >= ENOUGH * habits.memory).then(|| (sum / count, habits.error(count)))
+        };
+        let mut means: Vec<Residual> = self.lesson.habits.iter().enumerate().map(mean).collect();
+        allow_for_wander(&self.lesson.model, &mut means);
+        for (node, mean) in means.into_iter().enumerate() {
+            let stands_out = mean.is_some_and(|(mean, error)| mean.abs() > ACCUSE * error);
+            if stands_out && !self.episodes[node].iter().any(Episode::lasts) {
+                self.accuse(node, None);
+            }
+        }
+    }
+
+    /// A drift is seen only once it has grown. It began where its line meets 0.
+    fn backdate(&mut self, node: usize, place: usize) {
+        let (episodes, held) = (&mut self.episodes[node], self.recall.steps());
+        let earliest = episodes[..place]
+            .iter()
+            .filter(|episode| episode.status.is_bias())
+            .map(|episode| episode.steps.end)
+            .fold(held.start, u64::max);
+        let episode = &mut episodes[place];
+        if let Some(origin) = episode
+            .origin()
+            .map(|origin| origin.max(earliest))
+            .filter(|&origin| origin < episode.steps.start)
+        {
+            let before = self
+                .recall
+                .residuals(node, origin)
+                .take_while(|&(step, _)| step < episode.steps.start);
+            let added: Vec<(u64, f64)> = before.collect();
+            added.into_iter().for_each(|(step, residual)| episode.line.add(step, residual, 1.0));
+            (episode.steps.start, episode.since) = (origin, self.recall.stamp(origin).to_owned());
+            self.revise(node, origin);
+        }
+    }
+
+    /// A node's residual in a recalled step, with all that is known of it taken off.
+    fn unexplained(&self, node: usize, from: u64) -> impl DoubleEndedIterator<Item = (u64, f64)> {
+        let residuals = self
+            .recall
+            .residuals(node, from)
+            .map(move |(step, residual)| (step, residual - correction(&self.episodes[node], step)));
+        residuals.filter(|(_, residual)| !residual.is_nan())
+    }
+
+    /// The step from which a constant best explains what is left of a node's residuals.
+    fn onset(&self, node: usize, earliest: u64) -> Option<u64> {
+        let (spread, mut sum) = (self.lesson.habits[node]?.spread, 0.0);
+        // A lone wild reading must not decide it.
+        let most = CLIP * WILD * spread;
+        let fits =
+            self.unexplained(node, earliest).rev().zip(1..).map(|((step, residual), count)| {
+                sum += residual.clamp(-most, most);
+                (step, sum * sum / f64::from(count))
+            });
+        fits.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(step, _)| step)
+    }
+
+    /// Begins an offset, unless a neighbour explains the evidence better, or the drift that is known does.
+    fn accuse(&mut self, node: usize, bias: Option<usize>) {
+        let earliest = self.episodes[node]
+            .iter()
+            .map(
+                |episode| if episode.lasts() { episode.steps.start + 1 } else { episode.steps.end },
+            )
+            .max();
+        let Some(onset) = self.onset(node, earliest.unwrap_or(0)) else { return };
+        let mean = |other: usize| -> Residual {
+            let (line, habits) =
+                (Line::through(self.unexplained(other, onset)), self.lesson.habits[other]?);
+            (line.count > 0.0)
+                .then(|| (line.mean, habits.spread * habits.share_left(line.count).sqrt()))
+        };
+        if !is_culprit(&self.lesson.model, node, mean) {
+            return self.evidence[node].iter_mut().for_each(|evidence| evidence.fade(0.75));
+        }
+        let line = Line::through(self.recall.residuals(node, onset));
+        if let Some(place) = bias {
+            let whole = self.episodes[node][place].line;
+            let mut before = whole;
+            self.recall
+                .residuals(node, onset)
+                .for_each(|(step, residual)| before.add(step, residual, -1.0));
+            let as_two = before.explained()
+                [usize::from(self.episodes[node][place].status == Status::Drift)]
+                + line.explained()[0];
+            if whole.explained()[1] >= as_two {
+                return self.evidence[node].iter_mut().for_each(|evidence| evidence.fade(0.0));
+            }
+            self.end(node, place, onset);
+        }
+        self.begin(node, Status::Offset, onset, line);
+    }
+}

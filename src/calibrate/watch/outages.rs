@@ -1,0 +1,108 @@
+//! Readings that are of no use: spikes, and those of sensors that are silent, stuck or noisy.
+
+use super::Watch;
+use crate::calibrate::blame::is_culprit;
+use crate::calibrate::episode::{Episode, Line, Status};
+use crate::calibrate::evidence::{SPIKE, Sum, WILD};
+
+impl Watch {
+    /// Notes gaps and equal readings. A stuck or silent sensor is trusted again as soon as it moves.
+    pub(super) fn note_reading(&mut self, node: usize, step: u64) {
+        let (reading, Some(evidence)) =
+            (self.recall.at(step).readings[node], &mut self.evidence[node])
+        else {
+            return;
+        };
+        if reading.is_nan() {
+            let since = *evidence.gap_since.get_or_insert(step);
+            if evidence.is_silent(step)
+                && self
+                    .lasting(node, false)
+                    .is_none_or(|place| self.episodes[node][place].status != Status::Silent)
+            {
+                self.lasting(node, false)
+                    .into_iter()
+                    .for_each(|place| self.end(node, place, since));
+                self.episodes[node].push(Episode::new(
+                    Status::Silent,
+                    since,
+                    self.recall.stamp(since),
+                    Line::default(),
+                ));
+            }
+            return;
+        }
+        let moved = evidence.note_reading(step, reading);
+        evidence.gap_since = None;
+        let is_over = |place: &usize| match self.episodes[node][*place].status {
+            Status::Stuck => moved,
+            status => status == Status::Silent,
+        };
+        if let Some(place) = self.lasting(node, false).filter(is_over) {
+            self.end(node, place, step);
+        }
+    }
+
+    /// A spike is a jump that lasts for one step, or a reading that is wild. Returns whether there are any.
+    pub(super) fn find_spikes(&mut self, step: u64) -> bool {
+        for node in 0..self.evidence.len() {
+            let (residual, Some(evidence)) = (self.residuals[node], &self.evidence[node]) else {
+                continue;
+            };
+            if residual.is_nan()
+                || residual.abs() <= SPIKE * evidence.scale
+                || self.lasting(node, false).is_some()
+            {
+                continue;
+            }
+            let (jumped, wild) = (
+                (residual - evidence.last).abs() > SPIKE * evidence.scale,
+                residual.abs() > WILD * evidence.scale,
+            );
+            if !jumped && !wild && step > self.recall.steps().start {
+                self.recall.at_mut(step - 1).spikes.retain(|&spike| spike != node);
+            }
+            let sized = |other: usize| {
+                Some((self.residuals[other], self.evidence[other].as_ref()?.scale))
+                    .filter(|pair| !pair.0.is_nan() && self.lasting(other, false).is_none())
+            };
+            if (jumped || wild) && is_culprit(&self.lesson.model, node, sized) {
+                self.recall.at_mut(step).spikes.push(node);
+            }
+        }
+        !self.recall.at(step).spikes.is_empty()
+    }
+
+    /// Whatever seemed to begin after a sensor stuck was a part of that.
+    pub(super) fn stick(&mut self, node: usize, since: u64) {
+        self.episodes[node].retain(|episode| episode.steps.start < since);
+        self.lasting(node, false).into_iter().for_each(|place| self.end(node, place, since));
+        if let Some(place) = self.lasting(node, true) {
+            let line = &mut self.episodes[node][place].line;
+            self.recall
+                .residuals(node, since)
+                .for_each(|(step, residual)| line.add(step, residual, -1.0));
+        }
+        self.begin(node, Status::Stuck, since, Line::default());
+    }
+
+    /// Whether a node's residual has changed by more from step to step than those of the nodes that it hears.
+    pub(super) fn is_loudest(&mut self, node: usize, since: u64) -> bool {
+        let loudness = |node: usize| {
+            let residuals = || self.recall.residuals(node, since).map(|(_, residual)| residual);
+            let jumps = residuals().zip(residuals().skip(1)).map(|(a, b)| (a - b).abs());
+            if self.lasting(node, false).is_some() {
+                0.0
+            } else {
+                jumps.filter(|jump| !jump.is_nan()).sum::<f64>()
+            }
+        };
+        let is_loudest =
+            self.lesson.model.links[node].iter().all(|link| loudness(link.node) <= loudness(node));
+        self.evidence[node]
+            .iter_mut()
+            .filter(|_| !is_loudest)
+            .for_each(|evidence| evidence.noise = Sum::default());
+        is_loudest
+    }
+}

@@ -1,0 +1,157 @@
+//! The picture of a calibration: the suspects' readings with their onsets, and a map.
+
+use crate::calibrate::{Finding, Status};
+use crate::network::Network;
+use crate::plot::network::{self, Colors};
+use crate::plot::series::{self, Panel, Times};
+use crate::plot::{Caption, Figure};
+use crate::track::History;
+use crate::wording::rounded;
+
+const MOST_SUSPECTS: usize = 6;
+/// Drawn if there is no suspect.
+const RUNNERS_UP: usize = 3;
+/// In the order of the map's legend.
+const STATUSES: [Status; 7] = [
+    Status::Ok,
+    Status::Offset,
+    Status::Drift,
+    Status::Noisy,
+    Status::Stuck,
+    Status::Silent,
+    Status::Unchecked,
+];
+
+pub fn times_of(history: &History) -> Times<'_> {
+    Times { stamps: &history.stamps, seconds: &history.times, stride: history.stride }
+}
+
+/// The name of an axis of readings.
+pub fn with_unit(quantity: &str, unit: &str) -> String {
+    match (quantity, unit) {
+        (_, "") => quantity.to_owned(),
+        ("", _) => format!("reading ({unit})"),
+        _ if quantity.contains(unit) && quantity.contains(['(', '[']) => quantity.to_owned(),
+        _ => format!("{quantity} ({unit})"),
+    }
+}
+
+/// A finding in a few words, such as `offset +2.01 ± 0.04 °C since 12:00`.
+pub fn describe(finding: &Finding, unit: &str) -> String {
+    let size = finding
+        .offset
+        .filter(|_| matches!(finding.status, Status::Offset | Status::Drift))
+        .map(|(offset, error)| {
+            let now = if finding.status == Status::Drift { ", now" } else { "" };
+            format!(
+                "{now} {}{} ± {} {unit}",
+                if offset > 0.0 { "+" } else { "" },
+                rounded(offset, 3),
+                rounded(error, 2)
+            )
+            .trim_end()
+            .to_owned()
+        });
+    let since = match (&finding.since, &finding.earlier) {
+        (Some(_), _) if finding.is_comparison => " throughout".into(),
+        (Some((_, stamp)), _) => {
+            format!("{} since {stamp}", if finding.status == Status::Drift { "," } else { "" })
+        }
+        (None, Some(earlier)) => {
+            format!(" again; {} from {} until {}", earlier.status, earlier.since, earlier.until)
+        }
+        (None, None) => String::new(),
+    };
+    format!("{}{}{since}", finding.status, size.unwrap_or_default())
+}
+
+pub struct Suspects<'a> {
+    pub title: &'a str,
+    pub network: &'a Network,
+    /// For each quantity, its name and unit, and its findings by node. They are none if it had no readings.
+    pub quantities: &'a [(String, String)],
+    pub findings: &'a [Vec<Finding>],
+    /// Of every node and quantity.
+    pub history: &'a History,
+}
+
+impl Suspects<'_> {
+    fn panel(&self, quantity: usize, node: usize) -> Option<Panel> {
+        let ((name, unit), finding) = (&self.quantities[quantity], &self.findings[quantity][node]);
+        let [readings, outputs] = self.history.series(node * self.quantities.len() + quantity)?;
+        let earlier = finding.earlier.iter().flat_map(|episode| {
+            [(episode.steps.start, episode.status.to_string()), (episode.steps.end, "over".into())]
+        });
+        let onset = finding
+            .since
+            .as_ref()
+            .filter(|_| !finding.is_comparison)
+            .map(|(step, _)| (*step, finding.status.to_string()));
+        let marks = earlier
+            .chain(onset)
+            .map(|(step, name)| ((step / self.history.stride) as usize, name))
+            .collect();
+        let caption =
+            Caption { title: self.network.names.get(node), detail: describe(finding, unit) };
+        Some(Panel {
+            caption,
+            quantity: Some(with_unit(name, unit))
+                .filter(|name| !name.is_empty())
+                .unwrap_or("reading".into()),
+            marks,
+            readings,
+            outputs,
+        })
+    }
+
+    pub fn draw(&self) -> Figure {
+        let all = self.findings.iter().enumerate().flat_map(|(quantity, findings)| {
+            findings.iter().enumerate().map(move |(node, finding)| (quantity, node, finding))
+        });
+        let mut ranked: Vec<(usize, usize, &Finding)> = all.collect();
+        let rank = |finding: &Finding| {
+            (finding.status.is_fault(), finding.earlier.is_some(), finding.score.unwrap_or(-1.0))
+        };
+        ranked
+            .sort_by(|a, b| rank(b.2).partial_cmp(&rank(a.2)).unwrap_or(std::cmp::Ordering::Equal));
+        let suspects = ranked
+            .iter()
+            .filter(|(_, _, finding)| finding.status.is_fault() || finding.earlier.is_some())
+            .count();
+        let (shown, note) = match suspects {
+            0 => (RUNNERS_UP, ": no suspect; these come nearest".to_owned()),
+            1..=MOST_SUSPECTS => (suspects, String::new()),
+            _ => (MOST_SUSPECTS, format!(": {MOST_SUSPECTS} of {suspects} suspects")),
+        };
+        let panels: Vec<Panel> = ranked
+            .iter()
+            .filter_map(|&(quantity, node, _)| self.panel(quantity, node))
+            .take(shown)
+            .collect();
+        let figure = series::draw(
+            &panels,
+            &format!("{}{note}", self.title),
+            "corrected",
+            times_of(self.history),
+        );
+        let Some(positions) = &self.network.positions else { return figure };
+        // A node's worst finding gives its colour. It is unchecked only if it is so in every quantity.
+        let mut classes = vec![STATUSES.len() - 1; positions.points.len()];
+        for &(_, node, finding) in
+            ranked.iter().rev().filter(|(_, _, finding)| finding.status != Status::Unchecked)
+        {
+            classes[node] =
+                STATUSES.iter().position(|&status| status == finding.status).unwrap_or(0);
+        }
+        let (names, caption) = (
+            STATUSES.map(|status| status.to_string()),
+            Caption { title: "at the last step".into(), detail: String::new() },
+        );
+        figure.beside(network::draw(
+            self.network,
+            positions,
+            Colors::Classes(&classes, &names),
+            &caption,
+        ))
+    }
+}

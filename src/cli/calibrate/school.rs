@@ -1,0 +1,106 @@
+//! Learns from a stretch of readings, and says what is wrong with it.
+
+use crate::calibrate::{LEAST_STEPS, Lesson, Sample, Trust};
+use crate::cli::console::{self, Console};
+use crate::error::{Result, invalid};
+use crate::formats::readings::{Reader, Step};
+use crate::network::Network;
+use crate::wording::{count, listed};
+
+pub struct School<'a> {
+    pub network: &'a Network,
+    pub names: &'a [String],
+    pub trust: Trust,
+    /// Where the stretch is from, for messages.
+    pub place: String,
+    pub console: Console,
+}
+
+/// What was learned, by the name of its quantity.
+pub struct Lessons {
+    pub place: String,
+    pub all: Vec<(String, Lesson)>,
+}
+
+/// Adds a step to the sample of each quantity.
+pub fn take(samples: &mut [Sample], step: &Step) {
+    let quantities = samples.len();
+    for (quantity, sample) in samples.iter_mut().enumerate().filter(|_| !step.is_afterthought) {
+        sample.add(step.readings[quantity..].iter().step_by(quantities).copied());
+    }
+}
+
+impl School<'_> {
+    pub fn samples(&self, reader: &Reader) -> Vec<Sample> {
+        reader.quantities().iter().map(|_| Sample::new(self.names.len())).collect()
+    }
+
+    /// Learns from all that `reader` has.
+    pub fn attend(&self, reader: &mut Reader) -> Result<Lessons> {
+        let (mut samples, mut step) = (self.samples(reader), Step::default());
+        while reader.read(&mut step)? {
+            take(&mut samples, &step);
+        }
+        if self.trust == Trust::Sample {
+            reader
+                .closing_warnings()
+                .iter()
+                .for_each(|warning| console::warn(format_args!("{}: {warning}", self.place)));
+        }
+        self.learn(samples, reader)
+    }
+
+    pub fn learn(&self, samples: Vec<Sample>, reader: &Reader) -> Result<Lessons> {
+        let (place, steps) = (&self.place, samples[0].steps);
+        if steps < LEAST_STEPS as u64 {
+            return Err(invalid!(
+                "{place}: {} is too short to learn from; give at least {LEAST_STEPS}, and some hundreds if you can",
+                count(steps, "step")
+            ));
+        }
+        let named = reader
+            .quantities()
+            .into_iter()
+            .zip(samples)
+            .enumerate()
+            .filter(|(place, (name, _))| *place == 0 || !name.is_empty());
+        let all: Vec<(String, Lesson)> = named
+            .map(|(_, (name, sample))| (name, Lesson::learn(&sample, self.network, self.trust)))
+            .collect();
+        all.iter().for_each(|(quantity, lesson)| self.warn(quantity, lesson));
+        let checked = all.iter().map(|(_, lesson)| lesson.checked_nodes()).max().unwrap_or(0);
+        if checked == 0 {
+            console::warn(format_args!(
+                "{place}: no sensor can be checked; each needs readings that change, and two neighbours that have such readings"
+            ));
+        }
+        self.console.say(format_args!(
+            "{place}: learned {} from {}",
+            count(checked, "sensor"),
+            count(steps, "step")
+        ));
+        Ok(Lessons { place: place.clone(), all })
+    }
+
+    fn warn(&self, quantity: &str, lesson: &Lesson) {
+        let (place, of) = (
+            &self.place,
+            if quantity.is_empty() { String::new() } else { format!(" of {quantity}") },
+        );
+        let problems = [
+            (&lesson.lacking, format!("lacks readings{of} (it needs {LEAST_STEPS} of each)")),
+            (&lesson.constant, format!("has constant readings{of}")),
+        ];
+        for (nodes, problem) in problems.into_iter().filter(|(nodes, _)| !nodes.is_empty()) {
+            let names = listed(nodes.iter().map(|&node| &self.names[node]));
+            console::warn(format_args!(
+                "{place} {problem} for {names}; such a node is left unchecked and unchanged"
+            ));
+        }
+        if let Some(wanted) = lesson.steps_wanted() {
+            console::warn(format_args!(
+                "{place} is short for how slowly the readings{of} change, so healthy sensors may be accused; give {wanted} steps or more"
+            ));
+        }
+    }
+}

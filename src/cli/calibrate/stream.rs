@@ -1,0 +1,247 @@
+//! Takes the readings through a watch for each quantity, and writes each step once its hindsight is in.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+
+use super::school::{Lessons, School, take};
+use crate::calibrate::{Finding, Lesson, Sample, Watch};
+use crate::cli::readings::{Sink, stamp_of};
+use crate::cli::{console, interrupt};
+use crate::error::{Error, Result, invalid};
+use crate::formats::readings::{Reader, Shape, Step};
+use crate::formats::table::heading;
+use crate::track::History;
+use crate::wording::{count, listed, quoted};
+
+/// Where the lessons come from.
+pub enum Source<'a> {
+    Learned(Lessons),
+    /// So many steps at the start of the readings.
+    Start(School<'a>, u64),
+}
+
+/// One quantity of the readings.
+enum Slot {
+    /// A stream has yet to name it.
+    Open,
+    /// With the number of the step at which its watch began.
+    Watched(Box<Watch>, u64),
+    /// Nothing was learned of it.
+    Passed,
+}
+
+pub struct Stream<'a> {
+    learning: Option<(School<'a>, u64, Vec<Sample>)>,
+    lessons: Option<Lessons>,
+    slots: Vec<Slot>,
+    hindsight: usize,
+    /// The steps that are not yet written, each with its number from 0.
+    waiting: VecDeque<(Step, u64)>,
+    pub steps: u64,
+    /// Readings that were changed, and gaps that were filled.
+    pub changed: u64,
+    pub filled: u64,
+    pub history: Option<History>,
+    outputs: Vec<f64>,
+    scratch: Vec<f64>,
+}
+
+impl<'a> Stream<'a> {
+    pub fn new(
+        source: Source<'a>,
+        reader: &Reader,
+        nodes: usize,
+        hindsight: usize,
+        draws: bool,
+    ) -> Result<Self> {
+        let quantities = reader.quantities().len();
+        let (learning, lessons) = match source {
+            Source::Learned(lessons) => (None, Some(lessons)),
+            Source::Start(school, steps) => {
+                let samples = school.samples(reader);
+                (Some((school, steps, samples)), None)
+            }
+        };
+        let mut stream = Self {
+            learning,
+            lessons,
+            slots: (0..quantities).map(|_| Slot::Open).collect(),
+            hindsight,
+            waiting: VecDeque::new(),
+            steps: 0,
+            changed: 0,
+            filled: 0,
+            history: draws.then(|| History::new((0..nodes * quantities).collect())),
+            outputs: Vec::new(),
+            scratch: Vec::new(),
+        };
+        stream.assign(reader)?;
+        Ok(stream)
+    }
+
+    /// Gives each quantity that has a name the lesson of that name. A lone lesson serves a lone quantity if either has none.
+    fn assign(&mut self, reader: &Reader) -> Result<()> {
+        let (Some(Lessons { place, all }), names) = (&mut self.lessons, reader.quantities()) else {
+            return Ok(());
+        };
+        let (lone, known) = (names.len() == 1, listed(all.iter().map(|(name, _)| quoted(name))));
+        for (slot, name) in self
+            .slots
+            .iter_mut()
+            .zip(&names)
+            .filter(|(slot, name)| matches!(slot, Slot::Open) && (lone || !name.is_empty()))
+        {
+            let alike = |(other, _): &(String, Lesson)| {
+                heading(other) == heading(name)
+                    || (lone && all.len() == 1 && (other.is_empty() || name.is_empty()))
+            };
+            match all
+                .iter()
+                .position(|(other, _)| other == name)
+                .or_else(|| all.iter().position(alike))
+            {
+                Some(found) => {
+                    let watch = Watch::new(all.remove(found).1);
+                    self.hindsight = self.hindsight.min(watch.hindsight());
+                    *slot = Slot::Watched(Box::new(watch), self.steps);
+                }
+                None if lone => {
+                    return Err(invalid!(
+                        "{place} has {known}, and the readings have {}; head them alike, or pick one with --value-columns",
+                        quoted(name)
+                    ));
+                }
+                None => {
+                    console::warn(format_args!(
+                        "{place} has no {}, so that is passed through unchecked",
+                        quoted(name)
+                    ));
+                    *slot = Slot::Passed;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn follow(&mut self, reader: &mut Reader, sink: &RefCell<Sink>) -> Result<()> {
+        let (shape, mut step) = (Shape::of(reader), Step::default());
+        sink.borrow_mut().rows.add_header(&shape, false);
+        let outcome = loop {
+            match reader.read(&mut step) {
+                Ok(true) if interrupt::requested() => break Err(Error::Interrupted),
+                Ok(true) => reader.fresh_warnings().iter().for_each(console::warn),
+                ended => break ended.map(drop),
+            }
+            self.add(&step, reader)?;
+            self.waiting.push_back((std::mem::take(&mut step), self.steps.saturating_sub(1)));
+            while self.waiting.len()
+                > if self.lessons().next().is_some() { self.hindsight } else { 0 }
+            {
+                step = self.write_next(&shape, sink);
+            }
+            if !sink.borrow_mut().keep_up() {
+                return Ok(());
+            }
+        };
+        for slot in &mut self.slots {
+            if let Slot::Watched(watch, _) = slot {
+                watch.review();
+            }
+        }
+        while !self.waiting.is_empty() {
+            self.write_next(&shape, sink);
+        }
+        match &self.learning {
+            Some((_, steps, _)) if outcome.is_ok() => Err(invalid!(
+                "--trust-first {steps}: the readings end after {}; trust fewer",
+                count(self.steps, "step")
+            )),
+            _ => outcome,
+        }
+    }
+
+    fn add(&mut self, step: &Step, reader: &Reader) -> Result<()> {
+        if step.is_afterthought {
+            return Ok(());
+        }
+        if let Some((school, _, samples)) =
+            self.learning.take_if(|(_, steps, _)| *steps == self.steps)
+        {
+            self.lessons = Some(school.learn(samples, reader)?);
+        }
+        self.learning.iter_mut().for_each(|(_, _, samples)| take(samples, step));
+        let quantities = self.slots.len();
+        let readings =
+            |quantity: usize| step.readings[quantity..].iter().step_by(quantities).copied();
+        let is_new = |(quantity, slot): (usize, &Slot)| {
+            matches!(slot, Slot::Open) && readings(quantity).any(|reading| !reading.is_nan())
+        };
+        if self.lessons.is_some() && self.slots.iter().enumerate().any(is_new) {
+            self.assign(reader)?;
+        }
+        self.steps += 1;
+        for (quantity, slot) in self.slots.iter_mut().enumerate() {
+            if let Slot::Watched(watch, _) = slot {
+                watch.add(readings(quantity), &stamp_of(step, self.steps));
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the step, to be used again.
+    fn write_next(&mut self, shape: &Shape, sink: &RefCell<Sink>) -> Step {
+        let Some((step, number)) = self.waiting.pop_front() else { return Step::default() };
+        let quantities = self.slots.len();
+        self.outputs.clone_from(&step.readings);
+        for (quantity, slot) in self.slots.iter_mut().enumerate().filter(|_| !step.is_afterthought)
+        {
+            if let Slot::Watched(watch, began) = slot
+                && number >= *began
+            {
+                watch.corrected(number - *began, &mut self.scratch);
+                self.outputs[quantity..]
+                    .iter_mut()
+                    .step_by(quantities)
+                    .zip(&self.scratch)
+                    .for_each(|(output, value)| *output = *value);
+            }
+        }
+        for (reading, output) in step
+            .readings
+            .iter()
+            .zip(&self.outputs)
+            .filter(|(reading, output)| reading != output && !output.is_nan())
+        {
+            *if reading.is_nan() { &mut self.filled } else { &mut self.changed } +=
+                u64::from(output.is_finite());
+        }
+        if let Some(history) = self.history.as_mut().filter(|_| !step.is_afterthought) {
+            history.add(
+                (&stamp_of(&step, number + 1), step.clock_time),
+                &step.readings,
+                &self.outputs,
+            );
+        }
+        sink.borrow_mut().rows.add_step(shape, &step, &self.outputs, &[]);
+        step
+    }
+
+    pub fn lessons(&self) -> impl Iterator<Item = &Lesson> {
+        self.slots.iter().filter_map(|slot| {
+            if let Slot::Watched(watch, _) = slot { Some(&watch.lesson) } else { None }
+        })
+    }
+
+    /// By quantity, then node. Their steps count from the start of the readings.
+    pub fn findings(&mut self) -> Vec<Vec<Finding>> {
+        let nodes = self.outputs.len() / self.slots.len();
+        let of = |slot: &mut Slot| match slot {
+            Slot::Watched(watch, began) => {
+                watch.findings().into_iter().map(|finding| finding.later_by(*began)).collect()
+            }
+            Slot::Passed => vec![Finding::UNCHECKED; nodes],
+            Slot::Open => Vec::new(),
+        };
+        self.slots.iter_mut().map(of).collect()
+    }
+}

@@ -1,0 +1,80 @@
+//! What `calibrate` says when the readings end.
+
+use super::stream::Stream;
+use crate::calibrate::{Finding, Status};
+use crate::chart::describe;
+use crate::cli::console::Console;
+use crate::network::{Network, System};
+use crate::wording::{count, listed, short};
+
+const MOST_NAMED: usize = 20;
+
+pub fn totals(stream: &Stream, system: Option<&System>, console: Console) {
+    if let Some(system) = system.filter(|system| system.edges() > 0) {
+        console.say(format_args!(
+            "the learned system has ‖B‖ = {}, so it converges whichever readings are missing",
+            short(system.norm_b())
+        ));
+    }
+    let (steps, changed, filled) = (
+        count(stream.steps, "step"),
+        count(stream.changed, "reading"),
+        count(stream.filled, "gap"),
+    );
+    console.say(format_args!("{steps}, {changed} corrected, {filled} filled"));
+}
+
+/// Names only the sensors that there is evidence against.
+pub fn suspects(
+    (quantity, unit): &(String, String),
+    findings: &[Finding],
+    names: &[String],
+    console: Console,
+) {
+    let of = if quantity.is_empty() { String::new() } else { format!("{quantity}: ") };
+    let with = |holds: fn(&Finding) -> bool| {
+        findings.iter().zip(names).filter(move |(finding, _)| holds(finding))
+    };
+    let mut suspects: Vec<_> = with(|finding| finding.status.is_fault()).collect();
+    suspects.sort_by(|a, b| b.0.score.unwrap_or(0.0).total_cmp(&a.0.score.unwrap_or(0.0)));
+    let checked = with(|finding| finding.status != Status::Unchecked).count();
+    match suspects.len() {
+        _ if checked == 0 => {}
+        0 => {
+            console.say(format_args!("{of}no evidence against any of {}", count(checked, "sensor")))
+        }
+        found => console
+            .say(format_args!("{of}evidence against {found} of {}:", count(checked, "sensor"))),
+    }
+    suspects.extend(with(|finding| finding.status == Status::Ok && finding.earlier.is_some()));
+    let width =
+        suspects.iter().take(MOST_NAMED).map(|(_, name)| name.chars().count()).max().unwrap_or(0);
+    for (finding, name) in suspects.iter().take(MOST_NAMED) {
+        console.say(format_args!("  {name:<width$}  {}", describe(finding, unit)));
+    }
+    if suspects.len() > MOST_NAMED {
+        console.say(format_args!("  and {} more; --report lists all", suspects.len() - MOST_NAMED));
+    }
+    let (spikes, unchecked): (u64, _) =
+        (findings.iter().map(|finding| finding.spikes).sum(), findings.len() - checked);
+    if spikes > 0 {
+        console.say(format_args!("{of}{} replaced", count(spikes, "spike")));
+    }
+    if unchecked > 0 {
+        let names =
+            listed(with(|finding| finding.status == Status::Unchecked).map(|(_, name)| name));
+        console
+            .say(format_args!("{of}unchecked, for want of readings or of two neighbours: {names}"));
+    }
+}
+
+pub fn caveat(network: &Network, console: Console) {
+    let has_altitude = network
+        .positions
+        .as_ref()
+        .is_some_and(|positions| positions.altitudes.iter().any(|altitude| !altitude.is_nan()));
+    console.say(format_args!(
+        "nothing was trusted, so stations were compared with each other over the whole file{}. A lasting offset cannot be told from a microclimate; --trusted can",
+        if has_altitude { ", allowing for altitude" } else { "" }
+    ));
+}
