@@ -89,7 +89,7 @@ fn healthy_sensors_come_out_unchanged() {
 #[test]
 fn an_offset_of_any_size_is_removed_from_its_onset_at_any_node() {
     let clean = field(2, STEPS);
-    for (node, offset) in (0..NODES).zip([0.5, -1.0, 3.0, -40.0].into_iter().cycle()) {
+    for (node, offset) in (0..NODES).zip([0.5, -1.0, 3.0, 273.0, -40.0, 1e6].into_iter().cycle()) {
         let mut readings = clean.clone();
         damage(&mut readings, node, 100..STEPS, |_, reading| reading + offset);
         let (corrected, findings) = calibrate(grid_lesson(), &readings);

@@ -65,7 +65,7 @@ fn the_building_is_brought_to_its_known_truth() {
     assert_near(&folder.column("report.csv", "offset"), &offsets, 0.1);
     assert_mentions(&folder.read("p.svg"), &["office-3", "°C", "12:00"]);
     folder.write("learned.toml", "topology = { kind = 'matrix', file = 'W.mtx' }");
-    assert_mentions(&folder.ok("analyze learned.toml").out, &["0.99", "guaranteed"]);
+    assert_mentions(&folder.ok("analyze learned.toml").out, &["0.99", "The theorem applies"]);
 }
 
 #[test]

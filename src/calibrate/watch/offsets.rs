@@ -43,7 +43,7 @@ impl Watch {
     pub fn review(&mut self) {
         let mean = |(node, habits): (usize, &Option<Habits>)| -> Residual {
             let habits = habits.as_ref()?;
-            let (most, left) = (WILD * habits.spread, self.unexplained(node, 0));
+            let (most, left) = (WILD * habits.spread, self.heard(node, 0));
             let (count, sum) = left.fold((0.0, 0.0), |(count, sum), (_, residual)| {
                 (count + 1.0, sum + residual.clamp(-most, most))
             });
@@ -59,7 +59,7 @@ impl Watch {
         }
     }
 
-    /// A drift is seen only once it has grown. It began where its line meets 0.
+    /// A drift is seen only once it has grown. It began where its line meets 0, if the steps since bear that out.
     fn backdate(&mut self, node: usize, place: usize) {
         let (episodes, held) = (&mut self.episodes[node], self.recall.steps());
         let earliest = episodes[..place]
@@ -78,6 +78,12 @@ impl Watch {
                 .residuals(node, origin)
                 .take_while(|&(step, _)| step < episode.steps.start);
             let added: Vec<(u64, f64)> = before.collect();
+            let gain = |&(step, residual): &(u64, f64)| {
+                residual.powi(2) - (residual - episode.offset(step)).powi(2)
+            };
+            if added.iter().map(gain).filter(|gain| !gain.is_nan()).sum::<f64>() <= 0.0 {
+                return;
+            }
             added.into_iter().for_each(|(step, residual)| episode.line.add(step, residual, 1.0));
             (episode.steps.start, episode.since) = (origin, self.recall.stamp(origin).to_owned());
             self.revise(node, origin);
@@ -91,6 +97,12 @@ impl Watch {
             .residuals(node, from)
             .map(move |(step, residual)| (step, residual - correction(&self.episodes[node], step)));
         residuals.filter(|(_, residual)| !residual.is_nan())
+    }
+
+    /// The same without the spikes, which its neighbours were spared.
+    fn heard(&self, node: usize, from: u64) -> impl Iterator<Item = (u64, f64)> {
+        self.unexplained(node, from)
+            .filter(move |&(step, _)| !self.recall.at(step).spikes.contains(&node))
     }
 
     /// The step from which a constant best explains what is left of a node's residuals.
@@ -117,11 +129,13 @@ impl Watch {
         let Some(onset) = self.onset(node, earliest.unwrap_or(0)) else { return };
         let mean = |other: usize| -> Residual {
             let (line, habits) =
-                (Line::through(self.unexplained(other, onset)), self.lesson.habits[other]?);
+                (Line::through(self.heard(other, onset)), self.lesson.habits[other]?);
             (line.count > 0.0)
                 .then(|| (line.mean, habits.spread * habits.share_left(line.count).sqrt()))
         };
-        if !is_culprit(&self.lesson.model, node, mean) {
+        // A reading that is held back as a spike has been blamed already, and has left no trace around it.
+        let is_blamed = self.recall.at(self.steps() - 1).spikes.contains(&node);
+        if !is_blamed && !is_culprit(&self.lesson.model, node, mean) {
             return self.evidence[node].iter_mut().for_each(|evidence| evidence.fade(0.75));
         }
         let line = Line::through(self.recall.residuals(node, onset));
