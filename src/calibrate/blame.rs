@@ -1,7 +1,8 @@
 //! Which sensor best explains some residuals. An offset of b in one node shows as b in its own
 //! residual, and as −w b in that of each node that gives it the weight w.
 
-use super::model::Model;
+use super::evidence::ACCUSE;
+use super::model::{LEAST_NEIGHBOURS, Model};
 use super::sample::robust_spread;
 
 /// A residual or a mean of them, and its standard error; `None` if the node has none.
@@ -16,13 +17,20 @@ pub fn strength(model: &Model, node: usize, residual: impl Fn(usize) -> Residual
     let (along, squares) = scaled.fold((0.0, 0.0), |(along, squares), (value, weight)| {
         (along + value * weight, squares + weight * weight)
     });
-    if residual(node).is_some() { f64::abs(along) / f64::sqrt(squares) } else { 0.0 }
+    // A node that cannot be checked has no residual, and may still be the one at fault.
+    let may_be_at_fault = residual(node).is_some() || model.links[node].len() < LEAST_NEIGHBOURS;
+    if may_be_at_fault && squares > 0.0 { f64::abs(along) / f64::sqrt(squares) } else { 0.0 }
 }
 
 /// Whether none of the nodes that `node` hears explains the residuals better than it does.
 pub fn is_culprit(model: &Model, node: usize, residual: impl Fn(usize) -> Residual) -> bool {
     let own = strength(model, node, &residual);
-    model.links[node].iter().all(|link| strength(model, link.node, &residual) <= own)
+    // One that cannot be checked fits about as well whenever it is heard by no other, so it must be clearly beaten.
+    let margin =
+        |other: usize| if model.links[other].len() < LEAST_NEIGHBOURS { ACCUSE } else { 0.0 };
+    model.links[node]
+        .iter()
+        .all(|link| strength(model, link.node, &residual).hypot(margin(link.node)) <= own)
 }
 
 /// Takes the offset of each node that stands out out of the others' residuals, the strongest first.

@@ -51,6 +51,9 @@ pub struct Evidence {
     limits: [f32; SCALES],
     /// A fast mean of the residual that is clipped only where it is wild.
     gross: f64,
+    /// Accusations that have failed, and the steps until the next.
+    failures: u64,
+    pause: u64,
     /// How far the neighbours have lately been from their own predictions, beside the usual. A squared size.
     unrest: f64,
     /// The spread, widened while the neighbours are restless.
@@ -75,6 +78,8 @@ impl Evidence {
                 (ACCUSE * (habits.clipped * (habits.share_left(2.0 * span) + level)).sqrt()) as f32
             }),
             gross: 0.0,
+            failures: 0,
+            pause: 0,
             unrest: 1.0,
             scale: habits.spread,
             last: 0.0,
@@ -101,7 +106,21 @@ impl Evidence {
             over |= self.means[k].abs() > self.limits[k];
         }
         self.gross += (size.clamp(-WILD, WILD) - self.gross) * f64::from(self.gains[2]);
-        over || self.gross.abs() > WILD / 2.0
+        self.pause = self.pause.saturating_sub(1);
+        self.pause == 0 && (over || self.gross.abs() > WILD / 2.0)
+    }
+
+    /// An accusation has failed. Each that does makes the next wait longer, since weighing one is costly.
+    pub fn adjourn(&mut self, longest: u64) {
+        self.fade(0.75);
+        self.failures += 1;
+        self.pause = self.failures.min(longest);
+    }
+
+    /// What seemed to be evidence has been explained.
+    pub fn forget(&mut self) {
+        self.fade(0.0);
+        (self.noise, self.failures, self.pause) = (Sum::default(), 0, 0);
     }
 
     /// Weakens the evidence of an offset, once it has been weighed.

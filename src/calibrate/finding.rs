@@ -56,6 +56,12 @@ impl Finding {
         is_comparison: false,
     };
 
+    /// Whether it is clearly at odds with its neighbours, though there is no telling that the fault is its own.
+    pub fn is_in_doubt(&self) -> bool {
+        self.status == Status::Ok
+            && self.offset.is_some_and(|(offset, error)| offset.abs() > ACCUSE * error)
+    }
+
     /// With its steps counted from so many before.
     pub fn later_by(mut self, steps: u64) -> Self {
         self.since.iter_mut().for_each(|(step, _)| *step += steps);

@@ -6,7 +6,7 @@ use super::blame::Residual;
 use super::compare::lasting_offsets;
 use super::evidence::ACCUSE;
 use super::habits::Habits;
-use super::model::Model;
+use super::model::{LEAST_NEIGHBOURS, Model};
 use super::sample::{Sample, median, moments};
 use super::weights;
 use crate::error::Result;
@@ -16,8 +16,6 @@ use crate::network::{Network, System};
 pub const LEAST_STEPS: usize = 24;
 /// More neighbours add little, and cost time in every step.
 const MOST_NEIGHBOURS: usize = 12;
-/// With one, there is no telling which of the two is at fault.
-pub const LEAST_NEIGHBOURS: usize = 2;
 /// A stretch should hold this many independent residuals.
 pub const ENOUGH: f64 = 16.0;
 
@@ -49,11 +47,19 @@ impl Lesson {
         let is_constant =
             |node: usize| !lacks(node) && figures[node].2.sqrt() <= 1e-12 * figures[node].1.abs();
         let is_usable = |node: usize| !lacks(node) && !is_constant(node);
-        let learn = |node: usize| {
-            let candidates = links
+        let around = |node: usize| {
+            links
                 .row(node)
                 .map(|(other, _)| other)
-                .filter(|&other| is_usable(node) && is_usable(other));
+                .filter(move |&other| is_usable(node) && is_usable(other))
+        };
+        let is_checked: Vec<bool> =
+            (0..n).map(|node| around(node).count() >= LEAST_NEIGHBOURS).collect();
+        let learn = |node: usize| {
+            // A neighbour whose own faults cannot be found is heard only for want of others.
+            let has_enough =
+                around(node).filter(|&other| is_checked[other]).count() >= LEAST_NEIGHBOURS;
+            let candidates = around(node).filter(|&other| is_checked[other] || !has_enough);
             weights::learn(sample, node, candidates, MOST_NEIGHBOURS.min(figures[node].0 / 4))
         };
         let swing =

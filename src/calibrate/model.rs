@@ -13,6 +13,8 @@ use super::weights::Link;
 use crate::error::Result;
 use crate::network::{Csr, Names, System};
 
+/// With one, there is no telling which of the two is at fault.
+pub const LEAST_NEIGHBOURS: usize = 2;
 /// ε.
 const OWN: f64 = 0.01;
 /// Rounds end when none moves an output by this share of its usual error. Few are needed unless whole regions are missing.

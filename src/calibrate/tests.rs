@@ -189,9 +189,13 @@ fn a_region_of_gaps_is_filled_from_its_rim() {
 }
 
 #[test]
-fn a_node_with_one_neighbour_is_unchecked() {
+fn a_node_with_one_neighbour_is_unchecked_and_its_fault_falls_on_no_other() {
     let path = lesson("kind = 'grid', rows = 1, cols = 25", &field(1, STEPS), Trust::Sample);
-    let findings = calibrate(path, &field(2, STEPS)).1;
+    let mut readings = field(2, 10 * STEPS);
+    damage(&mut readings, 0, 100..10 * STEPS, |_, reading| reading + 3.0);
+    let (corrected, findings) = calibrate(path, &readings);
+    assert_eq!(accused(&findings), []);
+    assert_others_unchanged(&corrected, &readings, &[]);
     let unchecked = (0..NODES).filter(|&node| findings[node].status == Status::Unchecked);
     assert_eq!(unchecked.collect::<Vec<_>>(), [0, NODES - 1]);
 }
@@ -205,4 +209,14 @@ fn with_nothing_trusted_only_an_offset_beyond_the_microclimates_stands_out() {
         accused(&calibrate(lesson(grid, &readings, Trust::Nothing), &readings).1)
     };
     assert_eq!((run(0.0), run(20.0)), (vec![], vec![(MIDDLE, Status::Offset)]));
+}
+
+#[test]
+fn corrections_stay_bounded_when_half_the_network_parts_from_the_rest() {
+    let clean = field(2, 20 * STEPS);
+    let mut readings = clean.clone();
+    (0..12)
+        .for_each(|node| damage(&mut readings, node, 100..20 * STEPS, |_, reading| reading + 3.0));
+    let corrected = calibrate(grid_lesson(), &readings).0;
+    assert!((0..NODES).all(|node| rms(&corrected, &clean, node, 19 * STEPS..20 * STEPS) < 4.0));
 }

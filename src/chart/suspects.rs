@@ -38,6 +38,15 @@ pub fn with_unit(quantity: &str, unit: &str) -> String {
 
 /// A finding in a few words, such as `offset +2.01 ± 0.04 °C since 12:00`.
 pub fn describe(finding: &Finding, unit: &str) -> String {
+    if let Some((offset, _)) =
+        finding.offset.filter(|_| finding.is_in_doubt() && finding.earlier.is_none())
+    {
+        let size = format!("{} {unit}", rounded(offset, 3));
+        return format!(
+            "off its neighbours by {}, but the fault may be theirs; left unchanged",
+            size.trim_end()
+        );
+    }
     let size = finding
         .offset
         .filter(|_| matches!(finding.status, Status::Offset | Status::Drift))

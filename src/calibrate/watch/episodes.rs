@@ -41,9 +41,10 @@ impl Watch {
             self.lesson.model.listeners[node].iter().map(|&(listener, _)| listener).chain([node])
         {
             if let Some(evidence) = &mut self.evidence[other] {
-                evidence.fade(0.0);
-                (evidence.noise, evidence.mending) =
-                    (Sum::default(), if other == node { Sum::default() } else { evidence.mending });
+                evidence.forget();
+                if other == node {
+                    evidence.mending = Sum::default();
+                }
             }
         }
     }

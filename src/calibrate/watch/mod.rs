@@ -8,7 +8,8 @@ use super::episode::{Episode, Line, Status, correction};
 use super::evidence::{Evidence, WILD};
 use super::finding::{Finding, Record, findings};
 use super::habits::CLIP;
-use super::lesson::{LEAST_NEIGHBOURS, Lesson};
+use super::lesson::Lesson;
+use super::model::LEAST_NEIGHBOURS;
 use super::recall::{Frame, Recall};
 
 /// The steps to recall: this many times the residuals' memory, as far as so many values allow, within these limits.

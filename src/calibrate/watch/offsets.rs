@@ -7,6 +7,9 @@ use crate::calibrate::evidence::{ACCUSE, WILD};
 use crate::calibrate::habits::{CLIP, Habits};
 use crate::calibrate::lesson::ENOUGH;
 
+/// The most weight that a sensor may give to corrected ones when it is accused.
+const MOST_CORRECTED: f64 = 0.9;
+
 impl Watch {
     /// `raw` is the residual with no offset taken off.
     pub(super) fn weigh_offset(&mut self, node: usize, step: u64, bias: Option<usize>, raw: f64) {
@@ -118,6 +121,14 @@ impl Watch {
         fits.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(step, _)| step)
     }
 
+    /// Sensors that are corrected from each other alone could wander off together.
+    fn is_anchored(&self, node: usize) -> bool {
+        let corrected = self.lesson.model.links[node]
+            .iter()
+            .filter(|link| self.lasting(link.node, true).is_some());
+        corrected.map(|link| link.sharp.abs()).sum::<f64>() < MOST_CORRECTED
+    }
+
     /// Begins an offset, unless a neighbour explains the evidence better, or the drift that is known does.
     fn accuse(&mut self, node: usize, bias: Option<usize>) {
         let earliest = self.episodes[node]
@@ -135,8 +146,9 @@ impl Watch {
         };
         // A reading that is held back as a spike has been blamed already, and has left no trace around it.
         let is_blamed = self.recall.at(self.steps() - 1).spikes.contains(&node);
-        if !is_blamed && !is_culprit(&self.lesson.model, node, mean) {
-            return self.evidence[node].iter_mut().for_each(|evidence| evidence.fade(0.75));
+        if !self.is_anchored(node) || !(is_blamed || is_culprit(&self.lesson.model, node, mean)) {
+            let longest = self.recall.length as u64 / 2;
+            return self.evidence[node].iter_mut().for_each(|evidence| evidence.adjourn(longest));
         }
         let line = Line::through(self.recall.residuals(node, onset));
         if let Some(place) = bias {

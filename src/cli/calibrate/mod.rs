@@ -1,5 +1,6 @@
 //! `ss-iter calibrate`.
 
+mod follow;
 mod school;
 mod stream;
 mod summary;
@@ -134,8 +135,9 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         let hindsight = args.hindsight.unwrap_or(if feed.is_live { 0 } else { usize::MAX });
         let mut stream =
             Stream::new(source, reader, names.len(), hindsight, outputs.picture.is_some())?;
-        let staged =
-            Sink::fill(&sink, &outputs.readings, feed.is_live, || stream.follow(reader, &sink))?;
+        let staged = Sink::fill(&sink, &outputs.readings, feed.is_live, || {
+            follow::follow(&mut stream, reader, &sink, feed.is_live)
+        })?;
         finish(args, &experiment, (&mut stream, reader), (&outputs, staged), console)
     })?;
     let files = [&outputs.readings]

@@ -26,7 +26,7 @@ pub struct Lessons {
 pub fn take(samples: &mut [Sample], step: &Step) {
     let quantities = samples.len();
     for (quantity, sample) in samples.iter_mut().enumerate().filter(|_| !step.is_afterthought) {
-        sample.add(step.readings[quantity..].iter().step_by(quantities).copied());
+        sample.add(step.of(quantity, quantities));
     }
 }
 

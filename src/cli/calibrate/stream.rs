@@ -1,17 +1,19 @@
-//! Takes the readings through a watch for each quantity, and writes each step once its hindsight is in.
+//! Takes the readings through a watch for each quantity, and corrects each step once its hindsight is in.
 
-use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use super::school::{Lessons, School, take};
 use crate::calibrate::{Finding, Lesson, Sample, Watch};
-use crate::cli::readings::{Sink, stamp_of};
-use crate::cli::{console, interrupt};
-use crate::error::{Error, Result, invalid};
-use crate::formats::readings::{Reader, Shape, Step};
+use crate::cli::console;
+use crate::cli::readings::stamp_of;
+use crate::error::{Result, invalid};
+use crate::formats::readings::{Reader, Step};
 use crate::formats::table::heading;
 use crate::track::History;
 use crate::wording::{count, listed, quoted};
+
+/// A step with its outputs, which are laid out as its readings.
+pub type Corrected = (Step, Vec<f64>);
 
 /// Where the lessons come from.
 pub enum Source<'a> {
@@ -35,14 +37,14 @@ pub struct Stream<'a> {
     lessons: Option<Lessons>,
     slots: Vec<Slot>,
     hindsight: usize,
-    /// The steps that are not yet written, each with its number from 0.
+    /// The steps that are not yet corrected, each with its number from 0.
     waiting: VecDeque<(Step, u64)>,
     pub steps: u64,
     /// Readings that were changed, and gaps that were filled.
     pub changed: u64,
     pub filled: u64,
     pub history: Option<History>,
-    outputs: Vec<f64>,
+    pub nodes: usize,
     scratch: Vec<f64>,
 }
 
@@ -72,7 +74,7 @@ impl<'a> Stream<'a> {
             changed: 0,
             filled: 0,
             history: draws.then(|| History::new((0..nodes * quantities).collect())),
-            outputs: Vec::new(),
+            nodes,
             scratch: Vec::new(),
         };
         stream.assign(reader)?;
@@ -123,44 +125,13 @@ impl<'a> Stream<'a> {
         Ok(())
     }
 
-    pub fn follow(&mut self, reader: &mut Reader, sink: &RefCell<Sink>) -> Result<()> {
-        let (shape, mut step) = (Shape::of(reader), Step::default());
-        sink.borrow_mut().rows.add_header(&shape, false);
-        let outcome = loop {
-            match reader.read(&mut step) {
-                Ok(true) if interrupt::requested() => break Err(Error::Interrupted),
-                Ok(true) => reader.fresh_warnings().iter().for_each(console::warn),
-                ended => break ended.map(drop),
-            }
-            self.add(&step, reader)?;
-            self.waiting.push_back((std::mem::take(&mut step), self.steps.saturating_sub(1)));
-            while self.waiting.len()
-                > if self.lessons().next().is_some() { self.hindsight } else { 0 }
-            {
-                step = self.write_next(&shape, sink);
-            }
-            if !sink.borrow_mut().keep_up() {
-                return Ok(());
-            }
-        };
-        for slot in &mut self.slots {
-            if let Slot::Watched(watch, _) = slot {
-                watch.review();
-            }
-        }
-        while !self.waiting.is_empty() {
-            self.write_next(&shape, sink);
-        }
-        match &self.learning {
-            Some((_, steps, _)) if outcome.is_ok() => Err(invalid!(
-                "--trust-first {steps}: the readings end after {}; trust fewer",
-                count(self.steps, "step")
-            )),
-            _ => outcome,
-        }
+    /// Whether steps can now be added without [`Self::prepare`].
+    pub fn is_prepared(&self) -> bool {
+        self.learning.is_none() && !self.slots.iter().any(|slot| matches!(slot, Slot::Open))
     }
 
-    fn add(&mut self, step: &Step, reader: &Reader) -> Result<()> {
+    /// Learns from a step that is about to be added, and begins the watches that are due.
+    pub fn prepare(&mut self, step: &Step, reader: &Reader) -> Result<()> {
         if step.is_afterthought {
             return Ok(());
         }
@@ -171,35 +142,61 @@ impl<'a> Stream<'a> {
         }
         self.learning.iter_mut().for_each(|(_, _, samples)| take(samples, step));
         let quantities = self.slots.len();
-        let readings =
-            |quantity: usize| step.readings[quantity..].iter().step_by(quantities).copied();
         let is_new = |(quantity, slot): (usize, &Slot)| {
-            matches!(slot, Slot::Open) && readings(quantity).any(|reading| !reading.is_nan())
+            matches!(slot, Slot::Open)
+                && step.of(quantity, quantities).any(|reading| !reading.is_nan())
         };
         if self.lessons.is_some() && self.slots.iter().enumerate().any(is_new) {
             self.assign(reader)?;
         }
-        self.steps += 1;
-        for (quantity, slot) in self.slots.iter_mut().enumerate() {
-            if let Slot::Watched(watch, _) = slot {
-                watch.add(readings(quantity), &stamp_of(step, self.steps));
-            }
-        }
         Ok(())
     }
 
-    /// Returns the step, to be used again.
-    fn write_next(&mut self, shape: &Shape, sink: &RefCell<Sink>) -> Step {
-        let Some((step, number)) = self.waiting.pop_front() else { return Step::default() };
+    /// Puts the steps whose hindsight is now in at the end of `done`.
+    pub fn add(&mut self, step: Step, done: &mut Vec<Corrected>) {
         let quantities = self.slots.len();
-        self.outputs.clone_from(&step.readings);
+        self.steps += u64::from(!step.is_afterthought);
+        for (quantity, slot) in self.slots.iter_mut().enumerate().filter(|_| !step.is_afterthought)
+        {
+            if let Slot::Watched(watch, _) = slot {
+                watch.add(step.of(quantity, quantities), &stamp_of(&step, self.steps));
+            }
+        }
+        self.waiting.push_back((step, self.steps.saturating_sub(1)));
+        let late = if self.lessons().next().is_some() { self.hindsight } else { 0 };
+        while self.waiting.len() > late {
+            done.extend(self.correct_next());
+        }
+    }
+
+    /// The steps that still wait when the readings end.
+    pub fn rest(&mut self) -> Vec<Corrected> {
+        for slot in &mut self.slots {
+            if let Slot::Watched(watch, _) = slot {
+                watch.review();
+            }
+        }
+        std::iter::from_fn(|| self.correct_next()).collect()
+    }
+
+    pub fn check_learned(&self) -> Result<()> {
+        let Some((_, steps, _)) = &self.learning else { return Ok(()) };
+        Err(invalid!(
+            "--trust-first {steps}: the readings end after {}; trust fewer",
+            count(self.steps, "step")
+        ))
+    }
+
+    fn correct_next(&mut self) -> Option<Corrected> {
+        let (step, number) = self.waiting.pop_front()?;
+        let (quantities, mut outputs) = (self.slots.len(), step.readings.clone());
         for (quantity, slot) in self.slots.iter_mut().enumerate().filter(|_| !step.is_afterthought)
         {
             if let Slot::Watched(watch, began) = slot
                 && number >= *began
             {
                 watch.corrected(number - *began, &mut self.scratch);
-                self.outputs[quantity..]
+                outputs[quantity..]
                     .iter_mut()
                     .step_by(quantities)
                     .zip(&self.scratch)
@@ -209,21 +206,16 @@ impl<'a> Stream<'a> {
         for (reading, output) in step
             .readings
             .iter()
-            .zip(&self.outputs)
+            .zip(&outputs)
             .filter(|(reading, output)| reading != output && !output.is_nan())
         {
             *if reading.is_nan() { &mut self.filled } else { &mut self.changed } +=
                 u64::from(output.is_finite());
         }
         if let Some(history) = self.history.as_mut().filter(|_| !step.is_afterthought) {
-            history.add(
-                (&stamp_of(&step, number + 1), step.clock_time),
-                &step.readings,
-                &self.outputs,
-            );
+            history.add((&stamp_of(&step, number + 1), step.clock_time), &step.readings, &outputs);
         }
-        sink.borrow_mut().rows.add_step(shape, &step, &self.outputs, &[]);
-        step
+        Some((step, outputs))
     }
 
     pub fn lessons(&self) -> impl Iterator<Item = &Lesson> {
@@ -234,7 +226,7 @@ impl<'a> Stream<'a> {
 
     /// By quantity, then node. Their steps count from the start of the readings.
     pub fn findings(&mut self) -> Vec<Vec<Finding>> {
-        let nodes = self.outputs.len() / self.slots.len();
+        let nodes = self.nodes;
         let of = |slot: &mut Slot| match slot {
             Slot::Watched(watch, began) => {
                 watch.findings().into_iter().map(|finding| finding.later_by(*began)).collect()

@@ -47,6 +47,7 @@ pub fn suspects(
             .say(format_args!("{of}evidence against {found} of {}:", count(checked, "sensor"))),
     }
     suspects.extend(with(|finding| finding.status == Status::Ok && finding.earlier.is_some()));
+    suspects.extend(with(|finding| finding.is_in_doubt() && finding.earlier.is_none()));
     let width =
         suspects.iter().take(MOST_NAMED).map(|(_, name)| name.chars().count()).max().unwrap_or(0);
     for (finding, name) in suspects.iter().take(MOST_NAMED) {

@@ -35,6 +35,11 @@ pub struct Step {
 }
 
 impl Step {
+    /// Each node's reading of one of so many `quantities`.
+    pub fn of(&self, quantity: usize, quantities: usize) -> impl Iterator<Item = f64> {
+        self.readings[quantity..].iter().step_by(quantities).copied()
+    }
+
     pub(super) fn rows(&self) -> &[Row] {
         &self.rows[..self.length]
     }

@@ -183,7 +183,10 @@ impl Rows {
         out.clear();
         let mut copied = 0;
         for &(place, value) in &self.numbers {
-            out.extend_from_slice(&self.text[std::mem::replace(&mut copied, place)..place]);
+            match self.text[std::mem::replace(&mut copied, place)..place] {
+                [comma] => out.push(comma),
+                ref text => out.extend_from_slice(text),
+            }
             number::write(out, value);
         }
         out.extend_from_slice(&self.text[copied..]);
