@@ -28,10 +28,10 @@ pub struct Watch {
     recall: Recall,
     first_stamp: String,
     /// The mean of a clipped residual's square, in healthy times.
-    usual_unrest: f64,
+    usual_unrest: f32,
     /// For the step in hand: each node's residual with its known offset taken off, and scratch space.
     residuals: Vec<f64>,
-    unrests: Vec<f64>,
+    unrests: Vec<[f32; 2]>,
     missing: Vec<(usize, f64)>,
 }
 
@@ -51,9 +51,10 @@ impl Watch {
             recall: Recall::new(length),
             first_stamp: String::new(),
             usual_unrest: lesson.habits.iter().flatten().map(|habits| habits.clipped).sum::<f64>()
-                / lesson.checked_nodes() as f64,
+                as f32
+                / lesson.checked_nodes() as f32,
             residuals: vec![0.0; n],
-            unrests: vec![0.0; n],
+            unrests: vec![[0.0; 2]; n],
             missing: Vec::new(),
             lesson,
         }
@@ -88,15 +89,7 @@ impl Watch {
         if self.find_spikes(step) {
             self.measure(step);
         }
-        let unrest = |(residual, evidence): (&f64, &Option<Evidence>)| {
-            evidence
-                .as_ref()
-                .map_or(f64::NAN, |evidence| (residual / evidence.habits.spread).powi(2))
-        };
-        self.unrests
-            .iter_mut()
-            .zip(self.residuals.iter().zip(&self.evidence))
-            .for_each(|(out, pair)| *out = unrest(pair));
+        self.note_unrest();
         (0..self.evidence.len()).for_each(|node| self.weigh(node, step));
         if self.steps().is_multiple_of(self.recall.length as u64) {
             self.review();
@@ -192,6 +185,28 @@ impl Watch {
         }
     }
 
+    /// Tells each node how far its neighbours are from their own predictions.
+    fn note_unrest(&mut self) {
+        for ((out, residual), habits) in
+            self.unrests.iter_mut().zip(&self.residuals).zip(&self.lesson.habits)
+        {
+            let size = habits.as_ref().map_or(f64::NAN, |habits| residual / habits.spread);
+            *out =
+                if size.is_nan() { [0.0; 2] } else { [(size * size).min(CLIP * CLIP) as f32, 1.0] };
+        }
+        for ((evidence, links), residual) in
+            self.evidence.iter_mut().zip(&self.lesson.model.links).zip(&self.residuals)
+        {
+            let around = links.iter().map(|link| self.unrests[link.node]);
+            let [sum, count] =
+                around.fold([0.0; 2], |sum, term| [sum[0] + term[0], sum[1] + term[1]]);
+            if let Some(evidence) = evidence.as_mut().filter(|_| count > 0.0 && !residual.is_nan())
+            {
+                evidence.note_unrest(f64::from(sum / (count * self.usual_unrest)));
+            }
+        }
+    }
+
     /// Adds the newest residual to the evidence, and acts on what that shows.
     fn weigh(&mut self, node: usize, step: u64) {
         let (residual, bias, outage) =
@@ -199,15 +214,6 @@ impl Watch {
         let Some(evidence) = self.evidence[node].as_mut().filter(|_| !residual.is_nan()) else {
             return;
         };
-        let around = self.lesson.model.links[node]
-            .iter()
-            .map(|link| self.unrests[link.node])
-            .filter(|unrest| !unrest.is_nan());
-        let (sum, count) = around
-            .fold((0.0, 0.0), |(sum, count), unrest| (sum + unrest.min(CLIP * CLIP), count + 1.0));
-        if count > 0.0 {
-            evidence.note_unrest(sum / (count * self.usual_unrest));
-        }
         let (frame, status) =
             (self.recall.at(step), outage.map(|place| self.episodes[node][place].status));
         let (raw, is_spike) = (frame.residuals[node], frame.spikes.contains(&node));

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::readings::{Reader, Shape, Step};
 
 /// Of a file, so many nodes' readings are corrected on another thread while this one writes and reads.
-const BATCH_NODES: usize = 1 << 15;
+const BATCH_NODES: usize = 1 << 16;
 
 pub fn follow(
     stream: &mut Stream,
