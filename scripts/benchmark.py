@@ -2,7 +2,7 @@
 """Times the whole `ss-iter` process, beside the Python peers, and prints Markdown tables.
 
     pip install -r scripts/peers/requirements.txt
-    scripts/benchmark.py [peers] [kernels] [scaling] [async] [track] [calibrate] [analyze] [study] [solve] [before]
+    scripts/benchmark.py [PART ...]
 
 Commands that are compared take turns, and each figure is the median of its runs.
 """
@@ -20,13 +20,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = str(ROOT / "target/release/ss-iter")
 PEER = [sys.executable, str(ROOT / "scripts/peers/sweep.py")]
+MODES_PEER = [sys.executable, str(ROOT / "scripts/peers/modes.py")]
 FIRST_RELEASE = "3fd4c27"
 SCIPY_TRIALS = 512
 # The two recurrences of 100 rounds, on the complete graph's shapes.
@@ -121,6 +122,14 @@ def column(path: str, name: str) -> list[float]:
         return [float(line[name]) for line in csv.DictReader(file)]
 
 
+def require_agreement(work: Workload, from_round: int = 0) -> None:
+    """Stops unless the peer's mean errors are ours, to within their spread."""
+    rounds = column("results.csv", "iterations")
+    cells = zip(rounds, column("results.csv", "error_mean"), column("peer.csv", "error_mean"), strict=True)
+    if any(abs(a / b - 1) > 4 / work.trials**0.5 for t, a, b in cells if t >= from_round):
+        sys.exit(f"{work.name}: the peer's means are not ours, so it did other work")
+
+
 def peers(repeats: int) -> None:
     header("workload", "ss-iter", "ss-iter reading W.mtx", "Numba peer", "times as fast")
     scipy_rows = []
@@ -130,9 +139,7 @@ def peers(repeats: int) -> None:
         size = ["W.mtx", "--rounds", str(work.rounds), "--trials"]
         peer = [*PEER, "numba", *size, str(work.trials), "--out", "peer.csv"]
         ours, read, numba = in_turns([work.command("run"), from_file.command("run"), peer], repeats)
-        pairs = zip(column("results.csv", "error_mean"), column("peer.csv", "error_mean"), strict=True)
-        if any(abs(a / b - 1) > 4 / work.trials**0.5 for a, b in pairs):
-            sys.exit(f"{work.name}: the peer's means are not ours, so it did other work")
+        require_agreement(work)
         ratios = (numba.seconds / ours.seconds, numba.seconds / read.seconds)
         row(work.name, ours, read, numba, "{:.1f}, {:.1f} from the file".format(*ratios))
         if work is not MILLION:
@@ -166,7 +173,8 @@ def kernels(repeats: int) -> None:
         # Starting at the solution leaves only the recurrence of the noise.
         keys = ["sweep.delta=1", "start.range=0", "input.center=0"]
         flags = ["--kernel", kernel, *(f"--set={key}" for key in keys)]
-        lengths = [f"--set=sweep.iterations={length}" for length in (rounds, 2 * rounds)]
+        # Samples 25 rounds apart leave no rounds to skip.
+        lengths = [f"--set=sweep.iterations={{from=25,to={last},step=25}}" for last in (rounds, 2 * rounds)]
         short, long = in_turns([work.command("run", *flags, length) for length in lengths], repeats)
         network = json.loads(Path("results.meta.json").read_text())["network"]
         blocks_a_second = work.trials / 16 * rounds / (long.seconds - short.seconds)
@@ -177,22 +185,54 @@ def kernels(repeats: int) -> None:
 
 
 def scaling(repeats: int) -> None:
-    header("ten times the", "from", "before", "after", "ratio")
+    header("more", "from", "before", "after", "ratio")
     cases = [
-        ("nodes", Workload("100,000 disc nodes", disc(100_000), 16, 100), MILLION),
-        ("trials", RING, Workload("", RING.topology, 10 * RING.trials, 1000)),
-        ("rounds", RING, Workload("", RING.topology, RING.trials, 10_000)),
+        ("nodes × 10", Workload("100,000 disc nodes", disc(100_000), 16, 100), MILLION),
+        ("trials × 10", RING, Workload("", RING.topology, 10 * RING.trials, 1000)),
+        ("rounds × 1,000", RING, Workload("", RING.topology, RING.trials, 1_000_000)),
     ]
     for what, small, large in cases:
         before, after = in_turns([small.command("run"), large.command("run")], repeats)
         row(what, small.name, before, after, f"{after.seconds / before.seconds:.1f}")
 
 
-def asynchronous(repeats: int) -> None:
-    header("workload", "ss-iter", "million atomic steps a second")
-    (timing,) = in_turns([[BINARY, "run", "-q", "-c", str(ROOT / "configs/async.toml")]], repeats)
-    steps = column("results.csv", "atomic_steps")[-1] * column("results.csv", "trials")[-1]
-    row("configs/async.toml", timing, f"{steps / timing.seconds / 1e6:.0f}")
+def modes(repeats: int) -> None:
+    header("mode", "workload", "trials", "ss-iter", "Numba peer", "times as fast")
+    cases = [
+        ("round-robin", "schedule.kind=round-robin", 16_384, 8192),
+        ("random", "schedule.kind=random", 256, 32),
+        ("loss", "faults.loss=0.1", 8192, 1024),
+    ]
+    for mode, key, *trials in cases:
+        for work in (replace(work, trials=count) for work, count in zip((RING, DISC), trials, strict=True)):
+            measure(work.command("analyze", "--export-matrix", "W.mtx"))
+            size = ["--rounds", str(work.rounds), "--trials", str(work.trials)]
+            peer = [*MODES_PEER, mode, "W.mtx", *size, "--out", "peer.csv"]
+            ours, numba = in_turns([work.command("run", f"--set={key}"), peer], repeats)
+            # What is left of the start varies too much for so few trials, and the peer's round-robin
+            # starts a node's registers equal.
+            require_agreement(work, from_round=200)
+            row(mode, work.name, work.trials, ours, numba, f"{numba.seconds / ours.seconds:.1f}")
+
+
+def steps(repeats: int) -> None:
+    """A round's cost is the difference between a short run and a longer one."""
+    header("schedule", "network", "a round, 10⁴ nodes", "10⁵ nodes", "growth in time", "growth in steps")
+    networks = {
+        "ring": ("kind='ring',n=10000", "kind='ring',n=100000"),
+        "grid": ("kind='grid',rows=100,cols=100", "kind='grid',rows=316,cols=316"),
+    }
+    for kind in ("random", "stragglers"):
+        for name, sizes in networks.items():
+            seconds, counts = [], []
+            for topology, rounds in zip(sizes, (200, 10), strict=True):
+                work, schedule = Workload(name, topology, 2, 1), f"--set=schedule.kind={kind}"
+                lengths = [f"--set=sweep.iterations={length}" for length in (1, 1 + rounds)]
+                short, long = in_turns([work.command("run", schedule, length) for length in lengths], repeats)
+                seconds.append((long.seconds - short.seconds) / rounds)
+                counts.append(column("results.csv", "atomic_steps")[-1] / (1 + rounds))
+            growths = (f"{after / before:.0f}" for before, after in (seconds, counts))
+            row(kind, name, *(f"{1e3 * each:.3g} ms" for each in seconds), *growths)
 
 
 def track(repeats: int) -> None:
@@ -210,7 +250,7 @@ def track(repeats: int) -> None:
 
 
 def calibrate(repeats: int) -> None:
-    """A shared cycle with noise. In the long table one sensor has an offset from half way, and one is silent."""
+    """A shared cycle with noise. From half way, one sensor has an offset and one is silent."""
 
     def write(name: str, nodes: int, steps: int, damaged: bool) -> None:
         noise = [generator.gauss(0, 0.3) for _ in range(100_003)]
@@ -230,7 +270,8 @@ def calibrate(repeats: int) -> None:
         write("readings.csv", nodes, steps, damaged=True)
         network = Workload("", disc(nodes), 1, 1)
         command = network.command("calibrate", "readings.csv", "--trusted", "trusted.csv", "-o", "o.csv")
-        row(f"calibrate, {nodes:,} nodes, {trusted:,} trusted rows, {steps:,} rows", *in_turns([command], repeats))
+        name = f"calibrate, {nodes:,} nodes, {trusted:,} trusted rows, {steps:,} rows"
+        row(name, *in_turns([command], repeats))
 
 
 def analyze(repeats: int) -> None:
@@ -294,17 +335,23 @@ def solve(repeats: int) -> None:
 
 def before(repeats: int) -> None:
     header("workload", "ss-iter", f"at {FIRST_RELEASE}", "times as fast")
-    for work in (RING, DISC, MILLION):
-        command = work.command("run")
+    cases = [(work.name, work.command("run")) for work in (RING, DISC, MILLION)]
+    fault = ["--set=algorithm.guard=true", "--set=faults.corrupt.0.round=50"]
+    for work in (RING, DISC):
+        adversary = replace(work, trials=4).command("run", "--set=schedule.kind=adversarial")
+        cases += [(f"{work.name}, adversary", adversary)]
+        cases += [(f"{work.name}, guard and a fault", replace(work, trials=1024).command("run", *fault))]
+    for name, command in cases:
         now, then = in_turns([command, [build_of(FIRST_RELEASE), *command[1:]]], repeats)
-        row(work.name, now, then, f"{then.seconds / now.seconds:.2f}")
+        row(name, now, then, f"{then.seconds / now.seconds:.2f}")
 
 
 PARTS: dict[str, Callable[[int], None]] = {
     "peers": peers,
     "kernels": kernels,
     "scaling": scaling,
-    "async": asynchronous,
+    "modes": modes,
+    "steps": steps,
     "track": track,
     "calibrate": calibrate,
     "analyze": analyze,
@@ -316,7 +363,7 @@ PARTS: dict[str, Callable[[int], None]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("parts", nargs="*", help="default: all")
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; default: all")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--matrix", type=Path, action="append", default=[], help="also time solve on this")
     args = parser.parse_args()

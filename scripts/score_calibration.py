@@ -3,10 +3,11 @@
 
     scripts/score_calibration.py CONFIG READINGS.csv [--unit 1] [--hindsight 0] [--swap]
 
-The table has a header, a first column of times, and a column for each node; an empty field is a gap. Its first
-half is trusted, and the second is damaged from a fifth of the way in. Sizes of damage are multiples of --unit.
-Beside it runs a simple script, which sees the whole table: it takes off each station's mean difference from its
-neighbours' median, less that in the trusted half, and fills gaps from that median. Needs NumPy, and a release build.
+The table has a header, a first column of times, and a column for each node; an empty field is a gap.
+Its first half is trusted, and the second is damaged from a fifth of the way in. Sizes of damage are
+multiples of --unit. Beside it runs a simple script, which sees the whole table: it takes off each
+station's mean difference from its neighbours' median, less that in the trusted half, and fills gaps
+from that median. Needs NumPy, and a release build.
 """
 
 import argparse
@@ -94,7 +95,9 @@ def rms(values: Iterable[Floats]) -> str:
     return f"{np.sqrt(np.nanmean(np.concatenate([part.ravel() for part in values]) ** 2)):.2f}"
 
 
-def in_parallel(work: Callable[[Floats], tuple[Floats, Report]], cases: list[Floats]) -> list[tuple[Floats, Report]]:
+def in_parallel(
+    work: Callable[[Floats], tuple[Floats, Report]], cases: list[Floats]
+) -> list[tuple[Floats, Report]]:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return list(pool.map(work, cases))
 
@@ -108,14 +111,15 @@ def first(report: Report) -> int:
 
 
 def damage(clean: Floats, kind: str, station: int, unit: float) -> tuple[Floats, slice]:
-    """The damaged table, and the steps of the damage. Of 372 steps, 72 come before it, and an outage takes 96."""
+    """The damaged table, and the damaged steps. Of 372 steps, 72 come first, and an outage takes 96."""
     damaged, start = clean.copy(), len(clean) * 72 // 372
     steps = slice(start, start + len(clean) * 96 // 372 if kind in ("stuck", "silent") else len(clean))
     series = damaged[steps, station]
     if kind == "stuck":
         series[:] = next((value for value in series if not np.isnan(value)), np.nan)
     else:
-        series += {"offset": 3 * unit, "drift": np.linspace(0, 4 * unit, len(series)), "silent": np.nan}[kind]
+        ramp = np.linspace(0, 4 * unit, len(series))
+        series += ramp if kind == "drift" else {"offset": 3 * unit, "silent": np.nan}[kind]
     return damaged, steps
 
 
@@ -140,7 +144,10 @@ def errors(bench: Bench, stations: list[int], unit: float) -> None:
         outputs = [output for output, _ in in_parallel(bench.calibrate, cases)]
         scripts = [simple_script(bench.trusted, case, neighbours) for case in cases]
         cells = [
-            " / ".join(rms((table - clean)[mask[k]] for table, mask in zip(tables, masks, strict=True)) for k in (0, 1))
+            " / ".join(
+                rms((table - clean)[mask[k]] for table, mask in zip(tables, masks, strict=True))
+                for k in (0, 1)
+            )
             for tables in (cases, scripts, outputs)
         ]
         print(f"| {' + '.join(together)} | {' | '.join(cells)} |", flush=True)
@@ -156,10 +163,13 @@ def rankings(bench: Bench, stations: list[int], unit: float) -> None:
     pairs = list(zip(truths, (report for _, report in results), strict=True))
     firsts = sum(first(report) == station for (station, _), report in pairs)
     misses = [float(report[station]["offset"] or "nan") - offset for (station, offset), report in pairs]
-    print(f"\nAn offset of ± {unit:g} ranks first in {firsts} of {len(pairs)}, and is off by {rms([np.array(misses)])}.")
+    off = rms([np.array(misses)])
+    print(f"\nAn offset of ± {unit:g} ranks first in {firsts} of {len(pairs)}, and is off by {off}.")
     whole = np.vstack([bench.trusted, bench.clean])
     cases = [whole, *(shifted(whole, station, unit) for station in stations)]
-    untouched, *reports = (report for _, report in in_parallel(lambda case: bench.calibrate(case, False), cases))
+    untouched, *reports = (
+        report for _, report in in_parallel(lambda case: bench.calibrate(case, False), cases)
+    )
     firsts = sum(first(report) == station for station, report in zip(stations, reports, strict=True))
     print(f"With nothing trusted, +{unit:g} ranks first in {firsts} of {len(stations)}.", end=" ")
     print(f"With no damage, {accused(untouched)} are accused.")

@@ -4,11 +4,11 @@
 pub trait Progress: Sync {
     /// `work` more is done: rounds of single trials, which a study weighs by their cost.
     /// Returns whether to go on.
-    fn advance(&self, work: u64) -> bool;
+    fn advance(&self, work: f64) -> bool;
 }
 
 impl Progress for () {
-    fn advance(&self, _: u64) -> bool {
+    fn advance(&self, _: f64) -> bool {
         true
     }
 }

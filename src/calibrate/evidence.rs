@@ -2,10 +2,11 @@
 //! already known, less what the neighbours predict.
 
 use super::habits::{CLIP, Habits};
-use super::lesson::ENOUGH;
 
 /// The standard errors that it takes to accuse a sensor. Every sensor is tried in every step, so it must be many.
 pub const ACCUSE: f64 = 5.0;
+/// A stretch should hold this many independent residuals.
+pub const ENOUGH: f64 = 16.0;
 /// In spreads: a jump that is a spike, and a residual that no weather makes.
 pub const SPIKE: f64 = 6.0;
 pub const WILD: f64 = 20.0;

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::blame::Residual;
 use super::compare::lasting_offsets;
-use super::evidence::ACCUSE;
+use super::evidence::{ACCUSE, ENOUGH};
 use super::habits::Habits;
 use super::model::{LEAST_NEIGHBOURS, Model};
 use super::sample::{Sample, median, moments};
@@ -16,8 +16,6 @@ use crate::network::{Network, System};
 pub const LEAST_STEPS: usize = 24;
 /// More neighbours add little, and cost time in every step.
 const MOST_NEIGHBOURS: usize = 12;
-/// A stretch should hold this many independent residuals.
-pub const ENOUGH: f64 = 16.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Trust {

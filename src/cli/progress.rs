@@ -29,8 +29,8 @@ impl Bar {
 }
 
 impl Progress for Bar {
-    fn advance(&self, rounds: u64) -> bool {
-        self.0.inc(rounds);
+    fn advance(&self, rounds: f64) -> bool {
+        self.0.inc(rounds as u64);
         !interrupt::requested()
     }
 }
@@ -80,8 +80,8 @@ impl Spinner {
 }
 
 impl Progress for Spinner {
-    fn advance(&self, rounds: u64) -> bool {
-        self.0.inc(rounds);
+    fn advance(&self, rounds: f64) -> bool {
+        self.0.inc(rounds as u64);
         true
     }
 }

@@ -110,7 +110,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         Console { quiet: console.quiet || output.iter().any(|output| output.file().is_none()) },
     );
     follow(experiment.site(), scenario, trial, |round, nodes| {
-        bar.advance(1);
+        bar.advance(1.0);
         digest.add(round, nodes);
         let Some(draft) = &mut draft else { return Ok(()) };
         let header = draft.out.write_all(if round == 0 { TRACE_HEADER.as_bytes() } else { &[] });

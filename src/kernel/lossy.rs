@@ -3,10 +3,10 @@
 use fearless_simd::{Simd, dispatch};
 
 use super::draws::Keys;
+use super::edges::{Edge, Edges};
 use super::wide::Wide;
-use super::{Cpu, Lanes};
-use crate::network::System;
-use crate::random::{WORD_SCALE, edge_salt};
+use super::{Cpu, Drive, Lanes};
+use crate::random::WORD_SCALE;
 
 /// What a node uses in place of a lost message.
 pub enum Substitute<'a> {
@@ -18,57 +18,60 @@ pub enum Substitute<'a> {
 }
 
 pub struct LossyRound<'a> {
-    pub system: &'a System,
-    pub salts: &'a [u32],
+    pub edges: &'a Edges,
+    pub drive: Drive<'a>,
     pub keys: Keys,
     pub loss: f64,
     /// With any, `next` comes holding the outputs of the round before.
     pub momentum: f64,
-    /// The input and its scale, unless it is zero.
-    pub input: Option<(&'a [Lanes], f64)>,
 }
 
 impl LossyRound<'_> {
     pub fn run(&self, cpu: Cpu, mut substitute: Substitute, state: &[Lanes], next: &mut [Lanes]) {
         dispatch!(cpu.simd.level, simd => {
-            for (node, out) in next.iter_mut().enumerate() {
-                let new = self.node(simd, node, &mut substitute, state);
+            for (i, ((row, first, edges), out)) in self.edges.rows().zip(next).enumerate() {
+                let mut new = self.receive(simd, (first, edges), &mut substitute, state, row.driven(simd, i, self.drive));
+                if self.edges.keep != 0.0 {
+                    new = Wide::load(simd, &state[i]).mul_add(self.edges.keep, new);
+                }
                 if self.momentum > 0.0 { new.replace::<true>(simd, self.momentum, out) } else { new.store(out) }
             }
         });
     }
 
+    /// Adds to `sum` what a node uses on its edges, which begin at `first`.
     #[inline(always)]
-    fn node<S: Simd>(
+    fn receive<S: Simd>(
         &self,
         simd: S,
-        i: usize,
+        (first, edges): (usize, &[Edge]),
         substitute: &mut Substitute,
         state: &[Lanes],
+        mut sum: Wide<S>,
     ) -> Wide<S> {
-        let zero = Wide::splat(simd, 0.0);
-        let threshold = Wide::splat(simd, (2.0 * self.loss - 1.0) / WORD_SCALE);
-        let mut sum = match self.input {
-            Some((input, scale)) => Wide::load(simd, &input[i]) * (self.system.gain(i) * scale),
-            None => zero,
-        };
-        for (edge, (j, weight)) in self.system.links().span(i).zip(self.system.row(i)) {
-            let arrives =
-                threshold.at_most(self.keys.words(simd, edge_salt(self.salts[i], self.salts[j])));
-            let sent = Wide::load(simd, &state[j]);
-            let used = match substitute {
-                Substitute::Held(held) => {
-                    let used = arrives.select(sent, Wide::load(simd, &held[edge]));
-                    used.store(&mut held[edge]);
-                    used
-                }
-                Substitute::Fixed(values) => arrives.select(sent, Wide::load(simd, &values[j])),
-                Substitute::Zero => arrives.select(sent, zero),
-            };
-            sum = used.mul_add(weight, sum);
+        let (keys, threshold) =
+            (self.keys, Wide::splat(simd, (2.0 * self.loss - 1.0) / WORD_SCALE));
+        if let Substitute::Held(held) = substitute {
+            for (edge, held) in edges.iter().zip(&mut held[first..]) {
+                let arrives = threshold.at_most(keys.words(simd, edge.salt));
+                let used = arrives
+                    .select(Wide::load(simd, &state[edge.sender as usize]), Wide::load(simd, held));
+                used.store(held);
+                sum = used.mul_add(edge.weight, sum);
+            }
+            return sum;
         }
-        if self.system.keep() != 0.0 {
-            sum = Wide::load(simd, &state[i]).mul_add(self.system.keep(), sum);
+        for edge in edges {
+            let (sender, arrives) =
+                (edge.sender as usize, threshold.at_most(keys.words(simd, edge.salt)));
+            let fixed = if let Substitute::Fixed(values) = substitute {
+                &values[sender]
+            } else {
+                &Lanes::ZERO
+            };
+            sum = arrives
+                .select(Wide::load(simd, &state[sender]), Wide::load(simd, fixed))
+                .mul_add(edge.weight, sum);
         }
         sum
     }

@@ -5,7 +5,9 @@
 
 mod dense;
 pub mod draws;
+mod edges;
 mod equal;
+pub mod in_turn;
 mod lanes;
 mod level;
 pub mod lossy;
@@ -17,6 +19,7 @@ mod sparse;
 mod state;
 mod wide;
 
+pub use edges::Edges;
 pub use lanes::{LANES, Lanes};
 pub use level::{Cpu, SimdLevel};
 pub use operator::{Drive, Kernel, Operator};

@@ -22,15 +22,15 @@ mod strike;
 mod synchronous;
 mod timeline;
 
+pub use asynchronous::Hub;
 pub use faults::{Corruption, Damage, Faults, OnChange, OnLoss, Outage, Victims};
 pub use plan::{Plan, Tuning};
 pub use scenario::{
     Algorithm, Daemon, Grid, Input, Interval, Measure, Model, Norm, Order, Scenario, Schedule,
     Start,
 };
-pub use simulator::Simulator;
+pub use simulator::{Simulator, Space};
 pub use stages::{Site, Stage};
-pub use synchronous::Space;
 pub use timeline::{NodeState, Observer, Process, Sample};
 
 #[cfg(test)]

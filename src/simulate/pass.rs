@@ -20,6 +20,8 @@ pub struct Pass<'a> {
 pub enum Form {
     /// c = δ N + R, with N the response to unit noise and R the run at δ = 0.
     Superposed,
+    /// The same until the guard clamps or a bit flips. From then on each δ has an R of its own.
+    Forking,
     /// Each δ has a state of its own.
     Separate,
 }

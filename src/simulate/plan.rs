@@ -9,9 +9,14 @@ use super::stages::{Site, Stage};
 use super::strike::Blow;
 use super::synchronous::{self, Solution, Update};
 use crate::error::{Result, invalid};
-use crate::kernel::{Kernel, LANES, SimdLevel};
+use crate::kernel::{Kernel, LANES, Lanes, SimdLevel};
 use crate::network::System;
-use crate::theory::{Bounds, Contraction, Floor, Reference};
+use crate::theory::{Bounds, Contraction, Floor, Reference, peak, rounds_to_forget};
+
+/// No shorter gap between samples repays looking for rounds to skip.
+const LEAST_GAP: u64 = 40;
+/// The most that a block's R for every δ may take.
+const FORKED_BYTES: f64 = 64e6;
 
 /// Choices that change the speed, and the results only by rounding.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,7 +27,7 @@ pub struct Tuning {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Engine {
-    /// Synchronous rounds, on a block of trials at once.
+    /// Rounds that are alike in all trials, on a block of them at once.
     Rounds(Update, Solution),
     /// Atomic steps, on one trial, since each has a schedule of its own.
     Steps(Schedule),
@@ -39,11 +44,13 @@ pub struct Plan<'a> {
     /// For each stage, or empty.
     pub(super) guards: Vec<Guard>,
     pub(super) tuning: Tuning,
+    /// Whether rounds that no sample remembers may be left out.
+    skips: bool,
 }
 
 impl<'a> Plan<'a> {
     pub fn new(site: Site<'a>, scenario: &'a Scenario, tuning: Tuning) -> Result<Self> {
-        let Scenario { input, faults, schedule, algorithm, .. } = scenario;
+        let Scenario { faults, schedule, algorithm, .. } = scenario;
         let (stages, blows) = (site.stages(scenario)?, site.blows(faults)?);
         let guarded = stages.iter().enumerate().filter(|_| algorithm.guard);
         let guards: Vec<Guard> = guarded
@@ -51,25 +58,32 @@ impl<'a> Plan<'a> {
                 guard(stage.system(), scenario).map_err(|error| stage.locate(index, error))
             })
             .collect::<Result<_>>()?;
-        let update = match input.model {
-            _ if faults.loss > 0.0 => Update::Lossy { loss: faults.loss, on_loss: faults.on_loss },
-            Model::Uniform => Update::DrawingInput,
-            _ => Update::StoredInput,
+        let update = match schedule.kind {
+            Daemon::Sync if faults.loss > 0.0 => {
+                Some(Update::Lossy { loss: faults.loss, on_loss: faults.on_loss })
+            }
+            Daemon::Sync => Some(Update::Together),
+            Daemon::RoundRobin if faults.loss == 0.0 && algorithm.momentum == 0.0 => {
+                Some(Update::InTurn(schedule.order))
+            }
+            _ => None,
         };
-        let acts_on_outputs = algorithm.guard || faults.loss > 0.0 || faults.events() > 0;
+        let acts_on_outputs =
+            algorithm.guard || update != Some(Update::Together) || faults.events() > 0;
         let solution = if acts_on_outputs { Solution::Kept } else { Solution::Overwritten };
         let kernel = match tuning.kernel {
             // Other formats would let a NaN or a huge value reach nodes that do not hear it.
-            Kernel::Auto if !blows.is_empty() => Kernel::Sparse,
+            // The guard leaves none.
+            Kernel::Auto if !blows.is_empty() && !algorithm.guard => Kernel::Sparse,
             Kernel::Auto if scenario.start.range.largest_magnitude() > 1e290 => Kernel::Termwise,
             kernel => kernel,
         };
+        let engine =
+            update.map_or(Engine::Steps(*schedule), |update| Engine::Rounds(update, solution));
         Ok(Self {
-            engine: match schedule.kind {
-                Daemon::Sync => Engine::Rounds(update, solution),
-                _ => Engine::Steps(*schedule),
-            },
-            passes: passes(scenario, &guards),
+            engine,
+            passes: passes(site.system, scenario, engine, &guards),
+            skips: true,
             tuning: Tuning { kernel, ..tuning },
             system: site.system,
             scenario,
@@ -84,7 +98,31 @@ impl<'a> Plan<'a> {
         if let Engine::Rounds(_, solution) = &mut self.engine {
             *solution = Solution::Kept;
         }
-        self
+        Self { skips: false, ..self }
+    }
+
+    /// For each stage, the rounds that N remembers, if a bound proves that and the sweep has a longer gap.
+    pub(super) fn horizons(&self) -> Vec<Option<u64>> {
+        let (Scenario { sweep, input, .. }, regime) = (self.scenario, self.scenario.regime());
+        let gaps = sweep.iterations.iter().zip([&0].into_iter().chain(&sweep.iterations));
+        let longest = gaps.map(|(round, before)| round - before).max().unwrap_or(0);
+        let may_skip = self.skips
+            && matches!(self.engine, Engine::Rounds(Update::Together | Update::InTurn(_), _))
+            && regime.momentum == 0.0
+            && !matches!(input.model, Model::RandomWalk { .. })
+            && longest >= LEAST_GAP;
+        let horizon = |stage: &Stage| {
+            let contraction = may_skip.then(|| Contraction::of(stage.system()))??;
+            // N stays within c₁, whichever stage it came from, or within g if there is only one.
+            let widest = self
+                .stages
+                .iter()
+                .try_fold(0.0, |widest, stage| Some(stage.system().c1()?.max(widest)));
+            let only = || contraction.gains().filter(|_| self.stages.len() == 1);
+            let size = widest.or_else(|| Some(peak(only()?.iter().copied())))?;
+            rounds_to_forget(&contraction, regime.timing, 2.0 * size * input.model.reach(), longest)
+        };
+        self.stages.iter().map(horizon).collect()
     }
 
     /// For each number of iterations in the sweep. They start again at each corruption and change.
@@ -142,10 +180,11 @@ impl<'a> Plan<'a> {
     /// Roughly the time of one round of one trial, in that of a term in a vectorised round.
     pub fn round_work(&self) -> f64 {
         let slowdown = match self.engine {
-            Engine::Rounds(Update::Lossy { .. }, _) => 8.0,
+            Engine::Rounds(Update::Lossy { .. }, _) => 4.0,
+            Engine::Rounds(Update::InTurn(_), _) => 2.0,
             Engine::Rounds(..) => 1.0,
             Engine::Steps(Schedule { kind: Daemon::RoundRobin, .. }) => 50.0,
-            Engine::Steps(_) => 300.0,
+            Engine::Steps(_) => 150.0,
         };
         slowdown * (self.system.len() + self.system.edges()) as f64
     }
@@ -156,22 +195,25 @@ impl<'a> Plan<'a> {
 
     /// Whether the rounds are the kernel's own, whose rows may be reordered and split over threads.
     pub fn has_free_rows(&self) -> bool {
-        matches!(self.engine, Engine::Rounds(Update::DrawingInput | Update::StoredInput, _))
+        matches!(self.engine, Engine::Rounds(Update::Together, _))
     }
 
     /// About the bytes that all trials share, with those of `blocks` blocks under way.
     pub fn bytes(&self, blocks: usize) -> f64 {
         let (n, edges) = (self.system.len() as f64, self.system.edges() as f64);
         let (shared, block) = match self.engine {
-            Engine::Rounds(update, solution) => (
-                0.0,
-                synchronous::block_bytes(
-                    self.system,
-                    update,
-                    solution,
-                    self.scenario.algorithm.momentum,
-                ),
-            ),
+            Engine::Rounds(update, solution) => {
+                let forks = if self.passes[0].form == Form::Forking {
+                    forked_bytes(self.system, self.scenario, update)
+                } else {
+                    0.0
+                };
+                let shared = if update == Update::Together { 0.0 } else { 16.0 * (n + edges) };
+                (
+                    shared,
+                    synchronous::block_bytes(self.system, update, solution, self.scenario) + forks,
+                )
+            }
             Engine::Steps(_) => asynchronous::bytes(self.system, &self.passes[0]),
         };
         let dense = if self.tuning.kernel == Kernel::Dense { 8.0 * n * n } else { 0.0 };
@@ -194,8 +236,18 @@ fn guard(system: &System, scenario: &Scenario) -> Result<Guard> {
     })
 }
 
-/// One pass serves every δ if all that happens is affine in the state.
-fn passes<'a>(scenario: &'a Scenario, guards: &[Guard]) -> Vec<Pass<'a>> {
+fn forked_bytes(system: &System, scenario: &Scenario, update: Update) -> f64 {
+    let held = if update.holds_messages() { system.edges() } else { 0 };
+    (scenario.sweep.delta.len() * (2 * system.len() + held)) as f64 * size_of::<Lanes>() as f64
+}
+
+/// One pass serves every δ if all that happens is affine in the state, or is so again after each fault.
+fn passes<'a>(
+    system: &System,
+    scenario: &'a Scenario,
+    engine: Engine,
+    guards: &[Guard],
+) -> Vec<Pass<'a>> {
     let (deltas, corrupt) = (&scenario.sweep.delta[..], &scenario.faults.corrupt);
     let clamps = guards.first().is_some_and(|guard| {
         let disturbed =
@@ -204,10 +256,20 @@ fn passes<'a>(scenario: &'a Scenario, guards: &[Guard]) -> Vec<Pass<'a>> {
     });
     let flips = corrupt.iter().any(|corruption| corruption.kind == Damage::BitFlip);
     let affine = !clamps && !flips && scenario.schedule.kind != Daemon::Adversarial;
-    let (form, width) = match scenario.schedule.kind {
+    let always_clamps = clamps && scenario.algorithm.momentum > 0.0;
+    let (form, width) = match engine {
         _ if affine && deltas != [0.0] => (Form::Superposed, deltas.len()),
-        Daemon::Sync | Daemon::Adversarial => (Form::Separate, 1),
-        _ => (Form::Separate, DELTAS_AT_ONCE),
+        Engine::Rounds(update, _)
+            if deltas.len() > 1
+                && !always_clamps
+                && forked_bytes(system, scenario, update) <= FORKED_BYTES =>
+        {
+            (Form::Forking, deltas.len())
+        }
+        Engine::Rounds(..) | Engine::Steps(Schedule { kind: Daemon::Adversarial, .. }) => {
+            (Form::Separate, 1)
+        }
+        Engine::Steps(_) => (Form::Separate, DELTAS_AT_ONCE),
     };
     let pass = |(index, deltas)| Pass { deltas, first_row: index * width, form };
     deltas.chunks(width).enumerate().map(pass).collect()

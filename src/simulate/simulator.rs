@@ -2,29 +2,38 @@
 
 use std::ops::Range;
 
-use super::asynchronous::{Program, Steps};
+use super::asynchronous::{Program, Solutions, Steps};
 use super::input::Draws;
 use super::plan::{Engine, Plan};
 use super::ready::Ready;
-use super::synchronous::{Rounds, Space};
+use super::synchronous::{self, Rounds, Update};
 use super::timeline::{Observer, Timeline};
 use crate::error::Result;
-use crate::kernel::Cpu;
+use crate::kernel::{Cpu, Edges};
 use crate::network::ordering;
+
+/// Memory that one thread uses again from block to block.
+#[derive(Default)]
+pub struct Space {
+    rounds: synchronous::Space,
+    steps: Solutions,
+}
 
 pub struct Simulator<'a> {
     pub plan: Plan<'a>,
     /// For each stage.
     readies: Vec<Ready>,
-    /// Likewise, but empty for synchronous rounds.
+    horizons: Vec<Option<u64>>,
+    /// Likewise, but empty unless the engine needs them.
     programs: Vec<Program>,
+    edges: Vec<Edges>,
 }
 
 impl<'a> Simulator<'a> {
     /// With `split_rows`, one block at a time is meant to run, on all threads.
     pub fn new(plan: Plan<'a>, split_rows: bool) -> Result<Self> {
-        let (Plan { scenario, tuning, .. }, mut readies, mut programs) =
-            (&plan, Vec::new(), Vec::new());
+        let (Plan { scenario, tuning, .. }, mut readies, mut programs, mut edges) =
+            (&plan, Vec::new(), Vec::new(), Vec::new());
         for (index, stage) in plan.stages.iter().enumerate() {
             // Draws stay with their nodes, in any order.
             let order = plan
@@ -35,11 +44,15 @@ impl<'a> Simulator<'a> {
                 (plan.guards.get(index).cloned(), Cpu { simd: tuning.simd, split_rows });
             let ready = Ready::new(stage, order.as_deref(), guard, tuning.kernel, cpu);
             readies.push(ready.map_err(|error| stage.locate(index, error))?);
-            if let Engine::Steps(_) = plan.engine {
-                programs.push(Program::new(stage.system(), stage.salts(), scenario));
+            match plan.engine {
+                Engine::Rounds(Update::Together, _) => {}
+                Engine::Rounds(..) => edges.push(Edges::new(stage.system(), &stage.salts())),
+                Engine::Steps(_) => {
+                    programs.push(Program::new(stage.system(), stage.salts(), scenario))
+                }
             }
         }
-        Ok(Self { plan, readies, programs })
+        Ok(Self { horizons: plan.horizons(), plan, readies, programs, edges })
     }
 
     /// The kernel that does the synchronous rounds.
@@ -54,8 +67,13 @@ impl<'a> Simulator<'a> {
         space: &mut Space,
         observer: &mut impl Observer,
     ) -> Result<()> {
-        let Self { plan: Plan { scenario, stages, passes, blows, engine, .. }, readies, programs } =
-            self;
+        let Self {
+            plan: Plan { scenario, stages, passes, blows, engine, .. },
+            readies,
+            horizons,
+            programs,
+            edges,
+        } = self;
         let draws = Draws {
             seed: scenario.seed,
             start: scenario.start.range,
@@ -76,15 +94,17 @@ impl<'a> Simulator<'a> {
                 let rounds = Rounds {
                     stages,
                     readies,
+                    edges,
+                    horizons,
                     update,
                     solution,
                     draws,
                     momentum: scenario.algorithm.momentum,
                 };
-                rounds.run(trials.start, space, &timeline, observer)
+                rounds.run(trials.start, &mut space.rounds, &timeline, observer)
             }
             Engine::Steps(schedule) => Steps { programs, readies, daemon: schedule.kind, draws }
-                .run(trials.start, space.for_solving(), &timeline, observer),
+                .run(trials.start, &mut space.steps, &timeline, observer),
         }
     }
 }

@@ -10,8 +10,12 @@ use crate::kernel::Lanes;
 
 /// Some trials at some δ, under way. Measures give a [`Lanes`] for each δ, a lane for each trial.
 pub trait Process {
-    /// Performs `round`, which counts from 1.
-    fn advance(&mut self, round: u64);
+    /// Performs `round`, which counts from 1. A long one takes several calls.
+    fn advance(&mut self, round: u64) -> Advance;
+    /// Passes over as many of the next `rounds` as the rest of them would forget, and returns that number.
+    fn skip(&mut self, _rounds: u64) -> u64 {
+        0
+    }
     /// ‖O − u‖.
     fn errors(&self, norm: Norm, out: &mut [Lanes]);
     /// The distance from u of everything that the nodes remember.
@@ -33,6 +37,12 @@ pub trait Process {
     fn units(&self) -> Option<&Lanes>;
     /// Visits the live nodes of the first trial, at the first δ.
     fn each_node(&self, visit: &mut dyn FnMut(NodeState));
+}
+
+pub enum Advance {
+    Done,
+    /// About this share of the round is.
+    Partly(f64),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,8 +77,14 @@ pub trait Observer {
     fn recovered(&mut self, _event: usize, _delta: usize, _rounds: u64) {}
     /// One trial's error was within the tolerance for the first time.
     fn reached(&mut self, _delta: usize, _round: u64) {}
-    /// Sees each round from 0 as a sample would, before it is sampled. An error ends the trials.
-    fn round_done(&mut self, round: u64, process: &impl Process) -> Result<()>;
+    /// So many rounds of the pass are behind. An error ends the trials.
+    fn got_to(&mut self, _rounds: f64) -> Result<()> {
+        Ok(())
+    }
+    /// Sees each round that is run, from 0, as a sample would. An error ends the trials.
+    fn round_done(&mut self, _round: u64, _process: &impl Process) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// A trial that has yet to recover from an event.
@@ -128,10 +144,9 @@ impl Timeline<'_> {
         let mut columns = self.iterations.iter().enumerate().peekable();
         let mut blows = self.blows.iter().enumerate().peekable();
         let mut changes = self.changes.iter().zip(self.blows.len()..).peekable();
-        for round in 0..=self.iterations[self.iterations.len() - 1] {
-            if round > 0 {
-                walk.process.advance(round);
-            }
+        let mut round = 0;
+        loop {
+            walk.observer.got_to(round as f64)?;
             let change = changes.next_if(|&(&after, _)| after == round);
             let struck = blows.peek().is_some_and(|(_, blow)| blow.round == round);
             let levels = if struck || change.is_some() { walk.levels(round) } else { Vec::new() };
@@ -158,8 +173,14 @@ impl Timeline<'_> {
             {
                 walk.process.distances(&mut walk.distances);
             }
+            let Some(&(_, &sample)) = columns.peek() else { return Ok(()) };
+            let events = blows
+                .peek()
+                .map(|(_, blow)| blow.round)
+                .into_iter()
+                .chain(changes.peek().map(|&(&after, _)| after));
+            round = walk.step(round, events.fold(sample, u64::min))?;
         }
-        Ok(())
     }
 
     /// Each δ of the pass with each trial.
@@ -170,6 +191,17 @@ impl Timeline<'_> {
 }
 
 impl<P: Process, O: Observer> Walk<'_, P, O> {
+    /// Runs the round after `round`, or a later one if none before `stop` is looked at. Returns its number.
+    fn step(&mut self, mut round: u64, stop: u64) -> Result<u64> {
+        if self.ailing.is_empty() && self.outside.is_empty() {
+            round += self.process.skip(stop - round);
+        }
+        while let Advance::Partly(share) = self.process.advance(round + 1) {
+            self.observer.got_to(round as f64 + share)?;
+        }
+        Ok(round + 1)
+    }
+
     /// The level that each trial must return to: its error now, but no less than the rounding of its u.
     /// An infinite error is none. Such a trial keeps the level from before the event that it is still
     /// ailing from, and without one it cannot recover.

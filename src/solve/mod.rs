@@ -140,7 +140,7 @@ pub fn solve(
         std::mem::swap(&mut previous, &mut values);
         std::mem::swap(&mut values, &mut next);
         if rounds.is_multiple_of(64) {
-            progress.advance(64);
+            progress.advance(64.0);
         }
     }
     let what =

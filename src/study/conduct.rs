@@ -45,8 +45,8 @@ pub fn conduct(
 struct Weighted<'a>(&'a dyn Progress, f64);
 
 impl Progress for Weighted<'_> {
-    fn advance(&self, rounds: u64) -> bool {
-        self.0.advance((rounds as f64 * self.1) as u64)
+    fn advance(&self, rounds: f64) -> bool {
+        self.0.advance(rounds * self.1)
     }
 }
 

@@ -5,7 +5,7 @@ use super::tally::{Mean, Moments, Tally, mean};
 use crate::error::{Error, Result};
 use crate::kernel::Lanes;
 use crate::progress::Progress;
-use crate::simulate::{Observer, Plan, Process, Sample};
+use crate::simulate::{Observer, Plan, Sample};
 use crate::theory::{Bound, Bounds};
 
 /// Work between reports of progress, in nodes and edges visited: well under a millisecond.
@@ -19,8 +19,10 @@ pub struct Recorder<'a> {
     tolerance: Option<f64>,
     bounds: &'a [Bounds],
     progress: &'a dyn Progress,
-    rounds_per_report: u64,
-    unreported: u64,
+    rounds_per_report: f64,
+    unreported: f64,
+    /// The rounds of this pass that have been counted.
+    counted: f64,
 }
 
 impl<'a> Recorder<'a> {
@@ -42,13 +44,14 @@ impl<'a> Recorder<'a> {
             tolerance: scenario.measure.tolerance,
             bounds,
             progress,
-            rounds_per_report: (REPORT_EVERY / (system.len() + system.edges())) as u64,
-            unreported: 0,
+            rounds_per_report: (REPORT_EVERY / (system.len() + system.edges())) as f64,
+            unreported: 0.0,
+            counted: 0.0,
         }
     }
 
     pub fn report(&mut self) -> Result<()> {
-        let rounds = std::mem::take(&mut self.unreported) * self.tally.trials;
+        let rounds = std::mem::take(&mut self.unreported) * self.tally.trials as f64;
         if self.progress.advance(rounds) { Ok(()) } else { Err(Error::Interrupted) }
     }
 }
@@ -108,9 +111,14 @@ impl Observer for Recorder<'_> {
         self.tally.arrivals[delta].add(round);
     }
 
-    fn round_done(&mut self, round: u64, _: &impl Process) -> Result<()> {
-        self.unreported += u64::from(round > 0);
-        if self.unreported > self.rounds_per_report { self.report() } else { Ok(()) }
+    fn got_to(&mut self, rounds: f64) -> Result<()> {
+        self.unreported += (rounds - std::mem::replace(&mut self.counted, rounds)).max(0.0);
+        let is_within_a_round = rounds != rounds as u64 as f64;
+        if is_within_a_round || self.unreported > self.rounds_per_report {
+            self.report()
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -3,9 +3,8 @@
 use super::Watch;
 use crate::calibrate::blame::{Residual, allow_for_wander, is_culprit};
 use crate::calibrate::episode::{Episode, Line, Status, correction};
-use crate::calibrate::evidence::{ACCUSE, WILD};
+use crate::calibrate::evidence::{ACCUSE, ENOUGH, WILD};
 use crate::calibrate::habits::{CLIP, Habits};
-use crate::calibrate::lesson::ENOUGH;
 
 /// The most weight that a sensor may give to corrected ones when it is accused.
 const MOST_CORRECTED: f64 = 0.9;

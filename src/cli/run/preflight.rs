@@ -8,10 +8,10 @@ use crate::config::Design;
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
 use crate::network::Rule;
-use crate::simulate::{OnChange, OnLoss, Scenario};
+use crate::simulate::{Hub, OnChange, OnLoss, Scenario};
 use crate::study::{Survey, Visit};
 use crate::theory::{Figures, outweighs};
-use crate::wording::{count, in_units, spread};
+use crate::wording::{count, in_units, rounded, spread};
 
 const MOST_CHANGES_TOLD: usize = 8;
 
@@ -48,6 +48,7 @@ pub struct Doubts {
     disconnected: Instances,
     outside_the_theorem: Instances,
     unsure_momentum: Instances,
+    hubs: Instances,
     /// For each key that is "auto", the least and the most that it came to.
     picks: BTreeMap<&'static str, [f64; 2]>,
 }
@@ -62,6 +63,8 @@ impl Doubts {
         let is_sure = outweighs(visit.figures.norm_b, regime.momentum)
             || config.scenario.algorithm.picks_momentum;
         self.unsure_momentum.note(visit, regime.momentum > 0.0 && !is_sure);
+        let hub = Hub::that_slows(&visit.experiment.network.system, config.scenario.schedule.kind);
+        self.hubs.note(visit, hub.is_some());
         for (key, value) in config.picks() {
             let [least, most] = self.picks.entry(key).or_insert([value; 2]);
             (*least, *most) = (least.min(value), most.max(value));
@@ -83,6 +86,8 @@ impl Doubts {
                 "with momentum, convergence is not guaranteed",
                 advice,
             );
+            let what = "a hub makes each round take about n times its degree in steps";
+            self.hubs.warn(design, self.networks, what, "; `round-robin` has no such wait");
             for (key, [least, most]) in &self.picks {
                 let range = if least == most {
                     least.to_string()
@@ -123,6 +128,15 @@ pub fn warn_about_one(experiment: &Experiment, figures: &Figures, console: Conso
         console::warn(
             "faults.on_change has no effect: weights that are given have no rule to apply again, and are kept",
         );
+    }
+    if let Some(Hub { node, loop_steps, round_steps }) =
+        Hub::that_slows(&network.system, scenario.schedule.kind)
+    {
+        console::warn(format_args!(
+            "node {} is a hub, with {loop_steps} steps in its loop, and all others wait for it: a round takes at least {} atomic steps. `round-robin` has no such wait",
+            experiment.node_names()[node],
+            rounded(round_steps, 2)
+        ));
     }
     let stages = experiment.site().stages(scenario)?;
     // The first doubt stands for the rest, since each costs a search of the spectrum.

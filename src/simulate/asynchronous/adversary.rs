@@ -10,6 +10,7 @@ use std::collections::BinaryHeap;
 
 use super::machine::Machine;
 use super::program::Step;
+use super::whole_loops::WholeLoops;
 use crate::simulate::scenario::Order;
 
 #[derive(Default)]
@@ -18,6 +19,7 @@ pub struct Adversary {
     forecast: Vec<f64>,
     /// Nodes by the bits of the error they could reach when last looked at.
     queue: BinaryHeap<(u64, Reverse<usize>)>,
+    whole_loops: WholeLoops,
 }
 
 /// The reads of a node's loop.
@@ -28,7 +30,7 @@ fn reads<'a, const K: usize>(machine: &Machine<'a, K>, node: usize) -> &'a [Step
 
 /// Whether `node` has yet to take `step` in this round.
 fn is_ahead<const K: usize>(machine: &Machine<K>, node: usize, step: u32) -> bool {
-    machine.nodes[node].owed > 0 && machine.nodes[node].place <= step
+    machine.nodes[node].due > 0 && machine.nodes[node].place <= step
 }
 
 fn run_through<const K: usize>(machine: &mut Machine<K>, node: usize, step: u32) {
@@ -40,6 +42,14 @@ fn run_through<const K: usize>(machine: &mut Machine<K>, node: usize, step: u32)
 impl Adversary {
     /// Looks at the first of the machine's `K` errors.
     pub fn run_round<const K: usize>(&mut self, machine: &mut Machine<K>) {
+        if K == 1 && WholeLoops::suits(machine.program) {
+            self.whole_loops.run_round(machine)
+        } else {
+            self.step_by_step(machine)
+        }
+    }
+
+    fn step_by_step<const K: usize>(&mut self, machine: &mut Machine<K>) {
         let (program, nodes) = (machine.program, 0..machine.nodes.len());
         let value = |slot: u32| machine.slots[slot as usize][0];
         self.forecast.clear();

@@ -6,11 +6,16 @@ use crate::simulate::guard::Guard;
 use crate::simulate::input::TrialInput;
 
 #[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
 pub struct Node {
     /// The step that it takes next.
     pub place: u32,
-    /// Loops it must end in this round: one, or two if the round found it in the middle of one.
-    pub owed: i64,
+    /// Its first step, the one that opens its sum, and its last.
+    pub top: u32,
+    pub opening: u32,
+    pub last: u32,
+    /// Steps it must still take in this round: a whole loop, after the rest of one that the round found it in.
+    pub due: i64,
     /// The current loop, from 1.
     pub loop_number: u64,
 }
@@ -31,16 +36,26 @@ pub struct Machine<'a, const K: usize> {
     pub solution: Vec<f64>,
     /// Nodes that have yet to begin and end a whole loop in this round.
     pub waiting: usize,
+    /// The most steps that a node was due at the start of this round.
+    pub most_due: i64,
     pub steps: u64,
 }
 
 impl<const K: usize> Machine<'_, K> {
     pub fn begin_round(&mut self, round: u64) {
         self.input.begin_round(round, &self.program.salts);
-        for (node, &top) in self.nodes.iter_mut().zip(&self.program.tops) {
-            node.owed = 1 + i64::from(node.place != top);
+        for node in &mut self.nodes {
+            let rest = if node.place == node.top { 0 } else { node.last + 1 - node.place };
+            node.due = i64::from(node.last + 1 - node.top) + i64::from(rest);
         }
+        self.most_due = self.nodes.iter().map(|node| node.due).max().unwrap_or(1);
         self.waiting = self.nodes.len();
+    }
+
+    /// About the share of the round that is done.
+    pub fn share_done(&self) -> f64 {
+        1.0 - self.nodes.iter().map(|node| node.due).max().unwrap_or(0) as f64
+            / self.most_due as f64
     }
 
     /// What a node's sum starts from in its current loop.
@@ -76,9 +91,8 @@ impl<const K: usize> Machine<'_, K> {
         }
     }
 
-    /// Returns whether the step ended the node's loop.
     #[inline(always)]
-    pub fn step(&mut self, node: usize) -> bool {
+    pub fn step(&mut self, node: usize) {
         let sum = self.nodes.len() + node;
         let step = &self.code[self.nodes[node].place as usize];
         self.nodes[node].place = step.next;
@@ -101,9 +115,8 @@ impl<const K: usize> Machine<'_, K> {
         self.slots[step.publish as usize] = self.slots[sum];
         let node = &mut self.nodes[node];
         node.loop_number += u64::from(step.ends_loop);
-        self.waiting -= usize::from(step.ends_loop & (node.owed == 1));
-        node.owed -= i64::from(step.ends_loop);
-        step.ends_loop
+        node.due -= 1;
+        self.waiting -= usize::from(node.due == 0);
     }
 
     fn is_lost(&self, node: usize, slot: u32) -> bool {
@@ -114,8 +127,8 @@ impl<const K: usize> Machine<'_, K> {
     /// Gives each node in turn the steps that complete its loop, unless it has done its share.
     pub fn finish_loops(&mut self) {
         for node in 0..self.nodes.len() {
-            while self.nodes[node].owed > 0 {
-                while !self.step(node) {}
+            while self.nodes[node].due > 0 {
+                self.step(node);
             }
         }
     }

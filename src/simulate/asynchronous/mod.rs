@@ -4,10 +4,16 @@
 //! is the δ axis: N and R where the update is linear, and otherwise several δ.
 
 mod adversary;
+mod batch;
+mod hub;
 mod machine;
 mod program;
 mod schedule;
+mod solutions;
 mod trial;
+mod whole_loops;
 
+pub use hub::Hub;
 pub use program::Program;
+pub use solutions::Solutions;
 pub use trial::{DELTAS_AT_ONCE, Steps, bytes};

@@ -62,6 +62,8 @@ pub struct Program {
     pub order: Order,
     /// The chance that a write does not happen.
     pub loss: f64,
+    /// Whether each step is only its sum, and a new sum starts at a read, from the input alone.
+    pub is_plain: bool,
 }
 
 impl Program {
@@ -82,6 +84,7 @@ impl Program {
             norm_b: system.norm_b(),
             order: scenario.schedule.order,
             loss: scenario.faults.loss,
+            is_plain: false,
         };
         let mut written: Vec<Vec<usize>> = vec![Vec::new(); n];
         for (edge, (i, j, _)) in links.entries().enumerate() {
@@ -103,7 +106,19 @@ impl Program {
                 program.guard_sum(node);
             }
         }
-        program
+        Self { is_plain: program.check_plain(), ..program }
+    }
+
+    fn check_plain(&self) -> bool {
+        let opens_by_writing =
+            |step: &Step| step.opens_sum && step.base as usize == self.zero_slot();
+        [self.keep, self.momentum, self.loss] == [0.0; 3]
+            && !self.steps.iter().any(opens_by_writing)
+    }
+
+    /// The step at which `node` reads its input.
+    pub fn opening(&self, node: usize) -> u32 {
+        self.reads[node].start.min(self.tops[node + 1] - 1)
     }
 
     pub fn nodes(&self) -> usize {
@@ -184,7 +199,7 @@ impl Program {
         let top = self.tops[node];
         if self.steps.len() == top as usize {
             // An isolated node touches no register; its loop counts as one step.
-            self.add([self.zero_slot(); 3], 0.0, Care::None);
+            self.add([self.sum_slot(node), self.sum_slot(node), self.zero_slot()], 0.0, Care::None);
         }
         let last = self.steps.len() - 1;
         self.steps[last.min(self.reads[node].start as usize)].opens_sum = true;

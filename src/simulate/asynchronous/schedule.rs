@@ -1,6 +1,7 @@
 //! Fair schedules: which node takes each atomic step of a round.
 
 use super::adversary::Adversary;
+use super::batch::Batch;
 use super::machine::Machine;
 use crate::random::{Purpose, Sequence, Stream};
 use crate::simulate::faults::share_of;
@@ -55,16 +56,20 @@ impl Scheduler {
         }
     }
 
-    /// Stops at the very step that completes the round.
-    pub fn run_round<const K: usize>(&mut self, machine: &mut Machine<K>) {
+    /// Stops at the very step that completes the round, or before that in a long one. Only a plain program has a `batch`.
+    pub fn run_round<const K: usize>(
+        &mut self,
+        machine: &mut Machine<K>,
+        batch: Option<&mut Batch>,
+    ) {
         match self {
             Self::RoundRobin => machine.finish_loops(),
             Self::Random(random) => {
                 let n = machine.nodes.len();
-                run_at_random(machine, random, |random| random.below(n));
+                run_at_random(machine, batch, random, |random| random.below(n));
             }
             Self::Stragglers { random, groups, slow_chance, .. } => {
-                run_at_random(machine, random, |random| {
+                run_at_random(machine, batch, random, |random| {
                     let group = &groups[usize::from(random.unit() < *slow_chance)];
                     group[random.below(group.len())]
                 })
@@ -74,16 +79,26 @@ impl Scheduler {
     }
 }
 
-/// Out of line, so that the loop has the registers to itself.
-#[inline(never)]
+/// Some tens of milliseconds, after which a round pauses to report its progress.
+const STEPS_AT_ONCE: u64 = 1 << 22;
+
 fn run_at_random<const K: usize>(
     machine: &mut Machine<K>,
+    batch: Option<&mut Batch>,
     random: &mut Sequence,
     pick: impl Fn(&mut Sequence) -> usize,
 ) {
-    // Picking one step ahead takes the generator off the path of a mispredicted branch.
-    let mut node = pick(random);
-    while machine.waiting > 0 {
-        machine.step(std::mem::replace(&mut node, pick(random)));
+    let pause = machine.steps + STEPS_AT_ONCE;
+    if let Some(batch) = batch {
+        while machine.waiting > 0 && machine.steps < pause {
+            batch.run(machine, random, &pick);
+        }
+    }
+    while machine.waiting > 0 && machine.steps < pause {
+        machine.step(pick(random));
+    }
+    if machine.waiting == 0 {
+        // Each round draws one node more than it uses. Stored results depend on that.
+        pick(random);
     }
 }

@@ -2,19 +2,21 @@
 
 use std::collections::HashMap;
 
+use super::batch::Batch;
 use super::machine::{Machine, Node};
 use super::program::Program;
 use super::schedule::Scheduler;
+use super::solutions::{Solutions, Target};
 use crate::error::Result;
 use crate::kernel::Lanes;
 use crate::network::System;
 use crate::random::{Purpose, Stream, own_salt};
 use crate::simulate::input::{Draws, TrialInput};
 use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, flushed};
-use crate::simulate::ready::{Ready, Solved};
+use crate::simulate::ready::Ready;
 use crate::simulate::scenario::{Daemon, Norm};
 use crate::simulate::strike::{Blow, Strike};
-use crate::simulate::timeline::{NodeState, Observer, Process, Timeline};
+use crate::simulate::timeline::{Advance, NodeState, Observer, Process, Timeline};
 use crate::theory::peak;
 
 pub const DELTAS_AT_ONCE: usize = 8;
@@ -37,45 +39,23 @@ pub struct Steps<'a> {
     pub draws: Draws,
 }
 
-/// One trial's u in one stage.
-#[derive(Clone)]
-struct Target {
-    solution: Vec<f64>,
-    /// As in [`Solved`].
-    offset: Vec<f64>,
-    units: Option<Lanes>,
-}
-
 impl Steps<'_> {
-    /// `blocks` is scratch space.
     pub fn run<O: Observer>(
         self,
         trial: u64,
-        blocks: [&mut Vec<Lanes>; 3],
+        solutions: &mut Solutions,
         timeline: &Timeline,
         observer: &mut O,
     ) -> Result<()> {
-        let target = self.solve(0, trial, blocks)?;
+        let target = solutions.of(&self.readies[0], self.draws, trial)?;
         timeline.passes.iter().try_for_each(|pass| {
             let follow = match (pass.form, pass.deltas.len()) {
                 (Form::Superposed, _) => Self::follow::<2, O>,
-                (Form::Separate, 1) => Self::follow::<1, O>,
-                (Form::Separate, _) => Self::follow::<DELTAS_AT_ONCE, O>,
+                (_, 1) => Self::follow::<1, O>,
+                _ => Self::follow::<DELTAS_AT_ONCE, O>,
             };
             follow(self, pass, trial, target.clone(), timeline, observer)
         })
-    }
-
-    fn solve(
-        self,
-        stage: usize,
-        trial: u64,
-        [centers, solution, spare]: [&mut Vec<Lanes>; 3],
-    ) -> Result<Target> {
-        let Solved { offset, units } =
-            self.readies[stage].solve(self.draws, trial, [centers, solution, spare])?;
-        let first = |block: &[Lanes]| block.iter().map(|lanes| lanes[0]).collect();
-        Ok(Target { solution: first(solution), offset: first(&offset), units })
     }
 
     fn follow<const K: usize, O: Observer>(
@@ -103,6 +83,7 @@ struct Trial<'a, const K: usize> {
     pass: Pass<'a>,
     machine: Machine<'a, K>,
     scheduler: Scheduler,
+    batch: Option<Box<Batch>>,
     number: u64,
     offset: Vec<f64>,
     units: Option<Lanes>,
@@ -123,14 +104,22 @@ impl<'a, const K: usize> Trial<'a, K> {
         let (n, scales) =
             (solution.len(), if pass.form == Form::Superposed { &[0.0, 1.0] } else { pass.deltas });
         let stream = |purpose| Stream::new(draws.seed, number, purpose);
+        let node = |node: usize| {
+            let (top, last) = (program.tops[node], program.tops[node + 1] - 1);
+            Node {
+                place: top,
+                top,
+                opening: program.opening(node),
+                last,
+                due: 0,
+                loop_number: draw.max(1),
+            }
+        };
         let machine = Machine {
             program,
             code: &program.steps,
             slots: vec![[0.0; K]; program.slots()],
-            nodes: program.tops[..n]
-                .iter()
-                .map(|&place| Node { place, owed: 0, loop_number: draw.max(1) })
-                .collect(),
+            nodes: (0..n).map(node).collect(),
             scales: std::array::from_fn(|k| scales.get(k).copied().unwrap_or(0.0)),
             input: TrialInput::new(draws, number, n),
             losses: stream(Purpose::Loss),
@@ -138,9 +127,12 @@ impl<'a, const K: usize> Trial<'a, K> {
             guard: engine.readies[stage].guard.as_ref().filter(|_| pass.form == Form::Separate),
             solution,
             waiting: 0,
+            most_due: 0,
             steps: 0,
         };
-        let mut trial = Self { engine, stage, pass, machine, scheduler, number, offset, units };
+        let batch = program.is_plain.then(|| Box::new(Batch::new()));
+        let mut trial =
+            Self { engine, stage, pass, machine, scheduler, batch, number, offset, units };
         let keys = [Purpose::Start, Purpose::Register].map(|purpose| stream(purpose).key(draw));
         for (slot, salt, [owner, _]) in memory(program) {
             let error = draws.start.at(keys[usize::from(slot >= n)].signed(salt))
@@ -165,7 +157,7 @@ impl<'a, const K: usize> Trial<'a, K> {
         match self.pass.form {
             Form::Superposed if delta > 0.0 => errors[0] + delta * errors[K - 1],
             Form::Superposed => errors[0],
-            Form::Separate => errors[k],
+            _ => errors[k],
         }
     }
 
@@ -214,12 +206,18 @@ fn memory(program: &Program) -> impl Iterator<Item = (usize, u32, [usize; 2])> +
 }
 
 impl<const K: usize> Process for Trial<'_, K> {
-    fn advance(&mut self, round: u64) {
-        self.machine.begin_round(round);
-        self.scheduler.run_round(&mut self.machine);
+    fn advance(&mut self, round: u64) -> Advance {
+        if self.machine.waiting == 0 {
+            self.machine.begin_round(round);
+        }
+        self.scheduler.run_round(&mut self.machine, self.batch.as_deref_mut());
+        if self.machine.waiting > 0 {
+            return Advance::Partly(self.machine.share_done());
+        }
         if round.is_multiple_of(FLUSH_EVERY) {
             self.machine.slots.iter_mut().for_each(|errors| *errors = errors.map(flushed));
         }
+        Advance::Done
     }
 
     fn errors(&self, norm: Norm, out: &mut [Lanes]) {
@@ -271,11 +269,7 @@ impl<const K: usize> Process for Trial<'_, K> {
     /// now measured from the new u.
     fn change(&mut self, round: u64) -> Result<()> {
         let (engine, stage) = (self.engine, self.stage + 1);
-        let target = engine.solve(
-            stage,
-            self.number,
-            [&mut Vec::new(), &mut Vec::new(), &mut Vec::new()],
-        )?;
+        let target = Solutions::default().of(&engine.readies[stage], engine.draws, self.number)?;
         let mut scheduler = std::mem::replace(&mut self.scheduler, Scheduler::RoundRobin);
         scheduler.restrict(&engine.programs[stage].salts);
         let old = std::mem::replace(

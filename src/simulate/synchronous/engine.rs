@@ -1,18 +1,20 @@
 //! What the synchronous engine is given.
 
-use crate::kernel::Lanes;
+use crate::kernel::{Edges, Lanes};
 use crate::network::System;
 use crate::simulate::faults::OnLoss;
 use crate::simulate::input::Draws;
 use crate::simulate::ready::Ready;
+use crate::simulate::scenario::{Model, Order, Scenario};
 use crate::simulate::stages::Stage;
 
 /// How a round is computed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Update {
-    /// The kernel draws uniform input on the way, with no block to hold it.
-    DrawingInput,
-    StoredInput,
+    /// All nodes at once.
+    Together,
+    /// Round-robin.
+    InTurn(Order),
     Lossy {
         loss: f64,
         on_loss: OnLoss,
@@ -20,8 +22,8 @@ pub enum Update {
 }
 
 impl Update {
-    pub(super) fn holds_messages(self) -> bool {
-        matches!(self, Self::Lossy { on_loss: OnLoss::Hold, .. })
+    pub fn holds_messages(self) -> bool {
+        matches!(self, Self::Lossy { on_loss: OnLoss::Hold, .. } | Self::InTurn(_))
     }
 }
 
@@ -34,12 +36,19 @@ pub enum Solution {
 }
 
 /// About the bytes of a block under way.
-pub fn block_bytes(system: &System, update: Update, solution: Solution, momentum: f64) -> f64 {
+pub fn block_bytes(
+    system: &System,
+    update: Update,
+    solution: Solution,
+    scenario: &Scenario,
+) -> f64 {
+    let has_previous =
+        scenario.algorithm.momentum > 0.0 || update == Update::InTurn(Order::WriteFirst);
     let extras = [
-        update != Update::DrawingInput,
+        scenario.input.model != Model::Uniform,
         solution == Solution::Kept,
-        momentum > 0.0,
-        momentum > 0.0,
+        has_previous,
+        has_previous,
     ];
     let blocks = 3 + extras.into_iter().filter(|&needed| needed).count();
     let held = if update.holds_messages() { 2 * system.edges() } else { 0 };
@@ -50,6 +59,10 @@ pub fn block_bytes(system: &System, update: Update, solution: Solution, momentum
 pub struct Rounds<'a> {
     pub stages: &'a [Stage<'a>],
     pub readies: &'a [Ready],
+    /// For each stage, unless the update is [`Update::Together`].
+    pub edges: &'a [Edges],
+    /// For each stage, the rounds that N remembers.
+    pub horizons: &'a [Option<u64>],
     pub update: Update,
     pub solution: Solution,
     pub draws: Draws,

@@ -1,7 +1,9 @@
 //! SS-Iterative for a block of trials.
 
 mod block;
+mod disturbances;
 mod engine;
+mod process;
 mod space;
 
 pub use engine::{Rounds, Solution, Update, block_bytes};

@@ -8,19 +8,23 @@ pub struct Space {
     pub(super) noise: Recurrence,
     /// R in a superposed pass, and otherwise all of c.
     pub(super) rest: Recurrence,
+    /// Once a pass has forked, the R of each δ, in place of `rest`.
+    pub(super) forks: Vec<Recurrence>,
     pub(super) spare: Vec<Lanes>,
     pub(super) input: Vec<Lanes>,
     /// −u: the error of a value of zero.
     pub(super) origin: Vec<Lanes>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Recurrence {
     pub outputs: Vec<Lanes>,
-    /// With momentum, those of the round before.
+    /// With momentum, or where nodes in turn write first: those of the round before.
     pub previous: Vec<Lanes>,
-    /// The last value received on each edge.
+    /// The last value received on each edge. For nodes in turn it is the register, and is held only until the next round.
     pub held: Vec<Lanes>,
+    /// Whether it is zero or too small to matter, and so is left as it is.
+    pub is_gone: bool,
 }
 
 impl Recurrence {
@@ -33,9 +37,18 @@ impl Recurrence {
     }
 }
 
+/// The one R that serves all δ, or else one for each.
+pub fn rests<'a>(rest: &'a mut Recurrence, forks: &'a mut [Recurrence]) -> &'a mut [Recurrence] {
+    if forks.is_empty() { std::slice::from_mut(rest) } else { forks }
+}
+
 impl Space {
+    pub(super) fn rests(&self) -> &[Recurrence] {
+        if self.forks.is_empty() { std::slice::from_ref(&self.rest) } else { &self.forks }
+    }
+
     /// Blocks for v, for u and for scratch.
-    pub fn for_solving(&mut self) -> [&mut Vec<Lanes>; 3] {
+    pub(super) fn for_solving(&mut self) -> [&mut Vec<Lanes>; 3] {
         [&mut self.noise.outputs, &mut self.rest.outputs, &mut self.spare]
     }
 }

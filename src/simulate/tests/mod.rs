@@ -2,3 +2,4 @@ mod against_algorithm;
 mod known_values;
 mod plain_trial;
 mod properties;
+mod shortcuts;

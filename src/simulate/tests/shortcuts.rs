@@ -1,0 +1,152 @@
+//! Work that is left out, held against runs that do it all.
+
+use crate::error::Result;
+use crate::network::System;
+use crate::simulate::{Observer, Plan, Process, Sample, Scenario, Simulator, Space, Tuning};
+use crate::testing::{
+    assert_close, generated, random, random_contracting, random_dominant, scenario, site, sweep,
+    trial_errors,
+};
+
+const LATE: &str = "sweep = { delta = [1e-9, 1], iterations = [3, 4000, 4001, 9000] }";
+
+#[derive(Default)]
+struct Witness {
+    errors: Vec<f64>,
+    steps: Vec<u64>,
+    rounds_run: u64,
+    progress: Vec<f64>,
+}
+
+impl Observer for Witness {
+    fn sample(&mut self, sample: &Sample) {
+        self.errors.extend(sample.errors.iter().flat_map(|lanes| lanes.0));
+        self.steps.push(sample.steps);
+    }
+
+    fn got_to(&mut self, rounds: f64) -> Result<()> {
+        self.progress.push(rounds);
+        Ok(())
+    }
+
+    fn round_done(&mut self, round: u64, _: &impl Process) -> Result<()> {
+        self.rounds_run += u64::from(round > 0);
+        Ok(())
+    }
+}
+
+fn plan<'a>(system: &'a System, scenario: &'a Scenario) -> Plan<'a> {
+    Plan::new(site(system), scenario, Tuning::default()).unwrap()
+}
+
+fn watch(plan: Plan) -> Witness {
+    let (trials, mut witness) = (0..plan.block_size(), Witness::default());
+    Simulator::new(plan, false).unwrap().run(trials, &mut Space::default(), &mut witness).unwrap();
+    witness
+}
+
+#[test]
+fn skipping_forgotten_rounds_changes_only_rounding() {
+    let systems = [
+        generated("kind = 'ring', n = 13", ""),
+        generated("kind = 'unit-disc', n = 40, side = 2", ""),
+        random_dominant(&mut random(41), 9, 0.4, 0.7),
+    ];
+    let variants = [
+        "",
+        "schedule.kind = 'round-robin'",
+        "schedule = { kind = 'round-robin', order = 'compute-first' }",
+        "input = { model = 'sine', period = 7.5 }",
+        "input.model = 'gaussian'",
+        "faults.weight_error = 0.01",
+        "faults.corrupt = [{ round = 3995 }, { round = 5000 }]",
+        "faults.corrupt = [{ round = 3995, kind = 'nan' }]\nalgorithm.guard = true",
+        "faults.crash = [{ round = 3990, until = 6000, nodes = [2] }]",
+    ];
+    for (system, variant) in systems.iter().flat_map(|system| variants.map(|keys| (system, keys))) {
+        let scenario = scenario(&format!("{LATE}\n{variant}"));
+        let (short, full) =
+            (watch(plan(system, &scenario)), watch(plan(system, &scenario).traced()));
+        assert_eq!(full.rounds_run, 9000);
+        let never_recovers = variant.contains("crash");
+        assert!(short.rounds_run < if never_recovers { 9000 } else { 4500 }, "{variant}");
+        assert_eq!((short.steps, short.errors.len()), (full.steps, full.errors.len()), "{variant}");
+        short
+            .errors
+            .iter()
+            .zip(full.errors)
+            .for_each(|(&short, full)| assert_close(short, full, 1e-12));
+    }
+}
+
+#[test]
+fn no_round_is_skipped_without_a_proof() {
+    let ring = generated("kind = 'ring', n = 13", "");
+    for variant in [
+        "algorithm.momentum = 0.1",
+        "faults.loss = 0.1",
+        "input.model = 'random-walk'",
+        "schedule.kind = 'random'",
+        "faults.corrupt = [{ round = 1, kind = 'nan' }]",
+    ] {
+        let scenario = scenario(&format!("{LATE}\n{variant}"));
+        assert_eq!(watch(plan(&ring, &scenario)).rounds_run, 9000, "{variant}");
+    }
+    // ‖B‖ > 1 here, so a small remainder of the start might grow again.
+    let (lopsided, scenario) = (random_contracting(&mut random(42), 6, 1.0), scenario(LATE));
+    let (short, full) =
+        (watch(plan(&lopsided, &scenario)), watch(plan(&lopsided, &scenario).traced()));
+    short
+        .errors
+        .iter()
+        .zip(full.errors)
+        .for_each(|(&short, full)| assert_close(short, full, 1e-12));
+}
+
+/// A loss too small ever to happen makes the adversary take its steps one by one.
+#[test]
+fn the_adversary_of_whole_loops_makes_the_choices_of_single_steps() {
+    let keys =
+        "sweep = { delta = [0, 0.3], iterations = [1, 2, 9, 30] }\nschedule.kind = 'adversarial'";
+    let mut random = random(43);
+    for (n, density, relaxation) in [(2, 1.0, 1.0), (9, 0.1, 1.0), (9, 0.4, 0.7), (25, 0.3, 1.0)] {
+        let system = random_dominant(&mut random, n, density, relaxation);
+        for faults in ["", "faults.corrupt = [{ round = 5, fraction = 0.3 }]"] {
+            let [whole, single] = ["", "faults.loss = 1e-300"].map(|loss| {
+                trial_errors(
+                    &system,
+                    &scenario(&format!("{keys}\n{faults}\n{loss}")),
+                    3,
+                    Tuning::default(),
+                )
+            });
+            assert_eq!(whole, single);
+        }
+    }
+}
+
+#[test]
+fn a_long_round_reports_progress_on_the_way() {
+    let (star, scenario) = (
+        generated("kind = 'star', n = 2200", ""),
+        scenario("sweep = { delta = 1, iterations = 1 }\nschedule.kind = 'random'"),
+    );
+    let progress = watch(plan(&star, &scenario)).progress;
+    // The hub's 4,398 steps come one in 2,200, so 2²² steps are about 0.43 of the round.
+    assert_close(progress[1], 0.43, 0.1);
+    assert!(progress.is_sorted() && progress.last() == Some(&1.0), "{progress:?}");
+}
+
+/// Checkpoints of round-robin runs may hold any number of trials, not only whole blocks.
+#[test]
+fn round_robin_goes_on_from_the_middle_of_a_block() {
+    let (ring, scenario) = (
+        generated("kind = 'ring', n = 13", ""),
+        scenario("sweep = { delta = 0.1, iterations = 9 }\nschedule.kind = 'round-robin'"),
+    );
+    let [first, all] = [5, 40].map(|trials| sweep(&ring, &scenario, trials, Tuning::default()));
+    let (mut resumed, whole) = (first.run_whole(&()).unwrap(), all.run_whole(&()).unwrap());
+    all.run(&mut resumed, &(), &mut ()).unwrap();
+    assert_eq!((resumed.trials, resumed.cells[0].max), (40, whole.cells[0].max));
+    assert_close(resumed.cells[0].mean, whole.cells[0].mean, 1e-14);
+}
