@@ -25,7 +25,7 @@ const fn example(
 
 #[rustfmt::skip]
 pub const EXAMPLES: &[Example] = &[
-    example("ring", "the paper's circle of 100 nodes, with every default shown", files!("configs": "ring.toml"), ""),
+    example("ring", "the paper's ring of 100 nodes, with every default shown", files!("configs": "ring.toml"), ""),
     example("unit-disc", "the paper's random unit disc graph", files!("configs": "unit-disc.toml"), ""),
     example("grid", "a generated network, with the config in JSON", files!("configs": "grid.json"), ""),
     example("positions", "your own network, from x and y", files!("configs": "positions.toml", "positions.csv"),

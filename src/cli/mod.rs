@@ -48,6 +48,10 @@ const AFTER_HELP: &str = "Start here:
   ss-iter init ring
   ss-iter run ring.toml --plot
 
+In each round, a node's output becomes a weighted sum of its input and its neighbours' outputs. δ is the most that an \
+input strays from its steady value, and `iterations` counts rounds. The weights come from a matrix W, and with steady \
+inputs v the outputs approach the solution u of W u = v.
+
 Exit status: 0 done; 1 check found a difference or solve did not converge; 2 bad input or a file \
 that cannot be written; 130 interrupted.";
 

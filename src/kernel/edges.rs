@@ -14,7 +14,7 @@ pub struct Edge {
     pub(super) weight: f64,
 }
 
-pub struct Row {
+struct Row {
     /// Of its edges.
     end: u32,
     salt: u32,
@@ -59,27 +59,46 @@ impl Edges {
         }
     }
 
-    /// Each row, with the place of its first edge and its edges.
+    /// The place of each row's first edge, and its edges.
     #[inline(always)]
-    pub fn rows(&self) -> impl Iterator<Item = (&Row, usize, &[Edge])> {
-        let mut next = 0;
+    pub fn rows(&self) -> impl Iterator<Item = (usize, &[Edge])> {
+        let (all, mut next) = (&self.all[..], 0);
         self.rows.iter().map(move |row| {
             let first = std::mem::replace(&mut next, row.end as usize);
-            (row, first, &self.all[first..next])
+            (first, &all[first..next])
         })
     }
-}
 
-impl Row {
-    /// Its value of A I, if it is row `i`.
+    /// Calls `work` for each row in order, with its number, the place of its first edge, its edges and its A I.
     #[inline(always)]
-    pub(super) fn driven<S: Simd>(&self, simd: S, i: usize, drive: Drive) -> Wide<S> {
+    pub(super) fn each_row<S: Simd>(
+        &self,
+        simd: S,
+        drive: Drive,
+        mut work: impl FnMut(usize, usize, &[Edge], Wide<S>),
+    ) {
+        let rows = self.rows.iter().zip(self.rows()).enumerate();
         match drive {
-            Drive::Zero => Wide::splat(simd, 0.0),
-            Drive::Uniform { keys, scale } => {
-                keys.words(simd, self.salt) * (self.gain * (scale * WORD_SCALE))
+            Drive::Zero => {
+                for (i, (_, (first, edges))) in rows {
+                    work(i, first, edges, Wide::splat(simd, 0.0));
+                }
             }
-            Drive::Given { input, scale } => Wide::load(simd, &input[i]) * (self.gain * scale),
+            Drive::Uniform { keys: &keys, scale } => {
+                for (i, (row, (first, edges))) in rows {
+                    work(
+                        i,
+                        first,
+                        edges,
+                        keys.words(simd, row.salt) * (row.gain * (scale * WORD_SCALE)),
+                    );
+                }
+            }
+            Drive::Given { input, scale } => {
+                for (i, (row, (first, edges))) in rows {
+                    work(i, first, edges, Wide::load(simd, &input[i]) * (row.gain * scale));
+                }
+            }
         }
     }
 }

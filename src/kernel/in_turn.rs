@@ -18,64 +18,82 @@ pub struct RoundInTurn<'a> {
 
 impl RoundInTurn<'_> {
     pub fn computing_first(&self, cpu: Cpu, outputs: &mut [Lanes]) {
-        dispatch!(cpu.simd.level, simd => {
-            for (i, (row, first, edges)) in self.edges.rows().enumerate() {
-                let own = self.kept(simd, &outputs[i], row.driven(simd, i, self.drive));
-                self.read(simd, (i, first, edges), outputs, own).store(&mut outputs[i]);
-            }
-        });
+        dispatch!(cpu.simd.level, simd => self.run::<_, false>(simd, outputs, &mut []));
     }
 
     pub fn writing_first(&self, cpu: Cpu, outputs: &mut [Lanes], written: &mut [Lanes]) {
-        dispatch!(cpu.simd.level, simd => {
-            for (i, ((row, first, edges), output)) in self.edges.rows().zip(outputs).enumerate() {
-                let own = self.kept(simd, output, row.driven(simd, i, self.drive));
-                let new = self.read(simd, (i, first, edges), written, own);
-                Wide::load(simd, output).store(&mut written[i]);
-                new.store(output);
-            }
-        });
+        dispatch!(cpu.simd.level, simd => self.run::<_, true>(simd, written, outputs));
         self.edges.unheard.iter().for_each(|&node| written[node] = Lanes::ZERO);
     }
 
+    /// The outputs are `unwritten` if nodes write `FIRST`, and otherwise what they have `written`.
     #[inline(always)]
-    fn kept<S: Simd>(&self, simd: S, output: &Lanes, sum: Wide<S>) -> Wide<S> {
-        if self.edges.keep == 0.0 {
-            sum
-        } else {
-            Wide::load(simd, output).mul_add(self.edges.keep, sum)
-        }
-    }
-
-    /// Adds to `sum` what node `i` reads on its edges, which begin at `first`.
-    #[inline(always)]
-    fn read<S: Simd>(
+    fn run<S: Simd, const FIRST: bool>(
         &self,
         simd: S,
-        (i, first, edges): (usize, usize, &[Edge]),
-        written: &[Lanes],
-        mut sum: Wide<S>,
-    ) -> Wide<S> {
-        if !self.registers.is_empty() {
-            for (edge, register) in edges.iter().zip(&self.registers[first..]) {
-                let value = if (edge.sender as usize) < i {
-                    &written[edge.sender as usize]
+        written: &mut [Lanes],
+        unwritten: &mut [Lanes],
+    ) {
+        let (keep, registers) = (self.edges.keep, self.registers);
+        let is_usual = keep == 0.0 && registers.is_empty();
+        self.edges.each_row(
+            simd,
+            self.drive,
+            #[inline(always)]
+            |i, first, edges, own| {
+                let output = Wide::load(simd, if FIRST { &unwritten[i] } else { &written[i] });
+                let new = if is_usual {
+                    read(simd, edges, written, own)
                 } else {
-                    register
+                    let own = if keep == 0.0 { own } else { output.mul_add(keep, own) };
+                    match registers.get(first..).filter(|_| !registers.is_empty()) {
+                        Some(registers) => {
+                            read_registers(simd, (i, edges), [written, registers], own)
+                        }
+                        None => read(simd, edges, written, own),
+                    }
                 };
-                sum = Wide::load(simd, value).mul_add(edge.weight, sum);
-            }
-            return sum;
-        }
-        // Two sums, so that a term need not wait for the one before.
-        let ((pairs, last), mut other) = (edges.as_chunks::<2>(), Wide::splat(simd, 0.0));
-        for [a, b] in pairs {
-            other = Wide::load(simd, &written[a.sender as usize]).mul_add(a.weight, other);
-            sum = Wide::load(simd, &written[b.sender as usize]).mul_add(b.weight, sum);
-        }
-        if let [a] = last {
-            other = Wide::load(simd, &written[a.sender as usize]).mul_add(a.weight, other);
-        }
-        sum + other
+                if FIRST {
+                    output.store(&mut written[i]);
+                }
+                new.store(if FIRST { &mut unwritten[i] } else { &mut written[i] });
+            },
+        );
     }
+}
+
+/// Adds to `sum` what a node reads on its `edges`.
+#[inline(always)]
+fn read<S: Simd>(simd: S, edges: &[Edge], written: &[Lanes], mut sum: Wide<S>) -> Wide<S> {
+    // As in a ring, where the loop would cost most.
+    if let [a, b] = edges {
+        sum = Wide::load(simd, &written[b.sender as usize]).mul_add(b.weight, sum);
+        return Wide::load(simd, &written[a.sender as usize]).mul_add(a.weight, sum);
+    }
+    // Two sums, so that a term need not wait for the one before.
+    let ((pairs, last), mut other) = (edges.as_chunks::<2>(), Wide::splat(simd, 0.0));
+    for [a, b] in pairs {
+        other = Wide::load(simd, &written[a.sender as usize]).mul_add(a.weight, other);
+        sum = Wide::load(simd, &written[b.sender as usize]).mul_add(b.weight, sum);
+    }
+    if let [a] = last {
+        other = Wide::load(simd, &written[a.sender as usize]).mul_add(a.weight, other);
+    }
+    sum + other
+}
+
+/// The same for node `i`, while the later nodes have yet to write their registers.
+#[inline(always)]
+fn read_registers<S: Simd>(
+    simd: S,
+    (i, edges): (usize, &[Edge]),
+    [written, registers]: [&[Lanes]; 2],
+    mut sum: Wide<S>,
+) -> Wide<S> {
+    for (edge, register) in edges.iter().zip(registers) {
+        let value =
+            if (edge.sender as usize) < i { &written[edge.sender as usize] } else { register };
+        sum = Wide::load(simd, value).mul_add(edge.weight, sum);
+    }
+    sum
 }

@@ -29,13 +29,14 @@ pub struct LossyRound<'a> {
 impl LossyRound<'_> {
     pub fn run(&self, cpu: Cpu, mut substitute: Substitute, state: &[Lanes], next: &mut [Lanes]) {
         dispatch!(cpu.simd.level, simd => {
-            for (i, ((row, first, edges), out)) in self.edges.rows().zip(next).enumerate() {
-                let mut new = self.receive(simd, (first, edges), &mut substitute, state, row.driven(simd, i, self.drive));
+            self.edges.each_row(simd, self.drive, #[inline(always)] |i, first, edges, own| {
+                let mut new = self.receive(simd, (first, edges), &mut substitute, state, own);
                 if self.edges.keep != 0.0 {
                     new = Wide::load(simd, &state[i]).mul_add(self.edges.keep, new);
                 }
+                let out = &mut next[i];
                 if self.momentum > 0.0 { new.replace::<true>(simd, self.momentum, out) } else { new.store(out) }
-            }
+            })
         });
     }
 

@@ -25,3 +25,12 @@ pub enum Form {
     /// Each δ has a state of its own.
     Separate,
 }
+
+/// How much of its past N remembers, to within rounding, as far as a bound proves.
+#[derive(Clone, Copy, Debug)]
+pub enum Horizon {
+    All,
+    Rounds(u64),
+    /// It has forgotten a value once this share of that is left. When that is depends on the schedule.
+    Share(f64),
+}

@@ -3,7 +3,7 @@
 use super::asynchronous::{self, DELTAS_AT_ONCE};
 use super::faults::Damage;
 use super::guard::Guard;
-use super::pass::{Form, Pass};
+use super::pass::{Form, Horizon, Pass};
 use super::scenario::{Daemon, Model, Scenario, Schedule};
 use super::stages::{Site, Stage};
 use super::strike::Blow;
@@ -101,28 +101,42 @@ impl<'a> Plan<'a> {
         Self { skips: false, ..self }
     }
 
-    /// For each stage, the rounds that N remembers, if a bound proves that and the sweep has a longer gap.
-    pub(super) fn horizons(&self) -> Vec<Option<u64>> {
+    /// For each stage. Only a sweep with long gaps between its samples has a use for them.
+    pub(super) fn horizons(&self) -> Vec<Horizon> {
         let (Scenario { sweep, input, .. }, regime) = (self.scenario, self.scenario.regime());
         let gaps = sweep.iterations.iter().zip([&0].into_iter().chain(&sweep.iterations));
         let longest = gaps.map(|(round, before)| round - before).max().unwrap_or(0);
         let may_skip = self.skips
-            && matches!(self.engine, Engine::Rounds(Update::Together | Update::InTurn(_), _))
             && regime.momentum == 0.0
             && !matches!(input.model, Model::RandomWalk { .. })
             && longest >= LEAST_GAP;
-        let horizon = |stage: &Stage| {
-            let contraction = may_skip.then(|| Contraction::of(stage.system()))??;
-            // N stays within c₁, whichever stage it came from, or within g if there is only one.
-            let widest = self
-                .stages
-                .iter()
-                .try_fold(0.0, |widest, stage| Some(stage.system().c1()?.max(widest)));
-            let only = || contraction.gains().filter(|_| self.stages.len() == 1);
-            let size = widest.or_else(|| Some(peak(only()?.iter().copied())))?;
-            rounds_to_forget(&contraction, regime.timing, 2.0 * size * input.model.reach(), longest)
+        // N stays within c₁, whichever stage it came from, or within g if there is only one.
+        let widest = self
+            .stages
+            .iter()
+            .try_fold(0.0, |widest, stage| Some(stage.system().c1()?.max(widest)));
+        let share = |system: &System, size: f64| {
+            f64::EPSILON * system.norm_a() / (2.0 * size * input.model.reach())
         };
-        self.stages.iter().map(horizon).collect()
+        let horizon = |system: &System| match self.engine {
+            Engine::Rounds(Update::Together | Update::InTurn(_), _) => {
+                let contraction = Contraction::of(system)?;
+                let only = || contraction.gains().filter(|_| self.stages.len() == 1);
+                let size = widest.or_else(|| Some(peak(only()?.iter().copied())))?;
+                rounds_to_forget(&contraction, regime.timing, share(system, size), longest)
+                    .map(Horizon::Rounds)
+            }
+            Engine::Steps(Schedule {
+                kind: Daemon::Random | Daemon::Stragglers { .. }, ..
+            }) => widest
+                .filter(|_| system.has_sign(1.0))
+                .map(|size| Horizon::Share(share(system, size))),
+            _ => None,
+        };
+        let of_stage = |stage: &Stage| {
+            may_skip.then(|| horizon(stage.system())).flatten().unwrap_or(Horizon::All)
+        };
+        self.stages.iter().map(of_stage).collect()
     }
 
     /// For each number of iterations in the sweep. They start again at each corruption and change.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::asynchronous::{Program, Solutions, Steps};
 use super::input::Draws;
+use super::pass::Horizon;
 use super::plan::{Engine, Plan};
 use super::ready::Ready;
 use super::synchronous::{self, Rounds, Update};
@@ -23,7 +24,7 @@ pub struct Simulator<'a> {
     pub plan: Plan<'a>,
     /// For each stage.
     readies: Vec<Ready>,
-    horizons: Vec<Option<u64>>,
+    horizons: Vec<Horizon>,
     /// Likewise, but empty unless the engine needs them.
     programs: Vec<Program>,
     edges: Vec<Edges>,
@@ -103,8 +104,14 @@ impl<'a> Simulator<'a> {
                 };
                 rounds.run(trials.start, &mut space.rounds, &timeline, observer)
             }
-            Engine::Steps(schedule) => Steps { programs, readies, daemon: schedule.kind, draws }
-                .run(trials.start, &mut space.steps, &timeline, observer),
+            Engine::Steps(schedule) => {
+                Steps { programs, readies, horizons, daemon: schedule.kind, draws }.run(
+                    trials.start,
+                    &mut space.steps,
+                    &timeline,
+                    observer,
+                )
+            }
         }
     }
 }

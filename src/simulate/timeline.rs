@@ -12,10 +12,9 @@ use crate::kernel::Lanes;
 pub trait Process {
     /// Performs `round`, which counts from 1. A long one takes several calls.
     fn advance(&mut self, round: u64) -> Advance;
-    /// Passes over as many of the next `rounds` as the rest of them would forget, and returns that number.
-    fn skip(&mut self, _rounds: u64) -> u64 {
-        0
-    }
+    /// Moves on from `round`, leaving out what would be forgotten by `stop`. Returns the round that it got to,
+    /// which is before `stop`.
+    fn skip(&mut self, round: u64, stop: u64) -> u64;
     /// ‖O − u‖.
     fn errors(&self, norm: Norm, out: &mut [Lanes]);
     /// The distance from u of everything that the nodes remember.
@@ -194,7 +193,7 @@ impl<P: Process, O: Observer> Walk<'_, P, O> {
     /// Runs the round after `round`, or a later one if none before `stop` is looked at. Returns its number.
     fn step(&mut self, mut round: u64, stop: u64) -> Result<u64> {
         if self.ailing.is_empty() && self.outside.is_empty() {
-            round += self.process.skip(stop - round);
+            round = self.process.skip(round, stop);
         }
         while let Advance::Partly(share) = self.process.advance(round + 1) {
             self.observer.got_to(round as f64 + share)?;

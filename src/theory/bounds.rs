@@ -3,6 +3,8 @@
 //! Each has the form δ · noise + z · decay + floor, where z is the distance from u at the start.
 //! The floor is 0 unless the weights are off.
 
+use rayon::prelude::*;
+
 use super::contraction::Contraction;
 use super::dense::peak;
 use super::powers::Powers;
@@ -164,7 +166,8 @@ impl<'a> Tight<'a> {
         let add = |sums: &mut [f64], terms: &Powers, factor: f64| {
             let factor = factor * terms.log_scale.exp();
             if factor.is_normal() || factor.is_infinite() {
-                sums.iter_mut().zip(&terms.shape).for_each(|(sum, term)| *sum += factor * term);
+                let pairs = sums.par_iter_mut().zip(&terms.shape).with_min_len(1 << 16);
+                pairs.for_each(|(sum, term)| *sum += factor * term);
             }
         };
         while self.decay.exponent < power && !self.decay.is_spent() {

@@ -4,18 +4,17 @@ use super::contraction::Contraction;
 use super::powers::Powers;
 use super::regime::Timing;
 
-/// The rounds after which two runs on the same inputs differ by less than rounding, if they began within
-/// `apart` of each other for each unit of δ. `None` if that takes more than `most`.
+/// The rounds after which two runs on the same inputs differ by at most a `share` of what they did at first.
+/// `None` if that takes more than `most`.
 ///
 /// Their difference is a run with no input, so the tight bound's second term holds it.
 pub fn rounds_to_forget(
     contraction: &Contraction,
     timing: Timing,
-    apart: f64,
+    share: f64,
     most: u64,
 ) -> Option<u64> {
-    let system = contraction.system;
-    let enough = (f64::EPSILON * system.norm_a() / apart).ln();
+    let (system, enough) = (contraction.system, share.ln());
     let mut powers = Powers::new(system, contraction.weights()?);
     // One more, since a node that writes first leaves its older value in its registers.
     let rounds = |powers: &Powers| timing.rounds_for(powers.exponent) + 1;

@@ -31,8 +31,9 @@ Readings are as for `track`, and the output has the same shape.
 
 Example:
   ss-iter init calibrate
-  ss-iter calibrate building.toml building-readings.csv --missing -9999 --trusted building-trusted.csv \\
-    --out corrected.csv --report report.csv --plot suspects.png"
+  ss-iter calibrate building.toml building-readings.csv --missing -9999 \\
+    --trusted building-trusted.csv --out corrected.csv --report report.csv --plot suspects.png",
+    override_usage = "ss-iter calibrate [OPTIONS] [CONFIG] <READINGS>..."
 )]
 pub struct Args {
     #[command(flatten)]
@@ -61,7 +62,7 @@ pub struct Args {
     /// Write the learned system in Matrix Market format, for `analyze`
     #[arg(long, value_name = "W.mtx")]
     export_matrix: Option<PathBuf>,
-    /// Write each step this many steps late, so that a fault is removed from its onset [default: 0 for a stream, and for files as many as are recalled]
+    /// Write each step this many steps late, so that a fault is removed from its onset [default: 0 for a stream, and up to some hundreds for files]
     #[arg(long, value_name = "STEPS")]
     hindsight: Option<usize>,
     #[command(flatten)]

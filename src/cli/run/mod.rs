@@ -22,7 +22,7 @@ use crate::study::{
 use crate::sweep::Kept;
 use crate::wording::{count, rounded, short};
 
-/// Run the sweep over δ and iterations, at each point of a study, and write the results CSV
+/// Simulate many trials, and write the error for each input deviation δ and number of rounds
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ss-iter run ring.toml --plot

@@ -29,7 +29,8 @@ in order of time.
 
 Example:
   ss-iter init building
-  ss-iter track building.toml building-readings.csv --missing -9999 --out smoothed.csv"
+  ss-iter track building.toml building-readings.csv --missing -9999 --out smoothed.csv",
+    override_usage = "ss-iter track [OPTIONS] [CONFIG] <READINGS>..."
 )]
 pub struct Args {
     #[command(flatten)]

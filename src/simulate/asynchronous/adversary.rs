@@ -13,7 +13,7 @@ use super::program::Step;
 use super::whole_loops::WholeLoops;
 use crate::simulate::scenario::Order;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Adversary {
     /// What each node will write in this round, as far as can be told at its start.
     forecast: Vec<f64>,

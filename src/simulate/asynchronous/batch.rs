@@ -27,7 +27,7 @@ impl Batch {
         &mut self,
         machine: &mut Machine<K>,
         random: &mut Sequence,
-        pick: &impl Fn(&mut Sequence) -> usize,
+        pick: impl Fn(&mut Sequence) -> usize,
     ) {
         let (steps, opened) = self.list(machine, random, pick);
         // What each sum starts from goes in a slot after all others.
@@ -50,7 +50,7 @@ impl Batch {
         &mut self,
         machine: &mut Machine<K>,
         shared: &mut Sequence,
-        pick: &impl Fn(&mut Sequence) -> usize,
+        pick: impl Fn(&mut Sequence) -> usize,
     ) -> (usize, usize) {
         let (nodes, mut waiting, mut random) =
             (&mut machine.nodes[..], machine.waiting, shared.clone());

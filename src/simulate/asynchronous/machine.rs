@@ -1,5 +1,7 @@
 //! The shared memory and the nodes' places in their loops; takes atomic steps and counts rounds.
 
+use std::hint::select_unpredictable;
+
 use super::program::{Care, Program, Step};
 use crate::random::Stream;
 use crate::simulate::guard::Guard;
@@ -14,10 +16,18 @@ pub struct Node {
     pub top: u32,
     pub opening: u32,
     pub last: u32,
-    /// Steps it must still take in this round: a whole loop, after the rest of one that the round found it in.
+    /// Steps it must still take in this round.
     pub due: i64,
     /// The current loop, from 1.
     pub loop_number: u64,
+}
+
+impl Node {
+    /// The steps of a round that finds it where it is: a whole loop, after the rest of one that it is in.
+    pub fn owed(&self) -> i64 {
+        let rest = select_unpredictable(self.place == self.top, 0, self.last + 1 - self.place);
+        i64::from(self.last + 1 - self.top) + i64::from(rest)
+    }
 }
 
 /// Each slot holds `K` errors, which share the schedule and the draws.
@@ -44,10 +54,7 @@ pub struct Machine<'a, const K: usize> {
 impl<const K: usize> Machine<'_, K> {
     pub fn begin_round(&mut self, round: u64) {
         self.input.begin_round(round, &self.program.salts);
-        for node in &mut self.nodes {
-            let rest = if node.place == node.top { 0 } else { node.last + 1 - node.place };
-            node.due = i64::from(node.last + 1 - node.top) + i64::from(rest);
-        }
+        self.nodes.iter_mut().for_each(|node| node.due = node.owed());
         self.most_due = self.nodes.iter().map(|node| node.due).max().unwrap_or(1);
         self.waiting = self.nodes.len();
     }

@@ -5,11 +5,13 @@
 
 mod adversary;
 mod batch;
+mod forgetting;
 mod hub;
 mod machine;
 mod program;
 mod schedule;
 mod solutions;
+mod tournament;
 mod trial;
 mod whole_loops;
 

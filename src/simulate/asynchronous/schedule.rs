@@ -7,6 +7,16 @@ use crate::random::{Purpose, Sequence, Stream};
 use crate::simulate::faults::share_of;
 use crate::simulate::scenario::Daemon;
 
+/// How random steps are taken.
+pub enum Pace<'a> {
+    OneByOne,
+    /// For a plain program.
+    Batched(&'a mut Batch),
+    /// The nodes move on through their loops, and no value changes.
+    Counted,
+}
+
+#[derive(Clone)]
 pub enum Scheduler {
     RoundRobin,
     Random(Sequence),
@@ -53,24 +63,23 @@ impl Scheduler {
                 (0..salts.len()).partition(|&node| slow.binary_search(&salts[node]).is_err());
             *slow_chance = slow.len() as f64 / (slow.len() as f64 + *factor * fast.len() as f64);
             *groups = [fast, slow];
+        } else if let Self::Adversarial(adversary) = self {
+            *adversary = Adversary::default();
         }
     }
 
-    /// Stops at the very step that completes the round, or before that in a long one. Only a plain program has a `batch`.
-    pub fn run_round<const K: usize>(
-        &mut self,
-        machine: &mut Machine<K>,
-        batch: Option<&mut Batch>,
-    ) {
+    /// Stops at the very step that completes the round, or before that in a long one.
+    pub fn run_round<const K: usize>(&mut self, machine: &mut Machine<K>, pace: Pace) {
         match self {
             Self::RoundRobin => machine.finish_loops(),
             Self::Random(random) => {
                 let n = machine.nodes.len();
-                run_at_random(machine, batch, random, |random| random.below(n));
+                run_at_random(machine, pace, random, move |random| random.below(n));
             }
             Self::Stragglers { random, groups, slow_chance, .. } => {
-                run_at_random(machine, batch, random, |random| {
-                    let group = &groups[usize::from(random.unit() < *slow_chance)];
+                let (groups, slow_chance) = (groups.each_ref().map(Vec::as_slice), *slow_chance);
+                run_at_random(machine, pace, random, move |random| {
+                    let group = groups[usize::from(random.unit() < slow_chance)];
                     group[random.below(group.len())]
                 })
             }
@@ -84,21 +93,44 @@ const STEPS_AT_ONCE: u64 = 1 << 22;
 
 fn run_at_random<const K: usize>(
     machine: &mut Machine<K>,
-    batch: Option<&mut Batch>,
+    mut pace: Pace,
     random: &mut Sequence,
-    pick: impl Fn(&mut Sequence) -> usize,
+    pick: impl Fn(&mut Sequence) -> usize + Copy,
 ) {
     let pause = machine.steps + STEPS_AT_ONCE;
-    if let Some(batch) = batch {
-        while machine.waiting > 0 && machine.steps < pause {
-            batch.run(machine, random, &pick);
-        }
-    }
     while machine.waiting > 0 && machine.steps < pause {
-        machine.step(pick(random));
+        match &mut pace {
+            Pace::OneByOne => machine.step(pick(random)),
+            Pace::Batched(batch) => batch.run(machine, random, pick),
+            Pace::Counted => count_round(machine, random, pick),
+        }
     }
     if machine.waiting == 0 {
         // Each round draws one node more than it uses. Stored results depend on that.
         pick(random);
     }
+}
+
+#[inline(never)]
+fn count_round<const K: usize>(
+    machine: &mut Machine<K>,
+    shared: &mut Sequence,
+    pick: impl Fn(&mut Sequence) -> usize,
+) {
+    let (nodes, mut waiting, mut random) =
+        (&mut machine.nodes[..], machine.waiting, shared.clone());
+    while waiting > 0 {
+        let due = &mut nodes[pick(&mut random)].due;
+        *due -= 1;
+        waiting -= usize::from(*due == 0);
+    }
+    for node in nodes {
+        let (taken, length) =
+            ((node.owed() - node.due) as u64, u64::from(node.last + 1 - node.top));
+        let position = u64::from(node.place - node.top) + taken;
+        node.place = node.top + (position % length) as u32;
+        node.loop_number += position / length;
+        machine.steps += taken;
+    }
+    (machine.waiting, *shared) = (0, random);
 }

@@ -3,16 +3,17 @@
 use std::collections::HashMap;
 
 use super::batch::Batch;
+use super::forgetting::{Forgetting, Underway};
 use super::machine::{Machine, Node};
 use super::program::Program;
-use super::schedule::Scheduler;
+use super::schedule::{Pace, Scheduler};
 use super::solutions::{Solutions, Target};
 use crate::error::Result;
 use crate::kernel::Lanes;
 use crate::network::System;
 use crate::random::{Purpose, Stream, own_salt};
 use crate::simulate::input::{Draws, TrialInput};
-use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, flushed};
+use crate::simulate::pass::{FLUSH_EVERY, Form, Horizon, Pass, flushed};
 use crate::simulate::ready::Ready;
 use crate::simulate::scenario::{Daemon, Norm};
 use crate::simulate::strike::{Blow, Strike};
@@ -35,6 +36,7 @@ pub struct Steps<'a> {
     /// For each stage.
     pub programs: &'a [Program],
     pub readies: &'a [Ready],
+    pub horizons: &'a [Horizon],
     pub daemon: Daemon,
     pub draws: Draws,
 }
@@ -84,6 +86,7 @@ struct Trial<'a, const K: usize> {
     machine: Machine<'a, K>,
     scheduler: Scheduler,
     batch: Option<Box<Batch>>,
+    forgetting: Option<Forgetting>,
     number: u64,
     offset: Vec<f64>,
     units: Option<Lanes>,
@@ -131,8 +134,25 @@ impl<'a, const K: usize> Trial<'a, K> {
             steps: 0,
         };
         let batch = program.is_plain.then(|| Box::new(Batch::new()));
-        let mut trial =
-            Self { engine, stage, pass, machine, scheduler, batch, number, offset, units };
+        let forgetting = match engine.horizons[stage] {
+            Horizon::Share(enough) if pass.form == Form::Superposed => {
+                let norm_a = peak(program.gains.iter().copied());
+                Some(Forgetting::new(enough, pass.deltas[0] * norm_a * f64::EPSILON / 8.0))
+            }
+            _ => None,
+        };
+        let mut trial = Self {
+            engine,
+            stage,
+            pass,
+            machine,
+            scheduler,
+            batch,
+            forgetting,
+            number,
+            offset,
+            units,
+        };
         let keys = [Purpose::Start, Purpose::Register].map(|purpose| stream(purpose).key(draw));
         for (slot, salt, [owner, _]) in memory(program) {
             let error = draws.start.at(keys[usize::from(slot >= n)].signed(salt))
@@ -210,7 +230,8 @@ impl<const K: usize> Process for Trial<'_, K> {
         if self.machine.waiting == 0 {
             self.machine.begin_round(round);
         }
-        self.scheduler.run_round(&mut self.machine, self.batch.as_deref_mut());
+        let pace = self.batch.as_deref_mut().map_or(Pace::OneByOne, Pace::Batched);
+        self.scheduler.run_round(&mut self.machine, pace);
         if self.machine.waiting > 0 {
             return Advance::Partly(self.machine.share_done());
         }
@@ -218,6 +239,15 @@ impl<const K: usize> Process for Trial<'_, K> {
             self.machine.slots.iter_mut().for_each(|errors| *errors = errors.map(flushed));
         }
         Advance::Done
+    }
+
+    fn skip(&mut self, round: u64, stop: u64) -> u64 {
+        let Self { machine, scheduler, batch: Some(batch), forgetting: Some(forgetting), .. } =
+            self
+        else {
+            return round;
+        };
+        forgetting.skip(Underway { machine, scheduler, batch }, round, stop - 1)
     }
 
     fn errors(&self, norm: Norm, out: &mut [Lanes]) {

@@ -75,8 +75,7 @@ impl Block<'_> {
             if let Update::InTurn(_) = self.engine.update {
                 let mut struck = vec![false; salts.len()];
                 strike.victims.iter().for_each(|&node| struck[node] = true);
-                for (reader, (_, first, edges)) in self.engine.edges[self.stage].rows().enumerate()
-                {
+                for (reader, (first, edges)) in self.engine.edges[self.stage].rows().enumerate() {
                     for (place, edge) in (first..)
                         .zip(edges)
                         .filter(|(_, edge)| struck[reader] || struck[edge.sender as usize])

@@ -4,6 +4,7 @@ use crate::kernel::{Edges, Lanes};
 use crate::network::System;
 use crate::simulate::faults::OnLoss;
 use crate::simulate::input::Draws;
+use crate::simulate::pass::Horizon;
 use crate::simulate::ready::Ready;
 use crate::simulate::scenario::{Model, Order, Scenario};
 use crate::simulate::stages::Stage;
@@ -61,8 +62,8 @@ pub struct Rounds<'a> {
     pub readies: &'a [Ready],
     /// For each stage, unless the update is [`Update::Together`].
     pub edges: &'a [Edges],
-    /// For each stage, the rounds that N remembers.
-    pub horizons: &'a [Option<u64>],
+    /// For each stage.
+    pub horizons: &'a [Horizon],
     pub update: Update,
     pub solution: Solution,
     pub draws: Draws,

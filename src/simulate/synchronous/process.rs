@@ -10,7 +10,7 @@ use crate::kernel::draws::Streams;
 use crate::kernel::{Lanes, norms, rms};
 use crate::random::Purpose;
 use crate::simulate::input::BlockInput;
-use crate::simulate::pass::{FLUSH_EVERY, Form};
+use crate::simulate::pass::{FLUSH_EVERY, Form, Horizon};
 use crate::simulate::scenario::Norm;
 use crate::simulate::strike::Blow;
 use crate::simulate::timeline::{Advance, NodeState, Observer, Process, Timeline};
@@ -81,16 +81,19 @@ impl Process for Block<'_> {
     }
 
     /// Draws are addressed by round, so N can go on from any earlier value of its own.
-    fn skip(&mut self, rounds: u64) -> u64 {
-        let is_settled = |_: &u64| self.space.rests().iter().all(|rest| rest.is_gone);
-        let horizon = self.engine.horizons[self.stage].filter(is_settled);
-        let skipped = horizon.map_or(0, |horizon| rounds.saturating_sub(horizon));
+    fn skip(&mut self, round: u64, stop: u64) -> u64 {
+        let skipped = match self.engine.horizons[self.stage] {
+            Horizon::Rounds(remembered) if self.space.rests().iter().all(|rest| rest.is_gone) => {
+                (stop - round).saturating_sub(remembered)
+            }
+            _ => 0,
+        };
         if let Update::InTurn(_) = self.engine.update {
             self.steps = self
                 .steps
                 .saturating_add(skipped.saturating_mul(self.engine.edges[self.stage].steps));
         }
-        skipped
+        round + skipped
     }
 
     fn errors(&self, norm: Norm, out: &mut [Lanes]) {

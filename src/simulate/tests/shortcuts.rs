@@ -40,7 +40,11 @@ fn plan<'a>(system: &'a System, scenario: &'a Scenario) -> Plan<'a> {
 }
 
 fn watch(plan: Plan) -> Witness {
-    let (trials, mut witness) = (0..plan.block_size(), Witness::default());
+    watch_from(0, plan)
+}
+
+fn watch_from(trial: u64, plan: Plan) -> Witness {
+    let (trials, mut witness) = (trial..trial + plan.block_size(), Witness::default());
     Simulator::new(plan, false).unwrap().run(trials, &mut Space::default(), &mut witness).unwrap();
     witness
 }
@@ -80,13 +84,48 @@ fn skipping_forgotten_rounds_changes_only_rounding() {
 }
 
 #[test]
+fn a_random_schedule_counts_the_steps_of_forgotten_rounds() {
+    let sweep = "sweep = { delta = [1e-9, 1], iterations = [3, 500, 501, 560, 1200] }";
+    let variants = [
+        "schedule.kind = 'random'",
+        "schedule = { kind = 'random', order = 'compute-first' }\ninput.model = 'sine'",
+        "schedule.kind = 'stragglers'\ninput.model = 'gaussian'",
+        "schedule.kind = 'random'\nfaults.corrupt = [{ round = 495 }, { round = 700 }]",
+        "schedule.kind = 'random'\nfaults.cut = [{ round = 490, until = 800, fraction = 0.1 }]",
+    ];
+    let networks =
+        ["kind = 'ring', n = 3", "kind = 'ring', n = 13", "kind = 'unit-disc', n = 20, side = 4"];
+    for (network, variant) in
+        networks.iter().flat_map(|network| variants.map(|keys| (network, keys)))
+    {
+        let (system, scenario) = (generated(network, ""), scenario(&format!("{sweep}\n{variant}")));
+        for trial in 0..4 {
+            let [short, full] = [plan(&system, &scenario), plan(&system, &scenario).traced()]
+                .map(|plan| watch_from(trial, plan));
+            assert!(short.rounds_run < 1000 && full.rounds_run == 1200, "{network}, {variant}");
+            assert_eq!(short.steps, full.steps, "{network}, {variant}");
+            short
+                .errors
+                .iter()
+                .zip(full.errors)
+                .for_each(|(&short, full)| assert_close(short, full, 1e-12));
+        }
+    }
+    // With weights of both signs, a run from 1 bounds nothing.
+    let (signed, scenario) = (
+        random_dominant(&mut random(44), 9, 0.4, 1.0),
+        scenario(&format!("{sweep}\n{}", variants[0])),
+    );
+    assert_eq!(watch(plan(&signed, &scenario)).rounds_run, 1200);
+}
+
+#[test]
 fn no_round_is_skipped_without_a_proof() {
     let ring = generated("kind = 'ring', n = 13", "");
     for variant in [
         "algorithm.momentum = 0.1",
         "faults.loss = 0.1",
         "input.model = 'random-walk'",
-        "schedule.kind = 'random'",
         "faults.corrupt = [{ round = 1, kind = 'nan' }]",
     ] {
         let scenario = scenario(&format!("{LATE}\n{variant}"));
