@@ -44,8 +44,8 @@ fn calibrate(lesson: Lesson, readings: &Table) -> (Table, Vec<Finding>) {
         }
     }
     watch.review();
-    for due in readings.len().saturating_sub(late)..readings.len() {
-        watch.corrected(due as u64, &mut corrected[due]);
+    for (due, row) in corrected.iter_mut().enumerate().skip(readings.len().saturating_sub(late)) {
+        watch.corrected(due as u64, row);
     }
     (corrected, watch.findings())
 }
@@ -219,4 +219,15 @@ fn corrections_stay_bounded_when_half_the_network_parts_from_the_rest() {
         .for_each(|node| damage(&mut readings, node, 100..20 * STEPS, |_, reading| reading + 3.0));
     let corrected = calibrate(grid_lesson(), &readings).0;
     assert!((0..NODES).all(|node| rms(&corrected, &clean, node, 19 * STEPS..20 * STEPS) < 4.0));
+}
+
+#[test]
+fn neighbours_with_the_same_offset_are_all_corrected_and_no_others() {
+    let clean = field(2, 10 * STEPS);
+    let mut readings = clean.clone();
+    (0..3)
+        .for_each(|node| damage(&mut readings, node, 100..10 * STEPS, |_, reading| reading + 3.0));
+    let (corrected, findings) = calibrate(grid_lesson(), &readings);
+    assert_eq!(accused(&findings).iter().map(|(node, _)| *node).collect::<Vec<_>>(), [0, 1, 2]);
+    assert!((0..NODES).all(|node| rms(&corrected, &clean, node, STEPS..10 * STEPS) < 0.17));
 }

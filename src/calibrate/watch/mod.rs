@@ -1,5 +1,6 @@
 //! Follows one quantity step by step: finds the faults, and corrects the readings.
 
+mod clusters;
 mod episodes;
 mod offsets;
 mod outages;
@@ -31,7 +32,7 @@ pub struct Watch {
     usual_unrest: f32,
     /// For the step in hand: each node's residual with its known offset taken off, and scratch space.
     residuals: Vec<f64>,
-    unrests: Vec<[f32; 2]>,
+    unrests: Vec<(f32, f32)>,
     missing: Vec<(usize, f64)>,
 }
 
@@ -54,7 +55,7 @@ impl Watch {
                 as f32
                 / lesson.checked_nodes() as f32,
             residuals: vec![0.0; n],
-            unrests: vec![[0.0; 2]; n],
+            unrests: vec![(0.0, 0.0); n],
             missing: Vec::new(),
             lesson,
         }
@@ -191,15 +192,18 @@ impl Watch {
             self.unrests.iter_mut().zip(&self.residuals).zip(&self.lesson.habits)
         {
             let size = habits.as_ref().map_or(f64::NAN, |habits| residual / habits.spread);
-            *out =
-                if size.is_nan() { [0.0; 2] } else { [(size * size).min(CLIP * CLIP) as f32, 1.0] };
+            *out = if size.is_nan() {
+                (0.0, 0.0)
+            } else {
+                ((size * size).min(CLIP * CLIP) as f32, 1.0)
+            };
         }
         for ((evidence, links), residual) in
             self.evidence.iter_mut().zip(&self.lesson.model.links).zip(&self.residuals)
         {
             let around = links.iter().map(|link| self.unrests[link.node]);
-            let [sum, count] =
-                around.fold([0.0; 2], |sum, term| [sum[0] + term[0], sum[1] + term[1]]);
+            let (sum, count) =
+                around.fold((0.0, 0.0), |sum, term| (sum.0 + term.0, sum.1 + term.1));
             if let Some(evidence) = evidence.as_mut().filter(|_| count > 0.0 && !residual.is_nan())
             {
                 evidence.note_unrest(f64::from(sum / (count * self.usual_unrest)));

@@ -6,9 +6,6 @@ use crate::calibrate::episode::{Episode, Line, Status, correction};
 use crate::calibrate::evidence::{ACCUSE, ENOUGH, WILD};
 use crate::calibrate::habits::{CLIP, Habits};
 
-/// The most weight that a sensor may give to corrected ones when it is accused.
-const MOST_CORRECTED: f64 = 0.9;
-
 impl Watch {
     /// `raw` is the residual with no offset taken off.
     pub(super) fn weigh_offset(&mut self, node: usize, step: u64, bias: Option<usize>, raw: f64) {
@@ -43,6 +40,7 @@ impl Watch {
     /// Accuses each sensor whose mean over the recalled steps stands out. An offset makes the neighbours
     /// restless too, which can hide it from the evidence that is gathered step by step.
     pub fn review(&mut self) {
+        self.settle(0..self.episodes.len());
         let mean = |(node, habits): (usize, &Option<Habits>)| -> Residual {
             let habits = habits.as_ref()?;
             let (most, left) = (WILD * habits.spread, self.heard(node, 0));
@@ -120,14 +118,6 @@ impl Watch {
         fits.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(step, _)| step)
     }
 
-    /// Sensors that are corrected from each other alone could wander off together.
-    fn is_anchored(&self, node: usize) -> bool {
-        let corrected = self.lesson.model.links[node]
-            .iter()
-            .filter(|link| self.lasting(link.node, true).is_some());
-        corrected.map(|link| link.sharp.abs()).sum::<f64>() < MOST_CORRECTED
-    }
-
     /// Begins an offset, unless a neighbour explains the evidence better, or the drift that is known does.
     fn accuse(&mut self, node: usize, bias: Option<usize>) {
         let earliest = self.episodes[node]
@@ -145,7 +135,7 @@ impl Watch {
         };
         // A reading that is held back as a spike has been blamed already, and has left no trace around it.
         let is_blamed = self.recall.at(self.steps() - 1).spikes.contains(&node);
-        if !self.is_anchored(node) || !(is_blamed || is_culprit(&self.lesson.model, node, mean)) {
+        if !((is_blamed || is_culprit(&self.lesson.model, node, mean)) && self.is_anchored(node)) {
             let longest = self.recall.length as u64 / 2;
             return self.evidence[node].iter_mut().for_each(|evidence| evidence.adjourn(longest));
         }
@@ -165,5 +155,7 @@ impl Watch {
             self.end(node, place, onset);
         }
         self.begin(node, Status::Offset, onset, line);
+        let listeners = self.lesson.model.listeners[node].clone();
+        self.settle(listeners.into_iter().map(|(listener, _)| listener));
     }
 }

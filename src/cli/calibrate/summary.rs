@@ -3,7 +3,7 @@
 use super::stream::Stream;
 use crate::calibrate::{Finding, Status};
 use crate::chart::describe;
-use crate::cli::console::Console;
+use crate::cli::console::{self, Console};
 use crate::network::{Network, System};
 use crate::wording::{count, listed, short};
 
@@ -45,6 +45,12 @@ pub fn suspects(
         }
         found => console
             .say(format_args!("{of}evidence against {found} of {}:", count(checked, "sensor"))),
+    }
+    let biased = with(|finding| matches!(finding.status, Status::Offset | Status::Drift)).count();
+    if biased > 2 && 3 * biased > checked {
+        console::warn(format_args!(
+            "{of}{biased} of {checked} sensors seem to be off, which is too many to tell the right ones from the wrong; the place or the season may have changed since the trusted readings"
+        ));
     }
     suspects.extend(with(|finding| finding.status == Status::Ok && finding.earlier.is_some()));
     suspects.extend(with(|finding| finding.is_in_doubt() && finding.earlier.is_none()));

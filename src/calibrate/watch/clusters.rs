@@ -1,0 +1,66 @@
+//! Corrected sensors that hear each other. Each one's offset is measured against the others' corrections, so they
+//! are estimated together, and against a majority that is left alone.
+
+use std::collections::VecDeque;
+
+use super::Watch;
+use crate::calibrate::episode::Line;
+
+/// In standard errors: a smaller change is not passed on.
+const SETTLED: f64 = 0.02;
+/// What is still unsettled after so many estimates waits for the next review.
+const MOST_ESTIMATES: usize = 2000;
+
+impl Watch {
+    fn is_corrected(&self, node: usize) -> bool {
+        self.lasting(node, true).is_some()
+    }
+
+    fn hears_corrected(&self, node: usize) -> bool {
+        self.lesson.model.links[node].iter().any(|link| self.is_corrected(link.node))
+    }
+
+    /// Whether most of the nodes that `node` hears, through any others, would stay uncorrected if it were not.
+    pub(super) fn is_anchored(&self, node: usize) -> bool {
+        if !self.hears_corrected(node) {
+            return true;
+        }
+        let (mut found, mut is_found) = (vec![node], vec![false; self.episodes.len()]);
+        is_found[node] = true;
+        let mut next = 0;
+        while let Some(&hearer) = found.get(next) {
+            let heard = self.lesson.model.links[hearer].iter().map(|link| link.node);
+            found.extend(heard.filter(|&other| !std::mem::replace(&mut is_found[other], true)));
+            next += 1;
+        }
+        let corrected = 1 + found[1..].iter().filter(|&&other| self.is_corrected(other)).count();
+        2 * corrected <= found.len()
+    }
+
+    /// Estimates the offsets of `nodes` again from the recalled steps, and then of those that hear them, until none moves.
+    pub(super) fn settle(&mut self, nodes: impl Iterator<Item = usize>) {
+        let (mut queue, now): (VecDeque<usize>, _) =
+            (nodes.collect(), self.steps().saturating_sub(1));
+        for _ in 0..queue.len() + MOST_ESTIMATES {
+            let Some(node) = queue.pop_front() else { return };
+            let place = self.lasting(node, true).filter(|_| self.hears_corrected(node));
+            let Some((place, habits)) = place.zip(self.lesson.habits[node]) else { continue };
+            let episode = &mut self.episodes[node][place];
+            let (from, before) = (episode.steps.start, episode.offset(now));
+            let line = Line::through(self.recall.residuals(node, from));
+            if line.count == 0.0 {
+                continue;
+            }
+            episode.line = line;
+            episode.refit(&habits);
+            let has_moved =
+                (episode.offset(now) - before).abs() > SETTLED * habits.error(line.count);
+            self.revise(node, from);
+            for &(listener, _) in self.lesson.model.listeners[node].iter().filter(|_| has_moved) {
+                if self.is_corrected(listener) && !queue.contains(&listener) {
+                    queue.push_back(listener);
+                }
+            }
+        }
+    }
+}
