@@ -11,8 +11,6 @@ pub struct System {
     relaxation: f64,
     norm_a: f64,
     norm_b: f64,
-    /// The size of every link, if they have the same, as in a graph without weights.
-    link_size: Option<f64>,
 }
 
 impl System {
@@ -27,9 +25,7 @@ impl System {
                 diagonal.len()
             ));
         }
-        let mut sizes = (0..links.len()).flat_map(|row| links.values(row)).map(|w| w.abs());
-        let link_size = sizes.next().filter(|&first| sizes.all(|size| size == first));
-        let mut system = Self { diagonal, links, relaxation, norm_a: 0.0, norm_b: 0.0, link_size };
+        let mut system = Self { diagonal, links, relaxation, norm_a: 0.0, norm_b: 0.0 };
         for row in 0..system.len() {
             let (gain, sum) = (system.gain(row).abs(), system.row_norm(row));
             if !(gain.is_finite() && sum.is_finite() && system.diagonal[row].is_finite()) {
@@ -104,12 +100,7 @@ impl System {
         let keep = self.keep().abs();
         self.links.for_each_row(product, |i| {
             let own = if keep == 0.0 { 0.0 } else { keep * vector[i] };
-            let Some(size) = self.link_size else {
-                return self.row(i).fold(own, |sum, (j, b)| sum + b.abs() * vector[j]);
-            };
-            // Leaving the weights unread saves half of the memory traffic.
-            let weight = self.gain(i).abs() * size;
-            self.links.columns(i).iter().fold(own, |sum, &j| sum + weight * vector[j as usize])
+            self.row(i).fold(own, |sum, (j, b)| sum + b.abs() * vector[j])
         });
     }
 

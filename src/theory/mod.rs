@@ -20,6 +20,7 @@ mod powers;
 mod reference;
 mod regime;
 mod spectrum;
+mod unweighted;
 
 pub use analysis::Analysis;
 pub use bounds::{Bound, Bounds, Floor};

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::dense::peak;
+use super::unweighted::Unweighted;
 use crate::network::System;
 
 /// Entries are raised to this share of the largest, before they turn subnormal and slow. That keeps
@@ -10,9 +11,12 @@ use crate::network::System;
 const LEAST: f64 = 1e-280;
 /// Below e to this power, nothing that an f64 can hold is left of an error that it could hold.
 const GONE: f64 = -2200.0;
+/// Steps that show that more are likely.
+const LAY_OUT_AFTER: u64 = 4;
 
 pub struct Powers<'a> {
     system: &'a System,
+    unweighted: Option<Unweighted<'a>>,
     pub exponent: u64,
     /// The vector is `shape` · e ^ `log_scale`, so that it can leave the range of an f64.
     pub shape: Vec<f64>,
@@ -27,8 +31,16 @@ pub struct Powers<'a> {
 impl<'a> Powers<'a> {
     pub fn new(system: &'a System, start: Vec<f64>) -> Self {
         let (size, spare) = (peak(start.iter().copied()), start.clone());
-        let mut powers =
-            Self { system, exponent: 0, shape: start, log_scale: 0.0, size, spare, log_rate: None };
+        let mut powers = Self {
+            system,
+            unweighted: None,
+            exponent: 0,
+            shape: start,
+            log_scale: 0.0,
+            size,
+            spare,
+            log_rate: None,
+        };
         powers.rescale();
         powers
     }
@@ -38,7 +50,13 @@ impl<'a> Powers<'a> {
             (self.exponent, self.log_scale) = (self.exponent + 1, self.log_scale + log_rate);
             return;
         }
-        self.system.multiply_absolute(&self.shape, &mut self.spare);
+        if self.exponent == LAY_OUT_AFTER {
+            self.unweighted = Unweighted::if_it_pays(self.system);
+        }
+        match &self.unweighted {
+            Some(unweighted) => unweighted.multiply(&self.shape, &mut self.spare),
+            None => self.system.multiply_absolute(&self.shape, &mut self.spare),
+        }
         if self.exponent.is_multiple_of(32) {
             let rate = self.spare[0] / self.shape[0];
             let keeps =
