@@ -216,16 +216,16 @@ def modes(repeats: int) -> None:
 
 
 def steps(repeats: int) -> None:
-    """A round's cost is the difference between a short run and a longer one."""
+    """A round's cost is the difference between two runs, both too short for rounds to be skipped."""
     header("schedule", "network", "a round, 10⁴ nodes", "10⁵ nodes", "growth in time", "growth in steps")
     networks = {
         "ring": ("kind='ring',n=10000", "kind='ring',n=100000"),
         "grid": ("kind='grid',rows=100,cols=100", "kind='grid',rows=316,cols=316"),
     }
-    for kind in ("random", "stragglers"):
+    for kind, spans in (("random", (38, 6)), ("stragglers", (20, 2))):
         for name, sizes in networks.items():
             seconds, counts = [], []
-            for topology, rounds in zip(sizes, (200, 10), strict=True):
+            for topology, rounds in zip(sizes, spans, strict=True):
                 work, schedule = Workload(name, topology, 2, 1), f"--set=schedule.kind={kind}"
                 lengths = [f"--set=sweep.iterations={length}" for length in (1, 1 + rounds)]
                 short, long = in_turns([work.command("run", schedule, length) for length in lengths], repeats)
