@@ -116,3 +116,17 @@ fn unknowns_of_very_different_size_are_still_certified() {
     assert_near(&values(&printed.out), &[1.0, 1e-15], 1e-12);
     assert_mentions(&printed.err, &["certified"]);
 }
+
+/// With its first cell taken for a corner, this would be a labelled 2 × 2 matrix.
+#[test]
+fn a_damaged_first_cell_is_no_corner() {
+    let folder = Folder::new();
+    folder.write("v.txt", "1\n1\n");
+    for cell in ["4x", "#DIV/0!"] {
+        folder.write("w.csv", &format!("{cell},1,2\n1,5,1\n2,1,6\n"));
+        folder.refuses(
+            "solve -m w.csv -r v.txt",
+            &format!("line 1: column 1: `{cell}` is not a number"),
+        );
+    }
+}

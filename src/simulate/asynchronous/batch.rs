@@ -1,7 +1,7 @@
 //! Random steps of a plain program, some hundreds at a time.
 //!
 //! Who moves next does not depend on any value. So the steps are listed first, then the inputs are drawn, and then the
-//! sums are done. None of the three loops has a branch to mispredict, and their cache misses overlap.
+//! sums are done. The three loops have hardly a branch to mispredict, and their cache misses overlap.
 
 use std::hint::select_unpredictable;
 
@@ -9,6 +9,8 @@ use super::machine::Machine;
 use crate::random::Sequence;
 
 const STEPS: usize = 512;
+/// With this many steps in the average loop, its start and end are so rare that branches cost less than their absence.
+const LONG_LOOP: usize = 24;
 
 pub struct Batch {
     steps: [u32; STEPS],
@@ -29,7 +31,11 @@ impl Batch {
         random: &mut Sequence,
         pick: impl Fn(&mut Sequence) -> usize,
     ) {
-        let (steps, opened) = self.list(machine, random, pick);
+        let (steps, opened) = if machine.code.len() >= LONG_LOOP * machine.nodes.len() {
+            self.list::<K, true>(machine, random, pick)
+        } else {
+            self.list::<K, false>(machine, random, pick)
+        };
         // What each sum starts from goes in a slot after all others.
         let (program, first_own) = (machine.program, machine.slots.len());
         let own = self.opened[..opened].iter().map(|&(node, loop_number)| {
@@ -46,7 +52,7 @@ impl Batch {
 
     /// Moves the nodes on through their loops. Returns the number of steps, and of sums opened.
     #[inline(never)]
-    fn list<const K: usize>(
+    fn list<const K: usize, const LONG: bool>(
         &mut self,
         machine: &mut Machine<K>,
         shared: &mut Sequence,
@@ -59,12 +65,16 @@ impl Batch {
             let index = pick(&mut random);
             let node = &mut nodes[index];
             let (place, ends) = (node.place, node.place == node.last);
-            (self.steps[steps], self.opened[opened % STEPS]) =
-                (place, (index as u32, node.loop_number));
-            (steps, opened) = (steps + 1, opened + usize::from(place == node.opening));
+            (self.steps[steps], steps, node.due) = (place, steps + 1, node.due - 1);
+            if LONG && !ends && place != node.opening {
+                node.place = place + 1;
+                continue;
+            }
+            self.opened[opened % STEPS] = (index as u32, node.loop_number);
+            opened += usize::from(place == node.opening);
             node.place = select_unpredictable(ends, node.top, place + 1);
             node.loop_number += u64::from(ends);
-            node.due -= 1;
+            // What a node is due always ends with a loop.
             waiting -= usize::from(node.due == 0);
         }
         (machine.waiting, *shared) = (waiting, random);

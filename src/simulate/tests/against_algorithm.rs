@@ -170,6 +170,15 @@ fn asynchronous_steps_in_both_orders() {
     }
 }
 
+#[test]
+fn random_steps_in_long_loops() {
+    for order in ["write-first", "compute-first"] {
+        let scenario =
+            scenario(&format!("{SWEEP}\nschedule = {{ kind = 'random', order = '{order}' }}"));
+        compare(&random_dominant(&mut random(6), 17, 0.9, 1.0), &scenario, 2, &[Tuning::default()]);
+    }
+}
+
 const CHANGES: [&str; 5] = [
     "faults.crash = [{ round = 2, until = 6, nodes = [1, 4] }, { round = 5, fraction = 0.3 }]",
     "faults.cut = [{ round = 0, until = 7, fraction = 0.5 }]\nfaults.crash = [{ round = 7, until = 19, nodes = [0] }]",

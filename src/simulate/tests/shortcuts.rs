@@ -18,6 +18,17 @@ struct Witness {
     progress: Vec<f64>,
 }
 
+impl Witness {
+    #[track_caller]
+    fn assert_same_as(&self, full: &Self) {
+        assert_eq!((&self.steps, self.errors.len()), (&full.steps, full.errors.len()));
+        self.errors
+            .iter()
+            .zip(&full.errors)
+            .for_each(|(&own, &full)| assert_close(own, full, 1e-12));
+    }
+}
+
 impl Observer for Witness {
     fn sample(&mut self, sample: &Sample) {
         self.errors.extend(sample.errors.iter().flat_map(|lanes| lanes.0));
@@ -74,12 +85,7 @@ fn skipping_forgotten_rounds_changes_only_rounding() {
         assert_eq!(full.rounds_run, 9000);
         let never_recovers = variant.contains("crash");
         assert!(short.rounds_run < if never_recovers { 9000 } else { 4500 }, "{variant}");
-        assert_eq!((short.steps, short.errors.len()), (full.steps, full.errors.len()), "{variant}");
-        short
-            .errors
-            .iter()
-            .zip(full.errors)
-            .for_each(|(&short, full)| assert_close(short, full, 1e-12));
+        short.assert_same_as(&full);
     }
 }
 
@@ -103,12 +109,7 @@ fn a_random_schedule_counts_the_steps_of_forgotten_rounds() {
             let [short, full] = [plan(&system, &scenario), plan(&system, &scenario).traced()]
                 .map(|plan| watch_from(trial, plan));
             assert!(short.rounds_run < 1000 && full.rounds_run == 1200, "{network}, {variant}");
-            assert_eq!(short.steps, full.steps, "{network}, {variant}");
-            short
-                .errors
-                .iter()
-                .zip(full.errors)
-                .for_each(|(&short, full)| assert_close(short, full, 1e-12));
+            short.assert_same_as(&full);
         }
     }
     // With weights of both signs, a run from 1 bounds nothing.
@@ -135,11 +136,7 @@ fn no_round_is_skipped_without_a_proof() {
     let (lopsided, scenario) = (random_contracting(&mut random(42), 6, 1.0), scenario(LATE));
     let (short, full) =
         (watch(plan(&lopsided, &scenario)), watch(plan(&lopsided, &scenario).traced()));
-    short
-        .errors
-        .iter()
-        .zip(full.errors)
-        .for_each(|(&short, full)| assert_close(short, full, 1e-12));
+    short.assert_same_as(&full);
 }
 
 /// A loss too small ever to happen makes the adversary take its steps one by one.
