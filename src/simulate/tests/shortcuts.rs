@@ -164,7 +164,7 @@ fn the_adversary_of_whole_loops_makes_the_choices_of_single_steps() {
 #[test]
 fn a_long_round_reports_progress_on_the_way() {
     let (star, scenario) = (
-        generated("kind = 'star', n = 2200", ""),
+        generated("kind = 'star', n = 2200", "weights = { rule = 'laplacian', coupling = 1e-4 }"),
         scenario("sweep = { delta = 1, iterations = 1 }\nschedule.kind = 'random'"),
     );
     let progress = watch(plan(&star, &scenario)).progress;
