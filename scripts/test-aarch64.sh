@@ -18,7 +18,7 @@ binary=$(dirname "$0")/aarch64-unknown-linux-gnu/debug/ss-iter
 if [ "$(head -c 2 "$binary")" != '#!' ]; then
   cp -f "$binary" "$binary.arm"
   rm "$binary"
-  printf '#!/bin/sh\nexec qemu-aarch64 "$0.arm" "$@"\n' >"$binary"
+  printf '#!/bin/sh\nexec qemu-aarch64 "%s.arm" "$@"\n' "$binary" >"$binary"
   chmod +x "$binary"
 fi
 exec qemu-aarch64 "$@"
