@@ -153,6 +153,11 @@ def numba_sweep(w: sp.csr_array, deltas: Floats, marks: Ints, trials: int) -> Fl
     return total / (blocks * lanes)
 
 
+def write_cells(path: Path, deltas: Floats, marks: Ints, mean: Floats) -> None:
+    rows = [f"{d:.17g},{t},{mean[i, j]:.17g}" for i, d in enumerate(deltas) for j, t in enumerate(marks)]
+    path.write_text("\n".join(["delta,iterations,error_mean", *rows, ""]))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("peer", choices=["scipy", "numba"])
@@ -173,8 +178,7 @@ def main() -> None:
     mean = sweep(w, deltas, marks, args.trials)
     print(f"{time.perf_counter() - began:.4f}")
     if args.out:
-        rows = [f"{d:.17g},{t},{mean[i, j]:.17g}" for i, d in enumerate(deltas) for j, t in enumerate(marks)]
-        args.out.write_text("\n".join(["delta,iterations,error_mean", *rows, ""]))
+        write_cells(args.out, deltas, marks, mean)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ impl Status {
     }
 
     /// Whether the readings are still of use, once something is taken off them.
-    pub(super) fn is_bias(self) -> bool {
+    pub fn is_bias(self) -> bool {
         matches!(self, Self::Offset | Self::Drift)
     }
 }

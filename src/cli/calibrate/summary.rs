@@ -46,7 +46,7 @@ pub fn suspects(
         found => console
             .say(format_args!("{of}evidence against {found} of {}:", count(checked, "sensor"))),
     }
-    let biased = with(|finding| matches!(finding.status, Status::Offset | Status::Drift)).count();
+    let biased = with(|finding| finding.status.is_bias()).count();
     if biased > 2 && 3 * biased > checked {
         console::warn(format_args!(
             "{of}{biased} of {checked} sensors seem to be off, which is too many to tell the right ones from the wrong; the place or the season may have changed since the trusted readings"

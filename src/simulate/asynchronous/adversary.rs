@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 
 use super::machine::Machine;
 use super::program::Step;
-use super::whole_loops::WholeLoops;
+use super::whole_loops::{WholeLoops, further};
 use crate::simulate::scenario::Order;
 
 #[derive(Clone, Default)]
@@ -104,6 +104,6 @@ impl Adversary {
             let [old, new] = self.choices(machine, read);
             (low + old.min(new), high + old.max(new))
         });
-        if high >= -low { high } else { low }
+        further([low, high])
     }
 }

@@ -202,12 +202,13 @@ impl Program {
             self.add([self.sum_slot(node), self.sum_slot(node), self.zero_slot()], 0.0, Care::None);
         }
         let last = self.steps.len() - 1;
-        self.steps[last.min(self.reads[node].start as usize)].opens_sum = true;
+        self.tops.push(last as u32 + 1);
+        let opening = self.opening(node);
+        self.steps[opening as usize].opens_sum = true;
         self.steps[last].ends_loop = true;
         self.steps[last].next = top;
         let sum = self.sum_slot(node) as u32;
         self.steps[top as usize..last].iter_mut().for_each(|step| step.publish = sum);
         self.steps[last].publish = node as u32;
-        self.tops.push(last as u32 + 1);
     }
 }

@@ -35,7 +35,8 @@ pub struct WholeLoops {
     tournament: Tournament,
 }
 
-fn further([low, high]: [f64; 2]) -> f64 {
+/// The end of a range that is further from zero.
+pub fn further([low, high]: [f64; 2]) -> f64 {
     if high >= -low { high } else { low }
 }
 

@@ -155,8 +155,15 @@ impl<'a> Block<'a> {
         for rest in rests(rest, forks).iter_mut().filter(|rest| !rest.is_gone) {
             advance(rest, drive(own_noise), Some(origin));
         }
-        self.steps +=
-            edges.filter(|_| matches!(update, Update::InTurn(_))).map_or(0, |edges| edges.steps);
+        self.count_steps(1);
+    }
+
+    /// Adds the atomic steps of so many rounds.
+    pub fn count_steps(&mut self, rounds: u64) {
+        if let Update::InTurn(_) = self.engine.update {
+            let each = self.engine.edges[self.stage].steps;
+            self.steps = self.steps.saturating_add(rounds.saturating_mul(each));
+        }
     }
 
     /// Clears what would turn subnormal, and drops each R once no δ that it serves can tell.

@@ -6,7 +6,7 @@ use super::block::Block;
 use super::engine::Update;
 use super::space::{Recurrence, Space, rests};
 use crate::error::Result;
-use crate::kernel::{LANES, Lanes};
+use crate::kernel::{Edges, LANES, Lanes};
 use crate::random::own_salt;
 use crate::simulate::faults::Damage;
 use crate::simulate::guard::Guard;
@@ -150,9 +150,7 @@ impl Block<'_> {
                 rest.parts_mut().into_iter().zip(noise.parts()).enumerate()
             {
                 cpu.map(values, |place, lane, value| {
-                    let owner = edges
-                        .filter(|_| part == HELD)
-                        .map_or(place, |edges| edges.all[place].sender as usize);
+                    let owner = owner(edges, part, place);
                     let noise = scaled(scale, noise[place][lane]);
                     let mended = guard.apply(owner, delta, value + noise, -origin[owner][lane]);
                     if mended == value + noise { value } else { mended - noise }
@@ -164,18 +162,14 @@ impl Block<'_> {
     /// Whether the guard would change nothing at any δ. Both a value and its limit are linear in δ, so the ends decide.
     fn is_within(&self, guard: &Guard) -> bool {
         let (Space { noise, rest, origin, .. }, deltas) = (&*self.space, self.pass.deltas);
-        let owner = |part: usize, place: usize| {
-            if part == HELD {
-                self.engine.edges[self.stage].all[place].sender as usize
-            } else {
-                place
-            }
-        };
+        let edges = self.engine.edges.get(self.stage);
         let holds = |delta: f64, part: usize| {
             rest.parts()[part].iter().zip(noise.parts()[part]).enumerate().all(
                 |(place, (rest, noise))| {
-                    let (owner, errors) =
-                        (owner(part, place), Lanes::from_fn(|k| rest[k] + scaled(delta, noise[k])));
+                    let (owner, errors) = (
+                        owner(edges, part, place),
+                        Lanes::from_fn(|k| rest[k] + scaled(delta, noise[k])),
+                    );
                     (0..LANES).all(|k| {
                         guard.apply(owner, delta, errors[k], -origin[owner][k]) == errors[k]
                     })
@@ -184,6 +178,11 @@ impl Block<'_> {
         };
         (0..=HELD).all(|part| holds(deltas[0], part) && holds(deltas[deltas.len() - 1], part))
     }
+}
+
+/// The node whose value a place in a part of the state holds.
+fn owner(edges: Option<&Edges>, part: usize, place: usize) -> usize {
+    edges.filter(|_| part == HELD).map_or(place, |edges| edges.all[place].sender as usize)
 }
 
 /// N plays no part where δ is 0, even if it has overflowed.

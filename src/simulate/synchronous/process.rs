@@ -3,7 +3,7 @@
 use std::mem::take;
 
 use super::block::Block;
-use super::engine::{Rounds, Update};
+use super::engine::Rounds;
 use super::space::{Recurrence, Space};
 use crate::error::Result;
 use crate::kernel::draws::Streams;
@@ -88,11 +88,7 @@ impl Process for Block<'_> {
             }
             _ => 0,
         };
-        if let Update::InTurn(_) = self.engine.update {
-            self.steps = self
-                .steps
-                .saturating_add(skipped.saturating_mul(self.engine.edges[self.stage].steps));
-        }
+        self.count_steps(skipped);
         round + skipped
     }
 
