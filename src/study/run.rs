@@ -48,6 +48,11 @@ impl<'a> Run<'a> {
         self.ledger.trials()
     }
 
+    /// Even an empty checkpoint tells `merge` that the shard beside it is out of date.
+    pub fn is_worth_saving(&self) -> bool {
+        self.trials_done() > 0 || self.survey.options.shard.is_some()
+    }
+
     pub fn work_left(&self) -> f64 {
         self.ledger.work_left(self.survey)
     }
@@ -55,7 +60,7 @@ impl<'a> Run<'a> {
     /// Runs the trials that are left. If it is interrupted, it saves those that are done.
     pub fn complete(&mut self, progress: &dyn Progress) -> Result<()> {
         let outcome = conduct(self.survey, &mut self.ledger, &mut self.keeper, progress);
-        if matches!(outcome, Err(Error::Interrupted)) {
+        if matches!(outcome, Err(Error::Interrupted)) && self.is_worth_saving() {
             self.keeper.save(&self.ledger.tallies, self.ledger.under_way.as_ref())?;
         }
         outcome

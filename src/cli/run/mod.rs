@@ -159,7 +159,9 @@ fn follow(run: &mut Run, all: u64, files: &RunFiles, console: Console) -> Result
         _ => {}
     }
     let outcome = run.complete(&Bar::new(run.work_left(), console));
-    if let (Err(Error::Interrupted), Some(path)) = (&outcome, checkpoint) {
+    if let (Err(Error::Interrupted), Some(path)) = (&outcome, checkpoint)
+        && run.is_worth_saving()
+    {
         console::tell(format_args!(
             "{} of {all} trials are saved in {path}; add --resume to the same command to go on",
             run.trials_done()
