@@ -1,6 +1,5 @@
 //! `ss-iter solve`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use super::arguments::{positive, rounds};
@@ -10,8 +9,7 @@ use crate::error::{Result, invalid};
 use crate::formats::networks::matrix::{self, Use};
 use crate::formats::networks::vector;
 use crate::formats::output::Claims;
-use crate::formats::table::{Choices, Column};
-use crate::formats::text::number::exact;
+use crate::formats::table::{Choices, Column, CsvWriter};
 use crate::formats::text::{self, Decoding, Lines};
 use crate::network::System;
 use crate::solve::{Settings, Stop, solve};
@@ -105,7 +103,13 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     .map_err(|error| error.at(&place))?;
     output
         .stage(|out| {
-            solution.values.iter().try_for_each(|&value| writeln!(out, "{}", exact(value + 0.0)))
+            let mut csv = CsvWriter::new(out);
+            for &value in &solution.values {
+                // Adding zero turns −0 into 0.
+                csv.number(value + 0.0);
+                csv.end_row()?;
+            }
+            csv.flush()
         })?
         .commit()?;
     let (rounds, norm_b) = (count(solution.rounds, "round"), short(system.norm_b()));

@@ -12,7 +12,8 @@ use crate::chart::Story;
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
 use crate::formats::output::{Claims, Output, Staged};
-use crate::formats::results::{TRACE_HEADER, fields, write_states};
+use crate::formats::results::write_trace_round;
+use crate::formats::table::CsvWriter;
 use crate::progress::Progress;
 use crate::simulate::Faults;
 use crate::theory::Figures;
@@ -102,8 +103,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         Faults::marks([&scenario.faults]).into_iter().map(|(round, _)| round).collect();
     let (mut digest, mut draft) =
         (Digest::new(system.len(), last, &marks), output.as_ref().map(Output::draft).transpose()?);
-    let names: Vec<String> =
-        draft.iter().flat_map(|_| experiment.node_names()).map(|name| fields([name])).collect();
+    let names = if draft.is_some() { experiment.node_names() } else { Vec::new() };
+    let mut csv = draft.as_mut().map(|draft| (CsvWriter::new(&mut draft.out), &draft.output));
     // A bar would get in the way of rows on the terminal.
     let bar = Bar::new(
         last as f64,
@@ -112,13 +113,11 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     follow(experiment.site(), scenario, trial, |round, nodes| {
         bar.advance(1.0);
         digest.add(round, nodes);
-        let Some(draft) = &mut draft else { return Ok(()) };
-        let header = draft.out.write_all(if round == 0 { TRACE_HEADER.as_bytes() } else { &[] });
-        header
-            .and_then(|()| write_states(round, &names, nodes, &mut draft.out))
-            .map_err(|error| draft.output.error(error))
+        let Some((csv, output)) = &mut csv else { return Ok(()) };
+        write_trace_round(csv, round, &names, nodes).map_err(|error| output.error(error))
     })?;
     drop(bar);
+    csv.map(|(csv, output)| csv.finish().map_err(|error| output.error(error))).transpose()?;
 
     let picture = drawing
         .map(|drawing| drawing.stage(&Story { experiment: &experiment, trial, digest: &digest }));

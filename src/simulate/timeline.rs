@@ -53,6 +53,13 @@ pub struct NodeState {
     pub error: f64,
 }
 
+impl NodeState {
+    /// NaN counts as infinitely far.
+    pub fn error_size(&self) -> f64 {
+        if self.error.is_nan() { f64::INFINITY } else { self.error.abs() }
+    }
+}
+
 /// The state at one requested number of iterations.
 pub struct Sample<'a> {
     /// Places on the two axes of the sweep.

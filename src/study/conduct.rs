@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use super::checkpoint::Keeper;
 use super::findings::Findings;
 use super::ledger::Ledger;
-use super::per_trial::row_start;
+use super::per_trial::row_labels;
 use super::survey::{Job, Survey};
 use crate::error::Result;
 use crate::progress::Progress;
@@ -74,7 +74,7 @@ struct Watch<'a, 'k> {
     keeper: &'a mut Keeper<'k>,
     finished: &'a [Tally],
     /// What its per-trial rows begin with.
-    start: String,
+    labels: Vec<String>,
     grid: &'a Grid,
 }
 
@@ -85,7 +85,7 @@ impl Listener for Watch<'_, '_> {
 
     fn trial(&mut self, number: u64, errors: &[f64]) -> Result<()> {
         let writer = self.keeper.per_trial.as_mut();
-        writer.map_or(Ok(()), |writer| writer.add(&self.start, self.grid, number, errors))
+        writer.map_or(Ok(()), |writer| writer.add(&self.labels, self.grid, number, errors))
     }
 
     fn merged(&mut self, tally: &Tally) -> Result<()> {
@@ -100,14 +100,14 @@ fn alone(
     progress: &dyn Progress,
 ) -> Result<()> {
     let (design, job) = (survey.design, &survey.jobs[ledger.done]);
-    let (start, grid) =
-        (row_start(design, job.point, job.seed), &design.points[job.point].scenario.sweep);
+    let labels = row_labels(design, job.point, job.seed);
+    let grid = &design.points[job.point].scenario.sweep;
     run(
         survey,
         job,
         &mut ledger.under_way,
         progress,
-        &mut Watch { keeper, finished: &ledger.tallies, start, grid },
+        &mut Watch { keeper, finished: &ledger.tallies, labels, grid },
     )?;
     ledger.under_way.take().into_iter().for_each(|tally| ledger.enter(survey, tally));
     Ok(())

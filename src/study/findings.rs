@@ -6,9 +6,10 @@ use rayon::prelude::*;
 
 use crate::config::{Design, Point};
 use crate::formats::results::{self, Block, Figure};
+use crate::formats::table::CsvWriter;
 use crate::sweep::Tally;
 
-/// Rows that are put into words at a time, by all threads.
+/// The rows that all threads together format at a time.
 const ROWS_AT_ONCE: usize = 50_000;
 
 pub struct Findings {
@@ -55,25 +56,35 @@ impl Findings {
     }
 
     pub fn write_csv(&self, out: &mut (impl Write + Send)) -> io::Result<()> {
-        let (design, figures) = (&self.design, self.figures());
+        let design = &self.design;
+        let figures = self.figures();
         let columns: Vec<String> = design.columns().into_iter().map(|(column, _)| column).collect();
-        out.write_all(results::header(&columns, &figures).as_bytes())?;
-        let rows = |point: &usize| {
-            let settings =
-                design.settings(*point).into_iter().map(|(_, setting)| setting.to_string());
-            let start = results::fields([design.name.clone()].into_iter().chain(settings));
-            results::rows(&start, &self.block(*point), &figures)
-        };
+        let mut header = CsvWriter::new(Vec::new());
+        results::write_header(&mut header, &columns, &figures)?;
+
         let points: Vec<usize> = (0..design.points.len()).collect();
-        let mut ready: Vec<Vec<u8>> = Vec::new();
-        // Each batch is written while the next is put into words. The last, empty one gives no more.
-        for some in
-            points.chunks((ROWS_AT_ONCE * points.len()).div_ceil(design.rows())).chain([&[][..]])
-        {
-            let write = || ready.iter().try_for_each(|text| out.write_all(text));
-            let (written, next) = rayon::join(write, || some.par_iter().map(rows).collect());
-            ready = written.map(|()| next)?;
+        let batch_size = (ROWS_AT_ONCE * points.len()).div_ceil(design.rows());
+        let mut write = |texts: &[Vec<u8>]| texts.iter().try_for_each(|text| out.write_all(text));
+        let mut ready = vec![header.finish()?];
+        // One batch is written while the next is formatted.
+        for batch in points.chunks(batch_size) {
+            let format = || -> io::Result<_> {
+                batch.par_iter().map(|&point| self.format_rows(point, &figures)).collect()
+            };
+            let (written, formatted) = rayon::join(|| write(&ready), format);
+            written?;
+            ready = formatted?;
         }
-        Ok(())
+        write(&ready)
+    }
+
+    fn format_rows(&self, point: usize, figures: &[Figure]) -> io::Result<Vec<u8>> {
+        let mut labels = vec![self.design.name.clone()];
+        labels.extend(
+            self.design.settings(point).into_iter().map(|(_, setting)| setting.to_string()),
+        );
+        let mut csv = CsvWriter::new(Vec::new());
+        results::write_rows(&mut csv, &labels, &self.block(point), figures)?;
+        csv.finish()
     }
 }

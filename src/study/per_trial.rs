@@ -1,13 +1,14 @@
 //! The `--per-trial` file. It grows under another name, which outlives an interruption.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use crate::config::Design;
 use crate::error::{Result, invalid};
 use crate::formats::output::{Claims, Litter, Output};
-use crate::formats::results::{fields, trial_header, write_trial};
+use crate::formats::results::{write_trial, write_trial_header};
+use crate::formats::table::CsvWriter;
 use crate::simulate::Grid;
 
 pub struct Place {
@@ -17,7 +18,7 @@ pub struct Place {
 }
 
 pub struct Writer {
-    out: BufWriter<Box<dyn Write + Send>>,
+    csv: CsvWriter<Box<dyn Write + Send>>,
     output: Output,
     partial: Option<(File, PathBuf)>,
     /// Until a checkpoint may refer to the partial file.
@@ -29,10 +30,13 @@ fn has_layouts(design: &Design) -> bool {
 }
 
 /// What the rows of a point begin with, on the layout of this seed.
-pub fn row_start(design: &Design, point: usize, seed: Option<u64>) -> String {
-    let settings = design.settings(point).into_iter().map(|(_, setting)| setting.to_string());
-    let seed = seed.map(|seed| seed.to_string()).or_else(|| has_layouts(design).then(String::new));
-    fields(settings.chain(seed))
+pub fn row_labels(design: &Design, point: usize, seed: Option<u64>) -> Vec<String> {
+    let mut labels: Vec<String> =
+        design.settings(point).into_iter().map(|(_, setting)| setting.to_string()).collect();
+    if has_layouts(design) {
+        labels.push(seed.map(|seed| seed.to_string()).unwrap_or_default());
+    }
+    labels
 }
 
 impl Place {
@@ -65,7 +69,7 @@ impl Place {
             }
         };
         let mut litter = None;
-        let mut reopen = |path: &PathBuf| -> io::Result<(BufWriter<Box<dyn Write + Send>>, _)> {
+        let mut reopen = |path: &PathBuf| -> io::Result<(Box<dyn Write + Send>, _)> {
             let open = || File::options().write(true).create(true).truncate(false).open(path);
             let (mut file, listed) = Litter::create(path, open)?;
             litter = (!resuming).then_some(listed);
@@ -74,29 +78,32 @@ impl Place {
             }
             file.set_len(kept)?;
             file.seek(io::SeekFrom::End(0))?;
-            Ok((
-                BufWriter::with_capacity(1 << 16, Box::new(file.try_clone()?)),
-                Some((file, path.clone())),
-            ))
+            Ok((Box::new(file.try_clone()?), Some((file, path.clone()))))
         };
-        let (mut out, partial) = match &self.partial {
+        let (out, partial) = match &self.partial {
             Some(path) => reopen(path).map_err(|error| self.output.error(error))?,
-            None => (self.output.direct()?.out, None),
+            None => (Box::new(self.output.direct()?.out) as _, None),
         };
+        let mut csv = CsvWriter::new(out);
         if !resuming {
             let columns = design.columns().into_iter().map(|(column, _)| column);
             let columns: Vec<String> =
                 columns.chain(has_layouts(design).then(|| "layout_seed".into())).collect();
-            out.write_all(trial_header(&columns).as_bytes())
-                .map_err(|error| self.output.error(error))?;
+            write_trial_header(&mut csv, &columns).map_err(|error| self.output.error(error))?;
         }
-        Ok(Writer { out, output: self.output.clone(), partial, litter })
+        Ok(Writer { csv, output: self.output.clone(), partial, litter })
     }
 }
 
 impl Writer {
-    pub fn add(&mut self, start: &str, grid: &Grid, trial: u64, errors: &[f64]) -> Result<()> {
-        write_trial(start, grid, trial, errors, &mut self.out)
+    pub fn add(
+        &mut self,
+        labels: &[String],
+        grid: &Grid,
+        trial: u64,
+        errors: &[f64],
+    ) -> Result<()> {
+        write_trial(&mut self.csv, labels, grid, trial, errors)
             .map_err(|error| self.output.error(error))
     }
 
@@ -105,7 +112,7 @@ impl Writer {
         let sync = |(file, _): &mut (File, PathBuf)| {
             file.sync_data().and_then(|()| file.stream_position())
         };
-        let length = self.out.flush().and_then(|()| self.partial.as_mut().map(sync).transpose());
+        let length = self.csv.flush().and_then(|()| self.partial.as_mut().map(sync).transpose());
         self.litter.take_if(|_| length.is_ok());
         length.map_err(|error| self.output.error(error))
     }

@@ -31,10 +31,7 @@ pub struct Digest {
 }
 
 fn size(state: &Option<NodeState>) -> f64 {
-    state.map_or(
-        f64::NAN,
-        |state| if state.error.is_nan() { f64::INFINITY } else { state.error.abs() },
-    )
+    state.map_or(f64::NAN, |state| state.error_size())
 }
 
 impl Digest {

@@ -136,3 +136,28 @@ fn format_1_files_still_open() {
         .write("a.meta.json", &folder.read("a.meta.json").replace("\"format\":1", "\"format\":99"));
     folder.refuses("merge a.csv b.csv", "later ss-iter");
 }
+
+/// `tests/format-1/study` holds files as the second release stored them. They are never made again.
+#[test]
+fn stored_studies_still_open() {
+    let folder = Folder::new();
+    for name in ["study.toml", "paused.checkpoint.json"] {
+        folder.copy_in(&format!("tests/format-1/study/{name}"));
+    }
+    for stem in ["a", "b", "whole"] {
+        folder.copy_in(&format!("tests/format-1/study/{stem}.csv"));
+        folder.copy_in(&format!("tests/format-1/study/{stem}.meta.json"));
+    }
+    folder.ok("merge a.csv b.csv --out joined.csv");
+    assert_mentions(
+        &folder.ok("run study.toml --out paused.csv --resume").err,
+        &["resuming after"],
+    );
+    folder.ok("run study.toml --shard 1/2 --out new.csv");
+    folder.ok("merge a.csv new.csv --out mixed.csv");
+    for results in ["whole.csv", "joined.csv", "paused.csv", "mixed.csv"] {
+        assert_eq!(folder.ok(&format!("check -q study.toml {results}")).err, "");
+    }
+    folder.ok("plot whole.csv --out whole.svg");
+    assert_mentions(&folder.read("whole.svg"), &["stored; with layouts", "90% quantile"]);
+}

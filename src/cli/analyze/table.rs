@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::report::Report;
 use crate::config::Setting;
-use crate::formats::results::fields;
+use crate::formats::table::CsvWriter;
 use crate::wording::short;
 
 const SEED: &str = "layout_seed";
@@ -81,12 +81,17 @@ pub fn as_csv(rows: &[Row]) -> String {
     let figures =
         fullest.figures.iter().filter(|(_, value)| !value.is_array()).map(|(key, _)| key.as_str());
     let columns: Vec<&str> = settings(rows).chain(figures).collect();
-    let line = |mut fields: String| {
-        fields.pop();
-        fields + "\n"
+    let write = || {
+        let mut csv = CsvWriter::new(Vec::new());
+        csv.texts(&columns);
+        csv.end_row()?;
+        for row in rows {
+            csv.texts(columns.iter().map(|key| row.text(key)));
+            csv.end_row()?;
+        }
+        csv.finish()
     };
-    let lines = rows.iter().map(|row| line(fields(columns.iter().map(|key| row.text(key)))));
-    [line(fields(&columns))].into_iter().chain(lines).collect()
+    String::from_utf8_lossy(&write().expect("writing to memory cannot fail")).into_owned()
 }
 
 pub fn for_people(rows: &[Row]) -> String {

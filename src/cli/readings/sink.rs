@@ -1,7 +1,7 @@
 //! The output of readings. Another thread spells out the numbers and writes, which is half the work.
 
 use std::cell::RefCell;
-use std::io::Write;
+
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -10,6 +10,7 @@ use crate::cli::interrupt;
 use crate::error::Result;
 use crate::formats::output::{Draft, Output, Staged};
 use crate::formats::readings::Rows;
+use crate::formats::table::CsvWriter;
 
 /// The longest that a finished step waits while later ones are computed.
 const LATENCY: Duration = Duration::from_millis(5);
@@ -46,12 +47,12 @@ impl Sink {
     fn open(&mut self, mut draft: Draft) {
         let (sender, batches) = sync_channel::<Rows>(4);
         let scribe = thread::spawn(move || {
-            let mut text = Vec::new();
+            let mut csv = CsvWriter::new(&mut draft.out);
             for rows in batches {
-                rows.spell_out(&mut text);
-                let written = draft.out.write_all(&text).and_then(|()| draft.out.flush());
+                let written = rows.write(&mut csv).and_then(|()| csv.flush());
                 written.map_err(|error| draft.output.error(error))?;
             }
+            drop(csv);
             Ok(draft)
         });
         self.scribe = Some((sender, scribe));

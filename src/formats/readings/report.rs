@@ -3,39 +3,51 @@
 use std::io::{self, Write};
 
 use crate::calibrate::Finding;
-use crate::formats::results::fields;
-use crate::formats::text::number::exact;
+use crate::formats::table::CsvWriter;
 
-const HEADER: &str = "node,quantity,status,offset,offset_error,since,score,spikes,earlier_status,earlier_since,earlier_until";
+const HEADER: [&str; 11] = [
+    "node",
+    "quantity",
+    "status",
+    "offset",
+    "offset_error",
+    "since",
+    "score",
+    "spikes",
+    "earlier_status",
+    "earlier_since",
+    "earlier_until",
+];
 
 /// Each row is a node's name, a quantity's, and what was found.
 pub fn write_report<'a>(
     rows: impl Iterator<Item = (&'a str, &'a str, &'a Finding)>,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    writeln!(out, "{HEADER}")?;
+    let mut csv = CsvWriter::new(out);
+    csv.texts(HEADER);
+    csv.end_row()?;
     for (node, quantity, finding) in rows {
-        let [offset, error, score] =
-            [finding.offset.map(|pair| pair.0), finding.offset.map(|pair| pair.1), finding.score]
-                .map(|value| value.map(exact).unwrap_or_default());
-        let since = finding.since.as_ref().map_or("", |(_, stamp)| stamp);
-        let earlier = finding.earlier.as_ref().map(|episode| {
-            [episode.status.to_string(), episode.since.clone(), episode.until.clone()]
-        });
-        let now = [
-            node,
-            quantity,
-            &finding.status.to_string(),
-            &offset,
-            &error,
-            since,
-            &score,
-            &finding.spikes.to_string(),
-        ]
-        .map(str::to_owned);
-        let mut row = fields(now.into_iter().chain(earlier.unwrap_or_default()));
-        row.pop();
-        writeln!(out, "{row}")?;
+        csv.texts([node, quantity, &finding.status.to_string()]);
+        if let Some((offset, error)) = finding.offset {
+            csv.number(offset);
+            csv.number(error);
+        } else {
+            csv.texts([""; 2]);
+        }
+        csv.text(finding.since.as_ref().map_or("", |(_, stamp)| stamp));
+        match finding.score {
+            Some(score) => csv.number(score),
+            None => csv.empty(),
+        }
+        csv.count(finding.spikes);
+        match &finding.earlier {
+            Some(episode) => {
+                csv.texts([&episode.status.to_string(), &episode.since, &episode.until])
+            }
+            None => csv.texts([""; 3]),
+        }
+        csv.end_row()?;
     }
-    Ok(())
+    csv.flush()
 }

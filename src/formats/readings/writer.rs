@@ -1,9 +1,10 @@
 //! Writes outputs as plain CSV in the shape of the readings.
 
+use std::io::{self, Write};
+
 use super::reader::{Reader, Step};
 use super::source::{Row, Source};
-use crate::formats::table::{Role, as_plain_text};
-use crate::formats::text::number;
+use crate::formats::table::{CsvWriter, Role, from_plain_text};
 
 /// What makes columns of different files one column of the output.
 #[derive(Clone, PartialEq)]
@@ -91,12 +92,19 @@ fn kinds(source: &Source, stamped: bool, several: bool) -> Vec<(Kind, String, Op
     kinds
 }
 
+enum Cell {
+    /// NaN is a gap.
+    Number(f64),
+    /// The next so many bytes of [`Rows::text`].
+    Text(usize),
+    EndOfRow,
+}
+
 /// Rows whose numbers are not yet text.
 #[derive(Default)]
 pub struct Rows {
-    text: Vec<u8>,
-    /// Each number, and its place in `text`.
-    numbers: Vec<(usize, f64)>,
+    cells: Vec<Cell>,
+    text: String,
 }
 
 impl Rows {
@@ -129,8 +137,7 @@ impl Rows {
             {
                 continue;
             }
-            let (began, first) =
-                ((self.text.len(), self.numbers.len()), row.parameter * shape.measures.len());
+            let first = row.parameter * shape.measures.len();
             for Column { kind, places, .. } in &shape.columns {
                 match (kind, row.node) {
                     (Kind::Role(Role::Node(node)), _) => {
@@ -161,10 +168,6 @@ impl Rows {
                 .skip(first)
                 .take(shape.measures.len())
                 .for_each(|&distance| self.add_number(distance));
-            if (self.text.len(), self.numbers.len()) == (began.0 + 1, began.1) {
-                // A lone empty field would be a blank line, which readers skip.
-                self.text.splice(began.0.., *b"\"\",");
-            }
             self.end_row();
         }
     }
@@ -172,46 +175,40 @@ impl Rows {
     /// Leaves room for as many again.
     pub fn take(&mut self) -> Self {
         let empty = Self {
-            text: Vec::with_capacity(self.text.len()),
-            numbers: Vec::with_capacity(self.numbers.len()),
+            cells: Vec::with_capacity(self.cells.len()),
+            text: String::with_capacity(self.text.len()),
         };
         std::mem::replace(self, empty)
     }
 
-    /// Replaces `out` with the finished CSV.
-    pub fn spell_out(&self, out: &mut Vec<u8>) {
-        out.clear();
-        let mut copied = 0;
-        for &(place, value) in &self.numbers {
-            match self.text[std::mem::replace(&mut copied, place)..place] {
-                [comma] => out.push(comma),
-                ref text => out.extend_from_slice(text),
+    pub fn write(&self, csv: &mut CsvWriter<impl Write>) -> io::Result<()> {
+        let mut unwritten = self.text.as_str();
+        for cell in &self.cells {
+            match *cell {
+                Cell::Number(value) if value.is_nan() => csv.empty(),
+                Cell::Number(value) => csv.number(value),
+                Cell::Text(length) => {
+                    csv.text(&unwritten[..length]);
+                    unwritten = &unwritten[length..];
+                }
+                Cell::EndOfRow => csv.end_row()?,
             }
-            number::write(out, value);
         }
-        out.extend_from_slice(&self.text[copied..]);
+        Ok(())
     }
 
     fn add_number(&mut self, value: f64) {
-        if !value.is_nan() {
-            self.numbers.push((self.text.len(), value));
-        }
-        self.text.push(b',');
+        self.cells.push(Cell::Number(value));
     }
 
+    /// The readings may be an earlier output, whose cells are already marked as text.
     fn add_text(&mut self, field: &str) {
-        let field = as_plain_text(field);
-        if field.contains([',', ';', '"', '\n', '\t']) {
-            self.text.extend_from_slice(format!("\"{}\"", field.replace('"', "\"\"")).as_bytes());
-        } else {
-            self.text.extend_from_slice(field.as_bytes());
-        }
-        self.text.push(b',');
+        let field = from_plain_text(field);
+        self.text.push_str(field);
+        self.cells.push(Cell::Text(field.len()));
     }
 
-    /// Turns the last field's comma into the end of the line.
     fn end_row(&mut self) {
-        self.text.pop();
-        self.text.push(b'\n');
+        self.cells.push(Cell::EndOfRow);
     }
 }

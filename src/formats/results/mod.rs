@@ -1,6 +1,7 @@
 //! The results CSV, written and read, and the CSVs of trials and of a trace.
 
 mod columns;
+mod own;
 mod read;
 mod table;
 mod write;
@@ -8,4 +9,4 @@ mod write;
 pub use columns::{Block, DELTA, Figure, ITERATIONS};
 pub use read::read;
 pub use table::{Column, Results, nearest};
-pub use write::{TRACE_HEADER, fields, header, rows, trial_header, write_states, write_trial};
+pub use write::{write_header, write_rows, write_trace_round, write_trial, write_trial_header};

@@ -1,10 +1,12 @@
 //! Reads a results CSV, also as a spreadsheet has saved it again.
 
 use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
 use super::columns::{DELTA, Figure, ITERATIONS, NAME, is_setting};
+use super::own::OwnRows;
 use super::table::{Column, Results, place_of};
-use crate::error::Result;
+use crate::error::{Error, Result, invalid};
 use crate::formats::notes::Notes;
 use crate::formats::table::names::is_total;
 use crate::formats::table::{
@@ -24,13 +26,13 @@ enum Content {
     Any(HashMap<String, f64>),
 }
 
-struct Reading {
+struct ColumnReader {
     place: usize,
     content: Content,
     column: Column,
 }
 
-impl Reading {
+impl ColumnReader {
     fn new(place: usize, name: &str) -> Self {
         let axis = [DELTA, ITERATIONS].into_iter().find(|axis| *axis == heading(name));
         let (name, content) = match (axis, Figure::named(name)) {
@@ -85,75 +87,166 @@ impl Reading {
     }
 }
 
-/// Reads the keys, the figures of a run, and those of the `wanted` columns that are there.
-pub fn read(lines: Lines, wanted: &[&str], notes: &mut Notes) -> Result<Results> {
-    let mut table = Table::new(lines, Flavor::Cells);
-    let layout = table.settle(|sample| layout(sample).map(Some), notes)?;
-    let headings = layout.header.clone().unwrap_or_default();
-    let find = |name: &str| place_of(name, headings.iter().map(String::as_str));
-    let need = |name: &str| {
-        find(name).ok_or_else(|| {
-            table.file_error(format!("no column {}; it has {}", quoted(name), headings.join(", ")))
-        })
-    };
-    let (delta, iterations, name_column) = (need(DELTA)?, need(ITERATIONS)?, find(NAME));
-    let wanted: Vec<usize> = wanted.iter().filter_map(|name| find(name)).collect();
-    let mut readings: Vec<Reading> =
-        headings.iter().enumerate().map(|(place, name)| Reading::new(place, name)).collect();
-    readings.retain(|Reading { place, content, column }| {
-        column.is_key || wanted.contains(place) || matches!(content, Content::Figure)
-    });
-    let least = wanted.into_iter().chain([delta, iterations]).chain(find("error_max")).max();
+/// Gathers rows into columns, whichever reader split them.
+struct Collector {
+    path: PathBuf,
+    layout: Layout,
+    headings: Vec<String>,
+    columns: Vec<ColumnReader>,
+    delta_column: usize,
+    name_column: Option<usize>,
+    /// A row with fewer fields has been cut short.
+    least_fields: usize,
+    results: Results,
+}
 
-    let (mut results, mut record) = (Results::default(), Record::default());
-    while table.read(&mut record)? {
-        if record.get(delta).eq_ignore_ascii_case(&headings[delta]) {
-            continue;
+impl Collector {
+    fn new(path: &Path, layout: Layout, wanted: &[&str]) -> Result<Self> {
+        let headings = layout.header.clone().unwrap_or_default();
+        let find = |name: &str| place_of(name, headings.iter().map(String::as_str));
+        let need = |name: &str| {
+            find(name).ok_or_else(|| {
+                let path = path.display();
+                invalid!("{path}: no column {}; it has {}", quoted(name), headings.join(", "))
+            })
+        };
+        let delta_column = need(DELTA)?;
+        let iterations_column = need(ITERATIONS)?;
+        let wanted: Vec<usize> = wanted.iter().filter_map(|name| find(name)).collect();
+        let mut columns: Vec<ColumnReader> = headings
+            .iter()
+            .enumerate()
+            .map(|(place, name)| ColumnReader::new(place, name))
+            .collect();
+        columns.retain(|ColumnReader { place, content, column }| {
+            column.is_key || wanted.contains(place) || matches!(content, Content::Figure)
+        });
+        let needed =
+            wanted.into_iter().chain([delta_column, iterations_column]).chain(find("error_max"));
+        Ok(Self {
+            path: path.to_owned(),
+            layout,
+            columns,
+            delta_column,
+            name_column: find(NAME),
+            least_fields: needed.max().map_or(0, |last| last + 1),
+            results: Results::default(),
+            headings,
+        })
+    }
+
+    fn error(&self, line: u64, message: String) -> Error {
+        invalid!("{}, line {line}: {message}", self.path.display())
+    }
+
+    fn add(&mut self, record: &Record, comma: Comma) -> Result<()> {
+        self.push(record, comma).map_err(|problem| self.error(record.line, problem))
+    }
+
+    fn push(&mut self, record: &Record, comma: Comma) -> std::result::Result<(), String> {
+        let repeats_header =
+            record.get(self.delta_column).eq_ignore_ascii_case(&self.headings[self.delta_column]);
+        if repeats_header {
+            return Ok(());
         }
+        let results = &mut self.results;
         if results.lines.len() == limits::ROWS {
-            return Err(
-                table.error(record.line, format!("over the limit of {} rows", limits::ROWS))
-            );
+            return Err(format!("over the limit of {} rows", limits::ROWS));
         }
-        let label = name_column.map_or("", |column| record.get(column));
-        if results.name.as_deref().is_some_and(|name| name != label) && is_total(label) {
-            let message = format!("{} looks like a row of totals; remove it", quoted(label));
-            return Err(table.error(record.line, message));
+        let name = from_plain_text(self.name_column.map_or("", |column| record.get(column)));
+        if results.name.as_deref().is_some_and(|first| first != name) && is_total(name) {
+            return Err(format!("{} looks like a row of totals; remove it", quoted(name)));
         }
-        let spaced = layout.separator.is_none();
-        if record.width() > headings.len() || (Some(record.len()) <= least && !spaced) {
-            let message = format!(
+        let is_cut_short = record.len() < self.least_fields && self.layout.separator.is_some();
+        if record.width() > self.headings.len() || is_cut_short {
+            return Err(format!(
                 "found {} fields under a header of {}; is the line cut short, or a comma unquoted?",
                 record.len(),
-                headings.len()
-            );
-            return Err(table.error(record.line, message));
+                self.headings.len()
+            ));
         }
-        for reading in &mut readings {
-            let pushed = reading.push(record.get(reading.place), table.comma);
-            pushed.map_err(|problem| table.error(record.line, problem))?;
+        for column in &mut self.columns {
+            column.push(record.get(column.place), comma)?;
         }
         results.lines.push(record.line);
-        results.name.get_or_insert_with(|| from_plain_text(label).to_owned());
+        results.name.get_or_insert_with(|| name.to_owned());
+        Ok(())
     }
-    results.headings = headings;
-    results.name.take_if(|name| name.is_empty());
-    let keys: Vec<&Reading> = readings.iter().filter(|reading| reading.column.is_key).collect();
-    let places: Vec<usize> = keys.iter().map(|key| key.place).collect();
-    let keys = layout.describe_columns(&listed(keys.iter().map(|key| &key.column.name)), &places);
-    results.columns = readings.into_iter().map(|reading| reading.finish(table.comma)).collect();
-    // Files joined by hand are told apart by a column of the user's own.
-    for column in results.columns.iter_mut().filter(|column| column.is_text()) {
-        column.is_key |= column.values.iter().all(|value| !value.is_nan());
+
+    fn finish(mut self, table: &mut Table, notes: &mut Notes) -> Result<Results> {
+        let keys: Vec<&ColumnReader> =
+            self.columns.iter().filter(|reader| reader.column.is_key).collect();
+        let places: Vec<usize> = keys.iter().map(|key| key.place).collect();
+        let names = listed(keys.iter().map(|key| &key.column.name));
+        let keys = self.layout.describe_columns(&names, &places);
+
+        let mut results = std::mem::take(&mut self.results);
+        results.headings = std::mem::take(&mut self.headings);
+        results.name.take_if(|name| name.is_empty());
+        results.columns = self.columns.drain(..).map(|column| column.finish(table.comma)).collect();
+        // Files joined by hand are told apart by a column of the user's own.
+        for column in results.columns.iter_mut().filter(|column| column.is_text()) {
+            column.is_key |= column.values.iter().all(|value| !value.is_nan());
+        }
+        if let Some([first, second]) = results.twins() {
+            let cell = results.describe(first);
+            let line = results.lines[first];
+            let message =
+                format!("{cell} is on line {line} too; a results file has one row for each cell");
+            return Err(self.error(results.lines[second], message));
+        }
+        table.finish(&self.layout, &[count(results.lines.len(), "cell"), keys], notes);
+        Ok(results)
     }
-    if let Some([first, second]) = results.twins() {
-        let (cell, line) = (results.describe(first), results.lines[first]);
-        let message =
-            format!("{cell} is on line {line} too; a results file has one row for each cell");
-        return Err(table.error(results.lines[second], message));
+}
+
+/// Reads the keys, the figures of a run, and those of the `wanted` columns that are there.
+pub fn read(mut lines: Lines, wanted: &[&str], notes: &mut Notes) -> Result<Results> {
+    let separator = separator_in_header(&lines.head()?);
+    let own_start = read_own_start(&mut lines, wanted)?;
+
+    // What is left, if anything, has been edited or saved again by another program.
+    let mut table = Table::new(lines, Flavor::Cells);
+    table.declare_separator(separator);
+    let mut collector = match own_start {
+        Some(collector) => {
+            table.settle(|sample| Ok(Some(sample.layout())), notes)?;
+            collector
+        }
+        None => {
+            let layout = table.settle(|sample| layout(sample).map(Some), notes)?;
+            Collector::new(table.path(), layout, wanted)?
+        }
+    };
+    let mut record = Record::default();
+    while table.read(&mut record)? {
+        collector.add(&record, table.comma)?;
     }
-    table.finish(&layout, &[count(results.lines.len(), "cell"), keys], notes);
-    Ok(results)
+    collector.finish(&mut table, notes)
+}
+
+/// Reads the header and the rows that are as ss-iter wrote them. `None` if the header is not.
+fn read_own_start(lines: &mut Lines, wanted: &[&str]) -> Result<Option<Collector>> {
+    let path = lines.path().to_owned();
+    let mut record = Record::default();
+    let Some(mut rows) = OwnRows::open(lines, &mut record)? else { return Ok(None) };
+    let layout = Layout { separator: Some(b','), ..Layout::default() }.with_header(&record);
+    let mut collector = Collector::new(&path, layout, wanted)?;
+    while rows.read(&mut record)? {
+        collector.add(&record, Comma::Unknown)?;
+    }
+    Ok(Some(collector))
+}
+
+/// What stands between `delta` and `iterations`. Names in the rows cannot mislead that.
+fn separator_in_header(head: &[String]) -> Option<u8> {
+    let bare: Vec<String> =
+        head.iter().take(MOST_TITLES).map(|line| line.replace('"', "")).collect();
+    let headers = bare.iter().filter(|line| !line.starts_with(['#', '%']));
+    headers.rev().find_map(|line| {
+        let joins = |mark: &u8| line.contains(&format!("{DELTA}{}{ITERATIONS}", char::from(*mark)));
+        b",;\t".iter().copied().find(joins)
+    })
 }
 
 /// A file with no header is taken to have the standard columns.

@@ -3,96 +3,93 @@
 use std::io::{self, Write};
 
 use super::columns::{Block, DELTA, Figure, ITERATIONS, NAME};
-use crate::formats::table::as_plain_text;
-use crate::formats::text::number;
+use crate::formats::table::CsvWriter;
 use crate::simulate::{Grid, NodeState};
 
-/// The start of a row: each text, safe for a spreadsheet, and a comma after it.
-pub fn fields(texts: impl IntoIterator<Item = impl ToString>) -> String {
-    let field = |text: String| match as_plain_text(&text) {
-        text if text.contains([',', '"', '\n', '\r']) => {
-            format!("\"{}\",", text.replace('"', "\"\""))
-        }
-        text => format!("{text},"),
-    };
-    texts.into_iter().map(|text| field(text.to_string())).collect()
+pub fn write_header(
+    csv: &mut CsvWriter<impl Write>,
+    settings: &[String],
+    figures: &[Figure],
+) -> io::Result<()> {
+    csv.text(NAME);
+    csv.texts(settings);
+    csv.texts([DELTA, ITERATIONS]);
+    csv.texts(figures.iter().map(Figure::to_string));
+    csv.end_row()
 }
 
-pub fn header(settings: &[String], figures: &[Figure]) -> String {
-    let figures: Vec<String> = figures.iter().map(Figure::to_string).collect();
-    format!("{NAME},{}{DELTA},{ITERATIONS},{}\n", fields(settings), figures.join(","))
-}
-
-/// One point's rows. Each begins with `start`.
-pub fn rows(start: &str, block: &Block, figures: &[Figure]) -> Vec<u8> {
-    let mut text = Vec::with_capacity(block.cells.len() * (start.len() + 20 * figures.len()));
+/// One point's rows. Each begins with the `labels`: the run's name and the point's settings.
+pub fn write_rows(
+    csv: &mut CsvWriter<impl Write>,
+    labels: &[String],
+    block: &Block,
+    figures: &[Figure],
+) -> io::Result<()> {
     let counts: Vec<bool> = figures.iter().map(|figure| figure.is_count()).collect();
-    // Writing to memory cannot fail.
-    let whole = |text: &mut Vec<u8>, count: u64| drop(write!(text, "{count}"));
     for (index, cell) in block.cells.iter().enumerate() {
-        text.extend_from_slice(start.as_bytes());
-        number::write(&mut text, cell.delta);
-        text.push(b',');
-        whole(&mut text, cell.iterations);
+        csv.texts(labels);
+        csv.number(cell.delta);
+        csv.count(cell.iterations);
         for (&figure, &is_count) in figures.iter().zip(&counts) {
-            text.push(b',');
             match block.value(index, figure) {
-                Some(count) if is_count => whole(&mut text, count as u64),
-                Some(value) => number::write(&mut text, value),
-                None => {}
+                Some(count) if is_count => csv.count(count as u64),
+                Some(value) => csv.number(value),
+                None => csv.empty(),
             }
         }
-        text.push(b'\n');
+        csv.end_row()?;
     }
-    text
+    Ok(())
 }
 
-pub fn trial_header(settings: &[String]) -> String {
-    format!("{}{DELTA},{ITERATIONS},trial,error\n", fields(settings))
+pub fn write_trial_header(csv: &mut CsvWriter<impl Write>, settings: &[String]) -> io::Result<()> {
+    csv.texts(settings);
+    csv.texts([DELTA, ITERATIONS, "trial", "error"]);
+    csv.end_row()
 }
 
-/// One trial's rows of the per-trial CSV. Each begins with `start`.
+/// One trial's rows of the per-trial CSV. Each begins with the `labels`.
 pub fn write_trial(
-    start: &str,
+    csv: &mut CsvWriter<impl Write>,
+    labels: &[String],
     grid: &Grid,
     trial: u64,
     errors: &[f64],
-    out: &mut impl Write,
 ) -> io::Result<()> {
-    let mut text = Vec::new();
     for ((delta, iterations), &error) in grid.coordinates().zip(errors) {
-        text.extend_from_slice(start.as_bytes());
-        number::write(&mut text, delta);
-        write!(text, ",{iterations},{trial},")?;
-        number::write(&mut text, error);
-        text.push(b'\n');
+        csv.texts(labels);
+        csv.number(delta);
+        csv.count(iterations);
+        csv.count(trial);
+        csv.number(error);
+        csv.end_row()?;
     }
-    out.write_all(&text)
+    Ok(())
 }
 
-pub const TRACE_HEADER: &str = "round,node,output,solution,error\n";
-
-/// One round of a trace. `names` are made by [`fields`]. A node that is down has empty fields.
-pub fn write_states(
+/// One round of a trace, with the header before round 0. A node that is down has empty cells.
+pub fn write_trace_round(
+    csv: &mut CsvWriter<impl Write>,
     round: u64,
     names: &[String],
     nodes: &[Option<NodeState>],
-    out: &mut impl Write,
 ) -> io::Result<()> {
-    let (start, mut text) = (format!("{round},"), Vec::new());
+    if round == 0 {
+        csv.texts(["round", "node", "output", "solution", "error"]);
+        csv.end_row()?;
+    }
     for (name, state) in names.iter().zip(nodes) {
-        text.clear();
-        text.extend_from_slice(start.as_bytes());
-        text.extend_from_slice(name.as_bytes());
-        let size = |error: f64| if error.is_nan() { f64::INFINITY } else { error.abs() };
-        let values = state.map(|NodeState { solution, error, .. }| {
-            [solution + error, solution + 0.0, size(error)]
-        });
-        for (column, end) in b",,\n".iter().enumerate() {
-            values.into_iter().for_each(|values| number::write(&mut text, values[column]));
-            text.push(*end);
+        csv.count(round);
+        csv.text(name);
+        if let Some(state) = state {
+            csv.number(state.solution + state.error);
+            // Adding zero turns −0 into 0.
+            csv.number(state.solution + 0.0);
+            csv.number(state.error_size());
+        } else {
+            csv.texts([""; 3]);
         }
-        out.write_all(&text)?;
+        csv.end_row()?;
     }
     Ok(())
 }

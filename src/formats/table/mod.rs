@@ -6,8 +6,10 @@ mod layout;
 pub mod names;
 mod reader;
 mod record;
+mod writer;
 
 pub use choices::{Choices, Column};
 pub use layout::{Layout, MOST_TITLES, Problem, Role, Sample};
 pub use reader::{Flavor, Table};
-pub use record::{Record, as_plain_text, from_plain_text, heading, words};
+pub use record::{Record, from_plain_text, heading, is_plain_text, words};
+pub use writer::CsvWriter;

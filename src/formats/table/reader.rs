@@ -72,6 +72,11 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// For a caller that knows the separator, so that it is not guessed.
+    pub fn declare_separator(&mut self, separator: Separator) {
+        self.declared = separator;
+    }
+
     /// Settles the layout, and skips to the data. `judge` tells it from a sample of the lines. It
     /// may return `None` to see more of them, unless the sample is complete.
     pub fn settle(

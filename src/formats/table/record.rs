@@ -61,6 +61,18 @@ impl Record {
             .position(|field| words(field).iter().any(|word| wanted.contains(&word.as_str())))
     }
 
+    /// Makes it a record of just these fields.
+    pub fn set<'f>(&mut self, line: u64, fields: impl IntoIterator<Item = &'f str>) {
+        self.line = line;
+        self.text.clear();
+        self.spans.clear();
+        for field in fields {
+            let start = self.text.len();
+            self.text.push_str(field);
+            self.spans.push(start..self.text.len());
+        }
+    }
+
     /// Appends the fields in a form for [`Self::unpack`].
     pub fn pack(&self, out: &mut Vec<u8>) {
         for index in 0..self.len() {
@@ -233,16 +245,22 @@ pub fn words(field: &str) -> Vec<String> {
     spaced.split_whitespace().map(str::to_owned).collect()
 }
 
-/// `text` with an apostrophe in front if a spreadsheet would run it as a formula, or a reader
-/// take it for a comment.
+/// Whether no spreadsheet would run `text` as a formula, and no reader take it for a comment.
+pub fn is_plain_text(text: &str) -> bool {
+    if let Some(rest) = text.strip_prefix(['+', '-']) {
+        let is_clock_offset = rest.bytes().all(|byte| byte.is_ascii_digit() || byte == b':');
+        return is_clock_offset || is_number(text);
+    }
+    !text.starts_with(['=', '@', '\t', '\r', '#', '%']) && !text.starts_with("//")
+}
+
+/// `text`, with an apostrophe in front unless it is plain. Text that only looks as if it had been
+/// given one gets another, so that it reads back as it was.
 pub fn as_plain_text(text: &str) -> Cow<'_, str> {
-    let numeric =
-        || is_number(text) || text[1..].bytes().all(|byte| byte.is_ascii_digit() || byte == b':');
-    let active = text.starts_with(['=', '@', '\t', '\r', '#', '%']) || text.starts_with("//");
-    if active || (text.starts_with(['+', '-']) && !numeric()) {
-        format!("'{text}").into()
-    } else {
+    if is_plain_text(text.trim_start_matches('\'')) {
         text.into()
+    } else {
+        format!("'{text}").into()
     }
 }
 

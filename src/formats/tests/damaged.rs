@@ -11,6 +11,7 @@ use crate::formats::networks::{EdgeOptions, graph, positions, vector};
 use crate::formats::readings::{Input, Options, Reader, Rows, Shape, Step};
 use crate::formats::results;
 use crate::formats::table::Choices;
+use crate::formats::table::CsvWriter;
 use crate::formats::text::Lines;
 use crate::network::geometry;
 use crate::random::Sequence;
@@ -176,13 +177,15 @@ fn readings() {
             let input = if live { Input::Live(open(0)?) } else { Input::Files(1, &open) };
             let mut reader =
                 Reader::new(input, &["a".into(), "7".into()], options, &mut Notes::default())?;
-            let (mut rows, mut step, mut text) = (Rows::default(), Step::default(), Vec::new());
+            let mut rows = Rows::default();
+            let mut step = Step::default();
             let shape = Shape::of(&reader);
             rows.add_header(&shape, true);
             while reader.read(&mut step)? {
                 rows.add_step(&shape, &step, &step.readings, &[]);
-                rows.spell_out(&mut text);
-                assert!(text.ends_with(b"\n"));
+                let mut csv = CsvWriter::new(Vec::new());
+                rows.write(&mut csv).unwrap();
+                assert!(csv.finish().unwrap().ends_with(b"\n"));
             }
             Ok(())
         });
