@@ -32,18 +32,13 @@ pub struct TuningArgs {
 
 impl TuningArgs {
     pub fn resolve(&self) -> Result<Tuning> {
-        let levels = SimdLevel::available();
-        let wanted = self.simd.as_deref().unwrap_or(levels[0].name);
-        let simd = *levels
-            .iter()
-            .find(|level| level.name.eq_ignore_ascii_case(wanted))
-            .ok_or_else(|| {
-                let names: Vec<&str> = levels.iter().map(|level| level.name).collect();
-                invalid!(
-                    "--simd {wanted} is not available; this processor has {}",
-                    names.join(", ")
-                )
-            })?;
+        let simd = match &self.simd {
+            None => SimdLevel::default(),
+            Some(wanted) => SimdLevel::named(wanted).ok_or_else(|| {
+                let names = listed(SimdLevel::available().iter().map(|level| level.name));
+                invalid!("--simd {wanted} is not available; this processor has {names}, portable")
+            })?,
+        };
         let kernel = match self.kernel {
             KernelChoice::Auto => Kernel::Auto,
             KernelChoice::Sparse => Kernel::Sparse,

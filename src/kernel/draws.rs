@@ -3,10 +3,10 @@
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, TAU};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f64x8, u32x16, u64x8};
+use fearless_simd::{f64x8, u32x16, u64x8};
 
 use super::wide::Wide;
-use super::{Cpu, LANES, Lanes};
+use super::{Cpu, LANES, Lanes, vectorized};
 use crate::random::{FINAL_MULTIPLIER, Key, Purpose, Stream, WORD_SCALE};
 
 /// One stream for each trial of a block.
@@ -67,7 +67,7 @@ pub enum Shape {
 /// Draws a value for each node and trial.
 pub fn fill(cpu: Cpu, keys: &Keys, shape: Shape, salts: &[u32], block: &mut [Lanes]) {
     cpu.each_tile(block, |first, rows| {
-        dispatch!(cpu.simd.level, simd => {
+        vectorized!(cpu, simd => {
             for (row, &salt) in rows.iter_mut().zip(&salts[first..]) {
                 let x = keys.words(simd, salt) * WORD_SCALE;
                 shaped(simd, &shape, x, salt, row).store(row);

@@ -3,11 +3,11 @@
 //! A node writes one value to all its registers. So after a round they need not be held edge by edge: they
 //! are its output if it computes first, and its output of the round before if it writes first.
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 
 use super::edges::{Edge, Edges};
 use super::wide::Wide;
-use super::{Cpu, Drive, Lanes};
+use super::{Cpu, Drive, Lanes, vectorized};
 
 pub struct RoundInTurn<'a> {
     pub edges: &'a Edges,
@@ -18,11 +18,11 @@ pub struct RoundInTurn<'a> {
 
 impl RoundInTurn<'_> {
     pub fn computing_first(&self, cpu: Cpu, outputs: &mut [Lanes]) {
-        dispatch!(cpu.simd.level, simd => self.run::<_, false>(simd, outputs, &mut []));
+        vectorized!(cpu, simd => self.run::<_, false>(simd, outputs, &mut []));
     }
 
     pub fn writing_first(&self, cpu: Cpu, outputs: &mut [Lanes], written: &mut [Lanes]) {
-        dispatch!(cpu.simd.level, simd => self.run::<_, true>(simd, written, outputs));
+        vectorized!(cpu, simd => self.run::<_, true>(simd, written, outputs));
         self.edges.unheard.iter().for_each(|&node| written[node] = Lanes::ZERO);
     }
 

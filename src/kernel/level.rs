@@ -1,36 +1,92 @@
 //! The instruction set, chosen at run time, and whether rows are split over threads.
 
-use fearless_simd::Level;
 use rayon::prelude::*;
 
 use super::{Lanes, TILE};
 use crate::network::System;
 
+/// The instruction sets that kernels are compiled for. Each one more is a copy of every kernel,
+/// which is why SSE4.2 is not among them.
+#[derive(Clone, Copy, Debug)]
+pub enum InstructionSet {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+    /// What every processor of this architecture has.
+    Baseline(Baseline),
+}
+
+#[cfg(target_arch = "x86_64")]
+type Baseline = fearless_simd::Sse2;
+#[cfg(target_arch = "aarch64")]
+type Baseline = fearless_simd::Neon;
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+type Baseline = fearless_simd::Fallback;
+
+/// Compiles `$body` for each instruction set, and runs the copy that `$cpu` names.
+macro_rules! vectorized {
+    ($cpu:expr, $simd:ident => $body:expr) => {
+        match $cpu.simd.instructions {
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::InstructionSet::Avx512($simd) => fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::InstructionSet::Avx2($simd) => fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            $crate::kernel::InstructionSet::Baseline($simd) => fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+        }
+    };
+}
+pub(crate) use vectorized;
+
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
 pub struct SimdLevel {
     pub name: &'static str,
-    pub(super) level: Level,
+    pub instructions: InstructionSet,
 }
 
 impl SimdLevel {
-    /// Widest first; the last is the portable path.
+    /// Widest first.
     pub fn available() -> Vec<Self> {
-        let found = Level::new();
-        let levels = [
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            ("avx512", found.as_avx512().map(Level::Avx512)),
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            ("avx2", found.as_avx2().map(Level::Avx2)),
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            ("sse4.2", found.as_sse4_2().map(Level::Sse4_2)),
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            ("sse2", found.as_sse2().map(Level::Sse2)),
-            #[cfg(target_arch = "aarch64")]
-            ("neon", found.as_neon().map(Level::Neon)),
-            ("portable", Some(Level::fallback())),
-        ];
-        levels.into_iter().filter_map(|(name, level)| Some(Self { name, level: level? })).collect()
+        #[cfg(target_arch = "x86_64")]
+        let levels = {
+            let found = fearless_simd::Level::new();
+            [
+                ("avx512", found.as_avx512().map(InstructionSet::Avx512)),
+                ("avx2", found.as_avx2().map(InstructionSet::Avx2)),
+                ("sse2", found.as_sse2().map(InstructionSet::Baseline)),
+            ]
+        };
+        #[cfg(target_arch = "aarch64")]
+        let levels =
+            [("neon", fearless_simd::Level::new().as_neon().map(InstructionSet::Baseline))];
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+        let levels = [("portable", Some(InstructionSet::Baseline(Baseline::new())))];
+
+        let level = |(name, found): (_, Option<_>)| Some(Self { name, instructions: found? });
+        levels.into_iter().filter_map(level).collect()
+    }
+
+    /// `portable` and `sse4.2` stand for the narrowest.
+    pub fn named(name: &str) -> Option<Self> {
+        let mut levels = Self::available();
+        let name = name.to_lowercase();
+        if name == "portable" || (cfg!(target_arch = "x86_64") && name == "sse4.2") {
+            return levels.pop();
+        }
+        levels.into_iter().find(|level| level.name == name)
     }
 }
 

@@ -1,11 +1,11 @@
 //! A round in which messages are lost.
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 
 use super::draws::Keys;
 use super::edges::{Edge, Edges};
 use super::wide::Wide;
-use super::{Cpu, Drive, Lanes};
+use super::{Cpu, Drive, Lanes, vectorized};
 use crate::random::WORD_SCALE;
 
 /// What a node uses in place of a lost message.
@@ -28,7 +28,7 @@ pub struct LossyRound<'a> {
 
 impl LossyRound<'_> {
     pub fn run(&self, cpu: Cpu, mut substitute: Substitute, state: &[Lanes], next: &mut [Lanes]) {
-        dispatch!(cpu.simd.level, simd => {
+        vectorized!(cpu, simd => {
             self.edges.each_row(simd, self.drive, #[inline(always)] |i, first, edges, own| {
                 let mut new = self.receive(simd, (first, edges), &mut substitute, state, own);
                 if self.edges.keep != 0.0 {

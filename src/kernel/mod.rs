@@ -21,7 +21,8 @@ mod wide;
 
 pub use edges::Edges;
 pub use lanes::{LANES, Lanes};
-pub use level::{Cpu, SimdLevel};
+pub(crate) use level::vectorized;
+pub use level::{Cpu, InstructionSet, SimdLevel};
 pub use operator::{Drive, Kernel, Operator};
 
 /// The rows that share one storage format, and that one thread takes at a time.

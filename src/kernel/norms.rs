@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 use rayon::prelude::*;
 
 use super::wide::Wide;
-use super::{Cpu, Lanes};
+use super::{Cpu, Lanes, vectorized};
 
 /// Nodes whose largest values are compared with the norms so far, to skip them as a group.
 const GROUP: usize = 128;
@@ -39,14 +39,14 @@ pub fn peak(cpu: Cpu, block: &[Lanes]) -> Lanes {
     largest_part(
         cpu,
         block.len(),
-        |rows| dispatch!(cpu.simd.level, simd => peak_of(simd, &block[rows]).to_lanes()),
+        |rows| vectorized!(cpu, simd => peak_of(simd, &block[rows]).to_lanes()),
     )
 }
 
 /// ‖a − b‖.
 pub fn distance(cpu: Cpu, a: &[Lanes], b: &[Lanes]) -> Lanes {
     largest_part(cpu, a.len(), |rows| {
-        dispatch!(cpu.simd.level, simd => {
+        vectorized!(cpu, simd => {
             let mut peak = Peak::new(simd);
             for (a, b) in a[rows.clone()].iter().zip(&b[rows]) {
                 peak.include(Wide::load(simd, a) - Wide::load(simd, b));
@@ -60,7 +60,7 @@ pub fn distance(cpu: Cpu, a: &[Lanes], b: &[Lanes]) -> Lanes {
 pub fn superposed(cpu: Cpu, deltas: &[f64], noise: &[Lanes], rest: &[Lanes], norms: &mut [Lanes]) {
     let scan = |noise: &[Lanes], rest: &[Lanes], norms: &mut [Lanes]| {
         for (noise, rest) in noise.chunks(GROUP).zip(rest.chunks(GROUP)) {
-            dispatch!(cpu.simd.level, simd => raise(simd, deltas, noise, rest, norms));
+            vectorized!(cpu, simd => raise(simd, deltas, noise, rest, norms));
         }
     };
     norms.fill(Lanes::ZERO);
@@ -136,7 +136,7 @@ fn raise<S: Simd>(simd: S, deltas: &[f64], noise: &[Lanes], rest: &[Lanes], norm
 
 /// For each trial, with y its values and a the `weights`: Σ |y|, Σ |a y| and Σ (a y)².
 pub fn sums(cpu: Cpu, block: &[Lanes], weights: &[f64]) -> [Lanes; 3] {
-    dispatch!(cpu.simd.level, simd => {
+    vectorized!(cpu, simd => {
         let [mut plain, mut weighted, mut squares] = [Wide::splat(simd, 0.0); 3];
         for (row, &weight) in block.iter().zip(weights) {
             let size = Wide::load(simd, row).abs();

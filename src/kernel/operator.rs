@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 use rayon::prelude::*;
 
 use super::dense::Dense;
@@ -12,7 +12,7 @@ use super::sliding::Sliding;
 use super::sparse::Weighted;
 use super::state::{State, prefetch};
 use super::wide::Wide;
-use super::{Cpu, Lanes, TILE};
+use super::{Cpu, Lanes, TILE, vectorized};
 use crate::network::System;
 use crate::random::WORD_SCALE;
 
@@ -163,8 +163,8 @@ impl Operator {
     pub fn round_with(&self, momentum: f64, drive: Drive, state: &[Lanes], next: &mut [Lanes]) {
         assert!(state.len() == self.len() && next.len() == self.len());
         self.cpu.each_tile(next, |first, rows| match momentum {
-            0.0 => dispatch!(self.cpu.simd.level, simd => self.tile_round::<_, false>(simd, 0.0, drive, state, first, rows)),
-            _ => dispatch!(self.cpu.simd.level, simd => self.tile_round::<_, true>(simd, momentum, drive, state, first, rows)),
+            0.0 => vectorized!(self.cpu, simd => self.tile_round::<_, false>(simd, 0.0, drive, state, first, rows)),
+            _ => vectorized!(self.cpu, simd => self.tile_round::<_, true>(simd, momentum, drive, state, first, rows)),
         });
     }
 

@@ -3,10 +3,8 @@
 //! Values are taken as shares of the largest, so that their squares neither overflow nor vanish.
 //! Sums run on one thread, in order, so that they do not depend on the threads.
 
-use fearless_simd::dispatch;
-
 use super::wide::Wide;
-use super::{Cpu, Lanes, norms};
+use super::{Cpu, Lanes, norms, vectorized};
 
 /// Each trial's largest magnitude, and what brings that to about 1.
 fn scale(cpu: Cpu, block: &[Lanes]) -> (Lanes, Lanes) {
@@ -16,7 +14,7 @@ fn scale(cpu: Cpu, block: &[Lanes]) -> (Lanes, Lanes) {
 
 /// The mean over the nodes of (p a + q b) · (r a + s b), for the factors `[p, q]` and `[r, s]`.
 fn mean_product(cpu: Cpu, a: &[Lanes], b: &[Lanes], factors: [[&Lanes; 2]; 2]) -> Lanes {
-    dispatch!(cpu.simd.level, simd => {
+    vectorized!(cpu, simd => {
         let [[p, q], [r, s]] = factors;
         let (p, q, r, s) = (Wide::load(simd, p), Wide::load(simd, q), Wide::load(simd, r), Wide::load(simd, s));
         let mut sum = Wide::splat(simd, 0.0);

@@ -1,7 +1,7 @@
 //! [`Lanes`] held in vector registers.
 //!
 //! All code that handles a `Wide` is `#[inline(always)]`, closures too: only what is inlined into
-//! `dispatch!` is compiled for the instruction set chosen there.
+//! `vectorized!` is compiled for the instruction set chosen there.
 
 use std::ops::{Add, Div, Mul, Sub};
 
