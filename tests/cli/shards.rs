@@ -159,5 +159,5 @@ fn stored_studies_still_open() {
         assert_eq!(folder.ok(&format!("check -q study.toml {results}")).err, "");
     }
     folder.ok("plot whole.csv --out whole.svg");
-    assert_mentions(&folder.read("whole.svg"), &["stored; with layouts", "90% quantile"]);
+    assert_mentions(&folder.read("whole.svg"), &["guarded momentum", "90% quantile"]);
 }
