@@ -1,8 +1,9 @@
 //! A network coloured by its nodes' errors, round by round, beside the curve of the largest.
 
+use super::area::PlotArea;
 use super::axis::{Axis, Scale, Spacing, error_extent, extent, widest};
 use super::colors::{LINES, heat};
-use super::curves::mark_faults;
+use super::faults::mark_faults;
 use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point, faded};
 use super::font::{shortened, text_width};
 use super::frame::Frame;
@@ -83,8 +84,9 @@ impl Animation<'_> {
             INK,
         );
 
+        let area = PlotArea::new(frame, x, &x_ticks, y, &y_ticks);
+        area.grid(&mut figure, true);
         // The colours go by the curve's own axis, which a strip beside it shows.
-        frame.grid(&mut figure, &x_ticks, &y_ticks);
         for step in 0..48 {
             let [low, high] = [step, step + 1].map(|step| f64::from(step) / 48.0);
             let (a, b) = (frame.point(0.0, low), frame.point(0.0, high));
@@ -92,16 +94,16 @@ impl Animation<'_> {
         }
         let past: Vec<_> =
             self.faults.iter().filter(|(round, _)| *round <= scene.round as f64).cloned().collect();
-        mark_faults(&mut figure, &frame, x, &past);
+        mark_faults(&mut figure, &area, &past);
         let so_far =
             &self.curve[..self.curve.partition_point(|point| point.0 <= scene.round as f64)];
-        frame.curve(&mut figure, [x, y], so_far, Pen::solid(LINES[0], 2.0));
+        area.curve(&mut figure, so_far, Pen::solid(LINES[0], 2.0));
         figure.disc(
             frame.point(x.at(scene.round as f64), y.at(scene.largest).clamp(0.0, 1.0)),
             4.0,
             LINES[0],
         );
-        frame.axes(&mut figure, (&x_ticks, names[0]), (&y_ticks, names[1]));
+        area.axes(&mut figure, names[0], names[1]);
         self.network(&mut figure, scene, y, (20.0, frame.top));
         key(&mut figure, (20.0 + SIDE / 2.0, frame.top + SIDE + 20.0));
         figure

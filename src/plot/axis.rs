@@ -7,6 +7,8 @@ use crate::wording::rounded;
 /// A logarithmic axis that must show 0 gives it a strip of its own, and a gap, as these shares.
 pub const ZERO_STRIP: f64 = 0.05;
 const ZERO_GAP: f64 = 0.015;
+/// How far a tick with a label sticks out.
+pub const MAJOR_TICK: f64 = 4.5;
 /// Longer labels are cut short.
 pub const WIDEST_LABEL: f64 = 150.0;
 
@@ -75,9 +77,13 @@ pub struct Tick {
 }
 
 impl Tick {
+    pub fn is_major(&self) -> bool {
+        !self.label.is_empty()
+    }
+
     /// How far it sticks out, in units.
     pub fn length(&self) -> f64 {
-        if self.label.is_empty() { 2.5 } else { 5.0 }
+        if self.is_major() { MAJOR_TICK } else { 2.5 }
     }
 }
 
@@ -89,7 +95,7 @@ pub fn widest(ticks: &[Tick]) -> f64 {
 /// The ticks whose labels fit beside each other on an axis this long. `room` gives what a label takes along it.
 pub fn labelled(ticks: &[Tick], length: f64, room: impl Fn(&str) -> f64) -> Vec<&Tick> {
     let mut kept: Vec<&Tick> = Vec::new();
-    for tick in ticks.iter().filter(|tick| !tick.label.is_empty()) {
+    for tick in ticks.iter().filter(|tick| tick.is_major()) {
         let is_clear = |other: &&Tick| {
             2.0 * length * (tick.at - other.at).abs() > room(&tick.label) + room(&other.label)
         };

@@ -1,17 +1,16 @@
 //! A value against another, for some series: with its bands, its companions such as bounds, and the faults.
 
+use super::area::PlotArea;
 use super::axis::{Axis, Scale, error_extent, extent, widest};
 use super::colors;
-use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point, WHITE, faded};
-use super::font::{shortened, text_width};
-use super::frame::Frame;
+use super::faults::mark_faults;
+use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point, faded};
 use super::page::{Axes, Caption, Mark, Page, columns_for};
 use super::sheet::Sheet;
 
 pub const MOST_CURVES: usize = 24;
 /// A curve with no more points than this shows them.
 const MOST_DOTS: usize = 20;
-const FAULT: Pen = Pen { color: GREY, width: 1.0, dash: Some((9.0, 3.0)) };
 /// The opacity of the inner and the outer band.
 const BANDS: [f64; 2] = [0.35, 0.14];
 
@@ -87,9 +86,11 @@ impl Curves<'_> {
 
     fn axes(&self) -> [Axis; 2] {
         let across = extent(self.samples().map(|sample| self.x.units(sample.x)));
-        let x = match across.filter(|_| self.x.is_categorical()) {
-            Some((first, last)) => Axis::new(false, Some((first - 0.5, last + 0.5)), 0.0),
-            None => Axis::new(self.x.is_log(), across, 0.025),
+        let x = match across {
+            Some((first, last)) if self.x.is_categorical() => {
+                Axis::new(false, Some((first - 0.5, last + 0.5)), 0.0)
+            }
+            _ => Axis::new(self.x.is_log(), across, 0.025),
         };
         let heights = self.samples().flat_map(|sample| {
             let edges =
@@ -110,40 +111,38 @@ impl Curves<'_> {
     }
 
     fn legend(&self) -> Vec<(Mark, String)> {
-        let any = |holds: &dyn Fn(&Sample) -> bool| self.samples().any(holds);
-        let series = self.series.iter().enumerate().map(|(index, words)| {
+        let mut legend = Vec::new();
+        for (index, words) in self.series.iter().enumerate() {
             let color = colors::line(index, self.series.len());
-            (
-                !words.is_empty(),
-                if self.x.is_categorical() {
-                    Mark::Dot(color)
-                } else {
-                    Mark::Line(Pen::solid(color, 2.0))
-                },
-                words.as_str(),
-            )
-        });
-        let bands = (0..2).map(|k| {
-            (
-                any(&|sample| sample.bands[k] > 0.0),
-                Mark::Patch(faded(GREY, BANDS[k])),
-                self.bands[k],
-            )
-        });
-        let companions = self.companions.iter().enumerate().map(|(k, (words, stroke))| {
-            (
-                any(&|sample| sample.companions[k].is_finite()),
-                Mark::Line(stroke.pen(INK)),
-                words.as_str(),
-            )
-        });
-        let notes = [
-            (any(&|sample| sample.value == f64::INFINITY), Mark::Note, "▲ inf (overflow or NaN)"),
-            (self.y.is_log() && any(&|sample| sample.value == 0.0), Mark::Note, "▼ exactly 0"),
-            (any(&|sample| sample.value.is_nan()), Mark::Note, "× no value"),
-        ];
-        let entries = series.chain(bands).chain(companions).chain(notes);
-        entries.filter(|entry| entry.0).map(|(_, mark, words)| (mark, words.to_owned())).collect()
+            let mark = if self.x.is_categorical() {
+                Mark::Dot(color)
+            } else {
+                Mark::Line(Pen::solid(color, 2.0))
+            };
+            if !words.is_empty() {
+                legend.push((mark, words.clone()));
+            }
+        }
+        for (band, opacity) in BANDS.into_iter().enumerate() {
+            if self.samples().any(|sample| sample.bands[band] > 0.0) {
+                legend.push((Mark::Patch(faded(GREY, opacity)), self.bands[band].to_owned()));
+            }
+        }
+        for (index, (words, stroke)) in self.companions.iter().enumerate() {
+            if self.samples().any(|sample| sample.companions[index].is_finite()) {
+                legend.push((Mark::Line(stroke.pen(INK)), words.clone()));
+            }
+        }
+        if self.samples().any(|sample| sample.value == f64::INFINITY) {
+            legend.push((Mark::Note, "▲ inf (overflow or NaN)".into()));
+        }
+        if self.y.is_log() && self.samples().any(|sample| sample.value == 0.0) {
+            legend.push((Mark::Note, "▼ exactly 0".into()));
+        }
+        if self.samples().any(|sample| sample.value.is_nan()) {
+            legend.push((Mark::Note, "× no value".into()));
+        }
+        legend
     }
 
     pub fn draw(&self) -> Figure {
@@ -165,111 +164,76 @@ impl Curves<'_> {
             legend: self.legend(),
         };
         let (mut figure, frames) = page.lay_out();
-        for (panel, frame) in self.panels.iter().zip(&frames) {
-            frame.grid(&mut figure, if self.x.is_categorical() { &[] } else { &x_ticks }, &y_ticks);
-            mark_faults(&mut figure, frame, &x, &panel.faults);
+        for (panel, frame) in self.panels.iter().zip(frames) {
+            let area = PlotArea::new(frame, &x, &x_ticks, &y, &y_ticks);
+            area.grid(&mut figure, !self.x.is_categorical());
+            mark_faults(&mut figure, &area, &panel.faults);
             for curve in &panel.curves {
-                self.draw_curve(&mut figure, frame, [&x, &y], curve);
+                self.draw_curve(&mut figure, &area, curve);
             }
-            frame.axes(&mut figure, (&x_ticks, &self.x.name), (&y_ticks, &self.y.name));
+            area.axes(&mut figure, &self.x.name, &self.y.name);
         }
         figure
     }
 
-    fn draw_curve(&self, figure: &mut Figure, frame: &Frame, [x, y]: [&Axis; 2], curve: &Curve) {
-        let (color, count) =
-            (colors::line(curve.series, self.series.len()), self.series.len() as f64);
-        // Categories have nothing between them. Each series gets a short dash in each, beside the others.
-        let (middle, half) =
-            (0.6 * ((curve.series as f64 + 0.5) / count - 0.5), (0.24 / count).min(0.12));
-        let dash = |sample: &Sample| {
-            [-half, half]
-                .map(|side| Sample { x: sample.x + middle + side, ..sample.clone() })
-                .to_vec()
-        };
-        let (pieces, shift): (Vec<Vec<Sample>>, _) = match self.x.is_categorical() {
-            true => (curve.samples.iter().map(dash).collect(), middle),
-            false => (vec![curve.samples.clone()], 0.0),
-        };
-        for samples in &pieces {
-            let along = |height: &dyn Fn(&Sample) -> f64| -> Vec<Point> {
-                samples.iter().map(|sample| (sample.x, height(sample))).collect()
-            };
-            for (k, opacity) in BANDS.into_iter().enumerate() {
-                for run in samples
-                    .split(|sample| !(sample.value + sample.bands[k]).is_finite())
-                    .filter(|run| run.len() > 1)
-                {
-                    let edge = |sample: &Sample, side: f64| {
-                        frame.point(x.at(sample.x), y.at(sample.edge(k, side)).clamp(0.0, 1.0))
-                    };
-                    let outline = run
-                        .iter()
-                        .map(|sample| edge(sample, 1.0))
-                        .chain(run.iter().rev().map(|sample| edge(sample, -1.0)));
-                    figure.polygon(outline.collect(), faded(color, opacity));
-                }
+    fn draw_curve(&self, figure: &mut Figure, area: &PlotArea, curve: &Curve) {
+        let color = colors::line(curve.series, self.series.len());
+        let mut points: Vec<Point> =
+            curve.samples.iter().map(|sample| (sample.x, sample.value)).collect();
+        if self.x.is_categorical() {
+            // Categories have nothing between them. Each series gets a short dash in each, beside the others.
+            let count = self.series.len() as f64;
+            let shift = 0.6 * ((curve.series as f64 + 0.5) / count - 0.5);
+            let half_dash = (0.24 / count).min(0.12);
+            for (sample, point) in curve.samples.iter().zip(&mut points) {
+                point.0 += shift;
+                let ends = [point.0 - half_dash, point.0 + half_dash];
+                self.draw_lines(figure, area, &ends.map(|x| Sample { x, ..sample.clone() }), color);
             }
-            for (k, (_, stroke)) in self.companions.iter().enumerate() {
-                frame.curve(
-                    figure,
-                    [x, y],
-                    &along(&|sample| sample.companions[k]),
-                    stroke.pen(color),
-                );
-            }
-            frame.curve(figure, [x, y], &along(&|sample| sample.value), Pen::solid(color, 2.0));
+        } else {
+            self.draw_lines(figure, area, &curve.samples, color);
         }
-        let mut marked = f64::NEG_INFINITY;
-        for sample in &curve.samples {
-            let (up, across) = (y.at(sample.value), x.at(sample.x + shift));
-            if (0.0..=1.0).contains(&up)
-                && (curve.samples.len() <= MOST_DOTS || self.x.is_categorical())
-            {
-                figure.disc(frame.point(across, up), 3.0, color);
-            }
-            let (tip, inward) = if up == f64::INFINITY {
-                (frame.point(across, 1.0), 7.0)
-            } else {
-                (frame.point(across, 0.0), -7.0)
-            };
-            if !up.is_finite() && (tip.0 - marked).abs() > 9.0 {
-                match sample.value.is_nan() {
-                    true => figure.text((tip.0, tip.1 + inward), "×", 13.0, Align::Center, color),
-                    false => figure.polygon(
-                        vec![tip, (tip.0 - 4.0, tip.1 + inward), (tip.0 + 4.0, tip.1 + inward)],
-                        color,
-                    ),
-                }
-                marked = tip.0;
+        if points.len() <= MOST_DOTS || self.x.is_categorical() {
+            area.dots(figure, &points, 3.0, color);
+        }
+        mark_values_off_the_axis(figure, area, &points, color);
+    }
+
+    /// The bands, the companions, and the value on top.
+    fn draw_lines(&self, figure: &mut Figure, area: &PlotArea, samples: &[Sample], color: Color) {
+        for (band, opacity) in BANDS.into_iter().enumerate() {
+            let runs = samples.split(|sample| !(sample.value + sample.bands[band]).is_finite());
+            for run in runs.filter(|run| run.len() > 1) {
+                let upper = run.iter().map(|sample| (sample.x, sample.edge(band, 1.0)));
+                let lower = run.iter().rev().map(|sample| (sample.x, sample.edge(band, -1.0)));
+                area.band(figure, upper.chain(lower), faded(color, opacity));
             }
         }
+        for (index, (_, stroke)) in self.companions.iter().enumerate() {
+            let points: Vec<Point> =
+                samples.iter().map(|sample| (sample.x, sample.companions[index])).collect();
+            area.curve(figure, &points, stroke.pen(color));
+        }
+        let points: Vec<Point> = samples.iter().map(|sample| (sample.x, sample.value)).collect();
+        area.curve(figure, &points, Pen::solid(color, 2.0));
     }
 }
 
-pub(super) fn mark_faults(figure: &mut Figure, frame: &Frame, x: &Axis, faults: &[(f64, String)]) {
-    let (mut labelled, size) = (f64::NEG_INFINITY, figure.sheet.text(12.0));
-    for (at, name) in faults
-        .iter()
-        .map(|(round, name)| (x.at(*round), name))
-        .filter(|(at, _)| (0.0..=1.0).contains(at))
-    {
-        let (top, bottom) = (frame.point(at, 1.0), frame.point(at, 0.0));
-        figure.line(&[top, bottom], Pen::solid(WHITE, FAULT.width));
-        figure.line(&[top, bottom], FAULT);
-        let (beside, name) = (
-            top.0 + if top.0 < frame.left + 18.0 { 9.0 } else { -9.0 },
-            shortened(name, size, frame.height - 12.0),
-        );
-        if beside > labelled + size {
-            let length = text_width(&name, size);
-            figure.rectangle(
-                (beside - 0.6 * size, top.1 + 3.0),
-                (beside + 0.6 * size, top.1 + 9.0 + length),
-                faded(WHITE, 0.8),
-            );
-            figure.text((beside, top.1 + 6.0 + length / 2.0), &name, 12.0, Align::Upright, INK);
-            labelled = beside;
+/// ▲ at the top for ∞. At the bottom, ▼ for a 0 on a logarithmic axis and × for no value.
+fn mark_values_off_the_axis(figure: &mut Figure, area: &PlotArea, points: &[Point], color: Color) {
+    let mut last_mark_x = f64::NEG_INFINITY;
+    for &(place, value) in points {
+        let up = area.y.axis.at(value);
+        let (edge, inward) = if up == f64::INFINITY { (1.0, 7.0) } else { (0.0, -7.0) };
+        let (x, y) = area.frame.point(area.x.axis.at(place), edge);
+        if up.is_finite() || (x - last_mark_x).abs() <= 9.0 {
+            continue;
         }
+        if value.is_nan() {
+            figure.text((x, y + inward), "×", 13.0, Align::Center, color);
+        } else {
+            figure.polygon(vec![(x, y), (x - 4.0, y + inward), (x + 4.0, y + inward)], color);
+        }
+        last_mark_x = x;
     }
 }

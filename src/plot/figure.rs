@@ -67,6 +67,7 @@ impl Label {
 }
 
 /// Opaque pixels, row by row from the top.
+#[derive(Clone)]
 pub(super) struct Raster {
     pub columns: u32,
     pub rows: u32,

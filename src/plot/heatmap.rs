@@ -1,12 +1,13 @@
 //! The paper's figure: one colour for each pair of values, such as δ and the number of iterations.
 
+use super::area::{PlotArea, Tile};
 use super::axis::{
     Axis, Scale, Tick, ZERO_STRIP, error_extent, extent, power_of_ten, typeset, widest,
 };
 use super::colors::{self, viridis};
 use super::contours::{self, Field, Level};
-use super::curves::mark_faults;
-use super::figure::{Color, Figure, INK, Raster, Shape, WHITE};
+use super::faults::mark_faults;
+use super::figure::{Color, Figure, INK, Raster, WHITE};
 use super::frame::Frame;
 use super::page::{Axes, Caption, Mark, Page, columns_for};
 use super::sheet::Sheet;
@@ -117,25 +118,13 @@ impl<'a> Bands<'a> {
 
 impl Heatmap<'_> {
     pub fn draw(&self) -> Figure {
-        let (cells, log) = (self.panels.iter().flat_map(|panel| &panel.cells), self.color.is_log());
-        let (range, cut) = match log {
-            true => error_extent(cells.clone().map(|cell| (cell.delta, cell.value))),
-            false => (extent(cells.clone().map(|cell| cell.value)), [false; 2]),
+        let cells = self.panels.iter().flat_map(|panel| &panel.cells);
+        let (range, cut) = if self.color.is_log() {
+            error_extent(cells.map(|cell| (cell.delta, cell.value)))
+        } else {
+            (extent(cells.map(|cell| cell.value)), [false; 2])
         };
-        let scale = Axis::new(log, range, 0.0);
-        let holes =
-            self.panels.iter().any(|panel| panel.cells.len() < panel.xs.len() * panel.ys.len());
-        let legend = [
-            (log && cells.clone().any(|cell| cell.value == 0.0), ZERO, "0".to_owned()),
-            (cut[0], viridis(0.0), format!("{} or less", typeset(10f64.powf(scale.low)))),
-            (cut[1], viridis(1.0), format!("{} or more", typeset(10f64.powf(scale.high)))),
-            (
-                cells.clone().any(|cell| cell.value.is_infinite()),
-                INFINITE,
-                "inf (overflow or NaN)".into(),
-            ),
-            (holes, MISSING, self.hole.into()),
-        ];
+        let scale = Axis::new(self.color.is_log(), range, 0.0);
         let bands: Vec<[Bands; 2]> = self
             .panels
             .iter()
@@ -155,15 +144,19 @@ impl Heatmap<'_> {
                 names: [&self.x.name, &self.y.name],
             },
             aside: range.map_or(0.0, |_| colors::bar_width(&bar)),
-            legend: legend
-                .into_iter()
-                .filter(|entry| entry.0)
-                .map(|(_, color, words)| (Mark::Patch(color), words))
-                .collect(),
+            legend: self.legend(&scale, cut),
         };
         let (mut figure, frames) = page.lay_out();
         for ((panel, bands), frame) in self.panels.iter().zip(&bands).zip(&frames) {
-            paint(&mut figure, frame, panel, bands, &scale);
+            let [columns, rows] = bands;
+            let area =
+                PlotArea::new(*frame, &columns.axis, &columns.ticks, &rows.axis, &rows.ticks);
+            let tiles = tiles(panel, bands, &scale);
+            if panel.cells.len() <= MOST_RECTANGLES {
+                area.tiles(&mut figure, tiles);
+            } else {
+                area.image(&mut figure, rasterize(frame, tiles));
+            }
             if self.contours {
                 contours::draw(
                     &mut figure,
@@ -172,12 +165,8 @@ impl Heatmap<'_> {
                     &levels(&scale),
                 );
             }
-            mark_faults(&mut figure, frame, &bands[0].axis, &panel.faults);
-            frame.axes(
-                &mut figure,
-                (&bands[0].ticks, &self.x.name),
-                (&bands[1].ticks, &self.y.name),
-            );
+            mark_faults(&mut figure, &area, &panel.faults);
+            area.axes(&mut figure, &self.x.name, &self.y.name);
         }
         if range.is_some() {
             let last = frames[frames.len() - 1];
@@ -189,6 +178,31 @@ impl Heatmap<'_> {
             );
         }
         figure
+    }
+
+    /// The colours that the bar does not explain. `cut` says whether values lie below it, and above.
+    fn legend(&self, scale: &Axis, cut: [bool; 2]) -> Vec<(Mark, String)> {
+        let has = |value: f64| {
+            self.panels.iter().flat_map(|panel| &panel.cells).any(|cell| cell.value.abs() == value)
+        };
+        let mut legend = Vec::new();
+        let mut add = |color, words: String| legend.push((Mark::Patch(color), words));
+        if scale.log && has(0.0) {
+            add(ZERO, "0".into());
+        }
+        if cut[0] {
+            add(viridis(0.0), format!("{} or less", typeset(10f64.powf(scale.low))));
+        }
+        if cut[1] {
+            add(viridis(1.0), format!("{} or more", typeset(10f64.powf(scale.high))));
+        }
+        if has(f64::INFINITY) {
+            add(INFINITE, "inf (overflow or NaN)".into());
+        }
+        if self.panels.iter().any(|panel| panel.cells.len() < panel.xs.len() * panel.ys.len()) {
+            add(MISSING, self.hole.into());
+        }
+        legend
     }
 
     /// The values in the colour scale's units. A strip of zeros is apart from the rest, so no line enters it.
@@ -220,7 +234,7 @@ fn levels(scale: &Axis) -> Vec<Level> {
             .map(f64::from)
             .collect()
     } else {
-        let ticks = scale.ticks().into_iter().filter(|tick| !tick.label.is_empty());
+        let ticks = scale.ticks().into_iter().filter(Tick::is_major);
         ticks.map(|tick| scale.low + tick.at * (scale.high - scale.low)).collect()
     };
     let level = |value: f64| Level {
@@ -235,50 +249,39 @@ fn levels(scale: &Axis) -> Vec<Level> {
     values.into_iter().filter(|&value| scale.low < value && value < scale.high).map(level).collect()
 }
 
-fn paint(
-    figure: &mut Figure,
-    frame: &Frame,
-    panel: &Panel,
-    [columns, rows]: &[Bands; 2],
-    scale: &Axis,
-) {
+/// In the order in which they cover each other: the background, the cells, and the gaps beside a 0.
+fn tiles(panel: &Panel, [columns, rows]: &[Bands; 2], scale: &Axis) -> impl Iterator<Item = Tile> {
+    const WHOLE: [f64; 2] = [0.0, 1.0];
     let tile = |cell: &Cell| {
         let color = match cell.value {
             0.0 if scale.log => ZERO,
             f64::INFINITY => INFINITE,
             value => viridis(scale.at(value)),
         };
-        (columns.span(cell.x), rows.span(cell.y), color)
+        Tile { across: columns.span(cell.x), up: rows.span(cell.y), color }
     };
+    let finite = panel.cells.iter().filter(|cell| cell.value.is_finite());
     // Overflows come last, so that none is hidden where cells are smaller than pixels.
-    let cells = panel
-        .cells
-        .iter()
-        .filter(|cell| cell.value.is_finite())
-        .chain(panel.cells.iter().filter(|cell| cell.value.is_infinite()));
-    let tiles = [([0.0, 1.0], [0.0, 1.0], MISSING)].into_iter().chain(cells.map(tile));
-    let gaps = [
-        columns.gap().map(|gap| (gap, [0.0, 1.0], WHITE)),
-        rows.gap().map(|gap| ([0.0, 1.0], gap, WHITE)),
-    ];
-    let tiles = tiles.chain(gaps.into_iter().flatten());
-    if panel.cells.len() <= MOST_RECTANGLES {
-        return tiles.for_each(|([left, right], [bottom, top], color)| {
-            figure.rectangle(frame.point(left, bottom), frame.point(right, top), color)
-        });
-    }
-    let [width, height] =
-        [frame.width, frame.height].map(|length| (DETAIL * length).min(MOST_PIXELS) as usize);
+    let overflows = panel.cells.iter().filter(|cell| cell.value.is_infinite());
+    std::iter::once(Tile { across: WHOLE, up: WHOLE, color: MISSING })
+        .chain(finite.chain(overflows).map(tile))
+        .chain(columns.gap().map(|across| Tile { across, up: WHOLE, color: WHITE }))
+        .chain(rows.gap().map(|up| Tile { across: WHOLE, up, color: WHITE }))
+}
+
+/// Each tile covers at least one pixel.
+fn rasterize(frame: &Frame, tiles: impl Iterator<Item = Tile>) -> Raster {
+    let width = (DETAIL * frame.width).min(MOST_PIXELS) as usize;
+    let height = (DETAIL * frame.height).min(MOST_PIXELS) as usize;
+    let covered = |from: f64, to: f64, count: usize| {
+        let first = ((from * count as f64).round() as usize).min(count - 1);
+        first..((to * count as f64).round() as usize).clamp(first + 1, count)
+    };
     let mut pixels = vec![[0; 3]; width * height];
-    for ([left, right], [bottom, top], Color(red, green, blue, _)) in tiles {
-        let covered = |from: f64, to: f64, count: usize| {
-            let first = ((from * count as f64).round() as usize).min(count - 1);
-            first..((to * count as f64).round() as usize).clamp(first + 1, count)
-        };
+    for Tile { across: [left, right], up: [bottom, top], color } in tiles {
         for row in covered(1.0 - top, 1.0 - bottom, height) {
-            pixels[row * width..][covered(left, right, width)].fill([red, green, blue]);
+            pixels[row * width..][covered(left, right, width)].fill([color.0, color.1, color.2]);
         }
     }
-    let raster = Raster { columns: width as u32, rows: height as u32, pixels };
-    figure.shapes.push(Shape::Image(frame.point(0.0, 1.0), frame.point(1.0, 0.0), raster));
+    Raster { columns: width as u32, rows: height as u32, pixels }
 }

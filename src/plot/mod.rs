@@ -1,17 +1,24 @@
 //! Heatmaps, curves, networks and time series. Knows nothing of how results were computed.
+//!
+//! `page` lays out the panels. plotters draws the `area` of each, through a `backend` that records
+//! shapes in a `figure`. `render` writes that as a file.
 
 pub mod animation;
+mod area;
 mod axis;
+mod backend;
 mod calendar;
 mod colors;
 mod contours;
 pub mod curves;
+mod faults;
 mod figure;
 mod font;
 mod frame;
 pub mod heatmap;
 pub mod network;
 mod page;
+mod ranged;
 mod render;
 pub mod series;
 mod sheet;

@@ -1,5 +1,6 @@
 //! A network at its positions, each node coloured by a value.
 
+use super::area::PlotArea;
 use super::axis::{Axis, extent, widest};
 use super::colors::{self, LINES, viridis};
 use super::figure::{Align, FAINT, Figure, GREY, INK, Pen, Point, faded};
@@ -68,8 +69,10 @@ pub fn draw(network: &Network, positions: &Positions, colors: Colors, caption: &
         positions.points.iter().map(|point| frame.point(x.at(point[0]), y.at(point[1]))).collect();
 
     let opacity = (12.0 / (links.entry_count() as f64 + 1.0).sqrt()).clamp(0.15, 0.7);
-    for (i, j, _) in links.entries().take_while(|_| !too_many).filter(|&(i, j, _)| i < j) {
-        figure.line(&[spots[i], spots[j]], Pen::solid(faded(GREY, opacity), 0.7));
+    if !too_many {
+        for (i, j, _) in links.entries().filter(|&(i, j, _)| i < j) {
+            figure.line(&[spots[i], spots[j]], Pen::solid(faded(GREY, opacity), 0.7));
+        }
     }
     let radius = (110.0 / (n as f64).sqrt()).clamp(0.5, 6.5);
     let mut order: Vec<usize> = (0..n).collect();
@@ -91,7 +94,7 @@ pub fn draw(network: &Network, positions: &Positions, colors: Colors, caption: &
             || (n <= MOST_LABELS && !matches!(colors, Colors::Classes(..) if n > MOST_LABELS / 3))
     });
     label(&mut figure, network, &spots, radius, named.take(MOST_LABELS).collect(), stands_out);
-    frame.axes(&mut figure, (&x.ticks(), names[0]), (&y.ticks(), names[1]));
+    PlotArea::new(frame, &x, &x.ticks(), &y, &y.ticks()).axes(&mut figure, names[0], names[1]);
     if values.is_some() {
         colors::bar(&mut figure, &scale.ticks(), name, [frame.top, frame.top + frame.height]);
     }

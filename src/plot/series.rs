@@ -1,9 +1,10 @@
 //! Readings against outputs over time, a panel for each node.
 
+use super::area::PlotArea;
 use super::axis::{Axis, Tick, extent, widest};
 use super::calendar;
 use super::colors::LINES;
-use super::curves::mark_faults;
+use super::faults::mark_faults;
 use super::figure::{Figure, Pen, Point};
 use super::font::text_width;
 use super::page::{Axes, Caption, Mark, Page};
@@ -58,10 +59,12 @@ pub fn draw(
     let places =
         known.clone().unwrap_or_else(|| (0..stamps.len()).map(|point| point as f64).collect());
     let x = Axis::new(false, extent(places.iter().copied()), 0.01);
-    let dated = known.as_ref().filter(|_| !seconds.is_empty()).and_then(|_| calendar::ticks(&x));
-    let (ticks, time_name) = dated.unwrap_or_else(|| {
-        (if known.is_some() { x.ticks() } else { time_ticks(&x, stamps) }, "time".into())
-    });
+    let dated = if known.is_some() && !seconds.is_empty() { calendar::ticks(&x) } else { None };
+    let (ticks, time_name) = match dated {
+        Some(dated) => dated,
+        None if known.is_some() => (x.ticks(), "time".into()),
+        None => (time_ticks(&x, stamps), "time".into()),
+    };
     let scale = |panel: &Panel| {
         let alike = panels.iter().filter(|other| other.quantity == panel.quantity);
         Axis::new(
@@ -91,29 +94,25 @@ pub fn draw(
         legend,
     };
     let (mut figure, frames) = page.lay_out();
-    for (panel, frame) in panels.iter().zip(&frames) {
+    for (panel, frame) in panels.iter().zip(frames) {
         let y = scale(panel);
         let points = |values: &[f64]| -> Vec<Point> {
             values.iter().enumerate().map(|(k, &value)| (places[k], value)).collect()
         };
-        frame.grid(&mut figure, &ticks, &y.ticks());
-        for (step, value) in points(&panel.readings).into_iter().filter(|point| point.1.is_finite())
-        {
-            figure.disc(
-                frame.point(x.at(step), y.at(value)),
-                if stamps.len() > 300 { 1.2 } else { 1.8 },
-                reading,
-            );
-        }
-        frame.curve(&mut figure, [&x, &y], &points(&panel.outputs), output);
+        let y_ticks = y.ticks();
+        let area = PlotArea::new(frame, &x, &ticks, &y, &y_ticks);
+        area.grid(&mut figure, true);
+        let radius = if stamps.len() > 300 { 1.2 } else { 1.8 };
+        area.dots(&mut figure, &points(&panel.readings), radius, reading);
+        area.curve(&mut figure, &points(&panel.outputs), output);
         let marks: Vec<_> = panel
             .marks
             .iter()
             .map(|(point, name)| (places[(*point).min(places.len() - 1)], name.clone()))
             .collect();
-        mark_faults(&mut figure, frame, &x, &marks);
+        mark_faults(&mut figure, &area, &marks);
         let name = if panel.quantity.is_empty() { "value" } else { &panel.quantity };
-        frame.axes(&mut figure, (&ticks, &time_name), (&y.ticks(), name));
+        area.axes(&mut figure, &time_name, name);
     }
     figure
 }
