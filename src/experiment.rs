@@ -13,7 +13,7 @@ use crate::formats::text::{Lines, read_hashed};
 use crate::network::{Graph, Network, Positions, Rule, System, geometry};
 use crate::simulate::{Plan, Site, Stage, Tuning};
 use crate::sweep::{Cell, Sweep, Threads};
-use crate::theory::{Analysis, Convergence, Effort, pick_momentum, pick_relaxation};
+use crate::theory::{Analysis, Convergence, WorkBudget, pick_momentum, pick_relaxation};
 use crate::track::{TrackOptions, Tracker};
 
 /// A config, and the system W u = v on the network that it describes.
@@ -33,8 +33,8 @@ impl Experiment {
     pub fn new(mut config: Config) -> std::result::Result<Self, Error> {
         let (mut notes, algorithm) = (Notes::default(), &mut config.scenario.algorithm);
         // The config may be that of another layout, with its picks.
-        algorithm.relaxation = if algorithm.picks_relaxation { 1.0 } else { algorithm.relaxation };
-        algorithm.momentum = if algorithm.picks_momentum { 0.0 } else { algorithm.momentum };
+        algorithm.relaxation = if algorithm.auto_relaxation { 1.0 } else { algorithm.relaxation };
+        algorithm.momentum = if algorithm.auto_momentum { 0.0 } else { algorithm.momentum };
         let (mut network, topology_hash) = match &config.topology {
             Topology::Generated(generator) | Topology::Sampled(generator, _) => {
                 (weigh(generator.build()?, &config)?, None)
@@ -96,8 +96,8 @@ impl Experiment {
     /// What theory says of the network under the config's schedule and loss, without simulating.
     pub fn analyze(&self) -> Analysis {
         let (system, regime) = (&self.network.system, self.config.scenario.regime());
-        let effort = Effort::usual(system);
-        Analysis::of(&self.network, &Convergence::of(system, regime, &effort), &effort)
+        let work_budget = WorkBudget::usual(system);
+        Analysis::of(&self.network, &Convergence::of(system, regime, &work_budget), &work_budget)
     }
 
     /// The algorithm, ready to run on readings one time step at a time.
@@ -138,13 +138,13 @@ fn pick(network: &mut Network, config: &mut Config) -> Result<()> {
         let stages = site(network, config).stages(&config.scenario)?;
         Ok(pick(&stages.iter().map(Stage::system).collect::<Vec<_>>(), config.scenario.regime()))
     };
-    if config.scenario.algorithm.picks_relaxation
+    if config.scenario.algorithm.auto_relaxation
         && let Some(relaxation) = choose(network, config, pick_relaxation)?
     {
         network.system = network.system.relaxed(relaxation, &network.names)?;
         config.scenario.algorithm.relaxation = relaxation;
     }
-    if config.scenario.algorithm.picks_momentum {
+    if config.scenario.algorithm.auto_momentum {
         config.scenario.algorithm.momentum = choose(network, config, pick_momentum)?.unwrap_or(0.0);
     }
     Ok(())

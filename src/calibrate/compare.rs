@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::blame::{Residual, disentangle};
 use super::model::Model;
-use super::sample::{Sample, moments, robust_spread};
+use super::sample::{TrustedSample, moments, robust_spread};
 use super::weights::{self, Link};
 
 /// Of the neighbours and their neighbours.
@@ -17,7 +17,7 @@ const LEAST_STATIONS: usize = 5;
 
 /// For each node, its lasting offset and the standard error of that. `altitudes` may be empty, or hold NaN.
 pub fn lasting_offsets(
-    sample: &Sample,
+    sample: &TrustedSample,
     near: &Model,
     altitudes: &[f64],
     least_errors: &[f64],

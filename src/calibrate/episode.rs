@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::habits::Habits;
+use super::baseline::Baseline;
 
 /// A slope counts in full once it is many standard errors, and not at all below two. From three it is called a drift.
 const FAINT_SLOPE: f64 = 2.0;
@@ -70,15 +70,15 @@ impl Line {
     }
 
     /// The slope, and its size in standard errors.
-    fn slope(&self, habits: &Habits) -> (f64, f64) {
+    fn slope(&self, baseline: &Baseline) -> (f64, f64) {
         if self.count < 3.0 {
             return (0.0, 0.0);
         }
         // Residuals wander more in the long run than a short stretch shows, so the level's own error counts too.
-        let variance = habits.spread.powi(2)
+        let variance = baseline.spread.powi(2)
             * self.count
-            * (habits.share_left(self.count + 2.0 * habits.memory)
-                + habits.share_left(habits.steps));
+            * (baseline.share_left(self.count + 2.0 * baseline.memory)
+                + baseline.share_left(baseline.steps));
         let slope = self.products / self.squares;
         (slope, slope.abs() * (self.squares / variance).sqrt())
     }
@@ -120,8 +120,8 @@ impl Episode {
     }
 
     /// Judges the slope again, after the line has changed.
-    pub fn refit(&mut self, habits: &Habits) {
-        let (slope, size) = self.line.slope(habits);
+    pub fn refit(&mut self, baseline: &Baseline) {
+        let (slope, size) = self.line.slope(baseline);
         self.slope = slope * (1.0 - (FAINT_SLOPE / size).powi(2)).max(0.0);
         self.status = if size > CLEAR_SLOPE { Status::Drift } else { Status::Offset };
     }
@@ -139,8 +139,8 @@ impl Episode {
     }
 
     /// That of the offset at its last step. The end of a line is half as sure as its middle.
-    pub fn error(&self, habits: &Habits) -> f64 {
-        habits.error(self.line.count) * if self.status == Status::Drift { 2.0 } else { 1.0 }
+    pub fn error(&self, baseline: &Baseline) -> f64 {
+        baseline.error(self.line.count) * if self.status == Status::Drift { 2.0 } else { 1.0 }
     }
 }
 

@@ -1,7 +1,7 @@
 //! What one sensor's recent residuals say against it. A residual is the reading, less any offset that is
 //! already known, less what the neighbours predict.
 
-use super::habits::{CLIP, Habits};
+use super::baseline::{Baseline, CLIP};
 
 /// The standard errors that it takes to accuse a sensor. Every sensor is tried in every step, so it must be many.
 pub const ACCUSE: f64 = 5.0;
@@ -36,7 +36,7 @@ impl Sum {
 
 /// Equal readings in a row, or gaps.
 #[derive(Clone, Copy)]
-pub struct Run {
+pub struct Streak {
     pub since: u64,
     value: f64,
     length: f64,
@@ -45,7 +45,7 @@ pub struct Run {
 }
 
 pub struct Evidence {
-    pub habits: Habits,
+    pub baseline: Baseline,
     /// Of the clipped residual: each mean, the weight of a new step in it, and the size that accuses.
     means: [f32; SCALES],
     gains: [f32; SCALES],
@@ -62,40 +62,41 @@ pub struct Evidence {
     pub last: f64,
     pub noise: Sum,
     pub mending: Sum,
-    pub run: Run,
+    pub run: Streak,
     pub gap_since: Option<u64>,
 }
 
 impl Evidence {
     /// `memory` is the network's.
-    pub fn new(habits: Habits, memory: f64) -> Self {
+    pub fn new(baseline: Baseline, memory: f64) -> Self {
         let spans: [f64; SCALES] = std::array::from_fn(|k| memory * f64::from(1 << k));
         // However short the trusted stretch was, a mean that stays at the clip must be able to accuse.
-        let level = habits.share_left(habits.steps).min(1.0 / ENOUGH);
+        let level = baseline.share_left(baseline.steps).min(1.0 / ENOUGH);
         Self {
             means: [0.0; SCALES],
             gains: spans.map(|span| span.recip() as f32),
             limits: spans.map(|span| {
-                (ACCUSE * (habits.clipped * (habits.share_left(2.0 * span) + level)).sqrt()) as f32
+                (ACCUSE * (baseline.clipped * (baseline.share_left(2.0 * span) + level)).sqrt())
+                    as f32
             }),
             gross: 0.0,
             failures: 0,
             pause: 0,
             unrest: 1.0,
-            scale: habits.spread,
+            scale: baseline.spread,
             last: 0.0,
             noise: Sum::default(),
             mending: Sum::default(),
-            run: Run { since: 0, value: f64::NAN, length: 0.0, predicted: [0.0; 2] },
+            run: Streak { since: 0, value: f64::NAN, length: 0.0, predicted: [0.0; 2] },
             gap_since: None,
-            habits,
+            baseline,
         }
     }
 
     /// `unrest` is that of the neighbours in this step.
     pub fn note_unrest(&mut self, unrest: f64) {
         self.unrest += (unrest - self.unrest) * f64::from(self.gains[1]);
-        self.scale = self.habits.spread * self.unrest.max(1.0).sqrt();
+        self.scale = self.baseline.spread * self.unrest.max(1.0).sqrt();
     }
 
     /// Returns whether there is enough to accuse the sensor of an offset.
@@ -132,7 +133,8 @@ impl Evidence {
 
     /// Returns whether a sensor has turned noisy, or, if it `is_noisy`, quiet again.
     pub fn suggests_change_of_noise(&mut self, step: u64, residual: f64, is_noisy: bool) -> bool {
-        let jump = (residual - self.last) * self.habits.spread / (self.habits.jitter * self.scale);
+        let jump =
+            (residual - self.last) * self.baseline.spread / (self.baseline.jitter * self.scale);
         let loudness = (jump * jump).min(LOUDEST);
         let term = if is_noisy { (NOISY / 2.0 - loudness) * 5.0 } else { loudness - NOISY };
         self.noise.add(step, term) > NOISE_PROVED
@@ -144,14 +146,14 @@ impl Evidence {
         let odds = (residual * residual - raw * raw) / (2.0 * self.scale * self.scale);
         // A reading that is far from both says nothing for either.
         let odds = if raw.abs() > SPIKE / 2.0 * self.scale { odds.min(0.0) } else { odds };
-        self.mending.add(step, odds.clamp(-proof / 3.0, proof / 3.0) / self.habits.memory) > proof
+        self.mending.add(step, odds.clamp(-proof / 3.0, proof / 3.0) / self.baseline.memory) > proof
     }
 
     /// Returns whether the reading differs from the last.
     pub fn note_reading(&mut self, step: u64, reading: f64) -> bool {
         let moved = reading != self.run.value;
         if moved {
-            self.run = Run {
+            self.run = Streak {
                 since: step,
                 value: reading,
                 length: 0.0,
@@ -164,21 +166,23 @@ impl Evidence {
 
     /// Returns whether the sensor has rested for far longer than it ever did, while its neighbours moved on.
     pub fn suggests_stuck(&mut self, predicted: f64) -> bool {
-        let (Run { value, length, predicted: [least, most], .. }, habits) =
-            (&mut self.run, &self.habits);
+        let (Streak { value, length, predicted: [least, most], .. }, baseline) =
+            (&mut self.run, &self.baseline);
         if *length < 2.0 {
             return false;
         }
         (*least, *most) = (least.min(predicted), most.max(predicted));
-        let saturated = habits.range.contains(value);
-        let rests = *length / (2.0 * habits.longest_rest + 4.0) / if saturated { 4.0 } else { 1.0 };
+        let saturated = baseline.range.contains(value);
+        let rests =
+            *length / (2.0 * baseline.longest_rest + 4.0) / if saturated { 4.0 } else { 1.0 };
         // A sensor that never rests is stuck even if its neighbours move only a little.
-        let swing = (*most - *least) / habits.spread;
-        (rests >= 1.0 && swing > 4.0) || (rests >= 2.0 && swing > 0.5 && habits.longest_rest <= 3.0)
+        let swing = (*most - *least) / baseline.spread;
+        (rests >= 1.0 && swing > 4.0)
+            || (rests >= 2.0 && swing > 0.5 && baseline.longest_rest <= 3.0)
     }
 
     pub fn is_silent(&self, step: u64) -> bool {
         self.gap_since
-            .is_some_and(|since| (step - since) as f64 >= 2.0 * self.habits.longest_gap + 4.0)
+            .is_some_and(|since| (step - since) as f64 >= 2.0 * self.baseline.longest_gap + 4.0)
     }
 }

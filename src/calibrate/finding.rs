@@ -1,10 +1,10 @@
 //! What is reported of each sensor in the end.
 
+use super::baseline::Baseline;
 use super::blame::{Residual, allow_for_wander};
 use super::episode::{Episode, Status};
 use super::evidence::ACCUSE;
-use super::habits::Habits;
-use super::lesson::Lesson;
+use super::fitted::FittedModel;
 
 /// A node's totals over the steps that are no longer recalled.
 #[derive(Clone, Default)]
@@ -73,18 +73,18 @@ impl Finding {
 }
 
 pub fn findings(
-    lesson: &Lesson,
+    fitted: &FittedModel,
     records: &[Record],
     episodes: &[Vec<Episode>],
     steps: u64,
     first_stamp: &str,
 ) -> Vec<Finding> {
-    let mean = |(record, habits): (&Record, &Option<Habits>)| -> Residual {
-        let habits = habits.as_ref()?;
-        (record.count > 0.0).then(|| (record.sum / record.count, habits.error(record.count)))
+    let mean = |(record, baseline): (&Record, &Option<Baseline>)| -> Residual {
+        let baseline = baseline.as_ref()?;
+        (record.count > 0.0).then(|| (record.sum / record.count, baseline.error(record.count)))
     };
-    let mut means: Vec<Residual> = records.iter().zip(&lesson.habits).map(mean).collect();
-    let wander = allow_for_wander(&lesson.model, &mut means);
+    let mut means: Vec<Residual> = records.iter().zip(&fitted.baseline).map(mean).collect();
+    let wander = allow_for_wander(&fitted.model, &mut means);
     let finding = |(node, record): (usize, &Record)| {
         let (current, over): (Vec<&Episode>, Vec<&Episode>) =
             episodes[node].iter().partition(|episode| episode.lasts());
@@ -93,20 +93,24 @@ pub fn findings(
             .chain(&record.earlier)
             .max_by_key(|episode| episode.steps.end)
             .cloned();
-        let removed = lesson.removed(node);
-        let bias = current.iter().find(|episode| episode.status.is_bias()).zip(lesson.habits[node]);
-        let bias = bias.map(|(episode, habits)| {
-            (episode.offset(steps - 1) + removed.unwrap_or(0.0), episode.error(&habits).max(wander))
+        let removed = fitted.removed(node);
+        let bias =
+            current.iter().find(|episode| episode.status.is_bias()).zip(fitted.baseline[node]);
+        let bias = bias.map(|(episode, baseline)| {
+            (
+                episode.offset(steps - 1) + removed.unwrap_or(0.0),
+                episode.error(&baseline).max(wander),
+            )
         });
         let fault = current.iter().min_by_key(|episode| episode.status.is_bias());
         let status = match fault {
             Some(episode) => episode.status,
-            None if lesson.habits[node].is_some() && record.readings == 0 => Status::Silent,
+            None if fitted.baseline[node].is_some() && record.readings == 0 => Status::Silent,
             None if record.checked == 0 => Status::Unchecked,
             None if removed.is_some() => Status::Offset,
             None => Status::Ok,
         };
-        let usual = lesson
+        let usual = fitted
             .lasting
             .get(node)
             .copied()
@@ -128,7 +132,7 @@ pub fn findings(
                 _ => size,
             },
             spikes: record.spikes,
-            is_comparison: fault.is_none() && !lesson.lasting.is_empty(),
+            is_comparison: fault.is_none() && !fitted.lasting.is_empty(),
             earlier,
         }
     };

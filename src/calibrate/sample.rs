@@ -6,7 +6,7 @@ const LEAST_KEPT: usize = 1024;
 /// Steps are kept or dropped in stretches of this share of the room, so that their course in time survives.
 const STRETCHES: usize = 8;
 
-pub struct Sample {
+pub struct TrustedSample {
     /// For each node, its readings; NaN for a gap.
     pub series: Vec<Vec<f64>>,
     /// All that were added.
@@ -16,7 +16,7 @@ pub struct Sample {
     stride: u64,
 }
 
-impl Sample {
+impl TrustedSample {
     pub fn new(nodes: usize) -> Self {
         let stretch = (MOST_VALUES / nodes).max(LEAST_KEPT) / STRETCHES;
         Self { series: vec![Vec::new(); nodes], steps: 0, stretch, stride: 1 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Finding, Lesson, Sample, Status, Trust, Watch};
+use super::{Finding, FittedModel, Monitor, Status, Trust, TrustedSample};
 use crate::testing::{assert_close, experiment, random};
 
 const NODES: usize = 25;
@@ -23,31 +23,31 @@ fn field(seed: u64, steps: usize) -> Table {
     (0..steps).map(|step| (0..NODES).map(|node| reading(step, node)).collect()).collect()
 }
 
-fn lesson(topology: &str, table: &Table, trust: Trust) -> Lesson {
-    let mut sample = Sample::new(NODES);
+fn fitted(topology: &str, table: &Table, trust: Trust) -> FittedModel {
+    let mut sample = TrustedSample::new(NODES);
     table.iter().for_each(|row| sample.add(row.iter().copied()));
-    Lesson::learn(&sample, &experiment(&format!("topology = {{ {topology} }}")).network, trust)
+    FittedModel::learn(&sample, &experiment(&format!("topology = {{ {topology} }}")).network, trust)
 }
 
-fn grid_lesson() -> Lesson {
-    lesson("kind = 'grid', rows = 5, cols = 5", &field(1, STEPS), Trust::Sample)
+fn grid_model() -> FittedModel {
+    fitted("kind = 'grid', rows = 5, cols = 5", &field(1, STEPS), Trust::Sample)
 }
 
 /// With all the hindsight there is.
-fn calibrate(lesson: Lesson, readings: &Table) -> (Table, Vec<Finding>) {
-    let (mut watch, mut corrected) = (Watch::new(lesson), vec![Vec::new(); readings.len()]);
-    let late = watch.hindsight();
+fn calibrate(fitted: FittedModel, readings: &Table) -> (Table, Vec<Finding>) {
+    let (mut monitor, mut corrected) = (Monitor::new(fitted), vec![Vec::new(); readings.len()]);
+    let late = monitor.hindsight();
     for (step, row) in readings.iter().enumerate() {
-        watch.add(row.iter().copied(), &step.to_string());
+        monitor.add(row.iter().copied(), &step.to_string());
         if let Some(due) = step.checked_sub(late) {
-            watch.corrected(due as u64, &mut corrected[due]);
+            monitor.corrected(due as u64, &mut corrected[due]);
         }
     }
-    watch.review();
+    monitor.review();
     for (due, row) in corrected.iter_mut().enumerate().skip(readings.len().saturating_sub(late)) {
-        watch.corrected(due as u64, row);
+        monitor.corrected(due as u64, row);
     }
-    (corrected, watch.findings())
+    (corrected, monitor.findings())
 }
 
 fn damage(
@@ -80,7 +80,7 @@ fn assert_others_unchanged(corrected: &Table, readings: &Table, faulty: &[usize]
 fn healthy_sensors_come_out_unchanged() {
     for seed in 2..6 {
         let clean = field(seed, 5 * STEPS);
-        let (corrected, findings) = calibrate(grid_lesson(), &clean);
+        let (corrected, findings) = calibrate(grid_model(), &clean);
         assert_eq!(corrected, clean);
         assert!(findings.iter().all(|found| found.status == Status::Ok && found.earlier.is_none()));
     }
@@ -92,7 +92,7 @@ fn an_offset_of_any_size_is_removed_from_its_onset_at_any_node() {
     for (node, offset) in (0..NODES).zip([0.5, -1.0, 3.0, 273.0, -40.0, 1e6].into_iter().cycle()) {
         let mut readings = clean.clone();
         damage(&mut readings, node, 100..STEPS, |_, reading| reading + offset);
-        let (corrected, findings) = calibrate(grid_lesson(), &readings);
+        let (corrected, findings) = calibrate(grid_model(), &readings);
         assert_eq!(accused(&findings), [(node, Status::Offset)], "{offset}");
         let ((found, error), since) = (findings[node].offset.unwrap(), &findings[node].since);
         assert!((found - offset).abs() < 4.0 * error && error < 0.05, "{found} ± {error}");
@@ -108,7 +108,7 @@ fn a_drift_is_followed_for_longer_than_it_is_recalled() {
     let clean = field(2, steps);
     let mut readings = clean.clone();
     damage(&mut readings, MIDDLE, 500..steps, |step, value| value + rate * (step - 500) as f64);
-    let (corrected, findings) = calibrate(grid_lesson(), &readings);
+    let (corrected, findings) = calibrate(grid_model(), &readings);
     assert_eq!(accused(&findings), [(MIDDLE, Status::Drift)]);
     assert_close(findings[MIDDLE].offset.unwrap().0, rate * (steps - 501) as f64, 0.01);
     assert!(rms(&corrected, &clean, MIDDLE, 0..steps) < 0.06);
@@ -128,7 +128,7 @@ fn useless_readings_are_replaced_and_a_mended_sensor_is_trusted_again() {
                 Status::Silent => f64::NAN,
                 _ => reading + 4.0 * (random.unit() - 0.5),
             });
-            let (corrected, findings) = calibrate(grid_lesson(), &readings);
+            let (corrected, findings) = calibrate(grid_model(), &readings);
             assert!(rms(&corrected, &clean, MIDDLE, 100..end) < 0.3, "{status}");
             assert_others_unchanged(&corrected, &readings, &[MIDDLE]);
             if end == STEPS {
@@ -148,7 +148,7 @@ fn a_spike_is_replaced_and_accuses_no_one() {
     let clean = field(2, STEPS);
     let mut readings = clean.clone();
     (readings[50][MIDDLE], readings[90][0]) = (clean[50][MIDDLE] + 4.0, -1e9);
-    let (corrected, findings) = calibrate(grid_lesson(), &readings);
+    let (corrected, findings) = calibrate(grid_model(), &readings);
     assert_eq!((accused(&findings), findings[MIDDLE].spikes, findings[0].spikes), (vec![], 1, 1));
     assert!(
         rms(&corrected, &clean, MIDDLE, 50..51) < 0.7 && rms(&corrected, &clean, 0, 90..91) < 0.7
@@ -168,8 +168,8 @@ fn three_neighbours_at_fault_at_once_are_told_apart_in_any_unit() {
         damage(&mut readings, MIDDLE + 1, 100..STEPS, |step, x| x - 0.01 * (step - 100) as f64);
         damage(&mut readings, MIDDLE + 5, 100..STEPS, |_, _| 21.0);
         let grid = "kind = 'grid', rows = 5, cols = 5";
-        let lesson = lesson(grid, &convert(&field(1, STEPS)), Trust::Sample);
-        let (corrected, findings) = calibrate(lesson, &convert(&readings));
+        let fitted = fitted(grid, &convert(&field(1, STEPS)), Trust::Sample);
+        let (corrected, findings) = calibrate(fitted, &convert(&readings));
         let expected = [(12, Status::Offset), (13, Status::Drift), (17, Status::Stuck)];
         assert_eq!(accused(&findings), expected);
         for (node, _) in expected {
@@ -184,13 +184,13 @@ fn a_region_of_gaps_is_filled_from_its_rim() {
     let mut readings = clean.clone();
     let inside = [6, 7, 8, 11, 12, 13, 16, 17, 18];
     inside.iter().for_each(|&node| damage(&mut readings, node, 0..STEPS, |_, _| f64::NAN));
-    assert!(rms(&calibrate(grid_lesson(), &readings).0, &clean, MIDDLE, 0..STEPS) < 0.3);
-    assert_close(Lesson::system(&[&grid_lesson()]).unwrap().norm_b(), 0.99, 1e-12);
+    assert!(rms(&calibrate(grid_model(), &readings).0, &clean, MIDDLE, 0..STEPS) < 0.3);
+    assert_close(FittedModel::system(&[&grid_model()]).unwrap().norm_b(), 0.99, 1e-12);
 }
 
 #[test]
 fn a_node_with_one_neighbour_is_unchecked_and_its_fault_falls_on_no_other() {
-    let path = lesson("kind = 'grid', rows = 1, cols = 25", &field(1, STEPS), Trust::Sample);
+    let path = fitted("kind = 'grid', rows = 1, cols = 25", &field(1, STEPS), Trust::Sample);
     let mut readings = field(2, 10 * STEPS);
     damage(&mut readings, 0, 100..10 * STEPS, |_, reading| reading + 3.0);
     let (corrected, findings) = calibrate(path, &readings);
@@ -206,7 +206,7 @@ fn with_nothing_trusted_only_an_offset_beyond_the_microclimates_stands_out() {
         let mut readings = field(2, STEPS);
         damage(&mut readings, MIDDLE, 0..STEPS, |_, reading| reading + offset);
         let grid = "kind = 'grid', rows = 5, cols = 5";
-        accused(&calibrate(lesson(grid, &readings, Trust::Nothing), &readings).1)
+        accused(&calibrate(fitted(grid, &readings, Trust::Nothing), &readings).1)
     };
     assert_eq!((run(0.0), run(20.0)), (vec![], vec![(MIDDLE, Status::Offset)]));
 }
@@ -217,7 +217,7 @@ fn corrections_stay_bounded_when_half_the_network_parts_from_the_rest() {
     let mut readings = clean.clone();
     (0..12)
         .for_each(|node| damage(&mut readings, node, 100..20 * STEPS, |_, reading| reading + 3.0));
-    let corrected = calibrate(grid_lesson(), &readings).0;
+    let corrected = calibrate(grid_model(), &readings).0;
     assert!((0..NODES).all(|node| rms(&corrected, &clean, node, 19 * STEPS..20 * STEPS) < 4.0));
 }
 
@@ -227,7 +227,7 @@ fn neighbours_with_the_same_offset_are_all_corrected_and_no_others() {
     let mut readings = clean.clone();
     (0..3)
         .for_each(|node| damage(&mut readings, node, 100..10 * STEPS, |_, reading| reading + 3.0));
-    let (corrected, findings) = calibrate(grid_lesson(), &readings);
+    let (corrected, findings) = calibrate(grid_model(), &readings);
     assert_eq!(accused(&findings).iter().map(|(node, _)| *node).collect::<Vec<_>>(), [0, 1, 2]);
     assert!((0..NODES).all(|node| rms(&corrected, &clean, node, STEPS..10 * STEPS) < 0.17));
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::sample::{Sample, moments};
+use super::sample::{TrustedSample, moments};
 
 /// Each other node counts as this much noisier than it was, which keeps like nodes from cancelling out.
 const RIDGE: f64 = 0.05;
@@ -24,7 +24,7 @@ pub struct Link {
 }
 
 /// The mean and the variance of the difference between two nodes.
-fn difference(sample: &Sample, a: usize, b: usize) -> Option<(f64, f64)> {
+fn difference(sample: &TrustedSample, a: usize, b: usize) -> Option<(f64, f64)> {
     let (count, mean, variance) =
         moments(sample.series[a].iter().zip(&sample.series[b]).map(|(a, b)| a - b));
     (count >= LEAST_SHARED && variance.is_finite()).then_some((mean, variance))
@@ -32,7 +32,7 @@ fn difference(sample: &Sample, a: usize, b: usize) -> Option<(f64, f64)> {
 
 /// Takes the `most` of the `candidates` that follow `node` best.
 pub fn learn(
-    sample: &Sample,
+    sample: &TrustedSample,
     node: usize,
     candidates: impl Iterator<Item = usize>,
     most: usize,

@@ -8,7 +8,7 @@ use toml::Value;
 use super::data::FILE;
 use super::roles::Roles;
 use crate::config::Setting;
-use crate::formats::results::{Column, DELTA, Figure, ITERATIONS};
+use crate::formats::results::{Column, DELTA, ITERATIONS, Metric};
 use crate::plot::{Caption, typeset};
 use crate::simulate::{Faults, Norm};
 use crate::wording::{count, rounded};
@@ -97,8 +97,8 @@ impl Roles<'_> {
             "atomic_steps" => "mean atomic steps".into(),
             "within_tolerance" => format!("share of trials within {tolerance}"),
             "rounds_to_tolerance" => format!("mean rounds to reach {tolerance}"),
-            name => match Figure::named(name) {
-                Some(Figure::Quantile(share)) => format!("{} {error}", quantile_name(share)),
+            name => match Metric::named(name) {
+                Some(Metric::Quantile(share)) => format!("{} {error}", quantile_name(share)),
                 _ => name.to_owned(),
             },
         }

@@ -13,7 +13,7 @@ use crate::wording::quoted;
 /// The column that tells several files apart.
 pub const FILE: &str = "file";
 
-pub struct Source {
+pub struct ResultsFile {
     pub path: PathBuf,
     pub results: Results,
     pub meta: Option<(Stored, Design)>,
@@ -44,13 +44,13 @@ fn constant(name: &str, setting: &Setting, rows: usize) -> Column {
 }
 
 /// The column of this name in each file, one below the other.
-fn joined(name: &str, sources: &mut [Source]) -> Column {
+fn joined(name: &str, sources: &mut [ResultsFile]) -> Column {
     let is_text = sources.iter().any(|source| {
         source.results.columns.iter().any(|part| part.name == name && part.is_text())
     });
     let (mut whole, mut places) =
         (Column { name: name.into(), ..Column::default() }, HashMap::new());
-    for Source { results, .. } in sources {
+    for ResultsFile { results, .. } in sources {
         let Some(part) = results.columns.iter_mut().find(|part| part.name == name) else {
             whole.values.extend(results.lines.iter().map(|_| f64::NAN));
             continue;
@@ -68,11 +68,11 @@ fn joined(name: &str, sources: &mut [Source]) -> Column {
     whole
 }
 
-fn titles(sources: &[Source]) -> Vec<String> {
-    let stem = |source: &Source| {
+fn titles(sources: &[ResultsFile]) -> Vec<String> {
+    let stem = |source: &ResultsFile| {
         source.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     };
-    let namings: [&dyn Fn(&Source) -> String; 3] =
+    let namings: [&dyn Fn(&ResultsFile) -> String; 3] =
         [&|source| source.results.name.clone().unwrap_or_else(|| stem(source)), &stem, &|source| {
             source.path.display().to_string()
         }];
@@ -87,7 +87,7 @@ fn titles(sources: &[Source]) -> Vec<String> {
 
 impl Data {
     /// `wanted` are the columns that the user named.
-    pub fn new(mut sources: Vec<Source>, wanted: &[&str]) -> Self {
+    pub fn new(mut sources: Vec<ResultsFile>, wanted: &[&str]) -> Self {
         let (titles, mut origins, mut borrowed) = (titles(&sources), Vec::new(), HashSet::new());
         let columns = sources.iter().flat_map(|source| &source.results.columns);
         let keys = columns.filter(|column| column.is_key).map(|column| column.name.as_str());
@@ -95,7 +95,7 @@ impl Data {
             .chain(wanted.iter().copied().filter(|name| name.contains('.')))
             .map(str::to_owned)
             .collect();
-        for (file, Source { results, meta, .. }) in sources.iter_mut().enumerate() {
+        for (file, ResultsFile { results, meta, .. }) in sources.iter_mut().enumerate() {
             let rows = results.lines.len();
             let points = meta
                 .as_ref()

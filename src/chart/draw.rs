@@ -3,14 +3,14 @@
 use std::cmp::Ordering;
 
 use super::captions::quantile_name;
-use super::data::{Data, FILE, Source};
+use super::data::{Data, FILE, ResultsFile};
 use super::request::{Kind, Request, Stretch};
 use super::roles::Roles;
 use crate::error::{Result, invalid};
 use crate::formats::Notes;
 use crate::formats::results::{self, Column, DELTA, ITERATIONS};
 use crate::limits;
-use crate::plot::curves::{self, Curve, Curves, MOST_CURVES, Sample, Stroke};
+use crate::plot::curves::{self, Curve, CurvePoint, Curves, MOST_CURVES, Stroke};
 use crate::plot::heatmap::{self, Heatmap};
 use crate::plot::{Caption, Figure, MOST_PANELS, Scale, Spacing};
 
@@ -18,7 +18,7 @@ use crate::plot::{Caption, Figure, MOST_PANELS, Scale, Spacing};
 const WIDE: f64 = 8.0;
 
 /// `notes` gets what was chosen for the user, and what was left out.
-pub fn draw(sources: Vec<Source>, request: &Request, notes: &mut Notes) -> Result<Figure> {
+pub fn draw(sources: Vec<ResultsFile>, request: &Request, notes: &mut Notes) -> Result<Figure> {
     let data = Data::new(sources, &request.columns());
     let roles = Roles::assign(&data, request)?;
     let panels = roles.grouped(&roles.rows, &roles.panels);
@@ -223,10 +223,10 @@ impl<'a> Roles<'a> {
     fn companions(&self, request: &Request) -> Vec<(String, String, Stroke)> {
         let value = self.column(self.value).name.as_str();
         let quantiles =
-            self.data.table.columns.iter().rev().filter_map(|column| match results::Figure::named(
+            self.data.table.columns.iter().rev().filter_map(|column| match results::Metric::named(
                 &column.name,
             )? {
-                results::Figure::Quantile(share) if value == "error_mean" => {
+                results::Metric::Quantile(share) if value == "error_mean" => {
                     Some((column.name.clone(), quantile_name(share)))
                 }
                 _ => None,
@@ -312,7 +312,7 @@ impl<'a> Roles<'a> {
                 (between(row), samples(row))
             };
             let has_bands = y.column.name == "error_mean" && count > 1.0;
-            Sample {
+            CurvePoint {
                 x: x.at(row),
                 value: y.at(row),
                 delta: delta(row),

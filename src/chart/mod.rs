@@ -5,11 +5,11 @@ mod data;
 mod draw;
 mod request;
 mod roles;
-mod story;
 mod suspects;
+mod trace_figures;
 
-pub use data::Source;
+pub use data::ResultsFile;
 pub use draw::draw;
 pub use request::{Kind, Request, Stretch};
-pub use story::Story;
 pub use suspects::{Suspects, describe, times_of, with_unit};
+pub use trace_figures::TraceFigures;

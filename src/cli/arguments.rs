@@ -6,7 +6,7 @@ use clap::ValueEnum;
 
 use super::console;
 use crate::error::{Result, invalid};
-use crate::formats::output::{Claims, Output, Staged};
+use crate::formats::output::{Output, OutputChecks, Staged};
 use crate::kernel::{Kernel, SimdLevel};
 use crate::plot::{Figure, Format};
 use crate::simulate::Tuning;
@@ -55,8 +55,8 @@ pub struct Picture {
 }
 
 impl Picture {
-    pub fn claim(claims: &mut Claims, path: &Path) -> Result<Self> {
-        Ok(Self { format: Format::of(path)?, output: claims.place(path)? })
+    pub fn claim(output_checks: &mut OutputChecks, path: &Path) -> Result<Self> {
+        Ok(Self { format: Format::of(path)?, output: output_checks.place(path)? })
     }
 
     pub fn stage(&self, figure: &Figure) -> Result<Staged> {

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::arguments::{TuningArgs, not_negative};
-use super::config::{ConfigArgs, survey};
+use super::config::{ConfigArgs, run_plan};
 use super::console::{self, Console};
 use super::progress::Bar;
 use crate::error::{Result, invalid};
-use crate::study::{Baseline, Options, Tolerance, run_whole};
+use crate::study::{Baseline, RunOptions, Tolerance, run_whole};
 use crate::wording::{count, listed};
 
 /// Run a config again and compare it with a baseline; exit 1 if any cell differs
@@ -60,18 +60,19 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
             "{path}: no column `{column}`, so it is no baseline of this study; make one with `ss-iter run`"
         ));
     }
-    let survey = survey(&design, Options { tuning, ..Options::default() }, console, |_| {})?;
-    let findings = run_whole(&survey, &Bar::new(survey.work(), console))?;
+    let run_plan =
+        run_plan(&design, RunOptions { tuning, ..RunOptions::default() }, console, |_| {})?;
+    let study_results = run_whole(&run_plan, &Bar::new(run_plan.work(), console))?;
 
-    let unchecked = baseline.lacks(&findings);
+    let unchecked = baseline.lacks(&study_results);
     if !unchecked.is_empty() {
         console::warn(format_args!(
             "{path} lacks {}, so those are not compared",
             listed(unchecked)
         ));
     }
-    let lines =
-        baseline.differences(&findings, Tolerance { relative: args.rtol, absolute: args.atol });
+    let lines = baseline
+        .differences(&study_results, Tolerance { relative: args.rtol, absolute: args.atol });
     if lines.is_empty() {
         console.say(format_args!("{path}: no difference in {}", count(design.rows(), "cell")));
         return Ok(ExitCode::SUCCESS);

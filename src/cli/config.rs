@@ -9,7 +9,7 @@ use super::progress::Spinner;
 use crate::config::Design;
 use crate::error::{Error, Result, invalid};
 use crate::formats::Notes;
-use crate::study::{Options, Survey, Visit};
+use crate::study::{BuiltNetwork, RunOptions, RunPlan};
 use crate::wording::{count, listed};
 
 /// Where a clone keeps its examples.
@@ -148,17 +148,17 @@ impl Heard {
 }
 
 /// Builds and checks every network.
-pub fn survey<'a>(
+pub fn run_plan<'a>(
     design: &'a Design,
-    options: Options,
+    options: RunOptions,
     console: Console,
-    mut visit: impl FnMut(&Visit),
-) -> Result<Survey<'a>> {
+    mut built: impl FnMut(&BuiltNetwork),
+) -> Result<RunPlan<'a>> {
     let mut heard = Heard::default();
     Spinner::during("building the networks", console, |spinner| {
-        Survey::of(design, options, |found| {
+        RunPlan::of(design, options, |found| {
             spinner.pause(|| heard.report(&found.experiment.notes, console));
-            visit(found);
+            built(found);
         })
     })
 }

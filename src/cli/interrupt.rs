@@ -8,7 +8,7 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
-use crate::formats::output::clear_litter;
+use crate::formats::output::remove_temp_files;
 
 /// What a shell shows after SIGINT. SIGTERM gives it too.
 const STATUS: i32 = 130;
@@ -50,7 +50,7 @@ pub fn requested() -> bool {
 
 /// Ends the process. After Ctrl-C it dies by SIGINT, which is what makes a shell leave its loop.
 pub fn stop() {
-    clear_litter(|| {
+    remove_temp_files(|| {
         if cfg!(unix) && SIGNAL.load(Ordering::Relaxed) == SIGINT as usize {
             let _ = low_level::emulate_default_handler(SIGINT);
         }

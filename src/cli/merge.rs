@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::config::{ConfigArgs, survey};
+use super::config::{ConfigArgs, run_plan};
 use super::console::{self, Console};
 use super::summary::summarise;
 use crate::error::Result;
-use crate::study::{DEFAULT_RESULTS, Findings, Options, merge};
+use crate::study::{DEFAULT_RESULTS, RunOptions, StudyResults, merge};
 use crate::wording::count;
 
 /// Join the shards of one experiment into the results of a single run
@@ -32,10 +32,10 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         .then(|| args.config.load(bare.as_deref()))
         .transpose()?;
     let expected =
-        design.as_ref().map(|design| survey(design, Options::default(), console, |_| {}));
+        design.as_ref().map(|design| run_plan(design, RunOptions::default(), console, |_| {}));
     let merged = merge(&shards, &args.out, expected.transpose()?.as_ref())?;
     merged.warnings.iter().for_each(console::warn);
-    let Findings { design, tallies } = &merged.finished.findings;
+    let StudyResults { design, tallies } = &merged.finished.study_results;
     let trials: u64 = tallies.iter().map(|tally| tally.trials).sum();
     let (shards, trials) = (count(merged.shards, "shard"), count(trials, "trial"));
     console.say(format_args!("{}: joined {shards}, {trials}", design.name));

@@ -7,9 +7,9 @@ use clap::ValueEnum;
 use super::arguments::{Picture, not_negative};
 use super::config::is_config;
 use super::console::{self, Console};
-use crate::chart::{self, Kind, Request, Source, Stretch};
+use crate::chart::{self, Kind, Request, ResultsFile, Stretch};
 use crate::error::{Error, Result, invalid};
-use crate::formats::output::{Claims, sibling};
+use crate::formats::output::{OutputChecks, sibling};
 use crate::formats::results::{self, DELTA};
 use crate::formats::text::Lines;
 use crate::plot::{Figure, Length, MOST_PANELS, Sheet};
@@ -155,7 +155,7 @@ impl Args {
     }
 }
 
-fn read(path: &Path, columns: &[&str], console: Console) -> Result<Source> {
+fn read(path: &Path, columns: &[&str], console: Console) -> Result<ResultsFile> {
     if is_config(path) {
         let path = path.display();
         return Err(invalid!(
@@ -170,7 +170,7 @@ fn read(path: &Path, columns: &[&str], console: Console) -> Result<Source> {
         });
         meta.inspect_err(|error| console::warn(format_args!("{error}; drawing without it"))).ok()
     });
-    Ok(Source { path: path.to_owned(), results, meta })
+    Ok(ResultsFile { path: path.to_owned(), results, meta })
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
@@ -184,7 +184,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         [only] if only.is_file() => sibling(only, "png"),
         _ => "results.png".into(),
     });
-    let picture = Picture::claim(&mut Claims::new(args.files.iter().map(PathBuf::as_path)), &out)?;
+    let picture =
+        Picture::claim(&mut OutputChecks::new(args.files.iter().map(PathBuf::as_path)), &out)?;
     let request = args.request()?;
     let sources = args
         .files
@@ -197,14 +198,14 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 }
 
 /// The picture of `run --plot`: what `plot` draws of the results with no options.
-pub fn figure_of(Finished { findings, meta }: &Finished, console: Console) -> Result<Figure> {
+pub fn figure_of(Finished { study_results, meta }: &Finished, console: Console) -> Result<Figure> {
     let (path, mut text) = (Path::new(DEFAULT_RESULTS), Vec::new());
-    findings.write_csv(&mut text).map_err(|error| Error::writing(path, error))?;
+    study_results.write_csv(&mut text).map_err(|error| Error::writing(path, error))?;
     let results = results::read(Lines::new(&text[..], path)?, &[], &mut Default::default())?;
-    let source = Source {
+    let source = ResultsFile {
         path: path.to_owned(),
         results,
-        meta: Some((meta.clone(), findings.design.clone())),
+        meta: Some((meta.clone(), study_results.design.clone())),
     };
     console.reading(|notes| chart::draw(vec![source], &Request::default(), notes))
 }

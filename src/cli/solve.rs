@@ -8,7 +8,7 @@ use super::progress::Spinner;
 use crate::error::{Result, invalid};
 use crate::formats::networks::matrix::{self, Use};
 use crate::formats::networks::vector;
-use crate::formats::output::Claims;
+use crate::formats::output::OutputChecks;
 use crate::formats::table::{Choices, Column, CsvWriter};
 use crate::formats::text::{self, Decoding, Lines};
 use crate::network::System;
@@ -69,7 +69,7 @@ fn momentum(text: &str) -> std::result::Result<Momentum, &'static str> {
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
-    let output = Claims::new([args.matrix.as_path(), &args.rhs]).main_output(&args.out)?;
+    let output = OutputChecks::new([args.matrix.as_path(), &args.rhs]).main_output(&args.out)?;
     let place = args.matrix.display();
     let decoding = Decoding::new(args.encoding.as_deref(), "--encoding")?;
     let lines = |path: &PathBuf| Lines::decoding(text::open(path)?, path, decoding);

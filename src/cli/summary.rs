@@ -1,27 +1,31 @@
 //! What `run` and `merge` say of their results.
 
 use super::console::Console;
-use crate::study::{Findings, Finished};
+use crate::study::{Finished, StudyResults};
 use crate::sweep::{Cell, RecoveryReport};
 use crate::wording::{count, rounded, short, spread};
 
 /// The lines of a summary that speak of the results themselves.
-pub fn summarise(Finished { findings, meta }: &Finished, console: Console) {
-    if findings.lacks_tight_bound() {
+pub fn summarise(Finished { study_results, meta }: &Finished, console: Console) {
+    if study_results.lacks_tight_bound() {
         console.say(
             "the results have no tight_bound, as an earlier ss-iter stored some of the trials",
         );
     }
-    match findings.tallies.len() {
-        1 => errors(&findings.block(0).cells, console),
-        _ => extremes(findings, console),
+    match study_results.tallies.len() {
+        1 => errors(&study_results.block(0).cells, console),
+        _ => extremes(study_results, console),
     }
-    let counts = findings.tallies.iter().filter_map(|tally| tally.violations());
+    let counts = study_results.tallies.iter().filter_map(|tally| tally.violations());
     if let Some(violations) = counts.reduce(|a, b| a + b) {
         console.say(format_args!("{} of the bound", count(violations, "violation")));
     }
-    if findings.tallies.iter().any(|tally| tally.trials > 0) {
-        recovery(&meta.recovery, findings.design.points[0].scenario.sweep.last_round(), console);
+    if study_results.tallies.iter().any(|tally| tally.trials > 0) {
+        recovery(
+            &meta.recovery,
+            study_results.design.points[0].scenario.sweep.last_round(),
+            console,
+        );
     }
     if meta.points.iter().any(|point| !point.recovery.is_empty()) {
         console.say("the metadata has each point's recovery from its faults");
@@ -29,7 +33,7 @@ pub fn summarise(Finished { findings, meta }: &Finished, console: Console) {
 }
 
 /// The best and the worst point of a study.
-fn extremes(Findings { design, tallies }: &Findings, console: Console) {
+fn extremes(StudyResults { design, tallies }: &StudyResults, console: Console) {
     let run = tallies.iter().enumerate().filter(|(_, tally)| tally.trials > 0);
     let last = run.filter_map(|(point, tally)| Some((tally.cells.last()?.mean, point)));
     let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0);

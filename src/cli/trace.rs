@@ -8,10 +8,10 @@ use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
 use super::progress::Bar;
 use super::run::preflight::warn_about_one;
-use crate::chart::Story;
+use crate::chart::TraceFigures;
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
-use crate::formats::output::{Claims, Output, Staged};
+use crate::formats::output::{Output, OutputChecks, Staged};
 use crate::formats::results::write_trace_round;
 use crate::formats::table::CsvWriter;
 use crate::progress::Progress;
@@ -51,11 +51,11 @@ enum Drawing {
 }
 
 impl Drawing {
-    fn stage(&self, story: &Story) -> Result<Staged> {
+    fn stage(&self, trace_figures: &TraceFigures) -> Result<Staged> {
         match self {
-            Self::Still(picture) => picture.stage(&story.heatmap()),
+            Self::Still(picture) => picture.stage(&trace_figures.heatmap()),
             Self::Moving(output) => {
-                story.gif().and_then(|bytes| output.stage(|out| out.write_all(&bytes)))
+                trace_figures.gif().and_then(|bytes| output.stage(|out| out.write_all(&bytes)))
             }
         }
     }
@@ -64,20 +64,22 @@ impl Drawing {
 pub fn execute(args: &Args, console: Console) -> Result<()> {
     let design = args.config.load(args.file.as_deref())?;
     need_single(&design, "trace")?;
-    let mut claims = Claims::new(design.input_files());
+    let mut output_checks = OutputChecks::new(design.input_files());
     let out = args.out.clone().or_else(|| args.plot.is_none().then(|| "-".into()));
     let output = out
-        .map(
-            |path| {
-                if args.plot.is_some() { claims.output(&path) } else { claims.main_output(&path) }
-            },
-        )
+        .map(|path| {
+            if args.plot.is_some() {
+                output_checks.output(&path)
+            } else {
+                output_checks.main_output(&path)
+            }
+        })
         .transpose()?;
     let drawing = args.plot.as_ref().map(|path| match path.extension() {
         Some(ending) if ending.eq_ignore_ascii_case("gif") => {
-            claims.place(path).map(Drawing::Moving)
+            output_checks.place(path).map(Drawing::Moving)
         }
-        _ => Picture::claim(&mut claims, path).map(Drawing::Still).map_err(|error| {
+        _ => Picture::claim(&mut output_checks, path).map(Drawing::Still).map_err(|error| {
             invalid!("{}", error.to_string().replace("with .pdf", "with .gif, .pdf"))
         }),
     });
@@ -119,8 +121,9 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     drop(bar);
     csv.map(|(csv, output)| csv.finish().map_err(|error| output.error(error))).transpose()?;
 
-    let picture = drawing
-        .map(|drawing| drawing.stage(&Story { experiment: &experiment, trial, digest: &digest }));
+    let picture = drawing.map(|drawing| {
+        drawing.stage(&TraceFigures { experiment: &experiment, trial, digest: &digest })
+    });
     let staged: Vec<Staged> =
         draft.map(|draft| draft.finish()).into_iter().chain(picture).collect::<Result<_>>()?;
     staged.into_iter().try_for_each(Staged::commit)?;

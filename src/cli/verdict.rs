@@ -4,7 +4,7 @@ use super::console::warn;
 use crate::config::Config;
 use crate::network::{Network, System, connectivity};
 use crate::theory::{
-    Convergence, Delivery, Effort, Figures, Ground, Radius, Regime, Timing, outweighs,
+    Convergence, Delivery, Figures, Ground, Radius, Regime, Timing, WorkBudget, outweighs,
 };
 use crate::wording::{count, listed, short};
 
@@ -108,7 +108,7 @@ pub fn doubt(system: &System, regime: Regime) -> Option<String> {
         return None;
     }
     let convergence = (system.len() + system.edges() <= MOST_FOR_A_WARNING)
-        .then(|| Convergence::of(system, regime, &Effort::quick()));
+        .then(|| Convergence::of(system, regime, &WorkBudget::quick()));
     let fate = convergence
         .as_ref()
         .map_or("`ss-iter analyze` tells whether the iteration converges".into(), |found| {

@@ -9,7 +9,7 @@ use toml::{Table, Value};
 use super::keys;
 use super::setting::Setting;
 use super::single::{Config, Picks};
-use super::tree::{Origin, Source, Tree, split};
+use super::tree::{ConfigFile, Origin, Tree, split};
 use super::variation::{Case, Varied, anchor, covers};
 use crate::error::{Error, Result, invalid};
 use crate::limits;
@@ -46,15 +46,15 @@ pub struct Design {
 impl Design {
     /// Besides those of a config, `overrides` may be `vary.KEY=a,b,c` and `case=NAME`.
     pub fn load(path: &Path, overrides: &[&str]) -> Result<Self> {
-        Self::new(Source::read(path)?, overrides)
+        Self::new(ConfigFile::read(path)?, overrides)
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        Self::new(Source::parse(text)?, &[])
+        Self::new(ConfigFile::parse(text)?, &[])
     }
 
     fn new(
-        Source { mut tree, name, folder, file, doubt }: Source,
+        ConfigFile { mut tree, name, folder, file, doubt }: ConfigFile,
         overrides: &[&str],
     ) -> Result<Self> {
         let (vary, cases) =

@@ -76,8 +76,8 @@ fn algorithm(section: &mut Section) -> Result<Algorithm> {
         guard,
         relaxation: relaxation.unwrap_or(1.0),
         momentum: momentum.unwrap_or(0.0),
-        picks_relaxation: relaxation.is_none(),
-        picks_momentum: momentum.is_none(),
+        auto_relaxation: relaxation.is_none(),
+        auto_momentum: momentum.is_none(),
     })
 }
 

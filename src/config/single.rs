@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::section::Section;
 use super::topology::{self, Topology};
-use super::tree::{Source, Tree};
+use super::tree::{ConfigFile, Tree};
 use super::{keys, scenario};
 use crate::error::{Error, Result, invalid};
 use crate::limits;
@@ -33,7 +33,7 @@ pub struct Config {
 impl Config {
     /// Reads a TOML or JSON file, then applies `overrides` such as `"topology.n=500"`.
     pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> std::result::Result<Self, Error> {
-        let (path, source) = (path.as_ref(), Source::read(path.as_ref())?);
+        let (path, source) = (path.as_ref(), ConfigFile::read(path.as_ref())?);
         let mut tree = source.tree;
         overrides.iter().try_for_each(|assignment| tree.set(assignment))?;
         let config = Self::from_tree(tree, &source.name, &source.folder)
@@ -43,7 +43,7 @@ impl Config {
 
     /// Reads TOML or JSON text. Paths in it are relative to the working folder.
     pub fn parse(text: &str) -> std::result::Result<Self, Error> {
-        let source = Source::parse(text)?;
+        let source = ConfigFile::parse(text)?;
         Self::from_tree(source.tree, &source.name, &source.folder)
     }
 
@@ -94,10 +94,10 @@ impl Config {
     pub(crate) fn picks(&self) -> Picks {
         let algorithm = self.scenario.algorithm;
         let relaxation =
-            algorithm.picks_relaxation.then_some((keys::RELAXATION.name(), algorithm.relaxation));
+            algorithm.auto_relaxation.then_some((keys::RELAXATION.name(), algorithm.relaxation));
         relaxation
             .into_iter()
-            .chain(algorithm.picks_momentum.then_some((keys::MOMENTUM.name(), algorithm.momentum)))
+            .chain(algorithm.auto_momentum.then_some((keys::MOMENTUM.name(), algorithm.momentum)))
             .collect()
     }
 

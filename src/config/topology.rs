@@ -74,44 +74,48 @@ impl Topology {
 }
 
 /// What `kind` and its own keys settle. Seeds and files are the same for every kind.
-enum Source {
+enum TopologySource {
     Fixed(Generator),
     Random(Box<dyn FnOnce(u64) -> Generator>),
     File(FileTopology),
 }
 
-const KINDS: [Choice<Source>; 14] = [
+const KINDS: [Choice<TopologySource>; 14] = [
     ("ring", ring),
     ("circle", ring),
-    ("path", |s| Ok(Source::Fixed(Generator::Path { n: size(s, &keys::N)? }))),
-    ("star", |s| Ok(Source::Fixed(Generator::Star { n: size(s, &keys::N)? }))),
-    ("complete", |s| Ok(Source::Fixed(Generator::Complete { n: size(s, &keys::N)? }))),
-    ("grid", |s| sides(s).map(|[rows, cols]| Source::Fixed(Generator::Grid { rows, cols }))),
-    ("torus", |s| sides(s).map(|[rows, cols]| Source::Fixed(Generator::Torus { rows, cols }))),
+    ("path", |s| Ok(TopologySource::Fixed(Generator::Path { n: size(s, &keys::N)? }))),
+    ("star", |s| Ok(TopologySource::Fixed(Generator::Star { n: size(s, &keys::N)? }))),
+    ("complete", |s| Ok(TopologySource::Fixed(Generator::Complete { n: size(s, &keys::N)? }))),
+    ("grid", |s| {
+        sides(s).map(|[rows, cols]| TopologySource::Fixed(Generator::Grid { rows, cols }))
+    }),
+    ("torus", |s| {
+        sides(s).map(|[rows, cols]| TopologySource::Fixed(Generator::Torus { rows, cols }))
+    }),
     ("unit-disc", unit_disc),
     ("erdos-renyi", erdos_renyi),
     ("barabasi-albert", barabasi_albert),
     ("positions", positions),
     ("edge-list", |s| {
-        Ok(Source::File(FileTopology::EdgeList { directed: s.get(&keys::DIRECTED)? }))
+        Ok(TopologySource::File(FileTopology::EdgeList { directed: s.get(&keys::DIRECTED)? }))
     }),
     ("graph", graph),
-    ("matrix", |_| Ok(Source::File(FileTopology::Matrix))),
+    ("matrix", |_| Ok(TopologySource::File(FileTopology::Matrix))),
 ];
 
 pub fn topology(section: &mut Section, seed: u64, folder: &Path) -> Result<Topology> {
     let source = section.choose(&keys::KIND, &KINDS)?;
     let seed = section.take(&keys::LAYOUT_SEED)?.unwrap_or(seed);
     let topology = match source {
-        Source::Fixed(generator) => Topology::Generated(generator),
-        Source::Random(draw) => {
+        TopologySource::Fixed(generator) => Topology::Generated(generator),
+        TopologySource::Random(draw) => {
             let generator = draw(section.keep(&keys::LAYOUT_SEED, seed));
             match section.optional(&keys::SAMPLES)? {
                 Some(samples) => Topology::Sampled(generator, samples),
                 None => Topology::Generated(generator),
             }
         }
-        Source::File(kind) => {
+        TopologySource::File(kind) => {
             let file = section.take(&keys::FILE)?.filter(|file| !file.is_empty());
             let file = PathBuf::from(&*file.ok_or_else(|| section.missing(&keys::FILE))?);
             let file =
@@ -144,43 +148,43 @@ fn sides(section: &mut Section) -> Result<[usize; 2]> {
     Ok([size(section, &keys::ROWS)?, size(section, &keys::COLS)?])
 }
 
-fn ring(section: &mut Section) -> Result<Source> {
+fn ring(section: &mut Section) -> Result<TopologySource> {
     section.keep(&keys::KIND, "ring".into());
-    Ok(Source::Fixed(Generator::Ring { n: size(section, &keys::N)? }))
+    Ok(TopologySource::Fixed(Generator::Ring { n: size(section, &keys::N)? }))
 }
 
-fn unit_disc(section: &mut Section) -> Result<Source> {
+fn unit_disc(section: &mut Section) -> Result<TopologySource> {
     let (n, side) = (size(section, &keys::N)?, section.get(&keys::SIDE)?);
     let radius = section.get(&Key { kind: keys::LENGTH, default: Some(1.0), ..keys::RADIUS })?;
-    Ok(Source::Random(Box::new(move |seed| Generator::UnitDisc { n, side, radius, seed })))
+    Ok(TopologySource::Random(Box::new(move |seed| Generator::UnitDisc { n, side, radius, seed })))
 }
 
-fn erdos_renyi(section: &mut Section) -> Result<Source> {
+fn erdos_renyi(section: &mut Section) -> Result<TopologySource> {
     let (n, p) = (size(section, &keys::N)?, section.get(&keys::P)?);
-    Ok(Source::Random(Box::new(move |seed| Generator::ErdosRenyi { n, p, seed })))
+    Ok(TopologySource::Random(Box::new(move |seed| Generator::ErdosRenyi { n, p, seed })))
 }
 
-fn barabasi_albert(section: &mut Section) -> Result<Source> {
+fn barabasi_albert(section: &mut Section) -> Result<TopologySource> {
     let (n, m) = (size(section, &keys::N)?, size(section, &keys::M)?);
     if m >= n {
         return Err(invalid!("topology.m is {m}, but must be less than topology.n, which is {n}"));
     }
-    Ok(Source::Random(Box::new(move |seed| Generator::BarabasiAlbert { n, m, seed })))
+    Ok(TopologySource::Random(Box::new(move |seed| Generator::BarabasiAlbert { n, m, seed })))
 }
 
-fn graph(section: &mut Section) -> Result<Source> {
+fn graph(section: &mut Section) -> Result<TopologySource> {
     let directed = section.optional(&Key { default: None, ..keys::DIRECTED })?;
-    Ok(Source::File(FileTopology::Graph { directed }))
+    Ok(TopologySource::File(FileTopology::Graph { directed }))
 }
 
 const COORDINATES: [Choice<Coordinates>; 2] =
     [("plane", |_| Ok(Coordinates::Plane)), ("degrees", |_| Ok(Coordinates::Degrees))];
 
-fn positions(section: &mut Section) -> Result<Source> {
+fn positions(section: &mut Section) -> Result<TopologySource> {
     let given = section.has(&keys::COORDINATES);
     let coordinates =
         given.then(|| section.choose(&keys::COORDINATES, &COORDINATES)).transpose()?;
-    Ok(Source::File(match section.one_of(&keys::RADIUS, &keys::NEAREST)? {
+    Ok(TopologySource::File(match section.one_of(&keys::RADIUS, &keys::NEAREST)? {
         (Some(radius), None) => {
             FileTopology::WithinRadius { radius: section.keep(&keys::RADIUS, radius), coordinates }
         }

@@ -25,7 +25,7 @@ pub struct Tree {
 }
 
 /// A tree, and where it was written.
-pub struct Source {
+pub struct ConfigFile {
     pub tree: Tree,
     /// The experiment's, unless it has one of its own.
     pub name: String,
@@ -37,7 +37,7 @@ pub struct Source {
     pub doubt: Option<String>,
 }
 
-impl Source {
+impl ConfigFile {
     pub fn read(path: &Path) -> Result<Self> {
         let read = |mut lines: Lines| Ok((lines.rest()?, lines.doubt()));
         let ((text, doubt), hash) = read_hashed(path, Decoding::default(), read)?;

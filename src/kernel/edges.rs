@@ -14,7 +14,7 @@ pub struct Edge {
     pub(super) weight: f64,
 }
 
-struct Row {
+struct RowHeader {
     /// Of its edges.
     end: u32,
     salt: u32,
@@ -24,7 +24,7 @@ struct Row {
 pub struct Edges {
     /// In the order of B's entries.
     pub all: Vec<Edge>,
-    rows: Vec<Row>,
+    rows: Vec<RowHeader>,
     /// B's diagonal.
     pub(super) keep: f64,
     /// The nodes that send on none.
@@ -48,8 +48,11 @@ impl Edges {
         all.iter().for_each(|edge| is_heard[edge.sender as usize] = true);
         let unheard: Vec<usize> = nodes.clone().filter(|&i| !is_heard[i]).collect();
         let isolated = unheard.iter().filter(|&&i| links.span(i).is_empty()).count();
-        let row =
-            |i: usize| Row { end: links.span(i).end as u32, salt: salts[i], gain: system.gain(i) };
+        let row = |i: usize| RowHeader {
+            end: links.span(i).end as u32,
+            salt: salts[i],
+            gain: system.gain(i),
+        };
         Self {
             steps: (2 * all.len() + isolated) as u64,
             rows: nodes.map(row).collect(),

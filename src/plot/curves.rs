@@ -16,7 +16,7 @@ const BANDS: [f64; 2] = [0.35, 0.14];
 
 /// NaN stands for a figure that is not there.
 #[derive(Clone, Debug)]
-pub struct Sample {
+pub struct CurvePoint {
     pub x: f64,
     pub value: f64,
     pub delta: f64,
@@ -28,7 +28,7 @@ pub struct Sample {
     pub companions: Vec<f64>,
 }
 
-impl Sample {
+impl CurvePoint {
     /// Of a band, on the side −1 or 1.
     fn edge(&self, band: usize, side: f64) -> f64 {
         let edge = self.value + side * self.bands[band];
@@ -39,7 +39,7 @@ impl Sample {
 pub struct Curve {
     /// A place among the chart's series.
     pub series: usize,
-    pub samples: Vec<Sample>,
+    pub samples: Vec<CurvePoint>,
 }
 
 pub struct Panel {
@@ -80,7 +80,7 @@ pub struct Curves<'a> {
 }
 
 impl Curves<'_> {
-    fn samples(&self) -> impl Iterator<Item = &Sample> + Clone {
+    fn samples(&self) -> impl Iterator<Item = &CurvePoint> + Clone {
         self.panels.iter().flat_map(|panel| &panel.curves).flat_map(|curve| &curve.samples)
     }
 
@@ -188,7 +188,12 @@ impl Curves<'_> {
             for (sample, point) in curve.samples.iter().zip(&mut points) {
                 point.0 += shift;
                 let ends = [point.0 - half_dash, point.0 + half_dash];
-                self.draw_lines(figure, area, &ends.map(|x| Sample { x, ..sample.clone() }), color);
+                self.draw_lines(
+                    figure,
+                    area,
+                    &ends.map(|x| CurvePoint { x, ..sample.clone() }),
+                    color,
+                );
             }
         } else {
             self.draw_lines(figure, area, &curve.samples, color);
@@ -200,7 +205,13 @@ impl Curves<'_> {
     }
 
     /// The bands, the companions, and the value on top.
-    fn draw_lines(&self, figure: &mut Figure, area: &PlotArea, samples: &[Sample], color: Color) {
+    fn draw_lines(
+        &self,
+        figure: &mut Figure,
+        area: &PlotArea,
+        samples: &[CurvePoint],
+        color: Color,
+    ) {
         for (band, opacity) in BANDS.into_iter().enumerate() {
             let runs = samples.split(|sample| !(sample.value + sample.bands[band]).is_finite());
             for run in runs.filter(|run| run.len() > 1) {

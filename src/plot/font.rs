@@ -21,27 +21,27 @@ pub fn advance(glyph: GlyphId) -> f64 {
 }
 
 /// A stretch of text in one size.
-pub struct Run<'a> {
+pub struct TextSpan<'a> {
     pub text: &'a str,
     pub size: f64,
     /// Below the baseline.
     pub drop: f64,
 }
 
-impl Run<'_> {
+impl TextSpan<'_> {
     pub fn width(&self) -> f64 {
         self.size * self.text.chars().map(|c| advance(glyph(c))).sum::<f64>()
     }
 }
 
 /// An ∞ that follows the bars of a norm is set as a subscript.
-pub fn runs(text: &str, size: f64) -> impl Iterator<Item = Run<'_>> {
+pub fn runs(text: &str, size: f64) -> impl Iterator<Item = TextSpan<'_>> {
     let parts = text.split_inclusive("‖∞").flat_map(move |part| {
         let (main, lowered) =
             part.split_at(part.len() - if part.ends_with("‖∞") { '∞'.len_utf8() } else { 0 });
         [
-            Run { text: main, size, drop: 0.0 },
-            Run { text: lowered, size: 0.8 * size, drop: 0.3 * size },
+            TextSpan { text: main, size, drop: 0.0 },
+            TextSpan { text: lowered, size: 0.8 * size, drop: 0.3 * size },
         ]
     });
     parts.filter(|run| !run.text.is_empty())

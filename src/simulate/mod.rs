@@ -14,7 +14,7 @@ mod guard;
 mod input;
 mod pass;
 mod plan;
-mod ready;
+mod prepared;
 mod scenario;
 mod simulator;
 mod stages;
@@ -29,7 +29,7 @@ pub use scenario::{
     Algorithm, Daemon, Grid, Input, Interval, Measure, Model, Norm, Order, Scenario, Schedule,
     Start,
 };
-pub use simulator::{Simulator, Space};
+pub use simulator::{Simulator, Workspace};
 pub use stages::{Site, Stage};
 pub use timeline::{NodeState, Observer, Process, Sample};
 

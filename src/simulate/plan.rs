@@ -6,7 +6,7 @@ use super::guard::Guard;
 use super::pass::{Form, Horizon, Pass};
 use super::scenario::{Daemon, Model, Scenario, Schedule};
 use super::stages::{Site, Stage};
-use super::strike::Blow;
+use super::strike::ScheduledFault;
 use super::synchronous::{self, Solution, Update};
 use crate::error::{Result, invalid};
 use crate::kernel::{Kernel, LANES, Lanes, SimdLevel};
@@ -40,7 +40,7 @@ pub struct Plan<'a> {
     pub stages: Vec<Stage<'a>>,
     pub(super) engine: Engine,
     pub(super) passes: Vec<Pass<'a>>,
-    pub(super) blows: Vec<Blow>,
+    pub(super) corruptions: Vec<ScheduledFault>,
     /// For each stage, or empty.
     pub(super) guards: Vec<Guard>,
     pub(super) tuning: Tuning,
@@ -51,7 +51,7 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(site: Site<'a>, scenario: &'a Scenario, tuning: Tuning) -> Result<Self> {
         let Scenario { faults, schedule, algorithm, .. } = scenario;
-        let (stages, blows) = (site.stages(scenario)?, site.blows(faults)?);
+        let (stages, corruptions) = (site.stages(scenario)?, site.corruptions(faults)?);
         let guarded = stages.iter().enumerate().filter(|_| algorithm.guard);
         let guards: Vec<Guard> = guarded
             .map(|(index, stage)| {
@@ -74,7 +74,7 @@ impl<'a> Plan<'a> {
         let kernel = match tuning.kernel {
             // Other formats would let a NaN or a huge value reach nodes that do not hear it.
             // The guard leaves none.
-            Kernel::Auto if !blows.is_empty() && !algorithm.guard => Kernel::Sparse,
+            Kernel::Auto if !corruptions.is_empty() && !algorithm.guard => Kernel::Sparse,
             Kernel::Auto if scenario.start.range.largest_magnitude() > 1e290 => Kernel::Termwise,
             kernel => kernel,
         };
@@ -88,7 +88,7 @@ impl<'a> Plan<'a> {
             system: site.system,
             scenario,
             stages,
-            blows,
+            corruptions,
             guards,
         })
     }
@@ -147,8 +147,9 @@ impl<'a> Plan<'a> {
         for (index, stage) in self.stages.iter().enumerate() {
             let end = self.stages.get(index + 1).map_or(u64::MAX, |next| next.after);
             let undisturbed = |&round: &u64| {
-                let struck = &self.blows[..self.blows.partition_point(|blow| blow.round <= round)];
-                round - struck.last().map_or(0, |blow| blow.round).max(stage.after)
+                let struck = &self.corruptions
+                    [..self.corruptions.partition_point(|fault| fault.round <= round)];
+                round - struck.last().map_or(0, |fault| fault.round).max(stage.after)
             };
             let rounds: Vec<u64> = sweep.iterations[all.len()..]
                 .iter()

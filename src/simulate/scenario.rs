@@ -92,8 +92,8 @@ pub struct Algorithm {
     pub relaxation: f64,
     pub momentum: f64,
     /// Whether each is "auto", and so is set only once the network is known.
-    pub picks_relaxation: bool,
-    pub picks_momentum: bool,
+    pub auto_relaxation: bool,
+    pub auto_momentum: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

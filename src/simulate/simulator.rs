@@ -6,7 +6,7 @@ use super::asynchronous::{Program, Solutions, Steps};
 use super::input::Draws;
 use super::pass::Horizon;
 use super::plan::{Engine, Plan};
-use super::ready::Ready;
+use super::prepared::PreparedStage;
 use super::synchronous::{self, Rounds, Update};
 use super::timeline::{Observer, Timeline};
 use crate::error::Result;
@@ -15,15 +15,15 @@ use crate::network::ordering;
 
 /// Memory that one thread uses again from block to block.
 #[derive(Default)]
-pub struct Space {
-    rounds: synchronous::Space,
+pub struct Workspace {
+    rounds: synchronous::Workspace,
     steps: Solutions,
 }
 
 pub struct Simulator<'a> {
     pub plan: Plan<'a>,
     /// For each stage.
-    readies: Vec<Ready>,
+    prepared_stages: Vec<PreparedStage>,
     horizons: Vec<Horizon>,
     /// Likewise, but empty unless the engine needs them.
     programs: Vec<Program>,
@@ -33,7 +33,7 @@ pub struct Simulator<'a> {
 impl<'a> Simulator<'a> {
     /// With `split_rows`, one block at a time is meant to run, on all threads.
     pub fn new(plan: Plan<'a>, split_rows: bool) -> Result<Self> {
-        let (Plan { scenario, tuning, .. }, mut readies, mut programs, mut edges) =
+        let (Plan { scenario, tuning, .. }, mut prepared_stages, mut programs, mut edges) =
             (&plan, Vec::new(), Vec::new(), Vec::new());
         for (index, stage) in plan.stages.iter().enumerate() {
             // Draws stay with their nodes, in any order.
@@ -43,8 +43,8 @@ impl<'a> Simulator<'a> {
                 .flatten();
             let (guard, cpu) =
                 (plan.guards.get(index).cloned(), Cpu { simd: tuning.simd, split_rows });
-            let ready = Ready::new(stage, order.as_deref(), guard, tuning.kernel, cpu);
-            readies.push(ready.map_err(|error| stage.locate(index, error))?);
+            let prepared = PreparedStage::new(stage, order.as_deref(), guard, tuning.kernel, cpu);
+            prepared_stages.push(prepared.map_err(|error| stage.locate(index, error))?);
             match plan.engine {
                 Engine::Rounds(Update::Together, _) => {}
                 Engine::Rounds(..) => edges.push(Edges::new(stage.system(), &stage.salts())),
@@ -53,24 +53,24 @@ impl<'a> Simulator<'a> {
                 }
             }
         }
-        Ok(Self { horizons: plan.horizons(), plan, readies, programs, edges })
+        Ok(Self { horizons: plan.horizons(), plan, prepared_stages, programs, edges })
     }
 
     /// The kernel that does the synchronous rounds.
     pub fn format(&self) -> &'static str {
-        if self.plan.has_free_rows() { self.readies[0].operator.format() } else { "lossy" }
+        if self.plan.has_free_rows() { self.prepared_stages[0].operator.format() } else { "lossy" }
     }
 
     /// Runs at most [`Plan::block_size`] trials.
     pub fn run(
         &self,
         trials: Range<u64>,
-        space: &mut Space,
+        workspace: &mut Workspace,
         observer: &mut impl Observer,
     ) -> Result<()> {
         let Self {
-            plan: Plan { scenario, stages, passes, blows, engine, .. },
-            readies,
+            plan: Plan { scenario, stages, passes, corruptions, engine, .. },
+            prepared_stages,
             horizons,
             programs,
             edges,
@@ -86,7 +86,7 @@ impl<'a> Simulator<'a> {
             passes,
             trials: (trials.end - trials.start) as usize,
             iterations: &scenario.sweep.iterations,
-            blows,
+            corruptions,
             changes: &stages[1..].iter().map(|stage| stage.after).collect::<Vec<_>>(),
             measure: &scenario.measure,
         };
@@ -94,7 +94,7 @@ impl<'a> Simulator<'a> {
             Engine::Rounds(update, solution) => {
                 let rounds = Rounds {
                     stages,
-                    readies,
+                    prepared_stages,
                     edges,
                     horizons,
                     update,
@@ -102,12 +102,12 @@ impl<'a> Simulator<'a> {
                     draws,
                     momentum: scenario.algorithm.momentum,
                 };
-                rounds.run(trials.start, &mut space.rounds, &timeline, observer)
+                rounds.run(trials.start, &mut workspace.rounds, &timeline, observer)
             }
             Engine::Steps(schedule) => {
-                Steps { programs, readies, horizons, daemon: schedule.kind, draws }.run(
+                Steps { programs, prepared_stages, horizons, daemon: schedule.kind, draws }.run(
                     trials.start,
-                    &mut space.steps,
+                    &mut workspace.steps,
                     &timeline,
                     observer,
                 )

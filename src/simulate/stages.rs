@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::faults::{Corruption, Faults, OnChange, Victims, share_of};
 use super::scenario::Scenario;
-use super::strike::{Aim, Blow};
+use super::strike::{Aim, ScheduledFault};
 use crate::error::{Error, Result, invalid};
 use crate::limits;
 use crate::network::{Csr, Names, Rule, System};
@@ -50,12 +50,12 @@ impl Stage<'_> {
 }
 
 /// Finds nodes by name.
-struct Roll<'a> {
+struct NodeLookup<'a> {
     site: Site<'a>,
     given: HashMap<&'a str, u32>,
 }
 
-impl<'a> Roll<'a> {
+impl<'a> NodeLookup<'a> {
     fn new(site: Site<'a>, faults: &Faults) -> Self {
         let given = match site.names {
             Names::Given(names)
@@ -147,45 +147,45 @@ impl<'a> Roll<'a> {
 }
 
 impl<'a> Site<'a> {
-    pub(super) fn blows(self, faults: &Faults) -> Result<Vec<Blow>> {
-        let roll = Roll::new(self, faults);
-        let blow = |corruption: &Corruption| {
+    pub(super) fn corruptions(self, faults: &Faults) -> Result<Vec<ScheduledFault>> {
+        let lookup = NodeLookup::new(self, faults);
+        let fault = |corruption: &Corruption| {
             let aim = match &corruption.victims {
                 Victims::Fraction(share) => Aim::Fraction(*share),
                 Victims::Named(names) => {
                     let key =
                         format!("the nodes of the faults.corrupt at round {}", corruption.round);
                     let mut salts: Vec<u32> =
-                        roll.all(names, &key)?.into_iter().map(salt).collect();
+                        lookup.all(names, &key)?.into_iter().map(salt).collect();
                     salts.sort_unstable();
                     Aim::Salts(salts)
                 }
             };
-            Ok(Blow {
+            Ok(ScheduledFault {
                 round: corruption.round,
                 aim,
                 kind: corruption.kind,
                 magnitude: corruption.magnitude,
             })
         };
-        faults.corrupt.iter().map(blow).collect()
+        faults.corrupt.iter().map(fault).collect()
     }
 
     /// The whole network, and then what is left after each change before the last round.
     pub fn stages(self, scenario: &Scenario) -> Result<Vec<Stage<'a>>> {
         let (faults, n) = (&scenario.faults, self.system.len());
-        let roll = Roll::new(self, faults);
+        let lookup = NodeLookup::new(self, faults);
         let crashed: Vec<_> = faults
             .crash
             .iter()
             .zip(0..)
-            .map(|(crash, index)| roll.crashed(&crash.victims, index))
+            .map(|(crash, index)| lookup.crashed(&crash.victims, index))
             .collect::<Result<_>>()?;
         let severed: Vec<_> = faults
             .cut
             .iter()
             .zip(0..)
-            .map(|(cut, index)| roll.severed(&cut.victims, index))
+            .map(|(cut, index)| lookup.severed(&cut.victims, index))
             .collect::<Result<_>>()?;
         let mut rounds: Vec<u64> = faults.changes().into_iter().map(|(round, _)| round).collect();
         rounds.retain(|&round| round < scenario.sweep.last_round());

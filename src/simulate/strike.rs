@@ -5,7 +5,7 @@ use crate::random::{Key, Purpose, Stream};
 
 /// A corruption whose victims' names have been looked up.
 #[derive(Clone, Debug)]
-pub struct Blow {
+pub struct ScheduledFault {
     pub round: u64,
     pub aim: Aim,
     pub kind: Damage,
@@ -21,7 +21,7 @@ pub enum Aim {
 }
 
 pub struct Strike<'a> {
-    blow: &'a Blow,
+    fault: &'a ScheduledFault,
     /// Places among the salts.
     pub victims: Vec<usize>,
     key: Key,
@@ -29,9 +29,15 @@ pub struct Strike<'a> {
 
 impl<'a> Strike<'a> {
     /// `index` is the corruption's place in the list.
-    pub fn new(blow: &'a Blow, index: usize, seed: u64, trial: u64, salts: &[u32]) -> Self {
+    pub fn new(
+        fault: &'a ScheduledFault,
+        index: usize,
+        seed: u64,
+        trial: u64,
+        salts: &[u32],
+    ) -> Self {
         let key = |purpose| Stream::new(seed, trial, purpose).key(index as u64);
-        let victims = match &blow.aim {
+        let victims = match &fault.aim {
             Aim::Fraction(share) => {
                 key(Purpose::Victim).choose(salts, share_of(salts.len(), *share))
             }
@@ -39,13 +45,13 @@ impl<'a> Strike<'a> {
                 (0..salts.len()).filter(|&node| named.binary_search(&salts[node]).is_ok()).collect()
             }
         };
-        Self { blow, victims, key: key(Purpose::Damage) }
+        Self { fault, victims, key: key(Purpose::Damage) }
     }
 
     /// The new error of a value that should be `exact`.
     pub fn apply(&self, salt: u32, error: f64, exact: f64) -> f64 {
-        match self.blow.kind {
-            Damage::Random => self.blow.magnitude * self.key.signed(salt) - exact,
+        match self.fault.kind {
+            Damage::Random => self.fault.magnitude * self.key.signed(salt) - exact,
             Damage::Nan => f64::NAN,
             Damage::BitFlip => {
                 let bit = 1 << (self.key.word(salt) >> 26);

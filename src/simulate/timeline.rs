@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::pass::Pass;
 use super::scenario::{Measure, Norm};
-use super::strike::Blow;
+use super::strike::ScheduledFault;
 use crate::error::Result;
 use crate::kernel::Lanes;
 
@@ -23,7 +23,7 @@ pub trait Process {
     fn distances(&self, out: &mut [Lanes]) {
         self.memory_errors(out);
     }
-    fn corrupt(&mut self, index: usize, blow: &Blow);
+    fn corrupt(&mut self, index: usize, fault: &ScheduledFault);
     /// Goes over to the next stage, after `round`.
     fn change(&mut self, round: u64) -> Result<()>;
     /// Applies the guard to everything that the nodes remember. False if there is no guard.
@@ -95,7 +95,7 @@ pub trait Observer {
 
 /// A trial that has yet to recover from an event.
 #[derive(Clone, Copy)]
-struct Ailing {
+struct PendingRecovery {
     event: usize,
     since: u64,
     row: usize,
@@ -108,7 +108,7 @@ pub struct Timeline<'a> {
     pub trials: usize,
     /// The rounds to sample, ascending.
     pub iterations: &'a [u64],
-    pub blows: &'a [Blow],
+    pub corruptions: &'a [ScheduledFault],
     /// The rounds after which the next stage begins.
     pub changes: &'a [u64],
     pub measure: &'a Measure,
@@ -122,7 +122,7 @@ struct Walk<'a, P, O> {
     observer: &'a mut O,
     errors: Vec<Lanes>,
     distances: Vec<Lanes>,
-    ailing: Vec<Ailing>,
+    pending: Vec<PendingRecovery>,
     /// The δ and trials that have yet to come within the tolerance.
     outside: Vec<(usize, usize)>,
 }
@@ -144,21 +144,22 @@ impl Timeline<'_> {
             observer,
             distances: errors.clone(),
             errors,
-            ailing: Vec::new(),
+            pending: Vec::new(),
             outside,
         };
         let mut columns = self.iterations.iter().enumerate().peekable();
-        let mut blows = self.blows.iter().enumerate().peekable();
-        let mut changes = self.changes.iter().zip(self.blows.len()..).peekable();
+        let mut corruptions = self.corruptions.iter().enumerate().peekable();
+        let mut changes = self.changes.iter().zip(self.corruptions.len()..).peekable();
         let mut round = 0;
         loop {
             walk.observer.got_to(round as f64)?;
             let change = changes.next_if(|&(&after, _)| after == round);
-            let struck = blows.peek().is_some_and(|(_, blow)| blow.round == round);
+            let struck = corruptions.peek().is_some_and(|(_, fault)| fault.round == round);
             let levels = if struck || change.is_some() { walk.levels(round) } else { Vec::new() };
-            while let Some((event, blow)) = blows.next_if(|(_, blow)| blow.round == round) {
-                walk.ailing.extend(levels.iter().map(|&trial| Ailing { event, ..trial }));
-                walk.process.corrupt(event, blow);
+            while let Some((event, fault)) = corruptions.next_if(|(_, fault)| fault.round == round)
+            {
+                walk.pending.extend(levels.iter().map(|&trial| PendingRecovery { event, ..trial }));
+                walk.process.corrupt(event, fault);
             }
             if struck || round == 0 {
                 walk.process.distances(&mut walk.distances);
@@ -171,7 +172,7 @@ impl Timeline<'_> {
             );
             if let Some((_, event)) = change {
                 walk.process.change(round)?;
-                walk.ailing.extend(levels.iter().map(|&trial| Ailing { event, ..trial }));
+                walk.pending.extend(levels.iter().map(|&trial| PendingRecovery { event, ..trial }));
                 walk.note_recoveries(round);
             }
             if (struck || round == 0 || change.is_some())
@@ -180,9 +181,9 @@ impl Timeline<'_> {
                 walk.process.distances(&mut walk.distances);
             }
             let Some(&(_, &sample)) = columns.peek() else { return Ok(()) };
-            let events = blows
+            let events = corruptions
                 .peek()
-                .map(|(_, blow)| blow.round)
+                .map(|(_, fault)| fault.round)
                 .into_iter()
                 .chain(changes.peek().map(|&(&after, _)| after));
             round = walk.step(round, events.fold(sample, u64::min))?;
@@ -199,7 +200,7 @@ impl Timeline<'_> {
 impl<P: Process, O: Observer> Walk<'_, P, O> {
     /// Runs the round after `round`, or a later one if none before `stop` is looked at. Returns its number.
     fn step(&mut self, mut round: u64, stop: u64) -> Result<u64> {
-        if self.ailing.is_empty() && self.outside.is_empty() {
+        if self.pending.is_empty() && self.outside.is_empty() {
             round = self.process.skip(round, stop);
         }
         while let Advance::Partly(share) = self.process.advance(round + 1) {
@@ -211,25 +212,31 @@ impl<P: Process, O: Observer> Walk<'_, P, O> {
     /// The level that each trial must return to: its error now, but no less than the rounding of its u.
     /// An infinite error is none. Such a trial keeps the level from before the event that it is still
     /// ailing from, and without one it cannot recover.
-    fn levels(&mut self, since: u64) -> Vec<Ailing> {
+    fn levels(&mut self, since: u64) -> Vec<PendingRecovery> {
         self.process.memory_errors(&mut self.errors);
         let (mut earlier, size) =
             (vec![Lanes::splat(f64::INFINITY); self.errors.len()], self.process.solution_size());
-        self.ailing.iter().for_each(|trial| earlier[trial.row][trial.lane] = trial.level);
+        self.pending.iter().for_each(|trial| earlier[trial.row][trial.lane] = trial.level);
         let level = |(row, lane): (usize, usize)| {
             let level =
                 [self.errors[row][lane], earlier[row][lane]].into_iter().find(|x| x.is_finite())?;
-            Some(Ailing { event: 0, since, row, lane, level: level.max(size[lane] * f64::EPSILON) })
+            Some(PendingRecovery {
+                event: 0,
+                since,
+                row,
+                lane,
+                level: level.max(size[lane] * f64::EPSILON),
+            })
         };
         self.timeline.cells(self.pass).filter_map(level).collect()
     }
 
     fn note_recoveries(&mut self, round: u64) {
-        if self.ailing.is_empty() {
+        if self.pending.is_empty() {
             return;
         }
         self.process.memory_errors(&mut self.errors);
-        self.ailing.retain(|trial| {
+        self.pending.retain(|trial| {
             let error = self.errors[trial.row][trial.lane];
             let well = error.is_finite() && error <= 2.0 * trial.level;
             if well {

@@ -4,15 +4,15 @@
 //! plain one, and is certified as that; momentum only chooses where the next one starts.
 
 mod certificate;
-mod throttle;
+mod momentum_tuner;
 
 use crate::error::{Error, Result, invalid};
 use crate::network::System;
 use crate::progress::Progress;
-use crate::theory::{Contraction, Effort, Radius, Reference, Spectrum, peak};
+use crate::theory::{Contraction, Radius, Reference, Spectrum, WorkBudget, peak};
 use crate::wording::short;
 use certificate::{Certifier, Round};
-use throttle::{Advice, Throttle};
+use momentum_tuner::{Advice, MomentumTuner};
 
 /// The default tolerance, relative to ‖u‖ for the error and to ‖A v‖ for the residual.
 const DEFAULT_TOLERANCE: f64 = 1e-12;
@@ -67,18 +67,18 @@ pub fn solve(
     let stop = if certifier.bounds_the_error() { Stop::Certified } else { Stop::Residual };
     let what = if certifier.bounds_the_error() { "error bound" } else { "relative residual" };
     let (mut values, mut next) = (vec![0.0; n], vec![0.0; n]);
-    let (mut previous, mut marked, mut throttle) =
-        (vec![0.0; n], vec![0.0; n], Throttle::new(momentum));
+    let (mut previous, mut marked, mut momentum_tuner) =
+        (vec![0.0; n], vec![0.0; n], MomentumTuner::new(momentum));
     let (mut radius, mut measure) = (None, f64::INFINITY);
     // Momentum amplifies rounding. Once that is all that is left, half steps damp it. This keeps the momentum that was.
     let mut polishing = None;
-    let find_radius = || Spectrum::of(system, &Effort::usual(system)).signed;
+    let find_radius = || Spectrum::of(system, &WorkBudget::usual(system)).signed;
     for rounds in 1..=max_rounds {
         b.multiply(&values, &mut next);
         next.iter_mut().zip(&drive).for_each(|(sum, drive)| *sum += drive);
         let round = Round::new(rounds, &values, &next);
-        let (beta, noise) = (throttle.momentum, f64::EPSILON * round.size);
-        match throttle.observe(round.change, noise) {
+        let (beta, noise) = (momentum_tuner.momentum, f64::EPSILON * round.size);
+        match momentum_tuner.observe(round.change, noise) {
             Advice::GoOn => {}
             Advice::Mark => marked.copy_from_slice(&values),
             Advice::GoBack => {
@@ -123,8 +123,8 @@ pub fn solve(
             });
         }
         if at_floor && beta > 0.0 {
-            (throttle, certifier, polishing) =
-                (Throttle::new(Some(0.0)), certifier.afresh(rounds), Some(beta));
+            (momentum_tuner, certifier, polishing) =
+                (MomentumTuner::new(Some(0.0)), certifier.afresh(rounds), Some(beta));
         } else if at_floor {
             return Err(Error::NotConverged(format!(
                 "rounding keeps the {what} at about {}; use a --tolerance of at least {}",

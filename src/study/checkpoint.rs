@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::ledger::Ledger;
 use super::per_trial;
+use super::run_plan::RunPlan;
+use super::run_state::RunState;
 use super::shard::Shard;
 use super::stored::Stored;
-use super::survey::Survey;
 use crate::error::{Result, invalid};
 use crate::formats::output::Output;
 use crate::sweep::Tally;
@@ -30,34 +30,34 @@ pub enum Beginning {
 }
 
 /// What a checkpoint of the surveyed run holds, and its length of the per-trial file.
-pub fn restore(path: &Path, survey: &Survey) -> Result<(Ledger, Option<u64>)> {
+pub fn restore(path: &Path, run_plan: &RunPlan) -> Result<(RunState, Option<u64>)> {
     let afresh = "delete the checkpoint, or leave out --resume, to start afresh";
     let refuse = |cause: &str| {
         invalid!("cannot resume from the checkpoint {}: {cause}; {afresh}", path.display())
     };
     let stored =
         Stored::read(path).map_err(|error| invalid!("cannot resume: {error}; {afresh}"))?;
-    if let Some(difference) = survey.meta.difference(&stored) {
+    if let Some(difference) = run_plan.meta.difference(&stored) {
         return Err(refuse(&format!(
             "it is from another config or other input files ({difference})"
         )));
     }
     let [theirs, ours] =
-        [stored.shard, survey.meta.shard].map(|shard| shard.unwrap_or(Shard::WHOLE));
+        [stored.shard, run_plan.meta.shard].map(|shard| shard.unwrap_or(Shard::WHOLE));
     if theirs != ours {
         return Err(refuse(&format!("it is from shard {theirs}, not {ours}")));
     }
     // A shard needs the sketches that a whole run has let go.
     let settled = stored.tallies.iter().any(|tally| !tally.quantiles.is_empty());
-    if settled && survey.meta.shard.is_some() {
+    if settled && run_plan.meta.shard.is_some() {
         return Err(refuse("it is from a run without --shard"));
     }
-    let ledger = Ledger::restored(survey, stored.tallies, stored.tally);
-    Ok((ledger.ok_or_else(|| refuse("it is damaged"))?, stored.per_trial_bytes))
+    let run_state = RunState::restored(run_plan, stored.tallies, stored.tally);
+    Ok((run_state.ok_or_else(|| refuse("it is damaged"))?, stored.per_trial_bytes))
 }
 
 /// Writes a run's checkpoints and per-trial rows.
-pub struct Keeper<'a> {
+pub struct Checkpointer<'a> {
     /// With what identifies the run. `None` if the results go to a stream.
     checkpoint: Option<(&'a Output, Stored)>,
     saved: Instant,
@@ -65,7 +65,7 @@ pub struct Keeper<'a> {
     pub per_trial: Option<per_trial::Writer>,
 }
 
-impl<'a> Keeper<'a> {
+impl<'a> Checkpointer<'a> {
     pub fn new(
         checkpoint: Option<(&'a Output, Stored)>,
         per_trial: Option<per_trial::Writer>,

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::findings::Findings;
+use super::study_results::StudyResults;
 use crate::config::{Design, Setting};
 use crate::error::Result;
 use crate::formats::Notes;
-use crate::formats::results::{self, Block, Column, DELTA, Figure, ITERATIONS, Results, nearest};
+use crate::formats::results::{self, Block, Column, DELTA, ITERATIONS, Metric, Results, nearest};
 use crate::formats::text::Lines;
 use crate::formats::text::number::exact;
 
@@ -76,14 +76,16 @@ impl Baseline {
 
     /// The columns in which the run has values that cannot be compared. A baseline from before
     /// `tight_bound` is whole without it.
-    pub fn lacks(&self, findings: &Findings) -> Vec<String> {
-        let is_filled = |figure: &Figure| {
-            let mut blocks = (0..findings.tallies.len()).map(|point| findings.block(point));
+    pub fn lacks(&self, study_results: &StudyResults) -> Vec<String> {
+        let is_filled = |figure: &Metric| {
+            let mut blocks =
+                (0..study_results.tallies.len()).map(|point| study_results.block(point));
             blocks.any(|block| {
                 (0..block.cells.len()).any(|cell| block.value(cell, *figure).is_some())
             })
         };
-        let absent = findings.figures().into_iter().filter(|figure| !self.has(&figure.to_string()));
+        let absent =
+            study_results.figures().into_iter().filter(|figure| !self.has(&figure.to_string()));
         absent
             .filter(is_filled)
             .map(|figure| figure.to_string())
@@ -92,8 +94,8 @@ impl Baseline {
     }
 
     /// A line for each cell that moved, or that only one side has.
-    pub fn differences(&self, findings: &Findings, tolerance: Tolerance) -> Vec<String> {
-        let (Self(file), design) = (self, &findings.design);
+    pub fn differences(&self, study_results: &StudyResults, tolerance: Tolerance) -> Vec<String> {
+        let (Self(file), design) = (self, &study_results.design);
         // A spreadsheet keeps 15 digits of δ, and sometimes fewer.
         let slack = tolerance.relative.clamp(1e-9, 1e-2);
         let extra = |row: usize| {
@@ -110,14 +112,14 @@ impl Baseline {
                 None => lines.push(extra(row)),
             }
         }
-        let figures: Vec<(Figure, &Column)> = file
+        let figures: Vec<(Metric, &Column)> = file
             .columns
             .iter()
-            .filter_map(|column| Some((Figure::named(&column.name)?, column)))
+            .filter_map(|column| Some((Metric::named(&column.name)?, column)))
             .collect();
         let axes = file.column(DELTA).zip(file.column(ITERATIONS));
         for (point, rows) in rows_of.into_iter().enumerate() {
-            let (block, grid) = (findings.block(point), &design.points[point].scenario.sweep);
+            let (block, grid) = (study_results.block(point), &design.points[point].scenario.sweep);
             let rounds: Vec<f64> = grid.iterations.iter().map(|&rounds| rounds as f64).collect();
             let locate = |row: usize| {
                 let (deltas, iterations) = axes?;
@@ -154,12 +156,12 @@ impl Baseline {
     fn moved(
         &self,
         row: usize,
-        figures: &[(Figure, &Column)],
+        figures: &[(Metric, &Column)],
         (block, cell): (&Block, usize),
         tolerance: Tolerance,
     ) -> Option<String> {
         let shown = |value: Option<f64>| value.map_or("empty".into(), exact);
-        let change = |&(figure, column): &(Figure, &Column)| {
+        let change = |&(figure, column): &(Metric, &Column)| {
             let (new, old) = (block.value(cell, figure), column.get(row));
             // Before `tight_bound`, violations were not counted where there was no other bound.
             let uncounted = || {

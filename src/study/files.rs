@@ -2,23 +2,23 @@
 
 use std::path::Path;
 
-use super::findings::Findings;
 use super::per_trial;
 use super::stored::{CHECKPOINT, META, Stored};
+use super::study_results::StudyResults;
 use crate::error::Result;
-use crate::formats::output::{Claims, Output, Staged, sibling};
+use crate::formats::output::{Output, OutputChecks, Staged, sibling};
 
 pub const DEFAULT_RESULTS: &str = "results.csv";
 
 /// The results of a run or a merge.
 pub struct Finished {
-    pub findings: Findings,
+    pub study_results: StudyResults,
     pub meta: Stored,
 }
 
 impl Finished {
-    pub(super) fn new(findings: Findings, mut meta: Stored) -> Self {
-        let points = findings.tallies.iter().zip(&findings.design.points);
+    pub(super) fn new(study_results: StudyResults, mut meta: Stored) -> Self {
+        let points = study_results.tallies.iter().zip(&study_results.design.points);
         let mut recoveries = points.map(|(tally, point)| tally.recovery(&point.scenario));
         match &mut meta.points[..] {
             [] => meta.recovery = recoveries.next().unwrap_or_default(),
@@ -26,7 +26,7 @@ impl Finished {
                 points.iter_mut().zip(recoveries).for_each(|(point, found)| point.recovery = found)
             }
         }
-        Self { findings, meta }
+        Self { study_results, meta }
     }
 }
 
@@ -38,9 +38,9 @@ pub struct ResultsFiles {
 }
 
 impl ResultsFiles {
-    pub fn claim(claims: &mut Claims, path: &Path) -> Result<Self> {
-        let csv = claims.main_output(path)?;
-        let meta = csv.file().map(|_| claims.output(&sibling(path, META))).transpose()?;
+    pub fn claim(output_checks: &mut OutputChecks, path: &Path) -> Result<Self> {
+        let csv = output_checks.main_output(path)?;
+        let meta = csv.file().map(|_| output_checks.output(&sibling(path, META))).transpose()?;
         Ok(Self { csv, meta })
     }
 
@@ -78,13 +78,13 @@ impl ResultsFiles {
         warnings
     }
 
-    pub fn stage(&self, Finished { findings, meta }: &Finished) -> Result<Vec<Staged>> {
-        let (tallies, tally) = match &findings.tallies[..] {
+    pub fn stage(&self, Finished { study_results, meta }: &Finished) -> Result<Vec<Staged>> {
+        let (tallies, tally) = match &study_results.tallies[..] {
             _ if meta.shard.is_none() => (&[][..], None),
             [only] => (&[][..], Some(only)),
             all => (all, None),
         };
-        let csv = self.csv.stage(|out| findings.write_csv(out));
+        let csv = self.csv.stage(|out| study_results.write_csv(out));
         let meta =
             self.meta.iter().map(|output| output.stage(|out| meta.write(tallies, tally, out)));
         [csv].into_iter().chain(meta).collect()
@@ -99,12 +99,19 @@ pub struct RunFiles {
 }
 
 impl RunFiles {
-    pub fn claim(claims: &mut Claims, out: &Path, per_trial: Option<&Path>) -> Result<Self> {
-        let results = ResultsFiles::claim(claims, out)?;
-        let checkpoint = results.csv.file().map(|_| claims.output(&sibling(out, CHECKPOINT)));
+    pub fn claim(
+        output_checks: &mut OutputChecks,
+        out: &Path,
+        per_trial: Option<&Path>,
+    ) -> Result<Self> {
+        let results = ResultsFiles::claim(output_checks, out)?;
+        let checkpoint =
+            results.csv.file().map(|_| output_checks.output(&sibling(out, CHECKPOINT)));
         Ok(Self {
             checkpoint: checkpoint.transpose()?,
-            per_trial: per_trial.map(|path| per_trial::Place::claim(claims, path)).transpose()?,
+            per_trial: per_trial
+                .map(|path| per_trial::Place::claim(output_checks, path))
+                .transpose()?,
             results,
         })
     }

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::conduct::run_whole;
-use super::survey::{Options, Survey};
+use super::execute::run_whole;
+use super::run_plan::{RunOptions, RunPlan};
 use crate::config::{Design, Setting};
 use crate::error::Error;
 use crate::sweep::Cell;
@@ -71,10 +71,10 @@ impl Study {
     /// Checks every point's network, and then runs them all on rayon's current pool.
     /// Rows come by case, by each varied key, by δ and by iterations.
     pub fn run(&self) -> Result<Vec<Row>, Error> {
-        let findings = run_whole(&Survey::of(&self.0, Options::default(), |_| {})?, &())?;
+        let study_results = run_whole(&RunPlan::of(&self.0, RunOptions::default(), |_| {})?, &())?;
         let mut rows = Vec::with_capacity(self.0.rows());
         for point in 0..self.0.points.len() {
-            let (settings, block) = (self.0.settings(point), findings.block(point));
+            let (settings, block) = (self.0.settings(point), study_results.block(point));
             let mut errors = block.quantiles.into_iter();
             rows.extend(block.cells.into_iter().map(|cell| Row {
                 settings: settings.clone(),

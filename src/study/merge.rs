@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::compare::{Baseline, Tolerance};
 use super::files::{Finished, ResultsFiles};
-use super::findings::Findings;
+use super::run_plan::RunPlan;
 use super::shard::Shard;
 use super::stored::{CHECKPOINT, META, Stored};
-use super::survey::Survey;
+use super::study_results::StudyResults;
 use crate::config::{Design, Point};
 use crate::error::{Error, Result, invalid};
 use crate::formats::Notes;
-use crate::formats::output::{Claims, Staged, sibling};
+use crate::formats::output::{OutputChecks, Staged, sibling};
 use crate::sweep::Tally;
 use crate::wording::listed;
 
@@ -93,8 +93,8 @@ impl<'a> Part<'a> {
         };
         let whole = self.tallies.len() == design.points.len()
             && self.tallies.iter().zip(&design.points).all(is_whole);
-        let findings = Findings { design: design.clone(), tallies: self.tallies.clone() };
-        if whole && table.differences(&findings, Tolerance::DEFAULT).is_empty() {
+        let study_results = StudyResults { design: design.clone(), tallies: self.tallies.clone() };
+        if whole && table.differences(&study_results, Tolerance::DEFAULT).is_empty() {
             return Ok(());
         }
         Err(invalid!(
@@ -105,26 +105,26 @@ impl<'a> Part<'a> {
 }
 
 /// Writes the results of all `shards` together to `out`. They must be of the `expected` experiment, if any.
-pub fn merge<'p>(shards: &'p [PathBuf], out: &Path, expected: Option<&Survey>) -> Result<Merged> {
+pub fn merge<'p>(shards: &'p [PathBuf], out: &Path, expected: Option<&RunPlan>) -> Result<Merged> {
     // A pattern such as `results.shard-*` brings the JSON files along.
     let is_json = |path: &&PathBuf| path.extension().is_some_and(|extension| extension == "json");
     let paths: Vec<&Path> =
         shards.iter().filter(|path| !is_json(path)).map(PathBuf::as_path).collect();
     let metas: Vec<PathBuf> = paths.iter().map(|path| sibling(path, META)).collect();
     let files = ResultsFiles::claim(
-        &mut Claims::new(
+        &mut OutputChecks::new(
             shards
                 .iter()
                 .chain(&metas)
                 .map(PathBuf::as_path)
-                .chain(expected.iter().flat_map(|survey| survey.design.input_files())),
+                .chain(expected.iter().flat_map(|run_plan| run_plan.design.input_files())),
         ),
         out,
     )?;
 
     let (mut parts, mut problems) = (Vec::new(), Vec::new());
     let as_expected =
-        |part: Part<'p>| match expected.and_then(|survey| survey.meta.difference(&part.meta)) {
+        |part: Part<'p>| match expected.and_then(|run_plan| run_plan.meta.difference(&part.meta)) {
             Some(difference) => Err(invalid!(
                 "{} is from another experiment than the config: {difference}; run it again",
                 part.path.display()
@@ -169,7 +169,7 @@ pub fn merge<'p>(shards: &'p [PathBuf], out: &Path, expected: Option<&Survey>) -
     for part in found.values() {
         tallies.iter_mut().zip(&part.tallies).for_each(|(sum, tally)| sum.merge(tally));
     }
-    let finished = Finished::new(Findings { design, tallies }, model.meta.clone());
+    let finished = Finished::new(StudyResults { design, tallies }, model.meta.clone());
     let warnings = files.displaced(&finished.meta, None);
     files.stage(&finished)?.into_iter().try_for_each(Staged::commit)?;
     Ok(Merged { finished, shards: found.len(), files, warnings })

@@ -3,28 +3,28 @@
 
 mod checkpoint;
 mod compare;
-mod conduct;
+mod execute;
 mod files;
-mod findings;
-mod ledger;
 mod library;
 mod merge;
 mod per_trial;
 mod placement;
 mod run;
+mod run_plan;
+mod run_state;
 mod shard;
 mod stored;
-mod survey;
+mod study_results;
 
 pub use checkpoint::Beginning;
 pub use compare::{Baseline, Tolerance, points_of_rows};
-pub use conduct::run_whole;
+pub use execute::run_whole;
 pub use files::{DEFAULT_RESULTS, Finished, RunFiles};
-pub use findings::Findings;
 pub use library::{Row, Study};
 pub use merge::merge;
 pub use placement::{Placement, named_for};
-pub use run::Run;
+pub use run::ResumableRun;
+pub use run_plan::{BuiltNetwork, Networks, RunOptions, RunPlan};
 pub use shard::Shard;
 pub use stored::{META, Stored};
-pub use survey::{Networks, Options, Survey, Visit};
+pub use study_results::StudyResults;

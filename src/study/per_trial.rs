@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::config::Design;
 use crate::error::{Result, invalid};
-use crate::formats::output::{Claims, Litter, Output};
+use crate::formats::output::{Output, OutputChecks, TempFile};
 use crate::formats::results::{write_trial, write_trial_header};
 use crate::formats::table::CsvWriter;
 use crate::simulate::Grid;
@@ -22,7 +22,7 @@ pub struct Writer {
     output: Output,
     partial: Option<(File, PathBuf)>,
     /// Until a checkpoint may refer to the partial file.
-    litter: Option<Litter>,
+    temp_files: Option<TempFile>,
 }
 
 fn has_layouts(design: &Design) -> bool {
@@ -40,14 +40,14 @@ pub fn row_labels(design: &Design, point: usize, seed: Option<u64>) -> Vec<Strin
 }
 
 impl Place {
-    pub fn claim(claims: &mut Claims, path: &Path) -> Result<Self> {
-        let output = claims.output(path)?;
+    pub fn claim(output_checks: &mut OutputChecks, path: &Path) -> Result<Self> {
+        let output = output_checks.output(path)?;
         let partial = output.file().map(|file| {
             let mut name = file.to_owned();
             name.as_mut_os_string().push(".partial");
             name
         });
-        partial.as_ref().map(|partial| claims.output(partial)).transpose()?;
+        partial.as_ref().map(|partial| output_checks.output(partial)).transpose()?;
         Ok(Self { output, partial })
     }
 
@@ -68,11 +68,11 @@ impl Place {
                 ));
             }
         };
-        let mut litter = None;
+        let mut temp_files = None;
         let mut reopen = |path: &PathBuf| -> io::Result<(Box<dyn Write + Send>, _)> {
             let open = || File::options().write(true).create(true).truncate(false).open(path);
-            let (mut file, listed) = Litter::create(path, open)?;
-            litter = (!resuming).then_some(listed);
+            let (mut file, listed) = TempFile::create(path, open)?;
+            temp_files = (!resuming).then_some(listed);
             if let Some(existing) = self.output.file().and_then(|path| fs::metadata(path).ok()) {
                 file.set_permissions(existing.permissions())?;
             }
@@ -91,7 +91,7 @@ impl Place {
                 columns.chain(has_layouts(design).then(|| "layout_seed".into())).collect();
             write_trial_header(&mut csv, &columns).map_err(|error| self.output.error(error))?;
         }
-        Ok(Writer { csv, output: self.output.clone(), partial, litter })
+        Ok(Writer { csv, output: self.output.clone(), partial, temp_files })
     }
 }
 
@@ -113,7 +113,7 @@ impl Writer {
             file.sync_data().and_then(|()| file.stream_position())
         };
         let length = self.csv.flush().and_then(|()| self.partial.as_mut().map(sync).transpose());
-        self.litter.take_if(|_| length.is_ok());
+        self.temp_files.take_if(|_| length.is_ok());
         length.map_err(|error| self.output.error(error))
     }
 
@@ -130,7 +130,7 @@ impl Writer {
 
 impl Drop for Writer {
     fn drop(&mut self) {
-        if let Some((_, partial)) = self.partial.as_ref().filter(|_| self.litter.is_some()) {
+        if let Some((_, partial)) = self.partial.as_ref().filter(|_| self.temp_files.is_some()) {
             let _ = fs::remove_file(partial);
         }
     }

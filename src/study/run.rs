@@ -2,32 +2,32 @@
 
 use std::fs;
 
-use super::checkpoint::{Beginning, Keeper, restore};
-use super::conduct::conduct;
+use super::checkpoint::{Beginning, Checkpointer, restore};
+use super::execute::execute;
 use super::files::{Finished, RunFiles};
-use super::findings::Findings;
-use super::ledger::Ledger;
 use super::per_trial;
+use super::run_plan::RunPlan;
+use super::run_state::RunState;
 use super::stored::Stored;
-use super::survey::Survey;
+use super::study_results::StudyResults;
 use crate::error::{Error, Result};
 use crate::formats::output::{Output, Staged};
 use crate::progress::Progress;
 
-pub struct Run<'a> {
+pub struct ResumableRun<'a> {
     pub beginning: Beginning,
-    survey: &'a Survey<'a>,
+    run_plan: &'a RunPlan<'a>,
     files: &'a RunFiles,
-    keeper: Keeper<'a>,
-    ledger: Ledger,
+    checkpointer: Checkpointer<'a>,
+    run_state: RunState,
 }
 
-impl<'a> Run<'a> {
-    pub fn begin(survey: &'a Survey, files: &'a RunFiles, resume: bool) -> Result<Self> {
-        let fresh = (Ledger::default(), None);
-        let (beginning, (ledger, kept_bytes)) =
+impl<'a> ResumableRun<'a> {
+    pub fn begin(run_plan: &'a RunPlan, files: &'a RunFiles, resume: bool) -> Result<Self> {
+        let fresh = (RunState::default(), None);
+        let (beginning, (run_state, kept_bytes)) =
             match files.checkpoint().filter(|path| path.is_file()) {
-                Some(path) if resume => (Beginning::Resumed, restore(path, survey)?),
+                Some(path) if resume => (Beginning::Resumed, restore(path, run_plan)?),
                 Some(_) => (Beginning::Replacing, fresh),
                 None if resume => (Beginning::NothingToResume, fresh),
                 None => (Beginning::Afresh, fresh),
@@ -35,33 +35,33 @@ impl<'a> Run<'a> {
         let rows = files
             .per_trial
             .as_ref()
-            .map(|place| place.open(survey.design, ledger.trials() > 0, kept_bytes));
-        let identity = || Stored { points: Vec::new(), ..survey.meta.clone() };
-        let keeper = Keeper::new(
+            .map(|place| place.open(run_plan.design, run_state.trials() > 0, kept_bytes));
+        let identity = || Stored { points: Vec::new(), ..run_plan.meta.clone() };
+        let checkpointer = Checkpointer::new(
             files.checkpoint.as_ref().map(|output| (output, identity())),
             rows.transpose()?,
         );
-        Ok(Self { beginning, survey, files, keeper, ledger })
+        Ok(Self { beginning, run_plan, files, checkpointer, run_state })
     }
 
     pub fn trials_done(&self) -> u64 {
-        self.ledger.trials()
+        self.run_state.trials()
     }
 
     /// Even an empty checkpoint tells `merge` that the shard beside it is out of date.
     pub fn is_worth_saving(&self) -> bool {
-        self.trials_done() > 0 || self.survey.options.shard.is_some()
+        self.trials_done() > 0 || self.run_plan.options.shard.is_some()
     }
 
     pub fn work_left(&self) -> f64 {
-        self.ledger.work_left(self.survey)
+        self.run_state.work_left(self.run_plan)
     }
 
     /// Runs the trials that are left. If it is interrupted, it saves those that are done.
     pub fn complete(&mut self, progress: &dyn Progress) -> Result<()> {
-        let outcome = conduct(self.survey, &mut self.ledger, &mut self.keeper, progress);
+        let outcome = execute(self.run_plan, &mut self.run_state, &mut self.checkpointer, progress);
         if matches!(outcome, Err(Error::Interrupted)) && self.is_worth_saving() {
-            self.keeper.save(&self.ledger.tallies, self.ledger.under_way.as_ref())?;
+            self.checkpointer.save(&self.run_state.tallies, self.run_state.under_way.as_ref())?;
         }
         outcome
     }
@@ -72,9 +72,16 @@ impl<'a> Run<'a> {
         self,
         more: impl FnOnce(&Finished) -> Result<Option<Staged>>,
     ) -> Result<Finished> {
-        let Self { files, survey, keeper: Keeper { mut per_trial, .. }, ledger, .. } = self;
-        let findings = Findings { design: survey.design.clone(), tallies: ledger.tallies };
-        let finished = Finished::new(findings, survey.meta.clone());
+        let Self {
+            files,
+            run_plan,
+            checkpointer: Checkpointer { mut per_trial, .. },
+            run_state,
+            ..
+        } = self;
+        let study_results =
+            StudyResults { design: run_plan.design.clone(), tallies: run_state.tallies };
+        let finished = Finished::new(study_results, run_plan.meta.clone());
         let mut staged = files.results.stage(&finished)?;
         staged.extend(more(&finished)?);
         per_trial.as_mut().map(per_trial::Writer::secure).transpose()?;

@@ -11,7 +11,7 @@ use super::tally::{Moments, Tally};
 use crate::error::Result;
 use crate::kernel::Cpu;
 use crate::progress::Progress;
-use crate::simulate::{Plan, Simulator, Space};
+use crate::simulate::{Plan, Simulator, Workspace};
 use crate::theory::Bounds;
 
 /// From here on a block for each thread would crowd the shared cache, and memory.
@@ -146,7 +146,7 @@ impl<'a> Sweep<'a> {
         let (size, cells, keep_errors) =
             (plan.block_size(), plan.scenario.sweep.cells(), listener.wants_errors());
         let workers = self.threads.blocks_at_once(plan, self.trial_count());
-        let mut spaces: Vec<Space> = (0..workers).map(|_| Space::default()).collect();
+        let mut workspaces: Vec<Workspace> = (0..workers).map(|_| Workspace::default()).collect();
         let block_bytes =
             outcome_bytes(plan, if keep_errors { Kept::EveryError } else { Kept::Statistics });
         let most_each = (BATCH_BYTES / block_bytes / workers).max(1) as u64;
@@ -155,7 +155,7 @@ impl<'a> Sweep<'a> {
             let began = Instant::now();
             let first = self.trials.start + tally.trials;
             let batch = first..self.trials.end.min(first + each * workers as u64 * size);
-            for block in self.run_batch(batch, &mut spaces, keep_errors, progress) {
+            for block in self.run_batch(batch, &mut workspaces, keep_errors, progress) {
                 let (block, errors) = block?;
                 for (number, errors) in
                     (self.trials.start + tally.trials..).zip(errors.chunks(cells))
@@ -176,13 +176,13 @@ impl<'a> Sweep<'a> {
     fn run_batch(
         &self,
         trials: Range<u64>,
-        spaces: &mut [Space],
+        workspaces: &mut [Workspace],
         keep_errors: bool,
         progress: &dyn Progress,
     ) -> impl Iterator<Item = Result<(Tally, Vec<f64>)>> + use<> {
         let size = self.plan().block_size();
         let (next, done) = (AtomicU64::new(trials.start), Mutex::new(Vec::new()));
-        let work = |space: &mut Space| {
+        let work = |workspace: &mut Workspace| {
             loop {
                 let first = next.fetch_add(size, Ordering::Relaxed);
                 if first >= trials.end {
@@ -198,7 +198,7 @@ impl<'a> Sweep<'a> {
                 );
                 let outcome = self
                     .simulator
-                    .run(block, space, &mut recorder)
+                    .run(block, workspace, &mut recorder)
                     .and_then(|()| recorder.report());
                 if outcome.is_err() {
                     next.store(trials.end, Ordering::Relaxed);
@@ -207,10 +207,10 @@ impl<'a> Sweep<'a> {
                 done.lock().unwrap_or_else(PoisonError::into_inner).push((first, outcome));
             }
         };
-        match spaces {
+        match workspaces {
             [only] if self.threads == Threads::One => work(only),
             _ => rayon::scope(|scope| {
-                spaces.iter_mut().for_each(|space| scope.spawn(|_| work(space)))
+                workspaces.iter_mut().for_each(|workspace| scope.spawn(|_| work(workspace)))
             }),
         }
         let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);

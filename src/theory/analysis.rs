@@ -4,11 +4,11 @@ use serde::Serialize;
 
 use super::convergence::Convergence;
 use super::dense::peak;
-use super::effort::Effort;
 use super::figures::Figures;
 use super::gains::{Gain, Gains};
 use super::regime::Timing;
 use super::spectrum::{Radius, momentum_rate};
+use super::work_budget::WorkBudget;
 use crate::network::{Network, connectivity};
 
 const WORST_ROWS: usize = 5;
@@ -76,24 +76,28 @@ pub struct WorstRow {
 }
 
 impl Analysis {
-    pub(crate) fn of(network: &Network, convergence: &Convergence, effort: &Effort) -> Self {
+    pub(crate) fn of(
+        network: &Network,
+        convergence: &Convergence,
+        work_budget: &WorkBudget,
+    ) -> Self {
         let (system, Convergence { spectrum, contraction, rate, always, momentum, .. }) =
             (&network.system, convergence);
         let plain = || match spectrum.signed.is_below_one() {
             Some(true) => {
-                Gains::of(system, contraction.as_ref(), spectrum.signed.value, &effort.clone())
+                Gains::of(system, contraction.as_ref(), spectrum.signed.value, &work_budget.clone())
             }
             _ => Gains::default(),
         };
         let synchronous = if *momentum > 0.0 {
-            momentum_rate(system, Timing::Synchronous, *momentum, &effort.clone())
+            momentum_rate(system, Timing::Synchronous, *momentum, &work_budget.clone())
         } else {
             spectrum.signed
         };
         let (gains, without_momentum) = match synchronous.is_below_one() {
             _ if *momentum == 0.0 => (plain(), None),
             Some(true) => (
-                Gains::with_momentum(system, *momentum, synchronous.value, &effort.clone()),
+                Gains::with_momentum(system, *momentum, synchronous.value, &work_budget.clone()),
                 plain().rms,
             ),
             _ => (Gains::default(), plain().rms),

@@ -6,10 +6,10 @@ use super::analysis::Analysis;
 use super::contraction::Contraction;
 use super::convergence::Convergence;
 use super::dense::{peak, signed_probe};
-use super::effort::Effort;
 use super::powers::Powers;
 use super::regime::{Delivery, Regime, Timing};
 use super::spectrum::Round;
+use super::work_budget::WorkBudget;
 use crate::network::System;
 
 #[derive(Clone, Debug, Serialize)]
@@ -38,7 +38,7 @@ impl Budget {
         regime: Regime,
         (convergence, analysis): (&Convergence, &Analysis),
         Goal { tolerance, start, center }: Goal,
-        effort: &Effort,
+        work_budget: &WorkBudget,
     ) -> Self {
         // Each of these gains is at least ‖W⁻¹‖.
         let worst_case = analysis.worst_case_gain.filter(|_| !analysis.worst_case_gain_estimated);
@@ -53,10 +53,18 @@ impl Budget {
         let reliable = regime.delivery == Delivery::Reliable;
         let contraction = convergence.contraction.as_ref().filter(|_| reliable && plain);
         let rate = convergence.rate.filter(|rate| rate.is_below_one() == Some(true));
-        let (timing, work) = (regime.timing, 0.5 * effort.left());
+        let (timing, work) = (regime.timing, 0.5 * work_budget.left());
         let (guaranteed, predicted) = rayon::join(
-            || guaranteed(contraction?, timing, shrink(sure)?, &Effort::of(work)),
-            || predicted(system, regime, rate?.value, shrink(sure.or(likely))?, &Effort::of(work)),
+            || guaranteed(contraction?, timing, shrink(sure)?, &WorkBudget::of(work)),
+            || {
+                predicted(
+                    system,
+                    regime,
+                    rate?.value,
+                    shrink(sure.or(likely))?,
+                    &WorkBudget::of(work),
+                )
+            },
         );
         let gain = match (regime.delivery, regime.timing) {
             (Delivery::Lacking, _) => None,
@@ -90,7 +98,7 @@ fn guaranteed(
     contraction: &Contraction,
     timing: Timing,
     shrink: f64,
-    effort: &Effort,
+    work_budget: &WorkBudget,
 ) -> Option<u64> {
     let (system, n) = (contraction.system, contraction.system.len());
     let weights = contraction.weights();
@@ -101,7 +109,7 @@ fn guaranteed(
         let within = peak(powers.shape.iter().zip(weights).map(|(x, w)| x / w));
         powers.log_scale + within.ln() + peak(weights.iter().copied()).ln()
     };
-    while effort.spend((system.edges() + 3 * n) as f64) {
+    while work_budget.spend((system.edges() + 3 * n) as f64) {
         if powers.log_norm() > shrink {
             needed = powers.exponent + 1;
         } else if powers.is_spent()
@@ -135,7 +143,7 @@ fn predicted(
     Regime { timing, momentum, .. }: Regime,
     rate: f64,
     shrink: f64,
-    effort: &Effort,
+    work_budget: &WorkBudget,
 ) -> Option<(u64, bool)> {
     let (matrix, n) = (system.iteration_matrix(), system.len());
     let sweep = Round { matrix: &matrix, timing, momentum };
@@ -147,7 +155,7 @@ fn predicted(
         [vec![1.0; size]].into_iter().chain((!one_sign).then(random)).collect();
     // Unless B shrinks every vector, the error may dip below the goal and rise again.
     let safely = if system.norm_b() <= 1.0 && momentum == 0.0 { shrink } else { shrink - 20.0 };
-    let follow = |mut state: Vec<f64>, effort: &Effort| {
+    let follow = |mut state: Vec<f64>, work_budget: &WorkBudget| {
         let (mut next, mut log_scale, mut needed) = (state.clone(), 0.0, 0);
         for round in 0.. {
             let (outputs, whole) = (peak(state[..n].iter().copied()), peak(state.iter().copied()));
@@ -158,7 +166,7 @@ fn predicted(
                 return Some((needed, worst));
             } else if whole.is_infinite() {
                 break;
-            } else if !effort.spend((matrix.entry_count() + 4 * size) as f64) {
+            } else if !work_budget.spend((matrix.entry_count() + 4 * size) as f64) {
                 let more = steps_at(rate, log_scale + outputs.ln() - shrink)?;
                 return Some((if more > 0 { more.saturating_add(round) } else { needed }, false));
             }
@@ -172,8 +180,8 @@ fn predicted(
         }
         None
     };
-    let each = effort.left() / starts.len() as f64;
+    let each = work_budget.left() / starts.len() as f64;
     let found: Option<Vec<_>> =
-        starts.into_iter().map(|start| follow(start, &Effort::of(each))).collect();
+        starts.into_iter().map(|start| follow(start, &WorkBudget::of(each))).collect();
     found?.into_iter().max()
 }

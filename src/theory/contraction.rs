@@ -4,9 +4,9 @@ use std::sync::OnceLock;
 
 use super::banded::{Banded, MOST_WORK};
 use super::dense::peak;
-use super::effort::Effort;
 use super::reference::Reference;
 use super::spectrum::{Radius, Spectrum};
+use super::work_budget::WorkBudget;
 use crate::kernel::Operator;
 use crate::network::System;
 
@@ -32,7 +32,7 @@ impl<'a> Contraction<'a> {
     pub fn of(system: &'a System) -> Option<Self> {
         match system.c1() {
             Some(_) => Some(Self::new(system)),
-            None => Self::given(system, Spectrum::absolute(system, &Effort::quick())),
+            None => Self::given(system, Spectrum::absolute(system, &WorkBudget::quick())),
         }
     }
 

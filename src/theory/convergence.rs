@@ -1,9 +1,9 @@
 //! Whether the iteration converges under a config's own schedule, relaxation and loss.
 
 use super::contraction::Contraction;
-use super::effort::Effort;
 use super::regime::{Delivery, Regime, Timing};
 use super::spectrum::{Radius, Spectrum, momentum_rate, round_robin_rate};
+use super::work_budget::WorkBudget;
 use crate::network::System;
 
 /// What a verdict rests on.
@@ -42,9 +42,9 @@ pub fn outweighs(radius: f64, momentum: f64) -> bool {
 }
 
 impl<'a> Convergence<'a> {
-    /// Each radius may cost `effort`.
-    pub fn of(system: &'a System, regime: Regime, effort: &Effort) -> Self {
-        let (for_spectrum, for_rate) = (effort.clone(), effort.clone());
+    /// Each radius may cost `work_budget`.
+    pub fn of(system: &'a System, regime: Regime, work_budget: &WorkBudget) -> Self {
+        let (for_spectrum, for_rate) = (work_budget.clone(), work_budget.clone());
         let Regime { timing, momentum, .. } = regime;
         let own_rate = move || match timing {
             _ if !regime.is_stationary() => None,

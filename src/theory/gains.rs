@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::contraction::Contraction;
 use super::dense::{self, peak};
-use super::effort::Effort;
+use super::work_budget::WorkBudget;
 use crate::kernel::draws::Streams;
 use crate::kernel::{Cpu, Drive, Kernel, LANES, Lanes, Operator, norms};
 use crate::network::System;
@@ -44,26 +44,31 @@ impl Gains {
         system: &System,
         contraction: Option<&Contraction>,
         radius: f64,
-        effort: &Effort,
+        work_budget: &WorkBudget,
     ) -> Self {
         // If B has one sign then |Bʲ| = |B|ʲ, and the worst-case gains are g.
         let one_sign = system.has_sign(1.0) || system.has_sign(-1.0);
         let known = contraction.filter(|_| one_sign).and_then(Contraction::gains);
         let tail = if known.is_some() { TAIL.sqrt() } else { TAIL };
-        let mut gains = by_rows(system, 0.0, radius, tail, effort).unwrap_or_default();
+        let mut gains = by_rows(system, 0.0, radius, tail, work_budget).unwrap_or_default();
         if let Some(known) = known {
             gains.worst_case = Some(Gain { nodes: known.to_vec(), partial: false });
         }
         if gains.rms.as_ref().is_none_or(|gain| gain.partial) {
-            gains.rms = by_doubling(system, radius, effort).or(gains.rms);
+            gains.rms = by_doubling(system, radius, work_budget).or(gains.rms);
         }
         gains
     }
 
     /// The same under `momentum`, with which the iteration converges at about `rate`.
-    pub fn with_momentum(system: &System, momentum: f64, rate: f64, effort: &Effort) -> Self {
+    pub fn with_momentum(
+        system: &System,
+        momentum: f64,
+        rate: f64,
+        work_budget: &WorkBudget,
+    ) -> Self {
         // Where the two roots meet, the error falls only as t times their power.
-        by_rows(system, momentum, rate.powf(0.8), TAIL, effort).unwrap_or_default()
+        by_rows(system, momentum, rate.powf(0.8), TAIL, work_budget).unwrap_or_default()
     }
 }
 
@@ -75,13 +80,13 @@ fn by_rows(
     momentum: f64,
     radius: f64,
     tail: f64,
-    effort: &Effort,
+    work_budget: &WorkBudget,
 ) -> Option<Gains> {
     let (n, scale) = (system.len(), system.norm_a());
     // A block's terms are vectorised and two run at once, so each costs about one scalar term.
     let round_work = (system.edges() + 3 * n) as f64;
     let (rounds_in_all, expected) =
-        (2.0 * effort.left() / round_work, tail.ln() / radius.ln() + 4.0);
+        (2.0 * work_budget.left() / round_work, tail.ln() / radius.ln() + 4.0);
     if 2.0 * expected > rounds_in_all {
         return None;
     }
@@ -157,13 +162,13 @@ fn noisiest(system: &System, rounds: f64) -> Vec<usize> {
 }
 
 /// Smith's method: Σ ← Σ + M Σ Mᵀ and M ← M², so each step doubles the rounds covered.
-fn by_doubling(system: &System, radius: f64, effort: &Effort) -> Option<Gain> {
+fn by_doubling(system: &System, radius: f64, work_budget: &WorkBudget) -> Option<Gain> {
     let (n, scale) = (system.len(), system.norm_a());
     let steps = (TAIL.sqrt().ln() / radius.ln() + 8.0).log2();
     // Dense products run at some fifty times the speed of sparse ones. This figure may take longer
     // than the others, as there is no cheaper estimate of it.
     if n > crate::limits::DENSE_NODES
-        || 3.0 * steps * (n as f64).powi(3) / 50.0 > 3.0 * effort.left()
+        || 3.0 * steps * (n as f64).powi(3) / 50.0 > 3.0 * work_budget.left()
     {
         return None;
     }

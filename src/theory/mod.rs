@@ -4,37 +4,37 @@
 //! A figure is right, or it is marked as an estimate. A verdict never rests on an estimate.
 
 mod analysis;
+mod auto_params;
 mod banded;
 mod bounds;
 mod budget;
 mod contraction;
 mod convergence;
 mod dense;
-mod effort;
 mod figures;
 mod forgetting;
 mod gains;
 mod iterative;
-mod picks;
 mod powers;
 mod reference;
 mod regime;
 mod spectrum;
 mod unweighted;
+mod work_budget;
 
 pub use analysis::Analysis;
+pub use auto_params::{pick_momentum, pick_relaxation};
 pub use bounds::{Bound, Bounds, Floor};
 pub use budget::{Budget, Goal};
 pub use contraction::Contraction;
 pub use convergence::{Convergence, Ground, outweighs};
 pub use dense::peak;
-pub use effort::Effort;
 pub use figures::Figures;
 pub use forgetting::rounds_to_forget;
-pub use picks::{pick_momentum, pick_relaxation};
 pub use reference::Reference;
 pub use regime::{Delivery, Regime, Timing, Turns};
 pub use spectrum::{Radius, Spectrum};
+pub use work_budget::WorkBudget;
 
 #[cfg(test)]
 mod tests;

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::kernel::Cpu;
 use crate::simulate::{
-    Grid, NodeState, Observer, Plan, Process, Scenario, Simulator, Site, Space, Tuning,
+    Grid, NodeState, Observer, Plan, Process, Scenario, Simulator, Site, Tuning, Workspace,
 };
 
 #[derive(Clone, Copy)]
@@ -43,7 +43,7 @@ pub fn follow(
     let mut watcher = Watcher { nodes: vec![None; site.system.len()], see };
     Simulator::new(plan, split_rows)?.run(
         trial.number..trial.number + 1,
-        &mut Space::default(),
+        &mut Workspace::default(),
         &mut watcher,
     )
 }

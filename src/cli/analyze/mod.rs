@@ -14,11 +14,11 @@ use crate::config::Design;
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
 use crate::formats::networks::matrix_market;
-use crate::formats::output::{Claims, Staged};
+use crate::formats::output::{OutputChecks, Staged};
 use crate::plot::Caption;
 use crate::plot::network::{self, Colors};
 use crate::study::Networks;
-use crate::theory::{Analysis, Budget, Convergence, Effort, Goal};
+use crate::theory::{Analysis, Budget, Convergence, Goal, WorkBudget};
 use crate::wording::count;
 use report::Report;
 use stages::StageReport;
@@ -63,9 +63,10 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         return examine_all(&design, args, console);
     }
     let config = design.config(0)?;
-    let mut claims = Claims::new(config.input_files());
-    let export = args.export_matrix.as_ref().map(|path| claims.output(path)).transpose()?;
-    let picture = args.draw.as_ref().map(|path| Picture::claim(&mut claims, path)).transpose()?;
+    let mut output_checks = OutputChecks::new(config.input_files());
+    let export = args.export_matrix.as_ref().map(|path| output_checks.output(path)).transpose()?;
+    let picture =
+        args.draw.as_ref().map(|path| Picture::claim(&mut output_checks, path)).transpose()?;
     let experiment = Experiment::new(config)?;
     console.report(&experiment.notes);
     let (config, network) = (&experiment.config, &experiment.network);
@@ -101,7 +102,9 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 
     let text = match args.json {
         true => serde_json::to_string_pretty(&report).expect("a report has only text keys") + "\n",
-        false if args.csv => table::as_csv(&[table::Row::new(design.settings(0), None, &report)]),
+        false if args.csv => {
+            table::as_csv(&[table::AnalysisRow::new(design.settings(0), None, &report)])
+        }
         false => report.for_people(&experiment),
     };
     console::print(&text)?;
@@ -119,7 +122,7 @@ fn examine_all(design: &Design, args: &Args, console: Console) -> Result<()> {
                 let experiment =
                     networks.build(config).map_err(|error| design.at_point(point, error))?;
                 spinner.pause(|| heard.report(&experiment.notes, console));
-                rows.push(table::Row::new(
+                rows.push(table::AnalysisRow::new(
                     design.settings(point),
                     seed,
                     &examine(&experiment, args, spinner)
@@ -138,17 +141,18 @@ fn examine_all(design: &Design, args: &Args, console: Console) -> Result<()> {
 
 fn examine(experiment: &Experiment, args: &Args, spinner: &Spinner) -> Result<Report> {
     let (system, scenario) = (&experiment.network.system, &experiment.config.scenario);
-    let effort = if args.thorough { Effort::thorough() } else { Effort::usual(system) };
-    let convergence = Convergence::of(system, scenario.regime(), &effort);
+    let work_budget =
+        if args.thorough { WorkBudget::thorough() } else { WorkBudget::usual(system) };
+    let convergence = Convergence::of(system, scenario.regime(), &work_budget);
     spinner.stage("finding the gains");
-    let analysis = Analysis::of(&experiment.network, &convergence, &effort);
+    let analysis = Analysis::of(&experiment.network, &convergence, &work_budget);
     spinner.stage("counting the rounds");
     let [start, center] =
         [scenario.start.range, scenario.input.center].map(|range| range.largest_magnitude());
     let budget = args.tolerance.map(|tolerance| {
         let goal = Goal { tolerance, start, center };
         let budget =
-            Budget::of(system, scenario.regime(), (&convergence, &analysis), goal, &effort);
+            Budget::of(system, scenario.regime(), (&convergence, &analysis), goal, &work_budget);
         // Weights that are off may keep the error above the tolerance for ever.
         if scenario.faults.weight_error > 0.0 {
             Budget { rounds_guaranteed: None, max_delta_guaranteed: None, ..budget }
@@ -158,6 +162,7 @@ fn examine(experiment: &Experiment, args: &Args, spinner: &Spinner) -> Result<Re
     });
     let mut stages = experiment.site().stages(scenario)?;
     stages.retain(|_| scenario.faults.weight_error > 0.0 || !scenario.faults.changes().is_empty());
-    let stages = stages.iter().map(|stage| StageReport::new(stage, scenario, &effort)).collect();
+    let stages =
+        stages.iter().map(|stage| StageReport::new(stage, scenario, &work_budget)).collect();
     Ok(Report::new(experiment, &convergence, analysis, budget, stages))
 }

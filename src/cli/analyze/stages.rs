@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::cli::verdict::fate;
 use crate::simulate::{Scenario, Stage};
-use crate::theory::{Convergence, Effort, Figures, Floor, Ground};
+use crate::theory::{Convergence, Figures, Floor, Ground, WorkBudget};
 use crate::wording::{count, short};
 
 /// From the best to the worst.
@@ -48,10 +48,10 @@ pub struct StageReport {
 }
 
 impl StageReport {
-    pub fn new(stage: &Stage, scenario: &Scenario, effort: &Effort) -> Self {
+    pub fn new(stage: &Stage, scenario: &Scenario, work_budget: &WorkBudget) -> Self {
         let (system, regime) = (stage.system(), scenario.regime());
         let (Figures { n, edges, components, norm_b, .. }, convergence) =
-            (Figures::of(system), Convergence::of(system, regime, effort));
+            (Figures::of(system), Convergence::of(system, regime, work_budget));
         let (error, center) =
             (scenario.faults.weight_error, scenario.input.center.largest_magnitude());
         let used = convergence.contraction.as_ref().filter(|_| stage.perturbed.is_some());

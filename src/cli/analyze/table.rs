@@ -24,12 +24,12 @@ const SHOWN: [&str; 12] = [
     "verdict",
 ];
 
-pub struct Row {
+pub struct AnalysisRow {
     settings: Map<String, Value>,
     figures: Map<String, Value>,
 }
 
-impl Row {
+impl AnalysisRow {
     pub fn new(settings: Vec<(String, Setting)>, seed: Option<u64>, report: &Report) -> Self {
         let settings = settings.into_iter().map(|(column, setting)| (column, json!(setting)));
         Self {
@@ -64,19 +64,19 @@ impl Row {
 }
 
 /// The columns of the settings: those of a row that has them all.
-fn settings(rows: &[Row]) -> impl Iterator<Item = &str> {
+fn settings(rows: &[AnalysisRow]) -> impl Iterator<Item = &str> {
     let fullest = rows.iter().max_by_key(|row| row.settings.len());
     fullest.into_iter().flat_map(|row| row.settings.keys()).map(String::as_str)
 }
 
-pub fn as_json(rows: &[Row]) -> String {
-    let whole = |row: &Row| {
+pub fn as_json(rows: &[AnalysisRow]) -> String {
+    let whole = |row: &AnalysisRow| {
         Value::Object(row.settings.clone().into_iter().chain(row.figures.clone()).collect())
     };
     format!("{:#}\n", rows.iter().map(whole).collect::<Value>())
 }
 
-pub fn as_csv(rows: &[Row]) -> String {
+pub fn as_csv(rows: &[AnalysisRow]) -> String {
     let fullest = rows.iter().max_by_key(|row| row.figures.len()).unwrap_or(&rows[0]);
     let figures =
         fullest.figures.iter().filter(|(_, value)| !value.is_array()).map(|(key, _)| key.as_str());
@@ -94,7 +94,7 @@ pub fn as_csv(rows: &[Row]) -> String {
     String::from_utf8_lossy(&write().expect("writing to memory cannot fail")).into_owned()
 }
 
-pub fn for_people(rows: &[Row]) -> String {
+pub fn for_people(rows: &[AnalysisRow]) -> String {
     let tells = |key: &&str| match *key {
         "schedule_rate" => rows.iter().any(|row| row.text(key) != row.text("spectral_radius")),
         "components" => rows.iter().any(|row| row.text(key) != "1"),

@@ -1,9 +1,9 @@
 //! `ss-iter calibrate`.
 
 mod follow;
-mod school;
 mod stream;
 mod summary;
+mod trainer;
 
 use std::cell::RefCell;
 use std::path::PathBuf;
@@ -13,15 +13,15 @@ use super::config::{ConfigArgs, need_single};
 use super::console::Console;
 use super::interrupt;
 use super::readings::{Feed, ReadingsArgs, Sink};
-use crate::calibrate::{LEAST_STEPS, Lesson, Trust};
+use crate::calibrate::{FittedModel, LEAST_STEPS, Trust};
 use crate::chart::Suspects;
 use crate::error::{Error, Result, invalid};
 use crate::experiment::Experiment;
 use crate::formats::networks::matrix_market;
-use crate::formats::output::{Claims, Output, Staged};
+use crate::formats::output::{Output, OutputChecks, Staged};
 use crate::formats::readings::{Reader, write_report};
-use school::School;
-use stream::{Source, Stream};
+use stream::{ModelSource, Stream};
+use trainer::Trainer;
 
 /// Find the sensors that are at fault, and correct their readings from their neighbours'
 #[derive(clap::Args)]
@@ -84,14 +84,18 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let trusted = (!args.trusted.is_empty())
         .then(|| Feed::new(args.trusted.clone(), &args.table))
         .transpose()?;
-    let mut claims = Claims::new(
+    let mut output_checks = OutputChecks::new(
         design.input_files().chain(feed.inputs()).chain(trusted.iter().flat_map(Feed::inputs)),
     );
     let outputs = Outputs {
-        readings: claims.main_output(&args.out)?,
-        report: args.report.as_ref().map(|path| claims.output(path)).transpose()?,
-        matrix: args.export_matrix.as_ref().map(|path| claims.output(path)).transpose()?,
-        picture: args.plot.as_ref().map(|path| Picture::claim(&mut claims, path)).transpose()?,
+        readings: output_checks.main_output(&args.out)?,
+        report: args.report.as_ref().map(|path| output_checks.output(path)).transpose()?,
+        matrix: args.export_matrix.as_ref().map(|path| output_checks.output(path)).transpose()?,
+        picture: args
+            .plot
+            .as_ref()
+            .map(|path| Picture::claim(&mut output_checks, path))
+            .transpose()?,
     };
     if outputs.readings.file().is_none()
         && outputs
@@ -108,7 +112,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let experiment = Experiment::new(design.config(0)?)?;
     console.report(&experiment.notes);
     let (names, sink) = (experiment.node_names(), RefCell::new(Sink::new()));
-    let school = |trust, place: String| School {
+    let trainer = |trust, place: String| Trainer {
         network: &experiment.network,
         names: &names,
         trust,
@@ -118,18 +122,20 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let place = |feed: &Feed| feed.paths[0].display().to_string();
     let source = match (&trusted, args.trust_first) {
         (Some(trusted), _) => {
-            Source::Learned(trusted.read(&names, &sink, Some(console), |reader| {
-                school(Trust::Sample, place(trusted)).attend(reader)
+            ModelSource::Learned(trusted.read(&names, &sink, Some(console), |reader| {
+                trainer(Trust::Sample, place(trusted)).fit(reader)
             })?)
         }
-        (None, Some(steps)) => Source::Start(school(Trust::Sample, "--trust-first".into()), steps),
+        (None, Some(steps)) => {
+            ModelSource::Start(trainer(Trust::Sample, "--trust-first".into()), steps)
+        }
         (None, None) if feed.is_live => {
             return Err(invalid!(
                 "with nothing trusted the readings are read twice, which a stream cannot be; add --trusted FILE or --trust-first STEPS, or save them to a file"
             ));
         }
-        (None, None) => Source::Learned(feed.read(&names, &sink, None, |reader| {
-            school(Trust::Nothing, place(&feed)).attend(reader)
+        (None, None) => ModelSource::Learned(feed.read(&names, &sink, None, |reader| {
+            trainer(Trust::Nothing, place(&feed)).fit(reader)
         })?),
     };
     feed.read(&names, &sink, Some(console), |reader| {
@@ -161,8 +167,8 @@ fn finish(
     let (names, findings) = (experiment.node_names(), stream.findings());
     let units = reader.units().into_iter().map(|unit| args.unit.clone().unwrap_or(unit));
     let quantities: Vec<(String, String)> = reader.quantities().into_iter().zip(units).collect();
-    let lessons: Vec<&Lesson> = stream.lessons().collect();
-    let system = (!lessons.is_empty()).then(|| Lesson::system(&lessons)).transpose()?;
+    let models: Vec<&FittedModel> = stream.models().collect();
+    let system = (!models.is_empty()).then(|| FittedModel::system(&models)).transpose()?;
     if let Some(output) = &outputs.report {
         let of_node = |node: usize| {
             let (name, found) = (names[node].as_str(), findings.iter().zip(&quantities));

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::school::{Lessons, School, take};
-use crate::calibrate::{Finding, Lesson, Sample, Watch};
+use super::trainer::{FittedModels, Trainer, take};
+use crate::calibrate::{Finding, FittedModel, Monitor, TrustedSample};
 use crate::cli::console;
 use crate::cli::readings::stamp_of;
 use crate::error::{Result, invalid};
@@ -16,10 +16,10 @@ use crate::wording::{count, listed, quoted};
 pub type Corrected = (Step, Vec<f64>);
 
 /// Where the lessons come from.
-pub enum Source<'a> {
-    Learned(Lessons),
+pub enum ModelSource<'a> {
+    Learned(FittedModels),
     /// So many steps at the start of the readings.
-    Start(School<'a>, u64),
+    Start(Trainer<'a>, u64),
 }
 
 /// One quantity of the readings.
@@ -27,14 +27,14 @@ enum Slot {
     /// A stream has yet to name it.
     Open,
     /// With the number of the step at which its watch began.
-    Watched(Box<Watch>, u64),
+    Watched(Box<Monitor>, u64),
     /// Nothing was learned of it.
     Passed,
 }
 
 pub struct Stream<'a> {
-    learning: Option<(School<'a>, u64, Vec<Sample>)>,
-    lessons: Option<Lessons>,
+    learning: Option<(Trainer<'a>, u64, Vec<TrustedSample>)>,
+    models: Option<FittedModels>,
     slots: Vec<Slot>,
     hindsight: usize,
     /// The steps that are not yet corrected, each with its number from 0.
@@ -50,23 +50,23 @@ pub struct Stream<'a> {
 
 impl<'a> Stream<'a> {
     pub fn new(
-        source: Source<'a>,
+        source: ModelSource<'a>,
         reader: &Reader,
         nodes: usize,
         hindsight: usize,
         draws: bool,
     ) -> Result<Self> {
         let quantities = reader.quantities().len();
-        let (learning, lessons) = match source {
-            Source::Learned(lessons) => (None, Some(lessons)),
-            Source::Start(school, steps) => {
-                let samples = school.samples(reader);
-                (Some((school, steps, samples)), None)
+        let (learning, models) = match source {
+            ModelSource::Learned(models) => (None, Some(models)),
+            ModelSource::Start(trainer, steps) => {
+                let samples = trainer.samples(reader);
+                (Some((trainer, steps, samples)), None)
             }
         };
         let mut stream = Self {
             learning,
-            lessons,
+            models,
             slots: (0..quantities).map(|_| Slot::Open).collect(),
             hindsight,
             waiting: VecDeque::new(),
@@ -83,7 +83,8 @@ impl<'a> Stream<'a> {
 
     /// Gives each quantity that has a name the lesson of that name. A lone lesson serves a lone quantity if either has none.
     fn assign(&mut self, reader: &Reader) -> Result<()> {
-        let (Some(Lessons { place, all }), names) = (&mut self.lessons, reader.quantities()) else {
+        let (Some(FittedModels { place, all }), names) = (&mut self.models, reader.quantities())
+        else {
             return Ok(());
         };
         let (lone, known) = (names.len() == 1, listed(all.iter().map(|(name, _)| quoted(name))));
@@ -93,7 +94,7 @@ impl<'a> Stream<'a> {
             .zip(&names)
             .filter(|(slot, name)| matches!(slot, Slot::Open) && (lone || !name.is_empty()))
         {
-            let alike = |(other, _): &(String, Lesson)| {
+            let alike = |(other, _): &(String, FittedModel)| {
                 heading(other) == heading(name)
                     || (lone && all.len() == 1 && (other.is_empty() || name.is_empty()))
             };
@@ -103,9 +104,9 @@ impl<'a> Stream<'a> {
                 .or_else(|| all.iter().position(alike))
             {
                 Some(found) => {
-                    let watch = Watch::new(all.remove(found).1);
-                    self.hindsight = self.hindsight.min(watch.hindsight());
-                    *slot = Slot::Watched(Box::new(watch), self.steps);
+                    let monitor = Monitor::new(all.remove(found).1);
+                    self.hindsight = self.hindsight.min(monitor.hindsight());
+                    *slot = Slot::Watched(Box::new(monitor), self.steps);
                 }
                 None if lone => {
                     return Err(invalid!(
@@ -135,10 +136,10 @@ impl<'a> Stream<'a> {
         if step.is_afterthought {
             return Ok(());
         }
-        if let Some((school, _, samples)) =
+        if let Some((trainer, _, samples)) =
             self.learning.take_if(|(_, steps, _)| *steps == self.steps)
         {
-            self.lessons = Some(school.learn(samples, reader)?);
+            self.models = Some(trainer.learn(samples, reader)?);
         }
         self.learning.iter_mut().for_each(|(_, _, samples)| take(samples, step));
         let quantities = self.slots.len();
@@ -146,7 +147,7 @@ impl<'a> Stream<'a> {
             matches!(slot, Slot::Open)
                 && step.of(quantity, quantities).any(|reading| !reading.is_nan())
         };
-        if self.lessons.is_some() && self.slots.iter().enumerate().any(is_new) {
+        if self.models.is_some() && self.slots.iter().enumerate().any(is_new) {
             self.assign(reader)?;
         }
         Ok(())
@@ -158,12 +159,12 @@ impl<'a> Stream<'a> {
         self.steps += u64::from(!step.is_afterthought);
         for (quantity, slot) in self.slots.iter_mut().enumerate().filter(|_| !step.is_afterthought)
         {
-            if let Slot::Watched(watch, _) = slot {
-                watch.add(step.of(quantity, quantities), &stamp_of(&step, self.steps));
+            if let Slot::Watched(monitor, _) = slot {
+                monitor.add(step.of(quantity, quantities), &stamp_of(&step, self.steps));
             }
         }
         self.waiting.push_back((step, self.steps.saturating_sub(1)));
-        let late = if self.lessons().next().is_some() { self.hindsight } else { 0 };
+        let late = if self.models().next().is_some() { self.hindsight } else { 0 };
         while self.waiting.len() > late {
             done.extend(self.correct_next());
         }
@@ -172,8 +173,8 @@ impl<'a> Stream<'a> {
     /// The steps that still wait when the readings end.
     pub fn rest(&mut self) -> Vec<Corrected> {
         for slot in &mut self.slots {
-            if let Slot::Watched(watch, _) = slot {
-                watch.review();
+            if let Slot::Watched(monitor, _) = slot {
+                monitor.review();
             }
         }
         std::iter::from_fn(|| self.correct_next()).collect()
@@ -192,10 +193,10 @@ impl<'a> Stream<'a> {
         let (quantities, mut outputs) = (self.slots.len(), step.readings.clone());
         for (quantity, slot) in self.slots.iter_mut().enumerate().filter(|_| !step.is_afterthought)
         {
-            if let Slot::Watched(watch, began) = slot
+            if let Slot::Watched(monitor, began) = slot
                 && number >= *began
             {
-                watch.corrected(number - *began, &mut self.scratch);
+                monitor.corrected(number - *began, &mut self.scratch);
                 outputs[quantity..]
                     .iter_mut()
                     .step_by(quantities)
@@ -218,9 +219,9 @@ impl<'a> Stream<'a> {
         Some((step, outputs))
     }
 
-    pub fn lessons(&self) -> impl Iterator<Item = &Lesson> {
+    pub fn models(&self) -> impl Iterator<Item = &FittedModel> {
         self.slots.iter().filter_map(|slot| {
-            if let Slot::Watched(watch, _) = slot { Some(&watch.lesson) } else { None }
+            if let Slot::Watched(monitor, _) = slot { Some(&monitor.fitted) } else { None }
         })
     }
 
@@ -228,8 +229,8 @@ impl<'a> Stream<'a> {
     pub fn findings(&mut self) -> Vec<Vec<Finding>> {
         let nodes = self.nodes;
         let of = |slot: &mut Slot| match slot {
-            Slot::Watched(watch, began) => {
-                watch.findings().into_iter().map(|finding| finding.later_by(*began)).collect()
+            Slot::Watched(monitor, began) => {
+                monitor.findings().into_iter().map(|finding| finding.later_by(*began)).collect()
             }
             Slot::Passed => vec![Finding::UNCHECKED; nodes],
             Slot::Open => Vec::new(),

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::formats::readings::{Options, Span, TimeFormat};
+use crate::formats::readings::{ReadingOptions, Span, TimeFormat};
 use crate::formats::table::Column;
 
 #[derive(clap::Args)]
@@ -45,8 +45,8 @@ pub struct ReadingsArgs {
 }
 
 impl ReadingsArgs {
-    pub fn options(&self) -> Options {
-        Options {
+    pub fn options(&self) -> ReadingOptions {
+        ReadingOptions {
             missing: self.missing.clone(),
             valid: Some(self.valid.clone()),
             header: self.header,

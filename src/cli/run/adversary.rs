@@ -4,14 +4,19 @@ use crate::cli::console::Console;
 use crate::cli::progress::Bar;
 use crate::error::Result;
 use crate::simulate::{Daemon, Plan, Scenario, Schedule};
-use crate::study::{Options, Shard, Survey};
+use crate::study::{RunOptions, RunPlan, Shard};
 use crate::sweep::{Cell, Sweep, Threads};
 use crate::wording::{count, rounded, short, spread};
 
 /// Says how close the adversary comes to the bound, beside round-robin on the same trials.
-pub fn compare_with_round_robin(survey: &Survey, cells: &[Cell], console: Console) -> Result<()> {
-    let (experiment, Options { shard, tuning, .. }) = (survey.experiment(0, 0)?, survey.options);
-    let (_, trials) = shard.unwrap_or(Shard::WHOLE).share(&survey.design.points[0]);
+pub fn compare_with_round_robin(
+    run_plan: &RunPlan,
+    cells: &[Cell],
+    console: Console,
+) -> Result<()> {
+    let (experiment, RunOptions { shard, tuning, .. }) =
+        (run_plan.experiment(0, 0)?, run_plan.options);
+    let (_, trials) = shard.unwrap_or(Shard::WHOLE).share(&run_plan.design.points[0]);
     let adversarial = &experiment.config.scenario;
     if cells.iter().all(|cell| cell.bound.is_none()) {
         return Ok(());

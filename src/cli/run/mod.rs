@@ -7,17 +7,17 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::arguments::{Picture, TuningArgs};
-use super::config::{ConfigArgs, is_config, survey};
+use super::config::{ConfigArgs, is_config, run_plan};
 use super::console::{self, Console};
 use super::progress::Bar;
 use super::summary::summarise;
 use super::{interrupt, plot};
 use crate::error::{Error, Result};
-use crate::formats::output::{Claims, sibling};
+use crate::formats::output::{OutputChecks, sibling};
 use crate::simulate::Daemon;
 use crate::study::{
-    Beginning, DEFAULT_RESULTS, Finished, Options, Placement, Run, RunFiles, Shard, Survey,
-    named_for,
+    Beginning, DEFAULT_RESULTS, Finished, Placement, ResumableRun, RunFiles, RunOptions, RunPlan,
+    Shard, named_for,
 };
 use crate::sweep::Kept;
 use crate::wording::{count, rounded, short};
@@ -60,7 +60,7 @@ pub struct Args {
 fn claim(
     args: &Args,
     shard: Option<Shard>,
-    mut claims: Claims,
+    mut output_checks: OutputChecks,
 ) -> Result<(RunFiles, Option<Picture>)> {
     let own = |path: &PathBuf| match (args.shard, shard) {
         (Some(Placement::Auto(_)), Some(shard)) => named_for(path, shard),
@@ -69,13 +69,14 @@ fn claim(
     let default = PathBuf::from(DEFAULT_RESULTS);
     let unnamed = || shard.map_or(default.clone(), |shard| named_for(&default, shard));
     let out = args.out.as_ref().map_or_else(unnamed, own);
-    let files = RunFiles::claim(&mut claims, &out, args.per_trial.as_ref().map(own).as_deref())?;
+    let files =
+        RunFiles::claim(&mut output_checks, &out, args.per_trial.as_ref().map(own).as_deref())?;
     let beside = || sibling(files.checkpoint().map_or(&default, |_| &out), "png");
     let picture = args
         .plot
         .as_ref()
         .map(|path| path.as_ref().filter(|path| !is_config(path)).map_or_else(beside, own));
-    Ok((files, picture.map(|path| Picture::claim(&mut claims, &path)).transpose()?))
+    Ok((files, picture.map(|path| Picture::claim(&mut output_checks, &path)).transpose()?))
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
@@ -88,46 +89,46 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         .shard
         .map(|placement| placement.resolve(|name| std::env::var(name).ok()))
         .transpose()?;
-    let (files, picture) = claim(args, shard, Claims::new(design.input_files()))?;
+    let (files, picture) = claim(args, shard, OutputChecks::new(design.input_files()))?;
     let kept = if args.per_trial.is_some() { Kept::EveryError } else { Kept::Statistics };
     let mut doubts = preflight::Doubts::default();
-    let survey =
-        survey(&design, Options { shard, tuning, kept }, console, |visit| doubts.note(visit))?;
-    doubts.warn(&survey, console)?;
+    let run_plan =
+        run_plan(&design, RunOptions { shard, tuning, kept }, console, |built| doubts.note(built))?;
+    doubts.warn(&run_plan, console)?;
     if args.dry_run {
-        return preflight::dry_run(&survey);
+        return preflight::dry_run(&run_plan);
     }
     let redrawn = picture.as_ref().map(|picture| picture.output.path.as_path());
-    files.results.displaced(&survey.meta, redrawn).iter().for_each(console::warn);
+    files.results.displaced(&run_plan.meta, redrawn).iter().for_each(console::warn);
 
     interrupt::defer();
-    let mut run = Run::begin(&survey, &files, args.resume)?;
-    follow(&mut run, survey.trials(), &files, console)?;
-    let picture = picture.filter(|_| survey.trials() > 0);
+    let mut run = ResumableRun::begin(&run_plan, &files, args.resume)?;
+    follow(&mut run, run_plan.trials(), &files, console)?;
+    let picture = picture.filter(|_| run_plan.trials() > 0);
     let finished = run.finish(|finished| {
         picture
             .as_ref()
             .map(|picture| picture.stage(&plot::figure_of(finished, console)?))
             .transpose()
     })?;
-    report(&survey, &finished, began, console)?;
+    report(&run_plan, &finished, began, console)?;
     console.wrote(files.paths().chain(picture.iter().map(|picture| picture.output.path.as_path())));
     Ok(())
 }
 
-fn report(survey: &Survey, finished: &Finished, began: Instant, console: Console) -> Result<()> {
-    let (design, Options { shard, tuning, .. }) = (survey.design, survey.options);
-    console.say(format_args!("{}: {}", design.name, preflight::subject(survey)));
+fn report(run_plan: &RunPlan, finished: &Finished, began: Instant, console: Console) -> Result<()> {
+    let (design, RunOptions { shard, tuning, .. }) = (run_plan.design, run_plan.options);
+    console.say(format_args!("{}: {}", design.name, preflight::subject(run_plan)));
     let share = shard.map(|shard| format!("shard {shard}: ")).unwrap_or_default();
     let seconds = rounded(began.elapsed().as_secs_f64(), 3);
-    let (cells, trials) = (count(design.rows(), "cell"), count(survey.trials(), "trial"));
+    let (cells, trials) = (count(design.rows(), "cell"), count(run_plan.trials(), "trial"));
     if design.points.len() > 1 {
         console.say(format_args!("{share}{cells} and {trials} in all, in {seconds} s"));
         summarise(finished, console);
         return Ok(());
     }
-    let rows = finished.findings.block(0).cells;
-    let engine = match (rows.last().and_then(|cell| cell.atomic_steps), survey.engine.get()) {
+    let rows = finished.study_results.block(0).cells;
+    let engine = match (rows.last().and_then(|cell| cell.atomic_steps), run_plan.engine.get()) {
         (Some(steps), _) => format!(" ({} atomic steps a trial)", short(steps)),
         (None, Some(kernel)) => format!(" ({kernel} kernel, {})", tuning.simd.name),
         (None, None) => String::new(),
@@ -138,13 +139,13 @@ fn report(survey: &Survey, finished: &Finished, began: Instant, console: Console
         && design.points[0].scenario.schedule.kind == Daemon::Adversarial
         && !console.quiet
     {
-        adversary::compare_with_round_robin(survey, &rows, console)?;
+        adversary::compare_with_round_robin(run_plan, &rows, console)?;
     }
     Ok(())
 }
 
 /// Runs the trials under a progress bar, and says what becomes of the checkpoint.
-fn follow(run: &mut Run, all: u64, files: &RunFiles, console: Console) -> Result<()> {
+fn follow(run: &mut ResumableRun, all: u64, files: &RunFiles, console: Console) -> Result<()> {
     let checkpoint = files.checkpoint().map(|path| path.display());
     match (run.beginning, &checkpoint) {
         (Beginning::NothingToResume, _) => {

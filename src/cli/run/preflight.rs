@@ -9,7 +9,7 @@ use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
 use crate::network::Rule;
 use crate::simulate::{Hub, OnChange, OnLoss, Scenario};
-use crate::study::{Survey, Visit};
+use crate::study::{BuiltNetwork, RunPlan};
 use crate::theory::{Figures, outweighs};
 use crate::wording::{count, in_units, rounded, spread};
 
@@ -23,9 +23,9 @@ struct Instances {
 }
 
 impl Instances {
-    fn note(&mut self, visit: &Visit, holds: bool) {
+    fn note(&mut self, built: &BuiltNetwork, holds: bool) {
         self.count += usize::from(holds);
-        self.first = self.first.or(holds.then_some((visit.point, visit.seed)));
+        self.first = self.first.or(holds.then_some((built.point, built.seed)));
     }
 
     fn warn(&self, design: &Design, all: usize, what: &str, advice: &str) {
@@ -54,27 +54,27 @@ pub struct Doubts {
 }
 
 impl Doubts {
-    pub fn note(&mut self, visit: &Visit) {
+    pub fn note(&mut self, built: &BuiltNetwork) {
         self.networks += 1;
-        self.disconnected.note(visit, visit.figures.components > 1);
-        self.outside_the_theorem.note(visit, visit.figures.c1.is_none());
+        self.disconnected.note(built, built.figures.components > 1);
+        self.outside_the_theorem.note(built, built.figures.c1.is_none());
         let (config, regime) =
-            (&visit.experiment.config, visit.experiment.config.scenario.regime());
-        let is_sure = outweighs(visit.figures.norm_b, regime.momentum)
-            || config.scenario.algorithm.picks_momentum;
-        self.unsure_momentum.note(visit, regime.momentum > 0.0 && !is_sure);
-        let hub = Hub::that_slows(&visit.experiment.network.system, config.scenario.schedule.kind);
-        self.hubs.note(visit, hub.is_some());
+            (&built.experiment.config, built.experiment.config.scenario.regime());
+        let is_sure = outweighs(built.figures.norm_b, regime.momentum)
+            || config.scenario.algorithm.auto_momentum;
+        self.unsure_momentum.note(built, regime.momentum > 0.0 && !is_sure);
+        let hub = Hub::that_slows(&built.experiment.network.system, config.scenario.schedule.kind);
+        self.hubs.note(built, hub.is_some());
         for (key, value) in config.picks() {
             let [least, most] = self.picks.entry(key).or_insert([value; 2]);
             (*least, *most) = (least.min(value), most.max(value));
         }
     }
 
-    pub fn warn(&self, survey: &Survey, console: Console) -> Result<()> {
-        let design = survey.design;
+    pub fn warn(&self, run_plan: &RunPlan, console: Console) -> Result<()> {
+        let design = run_plan.design;
         if design.is_single() {
-            warn_about_one(&survey.experiment(0, 0)?, &survey.meta.network, console)?;
+            warn_about_one(&run_plan.experiment(0, 0)?, &run_plan.meta.network, console)?;
         } else {
             self.disconnected.warn(design, self.networks, "some nodes are disconnected", "");
             let advice = ", so the paper's theorem does not apply there; `ss-iter analyze` tells which converge";
@@ -195,7 +195,7 @@ fn ignored_drop(Scenario { faults, schedule, .. }: &Scenario) -> Option<String> 
 }
 
 /// Such as `100 nodes, 200 edges, ‖A‖ = 0.3333, ‖B‖ = 0.6667`, or `6 points (case × topology.n)`.
-pub fn subject(Survey { design, meta, .. }: &Survey) -> String {
+pub fn subject(RunPlan { design, meta, .. }: &RunPlan) -> String {
     let (figures, columns) = (&meta.network, design.columns());
     let names: Vec<&str> = columns.iter().map(|(column, _)| column.as_str()).collect();
     let (nodes, layouts) =
@@ -210,10 +210,10 @@ pub fn subject(Survey { design, meta, .. }: &Survey) -> String {
 }
 
 /// The output is itself a valid config.
-pub fn dry_run(survey: &Survey) -> Result<()> {
-    let (design, trials) = (survey.design, count(survey.trials(), "trial"));
+pub fn dry_run(run_plan: &RunPlan) -> Result<()> {
+    let (design, trials) = (run_plan.design, count(run_plan.trials(), "trial"));
     let picks =
-        if design.is_single() { survey.experiment(0, 0)?.config.picks() } else { Vec::new() };
+        if design.is_single() { run_plan.experiment(0, 0)?.config.picks() } else { Vec::new() };
     let resolved = toml::to_string(&design.resolved_with(&picks))
         .map_err(|error| invalid!("cannot print the config: {error}"))?;
     let (cells, grid) = (count(design.rows(), "cell"), &design.points[0].scenario.sweep);
@@ -227,8 +227,8 @@ pub fn dry_run(survey: &Survey) -> Result<()> {
     };
     console::print(&format!(
         "{resolved}\n# {size}\n# {}\n# memory needed: about {} on {}\n",
-        subject(survey),
-        in_units(survey.memory),
+        subject(run_plan),
+        in_units(run_plan.memory),
         count(rayon::current_num_threads(), "thread"),
     ))
 }

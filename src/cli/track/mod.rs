@@ -14,7 +14,7 @@ use super::{interrupt, verdict};
 use crate::config::{FileTopology, Topology};
 use crate::error::{Error, Result};
 use crate::experiment::Experiment;
-use crate::formats::output::{Claims, Staged};
+use crate::formats::output::{OutputChecks, Staged};
 use crate::formats::readings::{Reader, Shape, Step};
 use crate::theory::{Figures, Regime};
 use crate::track::{Summary, TrackOptions, Tracker};
@@ -68,9 +68,10 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let design = args.config.load(bare.as_deref())?;
     need_single(&design, "track")?;
     let (config, feed) = (design.config(0)?, Feed::new(readings, &args.table)?);
-    let mut claims = Claims::new(config.input_files().chain(feed.inputs()));
-    let output = claims.main_output(&args.out)?;
-    let picture = args.plot.as_ref().map(|path| Picture::claim(&mut claims, path)).transpose()?;
+    let mut output_checks = OutputChecks::new(config.input_files().chain(feed.inputs()));
+    let output = output_checks.main_output(&args.out)?;
+    let picture =
+        args.plot.as_ref().map(|path| Picture::claim(&mut output_checks, path)).transpose()?;
     let experiment = Experiment::new(config)?;
     console.report(&experiment.notes);
     let names = experiment.node_names();

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::formats::table::{
-    Choices, Column, Layout, MOST_TITLES, Problem, Record, Role, Sample, heading,
+    Choices, Column, FirstLines, Layout, MOST_TITLES, Problem, Record, Role, heading,
 };
 use crate::formats::text::number::{is_number, whole};
 use crate::wording::quoted;
@@ -49,7 +49,7 @@ const HEADINGS: [&str; 16] = [
 ];
 pub const ROLES: [Role; 3] = [Role::Source, Role::Target, Role::Weight];
 
-pub fn layout(sample: &Sample, choices: &Choices) -> Result<Layout, Problem> {
+pub fn layout(sample: &FirstLines, choices: &Choices) -> Result<Layout, Problem> {
     let (records, mut layout) = (&sample.records, sample.layout());
     let known = known_header(records).filter(|_| choices.header != Some(false));
     let header = match choices.named_header(sample.commented.iter().chain(records)) {
@@ -183,7 +183,7 @@ fn shape(name: &str) -> String {
 
 /// A leading line is no edge if it is unlike the rest and names no node. The last such line is the
 /// header if it is as wide as they are, and the others are skipped as titles.
-fn unknown_header<'a>(sample: &'a Sample, layout: &mut Layout) -> Option<&'a Record> {
+fn unknown_header<'a>(sample: &'a FirstLines, layout: &mut Layout) -> Option<&'a Record> {
     let records = &sample.records;
     let body = &records[records.len() / 2..];
     let all_numbered = body.iter().all(|row| is_number(row.get(0)) && is_number(row.get(1)));

@@ -6,7 +6,7 @@ use super::foreign::{self, Format};
 use super::{matrix_layout, notation};
 use crate::error::{Result, invalid};
 use crate::formats::notes::Notes;
-use crate::formats::table::{Choices, Flavor, Layout, Record, Role, Sample, Table};
+use crate::formats::table::{Choices, FirstLines, Flavor, Layout, Record, Role, Table};
 use crate::formats::text::Lines;
 use crate::formats::text::number::{self, Comma, is_error_cell, whole};
 use crate::network::Graph;
@@ -110,7 +110,7 @@ pub(super) fn read_table(
 }
 
 fn checked_layout(
-    sample: &Sample,
+    sample: &FirstLines,
     options: EdgeOptions,
     choices: &Choices,
 ) -> std::result::Result<Layout, (u64, String)> {

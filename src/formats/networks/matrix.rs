@@ -7,7 +7,7 @@ use super::matrix_layout::{TRIPLET, dense_layout, layout, truth};
 use super::matrix_market::{self, Expect, Matrix};
 use crate::error::Result;
 use crate::formats::notes::Notes;
-use crate::formats::table::{Choices, Flavor, Layout, Record, Role, Sample, Table, names};
+use crate::formats::table::{Choices, FirstLines, Flavor, Layout, Record, Role, Table, names};
 use crate::formats::text::Lines;
 use crate::formats::text::number::whole;
 use crate::limits;
@@ -38,7 +38,7 @@ pub fn read_square(
         other => return Err(other.refusal(lines.path())),
     }
     let mut table = Table::new(lines, Flavor::Numbers);
-    let judge = |sample: &Sample| match purpose {
+    let judge = |sample: &FirstLines| match purpose {
         Use::Adjacency => Ok(Some(dense_layout(sample, choices.header))),
         Use::System => layout(sample, choices).map(Some),
     };

@@ -6,7 +6,7 @@ use super::edge_layout::is_index;
 use crate::error::Result;
 use crate::formats::notes::Notes;
 use crate::formats::table::{
-    Choices, Column, Flavor, Layout, Problem, Record, Role, Sample, Table,
+    Choices, Column, FirstLines, Flavor, Layout, Problem, Record, Role, Table,
 };
 use crate::formats::text::Lines;
 use crate::formats::text::number::{self, is_number, whole};
@@ -18,7 +18,7 @@ pub fn is_adjacency(lines: &mut Lines) -> Result<bool> {
     let head = lines.head()?.join("\n");
     let whole_file = head.lines().count() < 200 && head.len() < 1 << 19;
     let found = std::cell::Cell::new(false);
-    let judge = |sample: &Sample| {
+    let judge = |sample: &FirstLines| {
         let layout = dense_layout(sample, None);
         let (rows, columns) = (sample.body(&layout), layout.columns(|role| role == Role::Value));
         let n = columns.len();
@@ -73,7 +73,7 @@ fn is_cell(text: &str) -> bool {
 }
 
 /// A header may name or number the columns, and a first column the rows.
-pub fn dense_layout(sample: &Sample, headed: Option<bool>) -> Layout {
+pub fn dense_layout(sample: &FirstLines, headed: Option<bool>) -> Layout {
     let mut layout = sample.layout();
     let Some(last) = sample.records.last() else { return layout };
     let width = if last.len() > last.width() + 1
@@ -135,7 +135,7 @@ pub fn dense_layout(sample: &Sample, headed: Option<bool>) -> Layout {
     layout.with(labels.then_some((0, Role::Id)))
 }
 
-pub fn layout(sample: &Sample, choices: &Choices) -> std::result::Result<Layout, Problem> {
+pub fn layout(sample: &FirstLines, choices: &Choices) -> std::result::Result<Layout, Problem> {
     let (records, mut layout) = (&sample.records, sample.layout());
     let Some(last) = records.last() else {
         return Err((

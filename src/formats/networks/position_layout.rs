@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::degrees;
 use super::edge_layout::is_index;
 use crate::formats::table::{
-    Choices, Column, Layout, MOST_TITLES, Problem, Record, Role, Sample, heading, words,
+    Choices, Column, FirstLines, Layout, MOST_TITLES, Problem, Record, Role, heading, words,
 };
 use crate::formats::text::number::{self, is_number};
 
@@ -69,7 +69,7 @@ struct Found {
 }
 
 pub fn layout(
-    sample: &Sample,
+    sample: &FirstLines,
     choices: &Choices,
     chosen: Option<Coordinates>,
 ) -> Result<Layout, Problem> {
@@ -247,7 +247,7 @@ fn as_chosen(
 
 /// Skips titles. The last is a header if it is as wide as the data.
 fn unknown_header<'a>(
-    sample: &'a Sample,
+    sample: &'a FirstLines,
     headed: Option<bool>,
     layout: &mut Layout,
 ) -> Option<&'a Record> {
@@ -280,7 +280,7 @@ fn unknown_header<'a>(
     header
 }
 
-fn by_content(sample: &Sample, rows: &[Record]) -> Result<Found, Problem> {
+fn by_content(sample: &FirstLines, rows: &[Record]) -> Result<Found, Problem> {
     let first = &rows[0];
     if first.fields().any(|field| field.starts_with("POINT")) {
         return Err((

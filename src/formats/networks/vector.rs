@@ -8,7 +8,7 @@ use super::foreign::{self, Format};
 use super::matrix_market::{self, Expect};
 use crate::error::{Result, invalid};
 use crate::formats::notes::Notes;
-use crate::formats::table::{Choices, Flavor, Layout, Problem, Record, Role, Sample, Table};
+use crate::formats::table::{Choices, FirstLines, Flavor, Layout, Problem, Record, Role, Table};
 use crate::formats::text::Lines;
 use crate::formats::text::number::{self, is_number, whole};
 use crate::wording::count;
@@ -101,7 +101,11 @@ fn in_row_order(
     Ok(placed.into_iter().flatten().collect())
 }
 
-fn layout(sample: &Sample, n: usize, choices: &Choices) -> std::result::Result<Layout, Problem> {
+fn layout(
+    sample: &FirstLines,
+    n: usize,
+    choices: &Choices,
+) -> std::result::Result<Layout, Problem> {
     let (mut layout, usual) = (sample.layout(), sample.records.last().map_or(0, Record::width));
     let mut header = None;
     for record in sample.leading() {
@@ -189,7 +193,7 @@ fn layout(sample: &Sample, n: usize, choices: &Choices) -> std::result::Result<L
 
 /// The one numeric column that is not a row number; `None` for a column of decimal commas.
 fn value_column(
-    sample: &Sample,
+    sample: &FirstLines,
     rows: &[Record],
     row_numbers: [Option<usize>; 2],
     has_header: bool,

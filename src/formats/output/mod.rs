@@ -1,9 +1,9 @@
 //! Writing files safely: checked before the work, replaced atomically, and never over an input.
 
-mod claims;
-mod litter;
+mod output_checks;
+mod temp_files;
 mod writing;
 
-pub use claims::{Claims, sibling};
-pub use litter::{Litter, clear_litter};
+pub use output_checks::{OutputChecks, sibling};
+pub use temp_files::{TempFile, remove_temp_files};
 pub use writing::{Draft, Output, Staged};

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::litter::Litter;
+use super::temp_files::TempFile;
 use crate::error::{Error, Result};
 
-type Temporary = NamedTempFile<(File, Litter)>;
+type Temporary = NamedTempFile<(File, TempFile)>;
 
 pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -19,7 +19,7 @@ pub(super) fn temporary(beside: &Path) -> io::Result<Temporary> {
     let mut builder = tempfile::Builder::new();
     builder.prefix(".ss-iter-").suffix(".tmp");
     let create = |path: &Path| {
-        Litter::create(path, || File::options().write(true).create_new(true).open(path))
+        TempFile::create(path, || File::options().write(true).create_new(true).open(path))
     };
     let file = builder.make_in(folder_of(beside), create)?;
     if let Ok(existing) = fs::metadata(beside) {

@@ -9,7 +9,7 @@ use super::evidence::{
 };
 use super::header::with_row_names;
 use super::stamps::{self, Order};
-use crate::formats::table::{Column, Layout, Problem, Record, Role, Sample, heading};
+use crate::formats::table::{Column, FirstLines, Layout, Problem, Record, Role, heading};
 use crate::formats::text::number::is_number;
 use crate::wording::{listed, quoted};
 
@@ -24,7 +24,7 @@ struct Draft<'a> {
 
 impl Judge<'_> {
     /// `None` if more lines are needed. Quantities are all numbered 0 as yet.
-    pub fn layout(&self, sample: &Sample) -> Result<Option<Layout>, Problem> {
+    pub fn layout(&self, sample: &FirstLines) -> Result<Option<Layout>, Problem> {
         let padded = with_row_names(sample, self);
         let sample = padded.as_ref().unwrap_or(sample);
         let Some((header, mut layout)) = self.start(sample)? else { return Ok(None) };

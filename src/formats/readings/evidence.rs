@@ -1,7 +1,7 @@
 //! What the headings and the first rows of a table say of each column.
 
 use super::clock::TimeFormat;
-use super::options::Options;
+use super::options::ReadingOptions;
 use super::stamps::{self, Order};
 use crate::formats::table::names::Directory;
 use crate::formats::table::{Record, heading, words};
@@ -144,7 +144,7 @@ pub fn stamp_in(field: &str) -> Option<Content> {
 pub struct Judge<'a> {
     pub names: &'a [String],
     pub directory: &'a Directory,
-    pub options: &'a Options,
+    pub options: &'a ReadingOptions,
     /// The node that the file is named after, if any.
     pub own_node: Option<usize>,
 }

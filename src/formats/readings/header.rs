@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::evidence::{DATE_PARTS, Judge, NODES, TIME_WORDS, TIMES, stamp_in};
-use crate::formats::table::{Layout, Problem, Record, Sample, heading};
+use crate::formats::table::{FirstLines, Layout, Problem, Record, heading};
 use crate::formats::text::number::{self, is_number, whole};
 
 /// The most rows of units and the like between a header and its data.
@@ -14,7 +14,7 @@ pub type Start<'s> = (Option<&'s Record>, Layout);
 
 impl Judge<'_> {
     /// `None` if more lines are needed.
-    pub fn start<'s>(&self, sample: &'s Sample) -> Result<Option<Start<'s>>, Problem> {
+    pub fn start<'s>(&self, sample: &'s FirstLines) -> Result<Option<Start<'s>>, Problem> {
         let (records, mut layout) = (&sample.records[..], sample.layout());
         let known = (0..records.len()).find(|&at| self.is_header(records, at));
         let usual = records.last().map_or(0, Record::len);
@@ -79,7 +79,7 @@ impl Judge<'_> {
     }
 
     /// Among the lines above the data that are as wide as it, the first that speaks of time, or else the last.
-    fn unknown_header<'s>(&self, sample: &'s Sample, data: usize) -> Option<&'s Record> {
+    fn unknown_header<'s>(&self, sample: &'s FirstLines, data: usize) -> Option<&'s Record> {
         let (above, length) = (
             &sample.records[data.saturating_sub(MOST_UNIT_ROWS + 1)..data],
             sample.records[data].len(),
@@ -254,7 +254,7 @@ fn counts_up(record: &Record) -> bool {
 }
 
 /// R puts no heading over the names of the rows. If the first column is such, this gives it an empty one.
-pub fn with_row_names(sample: &Sample, judge: &Judge) -> Option<Sample> {
+pub fn with_row_names(sample: &FirstLines, judge: &Judge) -> Option<FirstLines> {
     let (header, rows) = sample.records.split_first()?;
     let counted = rows.iter().zip(1..).all(|(row, k)| whole(row.get(0)) == Some(k));
     let stamped = rows.iter().all(|row| stamp_in(row.get(0)).is_some());

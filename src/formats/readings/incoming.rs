@@ -5,9 +5,9 @@ use std::collections::HashMap;
 
 use super::clock::{Clock, Moment, TimeFormat};
 use super::grouping::Grouping;
-use super::options::Options;
+use super::options::ReadingOptions;
 use super::sorter::{IN_MEMORY, Sorted, Sorter};
-use super::source::{Context, MOST_PARAMETERS, Row, Source};
+use super::source::{Context, MOST_PARAMETERS, ReadingRow, ReadingsFile};
 use super::survey::survey;
 use crate::error::{Error, Result, invalid};
 use crate::formats::notes::Notes;
@@ -39,7 +39,7 @@ pub struct Skipped {
 }
 
 pub struct Incoming<'a> {
-    pub sources: Vec<Source>,
+    pub sources: Vec<ReadingsFile>,
     pub context: Context,
     pub skipped: Skipped,
     /// Warnings that arose on the way.
@@ -57,7 +57,7 @@ impl<'a> Incoming<'a> {
     pub fn open(
         input: Input<'a>,
         names: &[String],
-        options: Options,
+        options: ReadingOptions,
         notes: &mut Notes,
     ) -> Result<Self> {
         let mut context = Context {
@@ -76,7 +76,7 @@ impl<'a> Incoming<'a> {
             Input::Files(count, open) => (count, open),
             Input::Live(lines) => {
                 let mut table = Table::new(lines, Flavor::Live);
-                let mut source = Source::settle(&mut table, &context, notes)?;
+                let mut source = ReadingsFile::settle(&mut table, &context, notes)?;
                 if source.formats.len() > 1 {
                     source.clock = Clock::new(TimeFormat::Label);
                 }
@@ -85,10 +85,10 @@ impl<'a> Incoming<'a> {
                 return Ok(Self::new(vec![source], context, table));
             }
         };
-        let (mut sources, mut in_order) = (Vec::<Source>::new(), count == 1);
+        let (mut sources, mut in_order) = (Vec::<ReadingsFile>::new(), count == 1);
         for index in 0..count {
             let mut table = Table::new(open(index)?, Flavor::Cells);
-            let mut source = Source::settle(&mut table, &context, notes)?;
+            let mut source = ReadingsFile::settle(&mut table, &context, notes)?;
             let ordered = survey(&mut table, &mut source, &mut context, notes)?;
             notes.warnings.extend(table.encoding_doubt());
             notes.layouts.push(source.summary(
@@ -102,7 +102,7 @@ impl<'a> Incoming<'a> {
         context.most_parameters = context.parameters.len().max(1);
         let reopen = |index: usize, context: &Context| {
             let mut table = Table::new(open(index)?, Flavor::Cells);
-            Source::settle(&mut table, context, &mut Notes::default())?;
+            ReadingsFile::settle(&mut table, context, &mut Notes::default())?;
             // The survey has spoken of the encoding.
             table.forget_encoding_doubt();
             Ok::<_, Error>(table)
@@ -114,7 +114,7 @@ impl<'a> Incoming<'a> {
         let table = reopen(0, &context)?;
         let mut rows = Self::new(sources, context, table);
         if !in_order {
-            let (mut sorter, mut row) = (Sorter::new(IN_MEMORY), Row::default());
+            let (mut sorter, mut row) = (Sorter::new(IN_MEMORY), ReadingRow::default());
             for index in 0..count {
                 rows.feed = Feed::Direct(Box::new(reopen(index, &rows.context)?));
                 while rows.read_table(index, &mut row)? {
@@ -126,7 +126,7 @@ impl<'a> Incoming<'a> {
         Ok(rows)
     }
 
-    fn new(sources: Vec<Source>, context: Context, table: Table<'a>) -> Self {
+    fn new(sources: Vec<ReadingsFile>, context: Context, table: Table<'a>) -> Self {
         let (skipped, warnings, last, direction, label, grouping) = Default::default();
         Self {
             sources,
@@ -142,7 +142,7 @@ impl<'a> Incoming<'a> {
     }
 
     /// Fills `row` with the next one. Returns false at the end.
-    pub fn read(&mut self, row: &mut Row) -> Result<bool> {
+    pub fn read(&mut self, row: &mut ReadingRow) -> Result<bool> {
         if let Feed::Sorted(sorted) = &mut self.feed {
             return sorted.read(row).map_err(no_room);
         }
@@ -170,7 +170,7 @@ impl<'a> Incoming<'a> {
     }
 
     /// Reads on to a good row of the open table, which is that of source `index`.
-    fn read_table(&mut self, index: usize, row: &mut Row) -> Result<bool> {
+    fn read_table(&mut self, index: usize, row: &mut ReadingRow) -> Result<bool> {
         loop {
             let Feed::Direct(table) = &mut self.feed else { return Ok(false) };
             let error = match table.read(&mut row.record) {
@@ -198,7 +198,7 @@ impl<'a> Incoming<'a> {
     }
 
     /// Says whose the row is, and when it is from.
-    fn place(&mut self, index: usize, row: &mut Row) -> std::result::Result<(), String> {
+    fn place(&mut self, index: usize, row: &mut ReadingRow) -> std::result::Result<(), String> {
         let (source, step) = (&mut self.sources[index], self.context.options.step);
         let expected = source.layout.roles.len();
         if row.record.len() < expected || row.record.width() > expected {
@@ -232,7 +232,7 @@ impl<'a> Incoming<'a> {
     }
 
     /// Holds rows that are taken as they come to one direction in time. Returns false for one to skip.
-    fn is_in_order(&mut self, row: &Row) -> Result<bool> {
+    fn is_in_order(&mut self, row: &ReadingRow) -> Result<bool> {
         let (source, line) = (&self.sources[0], row.record.line);
         let groups = !source.is_row_by_row(&self.context);
         let way = self.last.map(|last| row.moment.cmp(&last));
@@ -263,7 +263,7 @@ impl<'a> Incoming<'a> {
 }
 
 /// Refuses times that cannot be averaged into steps, or compared with those of the `first` table.
-fn check_times(source: &Source, first: &Source, context: &Context) -> Result<()> {
+fn check_times(source: &ReadingsFile, first: &ReadingsFile, context: &Context) -> Result<()> {
     let (ours, theirs) = (source.clock.format, first.clock.format);
     let purpose = if context.several { "joining several files" } else { "--step" };
     let problem = if ours == TimeFormat::Label

@@ -21,7 +21,7 @@ mod writer;
 
 pub use clock::{Span, TimeFormat};
 pub use incoming::Input;
-pub use options::Options;
+pub use options::ReadingOptions;
 pub use reader::{Reader, Step};
 pub use report::write_report;
 pub use writer::{Rows, Shape};

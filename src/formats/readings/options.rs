@@ -9,7 +9,7 @@ const GAPS: [&str; 8] = ["na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n"]
 
 /// `None` or empty where the file is to tell.
 #[derive(Clone, Debug, Default)]
-pub struct Options {
+pub struct ReadingOptions {
     /// Markers of a missing reading, besides the usual ones.
     pub missing: Vec<String>,
     /// Readings outside it are gaps.
@@ -25,7 +25,7 @@ pub struct Options {
     pub skip_bad_lines: bool,
 }
 
-impl Options {
+impl ReadingOptions {
     pub(super) fn is_gap(&self, field: &str) -> bool {
         let mut markers = GAPS.into_iter().chain(self.missing.iter().map(String::as_str));
         field.is_empty() || markers.any(|marker| field.eq_ignore_ascii_case(marker))

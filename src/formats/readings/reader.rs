@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::clock::{Moment, join};
 use super::incoming::{Incoming, Input};
-use super::options::Options;
-use super::source::{Row, Source};
+use super::options::ReadingOptions;
+use super::source::{ReadingRow, ReadingsFile};
 use super::stamps::SECOND;
 use crate::error::Result;
 use crate::formats::notes::Notes;
@@ -28,7 +28,7 @@ pub struct Step {
     /// Seconds since 1970 on the file's own clock, if it has dates.
     pub clock_time: Option<f64>,
     /// The last row of each series, and every row of no node. Those past `length` are spare.
-    rows: Vec<Row>,
+    rows: Vec<ReadingRow>,
     length: usize,
     /// Rows of unknown nodes that came after their step was complete: nothing to compute.
     pub is_afterthought: bool,
@@ -40,7 +40,7 @@ impl Step {
         self.readings[quantity..].iter().step_by(quantities).copied()
     }
 
-    pub(super) fn rows(&self) -> &[Row] {
+    pub(super) fn rows(&self) -> &[ReadingRow] {
         &self.rows[..self.length]
     }
 }
@@ -56,7 +56,7 @@ pub struct Reader<'a> {
     /// For each quantity, the unit in its cells, once one has been read.
     units: Vec<Option<String>>,
     /// The row in hand, its readings with their places, and whether it awaits the next step.
-    row: Row,
+    row: ReadingRow,
     values: Vec<(usize, f64)>,
     pending: bool,
     moment: Option<Moment>,
@@ -74,7 +74,7 @@ impl<'a> Reader<'a> {
     pub fn new(
         input: Input<'a>,
         names: &[String],
-        options: Options,
+        options: ReadingOptions,
         notes: &mut Notes,
     ) -> Result<Self> {
         let mut rows = Incoming::open(input, names, options, notes)?;
@@ -122,7 +122,7 @@ impl<'a> Reader<'a> {
         }
         let parameters =
             if rows.sources[0].has_parameter() { rows.context.most_parameters } else { 1 };
-        let form = |source: &Source| (source.layout.time.len(), source.clock.format);
+        let form = |source: &ReadingsFile| (source.layout.time.len(), source.clock.format);
         let mixed = rows.sources.iter().any(|source| form(source) != form(&rows.sources[0]));
         Ok(Self {
             writes_stamps: mixed || rows.context.options.step.is_some(),
@@ -135,7 +135,7 @@ impl<'a> Reader<'a> {
                 .collect(),
             units: vec![None; parameters * measures.len()],
             seats: vec![(0, 0); parameters * names.len().max(rows.sources.len())],
-            row: Row::default(),
+            row: ReadingRow::default(),
             values: Vec::new(),
             pending: false,
             moment: None,
@@ -245,7 +245,7 @@ impl<'a> Reader<'a> {
         Ok(step.length > 0)
     }
 
-    fn source(&self) -> &Source {
+    fn source(&self) -> &ReadingsFile {
         &self.rows.sources[self.row.source]
     }
 
@@ -264,7 +264,7 @@ impl<'a> Reader<'a> {
     /// Moves the row in hand to a place among the step's rows, which may be a new one.
     fn seat(&mut self, step: &mut Step, place: usize) {
         step.length = step.length.max(place + 1);
-        step.rows.resize_with(step.rows.len().max(step.length), Row::default);
+        step.rows.resize_with(step.rows.len().max(step.length), ReadingRow::default);
         std::mem::swap(&mut step.rows[place], &mut self.row);
     }
 
@@ -415,7 +415,7 @@ impl<'a> Reader<'a> {
 fn read_cell(
     field: &str,
     comma: Comma,
-    options: &Options,
+    options: &ReadingOptions,
     sentinels: &[f64],
     usual: &mut Option<String>,
 ) -> std::result::Result<f64, String> {

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::clock::Moment;
-use super::source::Row;
+use super::source::ReadingRow;
 
 /// Past this many bytes, sorted runs go to a temporary file.
 pub const IN_MEMORY: usize = 16 << 20;
@@ -29,7 +29,7 @@ impl Sorter {
         Self { limit, bytes: Vec::new(), rows: Vec::new(), spill: None, runs: Vec::new() }
     }
 
-    pub fn add(&mut self, row: &Row) -> io::Result<()> {
+    pub fn add(&mut self, row: &ReadingRow) -> io::Result<()> {
         let start = self.bytes.len();
         self.bytes.resize(start + 8 * HEAD, 0);
         row.record.pack(&mut self.bytes);
@@ -83,8 +83,10 @@ impl Sorter {
         if let Some(file) = self.spill.take() {
             let file = Rc::new(file.into_inner().map_err(io::IntoInnerError::into_error)?);
             let reader = |left| {
-                Box::new(BufReader::with_capacity(1 << 15, Run { file: Rc::clone(&file), left }))
-                    as Box<dyn Read>
+                Box::new(BufReader::with_capacity(
+                    1 << 15,
+                    SortedRun { file: Rc::clone(&file), left },
+                )) as Box<dyn Read>
             };
             readers.extend(self.runs.into_iter().map(reader));
         } else {
@@ -99,12 +101,12 @@ impl Sorter {
 }
 
 /// What is left of one run in the shared file.
-struct Run {
+struct SortedRun {
     file: Rc<File>,
     left: Range<u64>,
 }
 
-impl Read for Run {
+impl Read for SortedRun {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         (&*self.file).seek(SeekFrom::Start(self.left.start))?;
         let count = (&*self.file).take(self.left.end - self.left.start).read(buffer)?;
@@ -138,7 +140,7 @@ impl Sorted {
     }
 
     /// Fills `row` with the next one. Returns false at the end.
-    pub fn read(&mut self, row: &mut Row) -> io::Result<bool> {
+    pub fn read(&mut self, row: &mut ReadingRow) -> io::Result<bool> {
         let Some(Reverse((moment, run, [.., source, node, parameter, line, length]))) =
             self.heads.pop()
         else {
@@ -162,7 +164,7 @@ mod tests {
     fn rows_come_back_whole_and_in_order_from_memory_and_from_disk() {
         for limit in [IN_MEMORY, 2000] {
             let (mut sorter, mut random, mut row, mut expected) =
-                (Sorter::new(limit), random(30), Row::default(), Vec::new());
+                (Sorter::new(limit), random(30), ReadingRow::default(), Vec::new());
             for line in 0..1000 {
                 row.moment.rank = (random.below(50) as i128 - 25) << 70;
                 row.node = (line % 3 > 0).then_some(line as usize);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::clock::{Clock, Moment, TimeFormat, join};
 use super::evidence::{DATE_PARTS, DAY_OF_YEAR, Judge};
-use super::options::Options;
+use super::options::ReadingOptions;
 use super::stamps::Order;
 use crate::error::{Error, Result, invalid};
 use crate::formats::notes::Notes;
@@ -22,7 +22,7 @@ pub const MOST_PARAMETERS: usize = 1000;
 pub struct Context {
     pub names: Vec<String>,
     pub directory: Directory,
-    pub options: Options,
+    pub options: ReadingOptions,
     /// The names in the column of quantities, numbered as they first appear.
     pub parameters: HashMap<String, usize>,
     pub most_parameters: usize,
@@ -32,7 +32,7 @@ pub struct Context {
 
 /// A record, and what it is about. Made to be filled again and again.
 #[derive(Default)]
-pub struct Row {
+pub struct ReadingRow {
     pub record: Record,
     pub source: usize,
     /// In a long table; `None` if it is no node of the network.
@@ -41,7 +41,7 @@ pub struct Row {
     pub moment: Moment,
 }
 
-pub struct Source {
+pub struct ReadingsFile {
     pub path: PathBuf,
     pub layout: Layout,
     pub comma: Comma,
@@ -86,7 +86,7 @@ fn named_after(path: &Path, Context { names, directory, several, .. }: &Context)
     (!rivalled && (*several || length == stem.len())).then_some(node)
 }
 
-impl Source {
+impl ReadingsFile {
     /// Settles the layout, and leaves `table` at its first row.
     pub fn settle(table: &mut Table, context: &Context, notes: &mut Notes) -> Result<Self> {
         let Context { names, directory, options, .. } = context;
@@ -164,7 +164,7 @@ impl Source {
             .map_or_else(|| format!("column {}", column + 1), |header| header[column].clone())
     }
 
-    pub fn node_name<'r>(&self, row: &'r Row) -> &'r str {
+    pub fn node_name<'r>(&self, row: &'r ReadingRow) -> &'r str {
         self.node_column.map_or("", |column| row.record.get(column))
     }
 
@@ -180,7 +180,7 @@ impl Source {
     /// Fills in the row's node and quantity, and [`Self::stamp`]. Returns the series that it belongs to.
     pub fn identify(
         &mut self,
-        row: &mut Row,
+        row: &mut ReadingRow,
         context: &mut Context,
     ) -> std::result::Result<Option<usize>, String> {
         let record = &row.record;

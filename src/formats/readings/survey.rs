@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use super::clock::{Clock, Moment, TimeFormat};
 use super::evidence::{TIME_WORDS, TIMES, has_word};
-use super::source::{Context, Row, Source};
+use super::source::{Context, ReadingRow, ReadingsFile};
 use crate::error::{Error, Result};
 use crate::formats::notes::Notes;
 use crate::formats::table::{Role, Table, heading};
@@ -59,7 +59,7 @@ impl Reading {
 }
 
 /// One column of a long table.
-struct Watch {
+struct ColumnWatch {
     column: usize,
     /// A hash of each node's first cell.
     firsts: Vec<Option<u64>>,
@@ -71,7 +71,7 @@ struct Watch {
 /// Settles the rest of `source`. Returns whether its rows are in order of time.
 pub fn survey(
     table: &mut Table,
-    source: &mut Source,
+    source: &mut ReadingsFile,
     context: &mut Context,
     notes: &mut Notes,
 ) -> Result<bool> {
@@ -85,20 +85,20 @@ pub fn survey(
     };
     let mut readings: Vec<Reading> = formats.map(reading).collect();
     let quantities = source.layout.columns(|role| role == Role::Quantity(0));
-    let watch = |&column| Watch {
+    let watch = |&column| ColumnWatch {
         column,
         firsts: vec![None; context.names.len()],
         changes: false,
         counter: Some(None),
     };
     let guessed = quantities.len() > 1 && context.options.value_columns.is_empty();
-    let mut watches: Vec<Watch> = quantities.iter().filter(|_| guessed).map(watch).collect();
+    let mut watches: Vec<ColumnWatch> = quantities.iter().filter(|_| guessed).map(watch).collect();
     if readings.is_empty() && !source.is_long && !source.has_parameter() {
         return Ok(true);
     }
     let needed = source.layout.columns(|role| matches!(role, Role::Time | Role::Parameter));
     let fields = needed.last().filter(|_| !source.is_long).map(|last| last + 1);
-    let (mut row, mut rows, hasher) = (Row::default(), 0, RandomState::new());
+    let (mut row, mut rows, hasher) = (ReadingRow::default(), 0, RandomState::new());
     loop {
         match table.read_start(&mut row.record, fields) {
             Ok(true) => {}
@@ -135,8 +135,8 @@ pub fn survey(
 }
 
 /// Takes columns that count the rows, or that tell nodes apart but never change, for no readings.
-fn pass_through(source: &mut Source, watches: &[Watch], rows: u64, notes: &mut Notes) {
-    let kind = |watch: &Watch| {
+fn pass_through(source: &mut ReadingsFile, watches: &[ColumnWatch], rows: u64, notes: &mut Notes) {
+    let kind = |watch: &ColumnWatch| {
         let firsts: Vec<u64> = watch.firsts.iter().flatten().copied().collect();
         let still = !watch.changes
             && rows >= STILL_ROWS * firsts.len() as u64
@@ -163,7 +163,7 @@ fn pass_through(source: &mut Source, watches: &[Watch], rows: u64, notes: &mut N
 
 /// Sets the source's clock. Returns whether the rows are in order by it.
 fn choose(
-    source: &mut Source,
+    source: &mut ReadingsFile,
     mut readings: Vec<Reading>,
     rows: u64,
     context: &Context,

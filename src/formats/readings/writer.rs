@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::reader::{Reader, Step};
-use super::source::{Row, Source};
+use super::source::{ReadingRow, ReadingsFile};
 use crate::formats::table::{CsvWriter, Role, from_plain_text};
 
 /// What makes columns of different files one column of the output.
@@ -49,8 +49,9 @@ impl Shape {
                 columns[at].places[index] = place;
             }
         }
-        let own_name =
-            |source: &Source| source.own_node.map(|node| reader.rows.context.names[node].clone());
+        let own_name = |source: &ReadingsFile| {
+            source.own_node.map(|node| reader.rows.context.names[node].clone())
+        };
         Self {
             headed: sources.iter().any(|source| source.layout.header.is_some()),
             is_long: sources[0].is_long,
@@ -63,7 +64,11 @@ impl Shape {
 }
 
 /// Each of a source's columns in the output: its kind, its heading and its place.
-fn kinds(source: &Source, stamped: bool, several: bool) -> Vec<(Kind, String, Option<usize>)> {
+fn kinds(
+    source: &ReadingsFile,
+    stamped: bool,
+    several: bool,
+) -> Vec<(Kind, String, Option<usize>)> {
     let (layout, mut kinds) = (&source.layout, Vec::new());
     for (column, &role) in layout.roles.iter().enumerate() {
         let name = source.name(column);
@@ -151,7 +156,7 @@ impl Rows {
                         self.add_text(&shape.own_names[row.source])
                     }
                     _ => {
-                        let cell = |other: &'_ Row| {
+                        let cell = |other: &'_ ReadingRow| {
                             places[other.source].filter(|_| other.parameter == row.parameter)
                         };
                         self.add_text(

@@ -13,7 +13,7 @@ const QUANTILE: &str = "error_q";
 
 /// A column that holds a figure of the run.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Figure {
+pub enum Metric {
     /// A place in `FIXED`.
     Fixed(usize),
     Quantile(f64),
@@ -38,7 +38,7 @@ const FIXED: [(&str, Getter); 14] = [
     ("rounds_to_tolerance", |cell| cell.rounds_to_tolerance),
 ];
 
-impl Figure {
+impl Metric {
     /// All but the quantiles, in the order of a file.
     pub fn fixed() -> impl Iterator<Item = (Self, &'static str)> {
         FIXED.iter().enumerate().map(|(place, &(name, _))| (Self::Fixed(place), name))
@@ -60,7 +60,7 @@ impl Figure {
     }
 }
 
-impl fmt::Display for Figure {
+impl fmt::Display for Metric {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match *self {
             Self::Fixed(place) => f.write_str(FIXED[place].0),
@@ -78,10 +78,10 @@ pub struct Block {
 }
 
 impl Block {
-    pub fn value(&self, cell: usize, figure: Figure) -> Option<f64> {
+    pub fn value(&self, cell: usize, figure: Metric) -> Option<f64> {
         match figure {
-            Figure::Fixed(place) => FIXED[place].1(&self.cells[cell]),
-            Figure::Quantile(share) => {
+            Metric::Fixed(place) => FIXED[place].1(&self.cells[cell]),
+            Metric::Quantile(share) => {
                 let place = self.shares.iter().position(|ours| (ours - share).abs() < 5e-13)?;
                 Some(self.quantiles[cell * self.shares.len() + place])
             }
@@ -96,5 +96,5 @@ pub fn is_setting(name: &str) -> bool {
             && table.chars().all(|c| c.is_ascii_alphabetic())
             && key.starts_with(char::is_alphabetic)
     });
-    (dotted && Figure::named(name).is_none()) || matches!(heading(name).as_str(), "case" | "seed")
+    (dotted && Metric::named(name).is_none()) || matches!(heading(name).as_str(), "case" | "seed")
 }

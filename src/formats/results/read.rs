@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::columns::{DELTA, Figure, ITERATIONS, NAME, is_setting};
+use super::columns::{DELTA, ITERATIONS, Metric, NAME, is_setting};
 use super::own::OwnRows;
 use super::table::{Column, Results, place_of};
 use crate::error::{Error, Result, invalid};
 use crate::formats::notes::Notes;
 use crate::formats::table::names::is_total;
 use crate::formats::table::{
-    Flavor, Layout, MOST_TITLES, Problem, Record, Sample, Table, from_plain_text, heading,
+    FirstLines, Flavor, Layout, MOST_TITLES, Problem, Record, Table, from_plain_text, heading,
 };
 use crate::formats::text::Lines;
 use crate::formats::text::number::{self, Comma};
@@ -21,7 +21,7 @@ use crate::wording::{count, listed, quoted};
 enum Content {
     /// δ or iterations.
     Axis,
-    Figure,
+    Metric,
     /// Kept as text, each at its place among the labels, until all are known to be numbers.
     Any(HashMap<String, f64>),
 }
@@ -35,9 +35,9 @@ struct ColumnReader {
 impl ColumnReader {
     fn new(place: usize, name: &str) -> Self {
         let axis = [DELTA, ITERATIONS].into_iter().find(|axis| *axis == heading(name));
-        let (name, content) = match (axis, Figure::named(name)) {
+        let (name, content) = match (axis, Metric::named(name)) {
             (Some(axis), _) => (axis.to_owned(), Content::Axis),
-            (_, Some(figure)) => (figure.to_string(), Content::Figure),
+            (_, Some(figure)) => (figure.to_string(), Content::Metric),
             _ if is_setting(name) => (name.to_lowercase(), Content::Any(HashMap::new())),
             _ => (name.to_owned(), Content::Any(HashMap::new())),
         };
@@ -55,7 +55,7 @@ impl ColumnReader {
                 return Err(format!("{name} is empty; every row needs its setting"));
             }
             (_, "" | "NA" | "#N/A") if !*is_key => f64::NAN,
-            (Content::Figure, _) => Some(number::parse(text, comma)?)
+            (Content::Metric, _) => Some(number::parse(text, comma)?)
                 .filter(|value| !value.is_nan())
                 .unwrap_or(f64::INFINITY),
             (Content::Any(places), _) => places.get(text).copied().unwrap_or_else(|| {
@@ -119,7 +119,7 @@ impl Collector {
             .map(|(place, name)| ColumnReader::new(place, name))
             .collect();
         columns.retain(|ColumnReader { place, content, column }| {
-            column.is_key || wanted.contains(place) || matches!(content, Content::Figure)
+            column.is_key || wanted.contains(place) || matches!(content, Content::Metric)
         });
         let needed =
             wanted.into_iter().chain([delta_column, iterations_column]).chain(find("error_max"));
@@ -250,7 +250,7 @@ fn separator_in_header(head: &[String]) -> Option<u8> {
 }
 
 /// A file with no header is taken to have the standard columns.
-fn layout(sample: &Sample) -> std::result::Result<Layout, Problem> {
+fn layout(sample: &FirstLines) -> std::result::Result<Layout, Problem> {
     let candidates = sample.commented.iter().chain(sample.records.iter().take(MOST_TITLES));
     let names_cells = |record: &&Record| {
         record.column(&["delta"]).is_some() && record.column(&["iterations"]).is_some()
@@ -276,7 +276,7 @@ fn layout(sample: &Sample) -> std::result::Result<Layout, Problem> {
             };
             let synchronous = first.len() == 12 && !sample.records.iter().all(counts_steps);
             let names =
-                [NAME, DELTA, ITERATIONS].into_iter().chain(Figure::fixed().map(|(_, name)| name));
+                [NAME, DELTA, ITERATIONS].into_iter().chain(Metric::fixed().map(|(_, name)| name));
             let names =
                 names.filter(|&name| !synchronous || name != "atomic_steps").take(first.len());
             Ok(Layout { header: Some(names.map(str::to_owned).collect()), ..sample.layout() })

@@ -2,19 +2,19 @@
 
 use std::io::{self, Write};
 
-use super::columns::{Block, DELTA, Figure, ITERATIONS, NAME};
+use super::columns::{Block, DELTA, ITERATIONS, Metric, NAME};
 use crate::formats::table::CsvWriter;
 use crate::simulate::{Grid, NodeState};
 
 pub fn write_header(
     csv: &mut CsvWriter<impl Write>,
     settings: &[String],
-    figures: &[Figure],
+    figures: &[Metric],
 ) -> io::Result<()> {
     csv.text(NAME);
     csv.texts(settings);
     csv.texts([DELTA, ITERATIONS]);
-    csv.texts(figures.iter().map(Figure::to_string));
+    csv.texts(figures.iter().map(Metric::to_string));
     csv.end_row()
 }
 
@@ -23,7 +23,7 @@ pub fn write_rows(
     csv: &mut CsvWriter<impl Write>,
     labels: &[String],
     block: &Block,
-    figures: &[Figure],
+    figures: &[Metric],
 ) -> io::Result<()> {
     let counts: Vec<bool> = figures.iter().map(|figure| figure.is_count()).collect();
     for (index, cell) in block.cells.iter().enumerate() {

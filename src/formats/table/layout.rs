@@ -65,7 +65,7 @@ impl Role {
 
 /// The first lines of a table.
 #[derive(Clone)]
-pub struct Sample {
+pub struct FirstLines {
     pub records: Vec<Record>,
     /// The comment above the first record, which may be a header, as NumPy writes them.
     pub commented: Option<Record>,
@@ -77,7 +77,7 @@ pub struct Sample {
     pub whole: bool,
 }
 
-impl Sample {
+impl FirstLines {
     /// A layout to start from: no titles, no header and no roles.
     pub fn layout(&self) -> Layout {
         Layout { separator: self.separator, ..Layout::default() }
@@ -175,7 +175,7 @@ impl Layout {
     }
 
     /// Skips a row of units below the header: one that has no datum, above one that has.
-    pub fn skip_units(&mut self, sample: &Sample, has_datum: impl Fn(&Record) -> bool) {
+    pub fn skip_units(&mut self, sample: &FirstLines, has_datum: impl Fn(&Record) -> bool) {
         if let [units, next, ..] = sample.body(self)
             && self.header.is_some()
             && !has_datum(units)

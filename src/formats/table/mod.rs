@@ -9,7 +9,7 @@ mod record;
 mod writer;
 
 pub use choices::{Choices, Column};
-pub use layout::{Layout, MOST_TITLES, Problem, Role, Sample};
+pub use layout::{FirstLines, Layout, MOST_TITLES, Problem, Role};
 pub use reader::{Flavor, Table};
 pub use record::{Record, from_plain_text, heading, is_plain_text, words};
 pub use writer::CsvWriter;

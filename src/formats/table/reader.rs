@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::dialect::{self, without_comment};
-use super::layout::{Layout, MOST_TITLES, Problem, Sample};
+use super::layout::{FirstLines, Layout, MOST_TITLES, Problem};
 use super::record::{Record, Separator};
 use crate::error::{Error, Result, invalid};
 use crate::formats::notes::Notes;
@@ -81,7 +81,7 @@ impl<'a> Table<'a> {
     /// may return `None` to see more of them, unless the sample is complete.
     pub fn settle(
         &mut self,
-        judge: impl Fn(&Sample) -> std::result::Result<Option<Layout>, Problem>,
+        judge: impl Fn(&FirstLines) -> std::result::Result<Option<Layout>, Problem>,
         notes: &mut Notes,
     ) -> Result<Layout> {
         let layout = loop {
@@ -91,7 +91,7 @@ impl<'a> Table<'a> {
                 self.record_of(*number, text.trim_start_matches(['#', '%', '/']))
             });
             let complete = !more || records.len() > MOST_TITLES;
-            let sample = Sample {
+            let sample = FirstLines {
                 records,
                 commented,
                 separator: self.separator,

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::formats::Notes;
 use crate::formats::networks::matrix::{self, Use};
 use crate::formats::networks::{EdgeOptions, graph, positions, vector};
-use crate::formats::readings::{Input, Options, Reader, Rows, Shape, Step};
+use crate::formats::readings::{Input, Reader, ReadingOptions, Rows, Shape, Step};
 use crate::formats::results;
 use crate::formats::table::Choices;
 use crate::formats::table::CsvWriter;
@@ -171,8 +171,10 @@ fn readings() {
     for (live, step) in [(false, None), (true, None), (false, "1h".parse().ok())] {
         let samples = if step.is_some() { &dated[..] } else { &samples };
         survives(samples, |mut lines| {
-            let (text, options) =
-                (lines.rest()?, Options { skip_bad_lines: live, step, ..Options::default() });
+            let (text, options) = (
+                lines.rest()?,
+                ReadingOptions { skip_bad_lines: live, step, ..ReadingOptions::default() },
+            );
             let open = |_| Lines::new(text.as_bytes(), Path::new("file"));
             let input = if live { Input::Live(open(0)?) } else { Input::Files(1, &open) };
             let mut reader =

@@ -1,14 +1,14 @@
 use super::{as_saved, assert_refused, lines};
 use crate::error::Result;
 use crate::formats::Notes;
-use crate::formats::readings::{Input, Options, Reader, Step};
+use crate::formats::readings::{Input, Reader, ReadingOptions, Step};
 use crate::formats::results;
 use crate::formats::table::{Flavor, Record, Table};
 use crate::formats::text::Lines;
 use crate::formats::text::number::{self, Comma};
 
 /// Each step's readings, with `-` for a gap.
-fn steps_with(bytes: impl AsRef<[u8]>, names: &[&str], options: Options) -> Result<String> {
+fn steps_with(bytes: impl AsRef<[u8]>, names: &[&str], options: ReadingOptions) -> Result<String> {
     steps_from(&|_| Ok(lines(bytes.as_ref())), false, names, options)
 }
 
@@ -16,7 +16,7 @@ fn steps_from<'a>(
     open: &'a dyn Fn(usize) -> Result<Lines<'a>>,
     live: bool,
     names: &[&str],
-    options: Options,
+    options: ReadingOptions,
 ) -> Result<String> {
     let input = if live { Input::Live(open(0)?) } else { Input::Files(1, open) };
     let names: Vec<String> = names.iter().map(|&name| name.into()).collect();
@@ -37,7 +37,7 @@ fn steps_from<'a>(
 }
 
 fn steps(bytes: impl AsRef<[u8]>) -> Result<String> {
-    steps_with(bytes, &["café", "b"], Options::default())
+    steps_with(bytes, &["café", "b"], ReadingOptions::default())
 }
 
 #[test]
@@ -116,8 +116,9 @@ fn wide_and_long_readings_as_people_save_them() {
         .flat_map(as_saved)
         .flat_map(|bytes| [(bytes.clone(), false), (bytes, true)])
     {
-        let found = steps_from(&|_| Ok(lines(&bytes)), live, &["café", "b"], Options::default())
-            .map_err(|error| error.to_string());
+        let found =
+            steps_from(&|_| Ok(lines(&bytes)), live, &["café", "b"], ReadingOptions::default())
+                .map_err(|error| error.to_string());
         assert_eq!(found.as_deref(), Ok("1 2.5 | -3 -"), "{}", String::from_utf8_lossy(&bytes));
     }
 }
@@ -134,7 +135,8 @@ fn readings_without_a_header_or_with_numbered_nodes() {
         assert_eq!(steps(text).unwrap(), "1 2 | 3 -", "{text}");
     }
     let numbered = |text: &str, header| {
-        steps_with(text, &["0", "1", "2"], Options { header, ..Options::default() }).unwrap()
+        steps_with(text, &["0", "1", "2"], ReadingOptions { header, ..ReadingOptions::default() })
+            .unwrap()
     };
     assert_eq!(numbered("2,1,0\n5,6,7", None), "7 6 5");
     assert_eq!(numbered("2,1,0\n5,6,7", Some(false)), "2 1 0 | 5 6 7");
@@ -145,10 +147,10 @@ fn readings_without_a_header_or_with_numbered_nodes() {
 
 #[test]
 fn named_markers_and_skipped_lines() {
-    let options = Options {
+    let options = ReadingOptions {
         missing: vec!["-9999".into(), "ERR".into()],
         skip_bad_lines: true,
-        ..Options::default()
+        ..ReadingOptions::default()
     };
     let text = "time,café,b\n1,-9999.0,err\n2,oops,1\n3,\"4\n4,1\n5,6,7";
     assert_eq!(steps_with(text, &["café", "b"], options).unwrap(), "- - | 6 7");
@@ -245,7 +247,7 @@ fn clocks_that_turn_back_keep_their_order() {
         for _ in ["oldest first", "newest first"] {
             let text = format!("time,node,t\n{}", rows.concat());
             assert_eq!(steps(&text).unwrap(), "0 0 | 1 1 | 2 2 | 3 3 | 4 4 | 5 5", "{text}");
-            let hourly = Options { step: "1h".parse().ok(), ..Options::default() };
+            let hourly = ReadingOptions { step: "1h".parse().ok(), ..ReadingOptions::default() };
             assert_eq!(steps_with(&text, &["b"], hourly).unwrap(), "0 | 1.5 | 3.5 | 5");
             rows.reverse();
         }

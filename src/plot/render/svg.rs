@@ -104,7 +104,7 @@ impl Svg {
             Align::Upright => ("middle", format!(" transform=\"rotate(-90 {x} {y})\"")),
         };
         let mut drop = 0.0;
-        let span = |run: font::Run| match run.drop - std::mem::replace(&mut drop, run.drop) {
+        let span = |run: font::TextSpan| match run.drop - std::mem::replace(&mut drop, run.drop) {
             0.0 => escaped(run.text),
             shift => format!(
                 "<tspan dy=\"{}\" font-size=\"{}\">{}</tspan>",

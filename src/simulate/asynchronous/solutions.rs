@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::kernel::{LANES, Lanes};
 use crate::simulate::input::Draws;
-use crate::simulate::ready::{Ready, Solved};
+use crate::simulate::prepared::{PreparedStage, Solved};
 
 /// One trial's u in one stage.
 #[derive(Clone)]
@@ -23,11 +23,11 @@ pub struct Solutions {
 }
 
 impl Solutions {
-    pub fn of(&mut self, ready: &Ready, draws: Draws, trial: u64) -> Result<Target> {
+    pub fn of(&mut self, prepared: &PreparedStage, draws: Draws, trial: u64) -> Result<Target> {
         let (lane, first) = (trial as usize % LANES, trial - trial % LANES as u64);
         let solved = match self.solved.take() {
             Some((kept, solved)) if kept == first => solved,
-            _ => ready.solve(draws, first, self.blocks.each_mut())?,
+            _ => prepared.solve(draws, first, self.blocks.each_mut())?,
         };
         let own = |block: &[Lanes]| block.iter().map(|lanes| lanes[lane]).collect();
         let units = solved.units.map(|units| Lanes::splat(units[lane]));

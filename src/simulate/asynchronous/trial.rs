@@ -14,9 +14,9 @@ use crate::network::System;
 use crate::random::{Purpose, Stream, own_salt};
 use crate::simulate::input::{Draws, TrialInput};
 use crate::simulate::pass::{FLUSH_EVERY, Form, Horizon, Pass, flushed};
-use crate::simulate::ready::Ready;
+use crate::simulate::prepared::PreparedStage;
 use crate::simulate::scenario::{Daemon, Norm};
-use crate::simulate::strike::{Blow, Strike};
+use crate::simulate::strike::{ScheduledFault, Strike};
 use crate::simulate::timeline::{Advance, NodeState, Observer, Process, Timeline};
 use crate::theory::peak;
 
@@ -35,7 +35,7 @@ pub fn bytes(system: &System, pass: &Pass) -> (f64, f64) {
 pub struct Steps<'a> {
     /// For each stage.
     pub programs: &'a [Program],
-    pub readies: &'a [Ready],
+    pub prepared_stages: &'a [PreparedStage],
     pub horizons: &'a [Horizon],
     pub daemon: Daemon,
     pub draws: Draws,
@@ -49,7 +49,7 @@ impl Steps<'_> {
         timeline: &Timeline,
         observer: &mut O,
     ) -> Result<()> {
-        let target = solutions.of(&self.readies[0], self.draws, trial)?;
+        let target = solutions.of(&self.prepared_stages[0], self.draws, trial)?;
         timeline.passes.iter().try_for_each(|pass| {
             let follow = match (pass.form, pass.deltas.len()) {
                 (Form::Superposed, _) => Self::follow::<2, O>,
@@ -127,7 +127,10 @@ impl<'a, const K: usize> Trial<'a, K> {
             input: TrialInput::new(draws, number, n),
             losses: stream(Purpose::Loss),
             // A pass is superposed only if the guard has nothing to do.
-            guard: engine.readies[stage].guard.as_ref().filter(|_| pass.form == Form::Separate),
+            guard: engine.prepared_stages[stage]
+                .guard
+                .as_ref()
+                .filter(|_| pass.form == Form::Separate),
             solution,
             waiting: 0,
             most_due: 0,
@@ -279,9 +282,9 @@ impl<const K: usize> Process for Trial<'_, K> {
 
     /// A struck node is left as at the start: at the top of its loop, with its output and the
     /// registers on its edges damaged.
-    fn corrupt(&mut self, index: usize, blow: &Blow) {
+    fn corrupt(&mut self, index: usize, fault: &ScheduledFault) {
         let program = self.machine.program;
-        let strike = Strike::new(blow, index, self.engine.draws.seed, self.number, &program.salts);
+        let strike = Strike::new(fault, index, self.engine.draws.seed, self.number, &program.salts);
         let mut struck = vec![false; program.nodes()];
         for &node in &strike.victims {
             struck[node] = true;
@@ -299,7 +302,8 @@ impl<const K: usize> Process for Trial<'_, K> {
     /// now measured from the new u.
     fn change(&mut self, round: u64) -> Result<()> {
         let (engine, stage) = (self.engine, self.stage + 1);
-        let target = Solutions::default().of(&engine.readies[stage], engine.draws, self.number)?;
+        let target =
+            Solutions::default().of(&engine.prepared_stages[stage], engine.draws, self.number)?;
         let mut scheduler = std::mem::replace(&mut self.scheduler, Scheduler::RoundRobin);
         scheduler.restrict(&engine.programs[stage].salts);
         let old = std::mem::replace(
@@ -307,8 +311,10 @@ impl<const K: usize> Process for Trial<'_, K> {
             Self::start(engine, self.pass, self.number, (stage, round + 1), target, scheduler),
         )
         .machine;
-        let (new, places) =
-            (&mut self.machine, engine.readies[stage].places_in(&engine.readies[stage - 1]));
+        let (new, places) = (
+            &mut self.machine,
+            engine.prepared_stages[stage].places_in(&engine.prepared_stages[stage - 1]),
+        );
         // A previous output differs from its output in its slot being a later one.
         let key =
             |slot: usize, program: &Program, ends: [usize; 2]| (ends, slot > program.zero_slot());
@@ -337,7 +343,7 @@ impl<const K: usize> Process for Trial<'_, K> {
     fn mend(&mut self) -> bool {
         let machine = &mut self.machine;
         for (slot, _, [owner, _]) in
-            memory(machine.program).take_while(|_| self.engine.readies[0].guard.is_some())
+            memory(machine.program).take_while(|_| self.engine.prepared_stages[0].guard.is_some())
         {
             machine.slots[slot] = machine.guarded(owner, machine.slots[slot]);
         }
@@ -357,7 +363,7 @@ impl<const K: usize> Process for Trial<'_, K> {
     }
 
     fn each_node(&self, visit: &mut dyn FnMut(NodeState)) {
-        for (place, &node) in self.engine.readies[self.stage].nodes.iter().enumerate() {
+        for (place, &node) in self.engine.prepared_stages[self.stage].nodes.iter().enumerate() {
             let solution = self.machine.solution[place] - self.offset.get(place).unwrap_or(&0.0);
             visit(NodeState { node: node as usize, solution, error: self.output_error(place, 0) });
         }

@@ -3,7 +3,7 @@
 use std::mem::swap;
 
 use super::engine::{Rounds, Solution, Update};
-use super::space::{Recurrence, Space, rests};
+use super::workspace::{Recurrence, Workspace, rests};
 use crate::error::Result;
 use crate::kernel::draws::Streams;
 use crate::kernel::in_turn::RoundInTurn;
@@ -14,7 +14,7 @@ use crate::random::{Purpose, own_salt};
 use crate::simulate::faults::OnLoss;
 use crate::simulate::input::{BlockInput, draw_block};
 use crate::simulate::pass::{Form, Pass, flushed};
-use crate::simulate::ready::{Ready, Solved};
+use crate::simulate::prepared::{PreparedStage, Solved};
 use crate::simulate::scenario::{Model, Order};
 use crate::theory::outweighs;
 
@@ -22,12 +22,17 @@ use crate::theory::outweighs;
 const BELOW_ROUNDING: f64 = f64::EPSILON / 512.0;
 
 impl Rounds<'_> {
-    pub(super) fn solve(self, stage: usize, first_trial: u64, space: &mut Space) -> Result<Solved> {
-        let ready = &self.readies[stage];
-        let solved = ready.solve(self.draws, first_trial, space.for_solving())?;
+    pub(super) fn solve(
+        self,
+        stage: usize,
+        first_trial: u64,
+        workspace: &mut Workspace,
+    ) -> Result<Solved> {
+        let prepared = &self.prepared_stages[stage];
+        let solved = prepared.solve(self.draws, first_trial, workspace.for_solving())?;
         if self.solution == Solution::Kept {
-            space.origin.clone_from(&space.rest.outputs);
-            ready.operator.cpu.map(&mut space.origin, |_, _, exact| -exact);
+            workspace.origin.clone_from(&workspace.rest.outputs);
+            prepared.operator.cpu.map(&mut workspace.origin, |_, _, exact| -exact);
         }
         Ok(solved)
     }
@@ -37,7 +42,7 @@ pub struct Block<'a> {
     pub engine: Rounds<'a>,
     pub stage: usize,
     pub pass: Pass<'a>,
-    pub space: &'a mut Space,
+    pub workspace: &'a mut Workspace,
     pub solved: Solved,
     pub first_trial: u64,
     pub input: BlockInput,
@@ -52,8 +57,8 @@ fn refill(block: &mut Vec<Lanes>, length: usize, value: Lanes) {
 }
 
 impl<'a> Block<'a> {
-    pub fn ready(&self) -> &'a Ready {
-        &self.engine.readies[self.stage]
+    pub fn prepared(&self) -> &'a PreparedStage {
+        &self.engine.prepared_stages[self.stage]
     }
 
     /// In the order of the rows unless all nodes update together.
@@ -64,9 +69,9 @@ impl<'a> Block<'a> {
     /// Makes all state arbitrary, from the draws of this `number`.
     pub fn draw_state(&mut self, number: u64) {
         let (Rounds { draws, update, momentum, .. }, operator) =
-            (self.engine, &self.ready().operator);
-        let (cpu, salts, Space { noise, rest, forks, spare, origin, input }) =
-            (operator.cpu, operator.salts(), &mut *self.space);
+            (self.engine, &self.prepared().operator);
+        let (cpu, salts, Workspace { noise, rest, forks, spare, origin, input }) =
+            (operator.cpu, operator.salts(), &mut *self.workspace);
         let keys = |purpose| Streams::new(draws.seed, self.first_trial, purpose).keys(number);
         // Without `origin`, u is where the outputs will go.
         let relative = |values: &mut [Lanes], exact: &[Lanes]| match self.engine.solution {
@@ -107,8 +112,8 @@ impl<'a> Block<'a> {
     /// Advances N, unless the pass is separate, and each R that is not gone.
     pub fn round(&mut self, round: u64) {
         let (Rounds { update, momentum, draws, .. }, operator, pass) =
-            (self.engine, &self.ready().operator, self.pass);
-        let Space { noise, rest, forks, spare, input, origin } = &mut *self.space;
+            (self.engine, &self.prepared().operator, self.pass);
+        let Workspace { noise, rest, forks, spare, input, origin } = &mut *self.workspace;
         if draws.model != Model::Uniform && pass.deltas != [0.0] {
             self.input.advance(operator, round, input);
         }
@@ -169,8 +174,8 @@ impl<'a> Block<'a> {
     /// Clears what would turn subnormal, and drops each R once no δ that it serves can tell.
     pub fn tidy(&mut self) {
         let (Rounds { update, momentum, .. }, cpu, system) =
-            (self.engine, self.ready().operator.cpu, self.system());
-        let (Space { rest, forks, .. }, deltas) = (&mut *self.space, self.pass.deltas);
+            (self.engine, self.prepared().operator.cpu, self.system());
+        let (Workspace { rest, forks, .. }, deltas) = (&mut *self.workspace, self.pass.deltas);
         // A dropped message puts the error of a zero into R.
         let fades = (self.pass.form != Form::Separate || deltas == [0.0])
             && !matches!(update, Update::Lossy { on_loss: OnLoss::Drop, .. });

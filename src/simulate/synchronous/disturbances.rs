@@ -4,22 +4,22 @@ use std::mem::take;
 
 use super::block::Block;
 use super::engine::Update;
-use super::space::{Recurrence, Space, rests};
+use super::workspace::{Recurrence, Workspace, rests};
 use crate::error::Result;
 use crate::kernel::{Edges, LANES, Lanes};
 use crate::random::own_salt;
 use crate::simulate::faults::Damage;
 use crate::simulate::guard::Guard;
 use crate::simulate::pass::Form;
-use crate::simulate::strike::{Blow, Strike};
+use crate::simulate::strike::{ScheduledFault, Strike};
 
 /// The place of `held` among [`Recurrence::parts`].
 const HELD: usize = 2;
 
 impl Block<'_> {
     fn fork(&mut self) {
-        if self.pass.form == Form::Forking && self.space.forks.is_empty() {
-            self.space.forks = vec![self.space.rest.clone(); self.pass.deltas.len()];
+        if self.pass.form == Form::Forking && self.workspace.forks.is_empty() {
+            self.workspace.forks = vec![self.workspace.rest.clone(); self.pass.deltas.len()];
         }
     }
 
@@ -31,7 +31,7 @@ impl Block<'_> {
     /// Where nodes take turns, gives each edge its register again.
     fn hold_registers(&mut self) {
         let Update::InTurn(_) = self.engine.update else { return };
-        let Space { noise, rest, forks, .. } = self.space;
+        let Workspace { noise, rest, forks, .. } = self.workspace;
         for Recurrence { outputs, previous, held, .. } in
             rests(rest, forks).iter_mut().chain([noise])
         {
@@ -43,18 +43,18 @@ impl Block<'_> {
         }
     }
 
-    pub fn strike(&mut self, index: usize, blow: &Blow) {
+    pub fn strike(&mut self, index: usize, fault: &ScheduledFault) {
         self.hold_registers();
-        if blow.kind == Damage::BitFlip {
+        if fault.kind == Damage::BitFlip {
             self.fork();
         }
-        let (seed, salts) = (self.engine.draws.seed, self.ready().operator.salts());
+        let (seed, salts) = (self.engine.draws.seed, self.prepared().operator.salts());
         let scales: Vec<f64> =
             (0..self.pass.deltas.len()).map(|place| self.noise_scale(place)).collect();
-        let Space { noise, rest, forks, origin, .. } = self.space;
+        let Workspace { noise, rest, forks, origin, .. } = self.workspace;
         let rests = rests(rest, forks);
         for (lane, trial) in (0..LANES).zip(self.first_trial..) {
-            let strike = Strike::new(blow, index, seed, trial, salts);
+            let strike = Strike::new(fault, index, seed, trial, salts);
             // A part of the state, a place in it, that place's salt and the node whose value it holds.
             let mut damage = |part: usize, place: usize, salt: u32, owner: usize| {
                 let Some(noise) =
@@ -91,15 +91,16 @@ impl Block<'_> {
     /// Nodes and edges that were there keep their values, which are now measured from the new u.
     pub fn enter_next_stage(&mut self, round: u64) -> Result<()> {
         self.hold_registers();
-        let (old, earlier, old_links) = (take(self.space), self.ready(), self.system().links());
+        let (old, earlier, old_links) =
+            (take(self.workspace), self.prepared(), self.system().links());
         self.stage += 1;
-        self.solved = self.engine.solve(self.stage, self.first_trial, self.space)?;
+        self.solved = self.engine.solve(self.stage, self.first_trial, self.workspace)?;
         self.draw_state(round + 1);
         if !old.forks.is_empty() {
             self.fork();
         }
-        let (places, links) = (self.ready().places_in(earlier), self.system().links());
-        let Space { noise, rest, forks, input, origin, .. } = self.space;
+        let (places, links) = (self.prepared().places_in(earlier), self.system().links());
+        let Workspace { noise, rest, forks, input, origin, .. } = self.workspace;
         // A part of the state, a place in it now and before, and those of the node whose value it is.
         let mut carry = |part: usize, [new, was]: [usize; 2], [owner, owner_was]: [usize; 2]| {
             for (rest, before) in rests(rest, forks).iter_mut().zip(old.rests()) {
@@ -135,16 +136,16 @@ impl Block<'_> {
     pub fn apply_guard(&mut self, guard: &Guard) {
         if self.pass.form == Form::Superposed
             || (self.pass.form == Form::Forking
-                && self.space.forks.is_empty()
+                && self.workspace.forks.is_empty()
                 && self.is_within(guard))
         {
             return;
         }
         self.fork();
-        let (cpu, edges) = (self.ready().operator.cpu, self.engine.edges.get(self.stage));
+        let (cpu, edges) = (self.prepared().operator.cpu, self.engine.edges.get(self.stage));
         for (index, &delta) in self.pass.deltas.iter().enumerate() {
-            let (scale, Space { noise, rest, forks, origin, .. }) =
-                (self.noise_scale(index), &mut *self.space);
+            let (scale, Workspace { noise, rest, forks, origin, .. }) =
+                (self.noise_scale(index), &mut *self.workspace);
             let rest = &mut rests(rest, forks)[index];
             for (part, (values, noise)) in
                 rest.parts_mut().into_iter().zip(noise.parts()).enumerate()
@@ -161,7 +162,7 @@ impl Block<'_> {
 
     /// Whether the guard would change nothing at any δ. Both a value and its limit are linear in δ, so the ends decide.
     fn is_within(&self, guard: &Guard) -> bool {
-        let (Space { noise, rest, origin, .. }, deltas) = (&*self.space, self.pass.deltas);
+        let (Workspace { noise, rest, origin, .. }, deltas) = (&*self.workspace, self.pass.deltas);
         let edges = self.engine.edges.get(self.stage);
         let holds = |delta: f64, part: usize| {
             rest.parts()[part].iter().zip(noise.parts()[part]).enumerate().all(

@@ -5,7 +5,7 @@ use crate::network::System;
 use crate::simulate::faults::OnLoss;
 use crate::simulate::input::Draws;
 use crate::simulate::pass::Horizon;
-use crate::simulate::ready::Ready;
+use crate::simulate::prepared::PreparedStage;
 use crate::simulate::scenario::{Model, Order, Scenario};
 use crate::simulate::stages::Stage;
 
@@ -59,7 +59,7 @@ pub fn block_bytes(
 #[derive(Clone, Copy)]
 pub struct Rounds<'a> {
     pub stages: &'a [Stage<'a>],
-    pub readies: &'a [Ready],
+    pub prepared_stages: &'a [PreparedStage],
     /// For each stage, unless the update is [`Update::Together`].
     pub edges: &'a [Edges],
     /// For each stage.

@@ -4,7 +4,7 @@ mod block;
 mod disturbances;
 mod engine;
 mod process;
-mod space;
+mod workspace;
 
 pub use engine::{Rounds, Solution, Update, block_bytes};
-pub use space::Space;
+pub use workspace::Workspace;

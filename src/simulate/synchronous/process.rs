@@ -4,7 +4,7 @@ use std::mem::take;
 
 use super::block::Block;
 use super::engine::Rounds;
-use super::space::{Recurrence, Space};
+use super::workspace::{Recurrence, Workspace};
 use crate::error::Result;
 use crate::kernel::draws::Streams;
 use crate::kernel::{Lanes, norms, rms};
@@ -12,14 +12,14 @@ use crate::random::Purpose;
 use crate::simulate::input::BlockInput;
 use crate::simulate::pass::{FLUSH_EVERY, Form, Horizon};
 use crate::simulate::scenario::Norm;
-use crate::simulate::strike::Blow;
+use crate::simulate::strike::ScheduledFault;
 use crate::simulate::timeline::{Advance, NodeState, Observer, Process, Timeline};
 
 impl Rounds<'_> {
     pub fn run(
         self,
         first_trial: u64,
-        space: &mut Space,
+        workspace: &mut Workspace,
         timeline: &Timeline,
         observer: &mut impl Observer,
     ) -> Result<()> {
@@ -27,8 +27,8 @@ impl Rounds<'_> {
             engine: self,
             stage: 0,
             pass: timeline.passes[0],
-            solved: self.solve(0, first_trial, space)?,
-            space,
+            solved: self.solve(0, first_trial, workspace)?,
+            workspace,
             first_trial,
             input: BlockInput::new(self.draws, first_trial),
             losses: Streams::new(self.draws.seed, first_trial, Purpose::Loss),
@@ -36,7 +36,7 @@ impl Rounds<'_> {
         };
         for pass in timeline.passes {
             if take(&mut block.stage) > 0 {
-                block.solved = self.solve(0, first_trial, block.space)?;
+                block.solved = self.solve(0, first_trial, block.workspace)?;
             }
             (block.pass, block.steps) = (*pass, 0);
             block.draw_state(0);
@@ -52,13 +52,13 @@ impl Block<'_> {
         &self,
         out: &'o mut [Lanes],
     ) -> impl Iterator<Item = ((&Recurrence, &[f64]), &'o mut [Lanes])> {
-        let (rests, deltas) = (self.space.rests(), self.pass.deltas);
+        let (rests, deltas) = (self.workspace.rests(), self.pass.deltas);
         let each = deltas.len() / rests.len();
         rests.iter().zip(deltas.chunks(each)).zip(out.chunks_mut(each))
     }
 
     fn measure(&self, norm: Norm, deltas: &[f64], [noise, rest]: [&[Lanes]; 2], out: &mut [Lanes]) {
-        let cpu = self.ready().operator.cpu;
+        let cpu = self.prepared().operator.cpu;
         match (norm, self.pass.form) {
             (Norm::Max, Form::Separate) => out[0] = norms::peak(cpu, rest),
             (Norm::Rms, Form::Separate) => out[0] = rms::of(cpu, rest),
@@ -83,7 +83,9 @@ impl Process for Block<'_> {
     /// Draws are addressed by round, so N can go on from any earlier value of its own.
     fn skip(&mut self, round: u64, stop: u64) -> u64 {
         let skipped = match self.engine.horizons[self.stage] {
-            Horizon::Rounds(remembered) if self.space.rests().iter().all(|rest| rest.is_gone) => {
+            Horizon::Rounds(remembered)
+                if self.workspace.rests().iter().all(|rest| rest.is_gone) =>
+            {
                 (stop - round).saturating_sub(remembered)
             }
             _ => 0,
@@ -93,10 +95,13 @@ impl Process for Block<'_> {
     }
 
     fn errors(&self, norm: Norm, out: &mut [Lanes]) {
-        let (noise, mut shifted) = (&self.space.noise.outputs, Vec::new());
+        let (noise, mut shifted) = (&self.workspace.noise.outputs, Vec::new());
         for ((rest, deltas), out) in self.served(out) {
             shifted.clone_from(&self.solved.offset);
-            self.ready().operator.cpu.map(&mut shifted, |i, k, offset| offset + rest.outputs[i][k]);
+            self.prepared()
+                .operator
+                .cpu
+                .map(&mut shifted, |i, k, offset| offset + rest.outputs[i][k]);
             self.measure(
                 norm,
                 deltas,
@@ -110,8 +115,10 @@ impl Process for Block<'_> {
         let mut room = out.to_vec();
         out.fill(Lanes::ZERO);
         for ((rest, deltas), out) in self.served(out) {
-            let (parts, part) =
-                (self.space.noise.parts().into_iter().zip(rest.parts()), &mut room[..out.len()]);
+            let (parts, part) = (
+                self.workspace.noise.parts().into_iter().zip(rest.parts()),
+                &mut room[..out.len()],
+            );
             for (noise, rest) in parts.filter(|(_, rest)| !rest.is_empty()) {
                 self.measure(Norm::Max, deltas, [noise, rest], part);
                 out.iter_mut().zip(&*part).for_each(|(out, part)| *out = norms::larger(out, part));
@@ -119,8 +126,8 @@ impl Process for Block<'_> {
         }
     }
 
-    fn corrupt(&mut self, index: usize, blow: &Blow) {
-        self.strike(index, blow);
+    fn corrupt(&mut self, index: usize, fault: &ScheduledFault) {
+        self.strike(index, fault);
     }
 
     fn change(&mut self, round: u64) -> Result<()> {
@@ -128,7 +135,7 @@ impl Process for Block<'_> {
     }
 
     fn mend(&mut self) -> bool {
-        self.ready().guard.as_ref().inspect(|guard| self.apply_guard(guard)).is_some()
+        self.prepared().guard.as_ref().inspect(|guard| self.apply_guard(guard)).is_some()
     }
 
     fn steps(&self) -> u64 {
@@ -136,7 +143,7 @@ impl Process for Block<'_> {
     }
 
     fn solution_size(&self) -> Lanes {
-        norms::peak(self.ready().operator.cpu, &self.space.origin)
+        norms::peak(self.prepared().operator.cpu, &self.workspace.origin)
     }
 
     fn units(&self) -> Option<&Lanes> {
@@ -144,9 +151,9 @@ impl Process for Block<'_> {
     }
 
     fn each_node(&self, visit: &mut dyn FnMut(NodeState)) {
-        let (Space { noise, origin, .. }, rest, delta) =
-            (&*self.space, &self.space.rests()[0], self.pass.deltas[0]);
-        for (row, &node) in self.ready().nodes.iter().enumerate() {
+        let (Workspace { noise, origin, .. }, rest, delta) =
+            (&*self.workspace, &self.workspace.rests()[0], self.pass.deltas[0]);
+        for (row, &node) in self.prepared().nodes.iter().enumerate() {
             let offset = self.solved.offset.get(row).map_or(0.0, |offset| offset[0]);
             let noise =
                 if self.pass.form != Form::Separate { noise.outputs[row][0] * delta } else { 0.0 };

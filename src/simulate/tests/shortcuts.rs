@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::network::System;
-use crate::simulate::{Observer, Plan, Process, Sample, Scenario, Simulator, Space, Tuning};
+use crate::simulate::{Observer, Plan, Process, Sample, Scenario, Simulator, Tuning, Workspace};
 use crate::testing::{
     assert_close, generated, random, random_contracting, random_dominant, scenario, site, sweep,
     trial_errors,
@@ -56,7 +56,10 @@ fn watch(plan: Plan) -> Witness {
 
 fn watch_from(trial: u64, plan: Plan) -> Witness {
     let (trials, mut witness) = (trial..trial + plan.block_size(), Witness::default());
-    Simulator::new(plan, false).unwrap().run(trials, &mut Space::default(), &mut witness).unwrap();
+    Simulator::new(plan, false)
+        .unwrap()
+        .run(trials, &mut Workspace::default(), &mut witness)
+        .unwrap();
     witness
 }
 

@@ -6,7 +6,7 @@
 use super::radius::Radius;
 use crate::network::Csr;
 use crate::theory::dense::{self, Matrix, dot, normalise, signed_probe};
-use crate::theory::effort::Effort;
+use crate::theory::work_budget::WorkBudget;
 
 const DISTURBANCE: f64 = 1e-12;
 /// How far rounding can move a double eigenvalue, and so the least margin for a verdict.
@@ -21,20 +21,20 @@ pub struct Map<'a> {
     pub apply: &'a (dyn Fn(&[f64], &mut [f64]) + Sync),
 }
 
-pub fn of_matrix(matrix: &Csr, effort: &Effort) -> Radius {
+pub fn of_matrix(matrix: &Csr, work_budget: &WorkBudget) -> Radius {
     let (size, apply) = (matrix.len(), |x: &[f64], image: &mut [f64]| matrix.multiply(x, image));
-    radius(&Map { size, cost: (matrix.entry_count() + size) as f64, apply: &apply }, effort)
+    radius(&Map { size, cost: (matrix.entry_count() + size) as f64, apply: &apply }, work_budget)
 }
 
-pub fn radius(map: &Map, effort: &Effort) -> Radius {
+pub fn radius(map: &Map, work_budget: &WorkBudget) -> Radius {
     let n = map.size as f64;
     let spanning = 12.0 * n.powi(3) + 3.0 * n * map.cost;
     let mut found = Radius::guess(f64::NAN);
-    if map.size > 2 * BASIS || spanning > effort.left() {
-        let share = if spanning < 0.9 * effort.left() { 0.1 } else { 1.0 };
-        found = effort.share(share, |effort| by_powers(map, effort));
+    if map.size > 2 * BASIS || spanning > work_budget.left() {
+        let share = if spanning < 0.9 * work_budget.left() { 0.1 } else { 1.0 };
+        found = work_budget.share(share, |work_budget| by_powers(map, work_budget));
     }
-    if !found.is_exact() && effort.spend(spanning) {
+    if !found.is_exact() && work_budget.spend(spanning) {
         let [plain, one, other] = [0, 1, 2].map(|run| Search::new(map, run).radius(1, map.size));
         // A cluster of k eigenvalues that rounding has moved by r moves by about 9 r / k more.
         let moved = (one - plain).abs().max((other - plain).abs()) / plain;
@@ -46,13 +46,13 @@ pub fn radius(map: &Map, effort: &Effort) -> Radius {
 
 /// Higher and higher powers of the map part its outermost eigenvalues from the rest. There are no
 /// limits unless the two searches agree.
-fn by_powers(map: &Map, effort: &Effort) -> Radius {
+fn by_powers(map: &Map, work_budget: &WorkBudget) -> Radius {
     let (mut plain, mut disturbed) = (Search::new(map, 0), Search::new(map, 1));
     let (n, mut found, mut power) = (map.size as f64, f64::NAN, 1);
     let work = |power: usize| {
         1.5 * BASIS as f64 * ((2 * power + 1) as f64 * (map.cost + n) + BASIS as f64 * n) + 1e6
     };
-    while effort.spend(work(power)) {
+    while work_budget.spend(work(power)) {
         let stage = |search: &mut Search, power: usize| {
             search.warm_up(BASIS * power);
             search.radius(power, BASIS)

@@ -4,7 +4,7 @@ use super::perron;
 use super::radius::Radius;
 use super::{pivots, signed, structure};
 use crate::network::{Csr, System, connectivity};
-use crate::theory::effort::Effort;
+use crate::theory::work_budget::WorkBudget;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Spectrum {
@@ -15,12 +15,12 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
-    pub fn of(system: &System, effort: &Effort) -> Self {
+    pub fn of(system: &System, work_budget: &WorkBudget) -> Self {
         let lone = Radius::exactly(system.keep().abs());
         let mut all = Self { signed: lone, absolute: lone };
-        each_block(system, effort, |block, effort| {
+        each_block(system, work_budget, |block, work_budget| {
             if perron::by_rows(block).high > all.signed.low {
-                let Self { signed, absolute } = Self::of_block(block, effort);
+                let Self { signed, absolute } = Self::of_block(block, work_budget);
                 all = Self { signed: all.signed.max(signed), absolute: all.absolute.max(absolute) };
             }
         });
@@ -28,17 +28,17 @@ impl Spectrum {
     }
 
     /// ρ(|B|) alone, only as far as it takes to tell whether it is below 1.
-    pub fn absolute(system: &System, effort: &Effort) -> Radius {
+    pub fn absolute(system: &System, work_budget: &WorkBudget) -> Radius {
         let mut all = Radius::exactly(system.keep().abs());
-        each_block(system, effort, |block, effort| {
+        each_block(system, work_budget, |block, work_budget| {
             let rows = perron::by_rows(block);
-            let verdict = rows
-                .is_below_one()
-                .or_else(|| effort.share(0.5, |effort| pivots::is_below_one(block, effort)));
+            let verdict = rows.is_below_one().or_else(|| {
+                work_budget.share(0.5, |work_budget| pivots::is_below_one(block, work_budget))
+            });
             all = all.max(if verdict.is_some() {
                 rows.knowing(verdict)
             } else {
-                perron::balance(block, effort).radius
+                perron::balance(block, work_budget).radius
             });
         });
         all
@@ -51,21 +51,26 @@ impl Spectrum {
         Self { signed, absolute }
     }
 
-    pub(super) fn of_block(block: &Csr, effort: &Effort) -> Self {
+    pub(super) fn of_block(block: &Csr, work_budget: &WorkBudget) -> Self {
         let (rows, coherent) = (perron::by_rows(block), structure::signs_cohere(block));
         if coherent && rows.high - rows.low <= 1e-14 * rows.low {
             return Self { signed: rows, absolute: rows };
         }
         let share = if coherent { 1.0 } else { 0.4 };
-        let balanced = effort.share(share, |effort| perron::balance(block, effort));
-        let signed = if coherent { balanced.radius } else { signed::radius(&balanced, effort) };
+        let balanced = work_budget.share(share, |work_budget| perron::balance(block, work_budget));
+        let signed =
+            if coherent { balanced.radius } else { signed::radius(&balanced, work_budget) };
         Self { signed, absolute: balanced.radius }
     }
 }
 
 /// Visits the blocks of two nodes or more, largest first, each with a share of the effort. Nodes keep
 /// their order. The diagonal of B, 1 − ω, is the mean of any block's eigenvalues, so no radius is less.
-pub(super) fn each_block(system: &System, effort: &Effort, mut visit: impl FnMut(&Csr, &Effort)) {
+pub(super) fn each_block(
+    system: &System,
+    work_budget: &WorkBudget,
+    mut visit: impl FnMut(&Csr, &WorkBudget),
+) {
     let components = connectivity::strong(system.links());
     let mut blocks = components.members();
     blocks.retain(|members| members.len() > 1);
@@ -83,6 +88,6 @@ pub(super) fn each_block(system: &System, effort: &Effort, mut visit: impl FnMut
         });
         let share = (members.len() as f64 / nodes_left as f64).max(0.25);
         nodes_left -= members.len();
-        effort.share(share, |effort| visit(&block, effort));
+        work_budget.share(share, |work_budget| visit(&block, work_budget));
     }
 }

@@ -4,12 +4,12 @@
 use super::radius::Radius;
 use crate::network::Csr;
 use crate::theory::dense::{dot, normalise, signed_probe};
-use crate::theory::effort::Effort;
+use crate::theory::work_budget::WorkBudget;
 
 /// ‖Mᵖ‖₂^(1/p), for p = `power`.
 ///
 /// Lost orthogonality only repeats eigenvalues, so no basis is kept.
-pub fn norm(matrix: &Csr, power: usize, effort: &Effort) -> Radius {
+pub fn norm(matrix: &Csr, power: usize, work_budget: &WorkBudget) -> Radius {
     let n = matrix.len();
     let scale = matrix.entries().map(|entry| entry.2.abs()).fold(f64::MIN_POSITIVE, f64::max);
     let forward = matrix.mapped(|_, _, entry| entry / scale);
@@ -20,7 +20,7 @@ pub fn norm(matrix: &Csr, power: usize, effort: &Effort) -> Radius {
     let mut rows: Vec<(f64, f64)> = Vec::new();
     let (mut beta, mut earlier, mut unit, mut check_at) = (0.0, f64::NAN, f64::NAN, 16);
     let mut settled = false;
-    while !settled && effort.spend((2 * power * (matrix.entry_count() + n) + 2 * n) as f64) {
+    while !settled && work_budget.spend((2 * power * (matrix.entry_count() + n) + 2 * n) as f64) {
         image.copy_from_slice(&current);
         for factor in [&forward, &backward].into_iter().flat_map(|factor| vec![factor; power]) {
             factor.multiply(&image, &mut spare);

@@ -9,7 +9,7 @@ use crate::kernel::Lanes;
 use crate::network::{Csr, System};
 use crate::theory::banded::Banded;
 use crate::theory::dense::normalise;
-use crate::theory::effort::Effort;
+use crate::theory::work_budget::WorkBudget;
 
 /// Covers the rounding of a rescaled entry and of a row's sum.
 const SLACK: f64 = 1e-12;
@@ -36,25 +36,26 @@ pub fn by_rows(block: &Csr) -> Radius {
     Radius { low, value: high, high }.knowing((high == 1.0 && low < 1.0).then_some(true))
 }
 
-pub fn balance(block: &Csr, effort: &Effort) -> Balanced {
+pub fn balance(block: &Csr, work_budget: &WorkBudget) -> Balanced {
     let known = by_rows(block);
     let symmetric = structure::symmetrised(block);
-    let bisected = effort.share(0.7, |effort| {
+    let bisected = work_budget.share(0.7, |work_budget| {
         let needed = symmetric.is_none() || !known.is_exact();
-        needed.then(|| pivots::bisect(symmetric.as_ref().unwrap_or(block), known, effort))?
+        needed.then(|| pivots::bisect(symmetric.as_ref().unwrap_or(block), known, work_budget))?
     });
     let open = bisected.is_none() && known.is_below_one().is_none();
-    let verdict =
-        open.then(|| effort.share(0.2, |effort| pivots::is_below_one(block, effort))).flatten();
+    let verdict = open
+        .then(|| work_budget.share(0.2, |work_budget| pivots::is_below_one(block, work_budget)))
+        .flatten();
     let (matrix, found) = match (symmetric, bisected) {
         (Some(matrix), _) if known.is_exact() => (matrix, known),
         (Some(matrix), Some((radius, _))) => (matrix, radius),
         (Some(matrix), None) => {
-            let radius = lanczos::norm(&matrix.mapped(|_, _, entry| entry.abs()), 1, effort);
+            let radius = lanczos::norm(&matrix.mapped(|_, _, entry| entry.abs()), 1, work_budget);
             (matrix, radius)
         }
         (None, Some((radius, logs))) => (rescaled(block, &logs), radius),
-        (None, None) => by_iteration(block, effort),
+        (None, None) => by_iteration(block, work_budget),
     };
     let radius =
         if known.high - known.low <= 1e-14 * known.low { known } else { known.refined(found) };
@@ -69,18 +70,20 @@ fn rescaled(block: &Csr, logs: &[f64]) -> Csr {
 }
 
 /// For a block too wide to bisect.
-fn by_iteration(block: &Csr, effort: &Effort) -> (Csr, Radius) {
+fn by_iteration(block: &Csr, work_budget: &WorkBudget) -> (Csr, Radius) {
     let absolute = block.mapped(|_, _, entry| entry.abs());
-    let (right, x) = effort.share(0.2, |effort| power_method(&absolute, effort));
-    let (left, y) = effort.share(0.25, |effort| power_method(&absolute.transposed(), effort));
+    let (right, x) = work_budget.share(0.2, |work_budget| power_method(&absolute, work_budget));
+    let (left, y) =
+        work_budget.share(0.25, |work_budget| power_method(&absolute.transposed(), work_budget));
     let logs: Vec<f64> = x.iter().zip(&y).map(|(x, y)| (x - y) / 2.0).collect();
     let (matrix, mut radius) = (rescaled(block, &logs), left.refined(right));
     let absolute = matrix.mapped(|_, _, entry| entry.abs());
     if !radius.is_exact() {
-        radius = effort.share(0.8, |effort| inverse_iteration(&absolute, radius, effort));
+        radius =
+            work_budget.share(0.8, |work_budget| inverse_iteration(&absolute, radius, work_budget));
     }
     if !radius.is_exact() {
-        radius = radius.refined(arnoldi::of_matrix(&absolute, effort));
+        radius = radius.refined(arnoldi::of_matrix(&absolute, work_budget));
     }
     (matrix, radius)
 }
@@ -102,7 +105,7 @@ fn is_settled(radius: Radius) -> bool {
 }
 
 /// Noda's method: x ← (σ I − M)⁻¹ x, with σ the latest upper limit. It needs only a few factorisations.
-fn inverse_iteration(matrix: &Csr, mut radius: Radius, effort: &Effort) -> Radius {
+fn inverse_iteration(matrix: &Csr, mut radius: Radius, work_budget: &WorkBudget) -> Radius {
     let n = matrix.len();
     let (mut x, mut ratios) = (vec![1.0; n], vec![0.0; n]);
     while !is_settled(radius) && radius.high.is_finite() {
@@ -110,8 +113,8 @@ fn inverse_iteration(matrix: &Csr, mut radius: Radius, effort: &Effort) -> Radiu
             break;
         };
         // Within a band the work is vectorised.
-        let band = Banded::factorise(&shifted, effort.left())
-            .filter(|band| effort.spend(band.work() / 2.0 + 1e6));
+        let band = Banded::factorise(&shifted, work_budget.left())
+            .filter(|band| work_budget.spend(band.work() / 2.0 + 1e6));
         let Some(band) = band else { break };
         let (mut solution, mut spare) = (Lanes::zeros(n), Lanes::zeros(n));
         for _ in 0..4 {
@@ -133,17 +136,17 @@ fn inverse_iteration(matrix: &Csr, mut radius: Radius, effort: &Effort) -> Radiu
 ///
 /// Each step takes the geometric mean of x and M x. That settles on periodic matrices too, and
 /// halves a wrong order of magnitude.
-fn power_method(matrix: &Csr, effort: &Effort) -> (Radius, Vec<f64>) {
+fn power_method(matrix: &Csr, work_budget: &WorkBudget) -> (Radius, Vec<f64>) {
     let n = matrix.len();
     let (mut logs, mut x, mut image) = (vec![0.0; n], vec![1.0; n], vec![0.0; n]);
     let (mut scaled, mut radius) = (matrix.clone(), Radius::guess(1.0));
-    while !is_settled(radius) && effort.spend((matrix.entry_count() + 6 * n) as f64) {
+    while !is_settled(radius) && work_budget.spend((matrix.entry_count() + 6 * n) as f64) {
         let Some(found @ Radius { value, .. }) = limits(&scaled, &x, &mut image) else { break };
         radius = radius.refined(found);
         x.iter_mut().zip(&image).for_each(|(x, ratio)| *x *= (ratio / value).sqrt());
         if x.iter().any(|x| !(1e-30..1e30).contains(x)) {
             logs.iter_mut().zip(&mut x).for_each(|(log, x)| *log += std::mem::replace(x, 1.0).ln());
-            effort.spend(20.0 * matrix.entry_count() as f64);
+            work_budget.spend(20.0 * matrix.entry_count() as f64);
             scaled = rescaled(matrix, &logs);
         }
     }

@@ -8,7 +8,7 @@ use std::ops::{Add, Mul};
 use super::radius::Radius;
 use crate::network::Csr;
 use crate::network::ordering::Band;
-use crate::theory::effort::Effort;
+use crate::theory::work_budget::WorkBudget;
 
 const STEPS: f64 = 56.0;
 /// Limits are taken this close, and then widened by as much for rounding.
@@ -89,15 +89,19 @@ struct Factors<'a> {
 
 impl<'a> Factors<'a> {
     /// Room for so many eliminations, if they are affordable.
-    fn afford(block: &'a Csr, eliminations: f64, effort: &Effort) -> Option<Self> {
+    fn afford(block: &'a Csr, eliminations: f64, work_budget: &WorkBudget) -> Option<Self> {
         let work = |reach: usize| {
             let (n, reach) = (block.len() as f64, reach as f64);
             eliminations * n * (3.0 * reach * reach * (1.0 - reach / n / 1.5) + 10.0 * reach + 20.0)
         };
         let least_reach = (0..block.len()).map(|i| block.columns(i).len() / 2).max()?;
-        let band = (work(least_reach) <= effort.left()).then(|| Band::of(block))?;
+        let band = (work(least_reach) <= work_budget.left()).then(|| Band::of(block))?;
         let size = block.len() * (2 * band.reach + 1);
-        effort.spend(work(band.reach)).then(|| Self { block, band, rows: vec![Vast::ZERO; size] })
+        work_budget.spend(work(band.reach)).then(|| Self {
+            block,
+            band,
+            rows: vec![Vast::ZERO; size],
+        })
     }
 
     fn margin(&self) -> f64 {
@@ -163,8 +167,8 @@ impl<'a> Factors<'a> {
 
 /// Narrows `known`, and gives the logarithms of scales that balance the block. `None` if the band
 /// is too wide to afford.
-pub fn bisect(block: &Csr, known: Radius, effort: &Effort) -> Option<(Radius, Vec<f64>)> {
-    let mut factors = Factors::afford(block, STEPS, effort)?;
+pub fn bisect(block: &Csr, known: Radius, work_budget: &WorkBudget) -> Option<(Radius, Vec<f64>)> {
+    let mut factors = Factors::afford(block, STEPS, work_budget)?;
     let (mut low, mut high) = (known.low.max(1e-300), known.high.min(1e300));
     while high - low > PRECISION * high {
         let middle = low.sqrt() * high.sqrt();
@@ -175,8 +179,8 @@ pub fn bisect(block: &Csr, known: Radius, effort: &Effort) -> Option<(Radius, Ve
 }
 
 /// The verdict alone, which takes two eliminations at most.
-pub fn is_below_one(block: &Csr, effort: &Effort) -> Option<bool> {
-    let mut factors = Factors::afford(block, 2.0, effort)?;
+pub fn is_below_one(block: &Csr, work_budget: &WorkBudget) -> Option<bool> {
+    let mut factors = Factors::afford(block, 2.0, work_budget)?;
     let margin = factors.margin();
     if factors.eliminate(1.0 - margin) {
         Some(true)

@@ -5,18 +5,23 @@ use super::radius::Radius;
 use super::{arnoldi, lanczos};
 use crate::network::Csr;
 use crate::theory::dense::signed_probe;
-use crate::theory::effort::Effort;
+use crate::theory::work_budget::WorkBudget;
 
-pub fn radius(Balanced { matrix, radius: absolute }: &Balanced, effort: &Effort) -> Radius {
+pub fn radius(
+    Balanced { matrix, radius: absolute }: &Balanced,
+    work_budget: &WorkBudget,
+) -> Radius {
     let mut radius = Radius { low: 0.0, ..*absolute };
     if is_normal(matrix) {
-        return radius.refined(lanczos::norm(matrix, 1, effort));
+        return radius.refined(lanczos::norm(matrix, 1, work_budget));
     }
-    radius = radius.refined(effort.share(0.75, |effort| arnoldi::of_matrix(matrix, effort)));
+    radius = radius
+        .refined(work_budget.share(0.75, |work_budget| arnoldi::of_matrix(matrix, work_budget)));
     // The norms of powers fall towards the radius, and one below 1 is a proof.
     for power in [1, 4, 16, 64] {
         if radius.is_below_one().is_none() && radius.value < 1.0 {
-            let norm = effort.share(0.5, |effort| lanczos::norm(matrix, power, effort));
+            let norm =
+                work_budget.share(0.5, |work_budget| lanczos::norm(matrix, power, work_budget));
             radius = radius.at_most(norm.high);
         }
     }

@@ -4,7 +4,7 @@ use super::{FIVE_POINT, analyze, banded, examine, stencil, toeplitz};
 use crate::network::System;
 use crate::testing::{assert_close, from_rows, generated, random, random_dominant};
 use crate::theory::gains::Gains;
-use crate::theory::{Bounds, Contraction, Effort, Timing};
+use crate::theory::{Bounds, Contraction, Timing, WorkBudget};
 
 /// On a long ring Σᵢᵢ is the mean of a² / (1 − (⅔ cos θ)²), which is a² / √(1 − 4/9).
 #[test]
@@ -47,7 +47,7 @@ fn the_rms_gain_scales_with_the_matrix() {
 #[test]
 fn with_too_little_effort_the_noisiest_nodes_give_a_marked_gain() {
     let system = random_dominant(&mut random(20), 3000, 0.001, 1.0);
-    let gains = |work| Gains::of(&system, None, 0.5, &Effort::of(work));
+    let gains = |work| Gains::of(&system, None, 0.5, &WorkBudget::of(work));
     let (full, hurried) = (gains(1e9), gains(4e6));
     for (full, hurried) in [(full.rms, hurried.rms), (full.worst_case, hurried.worst_case)] {
         let (full, hurried) = (full.unwrap(), hurried.unwrap());

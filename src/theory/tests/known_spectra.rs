@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use crate::network::Entry;
 use crate::random::Sequence;
 use crate::testing::{from_entries, random};
-use crate::theory::{Effort, Spectrum};
+use crate::theory::{Spectrum, WorkBudget};
 
 /// A matrix with a zero diagonal.
 struct Known {
@@ -131,8 +131,8 @@ fn no_verdict_is_wrong_and_no_unmarked_radius() {
             .chain((0..n).map(|i| (i, i, 1.0)))
             .collect();
         // Some get so little effort that the cheaper methods must do.
-        let effort = Effort::of(if case % 3 == 0 { 3e6 } else { 1e8 });
-        let found = Spectrum::of(&from_entries(n as usize, &w, 1.0), &effort).signed;
+        let work_budget = WorkBudget::of(if case % 3 == 0 { 3e6 } else { 1e8 });
+        let found = Spectrum::of(&from_entries(n as usize, &w, 1.0), &work_budget).signed;
         let context = format!("case {case}, n = {n}: {found:?} for {radius}");
         assert!(
             found.low <= radius * (1.0 + 1e-12) && radius <= found.high * (1.0 + 1e-12),

@@ -4,12 +4,12 @@ mod radii;
 mod schedules;
 mod solution;
 
-use super::{Analysis, Budget, Convergence, Effort, Goal, Spectrum};
+use super::{Analysis, Budget, Convergence, Goal, Spectrum, WorkBudget};
 use crate::network::{Entry, Names, Network, System};
 use crate::testing::{from_entries, scenario};
 
 fn spectrum(system: &System) -> Spectrum {
-    Spectrum::of(system, &Effort::usual(system))
+    Spectrum::of(system, &WorkBudget::usual(system))
 }
 
 /// Under a config's `keys`, for a tolerance of 10⁻⁶ from starts and centres of up to 1.
@@ -17,10 +17,11 @@ fn examine(system: System, keys: &str) -> (Analysis, Budget) {
     let network =
         Network { system, names: Names::Numbers { first: 1 }, positions: None, rule: None };
     let (system, regime) = (&network.system, scenario(keys).regime());
-    let (effort, goal) = (Effort::usual(system), Goal { tolerance: 1e-6, start: 1.0, center: 1.0 });
-    let convergence = Convergence::of(system, regime, &effort);
-    let analysis = Analysis::of(&network, &convergence, &effort);
-    let budget = Budget::of(system, regime, (&convergence, &analysis), goal, &effort);
+    let (work_budget, goal) =
+        (WorkBudget::usual(system), Goal { tolerance: 1e-6, start: 1.0, center: 1.0 });
+    let convergence = Convergence::of(system, regime, &work_budget);
+    let analysis = Analysis::of(&network, &convergence, &work_budget);
+    let budget = Budget::of(system, regime, (&convergence, &analysis), goal, &work_budget);
     (analysis, budget)
 }
 

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::{banded, spectrum, toeplitz};
 use crate::network::Entry;
 use crate::testing::{assert_close, from_entries, from_rows, generated, random, random_dominant};
-use crate::theory::{Effort, Spectrum, dense};
+use crate::theory::{Spectrum, WorkBudget, dense};
 
 /// The eigenvalues of a tridiagonal Toeplitz B are 2 √(l r) cos(k π / (n + 1)).
 #[test]
@@ -50,7 +50,7 @@ fn a_large_grid_is_exact_or_with_less_effort_a_marked_estimate() {
     let (system, radius) =
         (generated("kind = 'grid', rows = 70, cols = 70", ""), 0.8 * (PI / 71.0).cos());
     let (full, hurried) =
-        (spectrum(&system).signed, Spectrum::of(&system, &Effort::of(1e6)).signed);
+        (spectrum(&system).signed, Spectrum::of(&system, &WorkBudget::of(1e6)).signed);
     assert_close(full.value, radius, 1e-10);
     assert!(full.is_exact() && !hurried.is_exact());
     assert!(hurried.low <= radius && radius <= hurried.high);

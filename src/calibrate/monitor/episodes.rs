@@ -1,10 +1,10 @@
 //! Begins and ends episodes, and passes what that changes on to the neighbours.
 
-use super::Watch;
+use super::Monitor;
 use crate::calibrate::episode::{Episode, Line, Status, correction};
 use crate::calibrate::evidence::{SPIKE, Sum};
 
-impl Watch {
+impl Monitor {
     /// The place of the node's lasting offset or drift; or, unless `bias`, of its other lasting fault.
     pub(super) fn lasting(&self, node: usize, bias: bool) -> Option<usize> {
         self.episodes[node]
@@ -14,10 +14,10 @@ impl Watch {
 
     pub(super) fn begin(&mut self, node: usize, status: Status, from: u64, line: Line) {
         let mut episode = Episode::new(status, from, self.recall.stamp(from), line);
-        self.lesson.habits[node]
+        self.fitted.baseline[node]
             .iter()
             .filter(|_| status.is_bias())
-            .for_each(|habits| episode.refit(habits));
+            .for_each(|baseline| episode.refit(baseline));
         self.episodes[node].push(episode);
         self.revise(node, from);
         self.forget_evidence(node);
@@ -27,18 +27,18 @@ impl Watch {
         let episode = &mut self.episodes[node][place];
         (episode.steps.end, episode.until) =
             (at.max(episode.steps.start), self.recall.stamp(at).to_owned());
-        if let Some(habits) = self.lesson.habits[node].filter(|_| episode.status.is_bias()) {
+        if let Some(baseline) = self.fitted.baseline[node].filter(|_| episode.status.is_bias()) {
             self.recall
                 .residuals(node, at)
                 .for_each(|(step, residual)| episode.line.add(step, residual, -1.0));
-            episode.refit(&habits);
+            episode.refit(&baseline);
         }
     }
 
     /// What seemed to be evidence against a node and those that hear it has been explained.
     pub(super) fn forget_evidence(&mut self, node: usize) {
         for other in
-            self.lesson.model.listeners[node].iter().map(|&(listener, _)| listener).chain([node])
+            self.fitted.model.listeners[node].iter().map(|&(listener, _)| listener).chain([node])
         {
             if let Some(evidence) = &mut self.evidence[other] {
                 evidence.forget();
@@ -55,7 +55,7 @@ impl Watch {
             let (taken, frame) = (correction(&self.episodes[node], step), self.recall.at_mut(step));
             let residual = frame.residuals[node];
             // What looked like spikes may be the first steps of a large offset.
-            let spread = self.lesson.habits[node].map_or(0.0, |habits| habits.spread);
+            let spread = self.fitted.baseline[node].map_or(0.0, |baseline| baseline.spread);
             frame.spikes.retain(|&spike| {
                 spike != node || !(taken.is_nan() || (residual - taken).abs() < SPIKE * spread)
             });
@@ -64,7 +64,7 @@ impl Watch {
             let change = frame.used[node] - value;
             if !change.is_nan() {
                 frame.used[node] = value;
-                self.lesson.model.listeners[node]
+                self.fitted.model.listeners[node]
                     .iter()
                     .for_each(|&(listener, weight)| frame.residuals[listener] += weight * change);
             }

@@ -3,7 +3,7 @@
 use crate::kernel::Lanes;
 
 #[derive(Default)]
-pub struct Space {
+pub struct Workspace {
     /// N, in a superposed pass.
     pub(super) noise: Recurrence,
     /// R in a superposed pass, and otherwise all of c.
@@ -42,7 +42,7 @@ pub fn rests<'a>(rest: &'a mut Recurrence, forks: &'a mut [Recurrence]) -> &'a m
     if forks.is_empty() { std::slice::from_mut(rest) } else { forks }
 }
 
-impl Space {
+impl Workspace {
     pub(super) fn rests(&self) -> &[Recurrence] {
         if self.forks.is_empty() { std::slice::from_ref(&self.rest) } else { &self.forks }
     }

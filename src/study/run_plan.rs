@@ -40,13 +40,13 @@ impl Networks {
 }
 
 #[derive(Clone, Copy)]
-pub struct Options {
+pub struct RunOptions {
     pub shard: Option<Shard>,
     pub tuning: Tuning,
     pub kept: Kept,
 }
 
-impl Default for Options {
+impl Default for RunOptions {
     fn default() -> Self {
         Self { shard: None, tuning: Tuning::default(), kept: Kept::Statistics }
     }
@@ -71,7 +71,7 @@ impl Job {
 }
 
 /// A network that has just been built.
-pub struct Visit<'a> {
+pub struct BuiltNetwork<'a> {
     pub point: usize,
     /// The layout's, with `topology.samples`.
     pub seed: Option<u64>,
@@ -79,9 +79,9 @@ pub struct Visit<'a> {
     pub figures: &'a Figures,
 }
 
-pub struct Survey<'a> {
+pub struct RunPlan<'a> {
     pub design: &'a Design,
-    pub options: Options,
+    pub options: RunOptions,
     /// What identifies the study.
     pub meta: Stored,
     /// About the most bytes that the run holds at once.
@@ -92,8 +92,12 @@ pub struct Survey<'a> {
     networks: Networks,
 }
 
-impl<'a> Survey<'a> {
-    pub fn of(design: &'a Design, options: Options, mut visit: impl FnMut(&Visit)) -> Result<Self> {
+impl<'a> RunPlan<'a> {
+    pub fn of(
+        design: &'a Design,
+        options: RunOptions,
+        mut built: impl FnMut(&BuiltNetwork),
+    ) -> Result<Self> {
         let (networks, room) = (Networks::default(), Room::least());
         let (mut jobs, mut figures, mut inputs, mut memory) =
             (Vec::new(), Vec::new(), Vec::new(), 0.0_f64);
@@ -109,7 +113,7 @@ impl<'a> Survey<'a> {
                 let examine = || {
                     let experiment = networks.build(config)?;
                     let found = Figures::of(&experiment.network.system);
-                    visit(&Visit { point, seed, experiment: &experiment, figures: &found });
+                    built(&BuiltNetwork { point, seed, experiment: &experiment, figures: &found });
                     let (plan, count) =
                         (experiment.plan(options.tuning)?, trials.end - trials.start);
                     // Every trial's errors are written in order, so those runs take turns.
@@ -187,7 +191,7 @@ fn locate(design: &Design, point: usize, seed: Option<u64>, error: Error) -> Err
     design.at_point(point, error)
 }
 
-fn results_bytes(design: &Design, options: Options) -> f64 {
+fn results_bytes(design: &Design, options: RunOptions) -> f64 {
     let point_bytes = |point: &Point| {
         let shares = point.scenario.measure.quantiles.len() as f64;
         // A shard keeps its sketches, which commonly have some hundred buckets.

@@ -5,20 +5,20 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 
 use crate::config::{Design, Point};
-use crate::formats::results::{self, Block, Figure};
+use crate::formats::results::{self, Block, Metric};
 use crate::formats::table::CsvWriter;
 use crate::sweep::Tally;
 
 /// The rows that all threads together format at a time.
 const ROWS_AT_ONCE: usize = 50_000;
 
-pub struct Findings {
+pub struct StudyResults {
     pub design: Design,
     /// For each point.
     pub tallies: Vec<Tally>,
 }
 
-impl Findings {
+impl StudyResults {
     /// Empty if the point has no trials.
     pub fn block(&self, point: usize) -> Block {
         let (Point { scenario, trials, .. }, tally) =
@@ -37,9 +37,9 @@ impl Findings {
     }
 
     /// The columns that any point needs.
-    pub fn figures(&self) -> Vec<Figure> {
+    pub fn figures(&self) -> Vec<Metric> {
         let points = &self.design.points;
-        let fixed = Figure::fixed().filter(|(_, name)| match *name {
+        let fixed = Metric::fixed().filter(|(_, name)| match *name {
             "atomic_steps" => points.iter().any(|point| !point.scenario.schedule.is_synchronous()),
             "tight_bound" => !self.lacks_tight_bound(),
             "samples" | "error_sd_between" => points.iter().any(|point| point.samples.is_some()),
@@ -52,7 +52,7 @@ impl Findings {
             points.iter().flat_map(|point| &point.scenario.measure.quantiles).copied().collect();
         shares.sort_by(f64::total_cmp);
         shares.dedup_by(|a, b| *a - *b < 5e-13);
-        fixed.map(|(figure, _)| figure).chain(shares.into_iter().map(Figure::Quantile)).collect()
+        fixed.map(|(figure, _)| figure).chain(shares.into_iter().map(Metric::Quantile)).collect()
     }
 
     pub fn write_csv(&self, out: &mut (impl Write + Send)) -> io::Result<()> {
@@ -78,7 +78,7 @@ impl Findings {
         write(&ready)
     }
 
-    fn format_rows(&self, point: usize, figures: &[Figure]) -> io::Result<Vec<u8>> {
+    fn format_rows(&self, point: usize, figures: &[Metric]) -> io::Result<Vec<u8>> {
         let mut labels = vec![self.design.name.clone()];
         labels.extend(
             self.design.settings(point).into_iter().map(|(_, setting)| setting.to_string()),

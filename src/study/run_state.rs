@@ -1,11 +1,11 @@
 //! How far a run has come. Jobs are entered in order, so that the sums do not depend on the threads.
 
+use super::run_plan::{Job, RunPlan};
 use super::shard::Shard;
-use super::survey::{Job, Survey};
 use crate::sweep::Tally;
 
 #[derive(Default)]
-pub struct Ledger {
+pub struct RunState {
     /// For each point that has begun, the sum of its finished jobs.
     pub tallies: Vec<Tally>,
     /// Some of the trials of the next job.
@@ -14,14 +14,15 @@ pub struct Ledger {
     pub done: usize,
 }
 
-impl Ledger {
+impl RunState {
     /// From what a checkpoint stored. `None` if that is no state of this run.
     pub fn restored(
-        survey: &Survey,
+        run_plan: &RunPlan,
         tallies: Vec<Tally>,
         under_way: Option<Tally>,
     ) -> Option<Self> {
-        let (points, shard) = (&survey.design.points, survey.options.shard.unwrap_or(Shard::WHOLE));
+        let (points, shard) =
+            (&run_plan.design.points, run_plan.options.shard.unwrap_or(Shard::WHOLE));
         let mut done = 0;
         for (index, tally) in tallies.iter().enumerate() {
             let (point, last) = (points.get(index)?, index + 1 == tallies.len());
@@ -34,7 +35,7 @@ impl Ledger {
             done += jobs as usize;
         }
         let fits = |tally: &Tally| {
-            let next = survey.jobs.get(done);
+            let next = run_plan.jobs.get(done);
             next.is_some_and(|job| {
                 tally.fits(&points[job.point].scenario) && tally.trials <= job.trial_count()
             })
@@ -43,25 +44,25 @@ impl Ledger {
     }
 
     /// Enters all the trials of the next job.
-    pub fn enter(&mut self, survey: &Survey, tally: Tally) {
-        let Job { point: index, .. } = survey.jobs[self.done];
-        let point = &survey.design.points[index];
+    pub fn enter(&mut self, run_plan: &RunPlan, tally: Tally) {
+        let Job { point: index, .. } = run_plan.jobs[self.done];
+        let point = &run_plan.design.points[index];
         let tally = if point.samples.is_some() { tally.into_layout() } else { tally };
-        self.fill_up_to(survey, index);
+        self.fill_up_to(run_plan, index);
         match self.tallies.get_mut(index) {
             Some(sum) => sum.merge(&tally),
             None => self.tallies.push(tally),
         }
         self.done += 1;
-        let is_last = survey.jobs.get(self.done).is_none_or(|next| next.point != index);
-        if is_last && survey.options.shard.is_none() {
+        let is_last = run_plan.jobs.get(self.done).is_none_or(|next| next.point != index);
+        if is_last && run_plan.options.shard.is_none() {
             self.tallies[index].settle(&point.scenario.measure.quantiles);
         }
     }
 
     /// Gives an empty tally to the points before `end` that a shard has no layout of.
-    pub fn fill_up_to(&mut self, survey: &Survey, end: usize) {
-        let skipped = survey.design.points[..end].iter().skip(self.tallies.len());
+    pub fn fill_up_to(&mut self, run_plan: &RunPlan, end: usize) {
+        let skipped = run_plan.design.points[..end].iter().skip(self.tallies.len());
         self.tallies.extend(skipped.map(|point| Tally::empty(&point.scenario, &[])));
     }
 
@@ -72,9 +73,9 @@ impl Ledger {
             .fold(0, |sum, tally| sum.saturating_add(tally.trials))
     }
 
-    /// As [`Survey::work`] counts it.
-    pub fn work_left(&self, survey: &Survey) -> f64 {
-        let left = &survey.jobs[self.done..];
+    /// As [`RunPlan::work`] counts it.
+    pub fn work_left(&self, run_plan: &RunPlan) -> f64 {
+        let left = &run_plan.jobs[self.done..];
         let begun =
             self.under_way.iter().zip(left).map(|(tally, job)| job.work * tally.trials as f64);
         left.iter().map(|job| job.work * job.trial_count() as f64).sum::<f64>() - begun.sum::<f64>()

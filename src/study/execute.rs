@@ -4,40 +4,42 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use super::checkpoint::Keeper;
-use super::findings::Findings;
-use super::ledger::Ledger;
+use super::checkpoint::Checkpointer;
 use super::per_trial::row_labels;
-use super::survey::{Job, Survey};
+use super::run_plan::{Job, RunPlan};
+use super::run_state::RunState;
+use super::study_results::StudyResults;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::simulate::Grid;
 use crate::sweep::{Listener, Tally, Threads};
 
 /// Runs every job, and saves nothing on the way.
-pub fn run_whole(survey: &Survey, progress: &dyn Progress) -> Result<Findings> {
-    let mut ledger = Ledger::default();
-    conduct(survey, &mut ledger, &mut Keeper::new(None, None), progress)?;
-    Ok(Findings { design: survey.design.clone(), tallies: ledger.tallies })
+pub fn run_whole(run_plan: &RunPlan, progress: &dyn Progress) -> Result<StudyResults> {
+    let mut run_state = RunState::default();
+    execute(run_plan, &mut run_state, &mut Checkpointer::new(None, None), progress)?;
+    Ok(StudyResults { design: run_plan.design.clone(), tallies: run_state.tallies })
 }
 
-/// Runs the jobs that `ledger` lacks. After an error it holds the work that was finished.
-pub fn conduct(
-    survey: &Survey,
-    ledger: &mut Ledger,
-    keeper: &mut Keeper,
+/// Runs the jobs that `run_state` lacks. After an error it holds the work that was finished.
+pub fn execute(
+    run_plan: &RunPlan,
+    run_state: &mut RunState,
+    checkpointer: &mut Checkpointer,
     progress: &dyn Progress,
 ) -> Result<()> {
-    while ledger.done < survey.jobs.len() {
-        let short =
-            survey.jobs[ledger.done..].iter().take_while(|job| job.threads == Threads::One).count();
-        if short > 0 && ledger.under_way.is_none() {
-            side_by_side(survey, ledger.done + short, (ledger, keeper), progress)?;
+    while run_state.done < run_plan.jobs.len() {
+        let short = run_plan.jobs[run_state.done..]
+            .iter()
+            .take_while(|job| job.threads == Threads::One)
+            .count();
+        if short > 0 && run_state.under_way.is_none() {
+            side_by_side(run_plan, run_state.done + short, (run_state, checkpointer), progress)?;
         } else {
-            alone(survey, ledger, keeper, progress)?;
+            alone(run_plan, run_state, checkpointer, progress)?;
         }
     }
-    ledger.fill_up_to(survey, survey.design.points.len());
+    run_state.fill_up_to(run_plan, run_plan.design.points.len());
     Ok(())
 }
 
@@ -52,72 +54,72 @@ impl Progress for Weighted<'_> {
 
 /// Adds the trials that `tally` lacks to it.
 fn run(
-    survey: &Survey,
+    run_plan: &RunPlan,
     job: &Job,
     tally: &mut Option<Tally>,
     progress: &dyn Progress,
     listener: &mut dyn Listener,
 ) -> Result<()> {
     let mut run = || {
-        let experiment = survey.experiment(job.point, job.layout)?;
-        let plan = experiment.plan(survey.options.tuning)?;
+        let experiment = run_plan.experiment(job.point, job.layout)?;
+        let plan = experiment.plan(run_plan.options.tuning)?;
         let progress = Weighted(progress, plan.round_work());
         let sweep = experiment.sweep(plan, job.trials.clone(), job.threads)?;
-        survey.engine.get_or_init(|| sweep.simulator.format());
+        run_plan.engine.get_or_init(|| sweep.simulator.format());
         sweep.run(tally.get_or_insert_with(|| sweep.empty_tally()), &progress, listener)
     };
-    run().map_err(|error| survey.design.at_point(job.point, error))
+    run().map_err(|error| run_plan.design.at_point(job.point, error))
 }
 
 /// Hands the trials of a job that runs alone to the keeper.
-struct Watch<'a, 'k> {
-    keeper: &'a mut Keeper<'k>,
+struct JobListener<'a, 'k> {
+    checkpointer: &'a mut Checkpointer<'k>,
     finished: &'a [Tally],
     /// What its per-trial rows begin with.
     labels: Vec<String>,
     grid: &'a Grid,
 }
 
-impl Listener for Watch<'_, '_> {
+impl Listener for JobListener<'_, '_> {
     fn wants_errors(&self) -> bool {
-        self.keeper.per_trial.is_some()
+        self.checkpointer.per_trial.is_some()
     }
 
     fn trial(&mut self, number: u64, errors: &[f64]) -> Result<()> {
-        let writer = self.keeper.per_trial.as_mut();
+        let writer = self.checkpointer.per_trial.as_mut();
         writer.map_or(Ok(()), |writer| writer.add(&self.labels, self.grid, number, errors))
     }
 
     fn merged(&mut self, tally: &Tally) -> Result<()> {
-        self.keeper.save_if_due(self.finished, Some(tally))
+        self.checkpointer.save_if_due(self.finished, Some(tally))
     }
 }
 
 fn alone(
-    survey: &Survey,
-    ledger: &mut Ledger,
-    keeper: &mut Keeper,
+    run_plan: &RunPlan,
+    run_state: &mut RunState,
+    checkpointer: &mut Checkpointer,
     progress: &dyn Progress,
 ) -> Result<()> {
-    let (design, job) = (survey.design, &survey.jobs[ledger.done]);
+    let (design, job) = (run_plan.design, &run_plan.jobs[run_state.done]);
     let labels = row_labels(design, job.point, job.seed);
     let grid = &design.points[job.point].scenario.sweep;
     run(
-        survey,
+        run_plan,
         job,
-        &mut ledger.under_way,
+        &mut run_state.under_way,
         progress,
-        &mut Watch { keeper, finished: &ledger.tallies, labels, grid },
+        &mut JobListener { checkpointer, finished: &run_state.tallies, labels, grid },
     )?;
-    ledger.under_way.take().into_iter().for_each(|tally| ledger.enter(survey, tally));
+    run_state.under_way.take().into_iter().for_each(|tally| run_state.enter(run_plan, tally));
     Ok(())
 }
 
 /// Gives each thread one job after another, up to the job `end`.
 fn side_by_side(
-    survey: &Survey,
+    run_plan: &RunPlan,
     end: usize,
-    books: (&mut Ledger, &mut Keeper),
+    books: (&mut RunState, &mut Checkpointer),
     progress: &dyn Progress,
 ) -> Result<()> {
     let next = AtomicUsize::new(books.0.done);
@@ -130,15 +132,15 @@ fn side_by_side(
                 return;
             }
             let mut tally = None;
-            let outcome = run(survey, &survey.jobs[index], &mut tally, progress, &mut ());
-            let ((ledger, keeper), early, failure) =
+            let outcome = run(run_plan, &run_plan.jobs[index], &mut tally, progress, &mut ());
+            let ((run_state, checkpointer), early, failure) =
                 &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
             let outcome = outcome.and_then(|()| {
                 early.extend(tally.map(|tally| (index, tally)));
-                while let Some(tally) = early.remove(&ledger.done) {
-                    ledger.enter(survey, tally);
+                while let Some(tally) = early.remove(&run_state.done) {
+                    run_state.enter(run_plan, tally);
                 }
-                keeper.save_if_due(&ledger.tallies, None)
+                checkpointer.save_if_due(&run_state.tallies, None)
             });
             if outcome.is_err() && failure.is_ok() {
                 next.store(end, Ordering::Relaxed);

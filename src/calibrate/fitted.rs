@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::baseline::Baseline;
 use super::blame::Residual;
 use super::compare::lasting_offsets;
 use super::evidence::{ACCUSE, ENOUGH};
-use super::habits::Habits;
 use super::model::{LEAST_NEIGHBOURS, Model};
-use super::sample::{Sample, median, moments};
+use super::sample::{TrustedSample, median, moments};
 use super::weights;
 use crate::error::Result;
 use crate::network::{Network, System};
@@ -25,10 +25,10 @@ pub enum Trust {
     Nothing,
 }
 
-pub struct Lesson {
+pub struct FittedModel {
     pub(super) model: Model,
     /// By node; `None` if it cannot be checked.
-    pub(super) habits: Vec<Option<Habits>>,
+    pub(super) baseline: Vec<Option<Baseline>>,
     /// With nothing trusted, each node's offset beside the others; else empty.
     pub(super) lasting: Vec<Residual>,
     /// The nodes with too few readings in the sample, and those whose readings never change.
@@ -36,8 +36,8 @@ pub struct Lesson {
     pub constant: Vec<usize>,
 }
 
-impl Lesson {
-    pub fn learn(sample: &Sample, network: &Network, trust: Trust) -> Self {
+impl FittedModel {
+    pub fn learn(sample: &TrustedSample, network: &Network, trust: Trust) -> Self {
         let (n, links) = (sample.series.len(), network.system.links());
         let figures: Vec<_> =
             sample.series.iter().map(|series| moments(series.iter().copied())).collect();
@@ -64,17 +64,17 @@ impl Lesson {
             median((0..n).filter(|&node| is_usable(node)).map(|node| figures[node].2.sqrt()))
                 .unwrap_or(0.0);
         let mut model = Model::new((0..n).into_par_iter().map(learn).collect(), 0.1 * swing);
-        let habits = habits(sample, &model);
-        model.precision =
-            median(habits.iter().flatten().map(|habits| habits.spread)).unwrap_or(model.precision);
+        let baseline = baseline(sample, &model);
+        model.precision = median(baseline.iter().flatten().map(|baseline| baseline.spread))
+            .unwrap_or(model.precision);
         let lasting = match trust {
             Trust::Sample => Vec::new(),
             Trust::Nothing => {
-                let errors: Vec<f64> = habits
+                let errors: Vec<f64> = baseline
                     .iter()
-                    .map(|habits| {
-                        habits.map_or(f64::NAN, |habits| {
-                            habits.spread * habits.share_left(habits.steps).sqrt()
+                    .map(|baseline| {
+                        baseline.map_or(f64::NAN, |baseline| {
+                            baseline.spread * baseline.share_left(baseline.steps).sqrt()
                         })
                     })
                     .collect();
@@ -90,7 +90,7 @@ impl Lesson {
             (0..n).filter(|&node| lacks(node)).collect(),
             (0..n).filter(|&node| is_constant(node)).collect(),
         );
-        Self { model, habits, lasting, lacking, constant }
+        Self { model, baseline, lasting, lacking, constant }
     }
 
     /// The lasting offset of a node, if it is large enough to be removed.
@@ -101,26 +101,26 @@ impl Lesson {
 
     /// The steps that are worth one independent residual, at the median node.
     pub fn memory(&self) -> f64 {
-        median(self.habits.iter().flatten().map(|habits| habits.memory)).unwrap_or(1.0)
+        median(self.baseline.iter().flatten().map(|baseline| baseline.memory)).unwrap_or(1.0)
     }
 
     /// The steps that the sample should have had, if it was short for how slowly the residuals change.
     pub fn steps_wanted(&self) -> Option<u64> {
-        let steps = median(self.habits.iter().flatten().map(|habits| habits.steps))?;
+        let steps = median(self.baseline.iter().flatten().map(|baseline| baseline.steps))?;
         (steps < ENOUGH * self.memory()).then(|| (ENOUGH * self.memory()).ceil() as u64)
     }
 
     pub fn checked_nodes(&self) -> usize {
-        self.habits.iter().flatten().count()
+        self.baseline.iter().flatten().count()
     }
 
     /// One block for each lesson, of which there must be some.
-    pub fn system(lessons: &[&Self]) -> Result<System> {
-        Model::system(&lessons.iter().map(|lesson| &lesson.model).collect::<Vec<_>>())
+    pub fn system(models: &[&Self]) -> Result<System> {
+        Model::system(&models.iter().map(|fitted| &fitted.model).collect::<Vec<_>>())
     }
 }
 
-fn habits(sample: &Sample, model: &Model) -> Vec<Option<Habits>> {
+fn baseline(sample: &TrustedSample, model: &Model) -> Vec<Option<Baseline>> {
     let (mut residuals, mut missing) =
         (vec![Vec::with_capacity(sample.len()); sample.series.len()], Vec::new());
     for step in 0..sample.len() {
@@ -133,9 +133,9 @@ fn habits(sample: &Sample, model: &Model) -> Vec<Option<Habits>> {
     let of = |node: usize| {
         let neighbours =
             Some(model.links[node].len()).filter(|&count| count >= LEAST_NEIGHBOURS)?;
-        Habits::of(&sample.series[node], &residuals[node], neighbours)
+        Baseline::of(&sample.series[node], &residuals[node], neighbours)
     };
-    let mut all: Vec<Option<Habits>> = (0..residuals.len()).into_par_iter().map(of).collect();
-    Habits::temper(&mut all);
+    let mut all: Vec<Option<Baseline>> = (0..residuals.len()).into_par_iter().map(of).collect();
+    Baseline::temper(&mut all);
     all
 }

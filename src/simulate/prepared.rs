@@ -11,7 +11,7 @@ use crate::network::System;
 use crate::random::{Purpose, salt};
 use crate::theory::Reference;
 
-pub struct Ready {
+pub struct PreparedStage {
     /// The node of the whole network that each row of the operator stands for.
     pub nodes: Vec<u32>,
     pub operator: Operator,
@@ -29,7 +29,7 @@ pub struct Solved {
     pub units: Option<Lanes>,
 }
 
-impl Ready {
+impl PreparedStage {
     /// Refuses a singular system. `order` puts the stage's node `order[k]` in row k.
     pub fn new(
         stage: &Stage,

@@ -19,7 +19,7 @@ pub enum Advice {
     GoBack,
 }
 
-pub struct Throttle {
+pub struct MomentumTuner {
     pub momentum: f64,
     adapts: bool,
     cap: f64,
@@ -31,7 +31,7 @@ pub struct Throttle {
     first: f64,
 }
 
-impl Throttle {
+impl MomentumTuner {
     /// `None` adapts.
     pub fn new(momentum: Option<f64>) -> Self {
         Self {

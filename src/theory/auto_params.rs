@@ -2,9 +2,9 @@
 //!
 //! Each takes the networks that a trial runs on, of which the first is tuned for and all must converge.
 
-use super::effort::Effort;
 use super::regime::{Regime, Timing};
 use super::spectrum::real_range;
+use super::work_budget::WorkBudget;
 use crate::network::System;
 
 /// Rounded up, since a little too much costs far less than a little too little.
@@ -15,7 +15,7 @@ fn tidy(value: f64) -> f64 {
 fn ranges(systems: &[&System]) -> Option<Vec<[f64; 2]>> {
     systems
         .iter()
-        .map(|system| real_range(system, &Effort::usual(system)).filter(|range| range[1] < 1.0))
+        .map(|system| real_range(system, &WorkBudget::usual(system)).filter(|range| range[1] < 1.0))
         .collect()
 }
 

@@ -1,13 +1,13 @@
 //! Learns from a stretch of readings, and says what is wrong with it.
 
-use crate::calibrate::{LEAST_STEPS, Lesson, Sample, Trust};
+use crate::calibrate::{FittedModel, LEAST_STEPS, Trust, TrustedSample};
 use crate::cli::console::{self, Console};
 use crate::error::{Result, invalid};
 use crate::formats::readings::{Reader, Step};
 use crate::network::Network;
 use crate::wording::{count, listed};
 
-pub struct School<'a> {
+pub struct Trainer<'a> {
     pub network: &'a Network,
     pub names: &'a [String],
     pub trust: Trust,
@@ -17,26 +17,26 @@ pub struct School<'a> {
 }
 
 /// What was learned, by the name of its quantity.
-pub struct Lessons {
+pub struct FittedModels {
     pub place: String,
-    pub all: Vec<(String, Lesson)>,
+    pub all: Vec<(String, FittedModel)>,
 }
 
 /// Adds a step to the sample of each quantity.
-pub fn take(samples: &mut [Sample], step: &Step) {
+pub fn take(samples: &mut [TrustedSample], step: &Step) {
     let quantities = samples.len();
     for (quantity, sample) in samples.iter_mut().enumerate().filter(|_| !step.is_afterthought) {
         sample.add(step.of(quantity, quantities));
     }
 }
 
-impl School<'_> {
-    pub fn samples(&self, reader: &Reader) -> Vec<Sample> {
-        reader.quantities().iter().map(|_| Sample::new(self.names.len())).collect()
+impl Trainer<'_> {
+    pub fn samples(&self, reader: &Reader) -> Vec<TrustedSample> {
+        reader.quantities().iter().map(|_| TrustedSample::new(self.names.len())).collect()
     }
 
     /// Learns from all that `reader` has.
-    pub fn attend(&self, reader: &mut Reader) -> Result<Lessons> {
+    pub fn fit(&self, reader: &mut Reader) -> Result<FittedModels> {
         let (mut samples, mut step) = (self.samples(reader), Step::default());
         while reader.read(&mut step)? {
             take(&mut samples, &step);
@@ -50,7 +50,7 @@ impl School<'_> {
         self.learn(samples, reader)
     }
 
-    pub fn learn(&self, samples: Vec<Sample>, reader: &Reader) -> Result<Lessons> {
+    pub fn learn(&self, samples: Vec<TrustedSample>, reader: &Reader) -> Result<FittedModels> {
         let (place, steps) = (&self.place, samples[0].steps);
         if steps < LEAST_STEPS as u64 {
             return Err(invalid!(
@@ -64,11 +64,13 @@ impl School<'_> {
             .zip(samples)
             .enumerate()
             .filter(|(place, (name, _))| *place == 0 || !name.is_empty());
-        let all: Vec<(String, Lesson)> = named
-            .map(|(_, (name, sample))| (name, Lesson::learn(&sample, self.network, self.trust)))
+        let all: Vec<(String, FittedModel)> = named
+            .map(|(_, (name, sample))| {
+                (name, FittedModel::learn(&sample, self.network, self.trust))
+            })
             .collect();
-        all.iter().for_each(|(quantity, lesson)| self.warn(quantity, lesson));
-        let checked = all.iter().map(|(_, lesson)| lesson.checked_nodes()).max().unwrap_or(0);
+        all.iter().for_each(|(quantity, fitted)| self.warn(quantity, fitted));
+        let checked = all.iter().map(|(_, fitted)| fitted.checked_nodes()).max().unwrap_or(0);
         if checked == 0 {
             console::warn(format_args!(
                 "{place}: no sensor can be checked; each needs readings that change, and two neighbours that have such readings"
@@ -79,17 +81,17 @@ impl School<'_> {
             count(checked, "sensor"),
             count(steps, "step")
         ));
-        Ok(Lessons { place: place.clone(), all })
+        Ok(FittedModels { place: place.clone(), all })
     }
 
-    fn warn(&self, quantity: &str, lesson: &Lesson) {
+    fn warn(&self, quantity: &str, fitted: &FittedModel) {
         let (place, of) = (
             &self.place,
             if quantity.is_empty() { String::new() } else { format!(" of {quantity}") },
         );
         let problems = [
-            (&lesson.lacking, format!("lacks readings{of} (it needs {LEAST_STEPS} of each)")),
-            (&lesson.constant, format!("has constant readings{of}")),
+            (&fitted.lacking, format!("lacks readings{of} (it needs {LEAST_STEPS} of each)")),
+            (&fitted.constant, format!("has constant readings{of}")),
         ];
         for (nodes, problem) in problems.into_iter().filter(|(nodes, _)| !nodes.is_empty()) {
             let names = listed(nodes.iter().map(|&node| &self.names[node]));
@@ -97,7 +99,7 @@ impl School<'_> {
                 "{place} {problem} for {names}; such a node is left unchecked and unchanged"
             ));
         }
-        if let Some(wanted) = lesson.steps_wanted() {
+        if let Some(wanted) = fitted.steps_wanted() {
             console::warn(format_args!(
                 "{place} is short for how slowly the readings{of} change, so healthy sensors may be accused; give {wanted} steps or more"
             ));

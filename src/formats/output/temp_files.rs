@@ -10,9 +10,9 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 /// While this lives, its file is on the list.
-pub struct Litter(PathBuf);
+pub struct TempFile(PathBuf);
 
-impl Litter {
+impl TempFile {
     /// Lists a file and makes it, with no moment between the two for a signal to fall in.
     pub fn create<T>(
         path: &Path,
@@ -25,14 +25,14 @@ impl Litter {
     }
 }
 
-impl Drop for Litter {
+impl Drop for TempFile {
     fn drop(&mut self) {
         unfinished().retain(|path| *path != self.0);
     }
 }
 
 /// Removes them all, and then calls `exit`, before any more can be made.
-pub fn clear_litter(exit: impl FnOnce()) {
+pub fn remove_temp_files(exit: impl FnOnce()) {
     let list = unfinished();
     list.iter().for_each(|path| drop(std::fs::remove_file(path)));
     exit();

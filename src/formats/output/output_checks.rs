@@ -11,12 +11,12 @@ const NOT_TEXT: [&str; 13] =
     ["png", "svg", "pdf", "jpg", "jpeg", "gif", "eps", "tif", "tiff", "xlsx", "xls", "npz", "mat"];
 
 /// The files that one command reads and writes.
-pub struct Claims {
+pub struct OutputChecks {
     inputs: Vec<PathBuf>,
     outputs: Vec<PathBuf>,
 }
 
-impl Claims {
+impl OutputChecks {
     pub fn new<'a>(inputs: impl IntoIterator<Item = &'a Path>) -> Self {
         Self { inputs: inputs.into_iter().map(Path::to_owned).collect(), outputs: Vec::new() }
     }

@@ -1,11 +1,11 @@
 //! Readings that are of no use: spikes, and those of sensors that are silent, stuck or noisy.
 
-use super::Watch;
+use super::Monitor;
 use crate::calibrate::blame::is_culprit;
 use crate::calibrate::episode::{Episode, Line, Status};
 use crate::calibrate::evidence::{SPIKE, Sum, WILD};
 
-impl Watch {
+impl Monitor {
     /// Notes gaps and equal readings. A stuck or silent sensor is trusted again as soon as it moves.
     pub(super) fn note_reading(&mut self, node: usize, step: u64) {
         let (reading, Some(evidence)) =
@@ -66,7 +66,7 @@ impl Watch {
                 Some((self.residuals[other], self.evidence[other].as_ref()?.scale))
                     .filter(|pair| !pair.0.is_nan() && self.lasting(other, false).is_none())
             };
-            if (jumped || wild) && is_culprit(&self.lesson.model, node, sized) {
+            if (jumped || wild) && is_culprit(&self.fitted.model, node, sized) {
                 self.recall.at_mut(step).spikes.push(node);
             }
         }
@@ -98,7 +98,7 @@ impl Watch {
             }
         };
         let is_loudest =
-            self.lesson.model.links[node].iter().all(|link| loudness(link.node) <= loudness(node));
+            self.fitted.model.links[node].iter().all(|link| loudness(link.node) <= loudness(node));
         self.evidence[node]
             .iter_mut()
             .filter(|_| !is_loudest)

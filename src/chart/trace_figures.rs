@@ -18,13 +18,13 @@ const MOST_NAMES: usize = 24;
 const STEP: u16 = 12;
 const HOLD: u16 = 150;
 
-pub struct Story<'a> {
+pub struct TraceFigures<'a> {
     pub experiment: &'a Experiment,
     pub trial: Trial,
     pub digest: &'a Digest,
 }
 
-impl<'a> Story<'a> {
+impl<'a> TraceFigures<'a> {
     fn faults(&self) -> Vec<(f64, String)> {
         Faults::marks([&self.experiment.config.scenario.faults])
             .into_iter()

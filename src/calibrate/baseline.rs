@@ -7,7 +7,7 @@ pub const CLIP: f64 = 2.0;
 
 /// A node's residual is its reading less what its neighbours predict.
 #[derive(Clone, Copy, Debug)]
-pub struct Habits {
+pub struct Baseline {
     /// The residual's standard deviation, and that of its change from one step to the next.
     pub spread: f64,
     pub jitter: f64,
@@ -28,7 +28,7 @@ fn longest_run(readings: &[f64], goes_on: impl Fn(&f64, &f64) -> bool) -> f64 {
     readings.chunk_by(|a, b| goes_on(a, b)).map(<[f64]>::len).max().unwrap_or(0) as f64
 }
 
-impl Habits {
+impl Baseline {
     /// `weights` is the number that were fitted to these readings.
     pub fn of(readings: &[f64], residuals: &[f64], weights: usize) -> Option<Self> {
         let (count, _, variance) = moments(residuals.iter().copied());
@@ -67,10 +67,11 @@ impl Habits {
     pub fn temper(all: &mut [Option<Self>]) {
         let usual =
             |figure: fn(&Self) -> f64| median(all.iter().flatten().map(figure)).unwrap_or(1.0);
-        let (memory, rest) = (usual(|habits| habits.memory), usual(|habits| habits.longest_rest));
-        for habits in all.iter_mut().flatten() {
-            (habits.memory, habits.longest_rest) =
-                (habits.memory.max(memory), habits.longest_rest.max(rest));
+        let (memory, rest) =
+            (usual(|baseline| baseline.memory), usual(|baseline| baseline.longest_rest));
+        for baseline in all.iter_mut().flatten() {
+            (baseline.memory, baseline.longest_rest) =
+                (baseline.memory.max(memory), baseline.longest_rest.max(rest));
         }
     }
 

@@ -1,12 +1,12 @@
 //! Offsets and drifts: when they begin, how large they are, and when they are over.
 
-use super::Watch;
+use super::Monitor;
+use crate::calibrate::baseline::{Baseline, CLIP};
 use crate::calibrate::blame::{Residual, allow_for_wander, is_culprit};
 use crate::calibrate::episode::{Episode, Line, Status, correction};
 use crate::calibrate::evidence::{ACCUSE, ENOUGH, WILD};
-use crate::calibrate::habits::{CLIP, Habits};
 
-impl Watch {
+impl Monitor {
     /// `raw` is the residual with no offset taken off.
     pub(super) fn weigh_offset(&mut self, node: usize, step: u64, bias: Option<usize>, raw: f64) {
         let (residual, Some(evidence)) = (self.residuals[node], &mut self.evidence[node]) else {
@@ -14,14 +14,14 @@ impl Watch {
         };
         let suggests_offset = evidence.suggests_offset(residual);
         if let Some(place) = bias {
-            let (habits, episode) = (evidence.habits, &mut self.episodes[node][place]);
+            let (baseline, episode) = (evidence.baseline, &mut self.episodes[node][place]);
             let mended = evidence
                 .suggests_mending(step, residual, episode.offset(step))
                 .then_some(evidence.mending.since);
             episode.line.add(step, raw, 1.0);
-            episode.refit(&habits);
+            episode.refit(&baseline);
             let faded = episode.offset(step).abs().max(episode.line.mean.abs())
-                < ACCUSE / 2.0 * habits.error(episode.line.count);
+                < ACCUSE / 2.0 * baseline.error(episode.line.count);
             if let Some(since) = mended {
                 self.end(node, place, since);
                 self.revise(node, since);
@@ -41,16 +41,16 @@ impl Watch {
     /// restless too, which can hide it from the evidence that is gathered step by step.
     pub fn review(&mut self) {
         self.settle(0..self.episodes.len());
-        let mean = |(node, habits): (usize, &Option<Habits>)| -> Residual {
-            let habits = habits.as_ref()?;
-            let (most, left) = (WILD * habits.spread, self.heard(node, 0));
+        let mean = |(node, baseline): (usize, &Option<Baseline>)| -> Residual {
+            let baseline = baseline.as_ref()?;
+            let (most, left) = (WILD * baseline.spread, self.heard(node, 0));
             let (count, sum) = left.fold((0.0, 0.0), |(count, sum), (_, residual)| {
                 (count + 1.0, sum + residual.clamp(-most, most))
             });
-            (count >= ENOUGH * habits.memory).then(|| (sum / count, habits.error(count)))
+            (count >= ENOUGH * baseline.memory).then(|| (sum / count, baseline.error(count)))
         };
-        let mut means: Vec<Residual> = self.lesson.habits.iter().enumerate().map(mean).collect();
-        allow_for_wander(&self.lesson.model, &mut means);
+        let mut means: Vec<Residual> = self.fitted.baseline.iter().enumerate().map(mean).collect();
+        allow_for_wander(&self.fitted.model, &mut means);
         for (node, mean) in means.into_iter().enumerate() {
             let stands_out = mean.is_some_and(|(mean, error)| mean.abs() > ACCUSE * error);
             if stands_out && !self.episodes[node].iter().any(Episode::lasts) {
@@ -107,7 +107,7 @@ impl Watch {
 
     /// The step from which a constant best explains what is left of a node's residuals.
     fn onset(&self, node: usize, earliest: u64) -> Option<u64> {
-        let (spread, mut sum) = (self.lesson.habits[node]?.spread, 0.0);
+        let (spread, mut sum) = (self.fitted.baseline[node]?.spread, 0.0);
         // A lone wild reading must not decide it.
         let most = CLIP * WILD * spread;
         let fits =
@@ -128,14 +128,14 @@ impl Watch {
             .max();
         let Some(onset) = self.onset(node, earliest.unwrap_or(0)) else { return };
         let mean = |other: usize| -> Residual {
-            let (line, habits) =
-                (Line::through(self.heard(other, onset)), self.lesson.habits[other]?);
+            let (line, baseline) =
+                (Line::through(self.heard(other, onset)), self.fitted.baseline[other]?);
             (line.count > 0.0)
-                .then(|| (line.mean, habits.spread * habits.share_left(line.count).sqrt()))
+                .then(|| (line.mean, baseline.spread * baseline.share_left(line.count).sqrt()))
         };
         // A reading that is held back as a spike has been blamed already, and has left no trace around it.
         let is_blamed = self.recall.at(self.steps() - 1).spikes.contains(&node);
-        if !((is_blamed || is_culprit(&self.lesson.model, node, mean)) && self.is_anchored(node)) {
+        if !((is_blamed || is_culprit(&self.fitted.model, node, mean)) && self.is_anchored(node)) {
             let longest = self.recall.length as u64 / 2;
             return self.evidence[node].iter_mut().for_each(|evidence| evidence.adjourn(longest));
         }
@@ -155,7 +155,7 @@ impl Watch {
             self.end(node, place, onset);
         }
         self.begin(node, Status::Offset, onset, line);
-        let listeners = self.lesson.model.listeners[node].clone();
+        let listeners = self.fitted.model.listeners[node].clone();
         self.settle(listeners.into_iter().map(|(listener, _)| listener));
     }
 }

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use super::Watch;
+use super::Monitor;
 use crate::calibrate::episode::Line;
 
 /// In standard errors: a smaller change is not passed on.
@@ -11,13 +11,13 @@ const SETTLED: f64 = 0.02;
 /// What is still unsettled after so many estimates waits for the next review.
 const MOST_ESTIMATES: usize = 2000;
 
-impl Watch {
+impl Monitor {
     fn is_corrected(&self, node: usize) -> bool {
         self.lasting(node, true).is_some()
     }
 
     fn hears_corrected(&self, node: usize) -> bool {
-        self.lesson.model.links[node].iter().any(|link| self.is_corrected(link.node))
+        self.fitted.model.links[node].iter().any(|link| self.is_corrected(link.node))
     }
 
     /// Whether most of the nodes that `node` hears, through any others, would stay uncorrected if it were not.
@@ -29,7 +29,7 @@ impl Watch {
         is_found[node] = true;
         let mut next = 0;
         while let Some(&hearer) = found.get(next) {
-            let heard = self.lesson.model.links[hearer].iter().map(|link| link.node);
+            let heard = self.fitted.model.links[hearer].iter().map(|link| link.node);
             found.extend(heard.filter(|&other| !std::mem::replace(&mut is_found[other], true)));
             next += 1;
         }
@@ -44,7 +44,7 @@ impl Watch {
         for _ in 0..queue.len() + MOST_ESTIMATES {
             let Some(node) = queue.pop_front() else { return };
             let place = self.lasting(node, true).filter(|_| self.hears_corrected(node));
-            let Some((place, habits)) = place.zip(self.lesson.habits[node]) else { continue };
+            let Some((place, baseline)) = place.zip(self.fitted.baseline[node]) else { continue };
             let episode = &mut self.episodes[node][place];
             let (from, before) = (episode.steps.start, episode.offset(now));
             let line = Line::through(self.recall.residuals(node, from));
@@ -52,11 +52,11 @@ impl Watch {
                 continue;
             }
             episode.line = line;
-            episode.refit(&habits);
+            episode.refit(&baseline);
             let has_moved =
-                (episode.offset(now) - before).abs() > SETTLED * habits.error(line.count);
+                (episode.offset(now) - before).abs() > SETTLED * baseline.error(line.count);
             self.revise(node, from);
-            for &(listener, _) in self.lesson.model.listeners[node].iter().filter(|_| has_moved) {
+            for &(listener, _) in self.fitted.model.listeners[node].iter().filter(|_| has_moved) {
                 if self.is_corrected(listener) && !queue.contains(&listener) {
                     queue.push_back(listener);
                 }

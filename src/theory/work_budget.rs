@@ -6,9 +6,9 @@ use crate::network::System;
 
 /// Work in scalar multiply-adds on a sparse matrix, which take about a nanosecond each.
 #[derive(Clone, Debug)]
-pub struct Effort(Cell<f64>);
+pub struct WorkBudget(Cell<f64>);
 
-impl Effort {
+impl WorkBudget {
     /// For a figure that nobody asked for, such as one in a warning.
     pub fn quick() -> Self {
         Self::of(1.2e8)

@@ -5,11 +5,11 @@ mod episodes;
 mod offsets;
 mod outages;
 
+use super::baseline::CLIP;
 use super::episode::{Episode, Line, Status, correction};
 use super::evidence::{Evidence, WILD};
 use super::finding::{Finding, Record, findings};
-use super::habits::CLIP;
-use super::lesson::Lesson;
+use super::fitted::FittedModel;
 use super::model::LEAST_NEIGHBOURS;
 use super::recall::{Frame, Recall};
 
@@ -19,8 +19,8 @@ const MOST_VALUES: usize = 1 << 18;
 const LEAST_RECALL: usize = 128;
 const USUAL_RECALL: f64 = 512.0;
 
-pub struct Watch {
-    pub lesson: Lesson,
+pub struct Monitor {
+    pub fitted: FittedModel,
     /// By node; `None` if it cannot be checked.
     evidence: Vec<Option<Evidence>>,
     /// Those that last, or that ended in the steps that are recalled.
@@ -36,28 +36,32 @@ pub struct Watch {
     missing: Vec<(usize, f64)>,
 }
 
-impl Watch {
-    pub fn new(lesson: Lesson) -> Self {
-        let (n, memory) = (lesson.habits.len(), lesson.memory());
+impl Monitor {
+    pub fn new(fitted: FittedModel) -> Self {
+        let (n, memory) = (fitted.baseline.len(), fitted.memory());
         let length =
             ((MEMORIES * memory).max(USUAL_RECALL) as usize).min(MOST_VALUES / n).max(LEAST_RECALL);
         Self {
-            evidence: lesson
-                .habits
+            evidence: fitted
+                .baseline
                 .iter()
-                .map(|habits| habits.map(|habits| Evidence::new(habits, memory)))
+                .map(|baseline| baseline.map(|baseline| Evidence::new(baseline, memory)))
                 .collect(),
             episodes: vec![Vec::new(); n],
             records: vec![Record::default(); n],
             recall: Recall::new(length),
             first_stamp: String::new(),
-            usual_unrest: lesson.habits.iter().flatten().map(|habits| habits.clipped).sum::<f64>()
-                as f32
-                / lesson.checked_nodes() as f32,
+            usual_unrest: fitted
+                .baseline
+                .iter()
+                .flatten()
+                .map(|baseline| baseline.clipped)
+                .sum::<f64>() as f32
+                / fitted.checked_nodes() as f32,
             residuals: vec![0.0; n],
             unrests: vec![(0.0, 0.0); n],
             missing: Vec::new(),
-            lesson,
+            fitted,
         }
     }
 
@@ -99,11 +103,11 @@ impl Watch {
 
     /// The readings of a step that is still recalled, corrected by all that is now known. NaN if nothing is.
     pub fn corrected(&mut self, step: u64, out: &mut Vec<f64>) {
-        let (frame, lesson) = (self.recall.at(step), &self.lesson);
+        let (frame, fitted) = (self.recall.at(step), &self.fitted);
         Self::trusted(frame, &self.episodes, step, out);
-        lesson.model.complete(out, &mut self.missing);
-        for (node, value) in out.iter_mut().enumerate().take(lesson.lasting.len()) {
-            *value -= lesson.removed(node).unwrap_or(0.0);
+        fitted.model.complete(out, &mut self.missing);
+        for (node, value) in out.iter_mut().enumerate().take(fitted.lasting.len()) {
+            *value -= fitted.removed(node).unwrap_or(0.0);
         }
     }
 
@@ -113,7 +117,7 @@ impl Watch {
         faulty.into_iter().for_each(|node| self.revise(node, 0));
         let mut records = self.records.clone();
         self.recall.steps().for_each(|step| self.enter(&mut records, step, self.recall.at(step)));
-        findings(&self.lesson, &records, &self.episodes, self.steps(), &self.first_stamp)
+        findings(&self.fitted, &records, &self.episodes, self.steps(), &self.first_stamp)
     }
 
     fn trusted(frame: &Frame, episodes: &[Vec<Episode>], step: u64, out: &mut Vec<f64>) {
@@ -133,7 +137,7 @@ impl Watch {
                 let is_free =
                     self.episodes[node].iter().all(|episode| !episode.steps.contains(&step))
                         && !frame.spikes.contains(&node);
-                let most = WILD * evidence.habits.spread;
+                let most = WILD * evidence.baseline.spread;
                 record.add(is_free.then(|| frame.residuals[node].clamp(-most, most)));
             }
             record.readings += u64::from(!frame.readings[node].is_nan());
@@ -157,7 +161,7 @@ impl Watch {
 
     /// Finds the residuals of the newest step.
     fn measure(&mut self, step: u64) {
-        let (model, frame) = (&self.lesson.model, self.recall.at_mut(step));
+        let (model, frame) = (&self.fitted.model, self.recall.at_mut(step));
         let mut used = std::mem::take(&mut frame.used);
         Self::trusted(frame, &self.episodes, step, &mut used);
         model.fill(&mut used, &mut self.missing);
@@ -188,10 +192,10 @@ impl Watch {
 
     /// Tells each node how far its neighbours are from their own predictions.
     fn note_unrest(&mut self) {
-        for ((out, residual), habits) in
-            self.unrests.iter_mut().zip(&self.residuals).zip(&self.lesson.habits)
+        for ((out, residual), baseline) in
+            self.unrests.iter_mut().zip(&self.residuals).zip(&self.fitted.baseline)
         {
-            let size = habits.as_ref().map_or(f64::NAN, |habits| residual / habits.spread);
+            let size = baseline.as_ref().map_or(f64::NAN, |baseline| residual / baseline.spread);
             *out = if size.is_nan() {
                 (0.0, 0.0)
             } else {
@@ -199,7 +203,7 @@ impl Watch {
             };
         }
         for ((evidence, links), residual) in
-            self.evidence.iter_mut().zip(&self.lesson.model.links).zip(&self.residuals)
+            self.evidence.iter_mut().zip(&self.fitted.model.links).zip(&self.residuals)
         {
             let around = links.iter().map(|link| self.unrests[link.node]);
             let (sum, count) =
