@@ -37,8 +37,6 @@
 //!
 //! A [`Study`] runs a config over any of its keys.
 
-#[cfg_attr(not(test), expect(dead_code, reason = "it is there to be read, and tested against"))]
-mod algorithm;
 mod calibrate;
 mod chart;
 mod cli;
@@ -50,6 +48,7 @@ mod kernel;
 mod limits;
 mod memory;
 mod network;
+mod node;
 mod plot;
 mod progress;
 mod random;

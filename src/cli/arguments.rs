@@ -9,7 +9,7 @@ use crate::error::{Result, invalid};
 use crate::formats::output::{Output, OutputChecks, Staged};
 use crate::kernel::{Kernel, SimdLevel};
 use crate::plot::{Figure, Format};
-use crate::simulate::Tuning;
+use crate::simulate::{Shortcuts, Tuning};
 use crate::wording::listed;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -28,6 +28,9 @@ pub struct TuningArgs {
     /// The instruction set, such as avx2 or portable [default: the widest this processor has]
     #[arg(long, value_name = "LEVEL")]
     simd: Option<String>,
+    /// Run every round at every δ on the general engine. The results differ only by rounding
+    #[arg(long)]
+    no_shortcuts: bool,
 }
 
 impl TuningArgs {
@@ -44,7 +47,9 @@ impl TuningArgs {
             KernelChoice::Sparse => Kernel::Sparse,
             KernelChoice::Dense => Kernel::Dense,
         };
-        Ok(Tuning { kernel, simd })
+        let shortcuts =
+            if self.no_shortcuts { Shortcuts::for_the_general_engine() } else { Shortcuts::ALL };
+        Ok(Tuning { kernel, simd, shortcuts })
     }
 }
 

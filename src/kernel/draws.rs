@@ -37,7 +37,7 @@ pub struct Keys {
 impl Keys {
     /// `Key::word` as a signed number: uniform in ± 2³¹.
     #[inline(always)]
-    pub(super) fn words<S: Simd>(&self, simd: S, salt: u32) -> Wide<S> {
+    pub fn words<S: Simd>(&self, simd: S, salt: u32) -> Wide<S> {
         let x = (u32x16::from_slice(simd, &self.masks) ^ salt)
             * u32x16::from_slice(simd, &self.multipliers);
         let words = ((x ^ (x >> 16)) * FINAL_MULTIPLIER).to_array();

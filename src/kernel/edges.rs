@@ -87,19 +87,14 @@ impl Edges {
                     work(i, first, edges, Wide::splat(simd, 0.0));
                 }
             }
-            Drive::Uniform { keys: &keys, scale } => {
+            Drive::Uniform { keys: &keys } => {
                 for (i, (row, (first, edges))) in rows {
-                    work(
-                        i,
-                        first,
-                        edges,
-                        keys.words(simd, row.salt) * (row.gain * (scale * WORD_SCALE)),
-                    );
+                    work(i, first, edges, keys.words(simd, row.salt) * (row.gain * WORD_SCALE));
                 }
             }
-            Drive::Given { input, scale } => {
+            Drive::Given { input } => {
                 for (i, (row, (first, edges))) in rows {
-                    work(i, first, edges, Wide::load(simd, &input[i]) * (row.gain * scale));
+                    work(i, first, edges, Wide::load(simd, &input[i]) * row.gain);
                 }
             }
         }

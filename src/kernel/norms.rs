@@ -17,6 +17,13 @@ pub fn larger(a: &Lanes, b: &Lanes) -> Lanes {
     Lanes::from_fn(|lane| a[lane].max(b[lane]))
 }
 
+/// Raises each of `norms` to its counterpart in `others`.
+pub fn raise_to(norms: &mut [Lanes], others: &[Lanes]) {
+    for (norm, other) in norms.iter_mut().zip(others) {
+        *norm = larger(norm, other);
+    }
+}
+
 fn share(nodes: usize) -> usize {
     nodes.div_ceil(rayon::current_num_threads())
 }
@@ -74,7 +81,7 @@ pub fn superposed(cpu: Cpu, deltas: &[f64], noise: &[Lanes], rest: &[Lanes], nor
         part
     });
     for part in parts.collect::<Vec<_>>() {
-        norms.iter_mut().zip(&part).for_each(|(norm, part)| *norm = larger(norm, part));
+        raise_to(norms, &part);
     }
 }
 

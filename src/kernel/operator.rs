@@ -33,14 +33,12 @@ pub enum Kernel {
 #[derive(Clone, Copy)]
 pub enum Drive<'a> {
     Zero,
-    /// Uniform in ± `scale`, drawn on the way.
+    /// Uniform in ± 1, drawn on the way.
     Uniform {
         keys: &'a Keys,
-        scale: f64,
     },
     Given {
         input: &'a [Lanes],
-        scale: f64,
     },
 }
 
@@ -198,26 +196,25 @@ impl Operator {
                     sum.replace::<MOMENTUM>(simd, momentum, &mut next[i]);
                 },
             ),
-            Drive::Uniform { keys: &keys, scale } => {
-                let scale = scale * WORD_SCALE;
+            Drive::Uniform { keys: &keys } => {
                 tile.multiply(
                     state,
                     #[inline(always)]
                     |i, sum| {
                         fetch(i, &[next]);
-                        let new = keys.words(simd, salts[i]).mul_add(gains[i] * scale, sum);
+                        let new = keys.words(simd, salts[i]).mul_add(gains[i] * WORD_SCALE, sum);
                         new.replace::<MOMENTUM>(simd, momentum, &mut next[i]);
                     },
                 );
             }
-            Drive::Given { input, scale } => {
+            Drive::Given { input } => {
                 let input = &input[rows];
                 tile.multiply(
                     state,
                     #[inline(always)]
                     |i, sum| {
                         fetch(i, &[next, input]);
-                        let new = Wide::load(simd, &input[i]).mul_add(gains[i] * scale, sum);
+                        let new = Wide::load(simd, &input[i]).mul_add(gains[i], sum);
                         new.replace::<MOMENTUM>(simd, momentum, &mut next[i]);
                     },
                 );

@@ -23,6 +23,11 @@ impl<S: Simd> Wide<S> {
     }
 
     #[inline(always)]
+    pub fn simd(self) -> S {
+        self.0.simd
+    }
+
+    #[inline(always)]
     pub fn load(simd: S, lanes: &Lanes) -> Self {
         Self(f64x8::from_slice(simd, &lanes[..8]), f64x8::from_slice(simd, &lanes[8..]))
     }

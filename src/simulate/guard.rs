@@ -1,21 +1,20 @@
-//! The guard, which mends values that no solution could have.
+//! The range of each node's guard.
 
 use super::scenario::Input;
 
-/// A node takes a non-finite value as 0 and clamps the rest to ± gain · (largest |input|). The gain
-/// is c₁ where ‖B‖ < 1, and otherwise the node's own g.
+/// A node's guard allows ± gain · (largest |input|). The gain is c₁ where ‖B‖ < 1, and otherwise the
+/// node's own g.
 ///
-/// A plain round maps that box into itself, so the guard can only ever change the values of the start,
-/// of a corruption and of a change. It is applied to those, before any node uses them. Momentum can
-/// overshoot the box, and is guarded in every round.
+/// A plain round maps that box into itself. So the guard can then change only the values that come
+/// from the start, a corruption or a change, and the fast engines apply it only to those.
 #[derive(Clone, Debug)]
-pub struct Guard {
+pub struct GuardBox {
     /// One for all nodes, or one for each.
     gains: Vec<f64>,
     input: Input,
 }
 
-impl Guard {
+impl GuardBox {
     pub fn new(gains: Vec<f64>, input: Input) -> Self {
         Self { gains, input }
     }
@@ -27,24 +26,22 @@ impl Guard {
         }
     }
 
-    fn limit(&self, gain: f64, delta: f64) -> f64 {
-        // u may lie on the edge of the box, and rounding must not put it outside.
-        let margin = 1.0 + 1e-9;
-        let Input { center, model } = self.input;
-        margin * gain * (center.largest_magnitude() + delta * model.reach())
+    /// The largest size of `node`'s output at this δ.
+    #[inline]
+    pub fn limit(&self, node: usize, delta: f64) -> f64 {
+        self.limit_for_gain(self.gains[node.min(self.gains.len() - 1)], delta)
     }
 
     pub fn narrowest(&self, delta: f64) -> f64 {
-        self.limit(self.gains.iter().copied().fold(f64::INFINITY, f64::min), delta)
+        self.limit_for_gain(self.gains.iter().copied().fold(f64::INFINITY, f64::min), delta)
     }
 
-    /// The new error of a value of `node`'s output, which should be `exact`.
-    pub fn apply(&self, node: usize, delta: f64, error: f64, exact: f64) -> f64 {
-        let limit = self.limit(self.gains[node.min(self.gains.len() - 1)], delta).min(f64::MAX);
-        match exact + error {
-            value if value.abs() <= limit => error,
-            value if value.is_finite() => limit.copysign(value) - exact,
-            _ => -exact,
-        }
+    #[inline]
+    fn limit_for_gain(&self, gain: f64, delta: f64) -> f64 {
+        // u may lie on the edge of the box, and rounding must not put it outside.
+        let margin = 1.0 + 1e-9;
+        let largest_input =
+            self.input.center.largest_magnitude() + delta * self.input.model.reach();
+        (margin * gain * largest_input).min(f64::MAX)
     }
 }

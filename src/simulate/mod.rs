@@ -1,34 +1,39 @@
-//! Trials in, errors out: the fast forms of [`crate::algorithm`]. Knows no threads or files.
+//! Trials in, errors out. Knows no threads or files.
 //!
-//! A [`Plan`] is made once from the scenario. The [`Simulator`] builds the engine that it names,
-//! `synchronous` or `asynchronous`, and the engine follows the `timeline`. Between two changes the
-//! network is an ordinary system, one of the `stages`.
+//! The `general` engine runs [`crate::node`] under any scenario. The `fast` engines do the same for
+//! the few scenarios that `shortcuts` allows them. A [`Plan`] chooses once, the [`Simulator`] starts
+//! the engine, and the engine follows the `timeline`. Between two changes the network is an ordinary
+//! system, one of the `stages`.
 //!
-//! All state is held as its distance from the exact solution, c = O − u, which obeys
-//! c ← A (I − v) + B c. Errors far below the rounding of O are then measured, not lost in it.
-//! Faults and the guard act on O itself, that is, on u + c.
+//! Every value is held as its error, that is, its distance from the exact solution u. The errors
+//! c = O − u obey the same update as the outputs O, with I − v for the input. Errors far below the
+//! rounding of O are then measured, not lost in it. Faults and the guard act on O itself.
 
-mod asynchronous;
+mod engine;
+mod fast;
 mod faults;
+mod general;
 mod guard;
+mod hub;
 mod input;
 mod pass;
 mod plan;
 mod prepared;
 mod scenario;
+mod shortcuts;
 mod simulator;
 mod stages;
 mod strike;
-mod synchronous;
 mod timeline;
 
-pub use asynchronous::Hub;
 pub use faults::{Corruption, Damage, Faults, OnChange, OnLoss, Outage, Victims};
+pub use hub::Hub;
 pub use plan::{Plan, Tuning};
 pub use scenario::{
     Algorithm, Daemon, Grid, Input, Interval, Measure, Model, Norm, Order, Scenario, Schedule,
     Start,
 };
+pub use shortcuts::Shortcuts;
 pub use simulator::{Simulator, Workspace};
 pub use stages::{Site, Stage};
 pub use timeline::{NodeState, Observer, Process, Sample};

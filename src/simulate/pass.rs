@@ -4,6 +4,7 @@
 const FLUSH_BELOW: f64 = 1e-290;
 pub const FLUSH_EVERY: u64 = 16;
 
+#[inline]
 pub fn flushed(value: f64) -> f64 {
     if value.abs() < FLUSH_BELOW { 0.0 } else { value }
 }
@@ -18,10 +19,9 @@ pub struct Pass<'a> {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Form {
-    /// c = δ N + R, with N the response to unit noise and R the run at δ = 0.
+    /// The error at each δ is δ N + R. The noise response N is a run with δ = 1 that starts at the
+    /// solution. The rest R is a run with δ = 0, which has the arbitrary start and the faults.
     Superposed,
-    /// The same until the guard clamps or a bit flips. From then on each δ has an R of its own.
-    Forking,
     /// Each δ has a state of its own.
     Separate,
 }
@@ -33,4 +33,10 @@ pub enum Horizon {
     Rounds(u64),
     /// It has forgotten a value once this share of that is left. When that is depends on the schedule.
     Share(f64),
+}
+
+/// δ N, where N plays no part at δ = 0 even if it has overflowed.
+#[inline]
+pub fn scaled(delta: f64, noise: f64) -> f64 {
+    if delta == 0.0 { 0.0 } else { delta * noise }
 }

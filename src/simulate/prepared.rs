@@ -1,7 +1,10 @@
 //! A stage made ready for the engines, and its solution for a block of trials.
 
-use super::guard::Guard;
+use std::borrow::Cow;
+
+use super::guard::GuardBox;
 use super::input::{Draws, draw_block};
+use super::pass::{Form, Pass};
 use super::scenario::Norm;
 use super::stages::Stage;
 use crate::error::Result;
@@ -15,7 +18,7 @@ pub struct PreparedStage {
     /// The node of the whole network that each row of the operator stands for.
     pub nodes: Vec<u32>,
     pub operator: Operator,
-    pub guard: Option<Guard>,
+    pub guard: Option<GuardBox>,
     reference: Reference,
     /// The true system, if the weights in use are off.
     exact: Option<(Operator, Reference)>,
@@ -34,7 +37,7 @@ impl PreparedStage {
     pub fn new(
         stage: &Stage,
         order: Option<&[u32]>,
-        mut guard: Option<Guard>,
+        mut guard: Option<GuardBox>,
         kernel: Kernel,
         cpu: Cpu,
     ) -> Result<Self> {
@@ -51,7 +54,9 @@ impl PreparedStage {
         };
         let exact = stage.perturbed.as_ref().map(|_| prepare(&stage.exact)).transpose()?;
         let (operator, reference) = prepare(stage.system())?;
-        guard.iter_mut().zip(order).for_each(|(guard, order)| guard.reorder(order));
+        if let (Some(guard), Some(order)) = (&mut guard, order) {
+            guard.reorder(order);
+        }
         Ok(Self { nodes, operator, guard, reference, exact })
     }
 
@@ -79,9 +84,7 @@ impl PreparedStage {
         }
         let units = draws.relative.map(|norm| {
             let exact = if offset.is_empty() { &*solution } else { &offset };
-            let size =
-                if norm == Norm::Max { norms::peak(cpu, exact) } else { rms::of(cpu, exact) };
-            Lanes(size.map(|size| size.clamp(f64::MIN_POSITIVE, f64::MAX)))
+            Lanes(self.norm(norm, exact).map(|size| size.clamp(f64::MIN_POSITIVE, f64::MAX)))
         });
         cpu.map(&mut offset, |node, lane, exact| solution[node][lane] - exact);
         Ok(Solved { offset, units })
@@ -89,16 +92,49 @@ impl PreparedStage {
 
     /// For each row, that of the same node in an `earlier` stage, if it was live then.
     pub fn places_in(&self, earlier: &Self) -> Vec<Option<usize>> {
-        let mut places =
-            vec![
-                None;
-                self.nodes.iter().chain(&earlier.nodes).max().map_or(0, |&last| last as usize + 1)
-            ];
-        earlier
-            .nodes
-            .iter()
-            .enumerate()
-            .for_each(|(place, &node)| places[node as usize] = Some(place));
+        let last = self.nodes.iter().chain(&earlier.nodes).max().copied().unwrap_or(0);
+        let mut places = vec![None; last as usize + 1];
+        for (place, &node) in earlier.nodes.iter().enumerate() {
+            places[node as usize] = Some(place);
+        }
         self.nodes.iter().map(|&node| places[node as usize]).collect()
+    }
+
+    /// A pass is superposed only if the guard has nothing to do.
+    pub fn guard_for(&self, pass: &Pass) -> Option<&GuardBox> {
+        if pass.form == Form::Superposed { None } else { self.guard.as_ref() }
+    }
+
+    /// Each trial's norm of a block.
+    pub fn norm(&self, norm: Norm, block: &[Lanes]) -> Lanes {
+        match norm {
+            Norm::Max => norms::peak(self.operator.cpu, block),
+            Norm::Rms => rms::of(self.operator.cpu, block),
+        }
+    }
+
+    /// The same of δ `noise` + `rest`, for each δ.
+    pub fn superposed_norms(
+        &self,
+        norm: Norm,
+        deltas: &[f64],
+        noise: &[Lanes],
+        rest: &[Lanes],
+        out: &mut [Lanes],
+    ) {
+        match norm {
+            Norm::Max => norms::superposed(self.operator.cpu, deltas, noise, rest, out),
+            Norm::Rms => rms::superposed(self.operator.cpu, deltas, noise, rest, out),
+        }
+    }
+
+    /// `errors` + `offset`, which may be empty.
+    pub fn shifted<'e>(&self, errors: &'e [Lanes], offset: &[Lanes]) -> Cow<'e, [Lanes]> {
+        if offset.is_empty() {
+            return Cow::Borrowed(errors);
+        }
+        let mut shifted = offset.to_vec();
+        self.operator.cpu.map(&mut shifted, |node, lane, offset| offset + errors[node][lane]);
+        Cow::Owned(shifted)
     }
 }

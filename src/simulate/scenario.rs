@@ -1,8 +1,8 @@
 //! What a trial consists of.
 
-use super::faults::{Faults, OnLoss};
-use crate::theory::{Delivery, Regime, Timing, Turns};
+use super::faults::Faults;
 
+/// `shortcuts.rs` classifies every field, and those of the structs within.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
     pub seed: u64,
@@ -13,27 +13,6 @@ pub struct Scenario {
     pub algorithm: Algorithm,
     pub faults: Faults,
     pub measure: Measure,
-}
-
-impl Scenario {
-    pub fn regime(&self) -> Regime {
-        let Faults { loss, on_loss, .. } = self.faults;
-        let drops = on_loss == OnLoss::Drop && self.schedule.is_synchronous();
-        Regime {
-            timing: self.schedule.timing(),
-            turns: match self.schedule.kind {
-                Daemon::Sync | Daemon::RoundRobin => Turns::Fixed,
-                _ => Turns::Varying,
-            },
-            delivery: match loss {
-                0.0 => Delivery::Reliable,
-                _ if drops || loss == 1.0 => Delivery::Lacking,
-                _ => Delivery::Stale,
-            },
-            bounded_input: self.input.model != Model::Gaussian,
-            momentum: self.algorithm.momentum,
-        }
-    }
 }
 
 /// Both axes ascend, without repeats, and are not empty.
@@ -105,14 +84,6 @@ pub struct Schedule {
 impl Schedule {
     pub fn is_synchronous(self) -> bool {
         self.kind == Daemon::Sync
-    }
-
-    fn timing(self) -> Timing {
-        match self.order {
-            _ if self.is_synchronous() => Timing::Synchronous,
-            Order::WriteFirst => Timing::WriteFirst,
-            Order::ComputeFirst => Timing::ComputeFirst,
-        }
     }
 }
 

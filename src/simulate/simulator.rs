@@ -2,12 +2,20 @@
 
 use std::ops::Range;
 
-use super::asynchronous::{Program, Solutions, Steps};
+use super::engine::Engine;
+use super::fast::batch::{BatchedLottery, Code};
+use super::fast::rounds::{self, FastRounds, Update};
+use super::fast::whole_loops::WholeLoops;
+use super::general::Wiring;
+use super::general::rounds::Rounds;
+use super::general::steps::{
+    Adversary, DELTAS_AT_ONCE, Lottery, Program, RoundRobin, Scheduler, Solutions, Steps,
+};
 use super::input::Draws;
-use super::pass::Horizon;
-use super::plan::{Engine, Plan};
+use super::pass::{Form, Horizon, Pass};
+use super::plan::Plan;
 use super::prepared::PreparedStage;
-use super::synchronous::{self, Rounds, Update};
+use super::scenario::Daemon;
 use super::timeline::{Observer, Timeline};
 use crate::error::Result;
 use crate::kernel::{Cpu, Edges};
@@ -16,8 +24,8 @@ use crate::network::ordering;
 /// Memory that one thread uses again from block to block.
 #[derive(Default)]
 pub struct Workspace {
-    rounds: synchronous::Workspace,
-    steps: Solutions,
+    fast_rounds: rounds::Workspace,
+    solutions: Solutions,
 }
 
 pub struct Simulator<'a> {
@@ -25,40 +33,73 @@ pub struct Simulator<'a> {
     /// For each stage.
     prepared_stages: Vec<PreparedStage>,
     horizons: Vec<Horizon>,
-    /// Likewise, but empty unless the engine needs them.
+    /// Likewise, but each is empty unless the engine needs it.
+    wirings: Vec<Wiring>,
     programs: Vec<Program>,
+    codes: Vec<Code>,
     edges: Vec<Edges>,
 }
 
 impl<'a> Simulator<'a> {
     /// With `split_rows`, one block at a time is meant to run, on all threads.
     pub fn new(plan: Plan<'a>, split_rows: bool) -> Result<Self> {
-        let (Plan { scenario, tuning, .. }, mut prepared_stages, mut programs, mut edges) =
-            (&plan, Vec::new(), Vec::new(), Vec::new());
-        for (index, stage) in plan.stages.iter().enumerate() {
-            // Draws stay with their nodes, in any order.
-            let order = plan
-                .has_free_rows()
-                .then(|| ordering::for_locality(stage.system().links()))
-                .flatten();
-            let (guard, cpu) =
-                (plan.guards.get(index).cloned(), Cpu { simd: tuning.simd, split_rows });
-            let prepared = PreparedStage::new(stage, order.as_deref(), guard, tuning.kernel, cpu);
-            prepared_stages.push(prepared.map_err(|error| stage.locate(index, error))?);
-            match plan.engine {
-                Engine::Rounds(Update::Together, _) => {}
-                Engine::Rounds(..) => edges.push(Edges::new(stage.system(), &stage.salts())),
-                Engine::Steps(_) => {
-                    programs.push(Program::new(stage.system(), stage.salts(), scenario))
-                }
+        let mut simulator = Self {
+            horizons: plan.horizons(),
+            plan,
+            prepared_stages: Vec::new(),
+            wirings: Vec::new(),
+            programs: Vec::new(),
+            codes: Vec::new(),
+            edges: Vec::new(),
+        };
+        for stage in 0..simulator.plan.stages.len() {
+            simulator.prepare(stage, Cpu { simd: simulator.plan.tuning.simd, split_rows })?;
+        }
+        Ok(simulator)
+    }
+
+    fn prepare(&mut self, index: usize, cpu: Cpu) -> Result<()> {
+        let Plan { scenario, engine, tuning, .. } = self.plan;
+        let stage = &self.plan.stages[index];
+        let system = stage.system();
+        // Where all nodes move at once, neighbours are put close in memory. Draws stay with their nodes.
+        let mut order = None;
+        if self.plan.has_free_rows() || engine == Engine::Rounds {
+            order = ordering::for_locality(system.links());
+        }
+        let guard = self.plan.guards.get(index).cloned();
+        let prepared = PreparedStage::new(stage, order.as_deref(), guard, tuning.kernel, cpu)
+            .map_err(|error| stage.locate(index, error))?;
+        let salts = prepared.operator.salts();
+        match engine {
+            Engine::FastRounds(Update::Together, _) => {}
+            Engine::FastRounds(..) => self.edges.push(Edges::new(system, salts)),
+            Engine::Rounds => {
+                let reordered = order.map(|order| system.reordered(&order));
+                let system = reordered.as_ref().unwrap_or(system);
+                self.wirings.push(Wiring::new(system, salts.to_vec(), scenario));
+            }
+            Engine::Steps | Engine::Batches | Engine::WholeLoops => {
+                self.programs.push(Program::new(system, salts.to_vec(), scenario));
             }
         }
-        Ok(Self { horizons: plan.horizons(), plan, prepared_stages, programs, edges })
+        if engine == Engine::Batches {
+            self.codes.push(Code::new(system, &self.programs[index], self.horizons[index]));
+        }
+        self.prepared_stages.push(prepared);
+        Ok(())
     }
 
     /// The kernel that does the synchronous rounds.
     pub fn format(&self) -> &'static str {
-        if self.plan.has_free_rows() { self.prepared_stages[0].operator.format() } else { "lossy" }
+        match self.plan.engine {
+            Engine::FastRounds(Update::Together, _) => self.prepared_stages[0].operator.format(),
+            Engine::FastRounds(Update::Lossy { .. }, _) => "lossy",
+            Engine::FastRounds(Update::InTurn(_), _) => "round-robin",
+            Engine::Batches => "batched",
+            Engine::WholeLoops => "whole-loop",
+            Engine::Rounds | Engine::Steps => "general",
+        }
     }
 
     /// Runs at most [`Plan::block_size`] trials.
@@ -66,15 +107,9 @@ impl<'a> Simulator<'a> {
         &self,
         trials: Range<u64>,
         workspace: &mut Workspace,
-        observer: &mut impl Observer,
+        observer: &mut dyn Observer,
     ) -> Result<()> {
-        let Self {
-            plan: Plan { scenario, stages, passes, corruptions, engine, .. },
-            prepared_stages,
-            horizons,
-            programs,
-            edges,
-        } = self;
+        let Plan { scenario, stages, passes, corruptions, engine, .. } = &self.plan;
         let draws = Draws {
             seed: scenario.seed,
             start: scenario.start.range,
@@ -82,36 +117,80 @@ impl<'a> Simulator<'a> {
             model: scenario.input.model,
             relative: scenario.measure.relative.then_some(scenario.measure.norm),
         };
+        let changes: Vec<u64> = stages[1..].iter().map(|stage| stage.after).collect();
         let timeline = Timeline {
             passes,
             trials: (trials.end - trials.start) as usize,
             iterations: &scenario.sweep.iterations,
             corruptions,
-            changes: &stages[1..].iter().map(|stage| stage.after).collect::<Vec<_>>(),
+            changes: &changes,
             measure: &scenario.measure,
+            has_guard: scenario.algorithm.guard,
         };
         match *engine {
-            Engine::Rounds(update, solution) => {
-                let rounds = Rounds {
+            Engine::Rounds => {
+                let rounds =
+                    Rounds { wirings: &self.wirings, stages: &self.prepared_stages, draws };
+                rounds.run(trials.start, &timeline, observer)
+            }
+            Engine::FastRounds(update, solution) => {
+                let rounds = FastRounds {
                     stages,
-                    prepared_stages,
-                    edges,
-                    horizons,
+                    prepared_stages: &self.prepared_stages,
+                    edges: &self.edges,
+                    horizons: &self.horizons,
                     update,
                     solution,
                     draws,
                     momentum: scenario.algorithm.momentum,
                 };
-                rounds.run(trials.start, &mut workspace.rounds, &timeline, observer)
+                rounds.run(trials.start, &mut workspace.fast_rounds, &timeline, observer)
             }
-            Engine::Steps(schedule) => {
-                Steps { programs, prepared_stages, horizons, daemon: schedule.kind, draws }.run(
-                    trials.start,
-                    &mut workspace.steps,
-                    &timeline,
-                    observer,
-                )
+            Engine::Steps | Engine::Batches | Engine::WholeLoops => {
+                self.run_steps(trials.start, draws, &mut workspace.solutions, &timeline, observer)
             }
+        }
+    }
+
+    fn run_steps(
+        &self,
+        trial: u64,
+        draws: Draws,
+        solutions: &mut Solutions,
+        timeline: &Timeline,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
+        let steps = Steps { programs: &self.programs, stages: &self.prepared_stages, draws };
+        let target = solutions.of(&self.prepared_stages[0], draws, trial)?;
+        for &pass in timeline.passes {
+            let target = target.clone();
+            let mut process = if pass.form == Form::Superposed {
+                steps.start::<2>(pass, trial, target, self.scheduler(pass, trial))
+            } else if pass.deltas.len() == 1 {
+                steps.start::<1>(pass, trial, target, self.scheduler(pass, trial))
+            } else {
+                steps.start::<DELTAS_AT_ONCE>(pass, trial, target, self.scheduler(pass, trial))
+            };
+            timeline.follow(&pass, &mut *process, observer)?;
+        }
+        Ok(())
+    }
+
+    fn scheduler<'s, const K: usize>(
+        &'s self,
+        pass: Pass<'s>,
+        trial: u64,
+    ) -> Box<dyn Scheduler<K> + 's> {
+        let scenario = self.plan.scenario;
+        let daemon = scenario.schedule.kind;
+        let lottery = || Lottery::new(daemon, scenario.seed, trial, &self.programs[0].wiring.salts);
+        match (self.plan.engine, daemon) {
+            (Engine::Batches, _) => Box::new(BatchedLottery::new(lottery(), &self.codes, pass)),
+            (Engine::WholeLoops, _) if K == 1 => Box::new(WholeLoops::default()),
+            (_, Daemon::Adversarial) if K == 1 => Box::new(Adversary::default()),
+            (_, Daemon::Adversarial) => unreachable!("the adversary's passes have one δ"),
+            (_, Daemon::Random | Daemon::Stragglers { .. }) => Box::new(lottery()),
+            (_, Daemon::RoundRobin | Daemon::Sync) => Box::new(RoundRobin),
         }
     }
 }

@@ -43,10 +43,6 @@ impl Stage<'_> {
     pub fn locate(&self, index: usize, error: Error) -> Error {
         if index == 0 { error } else { error.at(format_args!("after round {}", self.after)) }
     }
-
-    pub fn salts(&self) -> Vec<u32> {
-        self.nodes.iter().copied().map(salt).collect()
-    }
 }
 
 /// Finds nodes by name.

@@ -48,6 +48,15 @@ impl<'a> Strike<'a> {
         Self { fault, victims, key: key(Purpose::Damage) }
     }
 
+    /// For each of so many nodes, whether it is a victim.
+    pub fn marks(&self, nodes: usize) -> Vec<bool> {
+        let mut is_struck = vec![false; nodes];
+        for &node in &self.victims {
+            is_struck[node] = true;
+        }
+        is_struck
+    }
+
     /// The new error of a value that should be `exact`.
     pub fn apply(&self, salt: u32, error: f64, exact: f64) -> f64 {
         match self.fault.kind {

@@ -1,5 +1,6 @@
 //! The course of a trial: rounds, corruptions, changes, samples and recovery, whatever the schedule.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::pass::Pass;
@@ -14,7 +15,9 @@ pub trait Process {
     fn advance(&mut self, round: u64) -> Advance;
     /// Moves on from `round`, leaving out what would be forgotten by `stop`. Returns the round that it got to,
     /// which is before `stop`.
-    fn skip(&mut self, round: u64, stop: u64) -> u64;
+    fn skip(&mut self, round: u64, _stop: u64) -> u64 {
+        round
+    }
     /// ‖O − u‖.
     fn errors(&self, norm: Norm, out: &mut [Lanes]);
     /// The distance from u of everything that the nodes remember.
@@ -26,10 +29,12 @@ pub trait Process {
     fn corrupt(&mut self, index: usize, fault: &ScheduledFault);
     /// Goes over to the next stage, after `round`.
     fn change(&mut self, round: u64) -> Result<()>;
-    /// Applies the guard to everything that the nodes remember. False if there is no guard.
-    fn mend(&mut self) -> bool;
+    /// Applies the guard, if there is one, to everything that the nodes remember.
+    fn apply_guard(&mut self);
     /// Atomic steps so far; 0 in synchronous rounds.
-    fn steps(&self) -> u64;
+    fn steps(&self) -> u64 {
+        0
+    }
     /// ‖u‖∞.
     fn solution_size(&self) -> Lanes;
     /// What errors are divided by, if they are relative.
@@ -88,7 +93,7 @@ pub trait Observer {
         Ok(())
     }
     /// Sees each round that is run, from 0, as a sample would. An error ends the trials.
-    fn round_done(&mut self, _round: u64, _process: &impl Process) -> Result<()> {
+    fn round_done(&mut self, _round: u64, _process: &dyn Process) -> Result<()> {
         Ok(())
     }
 }
@@ -98,8 +103,10 @@ pub trait Observer {
 struct PendingRecovery {
     event: usize,
     since: u64,
+    /// The place of its δ in the pass.
     row: usize,
     lane: usize,
+    /// Its error before the event.
     level: f64,
 }
 
@@ -112,14 +119,19 @@ pub struct Timeline<'a> {
     /// The rounds after which the next stage begins.
     pub changes: &'a [u64],
     pub measure: &'a Measure,
+    pub has_guard: bool,
 }
 
 /// One pass along a timeline.
-struct Walk<'a, P, O> {
+struct Walk<'a> {
     timeline: &'a Timeline<'a>,
     pass: &'a Pass<'a>,
-    process: &'a mut P,
-    observer: &'a mut O,
+    process: &'a mut dyn Process,
+    observer: &'a mut dyn Observer,
+    /// How many of the samples, the corruptions and the changes are behind.
+    sampled: usize,
+    corrupted: usize,
+    changed: usize,
     errors: Vec<Lanes>,
     distances: Vec<Lanes>,
     pending: Vec<PendingRecovery>,
@@ -128,66 +140,35 @@ struct Walk<'a, P, O> {
 }
 
 impl Timeline<'_> {
-    /// A corruption shows in the sample of its round. A change comes after that sample.
     pub fn follow(
         &self,
         pass: &Pass,
-        process: &mut impl Process,
-        observer: &mut impl Observer,
+        process: &mut dyn Process,
+        observer: &mut dyn Observer,
     ) -> Result<()> {
-        let errors = vec![Lanes::ZERO; pass.deltas.len()];
-        let outside = self.cells(pass).take_while(|_| self.measure.tolerance.is_some()).collect();
         let mut walk = Walk {
             timeline: self,
             pass,
             process,
             observer,
-            distances: errors.clone(),
-            errors,
+            sampled: 0,
+            corrupted: 0,
+            changed: 0,
+            errors: vec![Lanes::ZERO; pass.deltas.len()],
+            distances: vec![Lanes::ZERO; pass.deltas.len()],
             pending: Vec::new(),
-            outside,
+            outside: Vec::new(),
         };
-        let mut columns = self.iterations.iter().enumerate().peekable();
-        let mut corruptions = self.corruptions.iter().enumerate().peekable();
-        let mut changes = self.changes.iter().zip(self.corruptions.len()..).peekable();
-        let mut round = 0;
-        loop {
-            walk.observer.got_to(round as f64)?;
-            let change = changes.next_if(|&(&after, _)| after == round);
-            let struck = corruptions.peek().is_some_and(|(_, fault)| fault.round == round);
-            let levels = if struck || change.is_some() { walk.levels(round) } else { Vec::new() };
-            while let Some((event, fault)) = corruptions.next_if(|(_, fault)| fault.round == round)
-            {
-                walk.pending.extend(levels.iter().map(|&trial| PendingRecovery { event, ..trial }));
-                walk.process.corrupt(event, fault);
-            }
-            if struck || round == 0 {
-                walk.process.distances(&mut walk.distances);
-            }
-            walk.observer.round_done(round, walk.process)?;
-            walk.note_recoveries(round);
-            walk.look(
-                round,
-                columns.next_if(|&(_, &mark)| mark == round).map(|(column, _)| column),
-            );
-            if let Some((_, event)) = change {
-                walk.process.change(round)?;
-                walk.pending.extend(levels.iter().map(|&trial| PendingRecovery { event, ..trial }));
-                walk.note_recoveries(round);
-            }
-            if (struck || round == 0 || change.is_some())
-                && (walk.process.mend() || change.is_some())
-            {
-                walk.process.distances(&mut walk.distances);
-            }
-            let Some(&(_, &sample)) = columns.peek() else { return Ok(()) };
-            let events = corruptions
-                .peek()
-                .map(|(_, fault)| fault.round)
-                .into_iter()
-                .chain(changes.peek().map(|&(&after, _)| after));
-            round = walk.step(round, events.fold(sample, u64::min))?;
+        if self.measure.tolerance.is_some() {
+            walk.outside = self.cells(pass).collect();
         }
+        let mut round = 0;
+        walk.end_round(round)?;
+        while let Some(stop) = walk.next_stop() {
+            round = walk.run_round_after(round, stop)?;
+            walk.end_round(round)?;
+        }
+        Ok(())
     }
 
     /// Each δ of the pass with each trial.
@@ -197,9 +178,24 @@ impl Timeline<'_> {
     }
 }
 
-impl<P: Process, O: Observer> Walk<'_, P, O> {
+impl Walk<'_> {
+    fn next_corruption(&self) -> Option<u64> {
+        self.timeline.corruptions.get(self.corrupted).map(|fault| fault.round)
+    }
+
+    fn next_change(&self) -> Option<u64> {
+        self.timeline.changes.get(self.changed).copied()
+    }
+
+    /// The next round that is sampled or disturbed. `None` after the last sample.
+    fn next_stop(&self) -> Option<u64> {
+        let sample = *self.timeline.iterations.get(self.sampled)?;
+        let corruption = self.next_corruption().unwrap_or(sample);
+        Some(sample.min(corruption).min(self.next_change().unwrap_or(sample)))
+    }
+
     /// Runs the round after `round`, or a later one if none before `stop` is looked at. Returns its number.
-    fn step(&mut self, mut round: u64, stop: u64) -> Result<u64> {
+    fn run_round_after(&mut self, mut round: u64, stop: u64) -> Result<u64> {
         if self.pending.is_empty() && self.outside.is_empty() {
             round = self.process.skip(round, stop);
         }
@@ -209,26 +205,72 @@ impl<P: Process, O: Observer> Walk<'_, P, O> {
         Ok(round + 1)
     }
 
+    /// A corruption shows in the sample of its round. A change comes after that sample.
+    fn end_round(&mut self, round: u64) -> Result<()> {
+        self.observer.got_to(round as f64)?;
+        let is_struck = self.next_corruption() == Some(round);
+        let changes = self.next_change() == Some(round);
+        let levels = if is_struck || changes { self.levels(round) } else { Vec::new() };
+
+        while self.next_corruption() == Some(round) {
+            let event = self.corrupted;
+            self.await_recovery(event, &levels);
+            self.process.corrupt(event, &self.timeline.corruptions[event]);
+            self.corrupted += 1;
+        }
+        let is_arbitrary = is_struck || round == 0;
+        if is_arbitrary {
+            self.process.distances(&mut self.distances);
+        }
+
+        self.observer.round_done(round, self.process)?;
+        self.note_recoveries(round);
+        let is_sampled = self.timeline.iterations.get(self.sampled) == Some(&round);
+        if is_sampled || !self.outside.is_empty() {
+            self.measure_errors();
+            self.note_arrivals(round);
+        }
+        if is_sampled {
+            self.sample();
+        }
+
+        if changes {
+            self.process.change(round)?;
+            self.await_recovery(self.timeline.corruptions.len() + self.changed, &levels);
+            self.note_recoveries(round);
+            self.changed += 1;
+        }
+        if changes || (is_arbitrary && self.timeline.has_guard) {
+            self.process.apply_guard();
+            self.process.distances(&mut self.distances);
+        }
+        Ok(())
+    }
+
     /// The level that each trial must return to: its error now, but no less than the rounding of its u.
-    /// An infinite error is none. Such a trial keeps the level from before the event that it is still
-    /// ailing from, and without one it cannot recover.
+    /// An infinite error is no level. Such a trial keeps the level of the event that it has yet to
+    /// recover from, and without one it cannot recover.
     fn levels(&mut self, since: u64) -> Vec<PendingRecovery> {
         self.process.memory_errors(&mut self.errors);
-        let (mut earlier, size) =
-            (vec![Lanes::splat(f64::INFINITY); self.errors.len()], self.process.solution_size());
-        self.pending.iter().for_each(|trial| earlier[trial.row][trial.lane] = trial.level);
-        let level = |(row, lane): (usize, usize)| {
-            let level =
-                [self.errors[row][lane], earlier[row][lane]].into_iter().find(|x| x.is_finite())?;
-            Some(PendingRecovery {
-                event: 0,
-                since,
-                row,
-                lane,
-                level: level.max(size[lane] * f64::EPSILON),
-            })
-        };
-        self.timeline.cells(self.pass).filter_map(level).collect()
+        let solution_size = self.process.solution_size();
+        let mut earlier = vec![Lanes::splat(f64::INFINITY); self.errors.len()];
+        for trial in &self.pending {
+            earlier[trial.row][trial.lane] = trial.level;
+        }
+        let mut levels = Vec::new();
+        for (row, lane) in self.timeline.cells(self.pass) {
+            let error = self.errors[row][lane];
+            let level = if error.is_finite() { error } else { earlier[row][lane] };
+            if level.is_finite() {
+                let level = level.max(solution_size[lane] * f64::EPSILON);
+                levels.push(PendingRecovery { event: 0, since, row, lane, level });
+            }
+        }
+        levels
+    }
+
+    fn await_recovery(&mut self, event: usize, levels: &[PendingRecovery]) {
+        self.pending.extend(levels.iter().map(|&trial| PendingRecovery { event, ..trial }));
     }
 
     fn note_recoveries(&mut self, round: u64) {
@@ -238,58 +280,51 @@ impl<P: Process, O: Observer> Walk<'_, P, O> {
         self.process.memory_errors(&mut self.errors);
         self.pending.retain(|trial| {
             let error = self.errors[trial.row][trial.lane];
-            let well = error.is_finite() && error <= 2.0 * trial.level;
-            if well {
-                self.observer.recovered(
-                    trial.event,
-                    self.pass.first_row + trial.row,
-                    round - trial.since,
-                );
+            let has_recovered = error.is_finite() && error <= 2.0 * trial.level;
+            if has_recovered {
+                let row = self.pass.first_row + trial.row;
+                self.observer.recovered(trial.event, row, round - trial.since);
             }
-            !well
+            !has_recovered
         });
     }
 
-    /// Holds the errors against the tolerance, and samples them if the round has a `column`.
-    fn look(&mut self, round: u64, column: Option<usize>) {
-        if column.is_none() && self.outside.is_empty() {
-            return;
-        }
-        let Self {
-            timeline: Timeline { measure, .. },
-            pass,
-            process,
-            observer,
-            errors,
-            distances,
-            outside,
-            ..
-        } = self;
-        process.errors(measure.norm, errors);
-        if let Some(units) = process.units() {
-            errors.iter_mut().for_each(|row| *row = Lanes::from_fn(|lane| row[lane] / units[lane]));
-        }
-        outside.retain(|&(row, lane)| {
-            let within = Some(errors[row][lane]) <= measure.tolerance;
-            if within {
-                observer.reached(pass.first_row + row, round);
+    /// Fills `errors` as the scenario measures them.
+    fn measure_errors(&mut self) {
+        self.process.errors(self.timeline.measure.norm, &mut self.errors);
+        if let Some(units) = self.process.units() {
+            for row in &mut self.errors {
+                *row = Lanes::from_fn(|lane| row[lane] / units[lane]);
             }
-            !within
+        }
+    }
+
+    fn note_arrivals(&mut self, round: u64) {
+        let Some(tolerance) = self.timeline.measure.tolerance else { return };
+        self.outside.retain(|&(row, lane)| {
+            let is_within = self.errors[row][lane] <= tolerance;
+            if is_within {
+                self.observer.reached(self.pass.first_row + row, round);
+            }
+            !is_within
         });
-        let Some(column) = column else { return };
-        let largest = (measure.norm != Norm::Max || measure.relative).then(|| {
-            let mut largest = errors.clone();
-            process.errors(Norm::Max, &mut largest);
-            largest
+    }
+
+    fn sample(&mut self) {
+        let measure = self.timeline.measure;
+        let mut largest = Cow::Borrowed(&self.errors[..]);
+        if measure.norm != Norm::Max || measure.relative {
+            self.process.errors(Norm::Max, largest.to_mut());
+        }
+        self.observer.sample(&Sample {
+            deltas: self.pass.first_row..self.pass.first_row + self.pass.deltas.len(),
+            column: self.sampled,
+            errors: &self.errors,
+            largest: &largest,
+            units: self.process.units(),
+            distances: &self.distances,
+            steps: self.process.steps(),
         });
-        observer.sample(&Sample {
-            deltas: pass.first_row..pass.first_row + pass.deltas.len(),
-            column,
-            errors,
-            largest: largest.as_ref().unwrap_or(errors),
-            units: process.units(),
-            distances,
-            steps: process.steps(),
-        });
+        self.sampled += 1;
     }
 }

@@ -50,7 +50,7 @@ impl Budget {
         };
         let (sure, likely) = (worst_case.or(any_schedule), analysis.worst_case_gain);
 
-        let reliable = regime.delivery == Delivery::Reliable;
+        let reliable = regime.has_verdict && regime.delivery == Delivery::Reliable;
         let contraction = convergence.contraction.as_ref().filter(|_| reliable && plain);
         let rate = convergence.rate.filter(|rate| rate.is_below_one() == Some(true));
         let (timing, work) = (regime.timing, 0.5 * work_budget.left());
@@ -67,6 +67,7 @@ impl Budget {
             },
         );
         let gain = match (regime.delivery, regime.timing) {
+            _ if !regime.has_verdict => None,
             (Delivery::Lacking, _) => None,
             (Delivery::Reliable, Timing::Synchronous) => sure,
             _ => any_schedule,
@@ -80,7 +81,7 @@ impl Budget {
                 .is_some_and(|(_, exact)| !exact || sure.is_none()),
             max_delta_guaranteed: system
                 .c1()
-                .filter(|_| regime.has_bounds())
+                .filter(|_| regime.has_bounds)
                 .map(|c1| tolerance / c1),
             max_delta: gain.filter(|_| regime.bounded_input).map(|gain| tolerance / gain),
         }

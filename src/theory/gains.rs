@@ -149,12 +149,13 @@ fn noisiest(system: &System, rounds: f64) -> Vec<usize> {
     let (streams, scale) = (Streams::new(0, 0, Purpose::Probe), 1.0 / system.norm_a());
     let (mut state, mut next, mut squares) = (Lanes::zeros(n), Lanes::zeros(n), vec![0.0; n]);
     for round in 0..rounds as u64 + 1 {
-        operator.round(Drive::Uniform { keys: &streams.keys(round), scale }, &state, &mut next);
+        operator.round(Drive::Uniform { keys: &streams.keys(round) }, &state, &mut next);
         swap(&mut state, &mut next);
-        squares
-            .iter_mut()
-            .zip(&state)
-            .for_each(|(sum, lanes)| *sum += dense::dot(&lanes.0, &lanes.0));
+        for (sum, lanes) in squares.iter_mut().zip(&state) {
+            // Scaled, so that the squares neither overflow nor vanish.
+            let errors = lanes.map(|error| error * scale);
+            *sum += dense::dot(&errors, &errors);
+        }
     }
     let mut order: Vec<usize> = (0..n).collect();
     order.sort_by(|&a, &b| f64::total_cmp(&squares[b], &squares[a]));

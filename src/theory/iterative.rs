@@ -40,12 +40,7 @@ impl Solver<'_> {
 
     fn rounds(&mut self, count: usize, momentum: f64) {
         for _ in 0..count {
-            self.operator.round_with(
-                momentum,
-                Drive::Given { input: self.v, scale: 1.0 },
-                self.u,
-                self.spare,
-            );
+            self.operator.round_with(momentum, Drive::Given { input: self.v }, self.u, self.spare);
             swap(self.u, self.spare);
         }
     }

@@ -50,6 +50,10 @@ pub struct Regime {
     pub bounded_input: bool,
     /// β in O ← (1 + β) (A I + B O) − β O′, where O′ is the output before O.
     pub momentum: f64,
+    /// Whether the bounds are proved for it.
+    pub has_bounds: bool,
+    /// Whether the fields above say all that matters for convergence.
+    pub has_verdict: bool,
 }
 
 impl Regime {
@@ -59,15 +63,12 @@ impl Regime {
         delivery: Delivery::Reliable,
         bounded_input: true,
         momentum: 0.0,
+        has_bounds: true,
+        has_verdict: true,
     };
 
     /// Whether each round multiplies the error by one and the same matrix.
     pub fn is_stationary(self) -> bool {
-        self.turns == Turns::Fixed && self.delivery == Delivery::Reliable
-    }
-
-    /// None is proved for momentum.
-    pub fn has_bounds(self) -> bool {
-        self.delivery == Delivery::Reliable && self.bounded_input && self.momentum == 0.0
+        self.has_verdict && self.turns == Turns::Fixed && self.delivery == Delivery::Reliable
     }
 }

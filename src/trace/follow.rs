@@ -20,7 +20,7 @@ struct Watcher<F> {
 }
 
 impl<F: FnMut(u64, &[Option<NodeState>]) -> Result<()>> Observer for Watcher<F> {
-    fn round_done(&mut self, round: u64, process: &impl Process) -> Result<()> {
+    fn round_done(&mut self, round: u64, process: &dyn Process) -> Result<()> {
         self.nodes.fill(None);
         process.each_node(&mut |state| self.nodes[state.node] = Some(state));
         (self.see)(round, &self.nodes)

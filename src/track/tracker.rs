@@ -105,7 +105,7 @@ impl<'a> Tracker<'a> {
         for (block, silences) in self.blocks.iter_mut().zip(self.silences.chunks(LANES)) {
             for _ in 0..self.options.rounds {
                 self.operator.round(
-                    Drive::Given { input: &block.inputs, scale: 1.0 },
+                    Drive::Given { input: &block.inputs },
                     &block.state,
                     &mut self.spare,
                 );

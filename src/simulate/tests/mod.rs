@@ -1,5 +1,7 @@
-mod against_algorithm;
+mod against_general;
+mod against_listing;
 mod known_values;
+mod listing;
 mod plain_trial;
 mod properties;
 mod shortcuts;

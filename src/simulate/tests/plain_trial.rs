@@ -1,12 +1,12 @@
-//! One trial of [`crate::algorithm`], with the scenario's inputs, schedule and faults.
+//! One trial of the `listing`, with the scenario's inputs, schedule and faults.
 //!
-//! It shares only the random draws with the fast paths. It works on O itself, runs each δ apart,
+//! It shares only the random draws with the engines. It works on O itself, runs each δ apart,
 //! and guards every value that a node uses.
 
 use std::collections::BTreeSet;
 use std::f64::consts::{PI, TAU};
 
-use crate::algorithm::{Loop, Nodes, World};
+use super::listing::{Loop, Nodes, World};
 use crate::network::{Csr, Names, System};
 use crate::random::{Key, Purpose, Stream, edge_salt, salt};
 use crate::simulate::{Corruption, Daemon, Damage, Model, OnChange, Scenario, Victims};

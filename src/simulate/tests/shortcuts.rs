@@ -40,7 +40,7 @@ impl Observer for Witness {
         Ok(())
     }
 
-    fn round_done(&mut self, round: u64, _: &impl Process) -> Result<()> {
+    fn round_done(&mut self, round: u64, _: &dyn Process) -> Result<()> {
         self.rounds_run += u64::from(round > 0);
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! What the synchronous engine is given.
+//! What the fast rounds are given.
 
 use crate::kernel::{Edges, Lanes};
 use crate::network::System;
@@ -56,8 +56,14 @@ pub fn block_bytes(
     (blocks * system.len() + held) as f64 * size_of::<Lanes>() as f64
 }
 
+/// The bytes of one δ's own R.
+pub fn fork_bytes(system: &System, update: Update) -> usize {
+    let held = if update.holds_messages() { system.edges() } else { 0 };
+    (2 * system.len() + held) * size_of::<Lanes>()
+}
+
 #[derive(Clone, Copy)]
-pub struct Rounds<'a> {
+pub struct FastRounds<'a> {
     pub stages: &'a [Stage<'a>],
     pub prepared_stages: &'a [PreparedStage],
     /// For each stage, unless the update is [`Update::Together`].

@@ -1,15 +1,5 @@
-//! The paper's algorithm, node by node. Start reading here.
-//!
-//! The nodes solve W u = v together. Node i has an input Iᵢ, which stays near vᵢ, and an output Oᵢ,
-//! which should come near uᵢ. Again and again, from any state at all, it computes
-//!
-//! ```text
-//! Oᵢ ← Aᵢ Iᵢ + Σⱼ Bᵢⱼ Oⱼ      with Aᵢ = ω / Wᵢᵢ,  Bᵢⱼ = −Aᵢ Wᵢⱼ,  Bᵢᵢ = 1 − ω
-//! ```
-//!
-//! The relaxation ω is 1 in the paper (Hoch, Bickson and Dolev, arXiv:0811.3176). With momentum β,
-//! which is 0 there, the new output is (1 + β) times that, less β times the output before the last.
-//! `simulate` does the same far faster, and its tests hold it against this file on the same random draws.
+//! The paper's listing, written apart from the product so that the engines can be held against it.
+//! It works on the outputs themselves, one number at a time.
 
 use std::collections::HashMap;
 

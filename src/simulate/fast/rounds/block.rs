@@ -2,8 +2,8 @@
 
 use std::mem::swap;
 
-use super::engine::{Rounds, Solution, Update};
-use super::workspace::{Recurrence, Workspace, rests};
+use super::engine::{FastRounds, Solution, Update};
+use super::workspace::{Part, Recurrence, Workspace};
 use crate::error::Result;
 use crate::kernel::draws::Streams;
 use crate::kernel::in_turn::RoundInTurn;
@@ -13,7 +13,7 @@ use crate::network::System;
 use crate::random::{Purpose, own_salt};
 use crate::simulate::faults::OnLoss;
 use crate::simulate::input::{BlockInput, draw_block};
-use crate::simulate::pass::{Form, Pass, flushed};
+use crate::simulate::pass::{Pass, flushed};
 use crate::simulate::prepared::{PreparedStage, Solved};
 use crate::simulate::scenario::{Model, Order};
 use crate::theory::outweighs;
@@ -21,7 +21,8 @@ use crate::theory::outweighs;
 /// R is dropped below this share of δ ‖A‖, where adding it to δ N no longer changes a bit.
 const BELOW_ROUNDING: f64 = f64::EPSILON / 512.0;
 
-impl Rounds<'_> {
+impl FastRounds<'_> {
+    /// Leaves u in the outputs of the first R.
     pub(super) fn solve(
         self,
         stage: usize,
@@ -31,15 +32,15 @@ impl Rounds<'_> {
         let prepared = &self.prepared_stages[stage];
         let solved = prepared.solve(self.draws, first_trial, workspace.for_solving())?;
         if self.solution == Solution::Kept {
-            workspace.origin.clone_from(&workspace.rest.outputs);
-            prepared.operator.cpu.map(&mut workspace.origin, |_, _, exact| -exact);
+            workspace.zeros.clone_from(&workspace.rests[0].outputs);
+            prepared.operator.cpu.map(&mut workspace.zeros, |_, _, exact| -exact);
         }
         Ok(solved)
     }
 }
 
 pub struct Block<'a> {
-    pub engine: Rounds<'a>,
+    pub engine: FastRounds<'a>,
     pub stage: usize,
     pub pass: Pass<'a>,
     pub workspace: &'a mut Workspace,
@@ -68,39 +69,39 @@ impl<'a> Block<'a> {
 
     /// Makes all state arbitrary, from the draws of this `number`.
     pub fn draw_state(&mut self, number: u64) {
-        let (Rounds { draws, update, momentum, .. }, operator) =
-            (self.engine, &self.prepared().operator);
-        let (cpu, salts, Workspace { noise, rest, forks, spare, origin, input }) =
-            (operator.cpu, operator.salts(), &mut *self.workspace);
+        let FastRounds { draws, update, momentum, solution, .. } = self.engine;
+        let operator = &self.prepared().operator;
+        let cpu = operator.cpu;
+        let salts = operator.salts();
+        let Workspace { noise, rests, spare, zeros, input } = &mut *self.workspace;
+        rests.truncate(1);
+        let rest = &mut rests[0];
         let keys = |purpose| Streams::new(draws.seed, self.first_trial, purpose).keys(number);
-        // Without `origin`, u is where the outputs will go.
-        let relative = |values: &mut [Lanes], exact: &[Lanes]| match self.engine.solution {
-            Solution::Kept => cpu.map(values, |i, k, value| value + origin[i][k]),
-            Solution::Overwritten => cpu.map(values, |i, k, value| value - exact[i][k]),
+        // Unless u is kept, it is still where the outputs will go.
+        let to_errors = |values: &mut [Lanes], exact: &[Lanes]| match solution {
+            Solution::Kept => cpu.map(values, |node, lane, value| value + zeros[node][lane]),
+            Solution::Overwritten => cpu.map(values, |node, lane, value| value - exact[node][lane]),
         };
-        forks.clear();
-        [&mut noise.previous, &mut rest.previous].into_iter().for_each(Vec::clear);
+        let previous_count = if momentum > 0.0 { salts.len() } else { 0 };
+        refill(&mut noise.previous, previous_count, Lanes::ZERO);
+        refill(&mut rest.previous, previous_count, Lanes::ZERO);
         if momentum > 0.0 {
-            [&mut noise.previous, &mut rest.previous]
-                .into_iter()
-                .for_each(|block| refill(block, salts.len(), Lanes::ZERO));
             let salts: Vec<u32> = salts.iter().copied().map(own_salt).collect();
             draw_block(cpu, &keys(Purpose::Register), draws.start, &salts, &mut rest.previous);
-            relative(&mut rest.previous, &rest.outputs);
+            to_errors(&mut rest.previous, &rest.outputs);
         }
         draw_block(cpu, &keys(Purpose::Start), draws.start, salts, spare);
-        relative(spare, &rest.outputs);
+        to_errors(spare, &rest.outputs);
         swap(spare, &mut rest.outputs);
         cpu.map(&mut noise.outputs, |_, _, _| 0.0);
         if update.holds_messages() {
             let edges = &self.engine.edges[self.stage].all;
             let salts: Vec<u32> = edges.iter().map(|edge| edge.salt).collect();
-            [&mut noise.held, &mut rest.held]
-                .into_iter()
-                .for_each(|block| refill(block, salts.len(), Lanes::ZERO));
+            refill(&mut noise.held, edges.len(), Lanes::ZERO);
+            refill(&mut rest.held, edges.len(), Lanes::ZERO);
             draw_block(cpu, &keys(Purpose::Register), draws.start, &salts, &mut rest.held);
             for (value, edge) in rest.held.iter_mut().zip(edges) {
-                *value = Lanes::from_fn(|lane| value[lane] + origin[edge.sender as usize][lane]);
+                *value = Lanes::from_fn(|lane| value[lane] + zeros[edge.sender as usize][lane]);
             }
         }
         if draws.model != Model::Uniform {
@@ -109,23 +110,15 @@ impl<'a> Block<'a> {
         rest.is_gone = false;
     }
 
-    /// Advances N, unless the pass is separate, and each R that is not gone.
+    /// Advances N, unless the only δ is 0, and each R that is not gone.
     pub fn round(&mut self, round: u64) {
-        let (Rounds { update, momentum, draws, .. }, operator, pass) =
-            (self.engine, &self.prepared().operator, self.pass);
-        let Workspace { noise, rest, forks, spare, input, origin } = &mut *self.workspace;
-        if draws.model != Model::Uniform && pass.deltas != [0.0] {
-            self.input.advance(operator, round, input);
-        }
-        let (keys, edges) = (&self.input.draws.keys(round), self.engine.edges.get(self.stage));
-        let drive = |scale: f64| match draws.model {
-            _ if scale == 0.0 => Drive::Zero,
-            Model::Uniform => Drive::Uniform { keys, scale },
-            _ => Drive::Given { input, scale },
-        };
-        // `zero` is the error that a value of zero has in this part.
-        let mut advance = |part: &mut Recurrence, drive: Drive, zero: Option<&[Lanes]>| {
-            let Recurrence { outputs, previous, held, .. } = part;
+        let FastRounds { update, momentum, draws, .. } = self.engine;
+        let operator = &self.prepared().operator;
+        let edges = self.engine.edges.get(self.stage);
+        let Workspace { noise, rests, spare, input, zeros } = &mut *self.workspace;
+        // `zeros` has the error of a value of zero in this recurrence, unless that is 0.
+        let mut advance = |recurrence: &mut Recurrence, drive: Drive, zeros: Option<&[Lanes]>| {
+            let Recurrence { outputs, previous, held, .. } = recurrence;
             if let (Update::InTurn(order), Some(edges)) = (update, edges) {
                 let turns = RoundInTurn { edges, drive, registers: held };
                 if order == Order::WriteFirst {
@@ -134,31 +127,34 @@ impl<'a> Block<'a> {
                 } else {
                     turns.computing_first(operator.cpu, outputs);
                 }
-                return held.clear();
+                held.clear();
+                return;
             }
             // Momentum reads the outputs of the round before as it replaces them.
             let next = if momentum > 0.0 { previous } else { &mut *spare };
             if let (Update::Lossy { loss, on_loss }, Some(edges)) = (update, edges) {
                 let substitute = match on_loss {
                     OnLoss::Hold => Substitute::Held(held),
-                    OnLoss::Drop => zero.map_or(Substitute::Zero, Substitute::Fixed),
+                    OnLoss::Drop => zeros.map_or(Substitute::Zero, Substitute::Fixed),
                 };
-                let lossy =
-                    LossyRound { edges, drive, keys: self.losses.keys(round), loss, momentum };
+                let keys = self.losses.keys(round);
+                let lossy = LossyRound { edges, drive, keys, loss, momentum };
                 lossy.run(operator.cpu, substitute, outputs, next);
             } else {
                 operator.round_with(momentum, drive, outputs, next);
             }
             swap(outputs, next);
         };
-        let own_noise = if pass.form == Form::Separate {
-            pass.deltas[0]
-        } else {
-            advance(noise, drive(1.0), None);
-            0.0
-        };
-        for rest in rests(rest, forks).iter_mut().filter(|rest| !rest.is_gone) {
-            advance(rest, drive(own_noise), Some(origin));
+        if self.pass.deltas != [0.0] {
+            if draws.model == Model::Uniform {
+                advance(noise, Drive::Uniform { keys: &self.input.draws.keys(round) }, None);
+            } else {
+                self.input.advance(operator, round, input);
+                advance(noise, Drive::Given { input }, None);
+            }
+        }
+        for rest in rests.iter_mut().filter(|rest| !rest.is_gone) {
+            advance(rest, Drive::Zero, Some(zeros));
         }
         self.count_steps(1);
     }
@@ -172,26 +168,27 @@ impl<'a> Block<'a> {
     }
 
     /// Clears what would turn subnormal, and drops each R once no δ that it serves can tell.
-    pub fn tidy(&mut self) {
-        let (Rounds { update, momentum, .. }, cpu, system) =
-            (self.engine, self.prepared().operator.cpu, self.system());
-        let (Workspace { rest, forks, .. }, deltas) = (&mut *self.workspace, self.pass.deltas);
+    pub fn drop_negligible_rests(&mut self) {
+        let cpu = self.prepared().operator.cpu;
+        let system = self.system();
         // A dropped message puts the error of a zero into R.
-        let fades = (self.pass.form != Form::Separate || deltas == [0.0])
-            && !matches!(update, Update::Lossy { on_loss: OnLoss::Drop, .. });
+        let fades = !matches!(self.engine.update, Update::Lossy { on_loss: OnLoss::Drop, .. });
         // Unless a round is a contraction, a small R may grow again.
-        let share = if outweighs(system.norm_b(), momentum) { BELOW_ROUNDING } else { 0.0 };
-        for (rest, delta) in
-            rests(rest, forks).iter_mut().zip(deltas).filter(|(rest, _)| !rest.is_gone)
-        {
-            rest.parts_mut()
-                .into_iter()
-                .for_each(|part| cpu.map(part, |_, _, value| flushed(value)));
+        let contracts = outweighs(system.norm_b(), self.engine.momentum);
+        let share = if contracts { BELOW_ROUNDING } else { 0.0 };
+        for (rest, delta) in self.workspace.rests.iter_mut().zip(self.pass.deltas) {
+            if rest.is_gone {
+                continue;
+            }
+            for part in Part::ALL {
+                cpu.map(rest.part_mut(part), |_, _, value| flushed(value));
+            }
             let floor = share * delta * system.norm_a();
-            let is_gone = |part: &Vec<Lanes>| {
-                part.is_empty() || norms::peak(cpu, part).iter().all(|&size| size <= floor)
+            let is_negligible = |part: Part| {
+                let errors = rest.part(part);
+                errors.is_empty() || norms::peak(cpu, errors).iter().all(|&size| size <= floor)
             };
-            rest.is_gone = fades && rest.parts().into_iter().all(is_gone);
+            rest.is_gone = fades && Part::ALL.into_iter().all(is_negligible);
         }
     }
 }

@@ -1,11 +1,11 @@
-//! The fast paths, held against `algorithm` on the same draws.
+//! The general engine and the fast ones, held against the `listing` on the same draws.
 
 use std::collections::BTreeSet;
 
 use super::plain_trial::PlainTrial;
 use crate::kernel::{Kernel, SimdLevel};
 use crate::network::{System, ordering};
-use crate::simulate::{Scenario, Tuning};
+use crate::simulate::{Scenario, Shortcuts, Tuning};
 use crate::testing::{
     cells, from_entries, generated, random, random_contracting, random_dominant, scenario, sweep,
     trial_errors,
@@ -36,7 +36,7 @@ fn tunings() -> Vec<Tuning> {
     let kernels = [Kernel::Auto, Kernel::Sparse, Kernel::Dense];
     SimdLevel::available()
         .into_iter()
-        .flat_map(|simd| kernels.map(|kernel| Tuning { kernel, simd }))
+        .flat_map(|simd| kernels.map(|kernel| Tuning { kernel, simd, ..Tuning::default() }))
         .collect()
 }
 
@@ -50,7 +50,10 @@ fn compare(system: &System, scenario: &Scenario, trials: u64, tunings: &[Tuning]
             .flat_map(move |&delta| PlainTrial::new(system, scenario, trial, delta).errors())
     };
     let expected: Vec<f64> = (0..trials).flat_map(listed).collect();
-    for &tuning in tunings {
+    let general =
+        |simd| Tuning { simd, shortcuts: Shortcuts::for_the_general_engine(), ..tunings[0] };
+    let levels = if tunings.len() > 1 { SimdLevel::available() } else { vec![tunings[0].simd] };
+    for tuning in tunings.iter().copied().chain(levels.into_iter().map(general)) {
         let actual = trial_errors(system, scenario, trials, tuning).concat();
         assert_eq!(actual.len(), expected.len());
         for (index, (&actual, &expected)) in actual.iter().zip(&expected).enumerate() {

@@ -14,6 +14,12 @@ pub struct Target {
     pub units: Option<Lanes>,
 }
 
+impl Target {
+    pub fn offset_of(&self, node: usize) -> f64 {
+        self.offset.get(node).copied().unwrap_or(0.0)
+    }
+}
+
 /// For one stage.
 #[derive(Default)]
 pub struct Solutions {

@@ -5,10 +5,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::machine::Machine;
-use super::program::Program;
 use super::tournament::Tournament;
-use crate::simulate::scenario::Order;
+use crate::simulate::general::steps::{Machine, Scheduler, further};
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -22,11 +20,11 @@ struct Read {
     write_step: u32,
 }
 
-/// For one program.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct WholeLoops {
-    /// By register, and each node's first.
+    /// By edge.
     reads: Vec<Read>,
+    /// Each node's first read, and the end of the last node's.
     firsts: Vec<usize>,
     /// By node: what its sum starts from, its reach at the start, and its first step that is not yet taken.
     own: Vec<f64>,
@@ -35,63 +33,64 @@ pub struct WholeLoops {
     tournament: Tournament,
 }
 
-/// The end of a range that is further from zero.
-pub fn further([low, high]: [f64; 2]) -> f64 {
-    if high >= -low { high } else { low }
-}
-
-impl WholeLoops {
-    pub fn suits(program: &Program) -> bool {
-        program.order == Order::WriteFirst && program.loss == 0.0 && program.momentum == 0.0
+impl<const K: usize> Scheduler<K> for WholeLoops {
+    fn enter_stage(&mut self, _stage: usize, machine: &Machine<K>) {
+        let program = machine.program;
+        let wiring = &program.wiring;
+        let nodes = wiring.nodes.len();
+        let read = |edge: usize| Read {
+            ranges: [[0.0; 2]; 2],
+            terms: [0.0; 2],
+            weight: wiring.terms[edge].weight,
+            writer: wiring.channel.edges[edge].writer,
+            write_step: program.write_steps[edge],
+        };
+        self.reads = (0..wiring.terms.len()).map(read).collect();
+        self.firsts = vec![0];
+        self.firsts.extend((0..nodes).map(|node| wiring.edges_into(node).end));
+        self.own = vec![0.0; nodes];
+        self.reaches = vec![0.0; nodes];
+        self.places = vec![0; nodes];
     }
 
-    pub fn run_round<const K: usize>(&mut self, machine: &mut Machine<K>) {
-        if self.firsts.is_empty() {
-            self.lay_out(machine.program);
-        }
+    fn run_round(&mut self, machine: &mut Machine<K>) {
         self.prepare(machine);
         self.tournament.start(&self.reaches);
         while let Some(node) = self.tournament.leader() {
             let reach = self.reach(node);
             if self.tournament.confirm(node, reach) {
-                machine.slots[node][0] = self.run_loop(node, reach.signum());
+                machine.state.slots[node][0] = self.run_loop(node, reach.signum());
             }
         }
-        machine.nodes.iter_mut().for_each(|node| node.loop_number += 1);
-        (machine.waiting, machine.steps) = (0, machine.steps + machine.code.len() as u64);
-    }
-
-    fn lay_out(&mut self, program: &Program) {
-        self.firsts.push(0);
-        for span in &program.reads {
-            let edges = span.clone().zip(&program.registers[self.reads.len()..]);
-            self.reads.extend(edges.map(|(step, register)| Read {
-                ranges: [[0.0; 2]; 2],
-                terms: [0.0; 2],
-                weight: program.steps[step as usize].weight,
-                writer: register.writer,
-                write_step: register.write_step,
-            }));
-            self.firsts.push(self.reads.len());
+        for cursor in &mut machine.cursors {
+            cursor.loop_number += 1;
         }
-        (self.own, self.reaches) = (vec![0.0; program.nodes()], vec![0.0; program.nodes()]);
+        machine.waiting = 0;
+        machine.steps += machine.program.steps.len() as u64;
     }
+}
 
+impl WholeLoops {
     /// Notes each read's two terms, and leaves the registers as they will be when the round ends.
     fn prepare<const K: usize>(&mut self, machine: &mut Machine<K>) {
-        self.own.iter_mut().enumerate().for_each(|(node, own)| *own = machine.own_term(node)[0]);
-        self.places.clone_from(&machine.program.tops);
-        let (outputs, registers) = machine.slots.split_at_mut(machine.program.register_slot(0));
+        for (node, cursor) in machine.cursors.iter().enumerate() {
+            self.own[node] = machine.own_term(node)[0];
+            self.places[node] = cursor.top;
+        }
+        let first_register = machine.program.wiring.channel.register(0);
+        let (outputs, registers) = machine.state.slots.split_at_mut(first_register);
         for ((span, &own), reach) in self.firsts.windows(2).zip(&self.own).zip(&mut self.reaches) {
             let mut ends = [own; 2];
             for (read, register) in
                 self.reads[span[0]..span[1]].iter_mut().zip(&mut registers[span[0]..])
             {
                 let written = outputs[read.writer as usize][0];
-                let [old, new] = [std::mem::replace(&mut register[0], written), written]
-                    .map(|x| read.weight * x);
+                let old = read.weight * register[0];
+                let new = read.weight * written;
+                register[0] = written;
                 let range = [old.min(new), old.max(new)];
-                (read.ranges, read.terms) = ([range, [new; 2]], [old, new]);
+                read.ranges = [range, [new; 2]];
+                read.terms = [old, new];
                 ends = [ends[0] + range[0], ends[1] + range[1]];
             }
             *reach = further(ends);

@@ -1,0 +1,116 @@
+//! Which engine runs a scenario, in which passes, and what that costs.
+
+use super::fast;
+use super::fast::rounds::{Solution, Update};
+use super::general::steps::{DELTAS_AT_ONCE, Program};
+use super::general::{self, Wiring};
+use super::pass::{Form, Pass};
+use super::scenario::{Daemon, Scenario};
+use super::shortcuts::{Shortcut, Shortcuts};
+use super::stages::Stage;
+use crate::kernel::LANES;
+use crate::network::System;
+
+/// The most that a fast block's R for every δ may take.
+const FORKED_BYTES: usize = 64_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Engine {
+    /// The general engine, in synchronous rounds.
+    Rounds,
+    /// The general engine, in atomic steps.
+    Steps,
+    FastRounds(Update, Solution),
+    Batches,
+    WholeLoops,
+}
+
+impl Engine {
+    pub fn choose(scenario: &Scenario, stages: &[Stage], shortcuts: Shortcuts) -> Self {
+        let Scenario { faults, schedule, algorithm, .. } = scenario;
+        match schedule.kind {
+            Daemon::Sync if !shortcuts.allow(Shortcut::FastRounds) => Self::Rounds,
+            Daemon::Sync if faults.loss > 0.0 => {
+                let update = Update::Lossy { loss: faults.loss, on_loss: faults.on_loss };
+                Self::FastRounds(update, Solution::Kept)
+            }
+            Daemon::Sync if algorithm.guard || faults.events() > 0 => {
+                Self::FastRounds(Update::Together, Solution::Kept)
+            }
+            Daemon::Sync => Self::FastRounds(Update::Together, Solution::Overwritten),
+            Daemon::RoundRobin if shortcuts.allow(Shortcut::FastTurns) => {
+                Self::FastRounds(Update::InTurn(schedule.order), Solution::Kept)
+            }
+            Daemon::Random | Daemon::Stragglers { .. }
+                if shortcuts.allow(Shortcut::Batches)
+                    && stages.iter().all(|stage| fast::batch::Code::suits(stage.system())) =>
+            {
+                Self::Batches
+            }
+            Daemon::Adversarial if shortcuts.allow(Shortcut::WholeLoops) => Self::WholeLoops,
+            _ => Self::Steps,
+        }
+    }
+
+    /// The trials that run together. Atomic steps take one, since each has a schedule of its own.
+    pub fn block_size(self) -> u64 {
+        match self {
+            Self::Rounds | Self::FastRounds(..) => LANES as u64,
+            Self::Steps | Self::Batches | Self::WholeLoops => 1,
+        }
+    }
+
+    pub fn passes<'a>(self, system: &System, scenario: &'a Scenario, form: Form) -> Vec<Pass<'a>> {
+        let deltas = &scenario.sweep.delta;
+        let width = match self {
+            _ if form == Form::Superposed => deltas.len(),
+            Self::Rounds => general::rounds::deltas_at_once(Wiring::slot_count(system, scenario)),
+            Self::FastRounds(update, _) => {
+                (FORKED_BYTES / fast::rounds::fork_bytes(system, update)).max(1)
+            }
+            // The adversary's schedule depends on δ.
+            _ if scenario.schedule.kind == Daemon::Adversarial => 1,
+            _ => DELTAS_AT_ONCE,
+        };
+        let pass = |(index, deltas)| Pass { deltas, first_row: index * width, form };
+        deltas.chunks(width).enumerate().map(pass).collect()
+    }
+
+    /// Roughly the time of a node or an edge in one round of this pass, if that in a plain round is 1.
+    pub fn slowdown(self, scenario: &Scenario, pass: &Pass) -> f64 {
+        match self {
+            Self::FastRounds(Update::Together, _) => 1.0,
+            Self::FastRounds(Update::InTurn(_), _) => 2.0,
+            Self::FastRounds(Update::Lossy { .. }, _) => 4.0,
+            Self::Rounds if pass.form == Form::Superposed => 8.0,
+            Self::Rounds => 3.0 * pass.deltas.len() as f64,
+            _ if scenario.schedule.kind == Daemon::RoundRobin => 50.0,
+            _ => 150.0,
+        }
+    }
+
+    /// About the bytes that all trials of one stage share.
+    pub fn shared_bytes(self, system: &System) -> f64 {
+        match self {
+            Self::FastRounds(Update::Together, _) => 0.0,
+            Self::FastRounds(..) => 16.0 * (system.len() + system.edges()) as f64,
+            Self::Rounds => Wiring::bytes(system),
+            Self::Steps | Self::WholeLoops => Program::bytes(system),
+            Self::Batches => Program::bytes(system) + fast::batch::Code::bytes(system),
+        }
+    }
+
+    /// About the bytes of a block under way.
+    pub fn block_bytes(self, system: &System, scenario: &Scenario, pass: &Pass) -> f64 {
+        let slots = Wiring::slot_count(system, scenario);
+        match self {
+            Self::FastRounds(update, solution) => {
+                let forks = if pass.form == Form::Separate { pass.deltas.len() - 1 } else { 0 };
+                fast::rounds::block_bytes(system, update, solution, scenario)
+                    + (forks * fast::rounds::fork_bytes(system, update)) as f64
+            }
+            Self::Rounds => general::rounds::block_bytes(system.len(), slots, pass),
+            _ => general::steps::trial_bytes(system, slots, pass),
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! The general engine: it runs [`crate::node`] under every schedule, with every feature.
+//!
+//! A node's turn has three steps. It *sends* its output, the channel *delivers* that on each edge or
+//! fails to, and the reader *combines* what it has heard. `messages` has the first two steps and
+//! `wiring` the third. `rounds` takes them for all nodes at once, and `steps` one register at a time.
+//!
+//! Every value is a vector of simulations, the lanes: 16 trials in `rounds`, and several δ in `steps`.
+
+mod messages;
+pub mod rounds;
+mod slots;
+mod state;
+pub mod steps;
+mod vector;
+mod wiring;
+
+pub use vector::Pack;
+pub use wiring::Wiring;

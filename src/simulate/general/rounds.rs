@@ -1,0 +1,311 @@
+//! Synchronous rounds: every node sends, every edge delivers, and every node combines.
+//!
+//! The lanes are a block of trials. The δ of a pass share each round's inputs.
+
+use std::sync::Arc;
+
+use fearless_simd::Simd;
+
+use super::messages::PURPOSES;
+use super::state::{Lane, Role, State};
+use super::vector::Turn;
+use super::wiring::Wiring;
+use crate::error::Result;
+use crate::kernel::draws::{Keys, Streams};
+use crate::kernel::{LANES, Lanes, Wide, norms, vectorized};
+use crate::node::Guard;
+use crate::random::WORD_SCALE;
+use crate::simulate::guard::GuardBox;
+use crate::simulate::input::{BlockInput, Draws};
+use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, scaled};
+use crate::simulate::prepared::{PreparedStage, Solved};
+use crate::simulate::scenario::Norm;
+use crate::simulate::strike::ScheduledFault;
+use crate::simulate::timeline::{Advance, NodeState, Observer, Process, Timeline};
+
+/// The states of a pass should stay in the second-level cache.
+const PASS_BYTES: usize = 400_000;
+
+/// The δ that one pass takes, if each has a state of so many slots.
+pub fn deltas_at_once(slots: usize) -> usize {
+    (PASS_BYTES / (slots * size_of::<Lanes>())).max(1)
+}
+
+/// About the bytes of a block under way.
+pub fn block_bytes(nodes: usize, slots: usize, pass: &Pass) -> f64 {
+    (Role::all_of(pass).len() * slots + 4 * nodes) as f64 * size_of::<Lanes>() as f64
+}
+
+#[derive(Clone, Copy)]
+pub struct Rounds<'a> {
+    /// For each stage.
+    pub wirings: &'a [Wiring],
+    pub stages: &'a [PreparedStage],
+    pub draws: Draws,
+}
+
+/// One stage's solution for a block of trials.
+struct Target {
+    /// −u.
+    zeros: Arc<[Lanes]>,
+    solved: Solved,
+}
+
+impl Rounds<'_> {
+    pub fn run(
+        self,
+        first_trial: u64,
+        timeline: &Timeline,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
+        let target = self.solve(0, first_trial)?;
+        for pass in timeline.passes {
+            let mut block = Block::start(self, *pass, first_trial, 0, Arc::clone(&target), 0);
+            timeline.follow(pass, &mut block, observer)?;
+        }
+        Ok(())
+    }
+
+    fn solve(self, stage: usize, first_trial: u64) -> Result<Arc<Target>> {
+        let mut blocks: [Vec<Lanes>; 3] = Default::default();
+        let solved = self.stages[stage].solve(self.draws, first_trial, blocks.each_mut())?;
+        let zeros = blocks[1].iter().map(|exact| Lanes(exact.map(|exact| -exact))).collect();
+        Ok(Arc::new(Target { zeros, solved }))
+    }
+}
+
+/// A block of trials under way, in one pass.
+struct Block<'a> {
+    engine: Rounds<'a>,
+    pass: Pass<'a>,
+    first_trial: u64,
+    stage: usize,
+    target: Arc<Target>,
+    /// One for each of the pass's [`Role`]s.
+    states: Vec<State<'a, Lanes>>,
+    input: BlockInput,
+    /// By node: (I − v) / δ in the current round.
+    deviations: Vec<Lanes>,
+    streams: [Streams; PURPOSES.len()],
+}
+
+impl<'a> Block<'a> {
+    /// All state is arbitrary, from the draws of the number `draw`.
+    fn start(
+        engine: Rounds<'a>,
+        pass: Pass<'a>,
+        first_trial: u64,
+        stage: usize,
+        target: Arc<Target>,
+        draw: u64,
+    ) -> Self {
+        let wiring = &engine.wirings[stage];
+        let start_state = |role: Role| {
+            let mut state = State {
+                wiring,
+                lanes: (first_trial..).take(LANES).map(|trial| Lane { trial, role }).collect(),
+                slots: Vec::new(),
+                zeros: match role {
+                    Role::Errors { .. } => Arc::clone(&target.zeros),
+                    Role::Noise => Lanes::zeros(wiring.nodes.len()).into(),
+                },
+                guard: engine.stages[stage].guard_for(&pass),
+            };
+            state.randomize(engine.draws, draw);
+            state
+        };
+        let states = Role::all_of(&pass).into_iter().map(start_state).collect();
+        let input = BlockInput::new(engine.draws, first_trial);
+        Self {
+            deviations: vec![input.first(); wiring.nodes.len()],
+            streams: PURPOSES.map(|purpose| Streams::new(engine.draws.seed, first_trial, purpose)),
+            engine,
+            pass,
+            first_trial,
+            stage,
+            target,
+            states,
+            input,
+        }
+    }
+
+    fn prepared(&self) -> &'a PreparedStage {
+        &self.engine.stages[self.stage]
+    }
+
+    /// For each δ, the norm of some `slots` plus `offset`, which may be empty.
+    fn measure(
+        &self,
+        norm: Norm,
+        slots: std::ops::Range<usize>,
+        offset: &[Lanes],
+        out: &mut [Lanes],
+    ) {
+        let prepared = self.prepared();
+        let errors = |state: usize| &self.states[state].slots[slots.clone()];
+        match self.pass.form {
+            Form::Superposed => {
+                let rest = prepared.shifted(errors(0), offset);
+                prepared.superposed_norms(norm, self.pass.deltas, errors(1), &rest, out);
+            }
+            Form::Separate => {
+                for (state, out) in out.iter_mut().enumerate() {
+                    *out = prepared.norm(norm, &prepared.shifted(errors(state), offset));
+                }
+            }
+        }
+    }
+}
+
+/// One round of one state.
+struct RoundTurn<'a, S> {
+    simd: S,
+    slots: &'a mut [Lanes],
+    zeros: &'a [Lanes],
+    guard: Option<&'a GuardBox>,
+    delta: f64,
+    keys: &'a [Keys; PURPOSES.len()],
+}
+
+impl<S: Simd> Turn for RoundTurn<'_, S> {
+    type Vector = Wide<S>;
+
+    #[inline(always)]
+    fn get(&self, slot: usize) -> Wide<S> {
+        Wide::load(self.simd, &self.slots[slot])
+    }
+
+    #[inline(always)]
+    fn set(&mut self, slot: usize, value: Wide<S>) {
+        value.store(&mut self.slots[slot]);
+    }
+
+    #[inline(always)]
+    fn zero(&self, node: usize) -> Wide<S> {
+        Wide::load(self.simd, &self.zeros[node])
+    }
+
+    #[inline(always)]
+    fn guard(&self, node: usize) -> Option<Guard<Wide<S>>> {
+        let limit = self.guard?.limit(node, self.delta);
+        Some(Guard { zero: self.zero(node), limit: Wide::splat(self.simd, limit) })
+    }
+
+    #[inline(always)]
+    fn draw(&self, stream: usize, salt: u32) -> Wide<S> {
+        self.keys[stream].words(self.simd, salt) * WORD_SCALE
+    }
+}
+
+/// SS-Iterative.
+#[inline(always)]
+fn run_round<S: Simd>(
+    simd: S,
+    state: &mut State<Lanes>,
+    deviations: &[Lanes],
+    keys: &[Keys; PURPOSES.len()],
+) {
+    let wiring = state.wiring;
+    let channel = &wiring.channel;
+    let delta = state.lanes[0].role.delta();
+    let turn = &mut RoundTurn {
+        simd,
+        slots: &mut state.slots,
+        zeros: &state.zeros,
+        guard: state.guard,
+        delta,
+        keys,
+    };
+    for node in 0..wiring.nodes.len() {
+        let output = turn.get(node);
+        channel.send(turn, node, output);
+    }
+    if !channel.is_direct() {
+        for edge in 0..channel.edges.len() {
+            channel.deliver(turn, edge);
+        }
+    }
+    for (node, deviation) in deviations.iter().enumerate() {
+        let sum = wiring.begin(turn, node, Wide::load(simd, deviation) * delta);
+        let output = wiring.combine(turn, node, sum);
+        turn.set(node, output);
+    }
+}
+
+impl Process for Block<'_> {
+    fn advance(&mut self, round: u64) -> Advance {
+        let operator = &self.prepared().operator;
+        self.input.advance(operator, round, &mut self.deviations);
+        let keys = self.streams.each_ref().map(|streams| streams.keys(round));
+        for state in &mut self.states {
+            vectorized!(operator.cpu, simd => run_round(simd, state, &self.deviations, &keys));
+            if round.is_multiple_of(FLUSH_EVERY) {
+                state.flush_tiny_errors();
+            }
+        }
+        Advance::Done
+    }
+
+    fn errors(&self, norm: Norm, out: &mut [Lanes]) {
+        self.measure(norm, 0..self.deviations.len(), &self.target.solved.offset, out);
+    }
+
+    fn memory_errors(&self, out: &mut [Lanes]) {
+        out.fill(Lanes::ZERO);
+        let mut of_part = out.to_vec();
+        for part in &self.engine.wirings[self.stage].slots.parts {
+            self.measure(Norm::Max, part.slots(), &[], &mut of_part);
+            norms::raise_to(out, &of_part);
+        }
+    }
+
+    fn corrupt(&mut self, index: usize, fault: &ScheduledFault) {
+        for state in &mut self.states {
+            state.corrupt(self.engine.draws.seed, index, fault);
+        }
+    }
+
+    fn change(&mut self, round: u64) -> Result<()> {
+        let stage = self.stage + 1;
+        let target = self.engine.solve(stage, self.first_trial)?;
+        let mut next =
+            Self::start(self.engine, self.pass, self.first_trial, stage, target, round + 1);
+        let places = next.prepared().places_in(self.prepared());
+        for (state, earlier) in next.states.iter_mut().zip(&self.states) {
+            state.inherit(earlier, &places);
+        }
+        for (deviation, place) in next.deviations.iter_mut().zip(places) {
+            if let Some(place) = place {
+                *deviation = self.deviations[place];
+            }
+        }
+        *self = next;
+        Ok(())
+    }
+
+    fn apply_guard(&mut self) {
+        for state in &mut self.states {
+            state.apply_guard();
+        }
+    }
+
+    fn solution_size(&self) -> Lanes {
+        self.prepared().norm(Norm::Max, &self.target.zeros)
+    }
+
+    fn units(&self) -> Option<&Lanes> {
+        self.target.solved.units.as_ref()
+    }
+
+    fn each_node(&self, visit: &mut dyn FnMut(NodeState)) {
+        for (place, &node) in self.prepared().nodes.iter().enumerate() {
+            let offset = self.target.solved.offset.get(place).map_or(0.0, |offset| offset[0]);
+            let mut error = offset + self.states[0].slots[place][0];
+            if self.pass.form == Form::Superposed {
+                error += scaled(self.pass.deltas[0], self.states[1].slots[place][0]);
+            }
+            let solution = -self.target.zeros[place][0] - offset;
+            visit(NodeState { node: node as usize, solution, error });
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! The values of some simulations side by side, and what the start, faults and changes do to them.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::slots::Exposure;
+use super::vector::Stored;
+use super::wiring::Wiring;
+use crate::node::{Guard, Value};
+use crate::random::Stream;
+use crate::simulate::guard::GuardBox;
+use crate::simulate::input::Draws;
+use crate::simulate::pass::{Form, Pass, flushed};
+use crate::simulate::strike::{ScheduledFault, Strike};
+
+/// What one simulation of a trial stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    /// The errors at this δ.
+    Errors { delta: f64 },
+    /// The noise response N of a superposed pass. It has no part in the start or in any fault.
+    Noise,
+}
+
+impl Role {
+    /// The simulations that a pass needs. A superposed one has R and then N.
+    pub fn all_of(pass: &Pass) -> Vec<Self> {
+        match pass.form {
+            Form::Superposed => vec![Self::Errors { delta: 0.0 }, Self::Noise],
+            Form::Separate => pass.deltas.iter().map(|&delta| Self::Errors { delta }).collect(),
+        }
+    }
+
+    /// What the inputs' deviations are multiplied by.
+    pub fn delta(self) -> f64 {
+        match self {
+            Self::Errors { delta } => delta,
+            Self::Noise => 1.0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Lane {
+    pub trial: u64,
+    pub role: Role,
+}
+
+pub struct State<'a, V> {
+    pub wiring: &'a Wiring,
+    pub lanes: Vec<Lane>,
+    pub slots: Vec<V>,
+    /// By node: the error of an output of 0. That is −u, and 0 in a noise response.
+    pub zeros: Arc<[V]>,
+    /// A pass is superposed only if the guard has nothing to do, and then has none here.
+    pub guard: Option<&'a GuardBox>,
+}
+
+impl<'a, V: Stored> State<'a, V> {
+    /// Makes all that is remembered arbitrary, from the draws of this `number`.
+    pub fn randomize(&mut self, draws: Draws, number: u64) {
+        self.slots.clear();
+        self.slots.resize(self.wiring.slots.count, V::ZERO);
+        for part in &self.wiring.slots.parts {
+            let key_of =
+                |lane: &Lane| Stream::new(draws.seed, lane.trial, part.purpose).key(number);
+            let keys: Vec<_> = self.lanes.iter().map(key_of).collect();
+            for (slot, value) in part.each() {
+                let zeros = self.zeros[value.owner as usize].lanes();
+                for (lane, error) in self.slots[slot].lanes_mut().iter_mut().enumerate() {
+                    if self.lanes[lane].role != Role::Noise {
+                        *error = draws.start.at(keys[lane].signed(value.salt)) + zeros[lane];
+                    }
+                }
+            }
+        }
+    }
+
+    /// Strikes with the corruption in place `index` of the list. Returns its victims in the last lane.
+    pub fn corrupt(&mut self, seed: u64, index: usize, fault: &ScheduledFault) -> Vec<usize> {
+        let wiring = self.wiring;
+        let mut victims = Vec::new();
+        for (lane, &Lane { trial, role }) in self.lanes.iter().enumerate() {
+            let strike = Strike::new(fault, index, seed, trial, &wiring.salts);
+            let is_struck = strike.marks(wiring.nodes.len());
+            let parts = wiring.slots.parts.iter();
+            for part in parts.filter(|part| part.exposure == Exposure::Corruptible) {
+                for (slot, value) in part.each() {
+                    if !is_struck[value.owner as usize] && !is_struck[value.reader as usize] {
+                        continue;
+                    }
+                    let exact = -self.zeros[value.owner as usize].lanes()[lane];
+                    let error = &mut self.slots[slot].lanes_mut()[lane];
+                    *error = match role {
+                        Role::Errors { .. } => strike.apply(value.salt, *error, exact),
+                        Role::Noise => 0.0,
+                    };
+                }
+            }
+            victims = strike.victims;
+        }
+        victims
+    }
+
+    /// Takes over the values of the nodes and edges that the `earlier` stage had too, and measures them
+    /// from the new u. `places` gives each node's place in that stage.
+    pub fn inherit(&mut self, earlier: &Self, places: &[Option<usize>]) {
+        for (part, earlier_part) in self.wiring.slots.parts.iter().zip(&earlier.wiring.slots.parts)
+        {
+            let earlier_slots: HashMap<[usize; 2], usize> = earlier_part
+                .each()
+                .map(|(slot, value)| ([value.owner as usize, value.reader as usize], slot))
+                .collect();
+            for (slot, value) in part.each() {
+                let Some(owner) = places[value.owner as usize] else { continue };
+                let Some(reader) = places[value.reader as usize] else { continue };
+                let Some(&earlier_slot) = earlier_slots.get(&[owner, reader]) else { continue };
+                let new_zeros = self.zeros[value.owner as usize].lanes();
+                let old_zeros = earlier.zeros[owner].lanes();
+                self.slots[slot] = earlier.slots[earlier_slot];
+                for (lane, error) in self.slots[slot].lanes_mut().iter_mut().enumerate() {
+                    *error += new_zeros[lane] - old_zeros[lane];
+                }
+            }
+        }
+    }
+
+    /// Guards all that is remembered, as each node would before it uses a value.
+    pub fn apply_guard(&mut self) {
+        let Some(guard) = self.guard else { return };
+        for (slot, value) in self.wiring.slots.parts.iter().flat_map(|part| part.each()) {
+            let owner = value.owner as usize;
+            for (lane, error) in self.slots[slot].lanes_mut().iter_mut().enumerate() {
+                let limit = guard.limit(owner, self.lanes[lane].role.delta());
+                *error = error.guarded(Guard { zero: self.zeros[owner].lanes()[lane], limit });
+            }
+        }
+    }
+
+    pub fn flush_tiny_errors(&mut self) {
+        for slot in &mut self.slots {
+            for error in slot.lanes_mut() {
+                *error = flushed(*error);
+            }
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! The shared memory and the nodes' places in their loops. It takes atomic steps and counts rounds.
+
+use std::array::from_fn;
+use std::hint::select_unpredictable;
+
+use super::program::{Access, Loop, Program};
+use crate::node::{Guard, Memory};
+use crate::random::Stream;
+use crate::simulate::general::messages::PURPOSES;
+use crate::simulate::general::state::State;
+use crate::simulate::general::vector::{Pack, Turn};
+use crate::simulate::input::{Draws, TrialInput};
+use crate::simulate::scenario::Order;
+
+/// Where a node is in its loop.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
+pub struct Cursor {
+    /// The step that it takes next.
+    pub place: u32,
+    /// Its first step, the one that opens its sum, and its last.
+    pub top: u32,
+    pub opening: u32,
+    pub last: u32,
+    /// Steps it must still take in this round.
+    pub due: i64,
+    /// The current loop, from 1.
+    pub loop_number: u64,
+}
+
+impl Cursor {
+    /// The steps of a round that finds it where it is: a whole loop, after the rest of one that it is in.
+    pub fn owed(&self) -> i64 {
+        let rest = select_unpredictable(self.place == self.top, 0, self.last + 1 - self.place);
+        i64::from(self.last + 1 - self.top) + i64::from(rest)
+    }
+}
+
+/// The `K` lanes share the schedule and the draws.
+pub struct Machine<'a, const K: usize> {
+    pub program: &'a Program,
+    pub state: State<'a, Pack<K>>,
+    pub cursors: Vec<Cursor>,
+    /// The δ of each lane.
+    pub deltas: Pack<K>,
+    pub input: TrialInput,
+    streams: [Stream; PURPOSES.len()],
+    /// Nodes that have yet to begin and end a whole loop in this round.
+    pub waiting: usize,
+    /// The most steps that a node was due at the start of this round.
+    most_due: i64,
+    pub steps: u64,
+}
+
+impl<'a, const K: usize> Machine<'a, K> {
+    /// Every node is at the top of the loop with this number.
+    pub fn new(
+        program: &'a Program,
+        state: State<'a, Pack<K>>,
+        draws: Draws,
+        loop_number: u64,
+    ) -> Self {
+        let trial = state.lanes[0].trial;
+        let cursor = |own: &Loop| Cursor {
+            place: own.steps.start,
+            top: own.steps.start,
+            opening: own.opening(),
+            last: own.steps.end - 1,
+            due: 0,
+            loop_number,
+        };
+        Self {
+            cursors: program.loops.iter().map(cursor).collect(),
+            deltas: Pack(from_fn(|lane| state.lanes[lane].role.delta())),
+            input: TrialInput::new(draws, trial, program.loops.len()),
+            streams: PURPOSES.map(|purpose| Stream::new(draws.seed, trial, purpose)),
+            waiting: 0,
+            most_due: 0,
+            steps: 0,
+            program,
+            state,
+        }
+    }
+
+    pub fn begin_round(&mut self, round: u64) {
+        self.input.begin_round(round, &self.program.wiring.salts);
+        for cursor in &mut self.cursors {
+            cursor.due = cursor.owed();
+        }
+        self.most_due = self.longest_due();
+        self.waiting = self.cursors.len();
+    }
+
+    fn longest_due(&self) -> i64 {
+        self.cursors.iter().map(|cursor| cursor.due).max().unwrap_or(1)
+    }
+
+    /// About the share of the round that is done.
+    pub fn share_done(&self) -> f64 {
+        1.0 - self.longest_due() as f64 / self.most_due as f64
+    }
+
+    /// I − v, as `node` reads it in one of its loops.
+    #[inline(always)]
+    pub fn read_input(&self, node: usize, loop_number: u64) -> Pack<K> {
+        self.deltas * self.input.read(node, self.program.wiring.salts[node], loop_number)
+    }
+
+    /// What a node's sum would start from, if it opened it now.
+    #[inline(always)]
+    pub fn own_term(&self, node: usize) -> Pack<K> {
+        let wiring = &self.program.wiring;
+        let slots = wiring.memory_slots(node);
+        let mut memory = Memory {
+            output: self.state.slots[slots.output],
+            previous: self.state.slots[slots.previous],
+        };
+        wiring.nodes[node].begin(self.read_input(node, self.cursors[node].loop_number), &mut memory)
+    }
+
+    /// `node` takes its next atomic step.
+    #[inline(always)]
+    pub fn step(&mut self, node: usize) {
+        let program = self.program;
+        let wiring = &program.wiring;
+        let Cursor { place, top, last, loop_number, .. } = self.cursors[node];
+        let step = program.steps[place as usize];
+        let edge = step.edge as usize;
+        let sum_slot = program.sum_slot(node);
+        let turn = &mut StepTurn { machine: self, loop_number };
+        if step.opens_sum {
+            let input = turn.machine.read_input(node, loop_number);
+            let sum = wiring.begin(turn, node, input);
+            turn.set(sum_slot, sum);
+        }
+        if step.access == Access::Read {
+            turn.set(wiring.terms[edge].slot as usize, turn.get(wiring.channel.register(edge)));
+        }
+        if step.closes_sum {
+            turn.set(sum_slot, wiring.combine(turn, node, turn.get(sum_slot)));
+        }
+        if step.sends {
+            let output = turn.get(if program.order == Order::WriteFirst { node } else { sum_slot });
+            wiring.channel.send(turn, node, output);
+        }
+        if step.access == Access::Write {
+            wiring.channel.deliver(turn, edge);
+        }
+
+        // The sum becomes the output when the loop ends. A random schedule would mispredict a branch.
+        let ends_loop = place == last;
+        turn.set(select_unpredictable(ends_loop, node, sum_slot), turn.get(sum_slot));
+        let cursor = &mut self.cursors[node];
+        cursor.place = select_unpredictable(ends_loop, top, place + 1);
+        cursor.loop_number += u64::from(ends_loop);
+        cursor.due -= 1;
+        self.waiting -= usize::from(cursor.due == 0);
+        self.steps += 1;
+    }
+
+    /// `node` takes steps until it is past the one at `place`, or has done its share of the round.
+    pub fn run_through(&mut self, node: usize, place: u32) {
+        while self.is_ahead(node, place) {
+            self.step(node);
+        }
+    }
+
+    /// Whether `node` has yet to take the step at `place` in this round.
+    #[inline(always)]
+    pub fn is_ahead(&self, node: usize, place: u32) -> bool {
+        self.cursors[node].due > 0 && self.cursors[node].place <= place
+    }
+
+    /// Gives each node in turn the steps that it is still due.
+    pub fn finish_loops(&mut self) {
+        for node in 0..self.cursors.len() {
+            self.run_through(node, u32::MAX);
+        }
+    }
+}
+
+/// One step. Its draws are addressed by the loop that the node is in.
+struct StepTurn<'m, 'a, const K: usize> {
+    machine: &'m mut Machine<'a, K>,
+    loop_number: u64,
+}
+
+impl<const K: usize> Turn for StepTurn<'_, '_, K> {
+    type Vector = Pack<K>;
+
+    #[inline(always)]
+    fn get(&self, slot: usize) -> Pack<K> {
+        self.machine.state.slots[slot]
+    }
+
+    #[inline(always)]
+    fn set(&mut self, slot: usize, value: Pack<K>) {
+        self.machine.state.slots[slot] = value;
+    }
+
+    #[inline(always)]
+    fn zero(&self, node: usize) -> Pack<K> {
+        self.machine.state.zeros[node]
+    }
+
+    #[inline(always)]
+    fn guard(&self, node: usize) -> Option<Guard<Pack<K>>> {
+        let guard = self.machine.state.guard?;
+        let limit = Pack(self.machine.deltas.0.map(|delta| guard.limit(node, delta)));
+        Some(Guard { zero: self.zero(node), limit })
+    }
+
+    #[inline(always)]
+    fn draw(&self, stream: usize, salt: u32) -> Pack<K> {
+        Pack([self.machine.streams[stream].key(self.loop_number).signed(salt); K])
+    }
+}

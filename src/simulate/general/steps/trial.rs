@@ -1,0 +1,246 @@
+//! One asynchronous trial as the timeline sees it: its start, its measures and its faults.
+
+use std::array::from_fn;
+
+use super::machine::Machine;
+use super::program::Program;
+use super::schedule::Scheduler;
+use super::solutions::{Solutions, Target};
+use crate::error::Result;
+use crate::kernel::Lanes;
+use crate::network::System;
+use crate::simulate::general::state::{Lane, Role, State};
+use crate::simulate::general::vector::{Pack, Stored};
+use crate::simulate::input::Draws;
+use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, scaled};
+use crate::simulate::prepared::PreparedStage;
+use crate::simulate::scenario::Norm;
+use crate::simulate::strike::ScheduledFault;
+use crate::simulate::timeline::{Advance, NodeState, Process};
+use crate::theory::peak;
+
+pub const DELTAS_AT_ONCE: usize = 8;
+
+/// About the bytes of a trial under way, if its wiring has so many slots.
+pub fn trial_bytes(system: &System, slots: usize, pass: &Pass) -> f64 {
+    let lanes = if pass.form == Form::Superposed { 2 } else { DELTAS_AT_ONCE };
+    let packs = slots + 2 * system.len() + system.edges();
+    (3 * system.len() * size_of::<Lanes>() + packs * lanes * size_of::<f64>()) as f64
+}
+
+#[derive(Clone, Copy)]
+pub struct Steps<'a> {
+    /// For each stage.
+    pub programs: &'a [Program],
+    pub stages: &'a [PreparedStage],
+    pub draws: Draws,
+}
+
+impl<'a> Steps<'a> {
+    /// `K` must be at least the number of the pass's [`Role`]s.
+    pub fn start<const K: usize>(
+        self,
+        pass: Pass<'a>,
+        number: u64,
+        target: Target,
+        mut scheduler: Box<dyn Scheduler<K> + 'a>,
+    ) -> Box<dyn Process + 'a> {
+        let machine = self.arbitrary_machine(&pass, number, 0, &target, 0);
+        scheduler.enter_stage(0, &machine);
+        Box::new(Trial { engine: self, pass, number, stage: 0, target, machine, scheduler })
+    }
+
+    /// From the draws of the number `draw`, which is also that of each node's first loop.
+    fn arbitrary_machine<const K: usize>(
+        self,
+        pass: &Pass,
+        trial: u64,
+        stage: usize,
+        target: &Target,
+        draw: u64,
+    ) -> Machine<'a, K> {
+        let mut roles = Role::all_of(pass);
+        roles.resize(K, Role::Errors { delta: 0.0 });
+        let zero = |exact: &f64| {
+            Pack(from_fn(|lane| if roles[lane] == Role::Noise { 0.0 } else { -exact }))
+        };
+        let program = &self.programs[stage];
+        let mut state = State {
+            wiring: &program.wiring,
+            lanes: roles.iter().map(|&role| Lane { trial, role }).collect(),
+            slots: Vec::new(),
+            zeros: target.solution.iter().map(zero).collect(),
+            guard: self.stages[stage].guard_for(pass),
+        };
+        state.randomize(self.draws, draw);
+        Machine::new(program, state, self.draws, draw.max(1))
+    }
+}
+
+struct Trial<'a, const K: usize> {
+    engine: Steps<'a>,
+    pass: Pass<'a>,
+    number: u64,
+    stage: usize,
+    target: Target,
+    machine: Machine<'a, K>,
+    scheduler: Box<dyn Scheduler<K> + 'a>,
+}
+
+impl<const K: usize> Trial<'_, K> {
+    /// The error that a value has at the δ in place `row` of the pass.
+    fn error(&self, value: &Pack<K>, row: usize) -> f64 {
+        match self.pass.form {
+            Form::Superposed => value[0] + scaled(self.pass.deltas[row], value.lanes()[1]),
+            Form::Separate => value[row],
+        }
+    }
+
+    /// That of a node's output, from the true u.
+    fn output_error(&self, node: usize, row: usize) -> f64 {
+        self.error(&self.machine.state.slots[node], row) + self.target.offset_of(node)
+    }
+
+    /// Each half-finished sum, with the absolute weights that it has still to read.
+    fn open_sums(&self) -> Vec<(Pack<K>, f64)> {
+        let program = self.machine.program;
+        let slots = &self.machine.state.slots;
+        let mut sums = Vec::new();
+        for (node, cursor) in self.machine.cursors.iter().enumerate() {
+            let reads = &program.loops[node].reads;
+            if cursor.place <= reads.start {
+                continue;
+            }
+            let mut sum = slots[program.sum_slot(node)];
+            let mut unread_weight = 0.0;
+            if cursor.place < reads.end {
+                let terms = &program.wiring.terms[program.wiring.edges_into(node)];
+                let (read, unread) = terms.split_at((cursor.place - reads.start) as usize);
+                for term in read {
+                    sum = sum + slots[term.slot as usize] * term.weight;
+                }
+                unread_weight = unread.iter().map(|term| term.weight.abs()).sum();
+            }
+            sums.push((sum, unread_weight));
+        }
+        sums
+    }
+
+    /// Measures all that is remembered, and the half-finished sums. `factor` gives what a sum counts for,
+    /// from the absolute weights that it has still to read.
+    fn measure_memory(&self, factor: impl Fn(f64) -> f64, out: &mut [Lanes]) {
+        let state = &self.machine.state;
+        let sums = self.open_sums();
+        for (row, out) in out.iter_mut().enumerate() {
+            let mut largest =
+                peak(sums.iter().map(|(sum, unread)| self.error(sum, row) * factor(*unread)));
+            for part in &state.wiring.slots.parts {
+                let errors = state.slots[part.slots()].iter().map(|value| self.error(value, row));
+                largest = largest.max(peak(errors));
+            }
+            out[0] = largest;
+        }
+    }
+}
+
+impl<const K: usize> Process for Trial<'_, K> {
+    fn advance(&mut self, round: u64) -> Advance {
+        if self.machine.waiting == 0 {
+            self.machine.begin_round(round);
+        }
+        self.scheduler.run_round(&mut self.machine);
+        if self.machine.waiting > 0 {
+            return Advance::Partly(self.machine.share_done());
+        }
+        if round.is_multiple_of(FLUSH_EVERY) {
+            self.machine.state.flush_tiny_errors();
+        }
+        Advance::Done
+    }
+
+    fn skip(&mut self, round: u64, stop: u64) -> u64 {
+        self.scheduler.skip(&mut self.machine, round, stop)
+    }
+
+    fn errors(&self, norm: Norm, out: &mut [Lanes]) {
+        let nodes = self.machine.cursors.len();
+        for (row, out) in out.iter_mut().enumerate() {
+            let errors = (0..nodes).map(|node| self.output_error(node, row));
+            let largest = peak(errors.clone());
+            out[0] = largest;
+            if norm == Norm::Rms && largest.is_normal() {
+                // As shares of the largest, the squares neither overflow nor vanish.
+                let squares: f64 = errors.map(|error| (error / largest).powi(2)).sum();
+                out[0] *= (squares / nodes as f64).sqrt();
+            }
+        }
+    }
+
+    fn memory_errors(&self, out: &mut [Lanes]) {
+        self.measure_memory(|_| 1.0, out);
+    }
+
+    /// A half-finished sum p, with weights r still to read, cannot end outside a box of radius
+    /// |p| / (1 − r). Where ‖B‖ > 1 the tight bound's box leaves room for all of r, and p counts as it is.
+    fn distances(&self, out: &mut [Lanes]) {
+        if self.machine.program.norm_b <= 1.0 {
+            self.measure_memory(|unread| 1.0 / (1.0 - unread).max(f64::EPSILON), out);
+        } else {
+            self.memory_errors(out);
+        }
+    }
+
+    /// A struck node is left as at the start: at the top of its loop, with its output and the
+    /// registers on its edges damaged.
+    fn corrupt(&mut self, index: usize, fault: &ScheduledFault) {
+        for node in self.machine.state.corrupt(self.engine.draws.seed, index, fault) {
+            let cursor = &mut self.machine.cursors[node];
+            cursor.place = cursor.top;
+        }
+    }
+
+    /// Every node begins a new loop.
+    fn change(&mut self, round: u64) -> Result<()> {
+        let engine = self.engine;
+        let places = engine.stages[self.stage + 1].places_in(&engine.stages[self.stage]);
+        self.stage += 1;
+        self.target =
+            Solutions::default().of(&engine.stages[self.stage], engine.draws, self.number)?;
+        let mut next =
+            engine.arbitrary_machine(&self.pass, self.number, self.stage, &self.target, round + 1);
+        next.state.inherit(&self.machine.state, &places);
+        for (node, place) in places.into_iter().enumerate() {
+            if let Some(place) = place {
+                next.cursors[node].loop_number = self.machine.cursors[place].loop_number;
+                next.input.levels[node] = self.machine.input.levels[place];
+            }
+        }
+        next.steps = self.machine.steps;
+        self.machine = next;
+        self.scheduler.enter_stage(self.stage, &self.machine);
+        Ok(())
+    }
+
+    fn apply_guard(&mut self) {
+        self.machine.state.apply_guard();
+    }
+
+    fn steps(&self) -> u64 {
+        self.machine.steps
+    }
+
+    fn solution_size(&self) -> Lanes {
+        Lanes::splat(peak(self.target.solution.iter().copied()))
+    }
+
+    fn units(&self) -> Option<&Lanes> {
+        self.target.units.as_ref()
+    }
+
+    fn each_node(&self, visit: &mut dyn FnMut(NodeState)) {
+        for (place, &node) in self.engine.stages[self.stage].nodes.iter().enumerate() {
+            let solution = self.target.solution[place] - self.target.offset_of(place);
+            visit(NodeState { node: node as usize, solution, error: self.output_error(place, 0) });
+        }
+    }
+}

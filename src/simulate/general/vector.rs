@@ -1,0 +1,146 @@
+//! The vectors that nodes and messages are computed on, and how a step reaches them.
+
+use std::array::from_fn;
+use std::ops::{Add, Index, IndexMut, Mul, Sub};
+
+use fearless_simd::Simd;
+
+use crate::kernel::{Lanes, Wide};
+use crate::node::{Guard, Value};
+
+/// What messages need beyond the arithmetic of a node.
+pub trait Vector: Value {
+    /// Lane by lane: `below` where `self` is below `threshold`, and `otherwise` elsewhere.
+    fn choose(self, threshold: f64, below: Self, otherwise: Self) -> Self;
+}
+
+/// A vector as it is stored.
+pub trait Stored: Copy {
+    const ZERO: Self;
+    fn lanes(&self) -> &[f64];
+    fn lanes_mut(&mut self) -> &mut [f64];
+}
+
+/// The state and the random draws of one turn. Each schedule has its own.
+///
+/// Whatever is generic over this must be `#[inline(always)]`, closures too. See [`Wide`].
+pub trait Turn {
+    type Vector: Vector;
+    fn get(&self, slot: usize) -> Self::Vector;
+    fn set(&mut self, slot: usize, value: Self::Vector);
+    /// The error that `node`'s output has when it is 0.
+    fn zero(&self, node: usize) -> Self::Vector;
+    fn guard(&self, node: usize) -> Option<Guard<Self::Vector>>;
+    /// Uniform in [−1, 1), from the stream in this place of [`super::messages::PURPOSES`].
+    fn draw(&self, stream: usize, salt: u32) -> Self::Vector;
+}
+
+impl Stored for Lanes {
+    const ZERO: Self = Self::ZERO;
+
+    fn lanes(&self) -> &[f64] {
+        &self.0
+    }
+
+    fn lanes_mut(&mut self) -> &mut [f64] {
+        &mut self.0
+    }
+}
+
+impl<S: Simd> Value for Wide<S> {
+    #[inline(always)]
+    fn guarded(self, guard: Guard<Self>) -> Self {
+        if (self - guard.zero).abs().at_most(guard.limit).all() {
+            return self;
+        }
+        let lanes = guard_each(&self.to_lanes(), &guard.zero.to_lanes(), &guard.limit.to_lanes());
+        Wide::load(self.simd(), &lanes)
+    }
+}
+
+#[cold]
+fn guard_each(values: &Lanes, zeros: &Lanes, limits: &Lanes) -> Lanes {
+    Lanes::from_fn(|lane| values[lane].guarded(Guard { zero: zeros[lane], limit: limits[lane] }))
+}
+
+impl<S: Simd> Vector for Wide<S> {
+    #[inline(always)]
+    fn choose(self, threshold: f64, below: Self, otherwise: Self) -> Self {
+        Wide::splat(self.simd(), threshold).at_most(self).select(otherwise, below)
+    }
+}
+
+/// `K` lanes of one asynchronous trial.
+#[derive(Clone, Copy, Debug)]
+pub struct Pack<const K: usize>(pub [f64; K]);
+
+impl<const K: usize> Stored for Pack<K> {
+    const ZERO: Self = Self([0.0; K]);
+
+    fn lanes(&self) -> &[f64] {
+        &self.0
+    }
+
+    fn lanes_mut(&mut self) -> &mut [f64] {
+        &mut self.0
+    }
+}
+
+impl<const K: usize> Index<usize> for Pack<K> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn index(&self, lane: usize) -> &f64 {
+        &self.0[lane]
+    }
+}
+
+impl<const K: usize> IndexMut<usize> for Pack<K> {
+    #[inline(always)]
+    fn index_mut(&mut self, lane: usize) -> &mut f64 {
+        &mut self.0[lane]
+    }
+}
+
+impl<const K: usize> Add for Pack<K> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(from_fn(|lane| self[lane] + other[lane]))
+    }
+}
+
+impl<const K: usize> Sub for Pack<K> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self(from_fn(|lane| self[lane] - other[lane]))
+    }
+}
+
+impl<const K: usize> Mul<f64> for Pack<K> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        Self(from_fn(|lane| self[lane] * factor))
+    }
+}
+
+impl<const K: usize> Value for Pack<K> {
+    #[inline(always)]
+    fn guarded(self, Guard { zero, limit }: Guard<Self>) -> Self {
+        Self(from_fn(|lane| self[lane].guarded(Guard { zero: zero[lane], limit: limit[lane] })))
+    }
+}
+
+impl<const K: usize> Vector for Pack<K> {
+    #[inline(always)]
+    fn choose(self, threshold: f64, below: Self, otherwise: Self) -> Self {
+        Self(from_fn(|lane| {
+            std::hint::select_unpredictable(self[lane] < threshold, below[lane], otherwise[lane])
+        }))
+    }
+}
