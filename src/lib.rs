@@ -36,9 +36,17 @@
 //! ```
 //!
 //! A [`Study`] runs a config over any of its keys.
+//!
+//! The default feature `cli` holds the command line, its pictures and their fonts. Turn it off with
+//! `default-features = false` for a lighter build.
+
+// Much of `formats` and `study` is there for the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod calibrate;
+#[cfg(feature = "cli")]
 mod chart;
+#[cfg(feature = "cli")]
 mod cli;
 mod config;
 mod error;
@@ -49,20 +57,26 @@ mod limits;
 mod memory;
 mod network;
 mod node;
+#[cfg(feature = "cli")]
 mod plot;
 mod progress;
 mod random;
 mod simulate;
+#[cfg(feature = "cli")]
 mod solve;
+#[cfg(feature = "cli")]
+mod stream;
 mod study;
 mod sweep;
 #[cfg(test)]
 mod testing;
 mod theory;
+#[cfg(feature = "cli")]
 mod trace;
 mod track;
 mod wording;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::command_line;
 pub use config::{Config, Setting};

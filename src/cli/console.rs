@@ -4,8 +4,10 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::interrupt;
 use crate::error::{Error, Result};
 use crate::formats::Notes;
+use crate::stream::Host;
 use crate::wording::listed;
 
 #[derive(Clone, Copy)]
@@ -40,6 +42,20 @@ impl Console {
         if paths.peek().is_some() {
             self.say(format_args!("wrote {}", listed(paths.map(Path::display))));
         }
+    }
+}
+
+impl Host for Console {
+    fn say(&self, message: &str) {
+        Console::say(*self, message);
+    }
+
+    fn warn(&self, message: &str) {
+        warn(message);
+    }
+
+    fn should_stop(&self) -> bool {
+        interrupt::requested()
     }
 }
 

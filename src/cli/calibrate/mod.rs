@@ -1,9 +1,6 @@
 //! `ss-iter calibrate`.
 
-mod follow;
-mod stream;
 mod summary;
-mod trainer;
 
 use std::cell::RefCell;
 use std::path::PathBuf;
@@ -12,7 +9,7 @@ use super::arguments::Picture;
 use super::config::{ConfigArgs, need_single};
 use super::console::Console;
 use super::interrupt;
-use super::readings::{Feed, ReadingsArgs, Sink};
+use super::readings::ReadingsArgs;
 use crate::calibrate::{FittedModel, LEAST_STEPS, Trust};
 use crate::chart::Suspects;
 use crate::error::{Error, Result, invalid};
@@ -20,8 +17,7 @@ use crate::experiment::Experiment;
 use crate::formats::networks::matrix_market;
 use crate::formats::output::{Output, OutputChecks, Staged};
 use crate::formats::readings::{Reader, write_report};
-use stream::{ModelSource, Stream};
-use trainer::Trainer;
+use crate::stream::{Calibration, Feed, ModelSource, Quiet, Sink, Trainer, follow};
 
 /// Find the sensors that are at fault, and correct their readings from their neighbours'
 #[derive(clap::Args)]
@@ -80,10 +76,9 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let (bare, readings) = args.config.pick(&args.readings);
     let design = args.config.load(bare.as_deref())?;
     need_single(&design, "calibrate")?;
-    let feed = Feed::new(readings, &args.table)?;
-    let trusted = (!args.trusted.is_empty())
-        .then(|| Feed::new(args.trusted.clone(), &args.table))
-        .transpose()?;
+    let feed = args.table.feed(readings)?;
+    let trusted =
+        (!args.trusted.is_empty()).then(|| args.table.feed(args.trusted.clone())).transpose()?;
     let mut output_checks = OutputChecks::new(
         design.input_files().chain(feed.inputs()).chain(trusted.iter().flat_map(Feed::inputs)),
     );
@@ -117,12 +112,12 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         names: &names,
         trust,
         place,
-        console,
+        host: &console,
     };
     let place = |feed: &Feed| feed.paths[0].display().to_string();
     let source = match (&trusted, args.trust_first) {
         (Some(trusted), _) => {
-            ModelSource::Learned(trusted.read(&names, &sink, Some(console), |reader| {
+            ModelSource::Learned(trusted.read(&names, &sink, &console, |reader| {
                 trainer(Trust::Sample, place(trusted)).fit(reader)
             })?)
         }
@@ -134,17 +129,24 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
                 "with nothing trusted the readings are read twice, which a stream cannot be; add --trusted FILE or --trust-first STEPS, or save them to a file"
             ));
         }
-        (None, None) => ModelSource::Learned(feed.read(&names, &sink, None, |reader| {
-            trainer(Trust::Nothing, place(&feed)).fit(reader)
-        })?),
+        (None, None) => {
+            ModelSource::Learned(feed.read(&names, &sink, &Quiet(&console), |reader| {
+                trainer(Trust::Nothing, place(&feed)).fit(reader)
+            })?)
+        }
     };
-    feed.read(&names, &sink, Some(console), |reader| {
+    feed.read(&names, &sink, &console, |reader| {
         let hindsight = args.hindsight.unwrap_or(if feed.is_live { 0 } else { usize::MAX });
-        let mut stream =
-            Stream::new(source, reader, names.len(), hindsight, outputs.picture.is_some())?;
-        let staged = Sink::fill(&sink, &outputs.readings, feed.is_live, || {
-            follow::follow(&mut stream, reader, &sink, feed.is_live)
-        })?;
+        let mut stream = Calibration::new(
+            source,
+            reader,
+            names.len(),
+            hindsight,
+            outputs.picture.is_some(),
+            &console,
+        )?;
+        interrupt::defer();
+        let staged = follow(&mut stream, reader, &sink, &outputs.readings, &console)?;
         finish(args, &experiment, (&mut stream, reader), (&outputs, staged), console)
     })?;
     let files = [&outputs.readings]
@@ -160,7 +162,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 fn finish(
     args: &Args,
     experiment: &Experiment,
-    (stream, reader): (&mut Stream, &mut Reader),
+    (stream, reader): (&mut Calibration, &mut Reader),
     (outputs, mut staged): (&Outputs, Vec<Staged>),
     console: Console,
 ) -> Result<()> {

@@ -1,15 +1,15 @@
 //! What `calibrate` says when the readings end.
 
-use super::stream::Stream;
 use crate::calibrate::{Finding, Status};
 use crate::chart::describe;
 use crate::cli::console::{self, Console};
 use crate::network::{Network, System};
+use crate::stream::Calibration;
 use crate::wording::{count, listed, short};
 
 const MOST_NAMED: usize = 20;
 
-pub fn totals(stream: &Stream, system: Option<&System>, console: Console) {
+pub fn totals(stream: &Calibration, system: Option<&System>, console: Console) {
     if let Some(system) = system.filter(|system| system.edges() > 0) {
         console.say(format_args!(
             "the learned system has ‖B‖ = {}, so it converges whichever readings are missing",

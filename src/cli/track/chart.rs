@@ -32,7 +32,7 @@ pub fn choose(wanted: &[String], names: &[String]) -> Result<Vec<usize>> {
 }
 
 pub struct Chart {
-    pub history: History,
+    quantities: usize,
     chosen: Vec<usize>,
     /// Without chosen nodes, the first this many are kept.
     kept: usize,
@@ -40,14 +40,19 @@ pub struct Chart {
 
 impl Chart {
     pub fn new(chosen: Vec<usize>, nodes: usize, quantities: usize) -> Self {
-        let drawn = quantities.min(MOST_PANELS);
-        let kept = if chosen.is_empty() { nodes.min(MOST_KEPT / drawn) } else { 0 };
-        let places = chosen
-            .iter()
-            .copied()
-            .chain(0..kept)
-            .flat_map(|node| node * quantities..node * quantities + drawn);
-        Self { history: History::new(places.collect()), chosen, kept }
+        let kept =
+            if chosen.is_empty() { nodes.min(MOST_KEPT / quantities.min(MOST_PANELS)) } else { 0 };
+        Self { quantities, chosen, kept }
+    }
+
+    /// It keeps the series that may be drawn.
+    pub fn empty_history(&self) -> History {
+        let mut places = Vec::new();
+        for node in self.chosen.iter().copied().chain(0..self.kept) {
+            let first = node * self.quantities;
+            places.extend(first..first + self.quantities.min(MOST_PANELS));
+        }
+        History::new(places)
     }
 
     pub fn draw(
@@ -55,6 +60,7 @@ impl Chart {
         title: &str,
         names: &[String],
         reader: &Reader,
+        history: &History,
         summary: &Summary,
     ) -> Figure {
         let (quantities, units) = (reader.quantities(), reader.units());
@@ -67,7 +73,7 @@ impl Chart {
             nodes.push(0);
         }
         let panel = |node: usize, quantity: usize| {
-            let [readings, outputs] = self.history.series(node * quantities.len() + quantity)?;
+            let [readings, outputs] = history.series(node * quantities.len() + quantity)?;
             Some(Panel {
                 caption: Caption { title: names[node].clone(), detail: String::new() },
                 quantity: with_unit(&quantities[quantity], &units[quantity]),
@@ -81,6 +87,6 @@ impl Chart {
             .flat_map(|quantity| nodes.iter().map(move |&node| (node, quantity)));
         let panels: Vec<Panel> =
             pairs.filter_map(|(node, quantity)| panel(node, quantity)).take(MOST_PANELS).collect();
-        series::draw(&panels, title, "output", times_of(&self.history))
+        series::draw(&panels, title, "output", times_of(history))
     }
 }

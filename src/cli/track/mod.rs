@@ -9,15 +9,15 @@ use std::path::PathBuf;
 use super::arguments::{Picture, rounds};
 use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
-use super::readings::{Feed, ReadingsArgs, Sink, stamp_of};
+use super::readings::ReadingsArgs;
 use super::{interrupt, verdict};
 use crate::config::{FileTopology, Topology};
 use crate::error::{Error, Result};
 use crate::experiment::Experiment;
 use crate::formats::output::{OutputChecks, Staged};
-use crate::formats::readings::{Reader, Shape, Step};
+use crate::stream::{Sink, Tracking, follow};
 use crate::theory::{Figures, Regime};
-use crate::track::{Summary, TrackOptions, Tracker};
+use crate::track::{Summary, TrackOptions};
 use chart::Chart;
 
 /// Smooth recorded or live sensor readings across their network
@@ -67,7 +67,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let (bare, readings) = args.config.pick(&args.readings);
     let design = args.config.load(bare.as_deref())?;
     need_single(&design, "track")?;
-    let (config, feed) = (design.config(0)?, Feed::new(readings, &args.table)?);
+    let (config, feed) = (design.config(0)?, args.table.feed(readings)?);
     let mut output_checks = OutputChecks::new(config.input_files().chain(feed.inputs()));
     let output = output_checks.main_output(&args.out)?;
     let picture =
@@ -79,7 +79,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     advise(&experiment);
 
     let sink = RefCell::new(Sink::new());
-    feed.read(&names, &sink, Some(console), |reader| {
+    feed.read(&names, &sink, &console, |reader| {
         let quantities = reader.quantities().len();
         let tracking = TrackOptions {
             quantities,
@@ -88,21 +88,19 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
             valid: args.table.valid.clone(),
             hold: args.hold,
         };
-        let mut stream = Stream {
+        let chart = Chart::new(chosen, names.len(), quantities);
+        let mut stream = Tracking {
             tracker: experiment.tracker(tracking)?,
             summary: Summary::new(names.len(), quantities),
-            chart: picture.as_ref().map(|_| Chart::new(chosen, names.len(), quantities)),
+            history: picture.is_some().then(|| chart.empty_history()),
+            distances: args.distance.then(Vec::new),
         };
-        let mut staged = Sink::fill(&sink, &output, feed.is_live, || {
-            stream.follow(reader, &sink, args.distance)
-        })?;
-        if let Some((picture, chart)) = picture.as_ref().zip(stream.chart.as_ref()) {
-            staged.push(picture.stage(&chart.draw(
-                &experiment.config.name,
-                &names,
-                reader,
-                &stream.summary,
-            ))?);
+        interrupt::defer();
+        let mut staged = follow(&mut stream, reader, &sink, &output, &console)?;
+        if let (Some(picture), Some(history)) = (&picture, &stream.history) {
+            let figure =
+                chart.draw(&experiment.config.name, &names, reader, history, &stream.summary);
+            staged.push(picture.stage(&figure)?);
         }
         staged.into_iter().try_for_each(Staged::commit)?;
         report::close(reader, &stream.summary, &names, console);
@@ -137,49 +135,4 @@ fn advise(experiment: &Experiment) {
         &Figures::of(&experiment.network.system),
         Regime::SYNCHRONOUS,
     );
-}
-
-struct Stream<'a> {
-    tracker: Tracker<'a>,
-    summary: Summary,
-    chart: Option<Chart>,
-}
-
-impl Stream<'_> {
-    fn follow(
-        &mut self,
-        reader: &mut Reader,
-        sink: &RefCell<Sink>,
-        with_distance: bool,
-    ) -> Result<()> {
-        let shape = Shape::of(reader);
-        sink.borrow_mut().rows.add_header(&shape, with_distance);
-        let (mut step, mut distances) = (Step::default(), Vec::new());
-        while reader.read(&mut step)? {
-            if interrupt::requested() {
-                return Err(Error::Interrupted);
-            }
-            reader.fresh_warnings().iter().for_each(console::warn);
-            if !step.is_afterthought {
-                let outputs = self.tracker.step(&step.readings)?;
-                self.summary.add(&step.readings, outputs);
-                if let Some(chart) = &mut self.chart {
-                    chart.history.add(
-                        (&stamp_of(&step, self.summary.steps), step.clock_time),
-                        &step.readings,
-                        outputs,
-                    );
-                }
-                if with_distance {
-                    distances = self.tracker.distances()?;
-                }
-            }
-            let mut sink = sink.borrow_mut();
-            sink.rows.add_step(&shape, &step, self.tracker.outputs(), &distances);
-            if !sink.keep_up() {
-                break;
-            }
-        }
-        Ok(())
-    }
 }

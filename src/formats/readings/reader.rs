@@ -68,6 +68,7 @@ pub struct Reader<'a> {
     strangers: BTreeSet<String>,
     /// Readings that were infinite or outside the valid range.
     rejected: u64,
+    is_live: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -77,6 +78,7 @@ impl<'a> Reader<'a> {
         options: ReadingOptions,
         notes: &mut Notes,
     ) -> Result<Self> {
+        let is_live = matches!(input, Input::Live(_));
         let mut rows = Incoming::open(input, names, options, notes)?;
         let (mut measures, mut reported) = (Vec::<String>::new(), vec![false; names.len()]);
         for source in &mut rows.sources {
@@ -143,10 +145,16 @@ impl<'a> Reader<'a> {
             rows_used: 0,
             strangers: BTreeSet::new(),
             rejected: 0,
+            is_live,
             reported,
             measures,
             rows,
         })
+    }
+
+    /// Whether it can be read only once, and may keep us waiting.
+    pub fn is_live(&self) -> bool {
+        self.is_live
     }
 
     /// Their names. In a stream, those that a column of quantities has yet to give are empty.

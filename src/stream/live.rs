@@ -5,18 +5,23 @@ use std::io::{self, Cursor, Read};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::Duration;
 
+use super::host::Host;
 use super::sink::Sink;
-use crate::cli::interrupt;
 
 /// Reads on another thread, so that a signal can end the wait.
 pub struct LiveSource<'a> {
     chunks: Receiver<io::Result<Vec<u8>>>,
     current: Cursor<Vec<u8>>,
     sink: &'a RefCell<Sink>,
+    host: &'a dyn Host,
 }
 
 impl<'a> LiveSource<'a> {
-    pub fn new(mut source: impl Read + Send + 'static, sink: &'a RefCell<Sink>) -> Self {
+    pub fn new(
+        mut source: impl Read + Send + 'static,
+        sink: &'a RefCell<Sink>,
+        host: &'a dyn Host,
+    ) -> Self {
         let (sender, chunks) = sync_channel(4);
         std::thread::spawn(move || {
             let mut buffer = vec![0; 1 << 16];
@@ -27,7 +32,7 @@ impl<'a> LiveSource<'a> {
                 }
             }
         });
-        Self { chunks, current: Cursor::default(), sink }
+        Self { chunks, current: Cursor::default(), sink, host }
     }
 }
 
@@ -35,7 +40,7 @@ impl Read for LiveSource<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.current.position() == self.current.get_ref().len() as u64 {
             // Closing the sink reports a failure as the output's own.
-            if !self.sink.borrow_mut().flush() || interrupt::requested() {
+            if !self.sink.borrow_mut().flush() || self.host.should_stop() {
                 return Err(io::Error::other("stopped"));
             }
             match self.chunks.recv_timeout(Duration::from_millis(100)) {

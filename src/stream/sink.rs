@@ -1,14 +1,11 @@
 //! The output of readings. Another thread spells out the numbers and writes, which is half the work.
 
-use std::cell::RefCell;
-
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use crate::cli::interrupt;
 use crate::error::Result;
-use crate::formats::output::{Draft, Output, Staged};
+use crate::formats::output::{Draft, Staged};
 use crate::formats::readings::Rows;
 use crate::formats::table::CsvWriter;
 
@@ -28,23 +25,7 @@ impl Sink {
         Self { rows: Rows::default(), flushed: Instant::now(), scribe: None }
     }
 
-    /// Writes to `output` the rows that `work` adds. A file is staged, unless the readings are live.
-    pub fn fill(
-        sink: &RefCell<Self>,
-        output: &Output,
-        is_live: bool,
-        work: impl FnOnce() -> Result<()>,
-    ) -> Result<Vec<Staged>> {
-        interrupt::defer();
-        sink.borrow_mut().open(if is_live { output.direct()? } else { output.draft()? });
-        let outcome = work();
-        // Ctrl-C is how a live stream ends, so that still gets its summary and its picture.
-        let outcome = if is_live && interrupt::requested() { Ok(()) } else { outcome };
-        let staged = sink.borrow_mut().close(outcome.is_ok())?;
-        outcome.map(|()| Vec::from_iter(staged))
-    }
-
-    fn open(&mut self, mut draft: Draft) {
+    pub(super) fn open(&mut self, mut draft: Draft) {
         let (sender, batches) = sync_channel::<Rows>(4);
         let scribe = thread::spawn(move || {
             let mut csv = CsvWriter::new(&mut draft.out);
@@ -70,7 +51,7 @@ impl Sink {
     }
 
     /// Waits until every row is written. A file is staged only if the rows are `complete`.
-    fn close(&mut self, complete: bool) -> Result<Option<Staged>> {
+    pub(super) fn close(&mut self, complete: bool) -> Result<Option<Staged>> {
         self.flush();
         let Some((sender, scribe)) = self.scribe.take() else { return Ok(None) };
         drop(sender);

@@ -1,7 +1,8 @@
 //! Learns from a stretch of readings, and says what is wrong with it.
 
+use super::host::Host;
 use crate::calibrate::{FittedModel, LEAST_STEPS, Trust, TrustedSample};
-use crate::cli::console::{self, Console};
+
 use crate::error::{Result, invalid};
 use crate::formats::readings::{Reader, Step};
 use crate::network::Network;
@@ -13,7 +14,7 @@ pub struct Trainer<'a> {
     pub trust: Trust,
     /// Where the stretch is from, for messages.
     pub place: String,
-    pub console: Console,
+    pub host: &'a dyn Host,
 }
 
 /// What was learned, by the name of its quantity.
@@ -24,8 +25,11 @@ pub struct FittedModels {
 
 /// Adds a step to the sample of each quantity.
 pub fn take(samples: &mut [TrustedSample], step: &Step) {
+    if step.is_afterthought {
+        return;
+    }
     let quantities = samples.len();
-    for (quantity, sample) in samples.iter_mut().enumerate().filter(|_| !step.is_afterthought) {
+    for (quantity, sample) in samples.iter_mut().enumerate() {
         sample.add(step.of(quantity, quantities));
     }
 }
@@ -42,10 +46,9 @@ impl Trainer<'_> {
             take(&mut samples, &step);
         }
         if self.trust == Trust::Sample {
-            reader
-                .closing_warnings()
-                .iter()
-                .for_each(|warning| console::warn(format_args!("{}: {warning}", self.place)));
+            for warning in reader.closing_warnings() {
+                self.host.warn(&format!("{}: {warning}", self.place));
+            }
         }
         self.learn(samples, reader)
     }
@@ -72,11 +75,11 @@ impl Trainer<'_> {
         all.iter().for_each(|(quantity, fitted)| self.warn(quantity, fitted));
         let checked = all.iter().map(|(_, fitted)| fitted.checked_nodes()).max().unwrap_or(0);
         if checked == 0 {
-            console::warn(format_args!(
+            self.host.warn(&format!(
                 "{place}: no sensor can be checked; each needs readings that change, and two neighbours that have such readings"
             ));
         }
-        self.console.say(format_args!(
+        self.host.say(&format!(
             "{place}: learned {} from {}",
             count(checked, "sensor"),
             count(steps, "step")
@@ -95,12 +98,12 @@ impl Trainer<'_> {
         ];
         for (nodes, problem) in problems.into_iter().filter(|(nodes, _)| !nodes.is_empty()) {
             let names = listed(nodes.iter().map(|&node| &self.names[node]));
-            console::warn(format_args!(
+            self.host.warn(&format!(
                 "{place} {problem} for {names}; such a node is left unchecked and unchanged"
             ));
         }
         if let Some(wanted) = fitted.steps_wanted() {
-            console::warn(format_args!(
+            self.host.warn(&format!(
                 "{place} is short for how slowly the readings{of} change, so healthy sensors may be accused; give {wanted} steps or more"
             ));
         }

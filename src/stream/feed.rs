@@ -4,25 +4,26 @@ use std::cell::RefCell;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::arguments::ReadingsArgs;
+use super::host::Host;
 use super::live::LiveSource;
 use super::sink::Sink;
-use crate::cli::console::Console;
 use crate::error::{Result, invalid};
-use crate::formats::readings::{Input, Reader, Step};
+use crate::formats::Notes;
+use crate::formats::readings::{Input, Reader, ReadingOptions, Step};
 use crate::formats::text::{self, Decoding, Lines};
 
 const STANDARD: &str = "-";
 
-pub struct Feed<'a> {
+pub struct Feed {
     pub paths: Vec<PathBuf>,
     /// Whether it can be read only once, and may keep us waiting.
     pub is_live: bool,
-    table: &'a ReadingsArgs,
+    options: ReadingOptions,
+    decoding: Decoding,
 }
 
-impl<'a> Feed<'a> {
-    pub fn new(paths: Vec<PathBuf>, table: &'a ReadingsArgs) -> Result<Self> {
+impl Feed {
+    pub fn new(paths: Vec<PathBuf>, options: ReadingOptions, decoding: Decoding) -> Result<Self> {
         let is_stream =
             |path: &&PathBuf| *path == Path::new(STANDARD) || (path.exists() && !path.is_file());
         match (&paths[..], paths.iter().find(is_stream)) {
@@ -33,7 +34,7 @@ impl<'a> Feed<'a> {
                 "{} is not a file; a stream or a pipe must be the only readings",
                 stream.display()
             )),
-            (_, stream) => Ok(Self { is_live: stream.is_some(), paths, table }),
+            (_, stream) => Ok(Self { is_live: stream.is_some(), paths, options, decoding }),
         }
     }
 
@@ -49,34 +50,31 @@ impl<'a> Feed<'a> {
         &self,
         names: &[String],
         sink: &RefCell<Sink>,
-        console: Option<Console>,
+        host: &dyn Host,
         work: impl FnOnce(&mut Reader) -> Result<T>,
     ) -> Result<T> {
-        let (decoding, first) =
-            (Decoding::new(self.table.encoding.as_deref(), "--encoding")?, &self.paths[0]);
+        let first = &self.paths[0];
         let open = |index: usize| {
-            Lines::decoding(text::open(&self.paths[index])?, &self.paths[index], decoding)
+            Lines::decoding(text::open(&self.paths[index])?, &self.paths[index], self.decoding)
         };
         let input = if first == Path::new(STANDARD) {
-            Input::Live(Lines::decoding(
-                LiveSource::new(io::stdin(), sink),
-                Path::new("standard input"),
-                decoding,
-            )?)
+            let source = LiveSource::new(io::stdin(), sink, host);
+            Input::Live(Lines::decoding(source, Path::new("standard input"), self.decoding)?)
         } else if self.is_live {
-            Input::Live(Lines::decoding(
-                LiveSource::new(text::open(first)?, sink),
-                first,
-                decoding,
-            )?)
+            let source = LiveSource::new(text::open(first)?, sink, host);
+            Input::Live(Lines::decoding(source, first, self.decoding)?)
         } else {
             Input::Files(self.paths.len(), &open)
         };
-        let open = |notes: &mut _| Reader::new(input, names, self.table.options(), notes);
-        work(&mut match console {
-            Some(console) => console.reading(open),
-            None => open(&mut Default::default()),
-        }?)
+        let mut notes = Notes::default();
+        let reader = Reader::new(input, names, self.options.clone(), &mut notes);
+        for layout in &notes.layouts {
+            host.say(layout);
+        }
+        for warning in &notes.warnings {
+            host.warn(warning);
+        }
+        work(&mut reader?)
     }
 }
 

@@ -1,9 +1,13 @@
 //! The options that say how to read a table of readings.
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
+use crate::error::Result;
 use crate::formats::readings::{ReadingOptions, Span, TimeFormat};
 use crate::formats::table::Column;
+use crate::formats::text::Decoding;
+use crate::stream::Feed;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the tables (a column is a name, or a number from 1)")]
@@ -41,11 +45,15 @@ pub struct ReadingsArgs {
     quantity_column: Option<Column>,
     /// The readings' encoding, such as windows-1251 [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "LABEL")]
-    pub(super) encoding: Option<String>,
+    encoding: Option<String>,
 }
 
 impl ReadingsArgs {
-    pub fn options(&self) -> ReadingOptions {
+    pub fn feed(&self, paths: Vec<PathBuf>) -> Result<Feed> {
+        Feed::new(paths, self.options(), Decoding::new(self.encoding.as_deref(), "--encoding")?)
+    }
+
+    fn options(&self) -> ReadingOptions {
         ReadingOptions {
             missing: self.missing.clone(),
             valid: Some(self.valid.clone()),

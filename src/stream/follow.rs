@@ -1,0 +1,140 @@
+//! Reads the steps, has them processed, and writes them.
+
+use std::cell::RefCell;
+use std::mem::take;
+
+use super::host::Host;
+use super::sink::Sink;
+use crate::error::{Error, Result};
+use crate::formats::output::{Output, Staged};
+use crate::formats::readings::{Reader, Shape, Step};
+
+/// Of a file, so many readings are processed on another thread while this one writes and reads.
+const BATCH_READINGS: usize = 1 << 14;
+
+/// A step on its way through. It is used again, to spare its allocations.
+#[derive(Default)]
+pub struct Frame {
+    pub step: Step,
+    /// Laid out as the step's readings.
+    pub outputs: Vec<f64>,
+    /// For each quantity, or empty.
+    pub distances: Vec<f64>,
+}
+
+pub trait Processor: Send {
+    fn has_distances(&self) -> bool {
+        false
+    }
+    /// Whether steps can now be added without [`Processor::prepare`].
+    fn is_prepared(&self) -> bool {
+        true
+    }
+    /// Sees a step that is about to be added, with the reader as it is then.
+    fn prepare(&mut self, _step: &Step, _reader: &Reader) -> Result<()> {
+        Ok(())
+    }
+    /// Puts the frames that now have their outputs at the end of `done`, in order.
+    fn add(&mut self, frame: Frame, done: &mut Vec<Frame>) -> Result<()>;
+    /// The readings have ended. Puts all frames that are left in `done`, even if it fails.
+    fn finish(&mut self, _done: &mut Vec<Frame>) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Takes all that `reader` has through `processor`. A file of outputs is staged, unless the readings are live.
+pub fn follow(
+    processor: &mut dyn Processor,
+    reader: &mut Reader,
+    sink: &RefCell<Sink>,
+    output: &Output,
+    host: &dyn Host,
+) -> Result<Vec<Staged>> {
+    let is_live = reader.is_live();
+    sink.borrow_mut().open(if is_live { output.direct()? } else { output.draft()? });
+    let shape = Shape::of(reader);
+    sink.borrow_mut().rows.add_header(&shape, processor.has_distances());
+    let mut outcome = Pipeline { reader, sink, host, shape, spare: Vec::new() }.run(processor);
+    if is_live && host.should_stop() {
+        // Ctrl-C is how a live stream ends, so that still gets its summary and its picture.
+        outcome = Ok(());
+    }
+    let staged = sink.borrow_mut().close(outcome.is_ok())?;
+    outcome.map(|()| Vec::from_iter(staged))
+}
+
+struct Pipeline<'p, 'r> {
+    reader: &'p mut Reader<'r>,
+    sink: &'p RefCell<Sink>,
+    host: &'p dyn Host,
+    shape: Shape,
+    spare: Vec<Frame>,
+}
+
+impl Pipeline<'_, '_> {
+    /// The steps before a line that cannot be read are still written.
+    fn run(&mut self, processor: &mut dyn Processor) -> Result<()> {
+        let mut batch = Vec::new();
+        let mut done = Vec::new();
+        let mut has_more = Ok(true);
+        while matches!(has_more, Ok(true)) || !batch.is_empty() {
+            if self.reader.is_live() || !processor.is_prepared() {
+                has_more = self.read(1, &mut batch);
+                if let Some(frame) = batch.pop() {
+                    processor.prepare(&frame.step, self.reader)?;
+                    processor.add(frame, &mut done)?;
+                }
+                self.write(&mut done);
+            } else {
+                let due = take(&mut batch);
+                let mut earlier = take(&mut done);
+                let mut added = Ok(());
+                rayon::in_place_scope(|scope| {
+                    scope.spawn(|_| {
+                        added =
+                            due.into_iter().try_for_each(|frame| processor.add(frame, &mut done))
+                    });
+                    self.write(&mut earlier);
+                    if matches!(has_more, Ok(true)) {
+                        has_more = self.read(BATCH_READINGS, &mut batch);
+                    }
+                });
+                added?;
+            }
+            if !self.sink.borrow_mut().keep_up() {
+                return Ok(());
+            }
+        }
+        let finished = processor.finish(&mut done);
+        self.write(&mut done);
+        has_more.and(finished)
+    }
+
+    /// Adds steps to `batch` until they hold so many `readings`. Returns whether there may be more.
+    fn read(&mut self, readings: usize, batch: &mut Vec<Frame>) -> Result<bool> {
+        let mut count = 0;
+        while count < readings {
+            let mut frame = self.spare.pop().unwrap_or_default();
+            if !self.reader.read(&mut frame.step)? {
+                return Ok(false);
+            }
+            if self.host.should_stop() {
+                return Err(Error::Interrupted);
+            }
+            for warning in self.reader.fresh_warnings() {
+                self.host.warn(&warning);
+            }
+            count += frame.step.readings.len().max(1);
+            batch.push(frame);
+        }
+        Ok(true)
+    }
+
+    fn write(&mut self, done: &mut Vec<Frame>) {
+        let rows = &mut self.sink.borrow_mut().rows;
+        for frame in done.drain(..) {
+            rows.add_step(&self.shape, &frame.step, &frame.outputs, &frame.distances);
+            self.spare.push(frame);
+        }
+    }
+}

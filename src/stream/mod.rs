@@ -1,0 +1,21 @@
+//! Readings in, and the same shape out: the one loop that `track` and `calibrate` share.
+//!
+//! A [`Feed`] reads files or a live stream. [`follow`] hands each step to a [`Processor`], and the
+//! [`Sink`] writes what comes of it. Nothing here prints; that is left to the [`Host`].
+
+mod calibration;
+mod feed;
+mod follow;
+mod host;
+mod live;
+mod sink;
+mod tracking;
+mod trainer;
+
+pub use calibration::{Calibration, ModelSource};
+pub use feed::Feed;
+pub use follow::follow;
+pub use host::{Host, Quiet};
+pub use sink::Sink;
+pub use tracking::Tracking;
+pub use trainer::Trainer;
