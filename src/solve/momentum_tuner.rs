@@ -5,6 +5,8 @@
 //! spectral radius from below. Eigenvalues far from real make the error grow instead, or shrink more
 //! slowly than without momentum. Then β is capped, and in the end it is 0.
 
+use crate::theory::{radius_behind, young_factor};
+
 /// Less momentum than this is not worth its risk.
 const LEAST: f64 = 0.01;
 /// Growth by this much more than real eigenvalues can cause ends a stretch at once.
@@ -89,8 +91,8 @@ impl MomentumTuner {
             return if change > self.first || blown { Advice::GoBack } else { Advice::Mark };
         }
         if rate < 1.0 && rate > damping.powf(0.6) {
-            let radius = (rate * rate + self.momentum) / ((1.0 + self.momentum) * rate);
-            let best = 2.0 / (1.0 + (1.0 - radius * radius).sqrt()) - 1.0;
+            let radius = radius_behind(rate, self.momentum);
+            let best = young_factor(radius) - 1.0;
             // One step may make the stretches only so much longer, as a slow spell can be a passing one.
             let next = best.min(1.0 - (1.0 - self.momentum) / 8.0).min(self.cap);
             self.plain_rate = if self.cap < 1.0 { self.plain_rate } else { radius };

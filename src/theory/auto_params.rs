@@ -5,6 +5,7 @@
 use super::regime::{Regime, Timing};
 use super::spectrum::real_range;
 use super::work_budget::WorkBudget;
+use super::young::young_factor;
 use crate::network::System;
 
 /// Rounded up, since a little too much costs far less than a little too little.
@@ -19,10 +20,10 @@ fn ranges(systems: &[&System]) -> Option<Vec<[f64; 2]>> {
         .collect()
 }
 
-/// 2 / (1 + √(1 − ρ²)): Young's relaxation, and one more than the best momentum.
+/// Young's relaxation, and one more than the best momentum.
 fn young([low, high]: [f64; 2]) -> Option<f64> {
     let radius = high.max(-low);
-    Some(tidy(2.0 / (1.0 + (1.0 - radius * radius).sqrt()))).filter(|&factor| factor < 2.0)
+    Some(tidy(young_factor(radius))).filter(|&factor| factor < 2.0)
 }
 
 /// With real eigenvalues inside ± 1, synchronous rounds converge under any momentum below 1.

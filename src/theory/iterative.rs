@@ -6,6 +6,7 @@
 
 use std::mem::swap;
 
+use super::young::{radius_behind, young_factor};
 use crate::kernel::norms::{distance, peak};
 use crate::kernel::{Drive, LANES, Lanes, Operator};
 
@@ -74,7 +75,7 @@ impl Solver<'_> {
             if radius.is_nan() || radius > 0.98 {
                 return false;
             }
-            let weight = 2.0 / (1.0 + (1.0 - radius * radius).sqrt());
+            let weight = young_factor(radius);
             self.rounds(ROUNDS_PER_CHECK, weight - 1.0);
             let before = std::mem::replace(&mut change, self.change());
             let rate = (change / before).powf(1.0 / ROUNDS_PER_CHECK as f64);
@@ -84,7 +85,7 @@ impl Solver<'_> {
             // The rounds just after a change of weight say little.
             let slow = settled && rate > 1.1 * (weight - 1.0).sqrt();
             if slow {
-                radius = (rate * rate + weight - 1.0) / (weight * rate);
+                radius = radius_behind(rate, weight - 1.0);
             }
             settled = !slow;
         }

@@ -21,6 +21,7 @@ mod regime;
 mod spectrum;
 mod unweighted;
 mod work_budget;
+mod young;
 
 pub use analysis::Analysis;
 pub use auto_params::{pick_momentum, pick_relaxation};
@@ -35,6 +36,7 @@ pub use reference::Reference;
 pub use regime::{Delivery, Regime, Timing, Turns};
 pub use spectrum::{Radius, Spectrum};
 pub use work_budget::WorkBudget;
+pub use young::{radius_behind, young_factor};
 
 #[cfg(test)]
 mod tests;
