@@ -2,6 +2,7 @@
 
 mod captions;
 mod data;
+mod default_kind;
 mod draw;
 mod request;
 mod roles;

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::data::{Data, FILE};
+use super::default_kind::{Facts, MANY, SEVERAL, default_kind};
 use super::request::{Kind, Request};
 use crate::error::{Result, invalid};
 use crate::formats::results::{Column, DELTA, ITERATIONS};
@@ -12,9 +13,6 @@ use crate::wording::{listed, spread};
 
 /// A value as typed to three digits, such as 3.16e-4, is this near to the one meant.
 const TYPED: f64 = 0.02;
-/// The values that an axis of a heatmap should have, and those that are too many for a curve each.
-const SEVERAL: usize = 4;
-const MANY: usize = 9;
 const MOST_CHOSEN_PANELS: usize = 6;
 
 /// Columns are given by their places in the table.
@@ -61,7 +59,7 @@ impl<'a> Roles<'a> {
             .iter()
             .map(|(name, values)| roles.filter(name, values))
             .collect::<Result<_>>()?;
-        roles.kind = request.kind.unwrap_or_else(|| roles.choose_kind(request, y, value));
+        roles.kind = request.kind.unwrap_or_else(|| default_kind(&roles.facts(request, y, value)));
         let (y, value) = match roles.kind {
             Kind::Heatmap if request.overlay || !roles.series.is_empty() => {
                 return Err(invalid!(
@@ -192,30 +190,28 @@ impl<'a> Roles<'a> {
         Ok(place)
     }
 
-    fn choose_kind(&self, request: &Request, y: Option<usize>, value: Option<usize>) -> Kind {
-        let picks_deltas =
-            request.filters.iter().any(|(name, _)| name == DELTA) && !self.is_study();
-        let lines = request.overlay || !self.series.is_empty() || request.bounds.is_some();
+    fn facts(&self, request: &Request, y: Option<usize>, value: Option<usize>) -> Facts {
         let (numbers, texts) = self.free_settings();
-        let long = numbers.iter().filter(|&&place| self.count(place) >= SEVERAL).count();
+        let counts =
+            |places: Vec<usize>| places.into_iter().map(|place| self.count(place)).collect();
         let [deltas, rounds] = self
             .sweep()
             .map(|place| if self.assigned().contains(&place) { 1 } else { self.count(place) });
-        let is_map = match y {
-            _ if lines => false,
-            Some(y) => self.column(y).is_key || value.is_some_and(|value| value != y),
-            None if request.contours => true,
-            None if request.x.is_some() || picks_deltas => false,
-            None if !self.is_study() => self.panels.iter().all(|&place| !self.is_sweep(place)),
-            None if long > 0 => {
-                long > 1 || (deltas >= MANY && rounds == 1 && numbers.len() + texts.len() == 1)
-            }
-            None => {
-                let panels: usize = texts.iter().map(|&place| self.count(place)).product();
-                numbers.is_empty() && deltas.min(rounds) >= MANY && panels <= SEVERAL
-            }
-        };
-        if is_map { Kind::Heatmap } else { Kind::Curves }
+        Facts {
+            asks_for_lines: request.overlay || !self.series.is_empty() || request.bounds.is_some(),
+            asks_for_contours: request.contours,
+            names_x: request.x.is_some(),
+            names_y: y.is_some(),
+            y_is_an_axis: y
+                .is_some_and(|y| self.column(y).is_key || value.is_some_and(|value| value != y)),
+            is_plain_run: !self.is_study(),
+            splits_the_sweep: request.filters.iter().any(|(name, _)| name == DELTA)
+                || self.panels.iter().any(|&place| self.is_sweep(place)),
+            deltas,
+            rounds,
+            numeric_settings: counts(numbers),
+            text_settings: counts(texts),
+        }
     }
 
     fn choose_axes(&mut self, x: Option<usize>, y: Option<usize>) -> Result<()> {
