@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use crate::formats::table::{
-    Choices, Column, FirstLines, Layout, MOST_TITLES, Problem, Record, Role, heading,
+    Choices, Column, FirstLines, Layout, Line, MOST_TITLES, Problem, Record, Role, find_header,
+    heading,
 };
 use crate::formats::text::number::{is_number, whole};
-use crate::wording::quoted;
 
 const ENDS: [[&str; 2]; 16] = [
     ["source", "target"],
@@ -51,17 +51,14 @@ pub const ROLES: [Role; 3] = [Role::Source, Role::Target, Role::Weight];
 
 pub fn layout(sample: &FirstLines, choices: &Choices) -> Result<Layout, Problem> {
     let (records, mut layout) = (&sample.records, sample.layout());
-    let known = known_header(records).filter(|_| choices.header != Some(false));
-    let header = match choices.named_header(sample.commented.iter().chain(records)) {
-        named @ Some(_) => named,
-        None if known.is_some() => known,
-        None if choices.header == Some(true) => records.iter().find(|record| record.width() > 1),
-        None if choices.header == Some(false) => None,
-        None => unknown_header(sample, &mut layout),
-    };
-    if let Some(header) = header {
-        layout = layout.with_header(header);
+    let mut known = choices.named_header(sample.commented.iter().chain(records));
+    known = known.or_else(|| known_header(records));
+    if choices.header == Some(true) {
+        known = known.or_else(|| records.iter().find(|record| record.width() > 1));
     }
+    let header = find_header(&mut layout, choices.header, known, sample.leading(), |at, header| {
+        classify(records, at, header.is_some())
+    });
     let body = sample.body(&layout);
     let counts_rows =
         (0..=1).any(|first| body.iter().zip(first..).all(|(row, k)| whole(row.get(0)) == Some(k)));
@@ -181,49 +178,45 @@ fn shape(name: &str) -> String {
     classes.into_iter().collect()
 }
 
-/// A leading line is no edge if it is unlike the rest and names no node. The last such line is the
-/// header if it is as wide as they are, and the others are skipped as titles.
-fn unknown_header<'a>(sample: &'a FirstLines, layout: &mut Layout) -> Option<&'a Record> {
-    let records = &sample.records;
+/// A leading line is no edge if it names no node and is unlike the rest. It is the header if it is as wide as they are.
+fn classify(records: &[Record], at: usize, has_header: bool) -> Line {
+    let record = &records[at];
+    let first = record.get(0);
+    let width = record.width();
+    let is_node =
+        |column: usize| recurs(records, at, column) && !first.is_empty() && !is_number(first);
+    if (is_number(first) && width > 1) || is_node(0) || is_node(1) {
+        return Line::Data;
+    }
+
     let body = &records[records.len() / 2..];
     let all_numbered = body.iter().all(|row| is_number(row.get(0)) && is_number(row.get(1)));
     let all_weighted = body.iter().all(|row| is_number(row.get(2)));
-    let (widest, mut header) = (body.iter().map(Record::width).max().unwrap_or(0), None);
-    for (at, record) in sample.leading().iter().enumerate() {
-        let (first, rest) = (record.get(0), &records[at + 1..]);
-        let shapes: HashSet<String> =
-            rest.iter().flat_map(|row| [0, 1].map(|end| shape(row.get(end)))).collect();
-        let wordy = !is_number(record.get(2)) && !record.get(2).starts_with(['{', '#']);
-        let sure = record.width() < 2
-            || (first.is_empty() && record.width() > 2)
-            || (all_numbered && !is_number(first))
-            || (wordy && record.width() > 2 && (all_weighted || record.width() > widest))
-            || (is_index(first) && record.width() > 2 && record.number_count() == 0);
-        let telling = record.column_with_word(&HEADINGS).is_some()
-            || (rest.len() > 2
-                && shapes.len() <= 2
-                && [0, 1].iter().all(|&end| !shapes.contains(&shape(record.get(end)))));
-        let is_node =
-            |column: usize| recurs(records, at, column) && !first.is_empty() && !is_number(first);
-        if !(sure || telling && header.is_none())
-            || (is_number(first) && record.width() > 1)
-            || is_node(0)
-            || is_node(1)
-        {
-            break;
-        }
-        let heads = record.width() > 1
-            && (widest.saturating_sub(1)..=widest).contains(&record.width())
-            && (record.number_count() == 0 || first.is_empty());
-        header = heads.then_some(record);
-        layout.skip_title(record, !heads && (!all_numbered || record.number_count() > 0));
-        if heads && !sure {
-            let text = quoted(&record.fields().collect::<Vec<_>>().join(" "));
-            let doubt = format!(
-                "{text} is taken as the header, but may be an edge; set topology.header = true or false"
-            );
-            layout.doubts.push((record.line, doubt));
-        }
+    let widest = body.iter().map(Record::width).max().unwrap_or(0);
+    let has_word_for_weight = !is_number(record.get(2)) && !record.get(2).starts_with(['{', '#']);
+    let is_surely_no_edge = width < 2
+        || (all_numbered && !is_number(first))
+        || (width > 2 && first.is_empty())
+        || (width > 2 && has_word_for_weight && (all_weighted || width > widest))
+        || (width > 2 && is_index(first) && record.number_count() == 0);
+
+    let rest = &records[at + 1..];
+    let shapes: HashSet<String> =
+        rest.iter().flat_map(|row| [0, 1].map(|end| shape(row.get(end)))).collect();
+    let has_other_shapes = rest.len() > 2
+        && shapes.len() <= 2
+        && [0, 1].iter().all(|&end| !shapes.contains(&shape(record.get(end))));
+    let looks_like_header = record.column_with_word(&HEADINGS).is_some() || has_other_shapes;
+    if !is_surely_no_edge && (has_header || !looks_like_header) {
+        return Line::Data;
     }
-    header
+
+    let fits = width > 1 && (widest.saturating_sub(1)..=widest).contains(&width);
+    if !fits || (record.number_count() > 0 && !first.is_empty()) {
+        Line::Title { may_be_data: !all_numbered || record.number_count() > 0 }
+    } else if is_surely_no_edge {
+        Line::Headings { doubt: None }
+    } else {
+        Line::Headings { doubt: Some("may be an edge; set topology.header = true or false") }
+    }
 }

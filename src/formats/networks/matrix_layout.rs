@@ -6,7 +6,7 @@ use super::edge_layout::is_index;
 use crate::error::Result;
 use crate::formats::notes::Notes;
 use crate::formats::table::{
-    Choices, Column, FirstLines, Flavor, Layout, Problem, Record, Role, Table,
+    Choices, Column, FirstLines, Flavor, Layout, Line, Problem, Record, Role, Table, find_header,
 };
 use crate::formats::text::Lines;
 use crate::formats::text::number::{self, is_number, whole};
@@ -129,7 +129,7 @@ pub fn dense_layout(sample: &FirstLines, headed: Option<bool>) -> Layout {
         || (header && (is_index(first.get(0)) || first.width() + 1 == width || one_more))
         || (one_more && counts(&mut body.iter().map(|row| row.get(0))));
     if header {
-        layout = layout.with_header(first);
+        layout.set_header(first);
     }
     layout.roles = vec![Role::Value; width];
     layout.with(labels.then_some((0, Role::Id)))
@@ -146,14 +146,12 @@ pub fn layout(sample: &FirstLines, choices: &Choices) -> std::result::Result<Lay
     let is_entry = |row: &Record| {
         !row.get(0).is_empty() && row.number_count() > 1 && row.fields().take(2).any(is_number)
     };
-    let title = sample.leading().iter().take_while(|row| !is_entry(row)).last();
-    let header = choices
-        .named_header(records.iter())
-        .or(title)
-        .or(records.first().filter(|_| choices.header == Some(true)));
-    let header = header.filter(|_| choices.header != Some(false));
-    let body = &records
-        [records.partition_point(|row| header.is_some_and(|header| row.line <= header.line))..];
+    let classify = |at: usize, _: Option<&Record>| {
+        if is_entry(&records[at]) { Line::Data } else { Line::Headings { doubt: None } }
+    };
+    let known = choices.named_header(records.iter());
+    let header = find_header(&mut layout, choices.header, known, sample.leading(), classify);
+    let body = sample.body(&layout);
     let shift =
         usize::from(last.width() == 4 && header.is_some_and(|header| header.get(0).is_empty()));
     let indexed = body.iter().all(|row| {
@@ -183,10 +181,9 @@ pub fn layout(sample: &FirstLines, choices: &Choices) -> std::result::Result<Lay
     } else {
         return Ok(dense_layout(sample, choices.header));
     };
-    match header {
-        Some(header) if header.width() == last.width() => layout = layout.with_header(header),
-        Some(title) => layout.skip_title(title, true),
-        None => {}
+    if let Some(title) = header.filter(|header| header.width() != last.width()) {
+        layout = sample.layout();
+        layout.skip_title(title, true);
     }
     Ok(layout.with(columns.into_iter().zip(TRIPLET)))
 }

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use super::degrees;
 use super::edge_layout::is_index;
 use crate::formats::table::{
-    Choices, Column, FirstLines, Layout, MOST_TITLES, Problem, Record, Role, heading, words,
+    Choices, Column, FirstLines, Layout, Line, MOST_TITLES, Problem, Record, Role, find_header,
+    heading, words,
 };
 use crate::formats::text::number::{self, is_number};
 
@@ -82,15 +83,12 @@ pub fn layout(
             && coordinates_in(record) < 2
     });
     // The last match is the header: a title may mention x and y too.
-    let candidates = commented.chain(above_data).filter(|_| choices.header != Some(false));
-    let known = candidates.clone().filter(|record| named_axes(record, chosen).is_some()).last();
-    let header = choices
-        .named_header(candidates)
-        .or(known)
-        .or_else(|| unknown_header(sample, choices.header, &mut layout));
-    if let Some(header) = header {
-        layout = layout.with_header(header);
-    }
+    let candidates = commented.chain(above_data);
+    let named = choices.named_header(candidates.clone());
+    let known = named.or(candidates.filter(|record| named_axes(record, chosen).is_some()).last());
+    let header = find_header(&mut layout, choices.header, known, sample.leading(), |at, _| {
+        classify(sample, at)
+    });
     layout.skip_units(sample, |row| {
         row.fields().any(|field| field.contains(|c: char| c.is_ascii_digit()))
     });
@@ -245,39 +243,29 @@ fn as_chosen(
     Ok(Found { axes: places.split_off(first), id: places.pop(), kind })
 }
 
-/// Skips titles. The last is a header if it is as wide as the data.
-fn unknown_header<'a>(
-    sample: &'a FirstLines,
-    headed: Option<bool>,
-    layout: &mut Layout,
-) -> Option<&'a Record> {
-    let (usual, mut header) = (sample.records.last().map_or(0, Record::width), None);
-    for record in sample.leading().iter().filter(|_| headed != Some(false)) {
-        let numbers = record.number_count() + coordinates_in(record);
-        // pandas numbers the columns that have no names.
-        let unnamed = record.width() > 1
-            && record
-                .fields()
-                .filter(|field| !field.is_empty())
-                .zip(0..)
-                .all(|(field, k)| field == k.to_string())
-            && (record.get(0).is_empty()
-                || sample.records[1..]
-                    .iter()
-                    .all(|row| row.fields().any(|field| field.contains('.')))
-                    && sample.separator.is_some());
-        let is_data = numbers > 0
-            && !unnamed
-            && (record.width() == usual
-                || is_number(record.get(0))
-                || is_number(record.get(1)) && is_number(record.get(2)));
-        if is_data {
-            return header.or(Some(record).filter(|_| headed == Some(true)));
+/// A line without coordinates is the header if it is as wide as the data.
+fn classify(sample: &FirstLines, at: usize) -> Line {
+    let record = &sample.records[at];
+    let fits = record.width() == sample.usual_width();
+    let has_numbers = record.number_count() + coordinates_in(record) > 0;
+    // pandas numbers the columns that have no names.
+    let mut names = record.fields().filter(|field| !field.is_empty()).zip(0..);
+    let counts_columns = record.width() > 1 && names.all(|(field, k)| field == k.to_string());
+    let rest_has_fractions = sample.separator.is_some()
+        && sample.records[1..].iter().all(|row| row.fields().any(|field| field.contains('.')));
+    let is_unnamed = counts_columns && (record.get(0).is_empty() || rest_has_fractions);
+    let begins_as_row =
+        is_number(record.get(0)) || (is_number(record.get(1)) && is_number(record.get(2)));
+    let may_be_data = has_numbers && !record.get(0).is_empty();
+    if has_numbers && !is_unnamed && (fits || begins_as_row) {
+        Line::Data
+    } else if !fits {
+        Line::Title { may_be_data }
+    } else {
+        Line::Headings {
+            doubt: may_be_data.then_some("may be a node; set topology.header = true or false"),
         }
-        header = Some(record).filter(|record| record.width() == usual);
-        layout.skip_title(record, numbers > 0 && !record.get(0).is_empty());
     }
-    header
 }
 
 fn by_content(sample: &FirstLines, rows: &[Record]) -> Result<Found, Problem> {

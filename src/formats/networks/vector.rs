@@ -8,7 +8,9 @@ use super::foreign::{self, Format};
 use super::matrix_market::{self, Expect};
 use crate::error::{Result, invalid};
 use crate::formats::notes::Notes;
-use crate::formats::table::{Choices, FirstLines, Flavor, Layout, Problem, Record, Role, Table};
+use crate::formats::table::{
+    Choices, FirstLines, Flavor, Layout, Line, Problem, Record, Role, Table, find_header,
+};
 use crate::formats::text::Lines;
 use crate::formats::text::number::{self, is_number, whole};
 use crate::wording::count;
@@ -106,33 +108,12 @@ fn layout(
     n: usize,
     choices: &Choices,
 ) -> std::result::Result<Layout, Problem> {
-    let (mut layout, usual) = (sample.layout(), sample.records.last().map_or(0, Record::width));
-    let mut header = None;
-    for record in sample.leading() {
-        let any_number =
-            record.fields().any(|field| number::parse(field, number::Comma::Likely).is_ok());
-        // pandas heads an unnamed column `,0`.
-        let unnamed = (record.width() == 2 && record.get(0).is_empty())
-            || (record.width() == 1
-                && record.get(0) == "0"
-                && sample.whole
-                && sample.records.len() == n + 1
-                && n > 1);
-        let is_data =
-            any_number && !unnamed && (record.width() == usual || is_number(record.get(0)));
-        if is_data || header.is_some_and(|header: &Record| header.column(&VALUES).is_some()) {
-            break;
-        }
-        layout.skip_title(record, any_number && !unnamed);
-        header = Some(record).filter(|record| record.width() >= usual);
-    }
+    let mut layout = sample.layout();
+    let usual = sample.usual_width();
+    let header =
+        find_header(&mut layout, None, None, sample.leading(), |at, _| classify(sample, at, n));
     let rows = sample.body(&layout);
     layout.roles = vec![Role::Other; usual.max(header.map_or(0, Record::width))];
-    if let Some(header) =
-        header.filter(|header| header.width() == usual || sample.separator.is_some())
-    {
-        layout = layout.with_header(header);
-    }
     if let Some(column) = choices.columns.first() {
         let column = column
             .find(header, layout.roles.len(), "--rhs-column")
@@ -189,6 +170,26 @@ fn layout(
         Some(column) => layout.with([(column, Role::Value)]),
         None => layout.with([(0, Role::Value), (1, Role::Decimals)]),
     })
+}
+
+fn classify(sample: &FirstLines, at: usize, n: usize) -> Line {
+    let record = &sample.records[at];
+    let usual = sample.usual_width();
+    // pandas heads an unnamed column `,0`, or `0` if it writes no index.
+    let has_one_line_more = sample.whole && sample.records.len() == n + 1 && n > 1;
+    let is_unnamed = (record.width() == 2 && record.get(0).is_empty())
+        || (record.width() == 1 && record.get(0) == "0" && has_one_line_more);
+    let has_numbers = !is_unnamed
+        && record.fields().any(|field| number::parse(field, number::Comma::Likely).is_ok());
+    if has_numbers && (record.width() == usual || is_number(record.get(0))) {
+        Line::Data
+    } else if record.width() < usual || has_numbers {
+        Line::Title { may_be_data: has_numbers }
+    } else if record.column(&VALUES).is_some() {
+        Line::KnownHeadings
+    } else {
+        Line::Headings { doubt: None }
+    }
 }
 
 /// The one numeric column that is not a row number; `None` for a column of decimal commas.

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::evidence::{DATE_PARTS, Judge, NODES, TIME_WORDS, TIMES, stamp_in};
-use crate::formats::table::{FirstLines, Layout, Problem, Record, heading};
+use crate::formats::table::{FirstLines, Layout, Line, Problem, Record, find_header, heading};
 use crate::formats::text::number::{self, is_number, whole};
 
 /// The most rows of units and the like between a header and its data.
@@ -25,36 +25,34 @@ impl Judge<'_> {
         };
         let data =
             (0..records.len()).find(is_data).filter(|&data| known.is_none_or(|known| data < known));
-        let header = match (data, known) {
-            (None, Some(known)) => Some(&records[known]),
-            (Some(_), _) if self.options.header == Some(false) => None,
-            (Some(data), _) => match self.unknown_header(sample, data) {
-                Some(header) => Some(header),
-                None if self.options.header == Some(true) => Some(&records[data]),
-                None if records.len() == data + 1
-                    && !sample.complete
-                    && counts_up(&records[data]) =>
-                {
-                    return Ok(None);
-                }
-                None => self.numbered_header(&records[data..], &mut layout)?,
-            },
-            _ if !sample.complete => return Ok(None),
-            _ => {
-                return Err(match records.last() {
-                    Some(last) => (
-                        last.line,
-                        "found no readings up to here, and no header that names a node".into(),
-                    ),
-                    None => (1, "no readings; give a row for each time step".into()),
-                });
-            }
+        if data.is_none() && known.is_none() {
+            return match records.last() {
+                _ if !sample.complete => Ok(None),
+                Some(last) => Err((
+                    last.line,
+                    "found no readings up to here, and no header that names a node".into(),
+                )),
+                None => Err((1, "no readings; give a row for each time step".into())),
+            };
+        }
+        let (known, leading) = match data {
+            Some(data) => (self.commented_header(sample, data), &records[..=data]),
+            None => (known.map(|known| &records[known]), records),
         };
+        let mut header = find_header(&mut layout, self.options.header, known, leading, |at, _| {
+            classify(leading, at)
+        });
+        if let (None, None, Some(data)) = (header, self.options.header, data) {
+            if records.len() == data + 1 && !sample.complete && counts_up(&records[data]) {
+                return Ok(None);
+            }
+            header = self.numbered_header(&records[data..], &mut layout)?;
+        }
         let Some(header) = header else {
             layout.preamble_end = data.map_or(0, |data| records[data].line - 1);
             return Ok(Some((None, layout)));
         };
-        layout = layout.with_header(header);
+        layout.set_header(header);
         let units = sample
             .body(&layout)
             .iter()
@@ -78,28 +76,12 @@ impl Judge<'_> {
             })
     }
 
-    /// Among the lines above the data that are as wide as it, the first that speaks of time, or else the last.
-    fn unknown_header<'s>(&self, sample: &'s FirstLines, data: usize) -> Option<&'s Record> {
-        let (above, length) = (
-            &sample.records[data.saturating_sub(MOST_UNIT_ROWS + 1)..data],
-            sample.records[data].len(),
-        );
-        let mut fitting = above.iter().filter(|row| row.len() == length && row.width() > 1);
-        let timed = |row: &&Record| {
-            row.column(&TIMES)
-                .or(row.column(DATE_PARTS[0]))
-                .or(row.column_with_word(&TIME_WORDS))
-                .is_some()
-                && row.number_count() == 0
-        };
-        let commented = sample.commented.as_ref().filter(|row| {
-            data == 0
-                && row.len() == length
-                && (self.is_header(std::slice::from_ref(row), 0) || timed(row))
-        });
-        let last =
-            fitting.clone().next_back().filter(|row| row.line == above[above.len() - 1].line);
-        fitting.find(timed).or(last).or(commented)
+    /// NumPy writes its header as a comment.
+    fn commented_header<'s>(&self, sample: &'s FirstLines, data: usize) -> Option<&'s Record> {
+        let comment = sample.commented.as_ref()?;
+        let fits = data == 0 && comment.len() == sample.records[0].len();
+        let heads = self.is_header(std::slice::from_ref(comment), 0) || speaks_of_time(comment);
+        (fits && heads).then_some(comment)
     }
 
     /// A first row of numbers that name no nodes of ours may still be a header.
@@ -246,6 +228,30 @@ impl Judge<'_> {
     fn is_wide_enough(&self, record: &Record, nodes: usize) -> bool {
         TIMES.contains(&heading(record.get(0)).as_str()) || record.width() <= 2 * nodes + 2
     }
+}
+
+/// The last of the `lines` is the first row. Of those just above it that are as wide, the header is
+/// the first that speaks of time, or else the last.
+fn classify(lines: &[Record], at: usize) -> Line {
+    let data = lines.len() - 1;
+    let record = &lines[at];
+    if at == data {
+        Line::Data
+    } else if data - at > MOST_UNIT_ROWS + 1
+        || record.len() != lines[data].len()
+        || record.width() < 2
+    {
+        Line::Title { may_be_data: false }
+    } else if speaks_of_time(record) {
+        Line::KnownHeadings
+    } else {
+        Line::Headings { doubt: None }
+    }
+}
+
+fn speaks_of_time(record: &Record) -> bool {
+    let time = record.column(&TIMES).or(record.column(DATE_PARTS[0]));
+    time.or(record.column_with_word(&TIME_WORDS)).is_some() && record.number_count() == 0
 }
 
 /// Whether the fields are 0, 1, 2, … or 1, 2, 3, …

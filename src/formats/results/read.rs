@@ -230,7 +230,8 @@ fn read_own_start(lines: &mut Lines, wanted: &[&str]) -> Result<Option<Collector
     let path = lines.path().to_owned();
     let mut record = Record::default();
     let Some(mut rows) = OwnRows::open(lines, &mut record)? else { return Ok(None) };
-    let layout = Layout { separator: Some(b','), ..Layout::default() }.with_header(&record);
+    let mut layout = Layout { separator: Some(b','), ..Layout::default() };
+    layout.set_header(&record);
     let mut collector = Collector::new(&path, layout, wanted)?;
     while rows.read(&mut record)? {
         collector.add(&record, Comma::Unknown)?;
@@ -258,7 +259,9 @@ fn layout(sample: &FirstLines) -> std::result::Result<Layout, Problem> {
     if let Some(header) =
         candidates.take_while(|record| record.number_count() < 3).filter(names_cells).last()
     {
-        return Ok(sample.layout().with_header(header));
+        let mut layout = sample.layout();
+        layout.set_header(header);
+        return Ok(layout);
     }
     match sample.records.first() {
         Some(first)

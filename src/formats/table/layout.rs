@@ -83,6 +83,11 @@ impl FirstLines {
         Layout { separator: self.separator, ..Layout::default() }
     }
 
+    /// The fields of a row, as the last line has them.
+    pub fn usual_width(&self) -> usize {
+        self.records.last().map_or(0, Record::width)
+    }
+
     /// The records that could be titles: the leading ones, but never the last.
     pub fn leading(&self) -> &[Record] {
         &self.records[..MOST_TITLES.min(self.records.len().saturating_sub(1))]
@@ -110,10 +115,10 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn with_header(mut self, header: &Record) -> Self {
+    pub fn set_header(&mut self, header: &Record) {
         self.header = Some(header.fields().map(|field| from_plain_text(field).into()).collect());
-        (self.header_line, self.preamble_end) = (header.line, header.line);
-        self
+        self.header_line = header.line;
+        self.preamble_end = header.line;
     }
 
     /// Gives each of the columns its role.

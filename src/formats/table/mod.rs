@@ -2,6 +2,7 @@
 
 mod choices;
 mod dialect;
+mod header;
 mod layout;
 pub mod names;
 mod reader;
@@ -9,6 +10,7 @@ mod record;
 mod writer;
 
 pub use choices::{Choices, Column};
+pub use header::{Line, find_header};
 pub use layout::{FirstLines, Layout, MOST_TITLES, Problem, Role};
 pub use reader::{Flavor, Table};
 pub use record::{Record, from_plain_text, heading, is_plain_text, words};
