@@ -31,7 +31,8 @@ pub struct Experiment {
 impl Experiment {
     /// Generates or reads the network, and checks its system.
     pub fn new(mut config: Config) -> std::result::Result<Self, Error> {
-        let (mut notes, algorithm) = (Notes::default(), &mut config.scenario.algorithm);
+        let mut notes = Notes::default();
+        let algorithm = &mut config.scenario.algorithm;
         // The config may be that of another layout, with its picks.
         algorithm.relaxation = if algorithm.auto_relaxation { 1.0 } else { algorithm.relaxation };
         algorithm.momentum = if algorithm.auto_momentum { 0.0 } else { algorithm.momentum };
@@ -51,7 +52,8 @@ impl Experiment {
 
     /// Whether `config` describes this very system.
     pub(crate) fn suits(&self, config: &Config) -> bool {
-        let (ours, relaxation) = (&self.config, config.scenario.algorithm.relaxation);
+        let ours = &self.config;
+        let relaxation = config.scenario.algorithm.relaxation;
         // What "auto" stands for depends on all the rest.
         let tuned_alike = match ours.picks().is_empty() && config.picks().is_empty() {
             true => ours.scenario.algorithm.relaxation == relaxation,
@@ -63,7 +65,8 @@ impl Experiment {
     /// The same network under a config that it [`Self::suits`].
     pub(crate) fn with(&self, config: Config) -> Self {
         let config = if config.picks().is_empty() { config } else { self.config.clone() };
-        let (network, topology_hash) = (Arc::clone(&self.network), self.topology_hash.clone());
+        let network = Arc::clone(&self.network);
+        let topology_hash = self.topology_hash.clone();
         Self { config, network, topology_hash, notes: Notes::default() }
     }
 
@@ -95,7 +98,8 @@ impl Experiment {
 
     /// What theory says of the network under the config's schedule and loss, without simulating.
     pub fn analyze(&self) -> Analysis {
-        let (system, regime) = (&self.network.system, self.config.scenario.regime());
+        let system = &self.network.system;
+        let regime = self.config.scenario.regime();
         let work_budget = WorkBudget::usual(system);
         Analysis::of(&self.network, &Convergence::of(system, regime, &work_budget), &work_budget)
     }
@@ -205,7 +209,8 @@ fn read_network(
         FileTopology::Graph { directed } => graph::read(lines, edges(directed), choices, notes)?,
         FileTopology::Matrix => {
             let (matrix, names) = matrix::read_square(lines, choices, Use::System, notes)?;
-            let (pattern, entries) = (matrix.pattern, matrix.to_csr());
+            let pattern = matrix.pattern;
+            let entries = matrix.to_csr();
             drop(matrix);
             if !pattern {
                 if (0..entries.len()).all(|i| entries.get(i, i) == 0.0) {

@@ -151,7 +151,8 @@ mod tests {
     #[test]
     fn the_sequence_is_pinned() {
         let stream = Stream::new(1, 0, Purpose::Topology);
-        let (first, last) = (splitmix(stream.0, 0), splitmix(stream.0, 3));
+        let first = splitmix(stream.0, 0);
+        let last = splitmix(stream.0, 3);
         let expected = first.wrapping_add(last).rotate_left(23).wrapping_add(first);
         assert_eq!(stream.sequence().unit(), (expected >> 11) as f64 / 2f64.powi(53));
     }

@@ -125,7 +125,8 @@ pub fn trial_errors(
             Ok(())
         }
     }
-    let (sweep, mut collector) = (sweep(system, scenario, trials, tuning), Collector(Vec::new()));
+    let sweep = sweep(system, scenario, trials, tuning);
+    let mut collector = Collector(Vec::new());
     sweep.run(&mut sweep.empty_tally(), &(), &mut collector).unwrap();
     collector.0
 }

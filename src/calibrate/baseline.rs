@@ -32,7 +32,8 @@ impl Baseline {
     /// `weights` is the number that were fitted to these readings.
     pub fn of(readings: &[f64], residuals: &[f64], weights: usize) -> Option<Self> {
         let (count, _, variance) = moments(residuals.iter().copied());
-        let (steps, fitted) = (count as f64, weights as f64);
+        let steps = count as f64;
+        let fitted = weights as f64;
         if count <= 2 * weights {
             return None;
         }
@@ -67,11 +68,11 @@ impl Baseline {
     pub fn temper(all: &mut [Option<Self>]) {
         let usual =
             |figure: fn(&Self) -> f64| median(all.iter().flatten().map(figure)).unwrap_or(1.0);
-        let (memory, rest) =
-            (usual(|baseline| baseline.memory), usual(|baseline| baseline.longest_rest));
+        let memory = usual(|baseline| baseline.memory);
+        let rest = usual(|baseline| baseline.longest_rest);
         for baseline in all.iter_mut().flatten() {
-            (baseline.memory, baseline.longest_rest) =
-                (baseline.memory.max(memory), baseline.longest_rest.max(rest));
+            baseline.memory = baseline.memory.max(memory);
+            baseline.longest_rest = baseline.longest_rest.max(rest);
         }
     }
 
@@ -88,8 +89,8 @@ impl Baseline {
 
 /// By the variance of the means of windows that grow as the root of the count.
 fn memory(values: &[f64]) -> f64 {
-    let ((count, _, variance), window) =
-        (moments(values.iter().copied()), (1.5 * (values.len() as f64).sqrt()).max(2.0));
+    let (count, _, variance) = moments(values.iter().copied());
+    let window = (1.5 * (values.len() as f64).sqrt()).max(2.0);
     let sums: Vec<f64> = [0.0]
         .into_iter()
         .chain(values.iter().scan(0.0, |sum, value| {

@@ -48,7 +48,9 @@ pub fn disentangle(model: &Model, residuals: &mut [Residual]) {
             continue;
         };
         for &(listener, weight) in &model.listeners[node] {
-            residuals[listener].iter_mut().for_each(|(value, _)| *value += weight * offset);
+            for (value, _) in residuals[listener].iter_mut() {
+                *value += weight * offset;
+            }
         }
     }
 }
@@ -57,7 +59,9 @@ pub fn disentangle(model: &Model, residuals: &mut [Residual]) {
 /// is left below that wander. Returns it.
 pub fn allow_for_wander(model: &Model, means: &mut [Residual]) -> f64 {
     let wander = robust_spread(means.iter().flatten().map(|(mean, _)| *mean));
-    means.iter_mut().flatten().for_each(|(_, error)| *error = error.max(wander));
+    for (_, error) in means.iter_mut().flatten() {
+        *error = error.max(wander);
+    }
     disentangle(model, means);
     wander
 }

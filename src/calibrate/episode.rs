@@ -52,7 +52,9 @@ pub struct Line {
 impl Line {
     pub fn through(points: impl Iterator<Item = (u64, f64)>) -> Self {
         let mut line = Self::default();
-        points.for_each(|(step, value)| line.add(step, value, 1.0));
+        for (step, value) in points {
+            line.add(step, value, 1.0);
+        }
         line
     }
 

@@ -102,7 +102,8 @@ impl Evidence {
     /// Returns whether there is enough to accuse the sensor of an offset.
     pub fn suggests_offset(&mut self, residual: f64) -> bool {
         let size = residual / self.scale;
-        let (clipped, mut over) = (size.clamp(-CLIP, CLIP) as f32, false);
+        let clipped = size.clamp(-CLIP, CLIP) as f32;
+        let mut over = false;
         for k in 0..SCALES {
             self.means[k] += (clipped - self.means[k]) * self.gains[k];
             over |= self.means[k].abs() > self.limits[k];
@@ -122,12 +123,16 @@ impl Evidence {
     /// What seemed to be evidence has been explained.
     pub fn forget(&mut self) {
         self.fade(0.0);
-        (self.noise, self.failures, self.pause) = (Sum::default(), 0, 0);
+        self.noise = Sum::default();
+        self.failures = 0;
+        self.pause = 0;
     }
 
     /// Weakens the evidence of an offset, once it has been weighed.
     pub fn fade(&mut self, share: f32) {
-        self.means.iter_mut().for_each(|mean| *mean *= share);
+        for mean in &mut self.means {
+            *mean *= share;
+        }
         self.gross *= f64::from(share);
     }
 
@@ -142,7 +147,8 @@ impl Evidence {
 
     /// Returns whether the readings have come to fit no offset far better than the `offset` that is known.
     pub fn suggests_mending(&mut self, step: u64, residual: f64, offset: f64) -> bool {
-        let (proof, raw) = (ACCUSE * ACCUSE / 2.0, residual + offset);
+        let proof = ACCUSE * ACCUSE / 2.0;
+        let raw = residual + offset;
         let odds = (residual * residual - raw * raw) / (2.0 * self.scale * self.scale);
         // A reading that is far from both says nothing for either.
         let odds = if raw.abs() > SPIKE / 2.0 * self.scale { odds.min(0.0) } else { odds };
@@ -166,12 +172,13 @@ impl Evidence {
 
     /// Returns whether the sensor has rested for far longer than it ever did, while its neighbours moved on.
     pub fn suggests_stuck(&mut self, predicted: f64) -> bool {
-        let (Streak { value, length, predicted: [least, most], .. }, baseline) =
-            (&mut self.run, &self.baseline);
+        let Streak { value, length, predicted: [least, most], .. } = &mut self.run;
+        let baseline = &self.baseline;
         if *length < 2.0 {
             return false;
         }
-        (*least, *most) = (least.min(predicted), most.max(predicted));
+        *least = least.min(predicted);
+        *most = most.max(predicted);
         let saturated = baseline.range.contains(value);
         let rests =
             *length / (2.0 * baseline.longest_rest + 4.0) / if saturated { 4.0 } else { 1.0 };

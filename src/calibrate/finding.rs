@@ -22,9 +22,10 @@ pub struct Record {
 impl Record {
     pub fn add(&mut self, healthy_residual: Option<f64>) {
         self.checked += 1;
-        healthy_residual
-            .into_iter()
-            .for_each(|residual| (self.count, self.sum) = (self.count + 1.0, self.sum + residual));
+        for residual in healthy_residual {
+            self.count = self.count + 1.0;
+            self.sum = self.sum + residual;
+        }
     }
 }
 
@@ -64,10 +65,12 @@ impl Finding {
 
     /// With its steps counted from so many before.
     pub fn later_by(mut self, steps: u64) -> Self {
-        self.since.iter_mut().for_each(|(step, _)| *step += steps);
-        self.earlier.iter_mut().for_each(|episode| {
+        for (step, _) in &mut self.since {
+            *step += steps;
+        }
+        for episode in &mut self.earlier {
             episode.steps = episode.steps.start + steps..episode.steps.end + steps
-        });
+        }
         self
     }
 }

@@ -38,7 +38,8 @@ pub struct FittedModel {
 
 impl FittedModel {
     pub fn learn(sample: &TrustedSample, network: &Network, trust: Trust) -> Self {
-        let (n, links) = (sample.series.len(), network.system.links());
+        let n = sample.series.len();
+        let links = network.system.links();
         let figures: Vec<_> =
             sample.series.iter().map(|series| moments(series.iter().copied())).collect();
         let lacks = |node: usize| figures[node].0 < LEAST_STEPS;
@@ -86,10 +87,8 @@ impl FittedModel {
                 )
             }
         };
-        let (lacking, constant) = (
-            (0..n).filter(|&node| lacks(node)).collect(),
-            (0..n).filter(|&node| is_constant(node)).collect(),
-        );
+        let lacking = (0..n).filter(|&node| lacks(node)).collect();
+        let constant = (0..n).filter(|&node| is_constant(node)).collect();
         Self { model, baseline, lasting, lacking, constant }
     }
 
@@ -121,8 +120,8 @@ impl FittedModel {
 }
 
 fn baseline(sample: &TrustedSample, model: &Model) -> Vec<Option<Baseline>> {
-    let (mut residuals, mut missing) =
-        (vec![Vec::with_capacity(sample.len()); sample.series.len()], Vec::new());
+    let mut residuals = vec![Vec::with_capacity(sample.len()); sample.series.len()];
+    let mut missing = Vec::new();
     for step in 0..sample.len() {
         let mut values: Vec<f64> = sample.series.iter().map(|series| series[step]).collect();
         model.fill(&mut values, &mut missing);

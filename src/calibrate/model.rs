@@ -34,7 +34,9 @@ impl Model {
     pub fn new(links: Vec<Vec<Link>>, precision: f64) -> Self {
         let mut listeners = vec![Vec::new(); links.len()];
         for (node, own) in links.iter().enumerate() {
-            own.iter().for_each(|link| listeners[link.node].push((node, link.sharp)));
+            for link in own.iter() {
+                listeners[link.node].push((node, link.sharp));
+            }
         }
         Self { links, listeners, precision }
     }
@@ -83,8 +85,12 @@ impl Model {
     /// As `fill`, and then one last round with the sharp weights.
     pub fn complete(&self, values: &mut [f64], missing: &mut Vec<(usize, f64)>) {
         self.fill(values, missing);
-        missing.iter_mut().for_each(|(node, value)| *value = self.predict(*node, values));
-        missing.iter().for_each(|&(node, value)| values[node] = value);
+        for (node, value) in missing.iter_mut() {
+            *value = self.predict(*node, values);
+        }
+        for &(node, value) in missing.iter() {
+            values[node] = value;
+        }
     }
 
     /// The system of the slowest case, in which no reading is trusted. Several models give a block each.

@@ -35,7 +35,9 @@ impl TrustedSample {
             self.stride *= 2;
         }
         if (self.steps / self.stretch as u64).is_multiple_of(self.stride) {
-            self.series.iter_mut().zip(readings).for_each(|(series, reading)| series.push(reading));
+            for (series, reading) in self.series.iter_mut().zip(readings) {
+                series.push(reading);
+            }
         }
         self.steps += 1;
     }

@@ -25,7 +25,9 @@ fn field(seed: u64, steps: usize) -> Table {
 
 fn fitted(topology: &str, table: &Table, trust: Trust) -> FittedModel {
     let mut sample = TrustedSample::new(NODES);
-    table.iter().for_each(|row| sample.add(row.iter().copied()));
+    for row in table.iter() {
+        sample.add(row.iter().copied());
+    }
     FittedModel::learn(&sample, &experiment(&format!("topology = {{ {topology} }}")).network, trust)
 }
 
@@ -35,7 +37,8 @@ fn grid_model() -> FittedModel {
 
 /// With all the hindsight there is.
 fn calibrate(fitted: FittedModel, readings: &Table) -> (Table, Vec<Finding>) {
-    let (mut monitor, mut corrected) = (Monitor::new(fitted), vec![Vec::new(); readings.len()]);
+    let mut monitor = Monitor::new(fitted);
+    let mut corrected = vec![Vec::new(); readings.len()];
     let late = monitor.hindsight();
     for (step, row) in readings.iter().enumerate() {
         monitor.add(row.iter().copied(), &step.to_string());
@@ -56,7 +59,9 @@ fn damage(
     steps: Range<usize>,
     mut to: impl FnMut(usize, f64) -> f64,
 ) {
-    steps.for_each(|step| table[step][node] = to(step, table[step][node]));
+    for step in steps {
+        table[step][node] = to(step, table[step][node]);
+    }
 }
 
 fn rms(a: &Table, b: &Table, node: usize, steps: Range<usize>) -> f64 {
@@ -94,7 +99,8 @@ fn an_offset_of_any_size_is_removed_from_its_onset_at_any_node() {
         damage(&mut readings, node, 100..STEPS, |_, reading| reading + offset);
         let (corrected, findings) = calibrate(grid_model(), &readings);
         assert_eq!(accused(&findings), [(node, Status::Offset)], "{offset}");
-        let ((found, error), since) = (findings[node].offset.unwrap(), &findings[node].since);
+        let (found, error) = findings[node].offset.unwrap();
+        let since = &findings[node].since;
         assert!((found - offset).abs() < 4.0 * error && error < 0.05, "{found} ± {error}");
         assert!(since.as_ref().unwrap().0.abs_diff(100) <= 3, "{since:?}");
         assert!(rms(&corrected, &clean, node, 0..STEPS) < 0.06, "{node}");
@@ -104,7 +110,8 @@ fn an_offset_of_any_size_is_removed_from_its_onset_at_any_node() {
 
 #[test]
 fn a_drift_is_followed_for_longer_than_it_is_recalled() {
-    let (steps, rate) = (10 * STEPS, 0.004);
+    let steps = 10 * STEPS;
+    let rate = 0.004;
     let clean = field(2, steps);
     let mut readings = clean.clone();
     damage(&mut readings, MIDDLE, 500..steps, |step, value| value + rate * (step - 500) as f64);
@@ -121,7 +128,8 @@ fn useless_readings_are_replaced_and_a_mended_sensor_is_trusted_again() {
     let clean = field(2, STEPS);
     for status in [Status::Offset, Status::Stuck, Status::Silent, Status::Noisy] {
         for end in [250, STEPS] {
-            let (mut readings, mut random) = (clean.clone(), random(9));
+            let mut readings = clean.clone();
+            let mut random = random(9);
             damage(&mut readings, MIDDLE, 100..end, |_, reading| match status {
                 Status::Offset => reading + 2.0,
                 Status::Stuck => clean[100][MIDDLE],
@@ -147,7 +155,8 @@ fn useless_readings_are_replaced_and_a_mended_sensor_is_trusted_again() {
 fn a_spike_is_replaced_and_accuses_no_one() {
     let clean = field(2, STEPS);
     let mut readings = clean.clone();
-    (readings[50][MIDDLE], readings[90][0]) = (clean[50][MIDDLE] + 4.0, -1e9);
+    readings[50][MIDDLE] = clean[50][MIDDLE] + 4.0;
+    readings[90][0] = -1e9;
     let (corrected, findings) = calibrate(grid_model(), &readings);
     assert_eq!((accused(&findings), findings[MIDDLE].spikes, findings[0].spikes), (vec![], 1, 1));
     assert!(
@@ -183,7 +192,9 @@ fn a_region_of_gaps_is_filled_from_its_rim() {
     let clean = field(2, STEPS);
     let mut readings = clean.clone();
     let inside = [6, 7, 8, 11, 12, 13, 16, 17, 18];
-    inside.iter().for_each(|&node| damage(&mut readings, node, 0..STEPS, |_, _| f64::NAN));
+    for &node in inside.iter() {
+        damage(&mut readings, node, 0..STEPS, |_, _| f64::NAN);
+    }
     assert!(rms(&calibrate(grid_model(), &readings).0, &clean, MIDDLE, 0..STEPS) < 0.3);
     assert_close(FittedModel::system(&[&grid_model()]).unwrap().norm_b(), 0.99, 1e-12);
 }
@@ -215,8 +226,9 @@ fn with_nothing_trusted_only_an_offset_beyond_the_microclimates_stands_out() {
 fn corrections_stay_bounded_when_half_the_network_parts_from_the_rest() {
     let clean = field(2, 20 * STEPS);
     let mut readings = clean.clone();
-    (0..12)
-        .for_each(|node| damage(&mut readings, node, 100..20 * STEPS, |_, reading| reading + 3.0));
+    for node in 0..12 {
+        damage(&mut readings, node, 100..20 * STEPS, |_, reading| reading + 3.0);
+    }
     let corrected = calibrate(grid_model(), &readings).0;
     assert!((0..NODES).all(|node| rms(&corrected, &clean, node, 19 * STEPS..20 * STEPS) < 4.0));
 }
@@ -225,8 +237,9 @@ fn corrections_stay_bounded_when_half_the_network_parts_from_the_rest() {
 fn neighbours_with_the_same_offset_are_all_corrected_and_no_others() {
     let clean = field(2, 10 * STEPS);
     let mut readings = clean.clone();
-    (0..3)
-        .for_each(|node| damage(&mut readings, node, 100..10 * STEPS, |_, reading| reading + 3.0));
+    for node in 0..3 {
+        damage(&mut readings, node, 100..10 * STEPS, |_, reading| reading + 3.0);
+    }
     let (corrected, findings) = calibrate(grid_model(), &readings);
     assert_eq!(accused(&findings).iter().map(|(node, _)| *node).collect::<Vec<_>>(), [0, 1, 2]);
     assert!((0..NODES).all(|node| rms(&corrected, &clean, node, STEPS..10 * STEPS) < 0.17));

@@ -41,9 +41,11 @@ pub fn learn(
         candidates.filter_map(|other| Some((other, difference(sample, node, other)?))).collect();
     near.sort_by(|a, b| a.1.1.total_cmp(&b.1.1));
     near.truncate(most);
-    let (count, Some(&(_, (_, unit)))) = (near.len(), near.last()) else { return Vec::new() };
+    let count = near.len();
+    let Some(&(_, (_, unit))) = near.last() else { return Vec::new() };
     // The covariance of the differences from two others follows from three variances.
-    let (unit, mut covariance) = (unit.max(f64::MIN_POSITIVE), DMatrix::zeros(count, count));
+    let unit = unit.max(f64::MIN_POSITIVE);
+    let mut covariance = DMatrix::zeros(count, count);
     for (j, &(a, (_, from_a))) in near.iter().enumerate() {
         covariance[(j, j)] = (from_a / unit).max(1e-9);
         for (k, &(b, (_, from_b))) in near[..j].iter().enumerate() {
@@ -65,7 +67,8 @@ pub fn learn(
 
 /// The weights with a sum of 1 that give the least variance: any, and those that are not negative.
 fn best(covariance: &DMatrix<f64>) -> (DVector<f64>, DVector<f64>) {
-    let (count, own) = (covariance.nrows(), DMatrix::from_diagonal(&covariance.diagonal()));
+    let count = covariance.nrows();
+    let own = DMatrix::from_diagonal(&covariance.diagonal());
     // Gaps can make the covariances disagree with each other. A larger ridge mends that.
     let ridged = |power: i32| {
         Some(covariance + &own * (RIDGE * 2f64.powi(power)))

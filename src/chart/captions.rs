@@ -107,7 +107,8 @@ impl Roles<'_> {
     /// The config keys that are the same in all these rows, and that have no column of their own.
     fn shared_config(&self, rows: &[usize]) -> Option<BTreeMap<String, Value>> {
         // Within a file and a case, only the keys with a column change.
-        let (case, mut seen) = (self.data.table.column("case"), HashSet::new());
+        let case = self.data.table.column("case");
+        let mut seen = HashSet::new();
         let firsts = rows.iter().filter(|&&row| {
             seen.insert((self.data.origins[row].0, case.map(|case| case.values[row].to_bits())))
         });
@@ -188,7 +189,8 @@ impl Roles<'_> {
 
     /// One for each panel, whose rows are given.
     pub fn captions(&self, panels: &[Vec<usize>]) -> Vec<Caption> {
-        let (assigned, columns) = (self.assigned(), &self.data.table.columns);
+        let assigned = self.assigned();
+        let columns = &self.data.table.columns;
         let caption = |(rows, differences): (&Vec<usize>, Vec<String>)| {
             let title = match self.settings(&self.panels, rows[0]) {
                 title if title.is_empty() && self.data.titles.len() == 1 => {

@@ -48,8 +48,8 @@ fn joined(name: &str, sources: &mut [ResultsFile]) -> Column {
     let is_text = sources.iter().any(|source| {
         source.results.columns.iter().any(|part| part.name == name && part.is_text())
     });
-    let (mut whole, mut places) =
-        (Column { name: name.into(), ..Column::default() }, HashMap::new());
+    let mut whole = Column { name: name.into(), ..Column::default() };
+    let mut places = HashMap::new();
     for ResultsFile { results, .. } in sources {
         let Some(part) = results.columns.iter_mut().find(|part| part.name == name) else {
             whole.values.extend(results.lines.iter().map(|_| f64::NAN));
@@ -88,7 +88,9 @@ fn titles(sources: &[ResultsFile]) -> Vec<String> {
 impl Data {
     /// `wanted` are the columns that the user named.
     pub fn new(mut sources: Vec<ResultsFile>, wanted: &[&str]) -> Self {
-        let (titles, mut origins, mut borrowed) = (titles(&sources), Vec::new(), HashSet::new());
+        let titles = titles(&sources);
+        let mut origins = Vec::new();
+        let mut borrowed = HashSet::new();
         let columns = sources.iter().flat_map(|source| &source.results.columns);
         let keys = columns.filter(|column| column.is_key).map(|column| column.name.as_str());
         let keys: Vec<String> = keys
@@ -182,7 +184,8 @@ impl Data {
     }
 
     pub fn point(&self, (file, point): Origin) -> Option<(&Point, &Figures)> {
-        let ((meta, design), point) = (self.metas[file].as_ref()?, point?);
+        let (meta, design) = self.metas[file].as_ref()?;
+        let point = point?;
         Some((
             &design.points[point],
             meta.points.get(point).map_or(&meta.network, |point| &point.network),

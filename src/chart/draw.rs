@@ -28,7 +28,8 @@ pub fn draw(sources: Vec<ResultsFile>, request: &Request, notes: &mut Notes) -> 
             panels.len()
         ));
     }
-    let (mut captions, mut title) = (roles.captions(&panels), request.title.as_deref());
+    let mut captions = roles.captions(&panels);
+    let mut title = request.title.as_deref();
     if let [only] = &mut captions[..]
         && let Some(title) = title.take()
     {
@@ -101,7 +102,8 @@ impl<'a> Roles<'a> {
     }
 
     fn usual_stretch(&self, place: usize) -> Stretch {
-        let (column, values) = (self.column(place), self.values(place));
+        let column = self.column(place);
+        let values = self.values(place);
         let positive = || values.iter().filter(|value| **value > 0.0 && value.is_finite());
         let wide = positive()
             .next()
@@ -132,7 +134,8 @@ impl<'a> Roles<'a> {
         stretch: Option<Stretch>,
         label: Option<&String>,
     ) -> Result<Placed<'a>> {
-        let (column, values) = (self.column(place), self.values(place));
+        let column = self.column(place);
+        let values = self.values(place);
         let spacing = match stretch.unwrap_or_else(|| self.usual_stretch(place)) {
             _ if column.is_text() => {
                 Spacing::Categories(values.iter().map(|&value| column.spell(value)).collect())
@@ -174,8 +177,10 @@ impl<'a> Roles<'a> {
     ) -> Result<Heatmap<'t>> {
         let axis =
             |k: usize| self.placed(self.axes[k], request.stretches[k], request.labels[k].as_ref());
-        let (x, y, color, delta) =
-            (axis(0)?, axis(1)?, self.placed(self.value, None, None)?, self.figure(DELTA));
+        let x = axis(0)?;
+        let y = axis(1)?;
+        let color = self.placed(self.value, None, None)?;
+        let delta = self.figure(DELTA);
         if let Some(text) =
             [&x, &y].into_iter().find(|axis| request.contours && axis.column.is_text())
         {
@@ -243,7 +248,8 @@ impl<'a> Roles<'a> {
             return quantiles;
         }
         // The paper's bound is drawn only if it is broken.
-        let (mean, paper) = (self.figure("error_mean"), self.figure("paper_bound"));
+        let mean = self.figure("error_mean");
+        let paper = self.figure("paper_bound");
         let broken = value == "error_mean"
             && self.rows.iter().any(|&row| mean(row) > paper(row) * (1.0 + 1e-9));
         let bounds = [
@@ -292,8 +298,10 @@ impl<'a> Roles<'a> {
         let axis = |k: usize, place: usize| {
             self.placed(place, request.stretches[k], request.labels[k].as_ref())
         };
-        let (x, y, (groups, series), companions) =
-            (axis(0, self.axes[0])?, axis(1, self.value)?, self.legend(), self.companions(request));
+        let x = axis(0, self.axes[0])?;
+        let y = axis(1, self.value)?;
+        let (groups, series) = self.legend();
+        let companions = self.companions(request);
         if groups.len() > MOST_CURVES {
             return Err(invalid!(
                 "{} curves is over the limit of {MOST_CURVES}; pick some with --where",

@@ -40,7 +40,9 @@ impl<'a> Roles<'a> {
         let find = |name: &Option<String>| name.as_deref().map(|name| data.find(name)).transpose();
         let all =
             |names: &[String]| names.iter().map(|name| data.find(name)).collect::<Result<Vec<_>>>();
-        let (x, y, value) = (find(&request.x)?, find(&request.y)?, find(&request.value)?);
+        let x = find(&request.x)?;
+        let y = find(&request.y)?;
+        let value = find(&request.value)?;
         let mut roles = Self {
             data,
             rows: (0..data.table.lines.len()).collect(),
@@ -140,7 +142,8 @@ impl<'a> Roles<'a> {
 
     /// The keys that have several values and no role yet: the file, the settings, δ and then iterations.
     fn free(&self) -> Vec<usize> {
-        let (assigned, places) = (self.assigned(), 0..self.data.table.columns.len());
+        let assigned = self.assigned();
+        let places = 0..self.data.table.columns.len();
         let settings = places.filter(|&place| self.column(place).is_key && !self.is_sweep(place));
         let has_gaps =
             |place: usize| self.rows.iter().any(|&row| self.column(place).get(row).is_none());
@@ -166,7 +169,8 @@ impl<'a> Roles<'a> {
 
     fn filter(&mut self, name: &str, texts: &[String]) -> Result<usize> {
         let place = self.data.find(name)?;
-        let (column, all) = (self.column(place), self.values(place));
+        let column = self.column(place);
+        let all = self.values(place);
         let find = |text: &String| {
             let is_whole = all.iter().all(|value| value.fract() == 0.0);
             column
@@ -219,8 +223,9 @@ impl<'a> Roles<'a> {
             return Err(invalid!("--x and --y name the same column; choose another for one"));
         }
         self.axes.extend(x.into_iter().chain(y));
-        let ([delta, rounds], (numbers, texts), free) =
-            (self.sweep(), self.free_settings(), self.free());
+        let [delta, rounds] = self.sweep();
+        let (numbers, texts) = self.free_settings();
+        let free = self.free();
         let least = if self.kind == Kind::Heatmap { SEVERAL } else { 3 };
         let (long, short): (Vec<_>, Vec<_>) =
             numbers.into_iter().partition(|&place| self.count(place) >= least);
@@ -332,7 +337,9 @@ impl<'a> Roles<'a> {
 
     /// `picked` says whether the user chose the key's values.
     fn place(&mut self, key: usize, request: &Request, picked: bool) {
-        let (column, count, assigned) = (self.column(key), self.count(key), self.assigned());
+        let column = self.column(key);
+        let count = self.count(key);
+        let assigned = self.assigned();
         let borrows =
             assigned.iter().any(|&place| self.data.borrowed.contains(&self.column(place).name));
         let may_merge = !column.is_text()
@@ -363,7 +370,8 @@ impl<'a> Roles<'a> {
 
     /// Keeps a few values of a column of numbers, spread out.
     fn thin(&mut self, place: usize) {
-        let (column, all) = (self.column(place), self.values(place));
+        let column = self.column(place);
+        let all = self.values(place);
         if !column.is_text() {
             let kept: Vec<f64> =
                 spread(&all, if column.name == DELTA { 4 } else { 6 }).copied().collect();
@@ -374,13 +382,15 @@ impl<'a> Roles<'a> {
 
     /// Keeps the value that leaves the most to draw: among equals, the largest δ or round, or the first setting.
     fn hold(&mut self, key: usize) {
-        let (column, assigned) = (self.column(key), self.assigned());
+        let column = self.column(key);
+        let assigned = self.assigned();
         let outer: Vec<usize> = assigned
             .iter()
             .copied()
             .filter(|place| self.column(*place).is_key && !self.along.contains(place))
             .collect();
-        let (mut places, mut groups) = (HashMap::<u64, HashSet<Vec<u64>>>::new(), HashSet::new());
+        let mut places = HashMap::<u64, HashSet<Vec<u64>>>::new();
+        let mut groups = HashSet::new();
         for &row in self.rows.iter().filter(|&&row| self.column(self.value).get(row).is_some()) {
             places
                 .entry(column.values[row].to_bits())

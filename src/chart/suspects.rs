@@ -86,7 +86,8 @@ pub struct Suspects<'a> {
 
 impl Suspects<'_> {
     fn panel(&self, quantity: usize, node: usize) -> Option<Panel> {
-        let ((name, unit), finding) = (&self.quantities[quantity], &self.findings[quantity][node]);
+        let (name, unit) = &self.quantities[quantity];
+        let finding = &self.findings[quantity][node];
         let [readings, outputs] = self.history.series(node * self.quantities.len() + quantity)?;
         let earlier = finding.earlier.iter().flat_map(|episode| {
             [(episode.steps.start, episode.status.to_string()), (episode.steps.end, "over".into())]
@@ -152,10 +153,8 @@ impl Suspects<'_> {
             classes[node] =
                 STATUSES.iter().position(|&status| status == finding.status).unwrap_or(0);
         }
-        let (names, caption) = (
-            STATUSES.map(|status| status.to_string()),
-            Caption { title: "at the last step".into(), detail: String::new() },
-        );
+        let names = STATUSES.map(|status| status.to_string());
+        let caption = Caption { title: "at the last step".into(), detail: String::new() };
         figure.beside(network::draw(
             self.network,
             positions,

@@ -33,9 +33,10 @@ impl<'a> TraceFigures<'a> {
     }
 
     pub fn heatmap(&self) -> Figure {
-        let (Digest { group: (nodes, rounds), columns, .. }, Trial { number, delta }) =
-            (self.digest, self.trial);
-        let (n, names) = (self.experiment.network.system.len(), &self.experiment.network.names);
+        let Digest { group: (nodes, rounds), columns, .. } = self.digest;
+        let Trial { number, delta } = self.trial;
+        let n = self.experiment.network.system.len();
+        let names = &self.experiment.network.names;
         let (y_name, spacing, first) = match names {
             Names::Numbers { first } => ("node", Spacing::Whole, *first),
             Names::Given(names) if n <= MOST_NAMES => {
@@ -47,10 +48,8 @@ impl<'a> TraceFigures<'a> {
         let middles = |count: usize, size: f64, first: f64| {
             Vec::from_iter((0..count).map(|index| first + index as f64 * size + (size - 1.0) / 2.0))
         };
-        let (xs, ys) = (
-            middles(columns.len(), *rounds as f64, 0.0),
-            middles(columns[0].len(), *nodes as f64, first as f64),
-        );
+        let xs = middles(columns.len(), *rounds as f64, 0.0);
+        let ys = middles(columns[0].len(), *nodes as f64, first as f64);
         let cells = xs.iter().zip(columns).flat_map(|(&x, column)| {
             ys.iter().zip(column).map(move |(&y, &value)| Cell { x, y, value, delta })
         });
@@ -64,10 +63,9 @@ impl<'a> TraceFigures<'a> {
             .filter(|&error| error > 0.0)
             .fold(f64::MAX, f64::min)
             / 30.0;
-        cells
-            .iter_mut()
-            .filter(|cell| cell.value > 0.0)
-            .for_each(|cell| cell.value = cell.value.max(floor));
+        for cell in cells.iter_mut().filter(|cell| cell.value > 0.0) {
+            cell.value = cell.value.max(floor);
+        }
         let thinned = if (*nodes, *rounds) == (1, 1) {
             String::new()
         } else {
@@ -92,8 +90,10 @@ impl<'a> TraceFigures<'a> {
     }
 
     fn places(&self) -> Vec<(f64, f64)> {
-        let (network, stride) = (&self.experiment.network, self.digest.dot_stride);
-        let (n, positions) = (network.system.len(), network.positions.as_ref());
+        let network = &self.experiment.network;
+        let stride = self.digest.dot_stride;
+        let n = network.system.len();
+        let positions = network.positions.as_ref();
         let latitude = positions
             .filter(|positions| positions.geographic)
             .map_or(0.0, |positions| positions.points[0][1]);
@@ -114,7 +114,8 @@ impl<'a> TraceFigures<'a> {
         before: Option<&Still>,
         curve: &[(f64, f64)],
     ) -> (String, bool) {
-        let (faults, round) = (&self.experiment.config.scenario.faults, still.round);
+        let faults = &self.experiment.config.scenario.faults;
+        let round = still.round;
         let change = faults.changes().into_iter().find(|(after, _)| after + 1 == round);
         if faults.corrupt.iter().any(|corruption| corruption.round == round) {
             return ("A fault scrambles the values of some nodes.".into(), true);
@@ -135,10 +136,8 @@ impl<'a> TraceFigures<'a> {
             return ("Every node starts with an arbitrary value.".into(), true);
         };
         let marks = self.faults();
-        let (since, until) = (
-            marks.iter().rev().find(|mark| mark.0 < round as f64),
-            marks.iter().find(|mark| mark.0 >= round as f64),
-        );
+        let since = marks.iter().rev().find(|mark| mark.0 < round as f64);
+        let until = marks.iter().find(|mark| mark.0 >= round as f64);
         // The last fifth of the rounds between two faults shows whether they settle, and where.
         let stretch = curve.iter().filter(|point| {
             since.is_none_or(|mark| point.0 > mark.0) && until.is_none_or(|mark| point.0 < mark.0)
@@ -167,13 +166,11 @@ impl<'a> TraceFigures<'a> {
     }
 
     pub fn gif(&self) -> Result<Vec<u8>> {
-        let (Experiment { config, network, .. }, Digest { stills, dot_stride, .. }) =
-            (self.experiment, self.digest);
-        let (links, stages, curve) = (
-            network.system.links(),
-            self.experiment.site().stages(&config.scenario)?,
-            self.digest.curve(),
-        );
+        let Experiment { config, network, .. } = self.experiment;
+        let Digest { stills, dot_stride, .. } = self.digest;
+        let links = network.system.links();
+        let stages = self.experiment.site().stages(&config.scenario)?;
+        let curve = self.digest.curve();
         let shown = *dot_stride == 1 && links.entry_count() <= 2 * MOST_EDGES;
         let once = links
             .entries()

@@ -41,13 +41,15 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
     others.extend(args.baseline.clone());
     // A config need not end in .toml.
     let bare = bare.or_else(|| (others.len() > 1).then(|| others.remove(0)));
-    let (design, tuning) = (args.config.load(bare.as_deref())?, args.tuning.resolve()?);
+    let design = args.config.load(bare.as_deref())?;
+    let tuning = args.tuning.resolve()?;
     let [file] = &others[..] else {
         return Err(invalid!(
             "check takes one baseline; name the results of an earlier run with --baseline"
         ));
     };
-    let (baseline, path) = (console.reading(|notes| Baseline::read(file, notes))?, file.display());
+    let baseline = console.reading(|notes| Baseline::read(file, notes))?;
+    let path = file.display();
     if !baseline.has("error_mean") {
         return Err(invalid!(
             "{path}: no column `error_mean` to compare; make a baseline with `ss-iter run`"

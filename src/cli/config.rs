@@ -99,7 +99,8 @@ fn configs_in(folder: &str) -> Vec<PathBuf> {
 
 /// Where to find a config, if the one `wanted` is not there.
 fn advice(wanted: Option<&Path>) -> String {
-    let (here, shipped) = (configs_in("."), configs_in(EXAMPLES_FOLDER));
+    let here = configs_in(".");
+    let shipped = configs_in(EXAMPLES_FOLDER);
     let stem = wanted.and_then(Path::file_stem);
     if let Some(found) = here.iter().chain(&shipped).find(|path| path.file_stem() == stem) {
         return format!("did you mean {}?", found.display());

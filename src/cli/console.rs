@@ -32,7 +32,9 @@ impl Console {
     }
 
     pub fn report(self, notes: &Notes) {
-        notes.layouts.iter().for_each(|layout| self.say(layout));
+        for layout in notes.layouts.iter() {
+            self.say(layout);
+        }
         notes.warnings.iter().for_each(warn);
     }
 

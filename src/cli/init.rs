@@ -45,7 +45,9 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         let file = File::create_new(path).inspect(|_| created.push(path));
         if let Err(error) = file.and_then(|mut file| file.write_all(text.as_bytes())) {
             // Half an example would stand in the way of the next try.
-            created.iter().for_each(|path| drop(fs::remove_file(path)));
+            for path in created.iter() {
+                drop(fs::remove_file(path));
+            }
             return Err(Error::writing(path, error));
         }
     }

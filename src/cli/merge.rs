@@ -37,7 +37,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     merged.warnings.iter().for_each(console::warn);
     let StudyResults { design, tallies } = &merged.finished.study_results;
     let trials: u64 = tallies.iter().map(|tally| tally.trials).sum();
-    let (shards, trials) = (count(merged.shards, "shard"), count(trials, "trial"));
+    let shards = count(merged.shards, "shard");
+    let trials = count(trials, "trial");
     console.say(format_args!("{}: joined {shards}, {trials}", design.name));
     summarise(&merged.finished, console);
     console.wrote(merged.files.paths());

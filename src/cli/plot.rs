@@ -199,7 +199,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 
 /// The picture of `run --plot`: what `plot` draws of the results with no options.
 pub fn figure_of(Finished { study_results, meta }: &Finished, console: Console) -> Result<Figure> {
-    let (path, mut text) = (Path::new(DEFAULT_RESULTS), Vec::new());
+    let path = Path::new(DEFAULT_RESULTS);
+    let mut text = Vec::new();
     study_results.write_csv(&mut text).map_err(|error| Error::writing(path, error))?;
     let results = results::read(Lines::new(&text[..], path)?, &[], &mut Default::default())?;
     let source = ResultsFile {

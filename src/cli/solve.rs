@@ -112,7 +112,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
             csv.flush()
         })?
         .commit()?;
-    let (rounds, norm_b) = (count(solution.rounds, "round"), short(system.norm_b()));
+    let rounds = count(solution.rounds, "round");
+    let norm_b = short(system.norm_b());
     let rounds = if solution.momentum > 0.0 {
         format!("{rounds} (momentum {})", short(solution.momentum))
     } else {

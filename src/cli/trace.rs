@@ -85,7 +85,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     });
     let drawing = drawing.transpose()?;
     let experiment = Experiment::new(design.config(0)?)?;
-    let (config, system) = (&experiment.config, &experiment.network.system);
+    let config = &experiment.config;
+    let system = &experiment.network.system;
     console.report(&experiment.notes);
     warn_about_one(&experiment, &Figures::of(system), console)?;
     if args.trial >= config.trials {
@@ -96,15 +97,16 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         ));
     }
 
-    let (scenario, last) = (&config.scenario, config.scenario.sweep.last_round());
+    let scenario = &config.scenario;
+    let last = config.scenario.sweep.last_round();
     let trial = Trial {
         number: args.trial,
         delta: args.delta.or(scenario.sweep.delta.last().copied()).unwrap_or(0.0),
     };
     let marks: Vec<u64> =
         Faults::marks([&scenario.faults]).into_iter().map(|(round, _)| round).collect();
-    let (mut digest, mut draft) =
-        (Digest::new(system.len(), last, &marks), output.as_ref().map(Output::draft).transpose()?);
+    let mut digest = Digest::new(system.len(), last, &marks);
+    let mut draft = output.as_ref().map(Output::draft).transpose()?;
     let names = if draft.is_some() { experiment.node_names() } else { Vec::new() };
     let mut csv = draft.as_mut().map(|draft| (CsvWriter::new(&mut draft.out), &draft.output));
     // A bar would get in the way of rows on the terminal.

@@ -101,7 +101,8 @@ fn range(mut range: Section, name: &str, default: [f64; 2]) -> Result<Vec<f64>> 
         ));
     }
     let last = points.unwrap_or(DEFAULT_POINTS) - 1;
-    let (low, span) = (from.log10(), to.log10() - from.log10());
+    let low = from.log10();
+    let span = to.log10() - from.log10();
     let point = |k: u64| match k {
         0 => from,
         k if k == last => to,

@@ -57,9 +57,11 @@ impl Design {
         ConfigFile { mut tree, name, folder, file, doubt }: ConfigFile,
         overrides: &[&str],
     ) -> Result<Self> {
-        let (vary, cases) =
-            (tree.table.remove(keys::VARY.path), tree.table.remove(keys::CASE.path));
-        tree.table.iter_mut().for_each(|(key, value)| anchor(key, value, &folder));
+        let vary = tree.table.remove(keys::VARY.path);
+        let cases = tree.table.remove(keys::CASE.path);
+        for (key, value) in tree.table.iter_mut() {
+            anchor(key, value, &folder);
+        }
         let mut design = Self {
             name,
             resolved: Table::new(),
@@ -108,7 +110,9 @@ impl Design {
             ));
         }
         self.varied.retain(|varied| !covers(&key, &varied.key));
-        self.cases.iter_mut().for_each(|case| case.settings.retain(|own, _| !covers(&key, own)));
+        for case in &mut self.cases {
+            case.settings.retain(|own, _| !covers(&key, own));
+        }
         self.base.set(assignment)
     }
 
@@ -149,19 +153,21 @@ impl Design {
         // For each key that any point has, its value if all have the same.
         let mut shared: Vec<(String, Option<Value>)> =
             leaves(&first.resolved).map(|(key, value)| (key, Some(value.clone()))).collect();
-        let (mut rows, mut layouts) = (0, 0);
+        let mut rows = 0;
+        let mut layouts = 0;
         for point in 0..points as usize {
             let config = self.config(point)?;
-            shared.iter_mut().for_each(|(key, value)| {
+            for (key, value) in shared.iter_mut() {
                 value.take_if(|value| leaf(&config.resolved, key) != Some(value));
-            });
+            }
             for (key, _) in leaves(&config.resolved) {
                 if !shared.iter().any(|(known, _)| *known == key) {
                     shared.push((key, None));
                 }
             }
             self.network_files.extend(config.topology.file().map(Path::to_owned));
-            (rows, layouts) = (rows + config.scenario.sweep.cells(), layouts + config.layouts());
+            rows = rows + config.scenario.sweep.cells();
+            layouts = layouts + config.layouts();
             if layouts > limits::SAMPLES {
                 return Err(self.in_file(invalid!(
                     "the study's {points} points have over {} layouts in all, the limit; lower topology.samples",
@@ -282,7 +288,8 @@ impl Design {
     }
 
     pub fn config(&self, point: usize) -> Result<Config> {
-        let ((case, mut places), mut tree) = (self.parts(point), self.base.clone());
+        let (case, mut places) = self.parts(point);
+        let mut tree = self.base.clone();
         // A whole table goes in before a key within it.
         places.sort_by_key(|(varied, _)| varied.key.matches('.').count());
         let of_case = case

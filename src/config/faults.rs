@@ -20,7 +20,8 @@ const ON_CHANGE: [Choice<OnChange>; 2] =
     [("reweigh", |_| Ok(OnChange::Reweigh)), ("keep", |_| Ok(OnChange::Keep))];
 
 pub fn faults(section: &mut Section) -> Result<Faults> {
-    let (loss, on_loss) = (section.get(&keys::LOSS)?, section.choose(&keys::ON_LOSS, &ON_LOSS)?);
+    let loss = section.get(&keys::LOSS)?;
+    let on_loss = section.choose(&keys::ON_LOSS, &ON_LOSS)?;
     let on_change =
         section.has(&keys::ON_CHANGE).then(|| section.choose(&keys::ON_CHANGE, &ON_CHANGE));
     let mut corrupt = list(section, &keys::CORRUPT, corruption)?;
@@ -92,7 +93,8 @@ fn victims<T, K: Kind<Value = Vec<T>>>(
     named: &Key<K>,
     fraction: &Key<Number>,
 ) -> Result<Victims<T>> {
-    let (one, other) = (section.name(named), fraction.name());
+    let one = section.name(named);
+    let other = fraction.name();
     match section.one_of(named, fraction)? {
         (Some(_), Some(_)) => {
             Err(invalid!("{one} and {other} both say what the fault strikes; keep one"))
@@ -120,7 +122,8 @@ fn outage<T, K: Kind<Value = Vec<T>>>(
     named: &Key<K>,
     fraction: &Key<Number>,
 ) -> Result<Outage<T>> {
-    let (round, until) = (round(section, start)?, section.optional(end)?);
+    let round = round(section, start)?;
+    let until = section.optional(end)?;
     if let Some(until) = until.filter(|&until| until < round) {
         return Err(invalid!(
             "{} is {until}, which is before its round, {round}; make it later, or leave it out",

@@ -21,7 +21,8 @@ const DAEMONS: [Choice<Daemon>; 5] = [
     ("round-robin", |_| Ok(Daemon::RoundRobin)),
     ("random", |_| Ok(Daemon::Random)),
     ("stragglers", |schedule| {
-        let (share, factor) = (schedule.get(&keys::SHARE)?, schedule.get(&keys::FACTOR)?);
+        let share = schedule.get(&keys::SHARE)?;
+        let factor = schedule.get(&keys::FACTOR)?;
         Ok(Daemon::Stragglers { share, factor })
     }),
     ("adversarial", |_| Ok(Daemon::Adversarial)),
@@ -57,7 +58,8 @@ pub fn scenario(top: &mut Section, seed: u64) -> Result<Scenario> {
 }
 
 fn input(section: &mut Section) -> Result<Input> {
-    let (model, center) = (section.choose(&keys::MODEL, &MODELS)?, section.get(&keys::CENTER)?);
+    let model = section.choose(&keys::MODEL, &MODELS)?;
+    let center = section.get(&keys::CENTER)?;
     section.finish(&keys::MODEL)?;
     Ok(Input { model, center })
 }
@@ -70,7 +72,8 @@ fn schedule(section: &mut Section) -> Result<Schedule> {
 }
 
 fn algorithm(section: &mut Section) -> Result<Algorithm> {
-    let (guard, relaxation) = (section.get(&keys::GUARD)?, section.get(&keys::RELAXATION)?);
+    let guard = section.get(&keys::GUARD)?;
+    let relaxation = section.get(&keys::RELAXATION)?;
     let momentum = section.optional(&keys::MOMENTUM)?.unwrap_or(Some(0.0));
     Ok(Algorithm {
         guard,

@@ -112,7 +112,8 @@ impl<'a> Section<'a> {
         let word = word.trim().to_lowercase().replace(['_', ' '], "-");
         let Some(&(name, read)) = choices.iter().find(|(name, _)| *name == word) else {
             let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
-            let (all, hint) = (names.join(", "), suggestions::for_choice(&word, &names));
+            let all = names.join(", ");
+            let hint = suggestions::for_choice(&word, &names);
             return Err(self.wrong(key, &value, &format!("one of {all}; {hint}")));
         };
         self.keep(key, name.into());
@@ -152,7 +153,8 @@ impl<'a> Section<'a> {
     pub fn finish(&self, selector: &Key<Text>) -> Result<()> {
         let excused = |key: &str| self.origin(selector) > self.origin_of(key);
         let Some(key) = self.table.keys().find(|key| !excused(key)) else { return Ok(()) };
-        let (key, chosen) = (dotted(&self.path, key), &self.resolved[selector.name()]);
+        let key = dotted(&self.path, key);
+        let chosen = &self.resolved[selector.name()];
         Err(invalid!("{key} does not apply when {} is {chosen}; remove it", self.name(selector)))
     }
 

@@ -33,7 +33,8 @@ pub struct Config {
 impl Config {
     /// Reads a TOML or JSON file, then applies `overrides` such as `"topology.n=500"`.
     pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> std::result::Result<Self, Error> {
-        let (path, source) = (path.as_ref(), ConfigFile::read(path.as_ref())?);
+        let path = path.as_ref();
+        let source = ConfigFile::read(path)?;
         let mut tree = source.tree;
         overrides.iter().try_for_each(|assignment| tree.set(assignment))?;
         let config = Self::from_tree(tree, &source.name, &source.folder)

@@ -121,8 +121,8 @@ pub fn topology(section: &mut Section, seed: u64, folder: &Path) -> Result<Topol
             let file =
                 if section.origin(&keys::FILE) > Origin::File { file } else { folder.join(file) };
             section.keep(&keys::FILE, file.to_string_lossy().into_owned().into());
-            let (header, columns) =
-                (section.optional(&keys::HEADER)?, section.optional(&keys::COLUMNS)?);
+            let header = section.optional(&keys::HEADER)?;
+            let columns = section.optional(&keys::COLUMNS)?;
             let decoding =
                 Decoding::new(section.optional(&keys::ENCODING)?.as_deref(), keys::ENCODING.path)?;
             Topology::File {
@@ -154,18 +154,21 @@ fn ring(section: &mut Section) -> Result<TopologySource> {
 }
 
 fn unit_disc(section: &mut Section) -> Result<TopologySource> {
-    let (n, side) = (size(section, &keys::N)?, section.get(&keys::SIDE)?);
+    let n = size(section, &keys::N)?;
+    let side = section.get(&keys::SIDE)?;
     let radius = section.get(&Key { kind: keys::LENGTH, default: Some(1.0), ..keys::RADIUS })?;
     Ok(TopologySource::Random(Box::new(move |seed| Generator::UnitDisc { n, side, radius, seed })))
 }
 
 fn erdos_renyi(section: &mut Section) -> Result<TopologySource> {
-    let (n, p) = (size(section, &keys::N)?, section.get(&keys::P)?);
+    let n = size(section, &keys::N)?;
+    let p = section.get(&keys::P)?;
     Ok(TopologySource::Random(Box::new(move |seed| Generator::ErdosRenyi { n, p, seed })))
 }
 
 fn barabasi_albert(section: &mut Section) -> Result<TopologySource> {
-    let (n, m) = (size(section, &keys::N)?, size(section, &keys::M)?);
+    let n = size(section, &keys::N)?;
+    let m = size(section, &keys::M)?;
     if m >= n {
         return Err(invalid!("topology.m is {m}, but must be less than topology.n, which is {n}"));
     }

@@ -190,7 +190,8 @@ fn lower_case(table: Table) -> Result<Table> {
 /// Blanks out comments and trailing commas, keeping every line and column in place.
 fn plain_json(text: &str) -> String {
     let mut bytes = text.as_bytes().to_vec();
-    let (mut at, mut comma) = (0, None);
+    let mut at = 0;
+    let mut comma = None;
     while at < bytes.len() {
         let until = |from: usize, end: &[u8]| {
             memchr::memmem::find(&bytes[from..], end)
@@ -202,10 +203,9 @@ fn plain_json(text: &str) -> String {
             _ => at,
         };
         if comment_end > at {
-            bytes[at..comment_end]
-                .iter_mut()
-                .filter(|byte| **byte != b'\n')
-                .for_each(|byte| *byte = b' ');
+            for byte in bytes[at..comment_end].iter_mut().filter(|byte| **byte != b'\n') {
+                *byte = b' ';
+            }
             at = comment_end;
             continue;
         }

@@ -24,9 +24,9 @@ pub fn anchor(key: &str, value: &mut Value, folder: &Path) {
             *file = folder.join(&*file).to_string_lossy().into_owned();
         }
         Value::Table(table) if key == keys::TOPOLOGY.path => {
-            table
-                .iter_mut()
-                .for_each(|(name, value)| anchor(&format!("{key}.{name}"), value, folder));
+            for (name, value) in table.iter_mut() {
+                anchor(&format!("{key}.{name}"), value, folder);
+            }
         }
         _ => {}
     }
@@ -69,7 +69,8 @@ impl Varied {
                 "vary must be a table; under [vary], write \"topology.n\" = [10, 100]"
             ));
         };
-        let (mut found, mut seen) = (Vec::new(), HashSet::new());
+        let mut found = Vec::new();
+        let mut seen = HashSet::new();
         gather("", table, &mut found);
         if let Some((key, _)) = found.iter().find(|(key, _)| !seen.insert(key)) {
             return Err(invalid!("[vary] has {} twice; keep one", quoted(key)));

@@ -39,7 +39,8 @@ impl Dense {
     #[inline(always)]
     pub fn multiply<S: Simd>(&self, state: State<S>, mut finish: impl FnMut(usize, Wide<S>)) {
         for (index, panel) in self.panels.chunks_exact(state.nodes.len()).enumerate() {
-            let (low, high) = (half::<S, 0>(state, panel), half::<S, 8>(state, panel));
+            let low = half::<S, 0>(state, panel);
+            let high = half::<S, 8>(state, panel);
             for k in 0..PANEL.min(self.rows - index * PANEL) {
                 finish(index * PANEL + k, Wide(low[k], high[k]));
             }

@@ -78,7 +78,8 @@ pub fn fill(cpu: Cpu, keys: &Keys, shape: Shape, salts: &[u32], block: &mut [Lan
 
 #[inline(always)]
 fn shaped<S: Simd>(simd: S, shape: &Shape, x: Wide<S>, salt: u32, old: &Lanes) -> Wide<S> {
-    let (zero, one) = (Wide::splat(simd, 0.0), Wide::splat(simd, 1.0));
+    let zero = Wide::splat(simd, 0.0);
+    let one = Wide::splat(simd, 1.0);
     match *shape {
         Shape::Uniform { middle, radius } => x * radius + middle,
         Shape::Sign => zero.at_most(x).select(one, zero - one),
@@ -94,7 +95,8 @@ fn shaped<S: Simd>(simd: S, shape: &Shape, x: Wide<S>, salt: u32, old: &Lanes) -
 /// Folds [−3, 3] into [−1, 1].
 #[inline(always)]
 fn reflect<S: Simd>(simd: S, x: Wide<S>) -> Wide<S> {
-    let (top, bottom) = (Wide::splat(simd, 1.0), Wide::splat(simd, -1.0));
+    let top = Wide::splat(simd, 1.0);
+    let bottom = Wide::splat(simd, -1.0);
     x.at_most(top).select(x, top * 2.0 - x).max(bottom * 2.0 - x)
 }
 
@@ -113,7 +115,8 @@ fn sine<S: Simd>(simd: S, turns: Wide<S>) -> Wide<S> {
 /// ln x for a normal x > 0: x = 2ᵉ m with m near 1, and ln m = 2 artanh((m − 1) / (m + 1)).
 #[inline(always)]
 fn logarithm<S: Simd>(simd: S, x: Wide<S>) -> Wide<S> {
-    let ((e0, m0), (e1, m1)) = (split_exponent(x.0), split_exponent(x.1));
+    let (e0, m0) = split_exponent(x.0);
+    let (e1, m1) = split_exponent(x.1);
     let ratio = (Wide(m0, m1) - 1.0) / (Wide(m0, m1) + 1.0);
     let square = ratio * ratio;
     let mut series = Wide::splat(simd, 0.0);

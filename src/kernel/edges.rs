@@ -35,7 +35,8 @@ pub struct Edges {
 
 impl Edges {
     pub fn new(system: &System, salts: &[u32]) -> Self {
-        let (links, nodes) = (system.links(), 0..system.len());
+        let links = system.links();
+        let nodes = 0..system.len();
         let of_row = |i: usize| {
             system.row(i).map(move |(j, weight)| Edge {
                 sender: j as u32,
@@ -45,7 +46,9 @@ impl Edges {
         };
         let all: Vec<Edge> = nodes.clone().flat_map(of_row).collect();
         let mut is_heard = vec![false; system.len()];
-        all.iter().for_each(|edge| is_heard[edge.sender as usize] = true);
+        for edge in all.iter() {
+            is_heard[edge.sender as usize] = true;
+        }
         let unheard: Vec<usize> = nodes.clone().filter(|&i| !is_heard[i]).collect();
         let isolated = unheard.iter().filter(|&&i| links.span(i).is_empty()).count();
         let row = |i: usize| RowHeader {
@@ -65,7 +68,8 @@ impl Edges {
     /// The place of each row's first edge, and its edges.
     #[inline(always)]
     pub fn rows(&self) -> impl Iterator<Item = (usize, &[Edge])> {
-        let (all, mut next) = (&self.all[..], 0);
+        let all = &self.all[..];
+        let mut next = 0;
         self.rows.iter().map(move |row| {
             let first = std::mem::replace(&mut next, row.end as usize);
             (first, &all[first..next])

@@ -27,7 +27,9 @@ impl Equal {
         let links = system.links();
         let lengths: Vec<u32> = rows.clone().map(|i| links.span(i).len() as u32).collect();
         let mut nodes = Vec::with_capacity(lengths.iter().sum::<u32>() as usize);
-        rows.clone().for_each(|i| nodes.extend_from_slice(links.columns(i)));
+        for i in rows.clone() {
+            nodes.extend_from_slice(links.columns(i));
+        }
         Self {
             pairs: lengths.iter().all(|&length| length == 2),
             weights: rows.map(|i| row_weight(system, i)).collect(),
@@ -38,7 +40,8 @@ impl Equal {
 
     #[inline(always)]
     pub fn multiply<S: Simd>(&self, state: State<S>, mut finish: impl FnMut(usize, Wide<S>)) {
-        let (simd, mut terms) = (state.simd, state.read(&self.terms));
+        let simd = state.simd;
+        let mut terms = state.read(&self.terms);
         if self.pairs {
             let pairs = terms.groups(self.weights.len() as u32);
             for (i, ([left, right], &weight)) in pairs.zip(&self.weights).enumerate() {

@@ -23,7 +23,9 @@ impl RoundInTurn<'_> {
 
     pub fn writing_first(&self, cpu: Cpu, outputs: &mut [Lanes], written: &mut [Lanes]) {
         vectorized!(cpu, simd => self.run::<_, true>(simd, written, outputs));
-        self.edges.unheard.iter().for_each(|&node| written[node] = Lanes::ZERO);
+        for &node in &self.edges.unheard {
+            written[node] = Lanes::ZERO;
+        }
     }
 
     /// The outputs are `unwritten` if nodes write `FIRST`, and otherwise what they have `written`.
@@ -34,7 +36,8 @@ impl RoundInTurn<'_> {
         written: &mut [Lanes],
         unwritten: &mut [Lanes],
     ) {
-        let (keep, registers) = (self.edges.keep, self.registers);
+        let keep = self.edges.keep;
+        let registers = self.registers;
         let is_usual = keep == 0.0 && registers.is_empty();
         self.edges.each_row(
             simd,
@@ -71,7 +74,8 @@ fn read<S: Simd>(simd: S, edges: &[Edge], written: &[Lanes], mut sum: Wide<S>) -
         return Wide::load(simd, &written[a.sender as usize]).mul_add(a.weight, sum);
     }
     // Two sums, so that a term need not wait for the one before.
-    let ((pairs, last), mut other) = (edges.as_chunks::<2>(), Wide::splat(simd, 0.0));
+    let (pairs, last) = edges.as_chunks::<2>();
+    let mut other = Wide::splat(simd, 0.0);
     for [a, b] in pairs {
         other = Wide::load(simd, &written[a.sender as usize]).mul_add(a.weight, other);
         sum = Wide::load(simd, &written[b.sender as usize]).mul_add(b.weight, sum);

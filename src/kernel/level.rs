@@ -106,7 +106,8 @@ pub struct Cpu {
 impl Cpu {
     /// Splits rows if a round of this size is long enough to repay waking the threads.
     pub fn for_one_block(simd: SimdLevel, system: &System) -> Self {
-        let (nodes, edges) = (system.len(), system.edges());
+        let nodes = system.len();
+        let edges = system.edges();
         Self { simd, split_rows: nodes > TILE && 4 * nodes + edges > 100_000 }
     }
 

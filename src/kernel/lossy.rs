@@ -50,8 +50,8 @@ impl LossyRound<'_> {
         state: &[Lanes],
         mut sum: Wide<S>,
     ) -> Wide<S> {
-        let (keys, threshold) =
-            (self.keys, Wide::splat(simd, (2.0 * self.loss - 1.0) / WORD_SCALE));
+        let keys = self.keys;
+        let threshold = Wide::splat(simd, (2.0 * self.loss - 1.0) / WORD_SCALE);
         if let Substitute::Held(held) = substitute {
             for (edge, held) in edges.iter().zip(&mut held[first..]) {
                 let arrives = threshold.at_most(keys.words(simd, edge.salt));
@@ -63,8 +63,8 @@ impl LossyRound<'_> {
             return sum;
         }
         for edge in edges {
-            let (sender, arrives) =
-                (edge.sender as usize, threshold.at_most(keys.words(simd, edge.salt)));
+            let sender = edge.sender as usize;
+            let arrives = threshold.at_most(keys.words(simd, edge.salt));
             let fixed = if let Substitute::Fixed(values) = substitute {
                 &values[sender]
             } else {

@@ -121,7 +121,8 @@ fn peak_of<S: Simd>(simd: S, rows: &[Lanes]) -> Wide<S> {
 
 #[inline(always)]
 fn raise<S: Simd>(simd: S, deltas: &[f64], noise: &[Lanes], rest: &[Lanes], norms: &mut [Lanes]) {
-    let (noise_peak, rest_peak) = (peak_of(simd, noise), peak_of(simd, rest));
+    let noise_peak = peak_of(simd, noise);
+    let rest_peak = peak_of(simd, rest);
     for (&delta, out) in deltas.iter().zip(norms) {
         let mut norm = Wide::load(simd, out);
         let ceiling = noise_peak * delta + rest_peak;
@@ -144,12 +145,14 @@ fn raise<S: Simd>(simd: S, deltas: &[f64], noise: &[Lanes], rest: &[Lanes], norm
 /// For each trial, with y its values and a the `weights`: Σ |y|, Σ |a y| and Σ (a y)².
 pub fn sums(cpu: Cpu, block: &[Lanes], weights: &[f64]) -> [Lanes; 3] {
     vectorized!(cpu, simd => {
-        let [mut plain, mut weighted, mut squares] = [Wide::splat(simd, 0.0); 3];
-        for (row, &weight) in block.iter().zip(weights) {
-            let size = Wide::load(simd, row).abs();
-            let term = size * weight;
-            (plain, weighted, squares) = (plain + size, weighted + term, squares + term * term);
-        }
-        [plain.to_lanes(), weighted.to_lanes(), squares.to_lanes()]
-    })
+            let [mut plain, mut weighted, mut squares] = [Wide::splat(simd, 0.0); 3];
+            for (row, &weight) in block.iter().zip(weights) {
+                let size = Wide::load(simd, row).abs();
+                let term = size * weight;
+                plain = plain + size;
+    weighted = weighted + term;
+    squares = squares + term * term;
+            }
+            [plain.to_lanes(), weighted.to_lanes(), squares.to_lanes()]
+        })
 }

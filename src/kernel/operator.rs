@@ -177,14 +177,18 @@ impl Operator {
         next: &mut [Lanes],
     ) {
         let rows = first..first + next.len();
-        let (gains, salts) = (&self.gains[rows.clone()], &self.salts[rows.clone()]);
-        let (tile, state) = (&self.tiles[first / TILE], State { simd, nodes: state });
+        let gains = &self.gains[rows.clone()];
+        let salts = &self.salts[rows.clone()];
+        let tile = &self.tiles[first / TILE];
+        let state = State { simd, nodes: state };
         // While on row i, fetch what the next tile will need for its own row i.
         let frontier = self.frontiers.get(first / TILE).copied();
         let fetch = |i: usize, own_rows: &[&[Lanes]]| {
             if let Some(frontier) = frontier {
                 prefetch(state.nodes, frontier + i);
-                own_rows.iter().for_each(|rows| prefetch(rows, TILE + i));
+                for rows in own_rows.iter() {
+                    prefetch(rows, TILE + i);
+                }
             }
         };
         match drive {

@@ -15,15 +15,19 @@ fn scale(cpu: Cpu, block: &[Lanes]) -> (Lanes, Lanes) {
 /// The mean over the nodes of (p a + q b) · (r a + s b), for the factors `[p, q]` and `[r, s]`.
 fn mean_product(cpu: Cpu, a: &[Lanes], b: &[Lanes], factors: [[&Lanes; 2]; 2]) -> Lanes {
     vectorized!(cpu, simd => {
-        let [[p, q], [r, s]] = factors;
-        let (p, q, r, s) = (Wide::load(simd, p), Wide::load(simd, q), Wide::load(simd, r), Wide::load(simd, s));
-        let mut sum = Wide::splat(simd, 0.0);
-        for (a, b) in a.iter().zip(b) {
-            let (a, b) = (Wide::load(simd, a), Wide::load(simd, b));
-            sum = sum + (p * a + q * b) * (r * a + s * b);
-        }
-        (sum * (1.0 / a.len() as f64)).to_lanes()
-    })
+            let [[p, q], [r, s]] = factors;
+            let p = Wide::load(simd, p);
+    let q = Wide::load(simd, q);
+    let r = Wide::load(simd, r);
+    let s = Wide::load(simd, s);
+            let mut sum = Wide::splat(simd, 0.0);
+            for (a, b) in a.iter().zip(b) {
+                let a = Wide::load(simd, a);
+    let b = Wide::load(simd, b);
+                sum = sum + (p * a + q * b) * (r * a + s * b);
+            }
+            (sum * (1.0 / a.len() as f64)).to_lanes()
+        })
 }
 
 fn or_infinite(norm: f64) -> f64 {
@@ -41,8 +45,10 @@ pub fn of(cpu: Cpu, block: &[Lanes]) -> Lanes {
 /// `rest` is split into a multiple of `noise` and a part at right angles to it. Then three passes
 /// serve every δ, and no digits are lost where the two nearly cancel.
 pub fn superposed(cpu: Cpu, deltas: &[f64], noise: &[Lanes], rest: &[Lanes], out: &mut [Lanes]) {
-    let ((noise_peak, to_noise), (rest_peak, to_rest)) = (scale(cpu, noise), scale(cpu, rest));
-    let (of_noise, of_rest) = ([&to_noise, &Lanes::ZERO], [&Lanes::ZERO, &to_rest]);
+    let (noise_peak, to_noise) = scale(cpu, noise);
+    let (rest_peak, to_rest) = scale(cpu, rest);
+    let of_noise = [&to_noise, &Lanes::ZERO];
+    let of_rest = [&Lanes::ZERO, &to_rest];
     let squares = mean_product(cpu, noise, rest, [of_noise; 2]);
     let shared = mean_product(cpu, noise, rest, [of_noise, of_rest]);
     let along = Lanes::from_fn(|lane| shared[lane] / squares[lane].max(f64::MIN_POSITIVE));

@@ -49,17 +49,22 @@ impl Sliding {
         }
         let first = rows.start;
         let sets: Vec<Vec<u32>> = rows.map(|node| neighbourhood(system, node)).collect();
-        let (mut visits, mut terms) = (Vec::new(), Vec::new());
+        let mut visits = Vec::new();
+        let mut terms = Vec::new();
         let mut visited = vec![false; sets.len()];
-        let (mut held, mut changes): (&[u32], usize) = (&[], 0);
+        let mut held: &[u32] = &[];
+        let mut changes: usize = 0;
         while let Some(row) = closest(&sets, &visited, held, first) {
             visited[row] = true;
-            let (mut joining, mut leaving) = (missing(&sets[row], held), missing(held, &sets[row]));
+            let mut joining = missing(&sets[row], held);
+            let mut leaving = missing(held, &sets[row]);
             let cost = joining.len() + leaving.len();
             changes += cost;
             let afresh = cost >= sets[row].len() || changes > MOST_CHANGES;
             if afresh {
-                (joining, leaving, changes) = (sets[row].clone(), Vec::new(), 0);
+                joining = sets[row].clone();
+                leaving = Vec::new();
+                changes = 0;
             }
             let swaps = joining.len().min(leaving.len());
             terms
@@ -83,7 +88,9 @@ impl Sliding {
 
     #[inline(always)]
     pub fn multiply<S: Simd>(&self, state: State<S>, mut finish: impl FnMut(usize, Wide<S>)) {
-        let (simd, mut sum, mut terms) = (state.simd, state.zero(), state.read(&self.terms));
+        let simd = state.simd;
+        let mut sum = state.zero();
+        let mut terms = state.read(&self.terms);
         for visit in &self.visits {
             if visit.afresh {
                 sum = state.zero();

@@ -16,7 +16,9 @@ pub struct Weighted {
 
 impl Weighted {
     pub fn new(system: &System, rows: Range<usize>) -> Self {
-        let (mut lengths, mut nodes, mut weights) = (Vec::new(), Vec::new(), Vec::new());
+        let mut lengths = Vec::new();
+        let mut nodes = Vec::new();
+        let mut weights = Vec::new();
         for i in rows {
             let before = nodes.len();
             let own = Some((i, system.keep())).filter(|entry| entry.1 != 0.0);
@@ -32,10 +34,12 @@ impl Weighted {
 
     #[inline(always)]
     pub fn multiply<S: Simd>(&self, state: State<S>, mut finish: impl FnMut(usize, Wide<S>)) {
-        let (mut terms, mut weights) = (state.read(&self.terms), &self.weights[..]);
+        let mut terms = state.read(&self.terms);
+        let mut weights = &self.weights[..];
         for (i, &length) in self.lengths.iter().enumerate() {
             let (mut sum, row);
-            (sum, (row, weights)) = (state.zero(), weights.split_at(length as usize));
+            sum = state.zero();
+            (row, weights) = weights.split_at(length as usize);
             for ([value], &weight) in terms.groups(length).zip(row) {
                 sum = Wide::load(state.simd, value).mul_add(weight, sum);
             }

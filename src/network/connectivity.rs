@@ -43,7 +43,8 @@ pub fn weak(links: &Csr) -> Components {
         }
     }
     // A parent precedes its children, so its label is final when they ask for it.
-    let (mut label, mut sizes) = (parent, Vec::new());
+    let mut label = parent;
+    let mut sizes = Vec::new();
     for node in 0..label.len() {
         label[node] = if label[node] as usize == node {
             sizes.push(0);
@@ -60,7 +61,9 @@ pub fn weak(links: &Csr) -> Components {
 pub fn strong(links: &Csr) -> Components {
     const NONE: u32 = u32::MAX;
     let n = links.len();
-    let (mut label, mut low, mut sizes) = (vec![NONE; n], vec![NONE; n], Vec::new());
+    let mut label = vec![NONE; n];
+    let mut low = vec![NONE; n];
+    let mut sizes = Vec::new();
     let mut open: Vec<usize> = Vec::new();
     // Node, its place in `open`, and the next edge to follow.
     let mut path: Vec<(usize, u32, usize)> = Vec::new();
@@ -85,7 +88,9 @@ pub fn strong(links: &Csr) -> Components {
                     if low[*node] == *place {
                         let members = open.drain(*place as usize..);
                         sizes.push(members.len());
-                        members.for_each(|member| label[member] = sizes.len() as u32 - 1);
+                        for member in members {
+                            label[member] = sizes.len() as u32 - 1;
+                        }
                     }
                     path.pop();
                 }

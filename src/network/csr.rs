@@ -117,8 +117,11 @@ impl Csr {
 
     pub fn scale_rows(&mut self, factor: impl Fn(usize) -> f64) {
         for row in 0..self.len() {
-            let (span, factor) = (self.span(row), factor(row));
-            self.values[span].iter_mut().for_each(|value| *value *= factor);
+            let span = self.span(row);
+            let factor = factor(row);
+            for value in self.values[span].iter_mut() {
+                *value *= factor;
+            }
         }
     }
 
@@ -158,7 +161,9 @@ impl Csr {
     pub fn for_each_row(&self, product: &mut [f64], value: impl Fn(usize) -> f64 + Sync) {
         const ROWS: usize = 256;
         let part = |(index, part): (usize, &mut [f64])| {
-            part.iter_mut().zip(ROWS * index..).for_each(|(out, i)| *out = value(i));
+            for (out, i) in part.iter_mut().zip(ROWS * index..) {
+                *out = value(i);
+            }
         };
         if self.entry_count() > 200_000 {
             product.par_chunks_mut(ROWS).enumerate().for_each(part);

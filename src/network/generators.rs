@@ -105,7 +105,8 @@ fn unit_disc(n: usize, side: f64, radius: f64, mut random: Sequence) -> Result<G
 /// Jumps from one edge to the next by a geometric number of pairs.
 fn erdos_renyi(n: usize, p: f64, mut random: Sequence) -> Graph {
     let mut pairs = Vec::new();
-    let (mut i, mut j) = (1, 0_usize);
+    let mut i = 1;
+    let mut j = 0_usize;
     while p > 0.0 && i < n {
         j = j.saturating_add(((1.0 - random.unit()).ln() / (-p).ln_1p()) as usize);
         while i < n && j >= i {

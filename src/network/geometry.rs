@@ -29,7 +29,8 @@ fn cartesian(positions: &Positions) -> Vec<[f64; 3]> {
         return positions.points.clone();
     }
     let on_sphere = |&[longitude, latitude, _]: &[f64; 3]| {
-        let (east, north) = (longitude.to_radians(), latitude.to_radians());
+        let east = longitude.to_radians();
+        let north = latitude.to_radians();
         [north.cos() * east.cos(), north.cos() * east.sin(), north.sin()]
             .map(|x| x * EARTH_RADIUS_KM)
     };
@@ -43,8 +44,8 @@ fn cartesian(positions: &Positions) -> Vec<[f64; 3]> {
 pub fn within_radius(positions: &Positions, radius: f64) -> Result<Graph> {
     let chord =
         |arc: f64| 2.0 * EARTH_RADIUS_KM * (arc / 2.0 / EARTH_RADIUS_KM).min(FRAC_PI_2).sin();
-    let (points, radius) =
-        (cartesian(positions), if positions.geographic { chord(radius) } else { radius });
+    let points = cartesian(positions);
+    let radius = if positions.geographic { chord(radius) } else { radius };
     let reach = radius + slack(radius, largest_coordinate(&points));
     let strip_of = |point: &[f64; 3]| [1, 2].map(|axis| (point[axis] / reach).floor() as i64);
     let mut sorted: Vec<Placed> = (0..).zip(points).map(|(i, p)| (strip_of(&p), p, i)).collect();
@@ -128,7 +129,8 @@ impl Search<'_> {
 
     /// The neighbours of the strip's nodes, end to end, and where each node's begin.
     fn lists(&self, strip: &[Placed]) -> (Vec<u32>, Vec<usize>) {
-        let (mut neighbours, mut starts) = (Vec::new(), vec![0]);
+        let mut neighbours = Vec::new();
+        let mut starts = vec![0];
         self.slide(strip, |node, windows| {
             for other in windows.iter().copied().flatten() {
                 // Push and take back: the test is a coin toss, too costly as a branch.
@@ -146,7 +148,8 @@ pub fn nearest(positions: &Positions, count: usize) -> Result<Graph> {
     /// Bounds the search where very many nodes share one point.
     const MOST_TIES: usize = 64;
     let points = cartesian(positions);
-    let (n, largest) = (points.len(), largest_coordinate(&points));
+    let n = points.len();
+    let largest = largest_coordinate(&points);
     let count = count.min(n - 1);
     limits::check_size(n as f64, 2.0 * n as f64 * count as f64)?;
     let tree = RTree::bulk_load((0..n).map(|i| GeomWithData::new(points[i], i)).collect());
@@ -162,10 +165,9 @@ pub fn nearest(positions: &Positions, count: usize) -> Result<Graph> {
             found.push((distance.sqrt(), other.data));
         }
         let last = found.get(count.wrapping_sub(1)).map_or(0.0, |last| last.0);
-        found
-            .iter_mut()
-            .filter(|tie| tie.0 >= last - slack(last, largest))
-            .for_each(|tie| tie.0 = last);
+        for tie in found.iter_mut().filter(|tie| tie.0 >= last - slack(last, largest)) {
+            tie.0 = last;
+        }
         found.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         found.into_iter().take(count).map(move |(_, j)| (i, j))
     };

@@ -57,10 +57,9 @@ fn breadth_first(links: &[&Csr]) -> (Vec<u32>, Vec<u32>) {
         };
         add(&mut order, first);
         while let Some(&node) = order.get(next) {
-            links
-                .iter()
-                .flat_map(|links| links.columns(node as usize))
-                .for_each(|&j| add(&mut order, j));
+            for &j in links.iter().flat_map(|links| links.columns(node as usize)) {
+                add(&mut order, j);
+            }
             next += 1;
         }
     }

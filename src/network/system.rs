@@ -27,7 +27,8 @@ impl System {
         }
         let mut system = Self { diagonal, links, relaxation, norm_a: 0.0, norm_b: 0.0 };
         for row in 0..system.len() {
-            let (gain, sum) = (system.gain(row).abs(), system.row_norm(row));
+            let gain = system.gain(row).abs();
+            let sum = system.row_norm(row);
             if !(gain.is_finite() && sum.is_finite() && system.diagonal[row].is_finite()) {
                 return Err(invalid!(
                     "{} overflows when divided by its diagonal; rescale the weights",

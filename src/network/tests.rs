@@ -44,10 +44,8 @@ fn neighbour_search_agrees_with_all_pairs() {
         (0..3).map(|k| (points[i][k] - points[j][k]).powi(2)).sum::<f64>().sqrt()
     };
     let positions = Positions { points: points.clone(), ..Positions::default() };
-    let (within, nearest) = (
-        geometry::within_radius(&positions, 1.3).unwrap(),
-        geometry::nearest(&positions, 3).unwrap(),
-    );
+    let within = geometry::within_radius(&positions, 1.3).unwrap();
+    let nearest = geometry::nearest(&positions, 3).unwrap();
     let closer =
         |i, j| (0..301).filter(|&k| k != i && (distance(i, k), k) < (distance(i, j), j)).count();
     for (i, j) in (0..301).flat_map(|i| (0..301).map(move |j| (i, j))) {
@@ -119,14 +117,16 @@ fn components_and_reach_agree_with_the_transitive_closure() {
                 reach[i as usize][j as usize] = true;
                 reach[j as usize][i as usize] |= both_ways;
             }
-            (0..1728).for_each(|x| {
+            for x in 0..1728 {
                 reach[x / 12 % 12][x % 12] |= reach[x / 12 % 12][x / 144] && reach[x / 144][x % 12]
-            });
+            }
             reach
         };
-        let (links, reach, joined) =
-            (Csr::from_entries(12, &entries, |a, _| a), closure(false), closure(true));
-        let (strong, weak) = (connectivity::strong(&links).label, connectivity::weak(&links).label);
+        let links = Csr::from_entries(12, &entries, |a, _| a);
+        let reach = closure(false);
+        let joined = closure(true);
+        let strong = connectivity::strong(&links).label;
+        let weak = connectivity::weak(&links).label;
         for (i, j) in (0..144).map(|x| (x / 12, x % 12)) {
             assert_eq!(
                 (strong[i] == strong[j], weak[i] == weak[j]),

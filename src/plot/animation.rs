@@ -51,8 +51,8 @@ impl Animation<'_> {
     }
 
     fn draw(&self, scene: &Scene, [x, y]: [&Axis; 2]) -> Figure {
-        let (x_ticks, y_ticks) =
-            (Scale { name: String::new(), spacing: Spacing::Whole }.ticks(x), y.ticks());
+        let x_ticks = Scale { name: String::new(), spacing: Spacing::Whole }.ticks(x);
+        let y_ticks = y.ticks();
         let names = ["round", "largest error of any node"];
         let caption = Caption::default();
         let page = Page {
@@ -74,7 +74,8 @@ impl Animation<'_> {
         let mut figure = Figure::new(alone.sheet, alone.width + SIDE + 40.0, alone.height + HEAD);
         let frame =
             Frame { left: frames[0].left + SIDE + 40.0, top: frames[0].top + HEAD, ..frames[0] };
-        let (middle, room) = (figure.width / 2.0, figure.width - 16.0);
+        let middle = figure.width / 2.0;
+        let room = figure.width - 16.0;
         figure.text((middle, 18.0), &shortened(self.title, 17.0, room), 17.0, Align::Center, INK);
         figure.text(
             (middle, 45.0),
@@ -89,7 +90,8 @@ impl Animation<'_> {
         // The colours go by the curve's own axis, which a strip beside it shows.
         for step in 0..48 {
             let [low, high] = [step, step + 1].map(|step| f64::from(step) / 48.0);
-            let (a, b) = (frame.point(0.0, low), frame.point(0.0, high));
+            let a = frame.point(0.0, low);
+            let b = frame.point(0.0, high);
             figure.rectangle(a, (b.0 + 6.0, b.1), heat((low + high) / 2.0));
         }
         let past: Vec<_> =
@@ -143,12 +145,12 @@ impl Animation<'_> {
         for (node, &error) in scene.errors.iter().enumerate() {
             let (x, y) = spot(node);
             if error.is_nan() {
-                [radius, -radius].into_iter().for_each(|side| {
+                for side in [radius, -radius] {
                     figure.line(
                         &[(x - radius, y - side), (x + radius, y + side)],
                         Pen::solid(INK, 1.5),
                     )
-                });
+                }
                 continue;
             }
             if radius > 3.0 {

@@ -117,7 +117,8 @@ impl Axis {
     /// A single value, or none, gets some room around it.
     pub fn new(log: bool, extent: Option<(f64, f64)>, margin: f64) -> Self {
         let (low, high) = extent.unwrap_or((0.0, 0.0));
-        let (low, high) = (low.clamp(-1e307, 1e307), high.clamp(-1e307, 1e307));
+        let low = low.clamp(-1e307, 1e307);
+        let high = high.clamp(-1e307, 1e307);
         let scale = if log { 1.0 } else { low.abs().max(high.abs()) };
         let room = match high - low {
             span if span > 1e-9 * scale && span > 1e-300 => margin * span,

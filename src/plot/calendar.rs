@@ -16,8 +16,9 @@ fn civil(seconds: f64) -> Option<DateTime> {
 
 /// For an axis of seconds since 1970. Also gives its name, which has what the ticks leave out.
 pub fn ticks(axis: &Axis) -> Option<(Vec<Tick>, String)> {
-    let (first, last, least) =
-        (civil(axis.low)?, civil(axis.high)?, (axis.high - axis.low) / MOST_TICKS);
+    let first = civil(axis.low)?;
+    let last = civil(axis.high)?;
+    let least = (axis.high - axis.low) / MOST_TICKS;
     let steps = [
         1.0,
         5.0,

@@ -50,7 +50,8 @@ pub fn bar_width(ticks: &[Tick]) -> f64 {
 pub fn bar(figure: &mut Figure, ticks: &[Tick], name: &str, [top, bottom]: [f64; 2]) {
     const STEPS: u32 = 256;
     let left = figure.width - bar_width(ticks);
-    let (right, y) = (left + BAR, |at: f64| bottom + at * (top - bottom));
+    let right = left + BAR;
+    let y = |at: f64| bottom + at * (top - bottom);
     for step in 0..STEPS {
         let [from, to] = [step, step + 1].map(|step| f64::from(step) / f64::from(STEPS));
         figure.rectangle((left, y(from)), (right, y(to)), viridis((from + to) / 2.0));

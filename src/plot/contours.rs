@@ -23,8 +23,8 @@ type Side = [usize; 2];
 
 impl Field {
     fn crossing(&self, [a, b]: Side, level: f64) -> Point {
-        let (share, columns) =
-            ((level - self.values[a]) / (self.values[b] - self.values[a]), self.xs.len());
+        let share = (level - self.values[a]) / (self.values[b] - self.values[a]);
+        let columns = self.xs.len();
         let between = |from: f64, to: f64| from + share * (to - from);
         (
             between(self.xs[a % columns], self.xs[b % columns]),
@@ -34,13 +34,14 @@ impl Field {
 
     /// For each side that the level crosses, those that its line goes on to.
     fn links(&self, level: f64) -> BTreeMap<Side, Vec<Side>> {
-        let (columns, mut links) = (self.xs.len(), BTreeMap::<Side, Vec<Side>>::new());
+        let columns = self.xs.len();
+        let mut links = BTreeMap::<Side, Vec<Side>>::new();
         for a in (0..self.values.len().saturating_sub(columns)).filter(|a| (a + 1) % columns > 0) {
-            let (b, c, d) = (a + 1, a + 1 + columns, a + columns);
-            let (sum, above) =
-                ([a, b, c, d].iter().map(|&k| self.values[k]).sum::<f64>(), |k: usize| {
-                    self.values[k] >= level
-                });
+            let b = a + 1;
+            let c = a + 1 + columns;
+            let d = a + columns;
+            let sum = [a, b, c, d].iter().map(|&k| self.values[k]).sum::<f64>();
+            let above = |k: usize| self.values[k] >= level;
             if !sum.is_finite() || [b, c, d].iter().all(|&k| above(k) == above(a)) {
                 continue;
             }
@@ -81,9 +82,11 @@ impl Field {
 
 /// The same line, through evenly spaced points.
 fn resampled(line: &[Point]) -> Vec<Point> {
-    let (mut points, mut due) = (Vec::new(), 0.0);
+    let mut points = Vec::new();
+    let mut due = 0.0;
     for pair in line.windows(2) {
-        let (dx, dy) = (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1);
+        let dx = pair[1].0 - pair[0].0;
+        let dy = pair[1].1 - pair[0].1;
         let length = dx.hypot(dy);
         while due < length {
             points.push((pair[0].0 + dx * due / length, pair[0].1 + dy * due / length));
@@ -113,7 +116,8 @@ impl Patch {
 /// Draws each level's lines, with a label on the longest where there is room. Lines give way to labels.
 pub fn draw(figure: &mut Figure, frame: &Frame, field: &Field, levels: &[Level]) {
     let lines: Vec<Vec<Vec<Point>>> = levels.iter().map(|level| field.lines(level.value)).collect();
-    let (size, middle) = (figure.sheet.text(LABEL), frame.point(0.5, 0.5));
+    let size = figure.sheet.text(LABEL);
+    let middle = frame.point(0.5, 0.5);
     let mut patches: Vec<Patch> = Vec::new();
     for (index, level) in levels.iter().enumerate() {
         let Some(longest) = lines[index].iter().max_by_key(|line| line.len()) else { continue };
@@ -148,9 +152,9 @@ pub fn draw(figure: &mut Figure, frame: &Frame, field: &Field, levels: &[Level])
         let pieces = lines.iter().flat_map(|line| {
             line.split(|&point| patches.iter().any(|patch| patch.covers(point, (0.0, 0.0))))
         });
-        pieces
-            .filter(|piece| piece.len() > 1)
-            .for_each(|piece| figure.line(piece, Pen::solid(level.color, 0.9)));
+        for piece in pieces.filter(|piece| piece.len() > 1) {
+            figure.line(piece, Pen::solid(level.color, 0.9));
+        }
     }
 }
 

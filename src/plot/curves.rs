@@ -147,7 +147,8 @@ impl Curves<'_> {
 
     pub fn draw(&self) -> Figure {
         let [x, y] = self.axes();
-        let (x_ticks, y_ticks) = (self.x.ticks(&x), self.y.ticks(&y));
+        let x_ticks = self.x.ticks(&x);
+        let y_ticks = self.y.ticks(&y);
         let page = Page {
             sheet: self.sheet,
             title: self.title,

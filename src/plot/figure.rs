@@ -55,8 +55,9 @@ pub(super) struct Label {
 impl Label {
     /// Where its baseline begins, and the direction that it runs in.
     pub fn baseline(&self) -> (Point, Point) {
-        let ((x, y), width, drop) =
-            (self.at, text_width(&self.text, self.size), BASELINE * self.size);
+        let (x, y) = self.at;
+        let width = text_width(&self.text, self.size);
+        let drop = BASELINE * self.size;
         match self.align {
             Align::Left => ((x, y + drop), (1.0, 0.0)),
             Align::Center => ((x - width / 2.0, y + drop), (1.0, 0.0)),
@@ -101,11 +102,10 @@ impl Figure {
 
     /// With `other` on its right, level with its middle.
     pub fn beside(mut self, other: Self) -> Self {
-        let (shift, height) = (
-            (self.width, (self.height - other.height).max(0.0) / 2.0),
-            self.height.max(other.height),
-        );
-        (self.width, self.height) = (self.width + other.width, height);
+        let shift = (self.width, (self.height - other.height).max(0.0) / 2.0);
+        let height = self.height.max(other.height);
+        self.width = self.width + other.width;
+        self.height = height;
         self.shapes[0] = Shape::Rectangle((0.0, 0.0), (self.width, height), WHITE);
         self.shapes.extend(other.shapes.into_iter().skip(1).map(|mut shape| {
             let points = match &mut shape {
@@ -113,7 +113,9 @@ impl Figure {
                 Shape::Line(points, _) | Shape::Polygon(points, _) => points.iter_mut().collect(),
                 Shape::Disc(at, ..) | Shape::Text(Label { at, .. }) => vec![at],
             };
-            points.into_iter().for_each(|point| *point = (point.0 + shift.0, point.1 + shift.1));
+            for point in points {
+                *point = (point.0 + shift.0, point.1 + shift.1);
+            }
             shape
         }));
         self
@@ -154,7 +156,8 @@ impl Figure {
         // XML has no place for these.
         let printable =
             |c: char| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c };
-        let (text, size) = (text.chars().map(printable).collect(), self.sheet.text(size));
+        let text = text.chars().map(printable).collect();
+        let size = self.sheet.text(size);
         self.shapes.push(Shape::Text(Label { at, text, size, align, color }));
     }
 }

@@ -78,7 +78,8 @@ impl<'a> Bands<'a> {
             let outer = |centre: f64, inner: Option<&f64>, side: f64| {
                 centre + inner.map_or(side, |edge| (centre - edge).clamp(-reach, reach))
             };
-            let (low, high) = (outer(*first, edges.first(), -0.5), outer(*last, edges.last(), 0.5));
+            let low = outer(*first, edges.first(), -0.5);
+            let high = outer(*last, edges.last(), 0.5);
             edges.insert(0, low);
             edges.push(high);
         }
@@ -226,7 +227,8 @@ impl Heatmap<'_> {
 
 /// Each decade, or every few if there are too many. Without two decades, round numbers.
 fn levels(scale: &Axis) -> Vec<Level> {
-    let (first, last) = (scale.low.ceil(), scale.high.floor());
+    let first = scale.low.ceil();
+    let last = scale.high.floor();
     let values: Vec<f64> = if scale.log && first < last {
         let stride = ((last - first) / MOST_CONTOURS).ceil() as i32;
         (first as i32..=last as i32)

@@ -24,7 +24,8 @@ pub enum Colors<'a> {
 }
 
 pub fn draw(network: &Network, positions: &Positions, colors: Colors, caption: &Caption) -> Figure {
-    let (links, n) = (network.system.links(), positions.points.len());
+    let links = network.system.links();
+    let n = positions.points.len();
     let ([x, y], frame) = to_scale(positions);
     let too_many = links.entry_count() > MOST_EDGES;
     let mut legend =
@@ -78,7 +79,8 @@ pub fn draw(network: &Network, positions: &Positions, colors: Colors, caption: &
     let mut order: Vec<usize> = (0..n).collect();
     order.sort_by_key(|&node| stands_out(node));
     for &node in &order {
-        let (spot, radius) = (spots[node], if stands_out(node) { radius.max(4.0) } else { radius });
+        let spot = spots[node];
+        let radius = if stands_out(node) { radius.max(4.0) } else { radius };
         let color = match colors {
             Colors::Nothing => GREY,
             Colors::Values(values, _) => viridis(scale.at(values[node])),
@@ -107,10 +109,11 @@ fn to_scale(positions: &Positions) -> ([Axis; 2], Point) {
         .map(|axis| extent(positions.points.iter().map(|point| point[axis])).unwrap_or_default());
     let squeeze =
         if positions.geographic { ((y.0 + y.1) / 2.0).to_radians().cos().max(0.1) } else { 1.0 };
-    let (wide, tall) = ((x.1 - x.0) * squeeze, y.1 - y.0);
+    let wide = (x.1 - x.0) * squeeze;
+    let tall = y.1 - y.0;
     let longer = Some(wide.max(tall)).filter(|&length| length > 0.0).unwrap_or(1.0);
-    let (wide, tall) =
-        (wide.max(0.6 * longer) + 0.12 * longer, tall.max(0.5 * longer) + 0.12 * longer);
+    let wide = wide.max(0.6 * longer) + 0.12 * longer;
+    let tall = tall.max(0.5 * longer) + 0.12 * longer;
     let around = |(low, high): (f64, f64), length: f64| {
         Axis::new(false, Some(((low + high - length) / 2.0, (low + high + length) / 2.0)), 0.0)
     };

@@ -89,10 +89,12 @@ impl Page<'_> {
         } else {
             left
         };
-        let (mut x, mut y) = (left, LEGEND_ROW / 2.0);
+        let mut x = left;
+        let mut y = LEGEND_ROW / 2.0;
         let place = |entry| {
             if x > left && x + length(entry) > width - EDGE {
-                (x, y) = (left, y + LEGEND_ROW);
+                x = left;
+                y = y + LEGEND_ROW;
             }
             x += length(entry) + 16.0;
             (x - length(entry) - 16.0, y)
@@ -136,8 +138,8 @@ impl Page<'_> {
             Some(page) => (page - top - legend_height) / rows - above - below,
             None => (width * self.frame.1 / self.frame.0).max(self.frame.1.min(150.0)),
         };
-        let (step, labels) =
-            ((left + width + right, above + height + below), (x_labels, axes.y_labels));
+        let step = (left + width + right, above + height + below);
+        let labels = (x_labels, axes.y_labels);
         let legend_top = top + step.1 * rows;
         let frame = Frame {
             left,
@@ -207,10 +209,8 @@ impl Page<'_> {
             figure.text((left, y), &shortened(words, TEXT, size.0 - left), TEXT, Align::Left, INK);
         }
         let place = |(index, caption): (usize, &Vec<Line>)| {
-            let (left, top) = (
-                frame.left + step.0 * (index % columns) as f64,
-                frame.top + step.1 * (index / columns) as f64,
-            );
+            let left = frame.left + step.0 * (index % columns) as f64;
+            let top = frame.top + step.1 * (index / columns) as f64;
             write(&mut figure, (left + frame.width / 2.0, top - 5.0), caption);
             Frame { left, top, ..frame }
         };

@@ -40,7 +40,8 @@ pub fn draw(
     output_name: &str,
     Times { stamps, seconds, stride }: Times,
 ) -> Figure {
-    let (reading, output) = (LINES[1], Pen::solid(LINES[0], 1.5));
+    let reading = LINES[1];
+    let output = Pen::solid(LINES[0], 1.5);
     let mut legend = vec![
         (Mark::Dot(reading), "reading".to_owned()),
         (Mark::Line(output), output_name.to_owned()),

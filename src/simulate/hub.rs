@@ -19,7 +19,9 @@ impl Hub {
         let (Daemon::Random | Daemon::Stragglers { .. }) = daemon else { return None };
         let links = system.links();
         let mut loops: Vec<usize> = (0..links.len()).map(|node| links.span(node).len()).collect();
-        links.entries().for_each(|(_, sender, _)| loops[sender] += 1);
+        for (_, sender, _) in links.entries() {
+            loops[sender] += 1;
+        }
         let (node, &loop_steps) = loops.iter().enumerate().max_by_key(|&(_, steps)| steps)?;
         let round_steps = loop_steps as f64 * loops.len() as f64;
         let usual = (2 * system.edges() + loops.len()) as f64;

@@ -76,7 +76,8 @@ pub struct TrialInput {
 impl TrialInput {
     pub fn new(Draws { model, seed, .. }: Draws, trial: u64, nodes: usize) -> Self {
         let stream = |purpose| Stream::new(seed, trial, purpose);
-        let (draws, phases) = (stream(Purpose::Input), stream(Purpose::Phase));
+        let draws = stream(Purpose::Input);
+        let phases = stream(Purpose::Phase);
         Self { model, draws, phases, levels: vec![0.0; nodes] }
     }
 
@@ -84,8 +85,11 @@ impl TrialInput {
         let levels = self.levels.iter_mut().zip(salts);
         match self.model {
             Model::Sine { period } => {
-                let (key, angle) = (self.phases.key(0), TAU * turns(round, period));
-                levels.for_each(|(level, &salt)| *level = (angle + PI * key.signed(salt)).sin());
+                let key = self.phases.key(0);
+                let angle = TAU * turns(round, period);
+                for (level, &salt) in levels {
+                    *level = (angle + PI * key.signed(salt)).sin();
+                }
             }
             Model::RandomWalk { step } => {
                 let key = self.draws.key(round);

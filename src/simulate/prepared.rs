@@ -67,7 +67,8 @@ impl PreparedStage {
         first_trial: u64,
         blocks: [&mut Vec<Lanes>; 3],
     ) -> Result<Solved> {
-        let (cpu, n) = (self.operator.cpu, self.nodes.len());
+        let cpu = self.operator.cpu;
+        let n = self.nodes.len();
         let [centers, solution, spare] = blocks.map(|block| {
             if block.len() != n {
                 *block = Lanes::zeros(n);

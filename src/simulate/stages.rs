@@ -105,9 +105,11 @@ impl<'a> NodeLookup<'a> {
 
     /// Each with its lower end first.
     fn severed(&self, victims: &Victims<[String; 2]>, index: usize) -> Result<Vec<[u32; 2]>> {
-        let (links, key) = (self.site.system.links(), format!("faults.cut.{index}.edges"));
+        let links = self.site.system.links();
+        let key = format!("faults.cut.{index}.edges");
         let edge = |[a, b]: &[String; 2]| {
-            let (i, j) = (self.find(a, &key)?, self.find(b, &key)?);
+            let i = self.find(a, &key)?;
+            let j = self.find(b, &key)?;
             let joined = links.get(i as usize, j as usize) != 0.0
                 || links.get(j as usize, i as usize) != 0.0;
             joined.then_some([i.min(j), i.max(j)]).ok_or_else(|| {
@@ -169,7 +171,8 @@ impl<'a> Site<'a> {
 
     /// The whole network, and then what is left after each change before the last round.
     pub fn stages(self, scenario: &Scenario) -> Result<Vec<Stage<'a>>> {
-        let (faults, n) = (&scenario.faults, self.system.len());
+        let faults = &scenario.faults;
+        let n = self.system.len();
         let lookup = NodeLookup::new(self, faults);
         let crashed: Vec<_> = faults
             .crash
@@ -210,8 +213,8 @@ impl<'a> Site<'a> {
     }
 
     fn checked(self, diagonal: Vec<f64>, links: Csr, nodes: &[u32]) -> Result<System> {
-        let (relaxation, is_sound) =
-            (self.system.relaxation(), diagonal.iter().all(|value| value.is_normal()));
+        let relaxation = self.system.relaxation();
+        let is_sound = diagonal.iter().all(|value| value.is_normal());
         // Names are only for an error, and cost more than the system.
         let names = if is_sound { Names::Numbers { first: 0 } } else { self.names_of(nodes) };
         System::new(diagonal, links, relaxation, &names)

@@ -82,7 +82,8 @@ impl<'a> Certifier<'a> {
         let (close, rounding_only) = self.by_entry(round);
         let close = close.unwrap_or(rough).min(rough);
         let at_floor = change == 0.0 || (rounding_only && close > 0.9 * self.last);
-        (self.due, self.last) = (number + number / 8 + 8, close);
+        self.due = number + number / 8 + 8;
+        self.last = close;
         (close, at_floor)
     }
 

@@ -54,9 +54,11 @@ pub fn solve(
     Settings { tolerance, max_rounds, momentum }: Settings,
     progress: &dyn Progress,
 ) -> Result<Solution> {
-    let (n, b) = (system.len(), system.iteration_matrix());
+    let n = system.len();
+    let b = system.iteration_matrix();
     let drive: Vec<f64> = (0..n).map(|i| system.gain(i) * v[i]).collect();
-    let (first_change, contraction) = (peak(drive.iter().copied()), Contraction::of(system));
+    let first_change = peak(drive.iter().copied());
+    let contraction = Contraction::of(system);
     let underflows = first_change < 1e-290 && peak(v.iter().copied()) > 0.0;
     if underflows || first_change.is_infinite() {
         return Err(invalid!(
@@ -66,18 +68,24 @@ pub fn solve(
     let mut certifier = Certifier::new(system, contraction.as_ref(), &drive);
     let stop = if certifier.bounds_the_error() { Stop::Certified } else { Stop::Residual };
     let what = if certifier.bounds_the_error() { "error bound" } else { "relative residual" };
-    let (mut values, mut next) = (vec![0.0; n], vec![0.0; n]);
-    let (mut previous, mut marked, mut momentum_tuner) =
-        (vec![0.0; n], vec![0.0; n], MomentumTuner::new(momentum));
-    let (mut radius, mut measure) = (None, f64::INFINITY);
+    let mut values = vec![0.0; n];
+    let mut next = vec![0.0; n];
+    let mut previous = vec![0.0; n];
+    let mut marked = vec![0.0; n];
+    let mut momentum_tuner = MomentumTuner::new(momentum);
+    let mut radius = None;
+    let mut measure = f64::INFINITY;
     // Momentum amplifies rounding. Once that is all that is left, half steps damp it. This keeps the momentum that was.
     let mut polishing = None;
     let find_radius = || Spectrum::of(system, &WorkBudget::usual(system)).signed;
     for rounds in 1..=max_rounds {
         b.multiply(&values, &mut next);
-        next.iter_mut().zip(&drive).for_each(|(sum, drive)| *sum += drive);
+        for (sum, drive) in next.iter_mut().zip(&drive) {
+            *sum += drive;
+        }
         let round = Round::new(rounds, &values, &next);
-        let (beta, noise) = (momentum_tuner.momentum, f64::EPSILON * round.size);
+        let beta = momentum_tuner.momentum;
+        let noise = f64::EPSILON * round.size;
         match momentum_tuner.observe(round.change, noise) {
             Advice::GoOn => {}
             Advice::Mark => marked.copy_from_slice(&values),
@@ -123,8 +131,9 @@ pub fn solve(
             });
         }
         if at_floor && beta > 0.0 {
-            (momentum_tuner, certifier, polishing) =
-                (MomentumTuner::new(Some(0.0)), certifier.afresh(rounds), Some(beta));
+            momentum_tuner = MomentumTuner::new(Some(0.0));
+            certifier = certifier.afresh(rounds);
+            polishing = Some(beta);
         } else if at_floor {
             return Err(Error::NotConverged(format!(
                 "rounding keeps the {what} at about {}; use a --tolerance of at least {}",
@@ -133,9 +142,13 @@ pub fn solve(
             )));
         }
         if beta > 0.0 {
-            next.iter_mut().zip(&previous).for_each(|(new, old)| *new += beta * (*new - old));
+            for (new, old) in next.iter_mut().zip(&previous) {
+                *new += beta * (*new - old);
+            }
         } else if polishing.is_some() {
-            next.iter_mut().zip(&values).for_each(|(new, old)| *new = old + (*new - old) / 2.0);
+            for (new, old) in next.iter_mut().zip(&values) {
+                *new = old + (*new - old) / 2.0;
+            }
         }
         std::mem::swap(&mut previous, &mut values);
         std::mem::swap(&mut values, &mut next);

@@ -57,9 +57,11 @@ impl MomentumTuner {
         if !self.adapts {
             return Advice::GoOn;
         }
-        let (quarter, damping) = (self.quarter(), self.momentum.sqrt());
+        let quarter = self.quarter();
+        let damping = self.momentum.sqrt();
         if self.age == 0 {
-            (self.first, self.peaks) = (change, [0.0; 2]);
+            self.first = change;
+            self.peaks = [0.0; 2];
         } else if self.age >= 2 * quarter {
             let peak = &mut self.peaks[usize::from(self.age >= 3 * quarter)];
             *peak = peak.max(change);
@@ -87,7 +89,8 @@ impl MomentumTuner {
             self.cap = Some((damping / rate).powi(4).min(self.momentum.powi(2)))
                 .filter(|&cap| cap >= LEAST)
                 .unwrap_or(0.0);
-            (self.momentum, self.adapts) = (self.cap, self.cap > 0.0);
+            self.momentum = self.cap;
+            self.adapts = self.cap > 0.0;
             return if change > self.first || blown { Advice::GoBack } else { Advice::Mark };
         }
         if rate < 1.0 && rate > damping.powf(0.6) {

@@ -41,7 +41,8 @@ impl Trainer<'_> {
 
     /// Learns from all that `reader` has.
     pub fn fit(&self, reader: &mut Reader) -> Result<FittedModels> {
-        let (mut samples, mut step) = (self.samples(reader), Step::default());
+        let mut samples = self.samples(reader);
+        let mut step = Step::default();
         while reader.read(&mut step)? {
             take(&mut samples, &step);
         }
@@ -54,7 +55,8 @@ impl Trainer<'_> {
     }
 
     pub fn learn(&self, samples: Vec<TrustedSample>, reader: &Reader) -> Result<FittedModels> {
-        let (place, steps) = (&self.place, samples[0].steps);
+        let place = &self.place;
+        let steps = samples[0].steps;
         if steps < LEAST_STEPS as u64 {
             return Err(invalid!(
                 "{place}: {} is too short to learn from; give at least {LEAST_STEPS}, and some hundreds if you can",
@@ -72,7 +74,9 @@ impl Trainer<'_> {
                 (name, FittedModel::learn(&sample, self.network, self.trust))
             })
             .collect();
-        all.iter().for_each(|(quantity, fitted)| self.warn(quantity, fitted));
+        for (quantity, fitted) in all.iter() {
+            self.warn(quantity, fitted);
+        }
         let checked = all.iter().map(|(_, fitted)| fitted.checked_nodes()).max().unwrap_or(0);
         if checked == 0 {
             self.host.warn(&format!(
@@ -88,10 +92,8 @@ impl Trainer<'_> {
     }
 
     fn warn(&self, quantity: &str, fitted: &FittedModel) {
-        let (place, of) = (
-            &self.place,
-            if quantity.is_empty() { String::new() } else { format!(" of {quantity}") },
-        );
+        let place = &self.place;
+        let of = if quantity.is_empty() { String::new() } else { format!(" of {quantity}") };
         let problems = [
             (&fitted.lacking, format!("lacks readings{of} (it needs {LEAST_STEPS} of each)")),
             (&fitted.constant, format!("has constant readings{of}")),

@@ -79,7 +79,8 @@ impl<'a> Checkpointer<'a> {
         meta.per_trial_bytes =
             self.per_trial.as_mut().map(per_trial::Writer::secure).transpose()?.flatten();
         output.stage(|out| meta.write(tallies, under_way, out))?.commit()?;
-        (self.saved, self.interval) = (Instant::now(), INTERVAL.max(COST_RATIO * began.elapsed()));
+        self.saved = Instant::now();
+        self.interval = INTERVAL.max(COST_RATIO * began.elapsed());
         Ok(())
     }
 

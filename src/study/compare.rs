@@ -38,7 +38,8 @@ pub fn points_of_rows(design: &Design, file: &Results, slack: f64) -> Vec<Option
         let Some(column) = file.column(name) else {
             return vec![(settings.len() == 1).then_some(0); rows.len()];
         };
-        let (distinct, mut places) = (column.distinct(rows.clone()), HashMap::new());
+        let distinct = column.distinct(rows.clone());
+        let mut places = HashMap::new();
         // An exact match comes last, and so prevails.
         for (slack, (place, setting)) in [slack, 0.0]
             .into_iter()
@@ -95,7 +96,8 @@ impl Baseline {
 
     /// A line for each cell that moved, or that only one side has.
     pub fn differences(&self, study_results: &StudyResults, tolerance: Tolerance) -> Vec<String> {
-        let (Self(file), design) = (self, &study_results.design);
+        let Self(file) = self;
+        let design = &study_results.design;
         // A spreadsheet keeps 15 digits of δ, and sometimes fewer.
         let slack = tolerance.relative.clamp(1e-9, 1e-2);
         let extra = |row: usize| {
@@ -105,7 +107,8 @@ impl Baseline {
                 file.lines[row]
             )
         };
-        let (mut lines, mut rows_of) = (Vec::new(), vec![Vec::new(); design.points.len()]);
+        let mut lines = Vec::new();
+        let mut rows_of = vec![Vec::new(); design.points.len()];
         for (row, point) in points_of_rows(design, file, slack).into_iter().enumerate() {
             match point {
                 Some(point) => rows_of[point].push(row),
@@ -119,14 +122,13 @@ impl Baseline {
             .collect();
         let axes = file.column(DELTA).zip(file.column(ITERATIONS));
         for (point, rows) in rows_of.into_iter().enumerate() {
-            let (block, grid) = (study_results.block(point), &design.points[point].scenario.sweep);
+            let block = study_results.block(point);
+            let grid = &design.points[point].scenario.sweep;
             let rounds: Vec<f64> = grid.iterations.iter().map(|&rounds| rounds as f64).collect();
             let locate = |row: usize| {
                 let (deltas, iterations) = axes?;
-                let (delta, round) = (
-                    nearest(&grid.delta, deltas.values[row], slack)?,
-                    nearest(&rounds, iterations.values[row], 0.0)?,
-                );
+                let delta = nearest(&grid.delta, deltas.values[row], slack)?;
+                let round = nearest(&rounds, iterations.values[row], 0.0)?;
                 Some(delta * rounds.len() + round).filter(|&cell| cell < block.cells.len())
             };
             let mut matched = vec![false; block.cells.len()];
@@ -143,7 +145,8 @@ impl Baseline {
                     .settings(point)
                     .into_iter()
                     .map(|(column, setting)| format!("{column} {setting}, "));
-                let (settings, delta): (String, _) = (settings.collect(), exact(cell.delta));
+                let settings: String = settings.collect();
+                let delta = exact(cell.delta);
                 lines.push(format!(
                     "{settings}delta {delta}, iterations {}: missing from the baseline",
                     cell.iterations
@@ -162,7 +165,8 @@ impl Baseline {
     ) -> Option<String> {
         let shown = |value: Option<f64>| value.map_or("empty".into(), exact);
         let change = |&(figure, column): &(Metric, &Column)| {
-            let (new, old) = (block.value(cell, figure), column.get(row));
+            let new = block.value(cell, figure);
+            let old = column.get(row);
             // Before `tight_bound`, violations were not counted where there was no other bound.
             let uncounted = || {
                 column.name == "violations"

@@ -101,7 +101,8 @@ fn alone(
     checkpointer: &mut Checkpointer,
     progress: &dyn Progress,
 ) -> Result<()> {
-    let (design, job) = (run_plan.design, &run_plan.jobs[run_state.done]);
+    let design = run_plan.design;
+    let job = &run_plan.jobs[run_state.done];
     let labels = row_labels(design, job.point, job.seed);
     let grid = &design.points[job.point].scenario.sweep;
     run(
@@ -111,7 +112,9 @@ fn alone(
         progress,
         &mut JobListener { checkpointer, finished: &run_state.tallies, labels, grid },
     )?;
-    run_state.under_way.take().into_iter().for_each(|tally| run_state.enter(run_plan, tally));
+    for tally in run_state.under_way.take() {
+        run_state.enter(run_plan, tally);
+    }
     Ok(())
 }
 

@@ -23,7 +23,9 @@ impl Finished {
         match &mut meta.points[..] {
             [] => meta.recovery = recoveries.next().unwrap_or_default(),
             points => {
-                points.iter_mut().zip(recoveries).for_each(|(point, found)| point.recovery = found)
+                for (point, found) in points.iter_mut().zip(recoveries) {
+                    point.recovery = found;
+                }
             }
         }
         Self { study_results, meta }
@@ -54,7 +56,8 @@ impl ResultsFiles {
         let Some(old) = self.meta.as_ref().filter(|_| self.csv.path.is_file()) else {
             return Vec::new();
         };
-        let (path, mut warnings) = (&self.csv.path, Vec::new());
+        let path = &self.csv.path;
+        let mut warnings = Vec::new();
         let other = match Stored::read(&old.path) {
             Ok(old) => match meta.difference(&old) {
                 Some(difference) => format!("the results of another experiment ({difference})"),

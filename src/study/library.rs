@@ -74,7 +74,8 @@ impl Study {
         let study_results = run_whole(&RunPlan::of(&self.0, RunOptions::default(), |_| {})?, &())?;
         let mut rows = Vec::with_capacity(self.0.rows());
         for point in 0..self.0.points.len() {
-            let (settings, block) = (self.0.settings(point), study_results.block(point));
+            let settings = self.0.settings(point);
+            let block = study_results.block(point);
             let mut errors = block.quantiles.into_iter();
             rows.extend(block.cells.into_iter().map(|cell| Row {
                 settings: settings.clone(),

@@ -47,9 +47,8 @@ impl<'a> Part<'a> {
             return Err(invalid!("{} {cause}", path.display()));
         }
         // A finished run removes its checkpoint, so a newer one is from a run that has not finished.
-        let (checkpoint, modified) = (sibling(path, CHECKPOINT), |path: &Path| {
-            path.metadata().and_then(|found| found.modified()).ok()
-        });
+        let checkpoint = sibling(path, CHECKPOINT);
+        let modified = |path: &Path| path.metadata().and_then(|found| found.modified()).ok();
         let mut meta = Stored::read(&meta_path)?;
         let foreign =
             Stored::read(&checkpoint).is_ok_and(|saved| saved.difference(&meta).is_some());
@@ -74,7 +73,8 @@ impl<'a> Part<'a> {
 
     /// Whether this is a whole shard of the same experiment as `model`, which has this `design`.
     fn check(&self, model: &Self, design: &Design) -> Result<()> {
-        let (path, other) = (self.path.display(), model.path.display());
+        let path = self.path.display();
+        let other = model.path.display();
         if let Some(difference) = self.meta.difference(&model.meta) {
             return Err(invalid!("{path} is from another experiment than {other}: {difference}"));
         }
@@ -122,7 +122,8 @@ pub fn merge<'p>(shards: &'p [PathBuf], out: &Path, expected: Option<&RunPlan>) 
         out,
     )?;
 
-    let (mut parts, mut problems) = (Vec::new(), Vec::new());
+    let mut parts = Vec::new();
+    let mut problems = Vec::new();
     let as_expected =
         |part: Part<'p>| match expected.and_then(|run_plan| run_plan.meta.difference(&part.meta)) {
             Some(difference) => Err(invalid!(
@@ -167,7 +168,9 @@ pub fn merge<'p>(shards: &'p [PathBuf], out: &Path, expected: Option<&RunPlan>) 
     let mut tallies: Vec<Tally> =
         model.tallies.iter().map(|tally| Tally { trials: 0, ..tally.clone() }).collect();
     for part in found.values() {
-        tallies.iter_mut().zip(&part.tallies).for_each(|(sum, tally)| sum.merge(tally));
+        for (sum, tally) in tallies.iter_mut().zip(&part.tallies) {
+            sum.merge(tally);
+        }
     }
     let finished = Finished::new(StudyResults { design, tallies }, model.meta.clone());
     let warnings = files.displaced(&finished.meta, None);

@@ -91,7 +91,8 @@ impl Placement {
 fn array_task(id: u64, number: impl Fn(&str) -> Option<u64>) -> Result<Shard> {
     let [first, last, step, count] =
         ["MIN", "MAX", "STEP", "COUNT"].map(|name| number(&format!("SLURM_ARRAY_TASK_{name}")));
-    let (first, step) = (first.unwrap_or(0), step.unwrap_or(1).max(1));
+    let first = first.unwrap_or(0);
+    let step = step.unwrap_or(1).max(1);
     // Slurm gives a list such as 0,2,4 a step of 1. Any two numbers are evenly spaced, so that takes three.
     let spacing = last
         .zip(count.filter(|&count| count > 2))

@@ -98,9 +98,12 @@ impl<'a> RunPlan<'a> {
         options: RunOptions,
         mut built: impl FnMut(&BuiltNetwork),
     ) -> Result<Self> {
-        let (networks, room) = (Networks::default(), Room::least());
-        let (mut jobs, mut figures, mut inputs, mut memory) =
-            (Vec::new(), Vec::new(), Vec::new(), 0.0_f64);
+        let networks = Networks::default();
+        let room = Room::least();
+        let mut jobs = Vec::new();
+        let mut figures = Vec::new();
+        let mut inputs = Vec::new();
+        let mut memory = 0.0_f64;
         let many = !design.is_single();
         let results = if many { results_bytes(design, options) } else { 0.0 };
         for (point, outline) in design.points.iter().enumerate() {
@@ -114,8 +117,8 @@ impl<'a> RunPlan<'a> {
                     let experiment = networks.build(config)?;
                     let found = Figures::of(&experiment.network.system);
                     built(&BuiltNetwork { point, seed, experiment: &experiment, figures: &found });
-                    let (plan, count) =
-                        (experiment.plan(options.tuning)?, trials.end - trials.start);
+                    let plan = experiment.plan(options.tuning)?;
+                    let count = trials.end - trials.start;
                     // Every trial's errors are written in order, so those runs take turns.
                     let threads = match options.kept {
                         Kept::Statistics if many => Threads::for_one_of_many(&plan, count),

@@ -21,11 +21,12 @@ impl RunState {
         tallies: Vec<Tally>,
         under_way: Option<Tally>,
     ) -> Option<Self> {
-        let (points, shard) =
-            (&run_plan.design.points, run_plan.options.shard.unwrap_or(Shard::WHOLE));
+        let points = &run_plan.design.points;
+        let shard = run_plan.options.shard.unwrap_or(Shard::WHOLE);
         let mut done = 0;
         for (index, tally) in tallies.iter().enumerate() {
-            let (point, last) = (points.get(index)?, index + 1 == tallies.len());
+            let point = points.get(index)?;
+            let last = index + 1 == tallies.len();
             let (layouts, trials) = shard.share(point);
             let jobs = tally.trials.checked_div(trials.end - trials.start).unwrap_or(1);
             let begun =

@@ -21,8 +21,8 @@ pub struct StudyResults {
 impl StudyResults {
     /// Empty if the point has no trials.
     pub fn block(&self, point: usize) -> Block {
-        let (Point { scenario, trials, .. }, tally) =
-            (&self.design.points[point], &self.tallies[point]);
+        let Point { scenario, trials, .. } = &self.design.points[point];
+        let tally = &self.tallies[point];
         let shares = scenario.measure.quantiles.clone();
         Block {
             cells: tally.rows(scenario, *trials),

@@ -58,10 +58,12 @@ impl<'a> Recorder<'a> {
 
 impl Observer for Recorder<'_> {
     fn sample(&mut self, sample: &Sample) {
-        let (trials, cells) = (self.tally.trials as usize, self.tally.cells.len());
+        let trials = self.tally.trials as usize;
+        let cells = self.tally.cells.len();
         let Bounds { strict, paper, tight } = self.bounds[sample.column];
         for (k, row) in sample.deltas.clone().enumerate() {
-            let (delta, cell) = (self.deltas[row], row * self.bounds.len() + sample.column);
+            let delta = self.deltas[row];
+            let cell = row * self.bounds.len() + sample.column;
             let [errors, largest, distances] =
                 [sample.errors, sample.largest, sample.distances].map(|all| &all[k][..trials]);
             let mut moments = Moments { steps: sample.steps as f64, ..Moments::of(errors) };
@@ -96,10 +98,9 @@ impl Observer for Recorder<'_> {
                 *sketch = Sketch::of(errors);
             }
             self.tally.cells[cell] = moments;
-            self.errors
-                .chunks_exact_mut(cells)
-                .zip(errors)
-                .for_each(|(trial, &error)| trial[cell] = error);
+            for (trial, &error) in self.errors.chunks_exact_mut(cells).zip(errors) {
+                trial[cell] = error;
+            }
         }
     }
 
@@ -131,10 +132,8 @@ mod tests {
     /// With ‖B‖ = ½, c₁ = 1, δ = 1 and z = 3, the bound after one round is ½ + 1½.
     #[test]
     fn trials_above_their_own_bound_are_counted() {
-        let (system, scenario) = (
-            from_rows([[2.0, -1.0], [-1.0, 2.0]]),
-            scenario("sweep = { delta = 1, iterations = 1 }"),
-        );
+        let system = from_rows([[2.0, -1.0], [-1.0, 2.0]]);
+        let scenario = scenario("sweep = { delta = 1, iterations = 1 }");
         let plan = Plan::new(site(&system), &scenario, Tuning::default()).unwrap();
         let bounds = plan.bounds();
         let mut recorder = Recorder::new(&plan, &bounds, 4, false, &());

@@ -117,11 +117,13 @@ impl Tally {
 
     /// For each corruption that struck and each change that came, and each δ.
     pub fn recovery(&self, scenario: &Scenario) -> Vec<RecoveryReport> {
-        let (deltas, last, changes) =
-            (&scenario.sweep.delta, scenario.sweep.last_round(), scenario.faults.changes());
+        let deltas = &scenario.sweep.delta;
+        let last = scenario.sweep.last_round();
+        let changes = scenario.faults.changes();
         let reports = self.recoveries.iter().enumerate().map(|(index, recovery)| {
-            let (event, corrupt, any) =
-                (index / deltas.len(), &scenario.faults.corrupt, recovery.recovered > 0);
+            let event = index / deltas.len();
+            let corrupt = &scenario.faults.corrupt;
+            let any = recovery.recovered > 0;
             let change = event.checked_sub(corrupt.len()).map(|change| &changes[change]);
             RecoveryReport {
                 corruption: change.is_none().then_some(event),

@@ -143,8 +143,9 @@ impl<'a> Sweep<'a> {
         listener: &mut dyn Listener,
     ) -> Result<()> {
         let plan = self.plan();
-        let (size, cells, keep_errors) =
-            (plan.block_size(), plan.scenario.sweep.cells(), listener.wants_errors());
+        let size = plan.block_size();
+        let cells = plan.scenario.sweep.cells();
+        let keep_errors = listener.wants_errors();
         let workers = self.threads.blocks_at_once(plan, self.trial_count());
         let mut workspaces: Vec<Workspace> = (0..workers).map(|_| Workspace::default()).collect();
         let block_bytes =
@@ -181,7 +182,8 @@ impl<'a> Sweep<'a> {
         progress: &dyn Progress,
     ) -> impl Iterator<Item = Result<(Tally, Vec<f64>)>> + use<> {
         let size = self.plan().block_size();
-        let (next, done) = (AtomicU64::new(trials.start), Mutex::new(Vec::new()));
+        let next = AtomicU64::new(trials.start);
+        let done = Mutex::new(Vec::new());
         let work = |workspace: &mut Workspace| {
             loop {
                 let first = next.fetch_add(size, Ordering::Relaxed);
@@ -210,7 +212,9 @@ impl<'a> Sweep<'a> {
         match workspaces {
             [only] if self.threads == Threads::One => work(only),
             _ => rayon::scope(|scope| {
-                workspaces.iter_mut().for_each(|workspace| scope.spawn(|_| work(workspace)))
+                for workspace in workspaces.iter_mut() {
+                    scope.spawn(|_| work(workspace));
+                }
             }),
         }
         let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);

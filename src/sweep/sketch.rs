@@ -15,9 +15,9 @@ impl Sketch {
     /// `values` holds nothing negative and no NaN.
     pub fn of(values: &[f64]) -> Self {
         let mut sketch = Self(Vec::with_capacity(values.len()));
-        values
-            .iter()
-            .for_each(|value| sketch.add((value.abs().to_bits() >> DROPPED_BITS) as u32, 1));
+        for value in values.iter() {
+            sketch.add((value.abs().to_bits() >> DROPPED_BITS) as u32, 1);
+        }
         sketch
     }
 
@@ -29,7 +29,9 @@ impl Sketch {
     }
 
     pub fn merge(&mut self, other: &Self) {
-        other.0.iter().for_each(|&(bucket, count)| self.add(bucket, count));
+        for &(bucket, count) in other.0.iter() {
+            self.add(bucket, count);
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -75,7 +77,9 @@ mod tests {
             let mut values: Vec<f64> =
                 (0..1001).map(|_| 10f64.powf(decades * (random.unit() - 0.5))).collect();
             let mut sketch = Sketch::default();
-            values.chunks(16).for_each(|block| sketch.merge(&Sketch::of(block)));
+            for block in values.chunks(16) {
+                sketch.merge(&Sketch::of(block));
+            }
             values.sort_by(f64::total_cmp);
             for rank in [0, 1, 250, 500, 990, 1000] {
                 let found = sketch.quantile(rank as f64 / 1000.0, 1001, [values[0], values[1000]]);

@@ -165,7 +165,8 @@ impl Tally {
         let kinds: Vec<[bool; 2]> =
             bounds.iter().map(|bounds| [bounds.strict.is_some(), bounds.tight.is_some()]).collect();
         let [strict, tight] = [0, 1].map(|kind| kinds.iter().any(|has| has[kind]));
-        let (cells, deltas) = (scenario.sweep.cells(), scenario.sweep.delta.len());
+        let cells = scenario.sweep.cells();
+        let deltas = scenario.sweep.delta.len();
         let tolerances = usize::from(scenario.measure.tolerance.is_some());
         Self {
             trials: 0,
@@ -190,7 +191,8 @@ impl Tally {
         let shape = |tally: &Self| {
             [tally.cells.len(), tally.recoveries.len(), tally.within.len(), tally.arrivals.len()]
         };
-        let (expected, cells) = (Self::empty(scenario, &[]), self.cells.len());
+        let expected = Self::empty(scenario, &[]);
+        let cells = self.cells.len();
         let settled = (0, cells * scenario.measure.quantiles.len());
         let optional = [self.tight_bounds.as_ref().map_or(0, Vec::len), self.between.len()];
         shape(self) == shape(&expected)
@@ -241,7 +243,9 @@ impl Tally {
         for (cell, (ours, theirs)) in self.between.iter_mut().zip(&other.between).enumerate() {
             ours.0 = self.cells[cell].joint_spread(&other.cells[cell], [ours.0, theirs.0], share);
         }
-        self.cells.iter_mut().zip(&other.cells).for_each(|(cell, other)| cell.merge(other, share));
+        for (cell, other) in self.cells.iter_mut().zip(&other.cells) {
+            cell.merge(other, share);
+        }
         self.bounded &= other.bounded;
         self.lacking.extend(&other.lacking);
         self.tight_bounds =
@@ -250,8 +254,14 @@ impl Tally {
             });
         let recoveries = self.recoveries.iter_mut().zip(&other.recoveries);
         let arrivals = self.arrivals.iter_mut().zip(&other.arrivals);
-        recoveries.chain(arrivals).for_each(|(ours, theirs)| ours.merge(theirs));
-        self.within.iter_mut().zip(&other.within).for_each(|(ours, theirs)| *ours += theirs);
-        self.sketches.iter_mut().zip(&other.sketches).for_each(|(ours, theirs)| ours.merge(theirs));
+        for (ours, theirs) in recoveries.chain(arrivals) {
+            ours.merge(theirs);
+        }
+        for (ours, theirs) in self.within.iter_mut().zip(&other.within) {
+            *ours += theirs;
+        }
+        for (ours, theirs) in self.sketches.iter_mut().zip(&other.sketches) {
+            ours.merge(theirs);
+        }
     }
 }

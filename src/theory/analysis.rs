@@ -81,8 +81,8 @@ impl Analysis {
         convergence: &Convergence,
         work_budget: &WorkBudget,
     ) -> Self {
-        let (system, Convergence { spectrum, contraction, rate, always, momentum, .. }) =
-            (&network.system, convergence);
+        let system = &network.system;
+        let Convergence { spectrum, contraction, rate, always, momentum, .. } = convergence;
         let plain = || match spectrum.signed.is_below_one() {
             Some(true) => {
                 Gains::of(system, contraction.as_ref(), spectrum.signed.value, &work_budget.clone())

@@ -22,9 +22,11 @@ pub struct Banded {
 impl Banded {
     /// `None` if the band is too wide to afford.
     pub fn factorise(system: &System, most_work: f64) -> Option<Self> {
-        let (n, links) = (system.len(), system.links());
+        let n = system.len();
+        let links = system.links();
         let Band { reach, order, place } = Band::of(links);
-        let (width, half) = (2 * reach + 1, n as f64 * reach as f64);
+        let width = 2 * reach + 1;
+        let half = n as f64 * reach as f64;
         if half * reach as f64 > most_work || 2.0 * half > MOST_ENTRIES {
             return None;
         }
@@ -37,13 +39,18 @@ impl Banded {
             let (above, rest) = rows.split_at_mut(i * width);
             let row = &mut rest[..width];
             row[reach] = 1.0;
-            links.row(node).for_each(|(j, w)| row[place[j] as usize + reach - i] = w * scale);
+            for (j, w) in links.row(node) {
+                row[place[j] as usize + reach - i] = w * scale;
+            }
             for k in i.saturating_sub(reach)..i {
-                let (upper, at) = (&above[k * width + reach..][..=reach], k + reach - i);
+                let upper = &above[k * width + reach..][..=reach];
+                let at = k + reach - i;
                 let factor = row[at] / upper[0];
                 row[at] = factor;
                 if factor != 0.0 {
-                    row[at + 1..].iter_mut().zip(&upper[1..]).for_each(|(x, u)| *x -= factor * u);
+                    for (x, u) in row[at + 1..].iter_mut().zip(&upper[1..]) {
+                        *x -= factor * u;
+                    }
                 }
             }
             if row[reach] == 0.0 {
@@ -65,7 +72,8 @@ impl Banded {
 
     /// `spare` is scratch space of the same size.
     pub fn solve(&self, v: &[Lanes], u: &mut [Lanes], spare: &mut [Lanes]) {
-        let (reach, rows) = (self.reach, self.rows.chunks_exact(2 * self.reach + 1).enumerate());
+        let reach = self.reach;
+        let rows = self.rows.chunks_exact(2 * self.reach + 1).enumerate();
         let less =
             |sum: Lanes, (factor, x): (&f64, &Lanes)| Lanes::from_fn(|k| sum[k] - factor * x[k]);
         for ((i, row), &(node, scale)) in rows.clone().zip(&self.order) {

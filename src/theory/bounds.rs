@@ -71,8 +71,8 @@ pub struct Floor {
 
 impl Floor {
     pub fn of(used: &Contraction, exact: &System, error: f64, largest_center: f64) -> Self {
-        let (scale, slack) =
-            (error * largest_center, used.system.c1().map(|_| 1.0 - used.system.norm_b()));
+        let scale = error * largest_center;
+        let slack = used.system.c1().map(|_| 1.0 - used.system.norm_b());
         let strict = exact.c1().zip(slack).map(|(c1, slack)| scale * c1 / slack);
         let tight = Contraction::of(exact).and_then(|exact| used.accumulate(exact.gains()?));
         Self {
@@ -99,11 +99,14 @@ impl Bounds {
         let mut all = vec![Self::default(); rounds.len()];
         let mut order: Vec<usize> = (0..rounds.len()).collect();
         order.sort_by_key(|&index| rounds[index]);
-        let (system, mut tight) = (contraction.system, Tight::new(contraction, timing));
+        let system = contraction.system;
+        let mut tight = Tight::new(contraction, timing);
         for index in order {
-            let (rounds, bounds) = (rounds[index], &mut all[index]);
+            let rounds = rounds[index];
+            let bounds = &mut all[index];
             bounds.tight = tight.as_mut().map(|tight| tight.after(timing.crossings(rounds)));
-            let (Some(c1), norm) = (system.c1(), system.norm_b()) else { continue };
+            let Some(c1) = system.c1() else { continue };
+            let norm = system.norm_b();
             let bound = |noise: f64, power: u64| match norm.powf(power as f64) {
                 decay if decay.is_normal() || norm == 0.0 => {
                     Bound { noise, decay: [decay, 1.0], floor: 0.0 }
@@ -116,7 +119,8 @@ impl Bounds {
                 _ => (1.0, 1.0 / (1.0 - norm)),
             };
             let strict = bound(c1 * share, timing.crossings(rounds));
-            (bounds.strict, bounds.paper) = (Some(strict), Some(bound(paper_noise, rounds)));
+            bounds.strict = Some(strict);
+            bounds.paper = Some(bound(paper_noise, rounds));
             bounds.tight = bounds.tight.map(|tight| tight.within(strict));
         }
         all
@@ -148,7 +152,8 @@ enum Noise<'a> {
 
 impl<'a> Tight<'a> {
     fn new(contraction: &Contraction<'a>, timing: Timing) -> Option<Self> {
-        let (system, n) = (contraction.system, contraction.system.len());
+        let system = contraction.system;
+        let n = contraction.system.len();
         if timing != Timing::Synchronous {
             let noise = Noise::Steady(peak(contraction.gains()?.iter().copied()));
             return Some(Self { decay: Powers::new(system, contraction.weights()?), noise });

@@ -48,12 +48,14 @@ impl Budget {
             gain.map(|gain| tolerance.ln() - (start + gain * center).ln())
                 .filter(|log| *log > f64::NEG_INFINITY)
         };
-        let (sure, likely) = (worst_case.or(any_schedule), analysis.worst_case_gain);
+        let sure = worst_case.or(any_schedule);
+        let likely = analysis.worst_case_gain;
 
         let reliable = regime.has_verdict && regime.delivery == Delivery::Reliable;
         let contraction = convergence.contraction.as_ref().filter(|_| reliable && plain);
         let rate = convergence.rate.filter(|rate| rate.is_below_one() == Some(true));
-        let (timing, work) = (regime.timing, 0.5 * work_budget.left());
+        let timing = regime.timing;
+        let work = 0.5 * work_budget.left();
         let (guaranteed, predicted) = rayon::join(
             || guaranteed(contraction?, timing, shrink(sure)?, &WorkBudget::of(work)),
             || {
@@ -101,10 +103,12 @@ fn guaranteed(
     shrink: f64,
     work_budget: &WorkBudget,
 ) -> Option<u64> {
-    let (system, n) = (contraction.system, contraction.system.len());
+    let system = contraction.system;
+    let n = contraction.system.len();
     let weights = contraction.weights();
     let start = if timing == Timing::Synchronous { vec![1.0; n] } else { weights.clone()? };
-    let (mut powers, mut needed) = (Powers::new(system, start), 0);
+    let mut powers = Powers::new(system, start);
+    let mut needed = 0;
     // The logarithm of a norm that no later power exceeds.
     let ceiling = |powers: &Powers, weights: &[f64]| {
         let within = peak(powers.shape.iter().zip(weights).map(|(x, w)| x / w));
@@ -123,7 +127,8 @@ fn guaranteed(
     // For any positive x with |B|² x ≤ q x, two more rounds take off a factor q.
     let shape: Vec<f64> = powers.shape.iter().map(|x| x.max(1e-200)).collect();
     let by = |x: &[f64]| {
-        let (mut once, mut twice) = (vec![0.0; n], vec![0.0; n]);
+        let mut once = vec![0.0; n];
+        let mut twice = vec![0.0; n];
         system.multiply_absolute(x, &mut once);
         system.multiply_absolute(&once, &mut twice);
         let odd = (peak(once.iter().copied()) / peak(x.iter().copied())).max(1.0).ln();
@@ -146,7 +151,8 @@ fn predicted(
     shrink: f64,
     work_budget: &WorkBudget,
 ) -> Option<(u64, bool)> {
-    let (matrix, n) = (system.iteration_matrix(), system.len());
+    let matrix = system.iteration_matrix();
+    let n = system.len();
     let sweep = Round { matrix: &matrix, timing, momentum };
     let one_sign = system.has_sign(1.0) || (timing == Timing::Synchronous && system.has_sign(-1.0));
     let worst = one_sign && momentum == 0.0;
@@ -157,9 +163,12 @@ fn predicted(
     // Unless B shrinks every vector, the error may dip below the goal and rise again.
     let safely = if system.norm_b() <= 1.0 && momentum == 0.0 { shrink } else { shrink - 20.0 };
     let follow = |mut state: Vec<f64>, work_budget: &WorkBudget| {
-        let (mut next, mut log_scale, mut needed) = (state.clone(), 0.0, 0);
+        let mut next = state.clone();
+        let mut log_scale = 0.0;
+        let mut needed = 0;
         for round in 0.. {
-            let (outputs, whole) = (peak(state[..n].iter().copied()), peak(state.iter().copied()));
+            let outputs = peak(state[..n].iter().copied());
+            let whole = peak(state.iter().copied());
             if log_scale + outputs.ln() > shrink {
                 needed = round + 1;
             }
@@ -173,7 +182,9 @@ fn predicted(
             }
             if !(1e-8..1e8).contains(&whole) || round % 64 == 63 {
                 let scaled = |x: f64| if (x / whole).abs() < 1e-280 { 0.0 } else { x / whole };
-                state.iter_mut().for_each(|x| *x = scaled(*x));
+                for x in state.iter_mut() {
+                    *x = scaled(*x);
+                }
                 log_scale += whole.ln();
             }
             sweep.round(&state, &mut next);

@@ -101,12 +101,16 @@ impl<'a> Contraction<'a> {
 
     /// If it is `hasty`, it gives up as soon as the terms shrink too slowly to be done in time.
     fn by_series(&self, source: &[f64], most_terms: f64, hasty: bool) -> Option<Vec<f64>> {
-        let (mut sum, mut term, mut next) = (source.to_vec(), source.to_vec(), source.to_vec());
+        let mut sum = source.to_vec();
+        let mut term = source.to_vec();
+        let mut next = source.to_vec();
         let mut earlier = f64::INFINITY;
         for count in 1..=most_terms as u64 {
             self.system.multiply_absolute(&term, &mut next);
             std::mem::swap(&mut term, &mut next);
-            sum.iter_mut().zip(&term).for_each(|(sum, term)| *sum += term);
+            for (sum, term) in sum.iter_mut().zip(&term) {
+                *sum += term;
+            }
             if term.iter().zip(source).all(|(term, source)| *term <= TAIL * source) {
                 return Some(sum);
             }
@@ -128,7 +132,9 @@ impl<'a> Contraction<'a> {
         let mut image = vec![0.0; sum.len()];
         self.system.multiply_absolute(&sum, &mut image);
         let off = peak((0..sum.len()).map(|i| (sum[i] - image[i]) / source[i] - 1.0));
-        sum.iter_mut().for_each(|x| *x /= 1.0 - off);
+        for x in sum.iter_mut() {
+            *x /= 1.0 - off;
+        }
         (off <= 1e-7 && sum.iter().all(|&x| x > 0.0)).then_some(sum)
     }
 }

@@ -44,7 +44,8 @@ pub fn outweighs(radius: f64, momentum: f64) -> bool {
 impl<'a> Convergence<'a> {
     /// Each radius may cost `work_budget`.
     pub fn of(system: &'a System, regime: Regime, work_budget: &WorkBudget) -> Self {
-        let (for_spectrum, for_rate) = (work_budget.clone(), work_budget.clone());
+        let for_spectrum = work_budget.clone();
+        let for_rate = work_budget.clone();
         let Regime { timing, momentum, .. } = regime;
         let own_rate = move || match timing {
             _ if !regime.is_stationary() => None,

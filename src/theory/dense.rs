@@ -10,7 +10,9 @@ pub type Matrix = DMatrix<f64>;
 
 pub fn from_sparse(sparse: &Csr) -> Matrix {
     let mut matrix = Matrix::zeros(sparse.len(), sparse.len());
-    sparse.entries().for_each(|(i, j, value)| matrix[(i, j)] = value);
+    for (i, j, value) in sparse.entries() {
+        matrix[(i, j)] = value;
+    }
     matrix
 }
 
@@ -38,9 +40,13 @@ pub fn normalise(vector: &mut [f64]) -> f64 {
     if !largest.is_normal() {
         return largest;
     }
-    vector.iter_mut().for_each(|x| *x *= largest.recip());
+    for x in vector.iter_mut() {
+        *x *= largest.recip();
+    }
     let length = dot(vector, vector).sqrt();
-    vector.iter_mut().for_each(|x| *x *= length.recip());
+    for x in vector.iter_mut() {
+        *x *= length.recip();
+    }
     largest * length
 }
 
@@ -62,7 +68,9 @@ pub fn product(left: &Matrix, right: &Matrix) -> Matrix {
         let columns = out.len() / rows;
         let right = DMatrixView::from_slice(right, inner, columns);
         DMatrixViewMut::from_slice(out, rows, columns).gemm(1.0, left, &right, 0.0);
-        out.iter_mut().filter(|value| value.abs() < 1e-150).for_each(|value| *value = 0.0);
+        for value in out.iter_mut().filter(|value| value.abs() < 1e-150) {
+            *value = 0.0;
+        }
     });
     result
 }
@@ -80,7 +88,8 @@ fn block_inverse(matrix: &Matrix) -> Option<Matrix> {
     if n <= 64 {
         return matrix.clone().lu().try_inverse();
     }
-    let (top, bottom) = (0..n / 2, n / 2..n);
+    let top = 0..n / 2;
+    let bottom = n / 2..n;
     let part = |rows: &std::ops::Range<usize>, columns: &std::ops::Range<usize>| {
         matrix.view_range(rows.clone(), columns.clone()).into_owned()
     };
@@ -101,7 +110,9 @@ fn block_inverse(matrix: &Matrix) -> Option<Matrix> {
 fn absolute_product(matrix: &Matrix, vector: &DVector<f64>) -> DVector<f64> {
     let mut sum = DVector::zeros(matrix.nrows());
     for (column, factor) in matrix.as_slice().chunks(matrix.nrows()).zip(vector.iter()) {
-        sum.as_mut_slice().iter_mut().zip(column).for_each(|(sum, x)| *sum += (x * factor).abs());
+        for (sum, x) in sum.as_mut_slice().iter_mut().zip(column) {
+            *sum += (x * factor).abs();
+        }
     }
     sum
 }
@@ -110,7 +121,8 @@ fn absolute_product(matrix: &Matrix, vector: &DVector<f64>) -> DVector<f64> {
 fn solves(matrix: &Matrix, inverse: &Matrix) -> bool {
     let right = DVector::from_vec(probe(matrix.nrows()));
     let solution = inverse * &right;
-    let (residual, scale) = (matrix * &solution - right, absolute_product(matrix, &solution));
+    let residual = matrix * &solution - right;
+    let scale = absolute_product(matrix, &solution);
     residual.iter().zip(scale.iter()).all(|(residual, scale)| residual.abs() <= 1e-13 * scale)
 }
 

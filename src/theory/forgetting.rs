@@ -14,7 +14,8 @@ pub fn rounds_to_forget(
     share: f64,
     most: u64,
 ) -> Option<u64> {
-    let (system, enough) = (contraction.system, share.ln());
+    let system = contraction.system;
+    let enough = share.ln();
     let mut powers = Powers::new(system, contraction.weights()?);
     // One more, since a node that writes first leaves its older value in its registers.
     let rounds = |powers: &Powers| timing.rounds_for(powers.exponent) + 1;

@@ -82,11 +82,12 @@ fn by_rows(
     tail: f64,
     work_budget: &WorkBudget,
 ) -> Option<Gains> {
-    let (n, scale) = (system.len(), system.norm_a());
+    let n = system.len();
+    let scale = system.norm_a();
     // A block's terms are vectorised and two run at once, so each costs about one scalar term.
     let round_work = (system.edges() + 3 * n) as f64;
-    let (rounds_in_all, expected) =
-        (2.0 * work_budget.left() / round_work, tail.ln() / radius.ln() + 4.0);
+    let rounds_in_all = 2.0 * work_budget.left() / round_work;
+    let expected = tail.ln() / radius.ln() + 4.0;
     if 2.0 * expected > rounds_in_all {
         return None;
     }
@@ -94,8 +95,11 @@ fn by_rows(
     let operator = Operator::new(&backward, vec![0; n], Kernel::Auto, Cpu::default());
     let weights: Vec<f64> = (0..n).map(|i| system.gain(i).abs() / scale).collect();
     let follow = |nodes: &[usize]| {
-        let (mut state, mut next) = (Lanes::zeros(n), Lanes::zeros(n));
-        nodes.iter().enumerate().for_each(|(lane, &node)| state[node][lane] = 1.0 + momentum);
+        let mut state = Lanes::zeros(n);
+        let mut next = Lanes::zeros(n);
+        for (lane, &node) in nodes.iter().enumerate() {
+            state[node][lane] = 1.0 + momentum;
+        }
         let mut totals = [(0.0, 0.0); LANES];
         let mut before = 0.0;
         for round in 0..(rounds_in_all / 2.0) as u64 {
@@ -120,8 +124,10 @@ fn by_rows(
     } else {
         noisiest(system, expected.min(0.1 * rounds_in_all))
     };
-    let (mut sums, mut deviations) = (vec![0.0; n], vec![0.0; n]);
-    let (mut done, mut spent) = (0, 0.0);
+    let mut sums = vec![0.0; n];
+    let mut deviations = vec![0.0; n];
+    let mut done = 0;
+    let mut spent = 0.0;
     while done < n && spent < rounds_in_all {
         let batch = &order[done..n.min(2 * done + 2 * LANES).min(done + 16 * LANES)];
         let found: Option<Vec<_>> = batch.par_chunks(LANES).map(follow).collect();
@@ -129,7 +135,8 @@ fn by_rows(
         for (nodes, (rounds, totals)) in batch.chunks(LANES).zip(found) {
             spent += rounds as f64;
             for (&node, (sum, square)) in nodes.iter().zip(totals) {
-                (sums[node], deviations[node]) = (scale * sum, scale * square.sqrt());
+                sums[node] = scale * sum;
+                deviations[node] = scale * square.sqrt();
             }
         }
         done += batch.len();
@@ -144,10 +151,14 @@ fn by_rows(
 
 /// The nodes by their mean square in a short simulation, largest first.
 fn noisiest(system: &System, rounds: f64) -> Vec<usize> {
-    let (n, cpu) = (system.len(), Cpu::for_one_block(Default::default(), system));
+    let n = system.len();
+    let cpu = Cpu::for_one_block(Default::default(), system);
     let operator = Operator::new(system, (0..n as u32).map(salt).collect(), Kernel::Auto, cpu);
-    let (streams, scale) = (Streams::new(0, 0, Purpose::Probe), 1.0 / system.norm_a());
-    let (mut state, mut next, mut squares) = (Lanes::zeros(n), Lanes::zeros(n), vec![0.0; n]);
+    let streams = Streams::new(0, 0, Purpose::Probe);
+    let scale = 1.0 / system.norm_a();
+    let mut state = Lanes::zeros(n);
+    let mut next = Lanes::zeros(n);
+    let mut squares = vec![0.0; n];
     for round in 0..rounds as u64 + 1 {
         operator.round(Drive::Uniform { keys: &streams.keys(round) }, &state, &mut next);
         swap(&mut state, &mut next);
@@ -164,7 +175,8 @@ fn noisiest(system: &System, rounds: f64) -> Vec<usize> {
 
 /// Smith's method: Σ ← Σ + M Σ Mᵀ and M ← M², so each step doubles the rounds covered.
 fn by_doubling(system: &System, radius: f64, work_budget: &WorkBudget) -> Option<Gain> {
-    let (n, scale) = (system.len(), system.norm_a());
+    let n = system.len();
+    let scale = system.norm_a();
     let steps = (TAIL.sqrt().ln() / radius.ln() + 8.0).log2();
     // Dense products run at some fifty times the speed of sparse ones. This figure may take longer
     // than the others, as there is no cheaper estimate of it.

@@ -35,7 +35,8 @@ struct Solver<'a> {
 impl Solver<'_> {
     /// u = A v, the first round from zero.
     fn restart(&mut self) {
-        let (gains, v) = (self.operator.gains(), self.v);
+        let gains = self.operator.gains();
+        let v = self.v;
         self.operator.cpu.map(self.u, |node, lane, _| gains[node] * v[node][lane]);
     }
 
@@ -54,7 +55,8 @@ impl Solver<'_> {
     /// the residual. The scale is capped, or the huge u of a singular W would pass.
     fn change(&self) -> f64 {
         let cpu = self.operator.cpu;
-        let (moved, size) = (distance(cpu, self.u, self.spare), peak(cpu, self.u));
+        let moved = distance(cpu, self.u, self.spare);
+        let size = peak(cpu, self.u);
         let relative = |lane: usize| match moved[lane] {
             _ if size[lane] > 1e13 * self.drive[lane] => f64::INFINITY,
             0.0 => 0.0,
@@ -70,7 +72,8 @@ impl Solver<'_> {
         let early = self.change();
         self.plain_rounds(3);
         let mut change = self.change();
-        let (mut radius, mut settled) = ((change / early).cbrt(), false);
+        let mut radius = (change / early).cbrt();
+        let mut settled = false;
         while change > AIM {
             if radius.is_nan() || radius > 0.98 {
                 return false;
@@ -97,7 +100,8 @@ impl Solver<'_> {
     fn plain(&mut self) -> bool {
         let patience = 2_000 / ROUNDS_PER_CHECK;
         self.restart();
-        let (mut best, mut idle) = (f64::INFINITY, 0);
+        let mut best = f64::INFINITY;
+        let mut idle = 0;
         loop {
             self.plain_rounds(ROUNDS_PER_CHECK);
             let change = self.change();
@@ -140,13 +144,18 @@ fn ratio(a: Lanes, b: Lanes) -> Lanes {
 /// Van der Vorst's BiCGSTAB on (I − B) u = A v, from the residual `r` of `u`.
 fn reduce_residual(operator: &Operator, u: &mut [Lanes], r: &mut [Lanes]) {
     const REDUCTION: f64 = 1e-8;
-    let (cpu, n) = (operator.cpu, u.len());
+    let cpu = operator.cpu;
+    let n = u.len();
     let apply = |x: &[Lanes], image: &mut [Lanes]| {
         operator.round(Drive::Zero, x, image);
         cpu.map(image, |i, k, product| x[i][k] - product);
     };
-    let (shadow, mut p, mut q, mut t) = (r.to_vec(), r.to_vec(), Lanes::zeros(n), Lanes::zeros(n));
-    let (first, mut rho) = (peak(cpu, r), dot(&shadow, r));
+    let shadow = r.to_vec();
+    let mut p = r.to_vec();
+    let mut q = Lanes::zeros(n);
+    let mut t = Lanes::zeros(n);
+    let first = peak(cpu, r);
+    let mut rho = dot(&shadow, r);
     for _ in 0..(4 * n).min(20_000) {
         apply(&p, &mut q);
         let alpha = ratio(rho, dot(&shadow, &q));
@@ -160,7 +169,8 @@ fn reduce_residual(operator: &Operator, u: &mut [Lanes], r: &mut [Lanes]) {
             return;
         }
         let before = std::mem::replace(&mut rho, dot(&shadow, r));
-        let (growth, turn) = (ratio(rho, before), ratio(alpha, omega));
+        let growth = ratio(rho, before);
+        let turn = ratio(alpha, omega);
         cpu.map(&mut p, |i, k, p| r[i][k] + growth[k] * turn[k] * (p - omega[k] * q[i][k]));
     }
 }

@@ -30,7 +30,8 @@ pub struct Powers<'a> {
 
 impl<'a> Powers<'a> {
     pub fn new(system: &'a System, start: Vec<f64>) -> Self {
-        let (size, spare) = (peak(start.iter().copied()), start.clone());
+        let size = peak(start.iter().copied());
+        let spare = start.clone();
         let mut powers = Self {
             system,
             unweighted: None,
@@ -47,7 +48,8 @@ impl<'a> Powers<'a> {
 
     pub fn step(&mut self) {
         if let Some(log_rate) = self.log_rate {
-            (self.exponent, self.log_scale) = (self.exponent + 1, self.log_scale + log_rate);
+            self.exponent = self.exponent + 1;
+            self.log_scale = self.log_scale + log_rate;
             return;
         }
         if self.exponent == LAY_OUT_AFTER {
@@ -78,7 +80,9 @@ impl<'a> Powers<'a> {
         let size = self.size;
         let drifted = !(1e-8..1e8).contains(&size) || self.exponent % 64 == 63;
         if drifted && size > 0.0 && size.is_finite() {
-            self.shape.iter_mut().filter(|x| **x > 0.0).for_each(|x| *x = (*x / size).max(LEAST));
+            for x in self.shape.iter_mut().filter(|x| **x > 0.0) {
+                *x = (*x / size).max(LEAST);
+            }
             (self.size, self.log_scale) = (1.0, self.log_scale + size.ln());
         }
     }

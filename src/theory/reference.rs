@@ -115,7 +115,8 @@ impl Reference {
 
     pub fn solve_one(&self, operator: &Operator, v: &[f64]) -> Result<Vec<f64>> {
         let block: Vec<Lanes> = v.iter().map(|&value| Lanes::splat(value)).collect();
-        let (mut u, mut spare) = (Lanes::zeros(v.len()), Lanes::zeros(v.len()));
+        let mut u = Lanes::zeros(v.len());
+        let mut spare = Lanes::zeros(v.len());
         self.solve(operator, &block, &mut u, &mut spare)?;
         Ok(u.iter().map(|lanes| lanes[0]).collect())
     }

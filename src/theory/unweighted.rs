@@ -34,7 +34,8 @@ impl<'a> Unweighted<'a> {
     }
 
     fn new(system: &'a System) -> Option<Self> {
-        let (n, links) = (system.len(), system.links());
+        let n = system.len();
+        let links = system.links();
         let mut sizes = (0..n).flat_map(|row| links.values(row)).map(|w| w.abs());
         let edge_size = sizes.next().filter(|&first| sizes.all(|size| size == first))?;
         let mut terms = Vec::with_capacity(system.edges() / (ABREAST - 1));
@@ -44,7 +45,8 @@ impl<'a> Unweighted<'a> {
             places.sort_by_cached_key(|&place| columns(place).len());
             let group = |places: &[u16]| {
                 let rows = std::array::from_fn(|k| places[k.min(places.len() - 1)]);
-                let (start, columns) = (terms.len(), rows.map(columns));
+                let start = terms.len();
+                let columns = rows.map(columns);
                 terms.extend((0..columns[0].len()).map(|k| columns.map(|row| row[k])));
                 Group { rows, terms: start..terms.len() }
             };
@@ -63,11 +65,13 @@ impl<'a> Unweighted<'a> {
                 for Group { rows, terms } in groups {
                     let mut sums = [0.0; ABREAST];
                     for nodes in &self.terms[terms.clone()] {
-                        sums.iter_mut()
-                            .zip(nodes)
-                            .for_each(|(sum, &node)| *sum += vector[node as usize]);
+                        for (sum, &node) in sums.iter_mut().zip(nodes) {
+                            *sum += vector[node as usize];
+                        }
                     }
-                    rows.iter().zip(sums).for_each(|(&row, sum)| out[usize::from(row)] = sum);
+                    for (&row, sum) in rows.iter().zip(sums) {
+                        out[usize::from(row)] = sum;
+                    }
                 }
                 for (out, node) in out.iter_mut().zip(tile * TILE..) {
                     *out = *out * (self.system.gain(node).abs() * self.edge_size)
@@ -86,13 +90,16 @@ mod tests {
     #[test]
     fn it_is_the_plain_product() {
         let keys = "weights = { rule = 'laplacian', coupling = 0.3 }\nalgorithm.relaxation = 1.2";
-        let (system, mut random) =
-            (generated("kind = 'unit-disc', n = 2051, side = 45", keys), random(7));
+        let system = generated("kind = 'unit-disc', n = 2051, side = 45", keys);
+        let mut random = random(7);
         let vector: Vec<f64> = (0..system.len()).map(|_| random.unit()).collect();
-        let (mut plain, mut fast) = (vector.clone(), vector.clone());
+        let mut plain = vector.clone();
+        let mut fast = vector.clone();
         system.multiply_absolute(&vector, &mut plain);
         Unweighted::new(&system).unwrap().multiply(&vector, &mut fast);
-        fast.iter().zip(plain).for_each(|(&fast, plain)| assert_close(fast, plain, 1e-14));
+        for (&fast, plain) in fast.iter().zip(plain) {
+            assert_close(fast, plain, 1e-14);
+        }
         assert!(Unweighted::new(&from_rows([[4.0, 1.0], [2.0, 4.0]])).is_none());
     }
 }

@@ -42,7 +42,8 @@ impl WorkBudget {
 
     /// Lets `job` spend up to `share` of what is left.
     pub(super) fn share<T>(&self, share: f64, job: impl FnOnce(&Self) -> T) -> T {
-        let (granted, part) = (share * self.left(), Self::of(share * self.left()));
+        let granted = share * self.left();
+        let part = Self::of(share * self.left());
         let outcome = job(&part);
         self.0.set(self.left() - (granted - part.left()));
         outcome

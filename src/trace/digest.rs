@@ -54,7 +54,9 @@ impl Digest {
             nodes.chunks(self.group.0).map(|group| group.iter().map(size).fold(f64::NAN, f64::max));
         match self.columns.get_mut((round / self.group.1) as usize) {
             Some(column) => {
-                column.iter_mut().zip(rows).for_each(|(kept, new)| *kept = kept.max(new))
+                for (kept, new) in column.iter_mut().zip(rows) {
+                    *kept = kept.max(new);
+                }
             }
             None => self.columns.push(rows.collect()),
         }

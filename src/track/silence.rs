@@ -30,9 +30,11 @@ fn spread(marked: &mut [bool], listeners: &[&Csr]) {
 
 impl Silence {
     pub fn new(system: &System, reported: Vec<bool>) -> Self {
-        let (mut informed, mut followers) = (reported.clone(), Vec::new());
+        let mut informed = reported.clone();
+        let mut followers = Vec::new();
         if reported.contains(&false) {
-            let (speakers, listeners) = (system.links(), &system.links().transposed());
+            let speakers = system.links();
+            let listeners = &system.links().transposed();
             spread(&mut informed, &[listeners]);
             let hears_a_reading = informed.clone();
             spread(&mut informed, &[listeners, speakers]);
@@ -41,7 +43,9 @@ impl Silence {
                 let upstream = listeners.row(node).filter(|_| !hears_a_reading[node]);
                 let mut mean: Vec<(usize, f64)> = speakers.row(node).chain(upstream).collect();
                 let total: f64 = mean.iter().map(|(_, weight)| weight.abs()).sum();
-                mean.iter_mut().for_each(|(_, weight)| *weight = weight.abs() / total);
+                for (_, weight) in mean.iter_mut() {
+                    *weight = weight.abs() / total;
+                }
                 followers.push((node, mean));
             }
         }

@@ -71,9 +71,9 @@ fn quantities_do_not_mix() {
 #[test]
 fn history_averages_as_the_stream_grows() {
     let mut history = History::new(vec![1]);
-    (0..5000).for_each(|step| {
+    for step in 0..5000 {
         history.add((&step.to_string(), None), &[0.0, f64::from(step)], &[0.0, GAP])
-    });
+    }
     let [readings, outputs] = history.series(1).unwrap();
     assert_eq!(
         (history.stride, readings.len(), readings[1], history.stamps[1].as_str()),

@@ -55,7 +55,8 @@ struct Block {
 
 impl<'a> Tracker<'a> {
     pub(crate) fn new(system: &'a System, options: TrackOptions) -> Result<Self> {
-        let (n, quantities) = (system.len(), options.quantities);
+        let n = system.len();
+        let quantities = options.quantities;
         if quantities == 0 || options.rounds == 0 || options.valid.is_empty() {
             return Err(invalid!(
                 "tracking needs at least one quantity, one round and one valid reading"
@@ -127,7 +128,8 @@ impl<'a> Tracker<'a> {
                 *output = if blank { f64::NAN } else { *value };
                 if !value.is_finite() {
                     // Only a diverging W gets here. Show it, and let the node start again.
-                    (*output, *value) = (f64::INFINITY, 0.0);
+                    *output = f64::INFINITY;
+                    *value = 0.0;
                 }
             }
         }
@@ -170,12 +172,13 @@ impl<'a> Tracker<'a> {
     /// Stores one quantity's readings. Each part of the network starts at its exact solution
     /// when its first reading arrives.
     fn take<'r>(&mut self, quantity: usize, readings: impl Iterator<Item = &'r f64>) -> Result<()> {
-        let (block, lane) = (quantity / LANES, quantity % LANES);
+        let block = quantity / LANES;
+        let lane = quantity % LANES;
         // The nodes that begin or cease to have a reading.
         let mut changed = Vec::new();
         for (node, &reading) in readings.enumerate() {
-            let (accepted, reported) =
-                (self.accepts(reading), self.silences[quantity].reported[node]);
+            let accepted = self.accepts(reading);
+            let reported = self.silences[quantity].reported[node];
             let age = self.ages.get_mut(node * self.options.quantities + quantity).map(|age| {
                 *age = if accepted { 0 } else { *age + 1 };
                 *age
@@ -192,7 +195,9 @@ impl<'a> Tracker<'a> {
             return Ok(());
         }
         let mut reported = self.silences[quantity].reported.clone();
-        changed.iter().for_each(|&node| reported[node] = !reported[node]);
+        for &node in changed.iter() {
+            reported[node] = !reported[node];
+        }
         let before =
             std::mem::replace(&mut self.silences[quantity], Silence::new(self.system, reported));
         if !self.options.cold && before.blank != self.silences[quantity].blank {

@@ -50,8 +50,8 @@ fn the_building_is_brought_to_its_known_truth() {
     assert!(rms(&folder.column("out.csv", "office-3"), &truth(12.0, 0.0)) < 0.34);
     assert!(rms(&folder.column("out.csv", "lab-2")[70..86], &truth(6.0, 12.0)[70..86]) < 0.25);
     for healthy in ["office-2", "office-4", "hall-east"] {
-        let (before, after) =
-            (folder.column("building-readings.csv", healthy), folder.column("out.csv", healthy));
+        let before = folder.column("building-readings.csv", healthy);
+        let after = folder.column("out.csv", healthy);
         assert!(
             before.iter().zip(after).all(|(&before, after)| before == after || before.is_nan())
         );
@@ -109,8 +109,8 @@ fn a_poor_trusted_file_is_explained() {
 fn each_quantity_is_calibrated_by_itself() {
     let folder = building();
     for (name, bias) in [("building-trusted.csv", 0.0), ("building-readings.csv", 2.0)] {
-        let (text, mut long) =
-            (folder.read(name), String::from("time,node,temperature,humidity\n"));
+        let text = folder.read(name);
+        let mut long = String::from("time,node,temperature,humidity\n");
         let rows: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
         for (row, column) in
             rows[1..].iter().flat_map(|row| (1..13).map(move |column| (row, column)))
@@ -146,9 +146,10 @@ fn a_live_stream_is_answered_step_by_step() {
     let folder = building();
     let mut command = folder.command(&format!("{CALIBRATE} - {TRUSTED} -q"));
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut input, mut output) =
-        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
-    let (text, mut answers) = (folder.read("building-readings.csv"), String::new());
+    let mut input = child.stdin.take().unwrap();
+    let mut output = BufReader::new(child.stdout.take().unwrap()).lines();
+    let text = folder.read("building-readings.csv");
+    let mut answers = String::new();
     for (row, line) in text.lines().enumerate() {
         writeln!(input, "{line}").unwrap();
         // The header is answered with the first step.

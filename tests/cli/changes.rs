@@ -76,8 +76,8 @@ fn a_bound_is_empty_only_while_the_network_lacks_it() {
 fn weights_that_are_off_leave_a_floor_in_proportion() {
     let folder = Folder::new();
     folder.ok("run small.toml --set sweep={delta=0,iterations=300} --vary faults.weight_error=0,1e-4,1e-3 --vary schedule.kind=sync,random");
-    let (errors, bounds) =
-        (folder.column("results.csv", "error_max"), folder.column("results.csv", "tight_bound"));
+    let errors = folder.column("results.csv", "error_max");
+    let bounds = folder.column("results.csv", "tight_bound");
     assert!(errors[0] < 1e-40 && errors[2] > 1e-5 && errors[4] < bounds[4], "{errors:?}");
     assert_near(
         &[errors[4] / errors[2], errors[5] / errors[4], bounds[4] / 1e-3],

@@ -4,8 +4,8 @@ use crate::folder::{Folder, assert_mentions};
 fn a_changed_number_a_missing_cell_and_an_extra_cell_each_fail() {
     let folder = Folder::new();
     folder.ok("run -c small.toml");
-    let (clean, check) =
-        (folder.read("results.csv"), "check --config small.toml --baseline edited.csv");
+    let clean = folder.read("results.csv");
+    let check = "check --config small.toml --baseline edited.csv";
     let last = clean.lines().last().unwrap();
     let mean = last.split(',').nth(4).unwrap();
     let nudged = (mean.parse::<f64>().unwrap() * (1.0 + 1e-7)).to_string();

@@ -70,8 +70,8 @@ fn auto_picks_what_is_safe_and_else_plain_rounds() {
     let picked = |flags: &str| {
         figures(&analysis(&folder, flags), ["relaxation", "momentum", "schedule_rate"])
     };
-    let (relaxation, both) =
-        ("--set algorithm.relaxation=auto", "--set algorithm={relaxation='auto',momentum='auto'}");
+    let both = "--set algorithm={relaxation='auto',momentum='auto'}";
+    let relaxation = "--set algorithm.relaxation=auto";
     assert_near(
         &picked(&format!("--set topology={{kind='matrix',file='tight.mtx'}} {relaxation}")),
         &[2.0 / 2.9, 0.0, 2.7 / 2.9],

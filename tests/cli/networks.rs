@@ -145,7 +145,8 @@ fn formats_that_are_not_read_are_named() {
 /// a and b are 0.68 km apart, and c is 34 km away.
 #[test]
 fn degrees_under_any_heading() {
-    let (rows, near) = ("a,52.0,4.0\nb,52.0,4.01\nc,52,4.5\n", "kind = 'positions', radius = 1.5");
+    let rows = "a,52.0,4.0\nb,52.0,4.01\nc,52,4.5\n";
+    let near = "kind = 'positions', radius = 1.5";
     let tables = [
         format!("stop_id,stop_lat,stop_lon\n{rows}"),
         format!("id,GPS_Lat,GPS_Long\n{rows}"),
@@ -244,7 +245,8 @@ fn one_system_in_every_form() {
         "2,7\n0,1.5\n1,2.5\n",
         "0\n1.5\n2.5\n7\n",
     ];
-    let (folder, solve) = (Folder::new(), "solve -m w -r v");
+    let folder = Folder::new();
+    let solve = "solve -m w -r v";
     for (matrix, side) in matrices.iter().zip(sides.iter().cycle()) {
         folder.write("w", matrix);
         folder.write("v", side);

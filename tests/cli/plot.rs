@@ -168,10 +168,8 @@ fn contours_lie_at_their_decades_and_a_large_grid_stays_small() {
     let mut levels = std::collections::BTreeSet::new();
     for point in lines.flat_map(|line| line.rsplit('"').nth(1).unwrap().split(' ')) {
         let (x, y) = point.split_once(',').unwrap();
-        let (across, up) = (
-            (x.parse::<f64>().unwrap() - left) / width,
-            1.0 - (y.parse::<f64>().unwrap() - top) / height,
-        );
+        let across = (x.parse::<f64>().unwrap() - left) / width;
+        let up = 1.0 - (y.parse::<f64>().unwrap() - top) / height;
         let level = 3.025 * (across - up);
         assert_near(&[level], &[level.round()], 1e-3);
         levels.insert(level.round() as i32);

@@ -4,7 +4,8 @@ use crate::folder::{Folder, Printed, assert_mentions};
 
 /// A path of three nodes with these names.
 fn path(names: [&str; 3]) -> Folder {
-    let (folder, [a, b, c]) = (Folder::new(), names);
+    let folder = Folder::new();
+    let [a, b, c] = names;
     folder.write("e.txt", &format!("{a} {b}\n{b} {c}\n"));
     folder.write(
         "c.toml",

@@ -17,7 +17,8 @@ fn prepare(trials: u64) -> Folder {
 /// Signals the run once it has written a new checkpoint. Returns its exit status.
 fn interrupt(folder: &Folder, run: &str, signal: &str) -> Option<i32> {
     let checkpoint = || std::fs::read(folder.path(CHECKPOINT)).ok();
-    let (before, began) = (checkpoint(), Instant::now());
+    let before = checkpoint();
+    let began = Instant::now();
     let mut child = folder
         .command(&format!("{run} --resume --threads 1"))
         .stderr(Stdio::null())
@@ -73,14 +74,14 @@ fn an_interrupted_run_resumes_to_the_same_bytes() {
 #[test]
 fn an_interrupted_study_resumes_to_the_same_bytes() {
     let stopped = |samples: u64| {
-        let (folder, run) = (
-            Folder::new(),
-            format!(
-                "run small.toml --set topology={{kind='unit-disc',n=20,side=2,samples={samples}}} --set measure.quantiles=0.5 \
+        let folder = Folder::new();
+        let run = format!(
+            "run small.toml --set topology={{kind='unit-disc',n=20,side=2,samples={samples}}} --set measure.quantiles=0.5 \
              --set sweep.iterations=5,3000 --vary input.model=sine,uniform --vary trials=20,30,1500"
-            ),
         );
-        ["KILL", "INT"].iter().for_each(|signal| _ = interrupt(&folder, &run, signal));
+        for signal in ["KILL", "INT"].iter() {
+            _ = interrupt(&folder, &run, signal);
+        }
         (!folder.path("results.csv").exists()).then_some((folder, run))
     };
     let (folder, run) = (1..12).find_map(|power| stopped(1 << power)).unwrap();

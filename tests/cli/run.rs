@@ -121,8 +121,8 @@ fn a_name_stays_text_in_a_spreadsheet_and_in_svg() {
 
 #[test]
 fn a_hub_is_named_before_a_random_run_starts() {
-    let (folder, star) =
-        (Folder::new(), "run small.toml --dry-run --set topology.kind=star --set topology.n=1001");
+    let folder = Folder::new();
+    let star = "run small.toml --dry-run --set topology.kind=star --set topology.n=1001";
     // The hub reads and writes 1,000 registers, and gets one step in 1,001.
     let warned = folder.ok(&format!("{star} --set schedule.kind=random")).err;
     assert_mentions(&warned, &["node 0 is a hub, with 2000 steps"]);

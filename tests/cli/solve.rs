@@ -37,7 +37,8 @@ fn the_ranking_example_is_pagerank() {
 
 #[test]
 fn the_stopping_rule_is_named_and_honest() {
-    let (folder, solve) = (Folder::new(), "solve --matrix w.mtx --rhs v.txt");
+    let folder = Folder::new();
+    let solve = "solve --matrix w.mtx --rhs v.txt";
     folder.write("v.txt", "1\n1\n");
     // So slow that a round changes u by a thousandth of its error.
     folder.write_matrix("w.mtx", 2, "1 -0.999 -0.999 1");
@@ -72,7 +73,8 @@ fn the_stopping_rule_is_named_and_honest() {
 
 #[test]
 fn divergence_gives_no_result() {
-    let (folder, solve) = (Folder::new(), "solve --matrix w.mtx --rhs v.txt --out u.txt");
+    let folder = Folder::new();
+    let solve = "solve --matrix w.mtx --rhs v.txt --out u.txt";
     folder.write("v.txt", "13\n13\n13\n");
     folder.write("u.txt", "earlier");
     folder.write_matrix("w.mtx", 3, "5 4 4 4 5 4 4 4 5");

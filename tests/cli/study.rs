@@ -61,7 +61,8 @@ fn layouts_pool_the_runs_of_their_seeds() {
         "{disc} --set topology.samples=4 --set measure.quantiles=0.9 --per-trial trials.csv"
     ));
     let mean_and_sd = |values: &[f64]| {
-        let (count, mean) = (values.len() as f64, values.iter().sum::<f64>() / values.len() as f64);
+        let count = values.len() as f64;
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
         [mean, (values.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt()]
     };
     let pooled = |names: [&str; 2]| names.map(|name| folder.column("results.csv", name)[0]);

@@ -108,8 +108,8 @@ fn a_live_step_comes_out_before_the_next_goes_in() {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let (mut input, output) =
-            (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+        let mut input = child.stdin.take().unwrap();
+        let output = BufReader::new(child.stdout.take().unwrap());
         let (sender, lines) = mpsc::channel();
         std::thread::spawn(move || output.lines().try_for_each(|line| sender.send(line.unwrap())));
         for (sent, awaited) in exchange {

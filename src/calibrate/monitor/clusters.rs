@@ -25,7 +25,8 @@ impl Monitor {
         if !self.hears_corrected(node) {
             return true;
         }
-        let (mut found, mut is_found) = (vec![node], vec![false; self.episodes.len()]);
+        let mut found = vec![node];
+        let mut is_found = vec![false; self.episodes.len()];
         is_found[node] = true;
         let mut next = 0;
         while let Some(&hearer) = found.get(next) {
@@ -39,14 +40,15 @@ impl Monitor {
 
     /// Estimates the offsets of `nodes` again from the recalled steps, and then of those that hear them, until none moves.
     pub(super) fn settle(&mut self, nodes: impl Iterator<Item = usize>) {
-        let (mut queue, now): (VecDeque<usize>, _) =
-            (nodes.collect(), self.steps().saturating_sub(1));
+        let mut queue: VecDeque<usize> = nodes.collect();
+        let now = self.steps().saturating_sub(1);
         for _ in 0..queue.len() + MOST_ESTIMATES {
             let Some(node) = queue.pop_front() else { return };
             let place = self.lasting(node, true).filter(|_| self.hears_corrected(node));
             let Some((place, baseline)) = place.zip(self.fitted.baseline[node]) else { continue };
             let episode = &mut self.episodes[node][place];
-            let (from, before) = (episode.steps.start, episode.offset(now));
+            let from = episode.steps.start;
+            let before = episode.offset(now);
             let line = Line::through(self.recall.residuals(node, from));
             if line.count == 0.0 {
                 continue;

@@ -14,10 +14,9 @@ impl Monitor {
 
     pub(super) fn begin(&mut self, node: usize, status: Status, from: u64, line: Line) {
         let mut episode = Episode::new(status, from, self.recall.stamp(from), line);
-        self.fitted.baseline[node]
-            .iter()
-            .filter(|_| status.is_bias())
-            .for_each(|baseline| episode.refit(baseline));
+        for baseline in self.fitted.baseline[node].iter().filter(|_| status.is_bias()) {
+            episode.refit(baseline);
+        }
         self.episodes[node].push(episode);
         self.revise(node, from);
         self.forget_evidence(node);
@@ -25,12 +24,12 @@ impl Monitor {
 
     pub(super) fn end(&mut self, node: usize, place: usize, at: u64) {
         let episode = &mut self.episodes[node][place];
-        (episode.steps.end, episode.until) =
-            (at.max(episode.steps.start), self.recall.stamp(at).to_owned());
+        episode.steps.end = at.max(episode.steps.start);
+        episode.until = self.recall.stamp(at).to_owned();
         if let Some(baseline) = self.fitted.baseline[node].filter(|_| episode.status.is_bias()) {
-            self.recall
-                .residuals(node, at)
-                .for_each(|(step, residual)| episode.line.add(step, residual, -1.0));
+            for (step, residual) in self.recall.residuals(node, at) {
+                episode.line.add(step, residual, -1.0);
+            }
             episode.refit(&baseline);
         }
     }
@@ -52,7 +51,8 @@ impl Monitor {
     /// Gives the neighbours the node's values as they are now known, in the recalled steps from `from` on.
     pub(super) fn revise(&mut self, node: usize, from: u64) {
         for step in self.recall.since(from) {
-            let (taken, frame) = (correction(&self.episodes[node], step), self.recall.at_mut(step));
+            let taken = correction(&self.episodes[node], step);
+            let frame = self.recall.at_mut(step);
             let residual = frame.residuals[node];
             // What looked like spikes may be the first steps of a large offset.
             let spread = self.fitted.baseline[node].map_or(0.0, |baseline| baseline.spread);
@@ -64,9 +64,9 @@ impl Monitor {
             let change = frame.used[node] - value;
             if !change.is_nan() {
                 frame.used[node] = value;
-                self.fitted.model.listeners[node]
-                    .iter()
-                    .for_each(|&(listener, weight)| frame.residuals[listener] += weight * change);
+                for &(listener, weight) in self.fitted.model.listeners[node].iter() {
+                    frame.residuals[listener] += weight * change;
+                }
             }
         }
     }

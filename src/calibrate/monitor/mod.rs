@@ -38,7 +38,8 @@ pub struct Monitor {
 
 impl Monitor {
     pub fn new(fitted: FittedModel) -> Self {
-        let (n, memory) = (fitted.baseline.len(), fitted.memory());
+        let n = fitted.baseline.len();
+        let memory = fitted.memory();
         let length =
             ((MEMORIES * memory).max(USUAL_RECALL) as usize).min(MOST_VALUES / n).max(LEAST_RECALL);
         Self {
@@ -89,13 +90,17 @@ impl Monitor {
         frame.readings.extend(readings);
         frame.spikes.clear();
         self.recall.push(frame);
-        (0..self.evidence.len()).for_each(|node| self.note_reading(node, step));
+        for node in 0..self.evidence.len() {
+            self.note_reading(node, step);
+        }
         self.measure(step);
         if self.find_spikes(step) {
             self.measure(step);
         }
         self.note_unrest();
-        (0..self.evidence.len()).for_each(|node| self.weigh(node, step));
+        for node in 0..self.evidence.len() {
+            self.weigh(node, step);
+        }
         if self.steps().is_multiple_of(self.recall.length as u64) {
             self.review();
         }
@@ -103,7 +108,8 @@ impl Monitor {
 
     /// The readings of a step that is still recalled, corrected by all that is now known. NaN if nothing is.
     pub fn corrected(&mut self, step: u64, out: &mut Vec<f64>) {
-        let (frame, fitted) = (self.recall.at(step), &self.fitted);
+        let frame = self.recall.at(step);
+        let fitted = &self.fitted;
         Self::trusted(frame, &self.episodes, step, out);
         fitted.model.complete(out, &mut self.missing);
         for (node, value) in out.iter_mut().enumerate().take(fitted.lasting.len()) {
@@ -114,9 +120,13 @@ impl Monitor {
     pub fn findings(&mut self) -> Vec<Finding> {
         let faulty: Vec<usize> =
             (0..self.episodes.len()).filter(|&node| !self.episodes[node].is_empty()).collect();
-        faulty.into_iter().for_each(|node| self.revise(node, 0));
+        for node in faulty {
+            self.revise(node, 0);
+        }
         let mut records = self.records.clone();
-        self.recall.steps().for_each(|step| self.enter(&mut records, step, self.recall.at(step)));
+        for step in self.recall.steps() {
+            self.enter(&mut records, step, self.recall.at(step));
+        }
         findings(&self.fitted, &records, &self.episodes, self.steps(), &self.first_stamp)
     }
 
@@ -127,7 +137,9 @@ impl Monitor {
         {
             *value -= correction(episodes, step);
         }
-        frame.spikes.iter().for_each(|&node| out[node] = f64::NAN);
+        for &node in frame.spikes.iter() {
+            out[node] = f64::NAN;
+        }
     }
 
     /// Adds a step to the totals over the whole run.
@@ -142,7 +154,9 @@ impl Monitor {
             }
             record.readings += u64::from(!frame.readings[node].is_nan());
         }
-        frame.spikes.iter().for_each(|&node| records[node].spikes += 1);
+        for &node in frame.spikes.iter() {
+            records[node].spikes += 1;
+        }
     }
 
     fn retire(&mut self, step: u64, frame: Frame) -> Frame {
@@ -151,9 +165,9 @@ impl Monitor {
         for (record, episodes) in
             records.iter_mut().zip(&mut self.episodes).filter(|(_, episodes)| !episodes.is_empty())
         {
-            episodes
-                .extract_if(.., |episode| episode.steps.end <= step)
-                .for_each(|episode| record.earlier = Some(episode));
+            for episode in episodes.extract_if(.., |episode| episode.steps.end <= step) {
+                record.earlier = Some(episode);
+            }
         }
         self.records = records;
         frame
@@ -161,7 +175,8 @@ impl Monitor {
 
     /// Finds the residuals of the newest step.
     fn measure(&mut self, step: u64) {
-        let (model, frame) = (&self.fitted.model, self.recall.at_mut(step));
+        let model = &self.fitted.model;
+        let frame = self.recall.at_mut(step);
         let mut used = std::mem::take(&mut frame.used);
         Self::trusted(frame, &self.episodes, step, &mut used);
         model.fill(&mut used, &mut self.missing);
@@ -217,20 +232,21 @@ impl Monitor {
 
     /// Adds the newest residual to the evidence, and acts on what that shows.
     fn weigh(&mut self, node: usize, step: u64) {
-        let (residual, bias, outage) =
-            (self.residuals[node], self.lasting(node, true), self.lasting(node, false));
+        let residual = self.residuals[node];
+        let bias = self.lasting(node, true);
+        let outage = self.lasting(node, false);
         let Some(evidence) = self.evidence[node].as_mut().filter(|_| !residual.is_nan()) else {
             return;
         };
-        let (frame, status) =
-            (self.recall.at(step), outage.map(|place| self.episodes[node][place].status));
-        let (raw, is_spike) = (frame.residuals[node], frame.spikes.contains(&node));
+        let frame = self.recall.at(step);
+        let status = outage.map(|place| self.episodes[node][place].status);
+        let raw = frame.residuals[node];
+        let is_spike = frame.spikes.contains(&node);
         let noise_changed = status != Some(Status::Stuck)
             && evidence.suggests_change_of_noise(step, residual, status == Some(Status::Noisy));
-        let (noise_since, stuck) = (
-            evidence.noise.since,
-            evidence.suggests_stuck(frame.readings[node] - raw).then_some(evidence.run.since),
-        );
+        let noise_since = evidence.noise.since;
+        let stuck =
+            evidence.suggests_stuck(frame.readings[node] - raw).then_some(evidence.run.since);
         evidence.last = residual;
         match (outage, stuck) {
             (_, Some(since)) if status != Some(Status::Stuck) => self.stick(node, since),

@@ -9,12 +9,14 @@ use crate::calibrate::evidence::{ACCUSE, ENOUGH, WILD};
 impl Monitor {
     /// `raw` is the residual with no offset taken off.
     pub(super) fn weigh_offset(&mut self, node: usize, step: u64, bias: Option<usize>, raw: f64) {
-        let (residual, Some(evidence)) = (self.residuals[node], &mut self.evidence[node]) else {
+        let residual = self.residuals[node];
+        let Some(evidence) = &mut self.evidence[node] else {
             return;
         };
         let suggests_offset = evidence.suggests_offset(residual);
         if let Some(place) = bias {
-            let (baseline, episode) = (evidence.baseline, &mut self.episodes[node][place]);
+            let baseline = evidence.baseline;
+            let episode = &mut self.episodes[node][place];
             let mended = evidence
                 .suggests_mending(step, residual, episode.offset(step))
                 .then_some(evidence.mending.since);
@@ -43,7 +45,8 @@ impl Monitor {
         self.settle(0..self.episodes.len());
         let mean = |(node, baseline): (usize, &Option<Baseline>)| -> Residual {
             let baseline = baseline.as_ref()?;
-            let (most, left) = (WILD * baseline.spread, self.heard(node, 0));
+            let most = WILD * baseline.spread;
+            let left = self.heard(node, 0);
             let (count, sum) = left.fold((0.0, 0.0), |(count, sum), (_, residual)| {
                 (count + 1.0, sum + residual.clamp(-most, most))
             });
@@ -61,7 +64,8 @@ impl Monitor {
 
     /// A drift is seen only once it has grown. It began where its line meets 0, if the steps since bear that out.
     fn backdate(&mut self, node: usize, place: usize) {
-        let (episodes, held) = (&mut self.episodes[node], self.recall.steps());
+        let episodes = &mut self.episodes[node];
+        let held = self.recall.steps();
         let earliest = episodes[..place]
             .iter()
             .filter(|episode| episode.status.is_bias())
@@ -84,8 +88,11 @@ impl Monitor {
             if added.iter().map(gain).filter(|gain| !gain.is_nan()).sum::<f64>() <= 0.0 {
                 return;
             }
-            added.into_iter().for_each(|(step, residual)| episode.line.add(step, residual, 1.0));
-            (episode.steps.start, episode.since) = (origin, self.recall.stamp(origin).to_owned());
+            for (step, residual) in added {
+                episode.line.add(step, residual, 1.0);
+            }
+            episode.steps.start = origin;
+            episode.since = self.recall.stamp(origin).to_owned();
             self.revise(node, origin);
         }
     }
@@ -107,7 +114,8 @@ impl Monitor {
 
     /// The step from which a constant best explains what is left of a node's residuals.
     fn onset(&self, node: usize, earliest: u64) -> Option<u64> {
-        let (spread, mut sum) = (self.fitted.baseline[node]?.spread, 0.0);
+        let spread = self.fitted.baseline[node]?.spread;
+        let mut sum = 0.0;
         // A lone wild reading must not decide it.
         let most = CLIP * WILD * spread;
         let fits =
@@ -128,8 +136,8 @@ impl Monitor {
             .max();
         let Some(onset) = self.onset(node, earliest.unwrap_or(0)) else { return };
         let mean = |other: usize| -> Residual {
-            let (line, baseline) =
-                (Line::through(self.heard(other, onset)), self.fitted.baseline[other]?);
+            let line = Line::through(self.heard(other, onset));
+            let baseline = self.fitted.baseline[other]?;
             (line.count > 0.0)
                 .then(|| (line.mean, baseline.spread * baseline.share_left(line.count).sqrt()))
         };
@@ -143,9 +151,9 @@ impl Monitor {
         if let Some(place) = bias {
             let whole = self.episodes[node][place].line;
             let mut before = whole;
-            self.recall
-                .residuals(node, onset)
-                .for_each(|(step, residual)| before.add(step, residual, -1.0));
+            for (step, residual) in self.recall.residuals(node, onset) {
+                before.add(step, residual, -1.0);
+            }
             let as_two = before.explained()
                 [usize::from(self.episodes[node][place].status == Status::Drift)]
                 + line.explained()[0];

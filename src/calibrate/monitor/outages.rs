@@ -8,9 +8,8 @@ use crate::calibrate::evidence::{SPIKE, Sum, WILD};
 impl Monitor {
     /// Notes gaps and equal readings. A stuck or silent sensor is trusted again as soon as it moves.
     pub(super) fn note_reading(&mut self, node: usize, step: u64) {
-        let (reading, Some(evidence)) =
-            (self.recall.at(step).readings[node], &mut self.evidence[node])
-        else {
+        let reading = self.recall.at(step).readings[node];
+        let Some(evidence) = &mut self.evidence[node] else {
             return;
         };
         if reading.is_nan() {
@@ -20,9 +19,9 @@ impl Monitor {
                     .lasting(node, false)
                     .is_none_or(|place| self.episodes[node][place].status != Status::Silent)
             {
-                self.lasting(node, false)
-                    .into_iter()
-                    .for_each(|place| self.end(node, place, since));
+                for place in self.lasting(node, false) {
+                    self.end(node, place, since);
+                }
                 self.episodes[node].push(Episode::new(
                     Status::Silent,
                     since,
@@ -46,7 +45,8 @@ impl Monitor {
     /// A spike is a jump that lasts for one step, or a reading that is wild. Returns whether there are any.
     pub(super) fn find_spikes(&mut self, step: u64) -> bool {
         for node in 0..self.evidence.len() {
-            let (residual, Some(evidence)) = (self.residuals[node], &self.evidence[node]) else {
+            let residual = self.residuals[node];
+            let Some(evidence) = &self.evidence[node] else {
                 continue;
             };
             if residual.is_nan()
@@ -55,10 +55,8 @@ impl Monitor {
             {
                 continue;
             }
-            let (jumped, wild) = (
-                (residual - evidence.last).abs() > SPIKE * evidence.scale,
-                residual.abs() > WILD * evidence.scale,
-            );
+            let jumped = (residual - evidence.last).abs() > SPIKE * evidence.scale;
+            let wild = residual.abs() > WILD * evidence.scale;
             if !jumped && !wild && step > self.recall.steps().start {
                 self.recall.at_mut(step - 1).spikes.retain(|&spike| spike != node);
             }
@@ -76,12 +74,14 @@ impl Monitor {
     /// Whatever seemed to begin after a sensor stuck was a part of that.
     pub(super) fn stick(&mut self, node: usize, since: u64) {
         self.episodes[node].retain(|episode| episode.steps.start < since);
-        self.lasting(node, false).into_iter().for_each(|place| self.end(node, place, since));
+        for place in self.lasting(node, false) {
+            self.end(node, place, since);
+        }
         if let Some(place) = self.lasting(node, true) {
             let line = &mut self.episodes[node][place].line;
-            self.recall
-                .residuals(node, since)
-                .for_each(|(step, residual)| line.add(step, residual, -1.0));
+            for (step, residual) in self.recall.residuals(node, since) {
+                line.add(step, residual, -1.0);
+            }
         }
         self.begin(node, Status::Stuck, since, Line::default());
     }
@@ -99,10 +99,9 @@ impl Monitor {
         };
         let is_loudest =
             self.fitted.model.links[node].iter().all(|link| loudness(link.node) <= loudness(node));
-        self.evidence[node]
-            .iter_mut()
-            .filter(|_| !is_loudest)
-            .for_each(|evidence| evidence.noise = Sum::default());
+        for evidence in self.evidence[node].iter_mut().filter(|_| !is_loudest) {
+            evidence.noise = Sum::default();
+        }
         is_loudest
     }
 }

@@ -69,7 +69,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         args.draw.as_ref().map(|path| Picture::claim(&mut output_checks, path)).transpose()?;
     let experiment = Experiment::new(config)?;
     console.report(&experiment.notes);
-    let (config, network) = (&experiment.config, &experiment.network);
+    let config = &experiment.config;
+    let network = &experiment.network;
     if picture.is_some() && network.positions.is_none() {
         return Err(invalid!(
             "--draw needs a network that has positions; set topology.kind to positions, unit-disc or grid"
@@ -114,7 +115,9 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 
 /// Prints a row for each point and layout.
 fn examine_all(design: &Design, args: &Args, console: Console) -> Result<()> {
-    let (networks, mut heard, mut rows) = (Networks::default(), Heard::default(), Vec::new());
+    let networks = Networks::default();
+    let mut heard = Heard::default();
+    let mut rows = Vec::new();
     Spinner::during("building the networks", console, |spinner| {
         for point in 0..design.points.len() {
             let config = design.config(point)?;
@@ -140,7 +143,8 @@ fn examine_all(design: &Design, args: &Args, console: Console) -> Result<()> {
 }
 
 fn examine(experiment: &Experiment, args: &Args, spinner: &Spinner) -> Result<Report> {
-    let (system, scenario) = (&experiment.network.system, &experiment.config.scenario);
+    let system = &experiment.network.system;
+    let scenario = &experiment.config.scenario;
     let work_budget =
         if args.thorough { WorkBudget::thorough() } else { WorkBudget::usual(system) };
     let convergence = Convergence::of(system, scenario.regime(), &work_budget);

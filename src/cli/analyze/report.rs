@@ -35,7 +35,8 @@ impl Report {
         budget: Option<Budget>,
         stages: Vec<StageReport>,
     ) -> Self {
-        let (system, regime) = (&experiment.network.system, experiment.config.scenario.regime());
+        let system = &experiment.network.system;
+        let regime = experiment.config.scenario.regime();
         let verdict = Verdict::of(convergence);
         let opening = match verdict {
             Verdict::Theorem => "The theorem applies (‖B‖ < 1):",
@@ -66,7 +67,8 @@ impl Report {
     }
 
     pub fn for_people(&self, experiment: &Experiment) -> String {
-        let (figures, network) = (&self.analysis.figures, &experiment.network);
+        let figures = &self.analysis.figures;
+        let network = &experiment.network;
         let mut lines = vec![format!(
             "{}: {}, {}, {}",
             self.name,
@@ -90,7 +92,8 @@ impl Report {
     }
 
     fn figures(&self, experiment: &Experiment) -> Vec<String> {
-        let (analysis, figures) = (&self.analysis, &self.analysis.figures);
+        let analysis = &self.analysis;
+        let figures = &self.analysis.figures;
         let number = |name, value: Option<f64>, estimated, meaning: &str| {
             row(name, value.map(short), estimated, meaning)
         };
@@ -111,8 +114,8 @@ impl Report {
             Some(messages) => format!("a precomputed W⁻¹ would need {messages}"),
             None => "a precomputed W⁻¹ would need at least as many".into(),
         };
-        let (synchronously, always) =
-            (analysis.converges_synchronously, analysis.converges_asynchronously);
+        let synchronously = analysis.converges_synchronously;
+        let always = analysis.converges_asynchronously;
         let mut rows = vec![
             number("‖A‖", Some(figures.norm_a), false, "the largest weight of a node's own input"),
             number(

@@ -49,11 +49,12 @@ pub struct StageReport {
 
 impl StageReport {
     pub fn new(stage: &Stage, scenario: &Scenario, work_budget: &WorkBudget) -> Self {
-        let (system, regime) = (stage.system(), scenario.regime());
-        let (Figures { n, edges, components, norm_b, .. }, convergence) =
-            (Figures::of(system), Convergence::of(system, regime, work_budget));
-        let (error, center) =
-            (scenario.faults.weight_error, scenario.input.center.largest_magnitude());
+        let system = stage.system();
+        let regime = scenario.regime();
+        let Figures { n, edges, components, norm_b, .. } = Figures::of(system);
+        let convergence = Convergence::of(system, regime, work_budget);
+        let error = scenario.faults.weight_error;
+        let center = scenario.input.center.largest_magnitude();
         let used = convergence.contraction.as_ref().filter(|_| stage.perturbed.is_some());
         Self {
             round: stage.after,

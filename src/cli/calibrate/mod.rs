@@ -106,7 +106,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     }
     let experiment = Experiment::new(design.config(0)?)?;
     console.report(&experiment.notes);
-    let (names, sink) = (experiment.node_names(), RefCell::new(Sink::new()));
+    let names = experiment.node_names();
+    let sink = RefCell::new(Sink::new());
     let trainer = |trust, place: String| Trainer {
         network: &experiment.network,
         names: &names,
@@ -166,14 +167,16 @@ fn finish(
     (outputs, mut staged): (&Outputs, Vec<Staged>),
     console: Console,
 ) -> Result<()> {
-    let (names, findings) = (experiment.node_names(), stream.findings());
+    let names = experiment.node_names();
+    let findings = stream.findings();
     let units = reader.units().into_iter().map(|unit| args.unit.clone().unwrap_or(unit));
     let quantities: Vec<(String, String)> = reader.quantities().into_iter().zip(units).collect();
     let models: Vec<&FittedModel> = stream.models().collect();
     let system = (!models.is_empty()).then(|| FittedModel::system(&models)).transpose()?;
     if let Some(output) = &outputs.report {
         let of_node = |node: usize| {
-            let (name, found) = (names[node].as_str(), findings.iter().zip(&quantities));
+            let name = names[node].as_str();
+            let found = findings.iter().zip(&quantities);
             found.filter_map(move |(findings, (quantity, _))| {
                 Some((name, quantity.as_str(), findings.get(node)?))
             })
@@ -198,10 +201,9 @@ fn finish(
     staged.into_iter().try_for_each(Staged::commit)?;
     reader.closing_warnings().iter().for_each(super::console::warn);
     summary::totals(stream, system.as_ref(), console);
-    quantities
-        .iter()
-        .zip(&findings)
-        .for_each(|(quantity, findings)| summary::suspects(quantity, findings, &names, console));
+    for (quantity, findings) in quantities.iter().zip(&findings) {
+        summary::suspects(quantity, findings, &names, console);
+    }
     if args.trusted.is_empty() && args.trust_first.is_none() {
         summary::caveat(&experiment.network, console);
     }

@@ -16,11 +16,9 @@ pub fn totals(stream: &Calibration, system: Option<&System>, console: Console) {
             short(system.norm_b())
         ));
     }
-    let (steps, changed, filled) = (
-        count(stream.steps, "step"),
-        count(stream.changed, "reading"),
-        count(stream.filled, "gap"),
-    );
+    let steps = count(stream.steps, "step");
+    let changed = count(stream.changed, "reading");
+    let filled = count(stream.filled, "gap");
     console.say(format_args!("{steps}, {changed} corrected, {filled} filled"));
 }
 
@@ -62,8 +60,8 @@ pub fn suspects(
     if suspects.len() > MOST_NAMED {
         console.say(format_args!("  and {} more; --report lists all", suspects.len() - MOST_NAMED));
     }
-    let (spikes, unchecked): (u64, _) =
-        (findings.iter().map(|finding| finding.spikes).sum(), findings.len() - checked);
+    let spikes: u64 = findings.iter().map(|finding| finding.spikes).sum();
+    let unchecked = findings.len() - checked;
     if spikes > 0 {
         console.say(format_args!("{of}{} replaced", count(spikes, "spike")));
     }

@@ -14,8 +14,8 @@ pub fn compare_with_round_robin(
     cells: &[Cell],
     console: Console,
 ) -> Result<()> {
-    let (experiment, RunOptions { shard, tuning, .. }) =
-        (run_plan.experiment(0, 0)?, run_plan.options);
+    let experiment = run_plan.experiment(0, 0)?;
+    let RunOptions { shard, tuning, .. } = run_plan.options;
     let (_, trials) = shard.unwrap_or(Shard::WHOLE).share(&run_plan.design.points[0]);
     let adversarial = &experiment.config.scenario;
     if cells.iter().all(|cell| cell.bound.is_none()) {
@@ -40,7 +40,8 @@ pub fn compare_with_round_robin(
     for row in spread(&rows, 2) {
         let started = &row[usize::from(row.len() > 1 && row[0].0.iterations == 0)..];
         for (ours, theirs) in spread(started, 4) {
-            let (delta, rounds) = (short(ours.delta), count(ours.iterations, "round"));
+            let delta = short(ours.delta);
+            let rounds = count(ours.iterations, "round");
             console.say(format_args!(
                 "  δ = {delta}, {rounds}: adversarial {}, round-robin {}",
                 share(ours),

@@ -83,8 +83,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let began = Instant::now();
     // In `run --plot ring.toml`, the flag's optional value is the config.
     let swallowed = args.plot.as_ref().and_then(Option::as_deref).filter(|path| is_config(path));
-    let (design, tuning) =
-        (args.config.load(args.file.as_deref().or(swallowed))?, args.tuning.resolve()?);
+    let design = args.config.load(args.file.as_deref().or(swallowed))?;
+    let tuning = args.tuning.resolve()?;
     let shard = args
         .shard
         .map(|placement| placement.resolve(|name| std::env::var(name).ok()))
@@ -117,11 +117,13 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 }
 
 fn report(run_plan: &RunPlan, finished: &Finished, began: Instant, console: Console) -> Result<()> {
-    let (design, RunOptions { shard, tuning, .. }) = (run_plan.design, run_plan.options);
+    let design = run_plan.design;
+    let RunOptions { shard, tuning, .. } = run_plan.options;
     console.say(format_args!("{}: {}", design.name, preflight::subject(run_plan)));
     let share = shard.map(|shard| format!("shard {shard}: ")).unwrap_or_default();
     let seconds = rounded(began.elapsed().as_secs_f64(), 3);
-    let (cells, trials) = (count(design.rows(), "cell"), count(run_plan.trials(), "trial"));
+    let cells = count(design.rows(), "cell");
+    let trials = count(run_plan.trials(), "trial");
     if design.points.len() > 1 {
         console.say(format_args!("{share}{cells} and {trials} in all, in {seconds} s"));
         summarise(finished, console);

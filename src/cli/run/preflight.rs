@@ -58,8 +58,8 @@ impl Doubts {
         self.networks += 1;
         self.disconnected.note(built, built.figures.components > 1);
         self.outside_the_theorem.note(built, built.figures.c1.is_none());
-        let (config, regime) =
-            (&built.experiment.config, built.experiment.config.scenario.regime());
+        let config = &built.experiment.config;
+        let regime = built.experiment.config.scenario.regime();
         let is_sure = outweighs(built.figures.norm_b, regime.momentum)
             || config.scenario.algorithm.auto_momentum;
         self.unsure_momentum.note(built, regime.momentum > 0.0 && !is_sure);
@@ -67,7 +67,8 @@ impl Doubts {
         self.hubs.note(built, hub.is_some());
         for (key, value) in config.picks() {
             let [least, most] = self.picks.entry(key).or_insert([value; 2]);
-            (*least, *most) = (least.min(value), most.max(value));
+            *least = least.min(value);
+            *most = most.max(value);
         }
     }
 
@@ -119,8 +120,11 @@ impl Doubts {
 /// Speaks of the network at the start and after each change.
 pub fn warn_about_one(experiment: &Experiment, figures: &Figures, console: Console) -> Result<()> {
     let Experiment { config, network, .. } = experiment;
-    let (scenario, regime) = (&config.scenario, config.scenario.regime());
-    verdict::picks(config).into_iter().for_each(|picks| console.say(picks));
+    let scenario = &config.scenario;
+    let regime = config.scenario.regime();
+    for picks in verdict::picks(config) {
+        console.say(picks);
+    }
     verdict::disconnection(network, figures).into_iter().for_each(console::warn);
     if scenario.faults.on_change == Some(OnChange::Reweigh)
         && matches!(network.rule, None | Some(Rule::Given))
@@ -169,7 +173,8 @@ pub fn warn_about_one(experiment: &Experiment, figures: &Figures, console: Conso
 }
 
 fn late_change(scenario: &Scenario) -> Option<String> {
-    let (last, faults) = (scenario.sweep.last_round(), &scenario.faults);
+    let last = scenario.sweep.last_round();
+    let faults = &scenario.faults;
     let starts = faults
         .crash
         .iter()
@@ -196,10 +201,11 @@ fn ignored_drop(Scenario { faults, schedule, .. }: &Scenario) -> Option<String> 
 
 /// Such as `100 nodes, 200 edges, ‖A‖ = 0.3333, ‖B‖ = 0.6667`, or `6 points (case × topology.n)`.
 pub fn subject(RunPlan { design, meta, .. }: &RunPlan) -> String {
-    let (figures, columns) = (&meta.network, design.columns());
+    let figures = &meta.network;
+    let columns = design.columns();
     let names: Vec<&str> = columns.iter().map(|(column, _)| column.as_str()).collect();
-    let (nodes, layouts) =
-        (count(figures.n, "node"), design.points.iter().filter_map(|point| point.samples).max());
+    let nodes = count(figures.n, "node");
+    let layouts = design.points.iter().filter_map(|point| point.samples).max();
     match layouts {
         _ if design.is_single() => {
             format!("{nodes}, {}, {}", count(figures.edges, "edge"), figures.norms())
@@ -211,12 +217,14 @@ pub fn subject(RunPlan { design, meta, .. }: &RunPlan) -> String {
 
 /// The output is itself a valid config.
 pub fn dry_run(run_plan: &RunPlan) -> Result<()> {
-    let (design, trials) = (run_plan.design, count(run_plan.trials(), "trial"));
+    let design = run_plan.design;
+    let trials = count(run_plan.trials(), "trial");
     let picks =
         if design.is_single() { run_plan.experiment(0, 0)?.config.picks() } else { Vec::new() };
     let resolved = toml::to_string(&design.resolved_with(&picks))
         .map_err(|error| invalid!("cannot print the config: {error}"))?;
-    let (cells, grid) = (count(design.rows(), "cell"), &design.points[0].scenario.sweep);
+    let cells = count(design.rows(), "cell");
+    let grid = &design.points[0].scenario.sweep;
     let size = match design.points.len() {
         1 => format!(
             "{cells} ({} δ × {}), {trials}",

@@ -63,7 +63,8 @@ impl Chart {
         history: &History,
         summary: &Summary,
     ) -> Figure {
-        let (quantities, units) = (reader.quantities(), reader.units());
+        let quantities = reader.quantities();
+        let units = reader.units();
         let mut nodes = self.chosen.clone();
         if nodes.is_empty() {
             let shifts = summary.shifts(0).into_iter().map(|shift| shift.node);

@@ -67,7 +67,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let (bare, readings) = args.config.pick(&args.readings);
     let design = args.config.load(bare.as_deref())?;
     need_single(&design, "track")?;
-    let (config, feed) = (design.config(0)?, args.table.feed(readings)?);
+    let config = design.config(0)?;
+    let feed = args.table.feed(readings)?;
     let mut output_checks = OutputChecks::new(config.input_files().chain(feed.inputs()));
     let output = output_checks.main_output(&args.out)?;
     let picture =

@@ -25,8 +25,8 @@ pub fn close(reader: &mut Reader, summary: &Summary, names: &[String], console: 
             "readings{of} that smoothing moved most on average (`ss-iter calibrate` tells which sensors are at fault):"
         ));
         for shift in shifts {
-            let (distance, sign) =
-                (rounded(shift.distance, 3), if shift.offset > 0.0 { "+" } else { "" });
+            let distance = rounded(shift.distance, 3);
+            let sign = if shift.offset > 0.0 { "+" } else { "" };
             console.say(format_args!(
                 "  {:<width$}  distance {distance:<8} offset {sign}{}",
                 names[shift.node],

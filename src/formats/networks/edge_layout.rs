@@ -50,7 +50,8 @@ const HEADINGS: [&str; 16] = [
 pub const ROLES: [Role; 3] = [Role::Source, Role::Target, Role::Weight];
 
 pub fn layout(sample: &FirstLines, choices: &Choices) -> Result<Layout, Problem> {
-    let (records, mut layout) = (&sample.records, sample.layout());
+    let records = &sample.records;
+    let mut layout = sample.layout();
     let mut known = choices.named_header(sample.commented.iter().chain(records));
     known = known.or_else(|| known_header(records));
     if choices.header == Some(true) {

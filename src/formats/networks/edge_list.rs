@@ -45,7 +45,8 @@ pub(super) fn read_table(
     let layout =
         table.settle(|sample| checked_layout(sample, options, choices).map(Some), notes)?;
     let [from, to, weight] = ROLES.map(|role| layout.column(role).unwrap_or(usize::MAX));
-    let (mut edges, comma) = (Edges::new(options), table.comma);
+    let mut edges = Edges::new(options);
+    let comma = table.comma;
     let add = |edges: &mut Edges, record: &Record| {
         if record.get(from).is_empty() || record.get(to).is_empty() {
             return Err((
@@ -58,8 +59,11 @@ pub(super) fn read_table(
         edges.add(record.line, ends, || weight_of(record.get(weight), comma))
     };
     let guessing = layout.header.is_none() && *choices == Choices::default();
-    let (mut record, mut first, mut held, mut rows, mut widest) =
-        (Record::default(), None, false, 0, 0);
+    let mut record = Record::default();
+    let mut first = None;
+    let mut held = false;
+    let mut rows = 0;
+    let mut widest = 0;
     while table.read(&mut record)? {
         widest = widest.max(record.width());
         if first.is_none() {
@@ -80,9 +84,9 @@ pub(super) fn read_table(
             add(&mut edges, &first).map_err(|(line, problem)| table.error(line, problem))?;
         }
         let text = quoted(&first.fields().collect::<Vec<_>>().join(" "));
-        doubt
-            .into_iter()
-            .for_each(|doubt| table.warn(first.line, format!("{text} {doubt}"), notes));
+        for doubt in doubt {
+            table.warn(first.line, format!("{text} {doubt}"), notes);
+        }
     }
     if let Some((line, tag)) = table.tags.iter().find(|(_, tag)| edges.has_node(tag)) {
         let message = format!(
@@ -99,7 +103,9 @@ pub(super) fn read_table(
     }
     let (graph, size, doubts) =
         edges.build(false).map_err(|(line, problem)| table.error(line, problem))?;
-    doubts.into_iter().for_each(|(line, doubt)| table.warn(line, doubt, notes));
+    for (line, doubt) in doubts {
+        table.warn(line, doubt, notes);
+    }
     let weights = match layout.describe(&[Role::Weight]) {
         _ if widest <= weight => String::new(),
         weights if options.weighted => weights,

@@ -42,7 +42,8 @@ impl Edges {
 
     /// The node's number. It is added if it is new.
     pub fn node(&mut self, name: &str) -> u32 {
-        let (name, next) = (names::plain(name), self.nodes.len() as u32);
+        let name = names::plain(name);
+        let next = self.nodes.len() as u32;
         match self.nodes.get(name.as_ref()) {
             Some(&number) => number,
             None => *self.nodes.entry(name.into_owned()).or_insert(next),
@@ -86,7 +87,8 @@ impl Edges {
 
     /// `directed` is what the file says, or false.
     pub fn build(mut self, directed: bool) -> Result<Built, Problem> {
-        let (directed, mut doubts) = (self.options.directed.unwrap_or(directed), Vec::new());
+        let directed = self.options.directed.unwrap_or(directed);
+        let mut doubts = Vec::new();
         if self.nodes.is_empty() {
             return Err((0, "no nodes or edges; write one edge a line, as `i j [weight]`".into()));
         }
@@ -107,13 +109,16 @@ impl Edges {
                 ),
             ));
         }
-        self.edges
-            .iter_mut()
-            .for_each(|(i, j, _)| (*i, *j) = (place[*i as usize], place[*j as usize]));
+        for (i, j, _) in &mut self.edges {
+            *i = place[*i as usize];
+            *j = place[*j as usize];
+        }
         let listed = self.edges.len();
         if !directed {
             self.edges.extend_from_within(..);
-            self.edges[listed..].iter_mut().for_each(|(i, j, _)| std::mem::swap(i, j));
+            for (i, j, _) in self.edges[listed..].iter_mut() {
+                std::mem::swap(i, j);
+            }
         }
         let adjacency = Csr::from_entries(names.len(), &self.edges, |first, _| first);
         let size = format!(
@@ -142,7 +147,8 @@ impl Edges {
         } else {
             ", or set topology.directed = true"
         };
-        let (was, now) = (edges[first].2, edges[second].2);
+        let was = edges[first].2;
+        let now = edges[second].2;
         let message = format!(
             "this edge has weight {now} here but {was} on line {}; keep one{hint}",
             lines[first]
@@ -159,6 +165,8 @@ fn in_order(nodes: HashMap<String, u32>) -> (Vec<String>, Vec<u32>) {
         (name.parse::<i128>().ok().filter(|_| integers), *number)
     });
     let mut place = vec![0; nodes.len()];
-    (0..).zip(&nodes).for_each(|(k, (_, number))| place[*number as usize] = k);
+    for (k, (_, number)) in (0..).zip(&nodes) {
+        place[*number as usize] = k;
+    }
     (nodes.into_iter().map(|(name, _)| name).collect(), place)
 }

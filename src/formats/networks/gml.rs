@@ -39,7 +39,8 @@ fn tokens(mut text: &str) -> impl Iterator<Item = (u64, &str)> {
                 _ => text.find(|c: char| c.is_whitespace() || "[]".contains(c)),
             };
             let (token, began);
-            ((token, text), began) = (text.split_at(length.unwrap_or(text.len())), line);
+            (token, text) = text.split_at(length.unwrap_or(text.len()));
+            began = line;
             line += token.matches('\n').count() as u64;
             if first != '#' && !first.is_whitespace() {
                 return Some((began, token));
@@ -68,9 +69,12 @@ fn unescaped(text: &str) -> String {
 }
 
 pub fn read(text: &str, mut edges: Edges) -> Result<Built, Problem> {
-    let (mut nodes, mut links, mut directed, mut graphs) =
-        (Vec::<Item>::new(), Vec::<Item>::new(), false, 0);
-    let (mut tokens, mut path) = (tokens(text), Vec::new());
+    let mut nodes = Vec::<Item>::new();
+    let mut links = Vec::<Item>::new();
+    let mut directed = false;
+    let mut graphs = 0;
+    let mut tokens = tokens(text);
+    let mut path = Vec::new();
     while let Some((line, key)) = tokens.next() {
         if key == "]" {
             path.pop().ok_or((line, "this bracket closes nothing".to_owned()))?;

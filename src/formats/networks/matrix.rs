@@ -55,7 +55,9 @@ type Found = (usize, Vec<Entry>, Names, String);
 
 fn triplets(table: &mut Table, layout: &Layout, notes: &mut Notes) -> Result<Found> {
     let [row, column, value] = TRIPLET.map(|role| layout.column(role).unwrap_or(0));
-    let (mut entries, mut record, mut first_line) = (Vec::<Entry>::new(), Record::default(), None);
+    let mut entries = Vec::<Entry>::new();
+    let mut record = Record::default();
+    let mut first_line = None;
     while table.read(&mut record)? {
         let index = |at: usize| {
             let index = whole(record.get(at)).filter(|&index| index <= limits::NODES as u64);
@@ -95,7 +97,10 @@ fn triplets(table: &mut Table, layout: &Layout, notes: &mut Notes) -> Result<Fou
     }
     entries.drain(..usize::from(sized));
     let base = u32::from(entries.iter().all(|&(i, j, _)| i > 0 && j > 0));
-    entries.iter_mut().for_each(|(i, j, _)| (*i, *j) = (*i - base, *j - base));
+    for (i, j, _) in entries.iter_mut() {
+        *i = *i - base;
+        *j = *j - base;
+    }
     let n = entries
         .iter()
         .map(|&(i, j, _)| i.max(j) as usize + 1)
@@ -116,10 +121,12 @@ fn triplets(table: &mut Table, layout: &Layout, notes: &mut Notes) -> Result<Fou
 }
 
 fn dense(table: &mut Table, layout: &Layout, purpose: Use) -> Result<Found> {
-    let (columns, labelled) =
-        (layout.columns(|role| role == Role::Value), layout.column(Role::Id).is_some());
-    let (n, mut entries, mut labels, mut record) =
-        (columns.len(), Vec::new(), Vec::new(), Record::default());
+    let columns = layout.columns(|role| role == Role::Value);
+    let labelled = layout.column(Role::Id).is_some();
+    let n = columns.len();
+    let mut entries = Vec::new();
+    let mut labels = Vec::new();
+    let mut record = Record::default();
     limits::check_size(n as f64, (n as f64).powi(2) / 64.0)
         .map_err(|error| table.file_error(error))?;
     let shape = "a dense matrix needs as many rows as columns; triplets are `row column value`";
@@ -165,7 +172,9 @@ fn dense(table: &mut Table, layout: &Layout, purpose: Use) -> Result<Found> {
         headings.iter().map(|name| places.get(name).copied()).collect::<Option<Vec<u32>>>()
     });
     if let Some(order) = order.filter(|order| order.iter().collect::<HashSet<_>>().len() == n) {
-        entries.iter_mut().for_each(|(_, j, _)| *j = order[*j as usize]);
+        for (_, j, _) in entries.iter_mut() {
+            *j = order[*j as usize];
+        }
     }
     let form = if purpose == Use::Adjacency { "an adjacency matrix" } else { "dense" };
     let parts = [

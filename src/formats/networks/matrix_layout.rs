@@ -20,7 +20,8 @@ pub fn is_adjacency(lines: &mut Lines) -> Result<bool> {
     let found = std::cell::Cell::new(false);
     let judge = |sample: &FirstLines| {
         let layout = dense_layout(sample, None);
-        let (rows, columns) = (sample.body(&layout), layout.columns(|role| role == Role::Value));
+        let rows = sample.body(&layout);
+        let columns = layout.columns(|role| role == Role::Value);
         let n = columns.len();
         let cell = |i: usize, j: usize| match rows[i].get(columns[j]) {
             "" => Some(0.0),
@@ -95,7 +96,8 @@ pub fn dense_layout(sample: &FirstLines, headed: Option<bool>) -> Layout {
         let numbers: Vec<Option<u64>> = fields.map(whole).collect();
         (0..=1).any(|first| numbers.iter().zip(first..).all(|(&number, k)| number == Some(k)))
     };
-    let (first, rest) = (&rows[0], &rows[1..]);
+    let first = &rows[0];
+    let rest = &rows[1..];
     let names_rows =
         !rest.is_empty() && rest.iter().all(|row| !is_cell(row.get(0)) && !row.get(0).is_empty());
     let distinct = first
@@ -110,7 +112,8 @@ pub fn dense_layout(sample: &FirstLines, headed: Option<bool>) -> Layout {
     let as_rows = after_corner().count() > 0
         && rest.iter().all(|row| after_corner().any(|name| name == row.get(0)));
     // A symmetric matrix whose first cell is damaged looks much like one with labels.
-    let (corner, mut seen) = (first.get(0), HashSet::new());
+    let corner = first.get(0);
+    let mut seen = HashSet::new();
     let damaged = corner.contains(char::is_numeric)
         || number::is_error_cell(corner)
         || number::parse(corner, sample.comma).is_ok();
@@ -136,7 +139,8 @@ pub fn dense_layout(sample: &FirstLines, headed: Option<bool>) -> Layout {
 }
 
 pub fn layout(sample: &FirstLines, choices: &Choices) -> std::result::Result<Layout, Problem> {
-    let (records, mut layout) = (&sample.records, sample.layout());
+    let records = &sample.records;
+    let mut layout = sample.layout();
     let Some(last) = records.last() else {
         return Err((
             0,

@@ -73,7 +73,8 @@ impl Banner {
             word if word == no || word == yes => Ok(word == yes),
             _ => Err(unknown(index, &format!("{no} or {yes}"))),
         };
-        let (vector, array) = (either(0, "matrix", "vector")?, either(1, "coordinate", "array")?);
+        let vector = either(0, "matrix", "vector")?;
+        let array = either(1, "coordinate", "array")?;
         let pattern = match word(2) {
             "real" | "double" | "integer" | "unsigned-integer" => false,
             "pattern" if !array => true,
@@ -279,7 +280,8 @@ impl Reader<'_> {
     /// The entry on the current line; `place` is where an array file has got to.
     fn entry(&self, place: Option<(usize, usize)>, rows: usize, columns: usize) -> Result<Entry> {
         let indices = if place.is_some() { 0 } else { 2 - usize::from(self.banner.vector) };
-        let (expected, found) = (indices + usize::from(!self.banner.pattern), self.record.width());
+        let expected = indices + usize::from(!self.banner.pattern);
+        let found = self.record.width();
         if found != expected {
             return Err(
                 self.error(format!("found {found} fields where the banner calls for {expected}"))

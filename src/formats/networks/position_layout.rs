@@ -144,7 +144,8 @@ pub fn layout(
         _ => {
             // Sensors in degrees lie close together, far from 0°, 0°.
             let apart = spans.iter().map(|(low, high)| high - low).fold(0.0, f64::max);
-            let (near, far) = (largest[0].min(largest[1]), largest[0].max(largest[1]));
+            let near = largest[0].min(largest[1]);
+            let far = largest[0].max(largest[1]);
             let fractional = rows.iter().any(|row| {
                 axes[..2]
                     .iter()

@@ -30,7 +30,8 @@ pub fn read(
     }
     let mut table = Table::new(lines, Flavor::Loose);
     let layout = table.settle(|sample| layout(sample, choices, coordinates).map(Some), notes)?;
-    let (id, geographic) = (layout.column(Role::Id), layout.column(Role::Latitude).is_some());
+    let id = layout.column(Role::Id);
+    let geographic = layout.column(Role::Latitude).is_some();
     let in_point = PLANE.into_iter().chain([Role::Longitude, Role::Latitude]);
     let axes: Vec<(usize, Role)> =
         in_point.filter_map(|role| Some((layout.column(role)?, role))).collect();
@@ -39,8 +40,10 @@ pub fn read(
     let altitude =
         layout.header.iter().flatten().position(is_altitude).or(layout.column(Role::Axis(2)));
     let mut altitudes = Vec::new();
-    let (mut names, mut points) = (Vec::new(), Vec::new());
-    let (mut seen, mut record) = (HashMap::<String, u64>::new(), Record::default());
+    let mut names = Vec::new();
+    let mut points = Vec::new();
+    let mut seen = HashMap::<String, u64>::new();
+    let mut record = Record::default();
     while table.read(&mut record)? {
         let fail = |message: String| Err(table.error(record.line, message));
         if is_number(record.get(layout.roles.len())) {

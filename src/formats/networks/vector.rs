@@ -24,7 +24,9 @@ pub fn read(mut lines: Lines, n: usize, choices: &Choices, notes: &mut Notes) ->
         let matrix = matrix_market::read(lines, Expect::Vector, notes)?;
         check_length(&path, matrix.rows * matrix.columns, n)?;
         let mut values = vec![0.0; n];
-        matrix.entries.iter().for_each(|&(i, j, value)| values[(i + j) as usize] += value);
+        for &(i, j, value) in matrix.entries.iter() {
+            values[(i + j) as usize] += value;
+        }
         values
     } else {
         from_table(Table::new(lines, Flavor::Loose), n, choices, notes)?
@@ -47,7 +49,9 @@ fn from_table(
     notes: &mut Notes,
 ) -> Result<Vec<f64>> {
     let layout = table.settle(|sample| layout(sample, n, choices).map(Some), notes)?;
-    let (mut values, mut rows, mut record) = (Vec::new(), Vec::new(), Record::default());
+    let mut values = Vec::new();
+    let mut rows = Vec::new();
+    let mut record = Record::default();
     while values.len() <= crate::limits::NODES && table.read(&mut record)? {
         if record.width() > layout.roles.len() {
             return Err(table

@@ -34,6 +34,8 @@ impl Drop for TempFile {
 /// Removes them all, and then calls `exit`, before any more can be made.
 pub fn remove_temp_files(exit: impl FnOnce()) {
     let list = unfinished();
-    list.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    for path in list.iter() {
+        drop(std::fs::remove_file(path));
+    }
     exit();
 }

@@ -277,17 +277,15 @@ impl Clock {
         }
         let stamp @ Stamp { local, .. } = self.parsed.1?;
         self.offset = self.offset.or(stamp.offset);
-        let (instant, undated) =
-            (local - stamp.offset.unwrap_or(0), self.format == TimeFormat::Calendar(Order::NoDate));
+        let instant = local - stamp.offset.unwrap_or(0);
+        let undated = self.format == TimeFormat::Calendar(Order::NoDate);
         let may_repeat = self.finds_repeats
             && self.format.is_dated()
             && stamp.offset.is_none()
             && stamp.has_time
             && may_repeat(local);
-        let (way, mut now) = (
-            if self.newest_first { -1 } else { 1 },
-            Series { local: instant, ..Series::default() },
-        );
+        let way = if self.newest_first { -1 } else { 1 };
+        let mut now = Series { local: instant, ..Series::default() };
         if let Some(series) = series {
             self.series.resize(self.series.len().max(series + 1), None);
         }
@@ -300,19 +298,20 @@ impl Clock {
                 now.days = before.days + if undated && moved < 0 { way } else { 0 };
                 // Clocks change on a Sunday. On any other day the jump must be all of an hour.
                 let jumps = moved <= 0 && (2 * before.pace - moved >= HOUR || is_sunday(local));
-                (now.turned, now.pace) =
-                    (same_hour(before) && (before.turned || jumps), moved.clamp(0, HOUR));
+                now.turned = same_hour(before) && (before.turned || jumps);
+                now.pace = moved.clamp(0, HOUR);
                 self.rises += u64::from(instant > before.local && !same_hour(before));
                 self.falls += u64::from(instant < before.local && !now.turned);
             }
             (None, Some(latest)) if way * (instant - latest.local) >= 0 => {
-                (now.days, now.turned) =
-                    (latest.days, latest.turned && same_hour(latest) && series.is_none());
+                now.days = latest.days;
+                now.turned = latest.turned && same_hour(latest) && series.is_none();
             }
             _ => {}
         }
         if let Some(series) = series {
-            (self.series[series], self.latest) = (Some(now), Some(now));
+            self.series[series] = Some(now);
+            self.latest = Some(now);
         }
         self.repeat_line = self.repeat_line.or(now.turned.then_some(line));
         Some(Moment::new(instant + now.days * DAY, may_repeat && now.turned != self.newest_first))

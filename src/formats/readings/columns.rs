@@ -46,7 +46,8 @@ impl Judge<'_> {
 
     /// Empty fields at the end of the first row may be gaps, or only trailing separators.
     fn headless_width(&self, rows: &[Record]) -> usize {
-        let (n, first) = (self.names.len(), &rows[0]);
+        let n = self.names.len();
+        let first = &rows[0];
         let filled = rows.iter().map(Record::width).max().unwrap_or(0);
         let stamps = first.fields().take_while(|field| !self.is_reading(field)).count();
         first.len().min(filled.max(n + stamps.max(usize::from(filled > n))))
@@ -95,7 +96,9 @@ impl Draft<'_> {
             {
                 return Ok(false);
             }
-            node.into_iter().for_each(|node| self.layout.roles[node] = Role::Id);
+            for node in node {
+                self.layout.roles[node] = Role::Id;
+            }
         }
         let own = self.judge.own_node.is_some()
             && self.headed_nodes().is_empty()
@@ -138,7 +141,9 @@ impl Draft<'_> {
     }
 
     fn set_time(&mut self, columns: Vec<usize>) {
-        columns.iter().for_each(|&column| self.layout.roles[column] = Role::Time);
+        for &column in columns.iter() {
+            self.layout.roles[column] = Role::Time;
+        }
         self.layout.time = columns;
     }
 
@@ -225,7 +230,8 @@ impl Draft<'_> {
     /// A column with each time's zone or offset, such as `CEST` or `+02:00`.
     fn find_zone(&self, time: &[usize]) -> Option<usize> {
         let completes = |zone: usize| {
-            let (mut bare, mut zoned) = (String::new(), String::new());
+            let mut bare = String::new();
+            let mut zoned = String::new();
             self.rows.iter().all(|row| {
                 join(row, time, &mut bare);
                 join(row, &[time, &[zone]].concat(), &mut zoned);
@@ -275,8 +281,9 @@ impl Draft<'_> {
     /// Whether two rows have the same time, and also the same in each of the `others` columns.
     fn repeats(&self, others: &[usize]) -> bool {
         let time = if self.layout.time.is_empty() { &[0][..] } else { &self.layout.time };
-        let (columns, mut seen, mut text) =
-            ([time, others].concat(), HashSet::new(), String::new());
+        let columns = [time, others].concat();
+        let mut seen = HashSet::new();
+        let mut text = String::new();
         !self.rows.iter().all(|row| {
             join(row, &columns, &mut text);
             seen.insert(text.clone())
@@ -335,8 +342,8 @@ impl Draft<'_> {
     }
 
     fn fits_wide(&self) -> bool {
-        let (n, open) =
-            (self.judge.names.len(), self.layout.columns(|role| role != Role::Time).len());
+        let n = self.judge.names.len();
+        let open = self.layout.columns(|role| role != Role::Time).len();
         self.header.is_none() && (open == n || (open == n + 1 && self.layout.time.is_empty()))
     }
 
@@ -387,7 +394,9 @@ impl Draft<'_> {
         // A note on one row that was sent twice parts them too, but then one note is on nearly every row.
         let is_shared = |column: usize| {
             let mut counts: HashMap<&str, usize> = HashMap::new();
-            self.rows.iter().for_each(|row| *counts.entry(row.get(column)).or_default() += 1);
+            for row in self.rows {
+                *counts.entry(row.get(column)).or_default() += 1;
+            }
             counts.values().all(|&rows| 4 * rows <= 3 * self.rows.len())
                 && !counts.contains_key("")
                 && !is_bookkeeping(self.name(column))
@@ -429,13 +438,15 @@ impl Draft<'_> {
         let columns = choices.into_iter().find(|columns| !columns.is_empty());
         let columns = columns
             .ok_or("a long table needs a column of readings, besides the time and the node")?;
-        columns.into_iter().for_each(|column| self.layout.roles[column] = Role::Quantity(0));
+        for column in columns {
+            self.layout.roles[column] = Role::Quantity(0);
+        }
         Ok(())
     }
 
     fn wide(&mut self, header: &Record) -> Result<(), String> {
-        let (chosen, mut covered) =
-            (self.layout.columns(|role| role == Role::Value), HashSet::new());
+        let chosen = self.layout.columns(|role| role == Role::Value);
+        let mut covered = HashSet::new();
         let mut strangers = Vec::new();
         for column in if chosen.is_empty() { self.free().collect() } else { chosen.clone() } {
             match self.judge.directory.find_heading(header.get(column)) {
@@ -493,8 +504,8 @@ impl Draft<'_> {
     }
 
     fn by_position(&mut self) -> Result<(), String> {
-        let (n, mut columns) =
-            (self.judge.names.len(), self.layout.columns(|role| role == Role::Value));
+        let n = self.judge.names.len();
+        let mut columns = self.layout.columns(|role| role == Role::Value);
         if columns.is_empty() {
             columns = self.free().collect();
         }
@@ -506,10 +517,9 @@ impl Draft<'_> {
                 listed(self.judge.names)
             ));
         }
-        columns
-            .into_iter()
-            .enumerate()
-            .for_each(|(node, column)| self.layout.roles[column] = Role::Node(node));
+        for (node, column) in columns.into_iter().enumerate() {
+            self.layout.roles[column] = Role::Node(node);
+        }
         Ok(())
     }
 }

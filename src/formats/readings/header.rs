@@ -15,7 +15,8 @@ pub type Start<'s> = (Option<&'s Record>, Layout);
 impl Judge<'_> {
     /// `None` if more lines are needed.
     pub fn start<'s>(&self, sample: &'s FirstLines) -> Result<Option<Start<'s>>, Problem> {
-        let (records, mut layout) = (&sample.records[..], sample.layout());
+        let records = &sample.records[..];
+        let mut layout = sample.layout();
         let known = (0..records.len()).find(|&at| self.is_header(records, at));
         let usual = records.last().map_or(0, Record::len);
         // A preamble may hold a little table of its own.
@@ -90,7 +91,8 @@ impl Judge<'_> {
         rows: &'s [Record],
         layout: &mut Layout,
     ) -> Result<Option<&'s Record>, Problem> {
-        let (first, rest) = (&rows[0], &rows[1..]);
+        let first = &rows[0];
+        let rest = &rows[1..];
         let numbers: Option<HashSet<u64>> =
             first.fields().skip(usize::from(!is_number(first.get(0)))).map(whole).collect();
         let distinct =
@@ -149,7 +151,8 @@ impl Judge<'_> {
 
     /// Whether `record` is a row of readings rather than a title.
     fn is_data(&self, record: &Record) -> bool {
-        let (n, first) = (self.names.len(), record.get(0));
+        let n = self.names.len();
+        let first = record.get(0);
         let has_number =
             record.fields().any(|field| is_number(field) || number::split_unit(field).is_some());
         let dated = record.fields().any(|field| stamp_in(field).is_some());
@@ -201,7 +204,8 @@ impl Judge<'_> {
         let is_node = |field: &str| self.directory.find_heading(field).is_some();
         let nodes: Vec<usize> =
             record.fields().filter_map(|field| self.directory.find_heading(field)).collect();
-        let (first, others) = (record.get(0), record.width() - nodes.len());
+        let first = record.get(0);
+        let others = record.width() - nodes.len();
         let stamped = !is_node(first)
             && first.contains(|c: char| c.is_ascii_digit())
             && heading(first) != "unnamed0";

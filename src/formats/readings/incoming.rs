@@ -85,7 +85,8 @@ impl<'a> Incoming<'a> {
                 return Ok(Self::new(vec![source], context, table));
             }
         };
-        let (mut sources, mut in_order) = (Vec::<ReadingsFile>::new(), count == 1);
+        let mut sources = Vec::<ReadingsFile>::new();
+        let mut in_order = count == 1;
         for index in 0..count {
             let mut table = Table::new(open(index)?, Flavor::Cells);
             let mut source = ReadingsFile::settle(&mut table, &context, notes)?;
@@ -114,7 +115,8 @@ impl<'a> Incoming<'a> {
         let table = reopen(0, &context)?;
         let mut rows = Self::new(sources, context, table);
         if !in_order {
-            let (mut sorter, mut row) = (Sorter::new(IN_MEMORY), ReadingRow::default());
+            let mut sorter = Sorter::new(IN_MEMORY);
+            let mut row = ReadingRow::default();
             for index in 0..count {
                 rows.feed = Feed::Direct(Box::new(reopen(index, &rows.context)?));
                 while rows.read_table(index, &mut row)? {
@@ -199,7 +201,8 @@ impl<'a> Incoming<'a> {
 
     /// Says whose the row is, and when it is from.
     fn place(&mut self, index: usize, row: &mut ReadingRow) -> std::result::Result<(), String> {
-        let (source, step) = (&mut self.sources[index], self.context.options.step);
+        let source = &mut self.sources[index];
+        let step = self.context.options.step;
         let expected = source.layout.roles.len();
         if row.record.len() < expected || row.record.width() > expected {
             return Err(format!(
@@ -219,7 +222,8 @@ impl<'a> Incoming<'a> {
             },
             None if is_a_step && self.last.is_some() => last,
             None => {
-                let (stamp, meaning) = (quoted(&source.stamp), source.clock.format.words().1);
+                let stamp = quoted(&source.stamp);
+                let meaning = source.clock.format.words().1;
                 return Err(format!(
                     "time {stamp} is not like the others ({meaning}); see --time-format"
                 ));
@@ -233,7 +237,8 @@ impl<'a> Incoming<'a> {
 
     /// Holds rows that are taken as they come to one direction in time. Returns false for one to skip.
     fn is_in_order(&mut self, row: &ReadingRow) -> Result<bool> {
-        let (source, line) = (&self.sources[0], row.record.line);
+        let source = &self.sources[0];
+        let line = row.record.line;
         let groups = !source.is_row_by_row(&self.context);
         let way = self.last.map(|last| row.moment.cmp(&last));
         if source.clock.format == TimeFormat::Label && way != Some(Ordering::Equal) {
@@ -257,14 +262,16 @@ impl<'a> Incoming<'a> {
             self.warnings.push(source.error(line, doubt).to_string());
             self.direction = way;
         }
-        (self.last, self.direction) = (Some(row.moment), self.direction.or(way));
+        self.last = Some(row.moment);
+        self.direction = self.direction.or(way);
         Ok(true)
     }
 }
 
 /// Refuses times that cannot be averaged into steps, or compared with those of the `first` table.
 fn check_times(source: &ReadingsFile, first: &ReadingsFile, context: &Context) -> Result<()> {
-    let (ours, theirs) = (source.clock.format, first.clock.format);
+    let ours = source.clock.format;
+    let theirs = first.clock.format;
     let purpose = if context.several { "joining several files" } else { "--step" };
     let problem = if ours == TimeFormat::Label
         && (context.several || context.options.step.is_some())

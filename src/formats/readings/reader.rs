@@ -80,7 +80,8 @@ impl<'a> Reader<'a> {
     ) -> Result<Self> {
         let is_live = matches!(input, Input::Live(_));
         let mut rows = Incoming::open(input, names, options, notes)?;
-        let (mut measures, mut reported) = (Vec::<String>::new(), vec![false; names.len()]);
+        let mut measures = Vec::<String>::new();
+        let mut reported = vec![false; names.len()];
         for source in &mut rows.sources {
             let mut taken = Vec::new();
             for column in 0..source.layout.roles.len() {
@@ -200,8 +201,10 @@ impl<'a> Reader<'a> {
 
     /// Fills `step` with the next one. Returns false at the end.
     pub fn read(&mut self, step: &mut Step) -> Result<bool> {
-        let (first, nodes) = (&self.rows.sources[0], self.reported.len());
-        let (is_long, averages) = (first.is_long, self.rows.context.options.step.is_some());
+        let first = &self.rows.sources[0];
+        let nodes = self.reported.len();
+        let is_long = first.is_long;
+        let averages = self.rows.context.options.step.is_some();
         let row_by_row = !is_long && !averages && !first.has_parameter();
         // A step is complete when the time changes, or sooner if no more rows could belong to it.
         let full = match () {
@@ -209,7 +212,8 @@ impl<'a> Reader<'a> {
             () if is_long => nodes,
             () => self.rows.sources.len(),
         };
-        (step.length, step.is_afterthought) = (0, true);
+        step.length = 0;
+        step.is_afterthought = true;
         step.readings.clear();
         step.readings.resize(nodes * self.units.len(), f64::NAN);
         step.counts.clear();
@@ -241,9 +245,12 @@ impl<'a> Reader<'a> {
                 continue;
             }
             if !again {
-                (self.seats[seat], seated) = ((self.steps, step.length), seated + 1);
+                self.seats[seat] = (self.steps, step.length);
+                seated = seated + 1;
             }
-            self.row.node.into_iter().for_each(|node| self.reported[node] = true);
+            for node in self.row.node {
+                self.reported[node] = true;
+            }
             self.rows_used += 1;
             self.seat(step, self.seats[seat].1);
         }
@@ -258,8 +265,9 @@ impl<'a> Reader<'a> {
     }
 
     fn begin(&mut self, step: &mut Step) {
-        (self.moment, self.steps, step.is_afterthought) =
-            (Some(self.row.moment), self.steps + 1, false);
+        self.moment = Some(self.row.moment);
+        self.steps = self.steps + 1;
+        step.is_afterthought = false;
         let clock = &self.rows.sources[0].clock;
         let local = self.row.moment.instant() + clock.offset.unwrap_or(0);
         step.clock_time = clock.format.is_dated().then_some(local as f64 / SECOND as f64);
@@ -277,7 +285,8 @@ impl<'a> Reader<'a> {
     }
 
     fn note_stranger(&mut self, so_far: usize) -> Result<()> {
-        let (source, line) = (&self.rows.sources[self.row.source], self.row.record.line);
+        let source = &self.rows.sources[self.row.source];
+        let line = self.row.record.line;
         if so_far > MOST_STRANGE_ROWS {
             return Err(source.error(line, format!("over {MOST_STRANGE_ROWS} rows at one time match no node; is this the right network?")));
         }
@@ -290,8 +299,10 @@ impl<'a> Reader<'a> {
 
     /// Adds the row's readings to the step: all of them, or after an error none.
     fn take_values(&mut self, step: &mut Step, is_second: bool) -> std::result::Result<(), String> {
-        let (source, options) = (&self.rows.sources[self.row.source], &self.rows.context.options);
-        let (quantities, first) = (self.units.len(), self.row.parameter * self.measures.len());
+        let source = &self.rows.sources[self.row.source];
+        let options = &self.rows.context.options;
+        let quantities = self.units.len();
+        let first = self.row.parameter * self.measures.len();
         if is_second {
             let node = self
                 .row
@@ -379,7 +390,8 @@ impl<'a> Reader<'a> {
     /// What there is to warn of once the readings have ended.
     pub fn closing_warnings(&mut self) -> Vec<String> {
         let mut warnings = self.fresh_warnings();
-        let (names, skipped) = (&self.rows.context.names, &self.rows.skipped);
+        let names = &self.rows.context.names;
+        let skipped = &self.rows.skipped;
         if !self.strangers.is_empty() {
             warnings.push(format!(
                 "rows that match no node are passed through unchanged: {}",

@@ -33,8 +33,8 @@ impl Sorter {
         let start = self.bytes.len();
         self.bytes.resize(start + 8 * HEAD, 0);
         row.record.pack(&mut self.bytes);
-        let (Moment { rank, again }, node) =
-            (row.moment, row.node.map_or(u64::MAX, |node| node as u64));
+        let Moment { rank, again } = row.moment;
+        let node = row.node.map_or(u64::MAX, |node| node as u64);
         let length = (self.bytes.len() - start - 8 * HEAD) as u64;
         let head: [u64; HEAD] = [
             (rank >> 64) as u64,
@@ -149,7 +149,9 @@ impl Sorted {
         self.packed.resize(length as usize, 0);
         self.readers[run].read_exact(&mut self.packed)?;
         row.record.unpack(line, &self.packed);
-        (row.moment, row.source, row.parameter) = (moment, source as usize, parameter as usize);
+        row.moment = moment;
+        row.source = source as usize;
+        row.parameter = parameter as usize;
         row.node = (node != u64::MAX).then_some(node as usize);
         self.advance(run).map(|()| true)
     }
@@ -163,8 +165,10 @@ mod tests {
     #[test]
     fn rows_come_back_whole_and_in_order_from_memory_and_from_disk() {
         for limit in [IN_MEMORY, 2000] {
-            let (mut sorter, mut random, mut row, mut expected) =
-                (Sorter::new(limit), random(30), ReadingRow::default(), Vec::new());
+            let mut sorter = Sorter::new(limit);
+            let mut random = random(30);
+            let mut row = ReadingRow::default();
+            let mut expected = Vec::new();
             for line in 0..1000 {
                 row.moment.rank = (random.below(50) as i128 - 25) << 70;
                 row.node = (line % 3 > 0).then_some(line as usize);
@@ -173,7 +177,8 @@ mod tests {
                 expected.push((row.moment, line, row.node, format!("é,{line}")));
             }
             assert_eq!(sorter.runs.len() > 10, limit < IN_MEMORY);
-            let (mut sorted, mut found) = (sorter.finish().unwrap(), Vec::new());
+            let mut sorted = sorter.finish().unwrap();
+            let mut found = Vec::new();
             while sorted.read(&mut row).unwrap() {
                 found.push((row.moment, row.record.line, row.node, row.record.get(0).to_owned()));
             }

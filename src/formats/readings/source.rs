@@ -125,8 +125,8 @@ impl ReadingsFile {
             let doubt = "cannot be read as a time, so the rows run in the file's order; write times as 2024-05-01 08:30, or give --time-format label";
             table.warn(0, format!("{} {doubt}", quoted(stamp)), notes);
         }
-        let (is_long, node_column) =
-            (layout.column(Role::Quantity(0)).is_some(), layout.column(Role::Id));
+        let is_long = layout.column(Role::Quantity(0)).is_some();
+        let node_column = layout.column(Role::Id);
         Ok(Self {
             path: table.path().to_owned(),
             comma: table.comma,

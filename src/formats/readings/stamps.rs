@@ -96,7 +96,8 @@ impl Parts {
     fn of(text: &str) -> Option<Self> {
         // A zone's name may follow in brackets.
         let bytes = text.split(['[', '(']).next()?.as_bytes();
-        let (mut parts, mut at) = (Self::default(), 0);
+        let mut parts = Self::default();
+        let mut at = 0;
         while let Some(&first) = bytes.get(at) {
             let run = |test: fn(&u8) -> bool| {
                 &bytes[at..at + bytes[at..].iter().take_while(|byte| test(byte)).count()]
@@ -211,7 +212,8 @@ fn time_of_day(
     mut rest: &[Number],
     afternoon: Option<bool>,
 ) -> Option<(Nanos, Option<Nanos>)> {
-    let (value, mut given) = (first.value, first.digits.div_ceil(2) as usize);
+    let value = first.value;
+    let mut given = first.digits.div_ceil(2) as usize;
     let mut hms = match given {
         1 => [value, 0, 0],
         2 => [value / 100, value % 100, 0],
@@ -226,13 +228,16 @@ fn time_of_day(
         && next.after != b'+'
         && (hyphens || next.after != b'-')
     {
-        (hms[given], given, rest) = (next.value, given + 1, later);
+        hms[given] = next.value;
+        given = given + 1;
+        rest = later;
     }
     let mut nanos = 0;
     if let [Number { value, digits, after: b'.' | b',' }, later @ ..] = rest
         && given == 3
     {
-        (nanos, rest) = (Nanos::from(*value) * SECOND / 10_i128.pow(*digits), later);
+        nanos = Nanos::from(*value) * SECOND / 10_i128.pow(*digits);
+        rest = later;
     }
     if let Some(afternoon) = afternoon {
         hms[0] = Some(hms[0]).filter(|hour| *hour <= 12)? % 12 + 12 * i64::from(afternoon);

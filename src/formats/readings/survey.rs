@@ -98,7 +98,9 @@ pub fn survey(
     }
     let needed = source.layout.columns(|role| matches!(role, Role::Time | Role::Parameter));
     let fields = needed.last().filter(|_| !source.is_long).map(|last| last + 1);
-    let (mut row, mut rows, hasher) = (ReadingRow::default(), 0, RandomState::new());
+    let mut row = ReadingRow::default();
+    let mut rows = 0;
+    let hasher = RandomState::new();
     loop {
         match table.read_start(&mut row.record, fields) {
             Ok(true) => {}
@@ -116,7 +118,9 @@ pub fn survey(
         let Some(series) = source.identify(&mut row, context).ok().filter(|_| !heads) else {
             continue;
         };
-        readings.iter_mut().for_each(|reading| reading.add(&source.stamp, series, row.record.line));
+        for reading in readings.iter_mut() {
+            reading.add(&source.stamp, series, row.record.line);
+        }
         rows += u64::from(series.is_some());
         for watch in &mut watches {
             let cell = row.record.get(watch.column);
@@ -171,7 +175,8 @@ fn choose(
 ) -> bool {
     readings.sort_by_key(Reading::rank);
     let Some((best, others)) = readings.split_first() else { return true };
-    let (options, format) = (&context.options, best.clock.format);
+    let options = &context.options;
+    let format = best.clock.format;
     let newest_first = best.clock.falls > best.clock.rises;
     let in_order = best.descents == 0 && !newest_first;
     let mut doubts = Vec::new();

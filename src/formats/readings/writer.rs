@@ -38,7 +38,8 @@ pub struct Shape {
 
 impl Shape {
     pub fn of(reader: &Reader) -> Self {
-        let (sources, mut columns) = (&reader.rows.sources, Vec::<Column>::new());
+        let sources = &reader.rows.sources;
+        let mut columns = Vec::<Column>::new();
         for (index, source) in sources.iter().enumerate() {
             for (kind, name, place) in kinds(source, reader.writes_stamps, sources.len() > 1) {
                 let at =
@@ -69,7 +70,8 @@ fn kinds(
     stamped: bool,
     several: bool,
 ) -> Vec<(Kind, String, Option<usize>)> {
-    let (layout, mut kinds) = (&source.layout, Vec::new());
+    let layout = &source.layout;
+    let mut kinds = Vec::new();
     for (column, &role) in layout.roles.iter().enumerate() {
         let name = source.name(column);
         kinds.push(match role {
@@ -120,12 +122,9 @@ impl Rows {
         };
         let added = shape.measures.iter().filter(|_| distances).map(distance);
         if shape.headed {
-            shape
-                .columns
-                .iter()
-                .map(|column| column.name.clone())
-                .chain(added)
-                .for_each(|name| self.add_text(&name));
+            for name in shape.columns.iter().map(|column| column.name.clone()).chain(added) {
+                self.add_text(&name);
+            }
             self.end_row();
         }
     }
@@ -168,11 +167,9 @@ impl Rows {
                     }
                 }
             }
-            distances
-                .iter()
-                .skip(first)
-                .take(shape.measures.len())
-                .for_each(|&distance| self.add_number(distance));
+            for &distance in distances.iter().skip(first).take(shape.measures.len()) {
+                self.add_number(distance);
+            }
             self.end_row();
         }
     }

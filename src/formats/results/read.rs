@@ -76,11 +76,9 @@ impl ColumnReader {
         };
         let numbers: Option<Vec<f64>> = column.labels.iter().map(number).collect();
         if let Some(numbers) = numbers.filter(|_| column.is_text() && column.name != "case") {
-            column
-                .values
-                .iter_mut()
-                .filter(|value| !value.is_nan())
-                .for_each(|value| *value = numbers[*value as usize] + 0.0);
+            for value in column.values.iter_mut().filter(|value| !value.is_nan()) {
+                *value = numbers[*value as usize] + 0.0;
+            }
             column.labels.clear();
         }
         column

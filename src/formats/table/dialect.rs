@@ -7,7 +7,8 @@ use crate::formats::text::number::{has_decimal_comma, is_number};
 pub fn without_comment(line: &str) -> &str {
     let separators = [',', ';', '\t'];
     for (at, _) in line.match_indices('#') {
-        let (before, after) = (&line[..at], &line[at + 1..]);
+        let before = &line[..at];
+        let after = &line[at + 1..];
         let alone =
             before.ends_with([' ', '\t']) && (after.is_empty() || after.starts_with([' ', '\t']));
         if alone && before.matches('"').count().is_multiple_of(2) {
@@ -79,8 +80,10 @@ fn is_inner_decimal(word: &str) -> bool {
 
 /// Whether a field begins with a quote that the line does not close.
 pub fn has_open_quote(line: &str) -> bool {
-    let (bytes, spaced) = (line.as_bytes(), !line.contains([',', ';', '\t', '|']));
-    let (mut open, mut closed_at) = (false, None);
+    let bytes = line.as_bytes();
+    let spaced = !line.contains([',', ';', '\t', '|']);
+    let mut open = false;
+    let mut closed_at = None;
     for at in memchr::memchr_iter(b'"', bytes) {
         let before = bytes[..at].iter().rev().find(|&&byte| spaced || byte != b' ');
         let begins = before.is_none_or(|byte| b",;\t| ".contains(byte));

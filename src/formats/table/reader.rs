@@ -152,7 +152,9 @@ impl<'a> Table<'a> {
 
     /// Reads up to `count` more lines and judges the dialect again. Returns whether any came.
     fn look_ahead(&mut self, count: usize) -> Result<bool> {
-        let (before, mut line, mut bytes) = (self.ahead.len(), String::new(), 0);
+        let before = self.ahead.len();
+        let mut line = String::new();
+        let mut bytes = 0;
         while self.ahead.len() < before + count
             && (bytes < 1 << 20 || self.ahead.len() < 4)
             && self.read_content(&mut line)?
@@ -266,7 +268,9 @@ impl<'a> Table<'a> {
                 if self.is_loose() && line.as_bytes().contains(&b'#') {
                     line.truncate(without_comment(line).len());
                 }
-                self.rewrite.into_iter().for_each(|rewrite| rewrite(line));
+                for rewrite in self.rewrite {
+                    rewrite(line);
+                }
                 return Ok(true);
             }
         }
@@ -276,7 +280,8 @@ impl<'a> Table<'a> {
 
     fn record_of(&self, line: u64, text: &str) -> Record {
         let mut record = Record::default();
-        (record.line, record.text) = (line, text.to_owned());
+        record.line = line;
+        record.text = text.to_owned();
         self.split(&mut record);
         record
     }
@@ -299,7 +304,9 @@ impl<'a> Table<'a> {
 
     /// Adds the lines up to the one that closes an open quote. If none does, they stay unread.
     fn join_quoted_lines(&mut self, line: &mut String) -> Result<()> {
-        let (length, mut taken, mut more) = (line.len(), Vec::new(), String::new());
+        let length = line.len();
+        let mut taken = Vec::new();
+        let mut more = String::new();
         while dialect::has_open_quote(line) {
             if taken.len() == MOST_QUOTED_LINES || !self.lines.read(&mut more)? {
                 line.truncate(length);

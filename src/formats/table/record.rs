@@ -82,7 +82,8 @@ impl Record {
     }
 
     pub fn unpack(&mut self, line: u64, packed: &[u8]) {
-        let (mut bytes, mut start) = (std::mem::take(&mut self.text).into_bytes(), 0);
+        let mut bytes = std::mem::take(&mut self.text).into_bytes();
+        let mut start = 0;
         bytes.clear();
         bytes.extend_from_slice(packed);
         self.spans.clear();
@@ -90,7 +91,8 @@ impl Record {
             self.spans.push(std::mem::replace(&mut start, at + 1)..at);
             *byte = b',';
         }
-        (self.line, self.text) = (line, String::from_utf8(bytes).expect("packed fields are text"));
+        self.line = line;
+        self.text = String::from_utf8(bytes).expect("packed fields are text");
     }
 
     /// Splits off only the first `count` fields, if the line is plain that far.
@@ -137,7 +139,8 @@ impl Record {
             if at == end && separator.is_none() {
                 return true;
             }
-            let (start, first) = (at, bytes.get(at).copied());
+            let start = at;
+            let first = bytes.get(at).copied();
             if first == Some(b'"') {
                 let Some(close) = closing_quote(bytes, at) else {
                     self.text.truncate(end);
@@ -151,7 +154,8 @@ impl Record {
                 at += 1;
             }
             if first == Some(b'"') && self.text[inside.end + 1..at].trim().is_empty() {
-                let (from, unquoted) = (self.text.len(), self.text[inside].replace("\"\"", "\""));
+                let from = self.text.len();
+                let unquoted = self.text[inside].replace("\"\"", "\"");
                 self.text.push_str(&unquoted);
                 self.push_trimmed(from..self.text.len());
             } else {
@@ -167,10 +171,13 @@ impl Record {
     /// The usual line, in one pass. Returns false on meeting padding, a quote or a brace.
     #[inline]
     fn split_plain(&mut self, separator: Separator) -> bool {
-        let (bytes, mark, mut start) = (self.text.as_bytes(), separator.unwrap_or(b' '), 0);
+        let bytes = self.text.as_bytes();
+        let mark = separator.unwrap_or(b' ');
+        let mut start = 0;
         // Eight bytes at a time, with the top bit set in each that is the mark, or is not plain.
         const ONES: u64 = u64::MAX / 255;
-        let (low, top) = (0x7f * ONES, 0x80 * ONES);
+        let low = 0x7f * ONES;
+        let top = 0x80 * ONES;
         let (words, tail) = bytes.as_chunks::<8>();
         let mut last = [if mark == b'0' { b'1' } else { b'0' }; 8];
         last[..tail.len()].copy_from_slice(tail);
@@ -234,7 +241,8 @@ pub fn heading(field: &str) -> String {
 
 /// The words of a heading, in lower case and without its unit: `stopLat_2` has `stop`, `lat`, `2`.
 pub fn words(field: &str) -> Vec<String> {
-    let (mut spaced, mut last) = (String::new(), ' ');
+    let mut spaced = String::new();
+    let mut last = ' ';
     for c in field.split(['(', '[']).next().unwrap_or(field).chars() {
         if (c.is_uppercase() && last.is_lowercase()) || c.is_numeric() != last.is_numeric() {
             spaced.push(' ');

@@ -64,7 +64,9 @@ fn damage(random: &mut Sequence, clean: &[Vec<u8>]) -> Vec<u8> {
 }
 
 fn survives(samples: &[&str], parse: impl Fn(Lines) -> Result<()>) {
-    let (mut random, mut read, mut refused) = (random(13), 0, 0);
+    let mut random = random(13);
+    let mut read = 0;
+    let mut refused = 0;
     for clean in samples.iter().map(|sample| encodings(sample)) {
         parse(Lines::new(&clean[0][..], Path::new("file")).unwrap()).unwrap();
         for _ in 0..3000 {
@@ -171,10 +173,9 @@ fn readings() {
     for (live, step) in [(false, None), (true, None), (false, "1h".parse().ok())] {
         let samples = if step.is_some() { &dated[..] } else { &samples };
         survives(samples, |mut lines| {
-            let (text, options) = (
-                lines.rest()?,
-                ReadingOptions { skip_bad_lines: live, step, ..ReadingOptions::default() },
-            );
+            let text = lines.rest()?;
+            let options =
+                ReadingOptions { skip_bad_lines: live, step, ..ReadingOptions::default() };
             let open = |_| Lines::new(text.as_bytes(), Path::new("file"));
             let input = if live { Input::Live(open(0)?) } else { Input::Files(1, &open) };
             let mut reader =

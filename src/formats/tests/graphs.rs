@@ -94,8 +94,8 @@ fn edge_lists_that_trip_other_tools() {
 #[test]
 fn a_name_split_at_its_space_is_reported() {
     let warnings = |text: &str| {
-        let (options, mut found) =
-            (EdgeOptions { directed: None, weighted: false, loops: false }, Notes::default());
+        let options = EdgeOptions { directed: None, weighted: false, loops: false };
+        let mut found = Notes::default();
         edge_list::read(lines(text.as_bytes()), options, &Choices::default(), &mut found).unwrap();
         found.warnings.concat()
     };

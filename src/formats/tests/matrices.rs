@@ -98,7 +98,8 @@ fn long_files_keep_their_values_and_line_numbers() {
 
 #[test]
 fn an_export_reads_back_exactly() {
-    let (system, mut bytes) = (random_dominant(&mut random(12), 9, 0.5, 0.5), Vec::new());
+    let system = random_dominant(&mut random(12), 9, 0.5, 0.5);
+    let mut bytes = Vec::new();
     matrix_market::write(&system, &mut bytes).unwrap();
     let mut back =
         matrix_market::read(lines(&bytes), Expect::Square, &mut Notes::default()).unwrap().to_csr();

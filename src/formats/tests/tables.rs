@@ -20,8 +20,9 @@ fn steps_from<'a>(
 ) -> Result<String> {
     let input = if live { Input::Live(open(0)?) } else { Input::Files(1, open) };
     let names: Vec<String> = names.iter().map(|&name| name.into()).collect();
-    let (mut reader, mut step, mut steps) =
-        (Reader::new(input, &names, options, &mut Notes::default())?, Step::default(), Vec::new());
+    let mut reader = Reader::new(input, &names, options, &mut Notes::default())?;
+    let mut step = Step::default();
+    let mut steps = Vec::new();
     while reader.read(&mut step)? {
         if !step.is_afterthought {
             steps.push(
@@ -277,8 +278,9 @@ fn the_quick_split_agrees_with_the_careful_one() {
         let split = |end: &str| {
             let body: String = rows.iter().map(|row| format!("{row}{end}\n")).collect();
             let text = format!("a{separator}b\n").repeat(200) + &body;
-            let (mut table, mut record, mut found) =
-                (Table::new(lines(text.as_bytes()), Flavor::Cells), Record::default(), Vec::new());
+            let mut table = Table::new(lines(text.as_bytes()), Flavor::Cells);
+            let mut record = Record::default();
+            let mut found = Vec::new();
             table.settle(|sample| Ok(Some(sample.layout())), &mut Notes::default()).unwrap();
             while table.read(&mut record).unwrap() {
                 found.push(record.fields().map(str::to_owned).collect::<Vec<_>>());

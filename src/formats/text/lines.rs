@@ -163,12 +163,16 @@ impl<'a> Lines<'a> {
     /// Makes the last lines that were read come again.
     pub fn unread(&mut self, lines: Vec<String>) {
         self.number -= lines.len() as u64;
-        lines.into_iter().rev().for_each(|line| self.put_back.push_front(line));
+        for line in lines.into_iter().rev() {
+            self.put_back.push_front(line);
+        }
     }
 
     /// The first lines, which stay unread.
     pub fn head(&mut self) -> Result<Vec<String>> {
-        let (mut lines, mut line, mut bytes) = (Vec::new(), String::new(), 0);
+        let mut lines = Vec::new();
+        let mut line = String::new();
+        let mut bytes = 0;
         while lines.len() < 300 && bytes < 1 << 20 && self.read(&mut line)? {
             bytes += line.len();
             lines.push(line.clone());
@@ -198,7 +202,8 @@ impl<'a> Lines<'a> {
 
     /// The rest of the text, with LF endings.
     pub fn rest(&mut self) -> Result<String> {
-        let (mut text, mut line) = (String::new(), String::new());
+        let mut text = String::new();
+        let mut line = String::new();
         while self.read(&mut line)? {
             text.push_str(&line);
             text.push('\n');

@@ -64,7 +64,8 @@ fn short_decimal(text: &[u8]) -> Option<f64> {
         return None;
     }
     // `scale` is 0 until the point.
-    let (mut whole, mut scale) = (0_i64, 0_i64);
+    let mut whole = 0_i64;
+    let mut scale = 0_i64;
     for &byte in digits {
         match byte {
             b'0'..=b'9' => (whole, scale) = (10 * whole + i64::from(byte - b'0'), 10 * scale),

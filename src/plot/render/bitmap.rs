@@ -23,7 +23,9 @@ pub fn paint(figure: &Figure) -> Result<Raster> {
     })?;
     let mut canvas = Canvas { pixmap, scale };
     canvas.pixmap.fill(tiny_skia::Color::WHITE);
-    figure.shapes.iter().for_each(|shape| canvas.shape(shape));
+    for shape in figure.shapes.iter() {
+        canvas.shape(shape);
+    }
     let pixels = canvas.pixmap.data().chunks_exact(4).map(|pixel| [pixel[0], pixel[1], pixel[2]]);
     Ok(Raster { columns: columns as u32, rows: rows as u32, pixels: pixels.collect() })
 }
@@ -119,7 +121,8 @@ impl Canvas {
     }
 
     fn image(&mut self, [left, top, right, bottom]: [u32; 4], raster: &Raster) {
-        let (width, height) = (self.pixmap.width(), self.pixmap.height());
+        let width = self.pixmap.width();
+        let height = self.pixmap.height();
         let source = |at: u32, from: u32, to: u32, count: u32| {
             ((f64::from(at - from) + 0.5) / f64::from(to - from) * f64::from(count)) as usize
         };
@@ -135,11 +138,12 @@ impl Canvas {
     }
 
     fn text(&mut self, label: &Label) {
-        let (((x, y), (dx, dy)), mut along) = (label.baseline(), 0.0);
+        let ((x, y), (dx, dy)) = label.baseline();
+        let mut along = 0.0;
         for run in font::runs(&label.text, label.size) {
             for glyph in run.text.chars().map(font::glyph) {
-                let (mut outline, k) =
-                    (Outline(PathBuilder::new()), run.size / f64::from(FACE.units_per_em()));
+                let mut outline = Outline(PathBuilder::new());
+                let k = run.size / f64::from(FACE.units_per_em());
                 FACE.outline_glyph(glyph, &mut outline);
                 let [a, b, c, d, e, f] = [
                     k * dx,

@@ -29,7 +29,8 @@ fn palette() -> Vec<[u8; 3]> {
 /// Each figure comes with its pause, in hundredths of a second. All have one size, and there is at least one.
 pub fn encode(frames: impl Iterator<Item = (Figure, u16)>) -> Result<Vec<u8>> {
     let failed = |error: gif::EncodingError| invalid!("cannot encode the GIF: {error}");
-    let (mut palette, mut places) = (palette(), HashMap::new());
+    let mut palette = palette();
+    let mut places = HashMap::new();
     let colors = palette.clone();
     palette.resize(256, [0; 3]);
     let mut place = |pixel: [u8; 3]| {
@@ -48,10 +49,12 @@ pub fn encode(frames: impl Iterator<Item = (Figure, u16)>) -> Result<Vec<u8>> {
                 .or_insert_with(|| (0..colors.len()).min_by_key(gap).unwrap_or(0) as u8)
         }
     };
-    let (mut encoder, mut shown) = (None, Vec::new());
+    let mut encoder = None;
+    let mut shown = Vec::new();
     for (figure, delay) in frames {
         let raster = bitmap::paint(&figure)?;
-        let (width, height) = (raster.columns as u16, raster.rows as u16);
+        let width = raster.columns as u16;
+        let height = raster.rows as u16;
         let encoder = match &mut encoder {
             Some(encoder) => encoder,
             none => {

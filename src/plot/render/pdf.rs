@@ -34,15 +34,19 @@ pub fn draw(figure: &Figure) -> Result<Vec<u8>> {
         characters: BTreeMap::new(),
     };
     page.content.set_line_join(LineJoinStyle::RoundJoin);
-    figure.shapes.iter().for_each(|shape| page.shape(shape));
+    for shape in figure.shapes.iter() {
+        page.shape(shape);
+    }
 
-    let (mut pdf, mut next) = (Pdf::new(), Ref::new(1));
+    let mut pdf = Pdf::new();
+    let mut next = Ref::new(1);
     pdf.set_version(1, 4);
     let [catalog, tree, leaf, content] = std::array::from_fn(|_| next.bump());
     let font = embed_font(&mut pdf, &mut next, &page)?;
     let mut images = Vec::new();
     for raster in &page.images {
-        let (id, pixels) = (next.bump(), deflated(raster.pixels.as_flattened()));
+        let id = next.bump();
+        let pixels = deflated(raster.pixels.as_flattened());
         let mut image = pdf.image_xobject(id, &pixels);
         image
             .width(raster.columns as i32)
@@ -70,7 +74,8 @@ pub fn draw(figure: &Figure) -> Result<Vec<u8>> {
     objects.finish();
     let mut states = resources.ext_g_states();
     for &percent in &page.opacities {
-        let (name, share) = (format!("O{percent}"), f32::from(percent) / 100.0);
+        let name = format!("O{percent}");
+        let share = f32::from(percent) / 100.0;
         states
             .insert(Name(name.as_bytes()))
             .dict()
@@ -105,10 +110,8 @@ fn embed_font(pdf: &mut Pdf, next: &mut Ref, page: &Page) -> Result<Ref> {
         .font_descriptor(descriptor);
     cid.cid_to_gid_map_predefined(Name(b"Identity")).widths().consecutive(0, widths);
     cid.finish();
-    let (thousandths, bounds) = (
-        |units: i16| 1000.0 * f32::from(units) / f32::from(FACE.units_per_em()),
-        FACE.global_bounding_box(),
-    );
+    let thousandths = |units: i16| 1000.0 * f32::from(units) / f32::from(FACE.units_per_em());
+    let bounds = FACE.global_bounding_box();
     let [left, bottom, right, top] =
         [bounds.x_min, bounds.y_min, bounds.x_max, bounds.y_max].map(thousandths);
     pdf.font_descriptor(descriptor)
@@ -127,7 +130,9 @@ fn embed_font(pdf: &mut Pdf, next: &mut Ref, page: &Page) -> Result<Ref> {
         .filter(Filter::FlateDecode)
         .pair(Name(b"Length1"), subset.len() as i32);
     let mut map = UnicodeCmap::new(Name(b"Custom"), IDENTITY);
-    page.characters.iter().for_each(|(&glyph, &c)| map.pair(glyph, c));
+    for (&glyph, &c) in page.characters.iter() {
+        map.pair(glyph, c);
+    }
     pdf.cmap(unicode, &map.finish());
     Ok(font)
 }
@@ -156,10 +161,8 @@ impl<'a> Page<'a> {
 
     /// Sets the colour of fills and strokes.
     fn ink(&mut self, Color(red, green, blue, opacity): Color) {
-        let ([red, green, blue], percent) = (
-            [red, green, blue].map(|level| f32::from(level) / 255.0),
-            (100.0 * opacity).round() as u8,
-        );
+        let [red, green, blue] = [red, green, blue].map(|level| f32::from(level) / 255.0);
+        let percent = (100.0 * opacity).round() as u8;
         self.content.set_fill_rgb(red, green, blue).set_stroke_rgb(red, green, blue);
         if std::mem::replace(&mut self.opacity, percent) != percent {
             self.opacities.insert(percent);
@@ -193,8 +196,9 @@ impl<'a> Page<'a> {
             }
             Shape::Image(a, b, raster) => {
                 self.ink(Color(0, 0, 0, 1.0));
-                let ([left, top], [right, bottom], name) =
-                    (self.place(*a), self.place(*b), format!("I{}", self.images.len()));
+                let [left, top] = self.place(*a);
+                let [right, bottom] = self.place(*b);
+                let name = format!("I{}", self.images.len());
                 self.content
                     .save_state()
                     .transform([right - left, 0.0, 0.0, top - bottom, left, bottom])
@@ -245,7 +249,8 @@ impl<'a> Page<'a> {
     fn text(&mut self, label: &Label) {
         self.ink(label.color);
         let (start, (dx, dy)) = label.baseline();
-        let ([x, y], [cos, sin]) = (self.place(start), [dx as f32, -dy as f32]);
+        let [x, y] = self.place(start);
+        let [cos, sin] = [dx as f32, -dy as f32];
         self.content.begin_text().set_text_matrix([cos, sin, -sin, cos, x, y]);
         for run in font::runs(&label.text, label.size) {
             let mut codes = Vec::new();
@@ -254,7 +259,8 @@ impl<'a> Page<'a> {
                 self.characters.extend((code > 0).then_some((code, c)));
                 codes.extend(code.to_be_bytes());
             }
-            let (size, rise) = (self.length(run.size), -self.length(run.drop));
+            let size = self.length(run.size);
+            let rise = -self.length(run.drop);
             self.content.set_font(FONT_KEY, size).set_rise(rise).show(Str(&codes));
         }
         self.content.end_text();

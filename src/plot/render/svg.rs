@@ -10,7 +10,8 @@ use crate::plot::font::{self, BASELINE};
 /// Coordinates are in points.
 pub fn draw(figure: &Figure) -> Result<Vec<u8>> {
     let svg = Svg { unit: figure.sheet.unit };
-    let (width, height) = (svg.length(figure.width), svg.length(figure.height));
+    let width = svg.length(figure.width);
+    let height = svg.length(figure.height);
     let mut text = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{width}pt\" height=\"{height}pt\" \
          viewBox=\"0 0 {width} {height}\" stroke-linejoin=\"round\" font-family=\"DejaVu Sans, Verdana, sans-serif\">\n"
@@ -77,8 +78,9 @@ impl Svg {
                 let dash = pen.dash.map(|(dash, gap)| {
                     format!(" stroke-dasharray=\"{} {}\"", self.length(dash), self.length(gap))
                 });
-                let (stroke, width, dash) =
-                    (paint("stroke", pen.color), self.length(pen.width), dash.unwrap_or_default());
+                let stroke = paint("stroke", pen.color);
+                let width = self.length(pen.width);
+                let dash = dash.unwrap_or_default();
                 format!(
                     "<polyline fill=\"none\" {stroke} stroke-width=\"{width}\"{dash} {}/>",
                     self.points(points)
@@ -113,8 +115,8 @@ impl Svg {
                 escaped(run.text)
             ),
         };
-        let (spans, size): (String, _) =
-            (font::runs(text, *size).map(span).collect(), self.length(*size));
+        let spans: String = font::runs(text, *size).map(span).collect();
+        let size = self.length(*size);
         format!(
             "<text x=\"{x}\" y=\"{baseline}\" text-anchor=\"{anchor}\" font-size=\"{size}\" {}{turn}>\n{spans}\n</text>",
             paint("fill", *color)

@@ -13,7 +13,8 @@ fn rank(error: f64) -> u64 {
 
 impl Tournament {
     pub fn start(&mut self, errors: &[f64]) {
-        let (tree, leaves) = (&mut self.0, errors.len().next_power_of_two());
+        let tree = &mut self.0;
+        let leaves = errors.len().next_power_of_two();
         tree.resize(leaves, (0, 0));
         tree.extend(errors.iter().enumerate().map(|(node, &error)| (rank(error), node)));
         tree.resize(2 * leaves, (0, 0));
@@ -32,13 +33,16 @@ impl Tournament {
     #[inline(always)]
     pub fn confirm(&mut self, leader: usize, error: f64) -> bool {
         let tree = &mut self.0[..];
-        let (holds, mut at) = (rank(error) >= tree[1].0, tree.len() / 2 + leader);
-        let (mut best, mut node) = (if holds { 0 } else { rank(error) }, leader);
+        let holds = rank(error) >= tree[1].0;
+        let mut at = tree.len() / 2 + leader;
+        let mut best = if holds { 0 } else { rank(error) };
+        let mut node = leader;
         while at > 1 {
             let (rival, other) = tree[at ^ 1];
             tree[at] = (best, node);
             node = select_unpredictable(rival + (at as u64 & 1) > best, other, node);
-            (best, at) = (best.max(rival), at / 2);
+            best = best.max(rival);
+            at = at / 2;
         }
         tree[1] = (best, node);
         holds

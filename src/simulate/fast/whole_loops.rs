@@ -111,10 +111,11 @@ impl WholeLoops {
     /// Lets through the writes that push `node` towards `sign`, and returns its new output.
     #[inline(always)]
     fn run_loop(&mut self, node: usize, sign: f64) -> f64 {
-        let (reads, mut sum) =
-            (&self.reads[self.firsts[node]..self.firsts[node + 1]], self.own[node]);
+        let reads = &self.reads[self.firsts[node]..self.firsts[node + 1]];
+        let mut sum = self.own[node];
         for read in reads {
-            let ([old, new], place) = (read.terms, &mut self.places[read.writer as usize]);
+            let [old, new] = read.terms;
+            let place = &mut self.places[read.writer as usize];
             *place = (*place).max(select_unpredictable(
                 (new - old) * sign > 0.0,
                 read.write_step + 1,

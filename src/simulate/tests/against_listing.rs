@@ -72,7 +72,8 @@ fn compare(system: &System, scenario: &Scenario, trials: u64, tunings: &[Tuning]
 
 #[test]
 fn every_kernel_and_instruction_set_at_awkward_sizes() {
-    let (scenario, mut random) = (scenario(SWEEP), random(1));
+    let scenario = scenario(SWEEP);
+    let mut random = random(1);
     let mut systems = vec![
         generated("kind = 'ring', n = 13", ""),
         generated("kind = 'star', n = 9", "weights.rule = 'laplacian'\nweights.coupling = 0.2"),
@@ -219,7 +220,9 @@ fn changing_networks_and_weights_that_are_off() {
         {
             let scenario =
                 scenario(&format!("{SWEEP}\nschedule = {{ {timing} }}\n{changes}\n{extra}"));
-            systems.iter().for_each(|system| compare(system, &scenario, 2, &[Tuning::default()]));
+            for system in systems.iter() {
+                compare(system, &scenario, 2, &[Tuning::default()]);
+            }
         }
     }
 }
@@ -270,10 +273,8 @@ fn more_deltas_than_one_asynchronous_pass_holds() {
 
 #[test]
 fn atomic_steps_are_counted() {
-    let (system, scenario) = (
-        generated("kind = 'star', n = 5", ""),
-        scenario("sweep = { delta = 0, iterations = 9 }\nschedule.kind = 'random'"),
-    );
+    let system = generated("kind = 'star', n = 5", "");
+    let scenario = scenario("sweep = { delta = 0, iterations = 9 }\nschedule.kind = 'random'");
     let steps = |trial| {
         let mut plain = PlainTrial::new(&system, &scenario, trial, 0.0);
         plain.errors();

@@ -49,10 +49,9 @@ fn the_printed_algorithm_breaks_the_papers_rate_and_keeps_ours() {
             printed.bound.unwrap(),
             mended.error_mean,
         ];
-        found
-            .into_iter()
-            .zip(row)
-            .for_each(|(found, expected)| assert_close(found, expected, 5e-6));
+        for (found, expected) in found.into_iter().zip(row) {
+            assert_close(found, expected, 5e-6);
+        }
         assert_eq!(mended.bound, printed.paper_bound);
         assert_eq!(
             (printed.violations, printed.atomic_steps),
@@ -86,8 +85,8 @@ fn stragglers_stretch_a_round() {
 fn constant_input_attains_the_worst_case_gain() {
     let keys = "trials = 3\ninput.model = 'constant'\nsweep = { delta = 0.25, iterations = 400 }";
     let experiment = experiment(&format!("topology = {{ kind = 'unit-disc', n = 60 }}\n{keys}"));
-    let (cell, gain) =
-        (experiment.run().unwrap()[0], experiment.analyze().worst_case_gain.unwrap());
+    let cell = experiment.run().unwrap()[0];
+    let gain = experiment.analyze().worst_case_gain.unwrap();
     assert_close(cell.error_min, 0.25 * gain, 1e-12);
     assert_close(cell.error_max, 0.25 * gain, 1e-12);
 }
@@ -101,7 +100,9 @@ fn gaussian_input_has_the_covariance_of_theory() {
     );
     let gain = experiment.analyze().rms_gain.unwrap();
     assert_close(gain, (0.25_f64 / 0.75).sqrt(), 1e-9);
-    let (cell, sigma, pi) = (experiment.run().unwrap()[0], 3.0 * gain, std::f64::consts::PI);
+    let cell = experiment.run().unwrap()[0];
+    let sigma = 3.0 * gain;
+    let pi = std::f64::consts::PI;
     assert_close(cell.error_mean, 2.0 * sigma / pi.sqrt(), 0.01);
     assert_close(cell.error_mean.hypot(cell.error_sd), sigma * (1.0 + 2.0 / pi).sqrt(), 0.01);
     assert_eq!((cell.bound, cell.paper_bound, cell.violations), (None, None, None));
@@ -113,9 +114,11 @@ fn gaussian_input_has_the_covariance_of_theory() {
 fn recovery_is_counted_from_each_corruption() {
     let keys = "input = { model = 'constant', center = 0 }\nsweep = { delta = 1, iterations = [100, 103, 160] }
         faults.corrupt = [{ round = 60, fraction = 1, magnitude = 0 }, { round = 100, fraction = 1, magnitude = 1048576 }, { round = 160, kind = 'nan' }]";
-    let (system, scenario) = (from_rows([[2.0, -1.0], [-1.0, 2.0]]), scenario(keys));
+    let system = from_rows([[2.0, -1.0], [-1.0, 2.0]]);
+    let scenario = scenario(keys);
     let tally = sweep(&system, &scenario, 200, Tuning::default()).run_whole(&()).unwrap();
-    let (reports, cells) = (tally.recovery(&scenario), tally.rows(&scenario, 1));
+    let reports = tally.recovery(&scenario);
+    let cells = tally.rows(&scenario, 1);
     assert_eq!((reports[0].mean_rounds, reports[0].not_recovered), (Some(0.0), 0));
     assert_eq!(reports[1].worst_rounds, Some(20));
     assert!((18.5..20.0).contains(&reports[1].mean_rounds.unwrap()));
@@ -126,7 +129,8 @@ fn recovery_is_counted_from_each_corruption() {
 }
 
 fn recovery(keys: &str, trials: u64) -> (Vec<RecoveryReport>, Vec<Vec<f64>>) {
-    let (system, scenario) = (generated("kind = 'ring', n = 20", ""), scenario(keys));
+    let system = generated("kind = 'ring', n = 20", "");
+    let scenario = scenario(keys);
     let tally = sweep(&system, &scenario, trials, Tuning::default()).run_whole(&()).unwrap();
     (tally.recovery(&scenario), trial_errors(&system, &scenario, trials, Tuning::default()))
 }
@@ -159,10 +163,8 @@ fn statistics_are_those_of_the_trials_at_any_magnitude() {
         [(from_rows([[2.0, -1.0], [-1.0, 2.0]]), 700), (from_rows([[1.0, 2.0], [2.0, 1.0]]), 900)]
     {
         let scenario = scenario(&format!("sweep = {{ delta = 0, iterations = {rounds} }}"));
-        let (cell, errors) = (
-            cells(&system, &scenario, 37)[0],
-            trial_errors(&system, &scenario, 37, Tuning::default()).concat(),
-        );
+        let cell = cells(&system, &scenario, 37)[0];
+        let errors = trial_errors(&system, &scenario, 37, Tuning::default()).concat();
         let scaled: Vec<f64> = errors.iter().map(|error| error / errors[0]).collect();
         let mean = scaled.iter().sum::<f64>() / 37.0;
         let variance = scaled.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / 36.0;

@@ -73,7 +73,8 @@ impl Nodes {
             Order::ComputeFirst => (0, reads.chain(writes).collect()),
         };
         let Loop { place, mut sum, completed } = self.loops[i];
-        let (turn, last) = (completed + 1, steps.len().saturating_sub(1));
+        let turn = completed + 1;
+        let last = steps.len().saturating_sub(1);
         if place == first_read.min(last) {
             sum = self.own_term(world, i, turn);
         }
@@ -99,7 +100,8 @@ impl Nodes {
     /// Every node begins a new loop.
     pub fn change(&mut self, mut arbitrary: Self) {
         for i in (0..self.live.len()).filter(|&i| self.live[i]) {
-            (arbitrary.outputs[i], arbitrary.previous[i]) = (self.outputs[i], self.previous[i]);
+            arbitrary.outputs[i] = self.outputs[i];
+            arbitrary.previous[i] = self.previous[i];
             arbitrary.loops[i].completed = self.loops[i].completed;
         }
         for (edge, value) in &mut arbitrary.registers {

@@ -29,9 +29,9 @@ impl Drawn<'_> {
 
     /// Nodes in the state that the draws of this `number` give.
     fn arbitrary(&self, system: System, live: Vec<bool>, number: u64) -> Nodes {
-        let (n, start) = (system.len(), |purpose, salt| {
-            self.scenario.start.range.at(self.key(purpose, number).signed(salt))
-        });
+        let n = system.len();
+        let start =
+            |purpose, salt| self.scenario.start.range.at(self.key(purpose, number).signed(salt));
         let mut first_loop = Loop::default();
         first_loop.completed = number.saturating_sub(1);
         Nodes {
@@ -103,7 +103,8 @@ pub struct PlainTrial<'a> {
 
 impl<'a> PlainTrial<'a> {
     pub fn new(system: &'a System, scenario: &'a Scenario, trial: u64, delta: f64) -> Self {
-        let (n, key) = (system.len(), Stream::new(scenario.seed, trial, Purpose::Center).key(0));
+        let n = system.len();
+        let key = Stream::new(scenario.seed, trial, Purpose::Center).key(0);
         let center = (0..n).map(|i| scenario.input.center.at(key.signed(node(i)))).collect();
         let world =
             Drawn { scenario, trial, delta, round: 0, limits: None, center, walk: vec![0.0; n] };
@@ -115,8 +116,10 @@ impl<'a> PlainTrial<'a> {
 
     /// Finds the solution and the guard's box of the network as it now is.
     fn settle(&mut self) {
-        let (system, Drawn { scenario, center, delta, .. }) = (&self.nodes.system, &self.world);
-        let (n, links) = (system.len(), system.links());
+        let system = &self.nodes.system;
+        let Drawn { scenario, center, delta, .. } = &self.world;
+        let n = system.len();
+        let links = system.links();
         self.solution = vec![0.0; n];
         for i in (0..n).cycle().take(n * if n > 5000 { 100 } else { 800 }) {
             let others: f64 = links.row(i).map(|(j, w)| w * self.solution[j]).sum();
@@ -129,7 +132,9 @@ impl<'a> PlainTrial<'a> {
 
     /// Takes away what is down or cut after `round`. A node that is down keeps a row of no weight.
     fn change(&mut self, round: u64) {
-        let (whole, faults, n) = (self.whole, &self.world.scenario.faults, self.whole.len());
+        let whole = self.whole;
+        let faults = &self.world.scenario.faults;
+        let n = self.whole.len();
         let number = |name: &String| name.parse::<usize>().unwrap();
         let mut live = vec![true; n];
         for (crash, index) in
@@ -141,7 +146,9 @@ impl<'a> PlainTrial<'a> {
                     layout_key(Purpose::Crash, index).word(node(i))
                 }),
             };
-            down.into_iter().for_each(|i| live[i] = false);
+            for i in down {
+                live[i] = false;
+            }
         }
         let mut severed: Vec<[usize; 2]> = Vec::new();
         for (cut, index) in faults.cut.iter().zip(0..).filter(|(cut, _)| cut.holds_after(round)) {
@@ -178,7 +185,9 @@ impl<'a> PlainTrial<'a> {
             &Names::Numbers { first: 0 },
         )
         .unwrap();
-        (0..n).filter(|&i| !self.nodes.live[i]).for_each(|i| self.world.walk[i] = 0.0);
+        for i in (0..n).filter(|&i| !self.nodes.live[i]) {
+            self.world.walk[i] = 0.0;
+        }
         self.nodes.change(self.world.arbitrary(system, live, round + 1));
         self.settle();
     }
@@ -231,10 +240,8 @@ impl<'a> PlainTrial<'a> {
 
     /// The shortest stretch in which every node begins and ends a whole loop.
     fn random_round(&mut self, mut pick: impl FnMut() -> usize) {
-        let (mut begun, mut ended) = (
-            vec![false; self.solution.len()],
-            Vec::from_iter(self.nodes.live.iter().map(|live| !live)),
-        );
+        let mut begun = vec![false; self.solution.len()];
+        let mut ended = Vec::from_iter(self.nodes.live.iter().map(|live| !live));
         while ended.contains(&false) {
             let i = pick();
             begun[i] |= self.nodes.loops[i].place == 0;
@@ -243,8 +250,8 @@ impl<'a> PlainTrial<'a> {
     }
 
     fn corrupt(&mut self, index: u64, corruption: &Corruption) {
-        let (victim, key) =
-            (self.world.key(Purpose::Victim, index), self.world.key(Purpose::Damage, index));
+        let victim = self.world.key(Purpose::Victim, index);
+        let key = self.world.key(Purpose::Damage, index);
         let struck = match &corruption.victims {
             Victims::Named(names) => names.iter().map(|name| name.parse().unwrap()).collect(),
             Victims::Fraction(share) => lowest(self.live(), *share, |&i| victim.word(node(i))),

@@ -26,9 +26,11 @@ const EXTRAS: [&str; 7] = [
 
 #[test]
 fn no_trial_exceeds_its_bound() {
-    let (mut random, mut tightest) = (random(6), 0.0_f64);
+    let mut random = random(6);
+    let mut tightest = 0.0_f64;
     for seed in 0..42 {
-        let (n, density) = (1 + random.below(9), random.unit());
+        let n = 1 + random.below(9);
+        let density = random.unit();
         let system = random_dominant(&mut random, n, density, [1.0, 1.0, 0.5, 1.03][seed % 4]);
         for schedule in schedules() {
             let sweep =
@@ -80,7 +82,9 @@ fn no_trial_exceeds_the_tight_bound_outside_the_theorem() {
 
 #[test]
 fn no_trial_exceeds_its_bounds_across_changes_or_with_weights_that_are_off() {
-    let (mut random, mut tightest, mut checked) = (random(33), 0.0_f64, 0);
+    let mut random = random(33);
+    let mut tightest = 0.0_f64;
+    let mut checked = 0;
     for seed in 0..42 {
         let n = 3 + random.below(7);
         let system = match seed % 3 {

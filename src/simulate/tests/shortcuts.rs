@@ -22,10 +22,9 @@ impl Witness {
     #[track_caller]
     fn assert_same_as(&self, full: &Self) {
         assert_eq!((&self.steps, self.errors.len()), (&full.steps, full.errors.len()));
-        self.errors
-            .iter()
-            .zip(&full.errors)
-            .for_each(|(&own, &full)| assert_close(own, full, 1e-12));
+        for (&own, &full) in self.errors.iter().zip(&full.errors) {
+            assert_close(own, full, 1e-12);
+        }
     }
 }
 
@@ -55,7 +54,8 @@ fn watch(plan: Plan) -> Witness {
 }
 
 fn watch_from(trial: u64, plan: Plan) -> Witness {
-    let (trials, mut witness) = (trial..trial + plan.block_size(), Witness::default());
+    let trials = trial..trial + plan.block_size();
+    let mut witness = Witness::default();
     Simulator::new(plan, false)
         .unwrap()
         .run(trials, &mut Workspace::default(), &mut witness)
@@ -83,8 +83,8 @@ fn skipping_forgotten_rounds_changes_only_rounding() {
     ];
     for (system, variant) in systems.iter().flat_map(|system| variants.map(|keys| (system, keys))) {
         let scenario = scenario(&format!("{LATE}\n{variant}"));
-        let (short, full) =
-            (watch(plan(system, &scenario)), watch(plan(system, &scenario).traced()));
+        let short = watch(plan(system, &scenario));
+        let full = watch(plan(system, &scenario).traced());
         assert_eq!(full.rounds_run, 9000);
         let never_recovers = variant.contains("crash");
         assert!(short.rounds_run < if never_recovers { 9000 } else { 4500 }, "{variant}");
@@ -107,7 +107,8 @@ fn a_random_schedule_counts_the_steps_of_forgotten_rounds() {
     for (network, variant) in
         networks.iter().flat_map(|network| variants.map(|keys| (network, keys)))
     {
-        let (system, scenario) = (generated(network, ""), scenario(&format!("{sweep}\n{variant}")));
+        let system = generated(network, "");
+        let scenario = scenario(&format!("{sweep}\n{variant}"));
         for trial in 0..4 {
             let [short, full] = [plan(&system, &scenario), plan(&system, &scenario).traced()]
                 .map(|plan| watch_from(trial, plan));
@@ -116,10 +117,8 @@ fn a_random_schedule_counts_the_steps_of_forgotten_rounds() {
         }
     }
     // With weights of both signs, a run from 1 bounds nothing.
-    let (signed, scenario) = (
-        random_dominant(&mut random(44), 9, 0.4, 1.0),
-        scenario(&format!("{sweep}\n{}", variants[0])),
-    );
+    let signed = random_dominant(&mut random(44), 9, 0.4, 1.0);
+    let scenario = scenario(&format!("{sweep}\n{}", variants[0]));
     assert_eq!(watch(plan(&signed, &scenario)).rounds_run, 1200);
 }
 
@@ -136,9 +135,10 @@ fn no_round_is_skipped_without_a_proof() {
         assert_eq!(watch(plan(&ring, &scenario)).rounds_run, 9000, "{variant}");
     }
     // ‖B‖ > 1 here, so a small remainder of the start might grow again.
-    let (lopsided, scenario) = (random_contracting(&mut random(42), 6, 1.0), scenario(LATE));
-    let (short, full) =
-        (watch(plan(&lopsided, &scenario)), watch(plan(&lopsided, &scenario).traced()));
+    let lopsided = random_contracting(&mut random(42), 6, 1.0);
+    let scenario = scenario(LATE);
+    let short = watch(plan(&lopsided, &scenario));
+    let full = watch(plan(&lopsided, &scenario).traced());
     short.assert_same_as(&full);
 }
 
@@ -166,10 +166,9 @@ fn the_adversary_of_whole_loops_makes_the_choices_of_single_steps() {
 
 #[test]
 fn a_long_round_reports_progress_on_the_way() {
-    let (star, scenario) = (
-        generated("kind = 'star', n = 2200", "weights = { rule = 'laplacian', coupling = 1e-4 }"),
-        scenario("sweep = { delta = 1, iterations = 1 }\nschedule.kind = 'random'"),
-    );
+    let star =
+        generated("kind = 'star', n = 2200", "weights = { rule = 'laplacian', coupling = 1e-4 }");
+    let scenario = scenario("sweep = { delta = 1, iterations = 1 }\nschedule.kind = 'random'");
     let progress = watch(plan(&star, &scenario)).progress;
     // The hub's 4,398 steps come one in 2,200, so 2²² steps are about 0.43 of the round.
     assert_close(progress[1], 0.43, 0.1);
@@ -179,12 +178,12 @@ fn a_long_round_reports_progress_on_the_way() {
 /// Checkpoints of round-robin runs may hold any number of trials, not only whole blocks.
 #[test]
 fn round_robin_goes_on_from_the_middle_of_a_block() {
-    let (ring, scenario) = (
-        generated("kind = 'ring', n = 13", ""),
-        scenario("sweep = { delta = 0.1, iterations = 9 }\nschedule.kind = 'round-robin'"),
-    );
+    let ring = generated("kind = 'ring', n = 13", "");
+    let scenario =
+        scenario("sweep = { delta = 0.1, iterations = 9 }\nschedule.kind = 'round-robin'");
     let [first, all] = [5, 40].map(|trials| sweep(&ring, &scenario, trials, Tuning::default()));
-    let (mut resumed, whole) = (first.run_whole(&()).unwrap(), all.run_whole(&()).unwrap());
+    let mut resumed = first.run_whole(&()).unwrap();
+    let whole = all.run_whole(&()).unwrap();
     all.run(&mut resumed, &(), &mut ()).unwrap();
     assert_eq!((resumed.trials, resumed.cells[0].max), (40, whole.cells[0].max));
     assert_close(resumed.cells[0].mean, whole.cells[0].mean, 1e-14);

@@ -22,7 +22,8 @@ pub struct Map<'a> {
 }
 
 pub fn of_matrix(matrix: &Csr, work_budget: &WorkBudget) -> Radius {
-    let (size, apply) = (matrix.len(), |x: &[f64], image: &mut [f64]| matrix.multiply(x, image));
+    let size = matrix.len();
+    let apply = |x: &[f64], image: &mut [f64]| matrix.multiply(x, image);
     radius(&Map { size, cost: (matrix.entry_count() + size) as f64, apply: &apply }, work_budget)
 }
 
@@ -47,8 +48,11 @@ pub fn radius(map: &Map, work_budget: &WorkBudget) -> Radius {
 /// Higher and higher powers of the map part its outermost eigenvalues from the rest. There are no
 /// limits unless the two searches agree.
 fn by_powers(map: &Map, work_budget: &WorkBudget) -> Radius {
-    let (mut plain, mut disturbed) = (Search::new(map, 0), Search::new(map, 1));
-    let (n, mut found, mut power) = (map.size as f64, f64::NAN, 1);
+    let mut plain = Search::new(map, 0);
+    let mut disturbed = Search::new(map, 1);
+    let n = map.size as f64;
+    let mut found = f64::NAN;
+    let mut power = 1;
     let work = |power: usize| {
         1.5 * BASIS as f64 * ((2 * power + 1) as f64 * (map.cost + n) + BASIS as f64 * n) + 1e6
     };
@@ -84,25 +88,33 @@ impl<'a> Search<'a> {
         let mut image = vec![0.0; map.size];
         (map.apply)(&start, &mut image);
         let growth = normalise(&mut image).max(f64::MIN_POSITIVE);
-        a.iter_mut().for_each(|a| *a *= DISTURBANCE * growth * (map.size as f64).sqrt());
+        for a in a.iter_mut() {
+            *a *= DISTURBANCE * growth * (map.size as f64).sqrt();
+        }
         Self { map, start, growth, disturbance: (run > 0).then_some([a, b]) }
     }
 
     fn raise(&self, vector: &mut [f64], power: usize) {
-        let (mut image, shrink) = (vec![0.0; vector.len()], 1.0 / self.growth);
+        let mut image = vec![0.0; vector.len()];
+        let shrink = 1.0 / self.growth;
         for _ in 0..power {
             (self.map.apply)(vector, &mut image);
             if let Some([a, b]) = &self.disturbance {
                 let along = dot(b, vector);
-                image.iter_mut().zip(a).for_each(|(x, a)| *x += along * a);
+                for (x, a) in image.iter_mut().zip(a) {
+                    *x += along * a;
+                }
             }
-            vector.iter_mut().zip(&image).for_each(|(x, image)| *x = image * shrink);
+            for (x, image) in vector.iter_mut().zip(&image) {
+                *x = image * shrink;
+            }
         }
     }
 
     /// Power iteration, which also learns the growth.
     fn warm_up(&mut self, steps: usize) {
-        let (mut vector, mut log) = (std::mem::take(&mut self.start), 0.0);
+        let mut vector = std::mem::take(&mut self.start);
+        let mut log = 0.0;
         for _ in 0..steps / 2 {
             self.raise(&mut vector, 2);
             log += normalise(&mut vector).ln();
@@ -113,7 +125,8 @@ impl<'a> Search<'a> {
 
     /// Arnoldi's method on a power of the map, with a basis of at most `most` vectors.
     fn radius(&self, power: usize, most: usize) -> f64 {
-        let (mut basis, mut projected) = (vec![self.start.clone()], Matrix::zeros(most, most));
+        let mut basis = vec![self.start.clone()];
+        let mut projected = Matrix::zeros(most, most);
         for column in 0..most {
             let mut next = basis[column].clone();
             self.raise(&mut next, power);
@@ -122,7 +135,9 @@ impl<'a> Search<'a> {
             for (row, vector) in basis.iter().enumerate().chain(basis.iter().enumerate()) {
                 let along = dot(vector, &next);
                 projected[(row, column)] += along;
-                next.iter_mut().zip(vector).for_each(|(x, v)| *x -= along * v);
+                for (x, v) in next.iter_mut().zip(vector) {
+                    *x -= along * v;
+                }
             }
             let left = normalise(&mut next);
             if column + 1 == most || left.is_nan() || left <= 1e-14 * before {

@@ -52,7 +52,8 @@ impl Spectrum {
     }
 
     pub(super) fn of_block(block: &Csr, work_budget: &WorkBudget) -> Self {
-        let (rows, coherent) = (perron::by_rows(block), structure::signs_cohere(block));
+        let rows = perron::by_rows(block);
+        let coherent = structure::signs_cohere(block);
         if coherent && rows.high - rows.low <= 1e-14 * rows.low {
             return Self { signed: rows, absolute: rows };
         }
@@ -75,11 +76,13 @@ pub(super) fn each_block(
     let mut blocks = components.members();
     blocks.retain(|members| members.len() > 1);
     blocks.sort_by_key(|members| std::cmp::Reverse(members.len()));
-    let (mut place, mut nodes_left) =
-        (vec![0; system.len()], blocks.iter().map(Vec::len).sum::<usize>());
+    let mut place = vec![0; system.len()];
+    let mut nodes_left = blocks.iter().map(Vec::len).sum::<usize>();
     for members in blocks {
         let label = components.label[members[0]];
-        (0..).zip(&members).for_each(|(k, &node)| place[node] = k);
+        for (k, &node) in (0..).zip(&members) {
+            place[node] = k;
+        }
         let block = Csr::from_rows(members.len(), 0, |k, row| {
             let entries = system.row(members[k]).chain([(members[k], system.keep())]);
             row.extend(

@@ -14,11 +14,16 @@ pub fn norm(matrix: &Csr, power: usize, work_budget: &WorkBudget) -> Radius {
     let scale = matrix.entries().map(|entry| entry.2.abs()).fold(f64::MIN_POSITIVE, f64::max);
     let forward = matrix.mapped(|_, _, entry| entry / scale);
     let backward = forward.transposed();
-    let (mut current, mut previous) = (signed_probe(n, 0), vec![0.0; n]);
-    let (mut image, mut spare) = (vec![0.0; n], vec![0.0; n]);
+    let mut current = signed_probe(n, 0);
+    let mut previous = vec![0.0; n];
+    let mut image = vec![0.0; n];
+    let mut spare = vec![0.0; n];
     // The tridiagonal matrix: each row's diagonal entry and the one before it, in units of `unit`.
     let mut rows: Vec<(f64, f64)> = Vec::new();
-    let (mut beta, mut earlier, mut unit, mut check_at) = (0.0, f64::NAN, f64::NAN, 16);
+    let mut beta = 0.0;
+    let mut earlier = f64::NAN;
+    let mut unit = f64::NAN;
+    let mut check_at = 16;
     let mut settled = false;
     while !settled && work_budget.spend((2 * power * (matrix.entry_count() + n) + 2 * n) as f64) {
         image.copy_from_slice(&current);
@@ -43,7 +48,8 @@ pub fn norm(matrix: &Csr, power: usize, work_budget: &WorkBudget) -> Radius {
         if rows.len() == check_at {
             let top = largest(&rows);
             settled |= top - earlier <= 1e-13 * top;
-            (earlier, check_at) = (top, check_at + check_at / 2);
+            earlier = top;
+            check_at = check_at + check_at / 2;
         }
     }
     if rows.is_empty() {
@@ -66,8 +72,8 @@ fn largest(rows: &[(f64, f64)]) -> f64 {
         };
         rows.iter().try_fold(1.0, next).is_some()
     };
-    let (mut low, mut high) =
-        (0.0, 4.0 * rows.iter().map(|r| r.0.abs().max(r.1)).fold(0.0, f64::max));
+    let mut low = 0.0;
+    let mut high = 4.0 * rows.iter().map(|r| r.0.abs().max(r.1)).fold(0.0, f64::max);
     for _ in 0..60 {
         let middle = (low + high) / 2.0;
         *if is_above(middle) { &mut high } else { &mut low } = middle;

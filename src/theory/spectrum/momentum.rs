@@ -50,7 +50,8 @@ pub fn real_range(system: &System, work_budget: &WorkBudget) -> Option<[f64; 2]>
     let mut range = Some([system.keep(); 2]);
     each_block(system, work_budget, |block, work_budget| {
         range = range.and_then(|[low, high]| {
-            let (matrix, shift) = (symmetric(block)?, perron::by_rows(block).high);
+            let matrix = symmetric(block)?;
+            let shift = perron::by_rows(block).high;
             // Shifted, the matrix has no negative eigenvalue, so that its norm is its highest.
             let top = |sign: f64, work_budget: &WorkBudget| {
                 let shifted = Csr::from_rows(matrix.len(), 0, |i, row| {
@@ -64,10 +65,8 @@ pub fn real_range(system: &System, work_budget: &WorkBudget) -> Option<[f64; 2]>
             };
             let radius = work_budget
                 .share(0.4, |work_budget| Spectrum::of_block(block, work_budget).signed.high);
-            let (lowest, highest) = (
-                -work_budget.share(0.5, |work_budget| top(-1.0, work_budget)).min(radius),
-                top(1.0, work_budget).min(radius),
-            );
+            let lowest = -work_budget.share(0.5, |work_budget| top(-1.0, work_budget)).min(radius);
+            let highest = top(1.0, work_budget).min(radius);
             Some([low.min(lowest), high.max(highest)])
         });
     });

@@ -76,7 +76,8 @@ fn by_iteration(block: &Csr, work_budget: &WorkBudget) -> (Csr, Radius) {
     let (left, y) =
         work_budget.share(0.25, |work_budget| power_method(&absolute.transposed(), work_budget));
     let logs: Vec<f64> = x.iter().zip(&y).map(|(x, y)| (x - y) / 2.0).collect();
-    let (matrix, mut radius) = (rescaled(block, &logs), left.refined(right));
+    let matrix = rescaled(block, &logs);
+    let mut radius = left.refined(right);
     let absolute = matrix.mapped(|_, _, entry| entry.abs());
     if !radius.is_exact() {
         radius =
@@ -91,12 +92,17 @@ fn by_iteration(block: &Csr, work_budget: &WorkBudget) -> (Csr, Radius) {
 /// Collatz and Wielandt's limits for `x`, with the ratios left in `ratios`.
 fn limits(matrix: &Csr, x: &[f64], ratios: &mut [f64]) -> Option<Radius> {
     matrix.multiply(x, ratios);
-    let (mut low, mut high, mut positive) = (f64::INFINITY, 0.0_f64, true);
+    let mut low = f64::INFINITY;
+    let mut high = 0.0_f64;
+    let mut positive = true;
     for (ratio, &x) in ratios.iter_mut().zip(x) {
         *ratio /= x;
-        (low, high, positive) = (low.min(*ratio), high.max(*ratio), positive & (x > 1e-250));
+        low = low.min(*ratio);
+        high = high.max(*ratio);
+        positive = positive & (x > 1e-250);
     }
-    let (value, sound) = (low.sqrt() * high.sqrt(), positive && low > 1e-300 && high < 1e300);
+    let value = low.sqrt() * high.sqrt();
+    let sound = positive && low > 1e-300 && high < 1e300;
     sound.then_some(Radius { low: low * (1.0 - SLACK), value, high: high * (1.0 + SLACK) })
 }
 
@@ -107,7 +113,8 @@ fn is_settled(radius: Radius) -> bool {
 /// Noda's method: x ← (σ I − M)⁻¹ x, with σ the latest upper limit. It needs only a few factorisations.
 fn inverse_iteration(matrix: &Csr, mut radius: Radius, work_budget: &WorkBudget) -> Radius {
     let n = matrix.len();
-    let (mut x, mut ratios) = (vec![1.0; n], vec![0.0; n]);
+    let mut x = vec![1.0; n];
+    let mut ratios = vec![0.0; n];
     while !is_settled(radius) && radius.high.is_finite() {
         let Ok(shifted) = System::iterating(matrix.mapped(|_, _, x| x / radius.high)) else {
             break;
@@ -116,7 +123,8 @@ fn inverse_iteration(matrix: &Csr, mut radius: Radius, work_budget: &WorkBudget)
         let band = Banded::factorise(&shifted, work_budget.left())
             .filter(|band| work_budget.spend(band.work() / 2.0 + 1e6));
         let Some(band) = band else { break };
-        let (mut solution, mut spare) = (Lanes::zeros(n), Lanes::zeros(n));
+        let mut solution = Lanes::zeros(n);
+        let mut spare = Lanes::zeros(n);
         for _ in 0..4 {
             band.solve(
                 &x.iter().map(|&x| Lanes::splat(x)).collect::<Vec<_>>(),
@@ -138,18 +146,27 @@ fn inverse_iteration(matrix: &Csr, mut radius: Radius, work_budget: &WorkBudget)
 /// halves a wrong order of magnitude.
 fn power_method(matrix: &Csr, work_budget: &WorkBudget) -> (Radius, Vec<f64>) {
     let n = matrix.len();
-    let (mut logs, mut x, mut image) = (vec![0.0; n], vec![1.0; n], vec![0.0; n]);
-    let (mut scaled, mut radius) = (matrix.clone(), Radius::guess(1.0));
+    let mut logs = vec![0.0; n];
+    let mut x = vec![1.0; n];
+    let mut image = vec![0.0; n];
+    let mut scaled = matrix.clone();
+    let mut radius = Radius::guess(1.0);
     while !is_settled(radius) && work_budget.spend((matrix.entry_count() + 6 * n) as f64) {
         let Some(found @ Radius { value, .. }) = limits(&scaled, &x, &mut image) else { break };
         radius = radius.refined(found);
-        x.iter_mut().zip(&image).for_each(|(x, ratio)| *x *= (ratio / value).sqrt());
+        for (x, ratio) in x.iter_mut().zip(&image) {
+            *x *= (ratio / value).sqrt();
+        }
         if x.iter().any(|x| !(1e-30..1e30).contains(x)) {
-            logs.iter_mut().zip(&mut x).for_each(|(log, x)| *log += std::mem::replace(x, 1.0).ln());
+            for (log, x) in logs.iter_mut().zip(&mut x) {
+                *log += std::mem::replace(x, 1.0).ln();
+            }
             work_budget.spend(20.0 * matrix.entry_count() as f64);
             scaled = rescaled(matrix, &logs);
         }
     }
-    logs.iter_mut().zip(&x).for_each(|(log, x)| *log += x.ln());
+    for (log, x) in logs.iter_mut().zip(&x) {
+        *log += x.ln();
+    }
     (radius, logs)
 }

@@ -31,13 +31,15 @@ impl Vast {
     #[inline]
     fn new(mut mantissa: f64, mut exponent: i32) -> Self {
         while mantissa > BASE && mantissa.is_finite() {
-            (mantissa, exponent) = (mantissa / BASE, exponent + 1);
+            mantissa = mantissa / BASE;
+            exponent = exponent + 1;
         }
         while mantissa < 1.0 {
             if mantissa == 0.0 {
                 return Self::ZERO;
             }
-            (mantissa, exponent) = (mantissa * BASE, exponent - 1);
+            mantissa = mantissa * BASE;
+            exponent = exponent - 1;
         }
         Self { mantissa, exponent }
     }
@@ -91,7 +93,8 @@ impl<'a> Factors<'a> {
     /// Room for so many eliminations, if they are affordable.
     fn afford(block: &'a Csr, eliminations: f64, work_budget: &WorkBudget) -> Option<Self> {
         let work = |reach: usize| {
-            let (n, reach) = (block.len() as f64, reach as f64);
+            let n = block.len() as f64;
+            let reach = reach as f64;
             eliminations * n * (3.0 * reach * reach * (1.0 - reach / n / 1.5) + 10.0 * reach + 20.0)
         };
         let least_reach = (0..block.len()).map(|i| block.columns(i).len() / 2).max()?;
@@ -111,7 +114,8 @@ impl<'a> Factors<'a> {
     /// Returns whether every pivot is positive.
     fn eliminate(&mut self, sigma: f64) -> bool {
         let Band { reach, order, place } = &self.band;
-        let (width, shrink) = (2 * reach + 1, Vast::new(1.0 / sigma, 0));
+        let width = 2 * reach + 1;
+        let shrink = Vast::new(1.0 / sigma, 0);
         for (i, &node) in order.iter().enumerate() {
             let (above, rest) = self.rows.split_at_mut(i * width);
             let row = &mut rest[..width];
@@ -120,14 +124,14 @@ impl<'a> Factors<'a> {
                 row[place[j] as usize + reach - i] = Vast::new(entry.abs(), 0) * shrink;
             }
             for k in i.saturating_sub(*reach)..i {
-                let (upper, at) = (&above[k * width + reach..][..=*reach], k + reach - i);
+                let upper = &above[k * width + reach..][..=*reach];
+                let at = k + reach - i;
                 if row[at].mantissa > 0.0 {
                     let factor = row[at] * upper[0];
                     row[at] = factor;
-                    row[at + 1..]
-                        .iter_mut()
-                        .zip(&upper[1..])
-                        .for_each(|(x, &u)| *x = *x + factor * u);
+                    for (x, &u) in row[at + 1..].iter_mut().zip(&upper[1..]) {
+                        *x = *x + factor * u;
+                    }
                 }
             }
             let pivot = 1.0 - row[*reach].plain();
@@ -142,7 +146,8 @@ impl<'a> Factors<'a> {
     /// By place, the logarithms of the solution for a right-hand side of ones, with the factors
     /// read through `entry`.
     fn solve(&self, entry: impl Fn(usize, usize) -> Vast) -> Vec<f64> {
-        let (n, reach) = (self.block.len(), self.band.reach);
+        let n = self.block.len();
+        let reach = self.band.reach;
         let mut x = vec![Vast::new(1.0, 0); n];
         for i in 0..n {
             x[i] = (i.saturating_sub(reach)..i).fold(x[i], |sum, k| sum + entry(i, k) * x[k]);
@@ -160,7 +165,8 @@ impl<'a> Factors<'a> {
         let stored = |i: usize, j: usize| self.rows[i * (2 * reach + 1) + j + reach - i];
         // In the form L D U, where both triangles have ones on the diagonal.
         let entry = |i, j| if j > i { stored(i, j) * stored(i, i) } else { stored(i, j) };
-        let (right, left) = (self.solve(entry), self.solve(|i, j| entry(j, i)));
+        let right = self.solve(entry);
+        let left = self.solve(|i, j| entry(j, i));
         self.band.place.iter().map(|&at| (right[at as usize] - left[at as usize]) / 2.0).collect()
     }
 }
@@ -169,7 +175,8 @@ impl<'a> Factors<'a> {
 /// is too wide to afford.
 pub fn bisect(block: &Csr, known: Radius, work_budget: &WorkBudget) -> Option<(Radius, Vec<f64>)> {
     let mut factors = Factors::afford(block, STEPS, work_budget)?;
-    let (mut low, mut high) = (known.low.max(1e-300), known.high.min(1e300));
+    let mut low = known.low.max(1e-300);
+    let mut high = known.high.min(1e300);
     while high - low > PRECISION * high {
         let middle = low.sqrt() * high.sqrt();
         *if factors.eliminate(middle) { &mut high } else { &mut low } = middle;

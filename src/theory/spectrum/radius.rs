@@ -41,7 +41,8 @@ impl Radius {
 
     /// Adds what a later method found. One that contradicts the limits so far is not believed.
     pub(super) fn refined(self, later: Self) -> Self {
-        let (low, high) = (self.low.max(later.low), self.high.min(later.high));
+        let low = self.low.max(later.low);
+        let high = self.high.min(later.high);
         match later.value.is_finite() && low <= high {
             true => Self { low, value: later.value.clamp(low, high), high },
             false => self,

@@ -77,8 +77,8 @@ pub(super) fn by_search(
             let balanced = work_budget
                 .share(0.3, |work_budget| perron::balance(&tilted(block, lambda), work_budget));
             let sweep = Round { matrix: &tilted(&balanced.matrix, 1.0 / lambda), timing, momentum };
-            let (size, apply) =
-                (sweep.state_size(), |x: &[f64], next: &mut [f64]| sweep.round(x, next));
+            let size = sweep.state_size();
+            let apply = |x: &[f64], next: &mut [f64]| sweep.round(x, next);
             let cost = (2 * block.entry_count() + 2 * size) as f64;
             arnoldi::radius(&Map { size, cost, apply: &apply }, work_budget)
         }));

@@ -30,14 +30,17 @@ pub fn radius(
 
 /// Whether M Mᵀ = Mᵀ M to rounding, as for symmetric, skew and circulant matrices.
 fn is_normal(matrix: &Csr) -> bool {
-    let (n, transposed) = (matrix.len(), matrix.transposed());
+    let n = matrix.len();
+    let transposed = matrix.transposed();
     let both = |first: &Csr, second: &Csr| {
-        let (mut x, mut between) = (signed_probe(n, 0), vec![0.0; n]);
+        let mut x = signed_probe(n, 0);
+        let mut between = vec![0.0; n];
         first.multiply(&x, &mut between);
         second.multiply(&between, &mut x);
         x
     };
-    let (one, other) = (both(matrix, &transposed), both(&transposed, matrix));
+    let one = both(matrix, &transposed);
+    let other = both(&transposed, matrix);
     let size = one.iter().fold(0.0, |size, x| x.abs().max(size));
     size.is_normal() && one.iter().zip(&other).all(|(a, b)| (a - b).abs() <= 1e-13 * size)
 }

@@ -6,7 +6,8 @@ use crate::network::Csr;
 
 /// A label for each node, passed from node 0 along a tree by `across(label, i, j, entry)`.
 fn labels<T: Copy>(block: &Csr, first: T, across: impl Fn(T, usize, usize, f64) -> T) -> Vec<T> {
-    let (mut labels, mut seen) = (vec![first; block.len()], vec![false; block.len()]);
+    let mut labels = vec![first; block.len()];
+    let mut seen = vec![false; block.len()];
     let mut queue = VecDeque::from([0]);
     seen[0] = true;
     while let Some(i) = queue.pop_front() {

@@ -48,9 +48,11 @@ fn the_rms_gain_scales_with_the_matrix() {
 fn with_too_little_effort_the_noisiest_nodes_give_a_marked_gain() {
     let system = random_dominant(&mut random(20), 3000, 0.001, 1.0);
     let gains = |work| Gains::of(&system, None, 0.5, &WorkBudget::of(work));
-    let (full, hurried) = (gains(1e9), gains(4e6));
+    let full = gains(1e9);
+    let hurried = gains(4e6);
     for (full, hurried) in [(full.rms, hurried.rms), (full.worst_case, hurried.worst_case)] {
-        let (full, hurried) = (full.unwrap(), hurried.unwrap());
+        let full = full.unwrap();
+        let hurried = hurried.unwrap();
         assert!(hurried.partial && !full.partial);
         assert_close(hurried.largest().unwrap(), full.largest().unwrap(), 1e-6);
     }
@@ -78,12 +80,12 @@ fn the_tight_bound_of_a_system_outside_the_theorem() {
 /// |B| = [[0, 2], [⅛, 0]] squares to ¼ I, and |A| 1 = (1, ½). So g = (4/3) (1 + 1, ½ + ⅛).
 #[test]
 fn the_tight_bound_by_hand() {
-    let (found, g) = (tight_figures(&from_rows([[1.0, 2.0], [-0.25, 2.0]])), 8.0 / 3.0);
+    let found = tight_figures(&from_rows([[1.0, 2.0], [-0.25, 2.0]]));
+    let g = 8.0 / 3.0;
     let expected = [g, g * (1.0 - 0.25_f64.powi(5)), 0.25_f64.powi(5), g, 0.25_f64.powi(50)];
-    found
-        .into_iter()
-        .zip(expected)
-        .for_each(|(found, expected)| assert_close(found, expected, 1e-12));
+    for (found, expected) in found.into_iter().zip(expected) {
+        assert_close(found, expected, 1e-12);
+    }
     assert!(Contraction::of(&from_rows([[1.0, 2.0], [-0.5, 1.0]])).is_none());
 }
 

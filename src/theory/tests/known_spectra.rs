@@ -19,7 +19,8 @@ fn signed(random: &mut Sequence) -> f64 {
 }
 
 fn tridiagonal(random: &mut Sequence, n: u32) -> Known {
-    let (left, right) = (signed(random), 0.1 * signed(random));
+    let left = signed(random);
+    let right = 0.1 * signed(random);
     let entries = (1..n).flat_map(|i| [(i, i - 1, left), (i - 1, i, right)]).collect();
     Known { n, entries, radius: 2.0 * (left * right).abs().sqrt() * (PI / f64::from(n + 1)).cos() }
 }
@@ -48,7 +49,8 @@ fn circulant(random: &mut Sequence, n: u32) -> Known {
 /// Rows that sum to 1, on a ring with random chords.
 fn stochastic(random: &mut Sequence, n: u32) -> Known {
     let mut row = |i: u32| {
-        let (share, chord) = (random.unit(), 1 + random.below(n as usize - 1) as u32);
+        let share = random.unit();
+        let chord = 1 + random.below(n as usize - 1) as u32;
         [(i, (i + 1) % n, share), (i, (i + chord) % n, 1.0 - share)]
     };
     Known { n, entries: (0..n).flat_map(&mut row).collect(), radius: 1.0 }
@@ -57,7 +59,8 @@ fn stochastic(random: &mut Sequence, n: u32) -> Known {
 /// [[0, X], [X, 0]] for a triangular X that shears have filled in. Its eigenvalues repeat, often
 /// with too few eigenvectors. The entries are whole numbers, so nothing is rounded.
 fn sheared(random: &mut Sequence, n: u32) -> Known {
-    let (size, spread) = (2 + n as usize % 9, 2 + random.below(8));
+    let size = 2 + n as usize % 9;
+    let spread = 2 + random.below(8);
     let mut whole = |most: usize| random.below(2 * most + 1) as f64 - most as f64;
     let mut x =
         nalgebra::DMatrix::from_fn(size, size, |i, j| if i <= j { whole(spread) } else { 0.0 });
@@ -74,7 +77,8 @@ fn sheared(random: &mut Sequence, n: u32) -> Known {
     }
     let half = size as u32;
     let both = |k: u32| {
-        let (i, j) = (k / half, k % half);
+        let i = k / half;
+        let j = k % half;
         [(i, j + half), (i + half, j)].map(|(a, b)| (a, b, x[(i as usize, j as usize)]))
     };
     Known { n: 2 * half, entries: (0..half * half).flat_map(both).collect(), radius }
@@ -82,10 +86,8 @@ fn sheared(random: &mut Sequence, n: u32) -> Known {
 
 /// The Kronecker product, whose eigenvalues are all products of the factors'.
 fn product(random: &mut Sequence, n: u32) -> Known {
-    let (a, b) = (
-        tridiagonal(random, 2 + n / 5),
-        if n.is_multiple_of(2) { circulant(random, 5) } else { sheared(random, 1) },
-    );
+    let a = tridiagonal(random, 2 + n / 5);
+    let b = if n.is_multiple_of(2) { circulant(random, 5) } else { sheared(random, 1) };
     let pairs = a.entries.iter().flat_map(|x| b.entries.iter().map(move |y| (x, y)));
     let entries = pairs.map(|(x, y)| (x.0 * b.n + y.0, x.1 * b.n + y.1, x.2 * y.2)).collect();
     Known { n: a.n * b.n, entries, radius: a.radius * b.radius }
@@ -105,15 +107,19 @@ fn disguised(random: &mut Sequence, most: usize) -> Known {
         all.entries
             .extend(block.entries.iter().map(|&(i, j, x)| (all.n + i, all.n + j, factor * x)));
         all.entries.extend((0..all.n.min(block.n)).map(|k| (all.n + k, k, 100.0 * signed(random))));
-        (all.n, all.radius) = (all.n + block.n, all.radius.max(factor * block.radius));
+        all.n = all.n + block.n;
+        all.radius = all.radius.max(factor * block.radius);
     }
     let span = [0, 10, 100, 450][random.below(4)];
     let scales: Vec<i32> = (0..all.n).map(|_| random.below(span + 1) as i32).collect();
     let mut places: Vec<u32> = (0..all.n).collect();
-    (1..places.len()).for_each(|k| places.swap(k, random.below(k + 1)));
+    for k in 1..places.len() {
+        places.swap(k, random.below(k + 1));
+    }
     for (i, j, x) in &mut all.entries {
         *x *= 2f64.powi(scales[*i as usize] - scales[*j as usize]);
-        (*i, *j) = (places[*i as usize], places[*j as usize]);
+        *i = places[*i as usize];
+        *j = places[*j as usize];
     }
     all
 }
@@ -121,7 +127,9 @@ fn disguised(random: &mut Sequence, most: usize) -> Known {
 #[test]
 fn no_verdict_is_wrong_and_no_unmarked_radius() {
     const CASES: usize = 240;
-    let (mut random, mut exact, mut decided) = (random(22), 0, 0);
+    let mut random = random(22);
+    let mut exact = 0;
+    let mut decided = 0;
     for case in 0..CASES {
         let Known { n, entries, radius } =
             disguised(&mut random, if case % 8 == 0 { 900 } else { 30 });

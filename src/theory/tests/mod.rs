@@ -16,9 +16,10 @@ fn spectrum(system: &System) -> Spectrum {
 fn examine(system: System, keys: &str) -> (Analysis, Budget) {
     let network =
         Network { system, names: Names::Numbers { first: 1 }, positions: None, rule: None };
-    let (system, regime) = (&network.system, scenario(keys).regime());
-    let (work_budget, goal) =
-        (WorkBudget::usual(system), Goal { tolerance: 1e-6, start: 1.0, center: 1.0 });
+    let system = &network.system;
+    let regime = scenario(keys).regime();
+    let work_budget = WorkBudget::usual(system);
+    let goal = Goal { tolerance: 1e-6, start: 1.0, center: 1.0 };
     let convergence = Convergence::of(system, regime, &work_budget);
     let analysis = Analysis::of(&network, &convergence, &work_budget);
     let budget = Budget::of(system, regime, (&convergence, &analysis), goal, &work_budget);

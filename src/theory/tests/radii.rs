@@ -47,10 +47,10 @@ fn spectral_radii_agree_with_the_qr_algorithm() {
 
 #[test]
 fn a_large_grid_is_exact_or_with_less_effort_a_marked_estimate() {
-    let (system, radius) =
-        (generated("kind = 'grid', rows = 70, cols = 70", ""), 0.8 * (PI / 71.0).cos());
-    let (full, hurried) =
-        (spectrum(&system).signed, Spectrum::of(&system, &WorkBudget::of(1e6)).signed);
+    let system = generated("kind = 'grid', rows = 70, cols = 70", "");
+    let radius = 0.8 * (PI / 71.0).cos();
+    let full = spectrum(&system).signed;
+    let hurried = Spectrum::of(&system, &WorkBudget::of(1e6)).signed;
     assert_close(full.value, radius, 1e-10);
     assert!(full.is_exact() && !hurried.is_exact());
     assert!(hurried.low <= radius && radius <= hurried.high);

@@ -96,8 +96,8 @@ fn stale_values_still_converge_and_dropped_terms_do_not() {
     let cases =
         [("loss = 0.5", true), ("loss = 0.5, on_loss = 'drop'", false), ("loss = 1", false)];
     for (faults, converges) in cases {
-        let (system, keys) =
-            (generated("kind = 'ring', n = 9", ""), format!("faults = {{ {faults} }}"));
+        let system = generated("kind = 'ring', n = 9", "");
+        let keys = format!("faults = {{ {faults} }}");
         let run = cells(
             &system,
             &scenario(&format!("{keys}\nsweep = {{ delta = 0, iterations = 500 }}")),

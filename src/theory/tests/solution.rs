@@ -45,7 +45,9 @@ fn every_route_to_the_solution_solves_the_system() {
             system.diagonal()[i] * u[i] + system.links().row(i).map(|(j, w)| w * u[j]).sum::<f64>()
         };
         let found = solve(&system, &(0..system.len()).map(row).collect::<Vec<_>>()).unwrap();
-        found.iter().zip(&u).for_each(|(&found, &u)| assert_close(found, u, 1e-7));
+        for (&found, &u) in found.iter().zip(&u) {
+            assert_close(found, u, 1e-7);
+        }
     }
 }
 

@@ -30,7 +30,8 @@ pub struct Solutions {
 
 impl Solutions {
     pub fn of(&mut self, prepared: &PreparedStage, draws: Draws, trial: u64) -> Result<Target> {
-        let (lane, first) = (trial as usize % LANES, trial - trial % LANES as u64);
+        let lane = trial as usize % LANES;
+        let first = trial - trial % LANES as u64;
         let solved = match self.solved.take() {
             Some((kept, solved)) if kept == first => solved,
             _ => prepared.solve(draws, first, self.blocks.each_mut())?,
