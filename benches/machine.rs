@@ -40,15 +40,11 @@ fn main() {
 
     // As in a round, each value is read, and its target fetched and written back.
     const VALUES: usize = 32 << 20;
-    let source = vec![1.0_f64; VALUES];
-    let mut target = vec![2.0_f64; VALUES];
+    let (source, mut target) = (vec![1.0_f64; VALUES], vec![2.0_f64; VALUES]);
     let stream = || {
         let parts = target.par_chunks_mut(1 << 16).zip(source.par_chunks(1 << 16));
-        for (to, from) in parts {
-            for (to, from) in to.iter_mut().zip(from) {
-                *to = 0.5 * from;
-            }
-        }
+        parts
+            .for_each(|(to, from)| to.iter_mut().zip(from).for_each(|(to, from)| *to = 0.5 * from));
         black_box(&target);
     };
     println!("{:e}", rate(3 * 8 * VALUES, stream));

@@ -22,9 +22,9 @@ pub struct Record {
 impl Record {
     pub fn add(&mut self, healthy_residual: Option<f64>) {
         self.checked += 1;
-        for residual in healthy_residual {
-            self.count = self.count + 1.0;
-            self.sum = self.sum + residual;
+        if let Some(residual) = healthy_residual {
+            self.count += 1.0;
+            self.sum += residual;
         }
     }
 }
@@ -65,10 +65,10 @@ impl Finding {
 
     /// With its steps counted from so many before.
     pub fn later_by(mut self, steps: u64) -> Self {
-        for (step, _) in &mut self.since {
+        if let Some((step, _)) = &mut self.since {
             *step += steps;
         }
-        for episode in &mut self.earlier {
+        if let Some(episode) = &mut self.earlier {
             episode.steps = episode.steps.start + steps..episode.steps.end + steps
         }
         self
@@ -113,12 +113,11 @@ pub fn findings(
             None if removed.is_some() => Status::Offset,
             None => Status::Ok,
         };
-        let usual = fitted
-            .lasting
-            .get(node)
-            .copied()
-            .unwrap_or(means[node])
-            .filter(|_| status == Status::Ok || status.is_bias());
+        let usual = if status == Status::Ok || status.is_bias() {
+            fitted.lasting.get(node).copied().unwrap_or(means[node])
+        } else {
+            None
+        };
         let offset = bias.or(usual);
         let size = offset.map(|(offset, error)| offset.abs() / error);
         Finding {

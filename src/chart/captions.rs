@@ -176,9 +176,9 @@ impl Roles<'_> {
         let config = schedule.and_then(|_| self.data.config(origins[0]));
         let timing = config.iter().flat_map(|config| {
             ["schedule.kind", "schedule.order"]
-                .map(|key| config.get(key).filter(|_| !said.contains(key)))
+                .map(|key| if said.contains(key) { None } else { config.get(key) })
         });
-        let nodes = nodes.filter(|_| !said.contains("topology.n ="));
+        let nodes = if said.contains("topology.n =") { None } else { nodes };
         nodes
             .into_iter()
             .chain(layouts)

@@ -38,8 +38,9 @@ pub fn with_unit(quantity: &str, unit: &str) -> String {
 
 /// A finding in a few words, such as `offset +2.01 ± 0.04 °C since 12:00`.
 pub fn describe(finding: &Finding, unit: &str) -> String {
-    if let Some((offset, _)) =
-        finding.offset.filter(|_| finding.is_in_doubt() && finding.earlier.is_none())
+    if finding.is_in_doubt()
+        && finding.earlier.is_none()
+        && let Some((offset, _)) = finding.offset
     {
         let size = format!("{} {unit}", rounded(offset, 3));
         return format!(
@@ -47,10 +48,8 @@ pub fn describe(finding: &Finding, unit: &str) -> String {
             size.trim_end()
         );
     }
-    let size = finding
-        .offset
-        .filter(|_| matches!(finding.status, Status::Offset | Status::Drift))
-        .map(|(offset, error)| {
+    let size = if matches!(finding.status, Status::Offset | Status::Drift) {
+        finding.offset.map(|(offset, error)| {
             let now = if finding.status == Status::Drift { ", now" } else { "" };
             format!(
                 "{now} {}{} ± {} {unit}",
@@ -60,7 +59,10 @@ pub fn describe(finding: &Finding, unit: &str) -> String {
             )
             .trim_end()
             .to_owned()
-        });
+        })
+    } else {
+        None
+    };
     let since = match (&finding.since, &finding.earlier) {
         (Some(_), _) if finding.is_comparison => " throughout".into(),
         (Some((_, stamp)), _) => {
@@ -92,11 +94,11 @@ impl Suspects<'_> {
         let earlier = finding.earlier.iter().flat_map(|episode| {
             [(episode.steps.start, episode.status.to_string()), (episode.steps.end, "over".into())]
         });
-        let onset = finding
-            .since
-            .as_ref()
-            .filter(|_| !finding.is_comparison)
-            .map(|(step, _)| (*step, finding.status.to_string()));
+        let onset = if finding.is_comparison {
+            None
+        } else {
+            finding.since.as_ref().map(|(step, _)| (*step, finding.status.to_string()))
+        };
         let marks = earlier
             .chain(onset)
             .map(|(step, name)| ((step / self.history.stride) as usize, name))

@@ -172,11 +172,11 @@ impl<'a> TraceFigures<'a> {
         let stages = self.experiment.site().stages(&config.scenario)?;
         let curve = self.digest.curve();
         let shown = *dot_stride == 1 && links.entry_count() <= 2 * MOST_EDGES;
-        let once = links
-            .entries()
-            .take_while(|_| shown)
-            .filter(|&(i, j, _)| i < j || links.get(j, i) == 0.0);
-        let edges: Vec<[usize; 2]> = once.map(|(i, j, _)| [i, j]).collect();
+        let mut edges: Vec<[usize; 2]> = Vec::new();
+        if shown {
+            let once = links.entries().filter(|&(i, j, _)| i < j || links.get(j, i) == 0.0);
+            edges.extend(once.map(|(i, j, _)| [i, j]));
+        }
         let has = |stage: &Stage, ends: &[usize; 2]| match ends
             .map(|node| stage.nodes.binary_search(&(node as u32)))
         {

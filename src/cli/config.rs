@@ -41,7 +41,11 @@ impl ConfigArgs {
     /// Takes the config out of a command's other `files`, unless --config names it.
     pub fn pick(&self, files: &[PathBuf]) -> (Option<PathBuf>, Vec<PathBuf>) {
         let mut files = files.to_vec();
-        let place = files.iter().position(|file| is_config(file)).filter(|_| self.config.is_none());
+        let place = if self.config.is_none() {
+            files.iter().position(|file| is_config(file))
+        } else {
+            None
+        };
         (place.map(|place| files.remove(place)), files)
     }
 

@@ -31,8 +31,10 @@ pub fn install() {
         }
         stop();
     });
-    for signal in [SIGINT, SIGTERM].into_iter().filter(|_| watcher.is_ok()) {
-        let _ = flag::register_usize(signal, Arc::clone(&SIGNAL), signal as usize);
+    if watcher.is_ok() {
+        for signal in [SIGINT, SIGTERM].into_iter() {
+            let _ = flag::register_usize(signal, Arc::clone(&SIGNAL), signal as usize);
+        }
     }
     // Going over a file size limit is then an error to report, like a full disk.
     #[cfg(unix)]

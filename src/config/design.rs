@@ -166,8 +166,8 @@ impl Design {
                 }
             }
             self.network_files.extend(config.topology.file().map(Path::to_owned));
-            rows = rows + config.scenario.sweep.cells();
-            layouts = layouts + config.layouts();
+            rows += config.scenario.sweep.cells();
+            layouts += config.layouts();
             if layouts > limits::SAMPLES {
                 return Err(self.in_file(invalid!(
                     "the study's {points} points have over {} layouts in all, the limit; lower topology.samples",
@@ -197,7 +197,8 @@ impl Design {
             // The place of an item in a resolved list need not be its place in the given one.
             let in_cases = self.cases.iter().flat_map(|case| case.settings.keys());
             let mut set = self.varied.iter().map(|varied| &varied.key).chain(in_cases);
-            let value = value.filter(|_| !set.any(|set| covers(&key, set) || covers(set, &key)));
+            let value =
+                if !set.any(|set| covers(&key, set) || covers(set, &key)) { value } else { None };
             if let Some(value) = value.or_else(|| leaf(&self.base.table, &key).cloned()) {
                 tree.put(&key, value, Origin::File)?;
             }
@@ -221,7 +222,10 @@ impl Design {
     pub fn resolved_with(&self, picks: &Picks) -> Table {
         let mut resolved = self.resolved.clone();
         let algorithm = resolved.get_mut(keys::ALGORITHM.path).and_then(Value::as_table_mut);
-        if let Some(algorithm) = algorithm.filter(|_| self.is_single() && !self.is_study()) {
+        if self.is_single()
+            && !self.is_study()
+            && let Some(algorithm) = algorithm
+        {
             algorithm.extend(picks.iter().map(|&(key, value)| (key.to_owned(), value.into())));
         }
         resolved

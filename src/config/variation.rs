@@ -114,7 +114,10 @@ impl Varied {
             anchor(&key, value, folder);
             // One spelling for each number, so that 1 and 1.0 are one point.
             let is_count = keys::is_whole(&key) && !value.is_integer();
-            match as_number(value).filter(|_| !takes_text(&key) && !key.ends_with(".nodes")) {
+            if takes_text(&key) || key.ends_with(".nodes") {
+                continue;
+            }
+            match as_number(value) {
                 Some(x) if is_count && x.fract() == 0.0 && x.abs() < 9e15 => {
                     *value = (x as i64).into()
                 }

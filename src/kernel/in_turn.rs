@@ -49,11 +49,10 @@ impl RoundInTurn<'_> {
                     read(simd, edges, written, own)
                 } else {
                     let own = if keep == 0.0 { own } else { output.mul_add(keep, own) };
-                    match registers.get(first..).filter(|_| !registers.is_empty()) {
-                        Some(registers) => {
-                            read_registers(simd, (i, edges), [written, registers], own)
-                        }
-                        None => read(simd, edges, written, own),
+                    if registers.is_empty() {
+                        read(simd, edges, written, own)
+                    } else {
+                        read_registers(simd, (i, edges), [written, &registers[first..]], own)
                     }
                 };
                 if FIRST {

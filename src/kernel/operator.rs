@@ -109,7 +109,10 @@ impl Operator {
                 .max()
                 .map_or(0, |&last| last as usize)
         };
-        let frontiers = (0..n).step_by(TILE).filter(|_| n >= PREFETCH_FROM).map(reach).collect();
+        let mut frontiers = Vec::new();
+        if n >= PREFETCH_FROM {
+            frontiers.extend((0..n).step_by(TILE).map(reach));
+        }
         Self { tiles, frontiers, gains: (0..n).map(|node| system.gain(node)).collect(), salts, cpu }
     }
 

@@ -173,16 +173,18 @@ impl Axis {
                 let label = if exponent % stride == 0 { power.clone() } else { String::new() };
                 ticks.push(Tick { at: self.place(f64::from(exponent)), label });
             }
-            for digit in (2..10).filter(|_| stride == 1) {
-                let label = if decades < 2.0 && matches!(digit, 2 | 5) {
-                    format!("{digit}×{power}")
-                } else {
-                    String::new()
-                };
-                ticks.push(Tick {
-                    at: self.place(f64::from(exponent) + f64::from(digit).log10()),
-                    label,
-                });
+            if stride == 1 {
+                for digit in 2..10 {
+                    let label = if decades < 2.0 && matches!(digit, 2 | 5) {
+                        format!("{digit}×{power}")
+                    } else {
+                        String::new()
+                    };
+                    ticks.push(Tick {
+                        at: self.place(f64::from(exponent) + f64::from(digit).log10()),
+                        label,
+                    });
+                }
             }
         }
         ticks

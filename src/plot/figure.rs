@@ -104,7 +104,7 @@ impl Figure {
     pub fn beside(mut self, other: Self) -> Self {
         let shift = (self.width, (self.height - other.height).max(0.0) / 2.0);
         let height = self.height.max(other.height);
-        self.width = self.width + other.width;
+        self.width += other.width;
         self.height = height;
         self.shapes[0] = Shape::Rectangle((0.0, 0.0), (self.width, height), WHITE);
         self.shapes.extend(other.shapes.into_iter().skip(1).map(|mut shape| {

@@ -94,7 +94,7 @@ impl Page<'_> {
         let place = |entry| {
             if x > left && x + length(entry) > width - EDGE {
                 x = left;
-                y = y + LEGEND_ROW;
+                y += LEGEND_ROW;
             }
             x += length(entry) + 16.0;
             (x - length(entry) - 16.0, y)

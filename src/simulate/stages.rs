@@ -244,10 +244,11 @@ impl<'a> Site<'a> {
                 .filter(|&(j, _)| !cut.contains(&[i.min(j), i.max(j)]));
             row.extend(whole.filter_map(|(j, w)| Some((nodes.binary_search(&j).ok()? as u32, w))));
         });
-        let reweighed = self
-            .rule
-            .filter(|_| faults.on_change != Some(OnChange::Keep))
-            .and_then(|rule| rule.diagonal_for(&links));
+        let reweighed = if faults.on_change != Some(OnChange::Keep) {
+            self.rule.and_then(|rule| rule.diagonal_for(&links))
+        } else {
+            None
+        };
         let diagonal = reweighed.unwrap_or_else(|| {
             nodes.iter().map(|&node| self.system.diagonal()[node as usize]).collect()
         });

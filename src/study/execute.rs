@@ -112,7 +112,7 @@ fn alone(
         progress,
         &mut JobListener { checkpointer, finished: &run_state.tallies, labels, grid },
     )?;
-    for tally in run_state.under_way.take() {
+    if let Some(tally) = run_state.under_way.take() {
         run_state.enter(run_plan, tally);
     }
     Ok(())

@@ -53,9 +53,10 @@ impl ResultsFiles {
     /// Warnings to give if the results of the experiment `meta` would replace those of another: of that
     /// itself if the name is the default one, and of a picture that would be left over, unless it is `redrawn`.
     pub fn displaced(&self, meta: &Stored, redrawn: Option<&Path>) -> Vec<String> {
-        let Some(old) = self.meta.as_ref().filter(|_| self.csv.path.is_file()) else {
+        if !self.csv.path.is_file() {
             return Vec::new();
-        };
+        }
+        let Some(old) = &self.meta else { return Vec::new() };
         let path = &self.csv.path;
         let mut warnings = Vec::new();
         let other = match Stored::read(&old.path) {

@@ -62,9 +62,9 @@ impl<'a> Part<'a> {
         }
         let tallies: Vec<Tally> =
             meta.tally.take().into_iter().chain(std::mem::take(&mut meta.tallies)).collect();
-        match meta.shard.take().filter(|_| !tallies.is_empty()) {
-            Some(shard) => Ok(Self { path, shard, meta, tallies }),
-            None => Err(invalid!(
+        match meta.shard.take() {
+            Some(shard) if !tallies.is_empty() => Ok(Self { path, shard, meta, tallies }),
+            _ => Err(invalid!(
                 "{} is not a shard; make shards with `ss-iter run --shard I/N`",
                 path.display()
             )),
@@ -198,8 +198,10 @@ fn majority<'p, 'a>(parts: &'p [Part<'a>]) -> Option<&'p Part<'a>> {
 
 /// An absent shard is unfinished if its checkpoint lies among the others, and otherwise missing.
 fn explain_absence(mut absent: BTreeSet<u64>, model: &Part, paths: &[&Path]) -> Vec<String> {
-    let folders: BTreeSet<PathBuf> =
-        paths.iter().filter(|_| !absent.is_empty()).map(|path| path.with_file_name(".")).collect();
+    if absent.is_empty() {
+        return Vec::new();
+    }
+    let folders: BTreeSet<PathBuf> = paths.iter().map(|path| path.with_file_name(".")).collect();
     let files = folders
         .iter()
         .filter_map(|folder| folder.read_dir().ok())

@@ -113,7 +113,9 @@ impl Writer {
             file.sync_data().and_then(|()| file.stream_position())
         };
         let length = self.csv.flush().and_then(|()| self.partial.as_mut().map(sync).transpose());
-        self.temp_files.take_if(|_| length.is_ok());
+        if length.is_ok() {
+            self.temp_files = None;
+        }
         length.map_err(|error| self.output.error(error))
     }
 
@@ -130,7 +132,9 @@ impl Writer {
 
 impl Drop for Writer {
     fn drop(&mut self) {
-        if let Some((_, partial)) = self.partial.as_ref().filter(|_| self.temp_files.is_some()) {
+        if self.temp_files.is_some()
+            && let Some((_, partial)) = self.partial.as_ref()
+        {
             let _ = fs::remove_file(partial);
         }
     }

@@ -61,13 +61,13 @@ impl Placement {
                 }
             }
             None => {
-                let allocated = pair("SLURM_PROCID", "SLURM_NTASKS").filter(|_| rank.is_none());
+                let allocated =
+                    if rank.is_none() { pair("SLURM_PROCID", "SLURM_NTASKS") } else { None };
                 // A batch script runs once, however many tasks were allocated.
                 let in_step = environment("SLURM_STEP_ID")
                     .or_else(|| environment("SLURM_STEPID"))
                     .is_some_and(|id| id.parse::<i32>().is_ok_and(|id| id >= 0));
-                if let Some(Shard { index: 0, count: count @ 2.. }) = allocated.filter(|_| !in_step)
-                {
+                if !in_step && let Some(Shard { index: 0, count: count @ 2.. }) = allocated {
                     return Err(invalid!(
                         "--shard auto: this job has {count} tasks, but the command was not started by srun, so only one share would run; put srun before it, or leave out --shard"
                     ));

@@ -116,12 +116,11 @@ impl Stored {
             recovery: Vec::new(),
             shard,
             per_trial_bytes: None,
-            points: networks
-                .into_iter()
-                .enumerate()
-                .filter(|_| design.is_study())
-                .map(point)
-                .collect(),
+            points: if design.is_study() {
+                networks.into_iter().enumerate().map(point).collect()
+            } else {
+                Vec::new()
+            },
             tally: None,
             tallies: Vec::new(),
         }

@@ -73,14 +73,17 @@ impl Tally {
             (arrival.recovered == trials && arrival.worst_rounds <= round)
                 .then(|| arrival.total_rounds as f64 / trials as f64)
         };
-        let cells =
-            scenario.sweep.coordinates().zip(&self.cells).enumerate().filter(|_| trials > 0);
+        if trials == 0 {
+            return Vec::new();
+        }
+        let cells = scenario.sweep.coordinates().zip(&self.cells).enumerate();
         let has = |cell: usize, kind: usize| {
             !self.lacking.contains(&(cell % scenario.sweep.iterations.len(), kind))
         };
         let strict = |cell: usize| self.bounded && has(cell, 0);
-        let tight =
-            |cell: usize| Some(self.tight_bounds.as_ref()?.get(cell)?.0).filter(|_| has(cell, 1));
+        let tight = |cell: usize| {
+            if has(cell, 1) { Some(self.tight_bounds.as_ref()?.get(cell)?.0) } else { None }
+        };
         cells
             .map(|(cell, ((delta, iterations), moments))| Cell {
                 delta,

@@ -128,11 +128,14 @@ impl Analysis {
                 .filter(|&below| *always || !below),
             worst_case_gain: gains.worst_case.as_ref().and_then(Gain::largest),
             worst_case_gain_estimated: is_partial(&gains.worst_case),
-            asynchronous_gain: contraction
-                .as_ref()
-                .filter(|_| *momentum == 0.0)
-                .and_then(|all| all.gains())
-                .map(|gains| peak(gains.iter().copied())),
+            asynchronous_gain: if *momentum == 0.0 {
+                contraction
+                    .as_ref()
+                    .and_then(|all| all.gains())
+                    .map(|gains| peak(gains.iter().copied()))
+            } else {
+                None
+            },
             rms_gain: gains.rms.as_ref().and_then(Gain::largest),
             rms_gain_estimated: is_partial(&gains.rms) || is_partial(&without_momentum),
             rms_gain_without_momentum: without_momentum.as_ref().and_then(Gain::largest),

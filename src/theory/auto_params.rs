@@ -28,19 +28,26 @@ fn young([low, high]: [f64; 2]) -> Option<f64> {
 
 /// With real eigenvalues inside ± 1, synchronous rounds converge under any momentum below 1.
 pub fn pick_momentum(systems: &[&System], regime: Regime) -> Option<f64> {
-    let ranges = (regime.is_stationary() && regime.timing == Timing::Synchronous)
-        .then(|| ranges(systems))??;
-    let factor = young(ranges[0]).filter(|_| ranges.iter().all(|range| range[0] > -1.0))?;
+    if !regime.is_stationary() || regime.timing != Timing::Synchronous {
+        return None;
+    }
+    let ranges = ranges(systems)?;
+    if ranges.iter().any(|range| range[0] <= -1.0) {
+        return None;
+    }
+    let factor = young(ranges[0])?;
     Some(((factor - 1.0) * 1e8).round() / 1e8)
 }
 
 /// For systems without relaxation. In synchronous rounds it centres the spectrum on 0. Gauss–Seidel
 /// converges under any relaxation below 2 if the eigenvalues are real and below 1 (Ostrowski).
 pub fn pick_relaxation(systems: &[&System], regime: Regime) -> Option<f64> {
-    let ranges = (regime.is_stationary() && regime.timing != Timing::WriteFirst)
-        .then(|| ranges(systems))??;
+    if !regime.is_stationary() || regime.timing == Timing::WriteFirst {
+        return None;
+    }
+    let ranges = ranges(systems)?;
     if regime.timing == Timing::ComputeFirst {
-        return young([0.0, ranges[0][1]]).filter(|_| regime.momentum == 0.0);
+        return if regime.momentum == 0.0 { young([0.0, ranges[0][1]]) } else { None };
     }
     let [low, high] = ranges.into_iter().reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
     // Rounded down, which is the safe side.

@@ -41,9 +41,10 @@ impl Budget {
         work_budget: &WorkBudget,
     ) -> Self {
         // Each of these gains is at least ‖W⁻¹‖.
-        let worst_case = analysis.worst_case_gain.filter(|_| !analysis.worst_case_gain_estimated);
+        let worst_case =
+            if analysis.worst_case_gain_estimated { None } else { analysis.worst_case_gain };
         let plain = regime.momentum == 0.0;
-        let any_schedule = analysis.asynchronous_gain.or(system.c1().filter(|_| plain));
+        let any_schedule = analysis.asynchronous_gain.or(if plain { system.c1() } else { None });
         let shrink = |gain: Option<f64>| {
             gain.map(|gain| tolerance.ln() - (start + gain * center).ln())
                 .filter(|log| *log > f64::NEG_INFINITY)
@@ -52,7 +53,7 @@ impl Budget {
         let likely = analysis.worst_case_gain;
 
         let reliable = regime.has_verdict && regime.delivery == Delivery::Reliable;
-        let contraction = convergence.contraction.as_ref().filter(|_| reliable && plain);
+        let contraction = if reliable && plain { convergence.contraction.as_ref() } else { None };
         let rate = convergence.rate.filter(|rate| rate.is_below_one() == Some(true));
         let timing = regime.timing;
         let work = 0.5 * work_budget.left();
@@ -81,11 +82,12 @@ impl Budget {
             rounds_predicted: predicted.map(|(rounds, _)| rounds.min(guaranteed.unwrap_or(rounds))),
             rounds_predicted_estimated: predicted
                 .is_some_and(|(_, exact)| !exact || sure.is_none()),
-            max_delta_guaranteed: system
-                .c1()
-                .filter(|_| regime.has_bounds)
-                .map(|c1| tolerance / c1),
-            max_delta: gain.filter(|_| regime.bounded_input).map(|gain| tolerance / gain),
+            max_delta_guaranteed: if regime.has_bounds {
+                system.c1().map(|c1| tolerance / c1)
+            } else {
+                None
+            },
+            max_delta: if regime.bounded_input { gain.map(|gain| tolerance / gain) } else { None },
         }
     }
 }

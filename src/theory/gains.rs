@@ -48,7 +48,7 @@ impl Gains {
     ) -> Self {
         // If B has one sign then |Bʲ| = |B|ʲ, and the worst-case gains are g.
         let one_sign = system.has_sign(1.0) || system.has_sign(-1.0);
-        let known = contraction.filter(|_| one_sign).and_then(Contraction::gains);
+        let known = if one_sign { contraction.and_then(Contraction::gains) } else { None };
         let tail = if known.is_some() { TAIL.sqrt() } else { TAIL };
         let mut gains = by_rows(system, 0.0, radius, tail, work_budget).unwrap_or_default();
         if let Some(known) = known {

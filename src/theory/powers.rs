@@ -48,8 +48,8 @@ impl<'a> Powers<'a> {
 
     pub fn step(&mut self) {
         if let Some(log_rate) = self.log_rate {
-            self.exponent = self.exponent + 1;
-            self.log_scale = self.log_scale + log_rate;
+            self.exponent += 1;
+            self.log_scale += log_rate;
             return;
         }
         if self.exponent == LAY_OUT_AFTER {

@@ -39,9 +39,11 @@ impl Silence {
             let hears_a_reading = informed.clone();
             spread(&mut informed, &[listeners, speakers]);
             for node in (0..system.len()).filter(|&node| informed[node] && !reported[node]) {
-                // In a directed graph, a node upstream of every reading follows its listeners.
-                let upstream = listeners.row(node).filter(|_| !hears_a_reading[node]);
-                let mut mean: Vec<(usize, f64)> = speakers.row(node).chain(upstream).collect();
+                let mut mean: Vec<(usize, f64)> = speakers.row(node).collect();
+                if !hears_a_reading[node] {
+                    // In a directed graph, a node upstream of every reading follows its listeners.
+                    mean.extend(listeners.row(node));
+                }
                 let total: f64 = mean.iter().map(|(_, weight)| weight.abs()).sum();
                 for (_, weight) in mean.iter_mut() {
                     *weight = weight.abs() / total;

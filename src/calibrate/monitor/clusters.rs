@@ -44,7 +44,7 @@ impl Monitor {
         let now = self.steps().saturating_sub(1);
         for _ in 0..queue.len() + MOST_ESTIMATES {
             let Some(node) = queue.pop_front() else { return };
-            let place = self.lasting(node, true).filter(|_| self.hears_corrected(node));
+            let place = if self.hears_corrected(node) { self.lasting(node, true) } else { None };
             let Some((place, baseline)) = place.zip(self.fitted.baseline[node]) else { continue };
             let episode = &mut self.episodes[node][place];
             let from = episode.steps.start;
@@ -58,9 +58,11 @@ impl Monitor {
             let has_moved =
                 (episode.offset(now) - before).abs() > SETTLED * baseline.error(line.count);
             self.revise(node, from);
-            for &(listener, _) in self.fitted.model.listeners[node].iter().filter(|_| has_moved) {
-                if self.is_corrected(listener) && !queue.contains(&listener) {
-                    queue.push_back(listener);
+            if has_moved {
+                for &(listener, _) in self.fitted.model.listeners[node].iter() {
+                    if self.is_corrected(listener) && !queue.contains(&listener) {
+                        queue.push_back(listener);
+                    }
                 }
             }
         }

@@ -14,8 +14,10 @@ impl Monitor {
 
     pub(super) fn begin(&mut self, node: usize, status: Status, from: u64, line: Line) {
         let mut episode = Episode::new(status, from, self.recall.stamp(from), line);
-        for baseline in self.fitted.baseline[node].iter().filter(|_| status.is_bias()) {
-            episode.refit(baseline);
+        if status.is_bias() {
+            if let Some(baseline) = &self.fitted.baseline[node] {
+                episode.refit(baseline);
+            }
         }
         self.episodes[node].push(episode);
         self.revise(node, from);
@@ -26,7 +28,9 @@ impl Monitor {
         let episode = &mut self.episodes[node][place];
         episode.steps.end = at.max(episode.steps.start);
         episode.until = self.recall.stamp(at).to_owned();
-        if let Some(baseline) = self.fitted.baseline[node].filter(|_| episode.status.is_bias()) {
+        if episode.status.is_bias()
+            && let Some(baseline) = self.fitted.baseline[node]
+        {
             for (step, residual) in self.recall.residuals(node, at) {
                 episode.line.add(step, residual, -1.0);
             }

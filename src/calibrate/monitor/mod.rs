@@ -145,7 +145,9 @@ impl Monitor {
     /// Adds a step to the totals over the whole run.
     fn enter(&self, records: &mut [Record], step: u64, frame: &Frame) {
         for (node, (record, evidence)) in records.iter_mut().zip(&self.evidence).enumerate() {
-            if let Some(evidence) = evidence.as_ref().filter(|_| !frame.residuals[node].is_nan()) {
+            if !frame.residuals[node].is_nan()
+                && let Some(evidence) = evidence.as_ref()
+            {
                 let is_free =
                     self.episodes[node].iter().all(|episode| !episode.steps.contains(&step))
                         && !frame.spikes.contains(&node);
@@ -223,7 +225,9 @@ impl Monitor {
             let around = links.iter().map(|link| self.unrests[link.node]);
             let (sum, count) =
                 around.fold((0.0, 0.0), |sum, term| (sum.0 + term.0, sum.1 + term.1));
-            if let Some(evidence) = evidence.as_mut().filter(|_| count > 0.0 && !residual.is_nan())
+            if count > 0.0
+                && !residual.is_nan()
+                && let Some(evidence) = evidence.as_mut()
             {
                 evidence.note_unrest(f64::from(sum / (count * self.usual_unrest)));
             }
@@ -235,9 +239,10 @@ impl Monitor {
         let residual = self.residuals[node];
         let bias = self.lasting(node, true);
         let outage = self.lasting(node, false);
-        let Some(evidence) = self.evidence[node].as_mut().filter(|_| !residual.is_nan()) else {
+        if residual.is_nan() {
             return;
-        };
+        }
+        let Some(evidence) = &mut self.evidence[node] else { return };
         let frame = self.recall.at(step);
         let status = outage.map(|place| self.episodes[node][place].status);
         let raw = frame.residuals[node];

@@ -19,7 +19,7 @@ impl Monitor {
                     .lasting(node, false)
                     .is_none_or(|place| self.episodes[node][place].status != Status::Silent)
             {
-                for place in self.lasting(node, false) {
+                if let Some(place) = self.lasting(node, false) {
                     self.end(node, place, since);
                 }
                 self.episodes[node].push(Episode::new(
@@ -74,7 +74,7 @@ impl Monitor {
     /// Whatever seemed to begin after a sensor stuck was a part of that.
     pub(super) fn stick(&mut self, node: usize, since: u64) {
         self.episodes[node].retain(|episode| episode.steps.start < since);
-        for place in self.lasting(node, false) {
+        if let Some(place) = self.lasting(node, false) {
             self.end(node, place, since);
         }
         if let Some(place) = self.lasting(node, true) {
@@ -99,8 +99,10 @@ impl Monitor {
         };
         let is_loudest =
             self.fitted.model.links[node].iter().all(|link| loudness(link.node) <= loudness(node));
-        for evidence in self.evidence[node].iter_mut().filter(|_| !is_loudest) {
-            evidence.noise = Sum::default();
+        if !is_loudest {
+            if let Some(evidence) = &mut self.evidence[node] {
+                evidence.noise = Sum::default();
+            }
         }
         is_loudest
     }

@@ -165,7 +165,9 @@ fn examine(experiment: &Experiment, args: &Args, spinner: &Spinner) -> Result<Re
         }
     });
     let mut stages = experiment.site().stages(scenario)?;
-    stages.retain(|_| scenario.faults.weight_error > 0.0 || !scenario.faults.changes().is_empty());
+    if scenario.faults.weight_error == 0.0 && scenario.faults.changes().is_empty() {
+        stages.clear();
+    }
     let stages =
         stages.iter().map(|stage| StageReport::new(stage, scenario, &work_budget)).collect();
     Ok(Report::new(experiment, &convergence, analysis, budget, stages))

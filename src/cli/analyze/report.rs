@@ -150,7 +150,7 @@ impl Report {
             gain(
                 "asynchronous gain",
                 analysis.asynchronous_gain,
-                always.filter(|_| analysis.momentum == 0.0),
+                if analysis.momentum == 0.0 { always } else { None },
                 false,
                 "the steady error per unit of δ that no schedule exceeds",
             ),

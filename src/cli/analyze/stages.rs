@@ -55,7 +55,7 @@ impl StageReport {
         let convergence = Convergence::of(system, regime, work_budget);
         let error = scenario.faults.weight_error;
         let center = scenario.input.center.largest_magnitude();
-        let used = convergence.contraction.as_ref().filter(|_| stage.perturbed.is_some());
+        let used = if stage.perturbed.is_some() { convergence.contraction.as_ref() } else { None };
         Self {
             round: stage.after,
             n,

@@ -186,8 +186,8 @@ fn finish(
     if let Some((output, system)) = outputs.matrix.as_ref().zip(system.as_ref()) {
         staged.push(output.stage(|out| matrix_market::write(system, out))?);
     }
-    if let Some((picture, history)) =
-        outputs.picture.as_ref().zip(stream.history.as_ref()).filter(|_| system.is_some())
+    if system.is_some()
+        && let Some((picture, history)) = outputs.picture.as_ref().zip(stream.history.as_ref())
     {
         let suspects = Suspects {
             title: &experiment.config.name,

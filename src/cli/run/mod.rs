@@ -104,7 +104,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     interrupt::defer();
     let mut run = ResumableRun::begin(&run_plan, &files, args.resume)?;
     follow(&mut run, run_plan.trials(), &files, console)?;
-    let picture = picture.filter(|_| run_plan.trials() > 0);
+    let picture = if run_plan.trials() > 0 { picture } else { None };
     let finished = run.finish(|finished| {
         picture
             .as_ref()

@@ -122,7 +122,7 @@ pub fn warn_about_one(experiment: &Experiment, figures: &Figures, console: Conso
     let Experiment { config, network, .. } = experiment;
     let scenario = &config.scenario;
     let regime = config.scenario.regime();
-    for picks in verdict::picks(config) {
+    if let Some(picks) = verdict::picks(config) {
         console.say(picks);
     }
     verdict::disconnection(network, figures).into_iter().for_each(console::warn);

@@ -144,9 +144,10 @@ fn recurs(records: &[Record], at: usize, column: usize) -> bool {
 
 fn known_header(records: &[Record]) -> Option<&Record> {
     let heads = |&(at, record): &(usize, &Record)| {
-        let Some((from, to)) = ends(record).filter(|_| record.number_count() == 0) else {
+        if record.number_count() > 0 {
             return false;
-        };
+        }
+        let Some((from, to)) = ends(record) else { return false };
         // `i j` and `u v` may be an edge among nodes named by letters.
         let lettered = |other: &Record| other.get(0).len() == 1 && !is_number(other.get(0));
         let letters = heading(record.get(from)).len() == 1

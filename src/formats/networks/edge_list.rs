@@ -78,13 +78,13 @@ pub(super) fn read_table(
         rows += 1;
         add(&mut edges, &record).map_err(|(line, problem)| table.error(line, problem))?;
     }
-    if let Some(first) = first.filter(|_| guessing) {
+    if guessing && let Some(first) = first {
         let (is_edge, doubt) = judge_first(&first, held, &edges, rows, &layout);
         if held && is_edge {
             add(&mut edges, &first).map_err(|(line, problem)| table.error(line, problem))?;
         }
         let text = quoted(&first.fields().collect::<Vec<_>>().join(" "));
-        for doubt in doubt {
+        if let Some(doubt) = doubt {
             table.warn(first.line, format!("{text} {doubt}"), notes);
         }
     }
@@ -125,7 +125,10 @@ fn checked_layout(
     let weight = layout.column(Role::Weight).unwrap_or(usize::MAX);
     let worded =
         sample.body(&layout).iter().find(|row| row.get(weight).starts_with(char::is_alphabetic));
-    if let Some(row) = worded.filter(|_| !options.weighted && sample.separator.is_none()) {
+    if !options.weighted
+        && sample.separator.is_none()
+        && let Some(row) = worded
+    {
         let advice = "if names hold spaces, quote them or separate them with commas";
         layout.doubts.push((row.line, format!("{} is ignored; {advice}", quoted(row.get(weight)))));
     }

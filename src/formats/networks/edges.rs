@@ -162,7 +162,7 @@ fn in_order(nodes: HashMap<String, u32>) -> (Vec<String>, Vec<u32>) {
     let mut nodes: Vec<(String, u32)> = nodes.into_iter().collect();
     let integers = nodes.iter().all(|(name, _)| name.parse::<i128>().is_ok());
     nodes.sort_by_cached_key(|(name, number)| {
-        (name.parse::<i128>().ok().filter(|_| integers), *number)
+        (if integers { name.parse::<i128>().ok() } else { None }, *number)
     });
     let mut place = vec![0; nodes.len()];
     for (k, (_, number)) in (0..).zip(&nodes) {

@@ -53,7 +53,9 @@ fn adjacency(
         let clash = adjacency
             .entries()
             .find(|&(i, j, weight)| ![0.0, weight].contains(&adjacency.get(j, i)));
-        if let Some((i, j, _)) = clash.filter(|_| options.weighted) {
+        if options.weighted
+            && let Some((i, j, _)) = clash
+        {
             let [i, j] = [i, j].map(|node| names.get(node));
             return Err(invalid!(
                 "{}: the two directions between {i} and {j} have different weights; set topology.directed = true",

@@ -44,7 +44,7 @@ pub fn read(text: &str, mut edges: Edges) -> Result<Built, Problem> {
     let numbered =
         all("node").enumerate().all(|(k, node)| node.attribute("id") == Some(&format!("n{k}")));
     let labels: HashSet<&str> = all("node").filter_map(|node| datum(node, label?)).collect();
-    let label = label.filter(|_| numbered && labels.len() == all("node").count());
+    let label = if numbered && labels.len() == all("node").count() { label } else { None };
     let mut numbers = HashMap::new();
     for node in all("node") {
         let id = needed(node, "id")?;

@@ -98,8 +98,8 @@ fn triplets(table: &mut Table, layout: &Layout, notes: &mut Notes) -> Result<Fou
     entries.drain(..usize::from(sized));
     let base = u32::from(entries.iter().all(|&(i, j, _)| i > 0 && j > 0));
     for (i, j, _) in entries.iter_mut() {
-        *i = *i - base;
-        *j = *j - base;
+        *i -= base;
+        *j -= base;
     }
     let n = entries
         .iter()

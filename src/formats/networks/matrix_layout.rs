@@ -198,11 +198,11 @@ fn named_triplet(header: &Record) -> Option<Vec<usize>> {
         &["col", "column", "j"],
         &["value", "data", "val", "x", "weight", "v", "w"],
     ];
-    names
-        .iter()
-        .map(|names| header.column(names))
-        .collect::<Option<_>>()
-        .filter(|_| header.width() <= 6)
+    if header.width() <= 6 {
+        names.iter().map(|names| header.column(names)).collect::<Option<_>>()
+    } else {
+        None
+    }
 }
 
 /// Whether the rows, as triplets, have an entry on the diagonal for every index that they use.

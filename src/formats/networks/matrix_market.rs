@@ -49,8 +49,11 @@ fn banner_words(line: &str) -> Option<Vec<String>> {
     let rest =
         lower.trim_start_matches([' ', '\u{a0}', '\t', '"', '%']).strip_prefix("matrixmarket");
     let rest = rest.or_else(|| {
-        Some(lower.split_once("%%matrixmarket")?.1)
-            .filter(|_| !lower.trim_start().starts_with(['%', '#']))
+        if !lower.trim_start().starts_with(['%', '#']) {
+            Some(lower.split_once("%%matrixmarket")?.1)
+        } else {
+            None
+        }
     })?;
     let words = rest
         .split(|c: char| c.is_whitespace() || ",;\"".contains(c))

@@ -187,10 +187,11 @@ fn coordinates_in(record: &Record) -> usize {
 
 /// By the whole heading if possible, and otherwise by a word in it.
 fn named_axes(header: &Record, chosen: Option<Coordinates>) -> Option<(Vec<usize>, Coordinates)> {
-    let pair = |a: Option<usize>, b: Option<usize>| Some(vec![a?, b?]).filter(|_| a != b);
+    let pair = |a: Option<usize>, b: Option<usize>| if a != b { Some(vec![a?, b?]) } else { None };
     let exact = |words: &[&str]| header.column(words);
-    let worded =
-        |words: &[&str]| header.column_with_word(words).filter(|_| header.number_count() == 0);
+    let worded = |words: &[&str]| {
+        if header.number_count() == 0 { header.column_with_word(words) } else { None }
+    };
     let with_z = |axes: Option<Vec<usize>>, z: Option<usize>| {
         axes.map(|axes| axes.iter().copied().chain(z.filter(|z| !axes.contains(z))).collect())
     };
@@ -278,8 +279,11 @@ fn by_content(sample: &FirstLines, rows: &[Record]) -> Result<Found, Problem> {
         ));
     }
     let value = |row: &Record, column: usize| {
-        let angle = degrees::marked(row.get(column))
-            .filter(|_| column > 0 || coordinates_in(row) == row.width());
+        let angle = if column > 0 || coordinates_in(row) == row.width() {
+            degrees::marked(row.get(column))
+        } else {
+            None
+        };
         number::parse(row.get(column), sample.comma).ok().or(angle.map(|_| 0.5))
     };
     let values = |column: usize| rows.iter().filter_map(move |row| value(row, column));

@@ -170,12 +170,8 @@ pub fn join(record: &Record, columns: &[usize], text: &mut String) {
         }
         let field = record.get(column);
         // pandas writes the parts of a date as 2024.0 once a column has had a gap.
-        text.push_str(
-            field
-                .strip_suffix(".0")
-                .filter(|_| columns.len() > 1 && !field.contains(':'))
-                .unwrap_or(field),
-        );
+        let is_part = columns.len() > 1 && !field.contains(':');
+        text.push_str(if is_part { field.strip_suffix(".0").unwrap_or(field) } else { field });
     }
 }
 

@@ -96,7 +96,7 @@ impl Draft<'_> {
             {
                 return Ok(false);
             }
-            for node in node {
+            if let Some(node) = node {
                 self.layout.roles[node] = Role::Id;
             }
         }
@@ -218,8 +218,11 @@ impl Draft<'_> {
             .map(|column| vec![column])
             .or((parts.len() == 3).then(|| parts.clone()))
             .or(ordinal);
-        let whole =
-            find(true, true).or(find(false, true).filter(|_| date.is_none() || clock.is_none()));
+        let whole = find(true, true).or(if date.is_none() || clock.is_none() {
+            find(false, true)
+        } else {
+            None
+        });
         let found = whole
             .map(|column| vec![column])
             .or_else(|| date.or(find(false, false).map(|column| vec![column])).map(with_time));
@@ -360,12 +363,10 @@ impl Draft<'_> {
             let is_one_nodes = self.judge.own_node.is_some() && !self.repeats(&[]);
             return if is_one_nodes { Ok(None) } else { self.best_node(numbered) };
         }
-        let Some(&column) = numbered
-            .first()
-            .filter(|_| self.rows.len() > 1 && self.judge.options.value_columns.is_empty())
-        else {
+        if self.rows.len() < 2 || !self.judge.options.value_columns.is_empty() {
             return Ok(None);
-        };
+        }
+        let Some(&column) = numbered.first() else { return Ok(None) };
         let stamped =
             !self.layout.time.is_empty() || self.layout.roles.len() > self.judge.names.len();
         let long = stamped && self.repeats(&[]) && !self.repeats(&[column]);
@@ -406,7 +407,11 @@ impl Draft<'_> {
                 repeated && is_shared(column) && !self.repeats(&[&node[..], &[column]].concat())
             })
         };
-        headed.or_else(&mut parting).filter(|_| self.layout.column(Role::Parameter).is_none())
+        if self.layout.column(Role::Parameter).is_none() {
+            headed.or_else(&mut parting)
+        } else {
+            None
+        }
     }
 
     fn long(&mut self) -> Result<(), String> {

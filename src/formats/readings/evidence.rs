@@ -175,7 +175,10 @@ impl Judge<'_> {
         if !cells.is_empty() && !cells.iter().any(|cell| self.is_reading(cell)) {
             return Content::Text;
         }
-        match TimeFormat::candidates(&cells).first().filter(|_| !cells.is_empty()) {
+        if cells.is_empty() {
+            return Content::Readings;
+        }
+        match TimeFormat::candidates(&cells).first() {
             Some(TimeFormat::Calendar(_)) => Content::DatedNumbers { timed: cells[0].len() > 8 },
             Some(TimeFormat::Epoch(_)) => Content::DatedNumbers { timed: true },
             _ => Content::Readings,

@@ -246,9 +246,9 @@ impl<'a> Reader<'a> {
             }
             if !again {
                 self.seats[seat] = (self.steps, step.length);
-                seated = seated + 1;
+                seated += 1;
             }
-            for node in self.row.node {
+            if let Some(node) = self.row.node {
                 self.reported[node] = true;
             }
             self.rows_used += 1;
@@ -266,7 +266,7 @@ impl<'a> Reader<'a> {
 
     fn begin(&mut self, step: &mut Step) {
         self.moment = Some(self.row.moment);
-        self.steps = self.steps + 1;
+        self.steps += 1;
         step.is_afterthought = false;
         let clock = &self.rows.sources[0].clock;
         let local = self.row.moment.instant() + clock.offset.unwrap_or(0);

@@ -121,7 +121,9 @@ impl ReadingsFile {
             stamp.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty()).count()
                 > 2
         };
-        if let Some(stamp) = stamps.first().filter(dated).filter(|_| formats.is_empty()) {
+        if formats.is_empty()
+            && let Some(stamp) = stamps.first().filter(dated)
+        {
             let doubt = "cannot be read as a time, so the rows run in the file's order; write times as 2024-05-01 08:30, or give --time-format label";
             table.warn(0, format!("{} {doubt}", quoted(stamp)), notes);
         }
@@ -130,7 +132,7 @@ impl ReadingsFile {
         Ok(Self {
             path: table.path().to_owned(),
             comma: table.comma,
-            own_node: own_node.filter(|_| is_long && node_column.is_none()),
+            own_node: if is_long && node_column.is_none() { own_node } else { None },
             parameter_column: layout.column(Role::Parameter),
             clock: Clock::new(formats.first().copied().unwrap_or(TimeFormat::Label)),
             stamp: String::new(),

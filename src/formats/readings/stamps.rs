@@ -229,7 +229,7 @@ fn time_of_day(
         && (hyphens || next.after != b'-')
     {
         hms[given] = next.value;
-        given = given + 1;
+        given += 1;
         rest = later;
     }
     let mut nanos = 0;

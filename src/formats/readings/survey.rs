@@ -92,12 +92,15 @@ pub fn survey(
         counter: Some(None),
     };
     let guessed = quantities.len() > 1 && context.options.value_columns.is_empty();
-    let mut watches: Vec<ColumnWatch> = quantities.iter().filter(|_| guessed).map(watch).collect();
+    let mut watches: Vec<ColumnWatch> = Vec::new();
+    if guessed {
+        watches.extend(quantities.iter().map(watch));
+    }
     if readings.is_empty() && !source.is_long && !source.has_parameter() {
         return Ok(true);
     }
     let needed = source.layout.columns(|role| matches!(role, Role::Time | Role::Parameter));
-    let fields = needed.last().filter(|_| !source.is_long).map(|last| last + 1);
+    let fields = if source.is_long { None } else { needed.last().map(|last| last + 1) };
     let mut row = ReadingRow::default();
     let mut rows = 0;
     let hasher = RandomState::new();
@@ -115,16 +118,19 @@ pub fn survey(
             .as_ref()
             .zip(source.layout.time.first())
             .is_some_and(|(header, &time)| header[time] == row.record.get(time));
-        let Some(series) = source.identify(&mut row, context).ok().filter(|_| !heads) else {
+        if heads {
             continue;
-        };
+        }
+        let Ok(series) = source.identify(&mut row, context) else { continue };
         for reading in readings.iter_mut() {
             reading.add(&source.stamp, series, row.record.line);
         }
         rows += u64::from(series.is_some());
         for watch in &mut watches {
             let cell = row.record.get(watch.column);
-            if let Some(node) = row.node.filter(|_| !watch.changes) {
+            if !watch.changes
+                && let Some(node) = row.node
+            {
                 let hash = hasher.hash_one(cell);
                 watch.changes =
                     *watch.firsts[node].get_or_insert(hash) != hash || context.options.is_gap(cell);
@@ -155,13 +161,15 @@ fn pass_through(source: &mut ReadingsFile, watches: &[ColumnWatch], rows: u64, n
     };
     let idle: Vec<(usize, &str)> =
         watches.iter().filter_map(|watch| Some((watch.column, kind(watch)?))).collect();
-    for &(column, why) in idle.iter().filter(|_| idle.len() < watches.len()) {
-        source.layout.roles[column] = Role::Other;
-        let doubt = format!(
-            "{} {why}, so it is passed through; if it holds readings, list it in --value-columns",
-            quoted(&source.name(column))
-        );
-        notes.warnings.push(source.error(0, doubt).to_string());
+    if idle.len() < watches.len() {
+        for &(column, why) in idle.iter() {
+            source.layout.roles[column] = Role::Other;
+            let doubt = format!(
+                "{} {why}, so it is passed through; if it holds readings, list it in --value-columns",
+                quoted(&source.name(column))
+            );
+            notes.warnings.push(source.error(0, doubt).to_string());
+        }
     }
 }
 

@@ -120,7 +120,8 @@ impl Rows {
         let distance = |quantity: &String| {
             if quantity.is_empty() { "distance".into() } else { format!("{quantity}_distance") }
         };
-        let added = shape.measures.iter().filter(|_| distances).map(distance);
+        let added: Vec<String> =
+            if distances { shape.measures.iter().map(distance).collect() } else { Vec::new() };
         if shape.headed {
             for name in shape.columns.iter().map(|column| column.name.clone()).chain(added) {
                 self.add_text(&name);
@@ -156,7 +157,11 @@ impl Rows {
                     }
                     _ => {
                         let cell = |other: &'_ ReadingRow| {
-                            places[other.source].filter(|_| other.parameter == row.parameter)
+                            if other.parameter == row.parameter {
+                                places[other.source]
+                            } else {
+                                None
+                            }
                         };
                         self.add_text(
                             fellows

@@ -75,7 +75,10 @@ impl ColumnReader {
                 .filter(|x| x.abs() < 9e15 || label.parse::<i64>().is_err())
         };
         let numbers: Option<Vec<f64>> = column.labels.iter().map(number).collect();
-        if let Some(numbers) = numbers.filter(|_| column.is_text() && column.name != "case") {
+        if column.is_text()
+            && column.name != "case"
+            && let Some(numbers) = numbers
+        {
             for value in column.values.iter_mut().filter(|value| !value.is_nan()) {
                 *value = numbers[*value as usize] + 0.0;
             }

@@ -23,7 +23,8 @@ impl Column {
     ) -> Result<usize, String> {
         let name = self.0.trim();
         let by_name = |header: &Record| {
-            let loosely = || header.column(&[&heading(name)]).filter(|_| !heading(name).is_empty());
+            let loosely =
+                || if !heading(name).is_empty() { header.column(&[&heading(name)]) } else { None };
             header.fields().position(|field| field == name).or_else(loosely)
         };
         let by_number = name.parse::<usize>().ok().filter(|number| (1..=width).contains(number));
@@ -84,7 +85,7 @@ impl Choices {
         mut records: impl Iterator<Item = &'a Record>,
     ) -> Option<&'a Record> {
         let names = || self.columns.iter().filter(|column| column.is_name());
-        names().next().filter(|_| self.header != Some(false))?;
+        names().next()?;
         records.find(|record| names().all(|name| name.find(Some(record), 0, "").is_ok()))
     }
 }

@@ -79,7 +79,11 @@ impl Directory {
     /// As `find`, for a heading that may carry a unit or a logger's label: `a, °C (LGR S/N: 1)`.
     pub fn find_heading(&self, field: &str) -> Option<usize> {
         let label = field.split_once("LBL:").map(|(_, label)| label.trim_end_matches(')'));
-        let unit = field.find([',', '°', '%']).map(|at| &field[..at]).filter(|_| !is_number(field));
+        let unit = if is_number(field) {
+            None
+        } else {
+            field.find([',', '°', '%']).map(|at| &field[..at])
+        };
         [Some(field), label, unit].into_iter().flatten().find_map(|name| self.find(name.trim()))
     }
 

@@ -268,7 +268,7 @@ impl<'a> Table<'a> {
                 if self.is_loose() && line.as_bytes().contains(&b'#') {
                     line.truncate(without_comment(line).len());
                 }
-                for rewrite in self.rewrite {
+                if let Some(rewrite) = self.rewrite {
                     rewrite(line);
                 }
                 return Ok(true);

@@ -150,9 +150,14 @@ impl<'a> Lines<'a> {
     /// stays unread.
     #[inline]
     pub fn read_in_place<T>(&mut self, parse: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
-        let unread = &self.buffer[self.start..self.end];
-        let unread = unread.strip_prefix(b"\n").filter(|_| self.after_return).unwrap_or(unread);
-        let length = memchr::memchr2(b'\n', b'\r', unread).filter(|_| self.put_back.is_empty())?;
+        if !self.put_back.is_empty() {
+            return None;
+        }
+        let mut unread = &self.buffer[self.start..self.end];
+        if self.after_return {
+            unread = unread.strip_prefix(b"\n").unwrap_or(unread);
+        }
+        let length = memchr::memchr2(b'\n', b'\r', unread)?;
         let value = parse(&unread[..length])?;
         self.after_return = unread[length] == b'\r';
         self.start = self.end - unread.len() + length + 1;

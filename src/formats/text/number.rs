@@ -34,7 +34,7 @@ pub fn parse(text: &str, comma: Comma) -> Result<f64, String> {
 /// As `parse`, for the short decimals that fill most tables. `None` says nothing of other text.
 #[inline(always)]
 pub fn parse_short(text: &str, comma: Comma) -> Option<f64> {
-    short_decimal(text.as_bytes()).filter(|_| comma != Comma::Decimal)
+    if comma != Comma::Decimal { short_decimal(text.as_bytes()) } else { None }
 }
 
 fn parse_long(text: &str, comma: Comma) -> Result<f64, String> {

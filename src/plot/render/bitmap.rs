@@ -80,8 +80,9 @@ impl Canvas {
         match shape {
             Shape::Rectangle(a, b, color) => {
                 let [left, top, right, bottom] = self.snapped(*a, *b);
-                if let Some(rect) = tiny_skia::Rect::from_ltrb(left, top, right, bottom)
-                    .filter(|_| left < right && top < bottom)
+                if left < right
+                    && top < bottom
+                    && let Some(rect) = tiny_skia::Rect::from_ltrb(left, top, right, bottom)
                 {
                     let paint = Paint { anti_alias: false, ..brush(*color) };
                     self.pixmap.fill_rect(rect, &paint, Transform::identity(), None);

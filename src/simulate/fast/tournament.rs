@@ -42,7 +42,7 @@ impl Tournament {
             tree[at] = (best, node);
             node = select_unpredictable(rival + (at as u64 & 1) > best, other, node);
             best = best.max(rival);
-            at = at / 2;
+            at /= 2;
         }
         tree[1] = (best, node);
         holds

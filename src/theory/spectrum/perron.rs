@@ -99,7 +99,7 @@ fn limits(matrix: &Csr, x: &[f64], ratios: &mut [f64]) -> Option<Radius> {
         *ratio /= x;
         low = low.min(*ratio);
         high = high.max(*ratio);
-        positive = positive & (x > 1e-250);
+        positive &= x > 1e-250;
     }
     let value = low.sqrt() * high.sqrt();
     let sound = positive && low > 1e-300 && high < 1e300;

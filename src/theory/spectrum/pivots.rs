@@ -31,15 +31,15 @@ impl Vast {
     #[inline]
     fn new(mut mantissa: f64, mut exponent: i32) -> Self {
         while mantissa > BASE && mantissa.is_finite() {
-            mantissa = mantissa / BASE;
-            exponent = exponent + 1;
+            mantissa /= BASE;
+            exponent += 1;
         }
         while mantissa < 1.0 {
             if mantissa == 0.0 {
                 return Self::ZERO;
             }
-            mantissa = mantissa * BASE;
-            exponent = exponent - 1;
+            mantissa *= BASE;
+            exponent -= 1;
         }
         Self { mantissa, exponent }
     }

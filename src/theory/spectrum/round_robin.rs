@@ -43,9 +43,13 @@ fn of_block(block: &Csr, keep: f64, timing: Timing, work_budget: &WorkBudget) ->
         };
         return mu.map(rate).knowing(mu.is_below_one());
     }
-    let proved = symmetric.filter(|_| is_sor).and_then(|symmetric| {
-        work_budget.share(0.3, |work_budget| is_positive_definite(&symmetric, work_budget))
-    });
+    let proved = if is_sor {
+        symmetric.and_then(|symmetric| {
+            work_budget.share(0.3, |work_budget| is_positive_definite(&symmetric, work_budget))
+        })
+    } else {
+        None
+    };
     by_search(block, timing, 0.0, work_budget).knowing(proved)
 }
 

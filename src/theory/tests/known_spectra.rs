@@ -107,7 +107,7 @@ fn disguised(random: &mut Sequence, most: usize) -> Known {
         all.entries
             .extend(block.entries.iter().map(|&(i, j, x)| (all.n + i, all.n + j, factor * x)));
         all.entries.extend((0..all.n.min(block.n)).map(|k| (all.n + k, k, 100.0 * signed(random))));
-        all.n = all.n + block.n;
+        all.n += block.n;
         all.radius = all.radius.max(factor * block.radius);
     }
     let span = [0, 10, 100, 450][random.below(4)];
