@@ -28,7 +28,6 @@ ROOT = Path(__file__).resolve().parent.parent
 BINARY = str(ROOT / "target/release/ss-iter")
 PEER = [sys.executable, str(ROOT / "scripts/peers/sweep.py")]
 MODES_PEER = [sys.executable, str(ROOT / "scripts/peers/modes.py")]
-FIRST_RELEASE = "3fd4c27"
 SCIPY_TRIALS = 512
 # The two recurrences of 100 rounds, on the complete graph's shapes.
 NUMPY_PRODUCTS = """
@@ -43,6 +42,9 @@ print(time.perf_counter() - began)
 Command = Sequence[str]
 # Further systems for `solve`, from --matrix.
 MATRICES: list[Path] = []
+# With --beside: the earlier build, and each command of ours with its time now and then.
+EARLIER: list[str] = []
+COMPARED: list[tuple[str, float, float]] = []
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,12 @@ RING = Workload("ring, n = 100", "kind='ring',n=100", 16_384, 1000)
 DISC = Workload("unit disc, n = 100", "kind='unit-disc',n=100", 16_384, 1000)
 MILLION = Workload("unit disc, n = 1,000,000", disc(1_000_000), 16, 100)
 COMPLETE = Workload("complete graph, n = 1,000", "kind='complete',n=1000", 256, 100)
+# A mode's name and key, with its trials on the ring and on the disc.
+MODES = [
+    ("round-robin", "schedule.kind=round-robin", 16_384, 8192),
+    ("random", "schedule.kind=random", 256, 32),
+    ("loss", "faults.loss=0.1", 8192, 1024),
+]
 
 
 def measure(command: Command) -> Timing:
@@ -99,12 +107,23 @@ def measure(command: Command) -> Timing:
         return Timing(seconds if command[0] != sys.executable else float(out.read()), usage.ru_maxrss / 1e3)
 
 
-def in_turns(commands: Sequence[Command], repeats: int) -> list[Timing]:
+def medians(commands: Sequence[Command], repeats: int) -> list[Timing]:
     turns = [[measure(command) for command in commands] for _ in range(repeats)]
     return [
         Timing(statistics.median(run.seconds for run in runs), max(run.megabytes for run in runs))
         for runs in zip(*turns, strict=True)
     ]
+
+
+def in_turns(commands: Sequence[Command], repeats: int) -> list[Timing]:
+    ours = [command for command in commands if command[0] == BINARY]
+    earlier = [[binary, *command[1:]] for binary in EARLIER for command in ours]
+    timings = medians([*earlier, *commands], repeats)
+    now = timings[len(earlier) :]
+    for command, then in zip(ours, timings[: len(earlier)], strict=False):
+        words = " ".join(word.removeprefix("--set=") for word in command[1:])
+        COMPARED.append((words, now[commands.index(command)].seconds, then.seconds))
+    return now
 
 
 def row(*cells: object) -> None:
@@ -198,12 +217,7 @@ def scaling(repeats: int) -> None:
 
 def modes(repeats: int) -> None:
     header("mode", "workload", "trials", "ss-iter", "Numba peer", "times as fast")
-    cases = [
-        ("round-robin", "schedule.kind=round-robin", 16_384, 8192),
-        ("random", "schedule.kind=random", 256, 32),
-        ("loss", "faults.loss=0.1", 8192, 1024),
-    ]
-    for mode, key, *trials in cases:
+    for mode, key, *trials in MODES:
         for work in (replace(work, trials=count) for work, count in zip((RING, DISC), trials, strict=True)):
             measure(work.command("analyze", "--export-matrix", "W.mtx"))
             size = ["--rounds", str(work.rounds), "--trials", str(work.trials)]
@@ -321,29 +335,28 @@ def solve(repeats: int) -> None:
     entries += [(i, i, degree / 0.999996) for i, degree in enumerate(degrees)]
     lines = ["%%MatrixMarket matrix coordinate real general", f"{n} {n} {len(entries)}"]
     Path("power.mtx").write_text("\n".join([*lines, *(f"{i + 1} {j + 1} {w!r}" for i, j, w in entries)]))
-    header("system", "ss-iter solve", f"at {FIRST_RELEASE}", "times as fast")
+    header("system", "ss-iter solve")
     for name, path in [("1,138 nodes, ρ = 0.999996", Path("power.mtx")), *((m.name, m) for m in MATRICES)]:
         size = next(line for line in path.read_text().splitlines() if not line.startswith("%")).split()[0]
         Path("v.txt").write_text("1\n" * int(size))
-        flags = ["solve", "-m", str(path), "-r", "v.txt"]
-        if path.name == "power.mtx":
-            row(name, *in_turns([[BINARY, *flags]], repeats), "fails", "")
-        else:
-            now, then = in_turns([[BINARY, *flags], [build_of(FIRST_RELEASE), *flags]], repeats)
-            row(name, now, then, f"{then.seconds / now.seconds:.1f}")
+        row(name, *in_turns([[BINARY, "solve", "-m", str(path), "-r", "v.txt"]], repeats))
 
 
-def before(repeats: int) -> None:
-    header("workload", "ss-iter", f"at {FIRST_RELEASE}", "times as fast")
-    cases = [(work.name, work.command("run")) for work in (RING, DISC, MILLION)]
-    fault = ["--set=algorithm.guard=true", "--set=faults.corrupt.0.round=50"]
-    for work in (RING, DISC):
-        adversary = replace(work, trials=4).command("run", "--set=schedule.kind=adversarial")
-        cases += [(f"{work.name}, adversary", adversary)]
-        cases += [(f"{work.name}, guard and a fault", replace(work, trials=1024).command("run", *fault))]
-    for name, command in cases:
-        now, then = in_turns([command, [build_of(FIRST_RELEASE), *command[1:]]], repeats)
-        row(name, now, then, f"{then.seconds / now.seconds:.2f}")
+def alone(repeats: int) -> None:
+    """The sweeps without their peers, and those that have none."""
+    header("mode", "workload", "trials", "ss-iter")
+    row("synchronous", MILLION.name, MILLION.trials, *in_turns([MILLION.command("run")], repeats))
+    cases = [
+        ("synchronous", [], 16_384, 16_384),
+        *((mode, [key], ring, disc) for mode, key, ring, disc in MODES),
+        ("adversarial", ["schedule.kind=adversarial"], 4, 4),
+        ("the guard and a fault", ["algorithm.guard=true", "faults.corrupt.0.round=50"], 1024, 1024),
+        ("the guard and momentum", ["algorithm.guard=true", "algorithm.momentum=0.1"], 256, 256),
+    ]
+    for mode, keys, *counts in cases:
+        for work, trials in zip((RING, DISC), counts, strict=True):
+            command = replace(work, trials=trials).command("run", *(f"--set={key}" for key in keys))
+            row(mode, work.name, trials, *in_turns([command], repeats))
 
 
 PARTS: dict[str, Callable[[int], None]] = {
@@ -357,7 +370,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "analyze": analyze,
     "study": study,
     "solve": solve,
-    "before": before,
+    "alone": alone,
 }
 
 
@@ -366,17 +379,24 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; default: all")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--matrix", type=Path, action="append", default=[], help="also time solve on this")
+    parser.add_argument("--beside", metavar="COMMIT", help="also time every command on a build of this")
     args = parser.parse_args()
     MATRICES.extend(path.resolve() for path in args.matrix)
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no part is called {unknown.pop()}; choose from {', '.join(PARTS)}")
     subprocess.run(["cargo", "build", "-q", "--release"], cwd=ROOT, check=True)
+    if args.beside:
+        EARLIER.append(build_of(args.beside))
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         Path("empty.toml").touch()
         for part in args.parts or PARTS:
             PARTS[part](args.repeats)
         os.chdir(ROOT)
+    if COMPARED:
+        header("command", "now", f"at {args.beside}", "times as fast")
+        for words, now, then in COMPARED:
+            row(words, f"{now:.3g} s", f"{then:.3g} s", f"{then / now:.2f}")
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ pub fn is_culprit(model: &Model, node: usize, residual: impl Fn(usize) -> Residu
         .all(|link| strength(model, link.node, &residual).hypot(margin(link.node)) <= own)
 }
 
-/// Takes the offset of each node that stands out out of the others' residuals, the strongest first.
+/// Where a node has a clear offset, removes its effect from the others' residuals. The strongest goes first.
 pub fn disentangle(model: &Model, residuals: &mut [Residual]) {
     /// In standard errors. A weaker offset may be chance, and would add more noise than it takes away.
     const CLEAR: f64 = 3.0;

@@ -10,9 +10,9 @@ use super::model::Model;
 use super::sample::{TrustedSample, moments, robust_spread};
 use super::weights::{self, Link};
 
-/// Of the neighbours and their neighbours.
+/// The most stations to compare with, among the neighbours and their neighbours.
 const MOST_STATIONS: usize = 24;
-/// With fewer, the spread between stations cannot be told.
+/// The fewest stations from which the spread between them can be told.
 const LEAST_STATIONS: usize = 5;
 
 /// For each node, its lasting offset and the standard error of that. `altitudes` may be empty, or hold NaN.

@@ -128,7 +128,7 @@ impl Episode {
         self.status = if size > CLEAR_SLOPE { Status::Drift } else { Status::Offset };
     }
 
-    /// Reading less truth.
+    /// The offset: the reading less the true value.
     pub fn offset(&self, step: u64) -> f64 {
         self.line.mean + self.slope * (step as f64 - self.line.middle)
     }
@@ -140,7 +140,7 @@ impl Episode {
             .filter(|&origin| grows && origin < self.steps.start)
     }
 
-    /// That of the offset at its last step. The end of a line is half as sure as its middle.
+    /// The standard error of the offset at its last step. The end of a line is half as sure as its middle.
     pub fn error(&self, baseline: &Baseline) -> f64 {
         baseline.error(self.line.count) * if self.status == Status::Drift { 2.0 } else { 1.0 }
     }

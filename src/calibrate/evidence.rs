@@ -67,7 +67,7 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    /// `memory` is the network's.
+    /// `memory` is the number of steps that are worth one independent residual, at the median node.
     pub fn new(baseline: Baseline, memory: f64) -> Self {
         let spans: [f64; SCALES] = std::array::from_fn(|k| memory * f64::from(1 << k));
         // However short the trusted stretch was, a mean that stays at the clip must be able to accuse.

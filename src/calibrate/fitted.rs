@@ -113,7 +113,7 @@ impl FittedModel {
         self.baseline.iter().flatten().count()
     }
 
-    /// One block for each lesson, of which there must be some.
+    /// One block for each of the models. There must be at least one.
     pub fn system(models: &[&Self]) -> Result<System> {
         Model::system(&models.iter().map(|fitted| &fitted.model).collect::<Vec<_>>())
     }

@@ -13,7 +13,7 @@ use super::weights::Link;
 use crate::error::Result;
 use crate::network::{Csr, Names, System};
 
-/// With one, there is no telling which of the two is at fault.
+/// The fewest neighbours for a check. With only one, there is no telling which of the two is at fault.
 pub const LEAST_NEIGHBOURS: usize = 2;
 /// ε.
 const OWN: f64 = 0.01;

@@ -30,7 +30,7 @@ impl Recall {
         self.first..self.first + self.frames.len() as u64
     }
 
-    /// Those from `step` on that are still held.
+    /// The steps from `step` on that are still held.
     pub fn since(&self, step: u64) -> Range<u64> {
         step.max(self.first)..self.steps().end
     }
@@ -43,7 +43,7 @@ impl Recall {
         &mut self.frames[(step - self.first) as usize]
     }
 
-    /// Of `step`, or of the earliest that is still held.
+    /// The frame of `step`, or of the earliest step that is still held.
     pub fn stamp(&self, step: u64) -> &str {
         &self.at(step.max(self.first)).stamp
     }

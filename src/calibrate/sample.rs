@@ -51,7 +51,7 @@ pub fn moments(values: impl Iterator<Item = f64> + Clone) -> (usize, f64, f64) {
     (count, mean, known.map(|value| (value - mean).powi(2)).sum::<f64>() / count as f64)
 }
 
-/// Of the values that are not NaN.
+/// The median of the values that are not NaN.
 pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     let mut known: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
     let middle = known.len() / 2;

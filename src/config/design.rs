@@ -34,7 +34,7 @@ pub struct Design {
     pub resolved: Table,
     /// The file that it came from, and that file's hash.
     pub source: Option<(PathBuf, String)>,
-    /// If the encoding of that file was guessed.
+    /// A warning, if the encoding of that file was guessed.
     pub doubt: Option<String>,
     pub points: Vec<Point>,
     network_files: BTreeSet<PathBuf>,

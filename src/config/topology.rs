@@ -55,7 +55,7 @@ impl Topology {
         }
     }
 
-    /// That of a random graph.
+    /// The seed of a random graph.
     pub fn seed(&self) -> Option<u64> {
         match self {
             Self::Generated(generator) | Self::Sampled(generator, _) => {

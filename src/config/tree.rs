@@ -31,9 +31,9 @@ pub struct ConfigFile {
     pub name: String,
     /// What paths in it are relative to.
     pub folder: PathBuf,
-    /// With its hash.
+    /// The file that it came from, and that file's hash.
     pub file: Option<(PathBuf, String)>,
-    /// If its encoding was guessed.
+    /// A warning, if its encoding was guessed.
     pub doubt: Option<String>,
 }
 

@@ -15,7 +15,7 @@ pub struct Edge {
 }
 
 struct RowHeader {
-    /// Of its edges.
+    /// The place after its last edge.
     end: u32,
     salt: u32,
     gain: f64,
@@ -27,7 +27,7 @@ pub struct Edges {
     rows: Vec<RowHeader>,
     /// B's diagonal.
     pub(super) keep: f64,
-    /// The nodes that send on none.
+    /// The nodes that no other node hears.
     pub(super) unheard: Vec<usize>,
     /// The reads and writes of one loop of every node. A node with none counts for one.
     pub steps: u64,

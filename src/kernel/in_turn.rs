@@ -28,7 +28,7 @@ impl RoundInTurn<'_> {
         }
     }
 
-    /// The outputs are `unwritten` if nodes write `FIRST`, and otherwise what they have `written`.
+    /// `written` is what the registers hold. If nodes write `FIRST`, their newer outputs are in `unwritten`.
     #[inline(always)]
     fn run<S: Simd, const FIRST: bool>(
         &self,

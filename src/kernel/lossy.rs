@@ -22,7 +22,7 @@ pub struct LossyRound<'a> {
     pub drive: Drive<'a>,
     pub keys: Keys,
     pub loss: f64,
-    /// With any, `next` comes holding the outputs of the round before.
+    /// If this is above 0, `next` must hold the outputs of the round before.
     pub momentum: f64,
 }
 

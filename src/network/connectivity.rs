@@ -121,7 +121,8 @@ pub fn reachable_pairs(links: &Csr) -> Option<u64> {
         let mut reached = vec![false; sizes.len()];
         reached[source] = true;
         for &(listener, speaker) in &crossing {
-            if reached[speaker] && !std::mem::replace(&mut reached[listener], true) {
+            if reached[speaker] && !reached[listener] {
+                reached[listener] = true;
                 across += size as u64 * sizes[listener] as u64;
             }
         }

@@ -130,7 +130,8 @@ fn barabasi_albert(n: usize, m: usize, mut random: Sequence) -> Graph {
         while pairs.len() < earlier + m {
             let end = random.below(2 * earlier);
             let target = if end.is_multiple_of(2) { pairs[end / 2].0 } else { pairs[end / 2].1 };
-            if std::mem::replace(&mut chosen_by[target], node) != node {
+            if chosen_by[target] != node {
+                chosen_by[target] = node;
                 pairs.push((node, target));
             }
         }

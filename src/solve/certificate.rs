@@ -26,7 +26,7 @@ pub struct Certifier<'a> {
     system: &'a System,
     drive: &'a [f64],
     drive_size: f64,
-    /// With ‖(I − |B|)⁻¹ 1‖.
+    /// The proof of contraction, with ‖(I − |B|)⁻¹ 1‖.
     contraction: Option<(&'a Contraction<'a>, f64)>,
     /// A row is computed to within this share of its terms' size, A's and B's rounding included.
     unit: f64,
@@ -57,7 +57,7 @@ impl<'a> Certifier<'a> {
         Self { due: round + round / 16 + 8, last: f64::INFINITY, ..self }
     }
 
-    /// Or else only the residual.
+    /// Whether it bounds the error. Otherwise it measures only the residual.
     pub fn bounds_the_error(&self) -> bool {
         self.contraction.is_some()
     }

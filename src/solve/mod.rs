@@ -34,7 +34,7 @@ pub struct Solution {
     pub values: Vec<f64>,
     pub rounds: u64,
     pub stop: Stop,
-    /// The last that was used.
+    /// The momentum of the last round.
     pub momentum: f64,
 }
 
@@ -43,7 +43,7 @@ pub struct Settings {
     /// It bounds the error if ρ(|B|) < 1, and else the relative residual.
     pub tolerance: Option<f64>,
     pub max_rounds: u64,
-    /// `None` finds it on the way.
+    /// `None` tunes the momentum while the rounds run.
     pub momentum: Option<f64>,
 }
 

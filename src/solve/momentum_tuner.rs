@@ -34,7 +34,7 @@ pub struct MomentumTuner {
 }
 
 impl MomentumTuner {
-    /// `None` adapts.
+    /// With `None` for the momentum, it is tuned as the rounds run.
     pub fn new(momentum: Option<f64>) -> Self {
         Self {
             momentum: momentum.unwrap_or(0.0),

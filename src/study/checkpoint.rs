@@ -29,7 +29,7 @@ pub enum Beginning {
     Resumed,
 }
 
-/// What a checkpoint of the surveyed run holds, and its length of the per-trial file.
+/// What a checkpoint of the planned run holds, and its length of the per-trial file.
 pub fn restore(path: &Path, run_plan: &RunPlan) -> Result<(RunState, Option<u64>)> {
     let afresh = "delete the checkpoint, or leave out --resume, to start afresh";
     let refuse = |cause: &str| {
@@ -58,7 +58,7 @@ pub fn restore(path: &Path, run_plan: &RunPlan) -> Result<(RunState, Option<u64>
 
 /// Writes a run's checkpoints and per-trial rows.
 pub struct Checkpointer<'a> {
-    /// With what identifies the run. `None` if the results go to a stream.
+    /// The checkpoint's file, and what identifies the run. `None` if the results go to a stream.
     checkpoint: Option<(&'a Output, Stored)>,
     saved: Instant,
     interval: Duration,

@@ -71,7 +71,7 @@ fn run(
     run().map_err(|error| run_plan.design.at_point(job.point, error))
 }
 
-/// Hands the trials of a job that runs alone to the keeper.
+/// Hands the trials of a job that runs alone to the checkpointer.
 struct JobListener<'a, 'k> {
     checkpointer: &'a mut Checkpointer<'k>,
     finished: &'a [Tally],
@@ -126,7 +126,7 @@ fn side_by_side(
     progress: &dyn Progress,
 ) -> Result<()> {
     let next = AtomicUsize::new(books.0.done);
-    // With the jobs that finished before their turn, and the first failure.
+    // The run's state, the jobs that finished before their turn, and the first failure.
     let shared = Mutex::new((books, BTreeMap::new(), Ok(())));
     let work = || {
         loop {

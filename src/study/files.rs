@@ -35,7 +35,7 @@ impl Finished {
 /// A results CSV and the metadata beside it.
 pub struct ResultsFiles {
     csv: Output,
-    /// Only beside a real file.
+    /// `None` unless the results go to a real file.
     meta: Option<Output>,
 }
 
@@ -97,7 +97,7 @@ impl ResultsFiles {
 
 pub struct RunFiles {
     pub results: ResultsFiles,
-    /// Only beside a real file.
+    /// `None` unless the results go to a real file.
     pub(super) checkpoint: Option<Output>,
     pub(super) per_trial: Option<per_trial::Place>,
 }

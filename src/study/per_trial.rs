@@ -21,7 +21,7 @@ pub struct Writer {
     csv: CsvWriter<Box<dyn Write + Send>>,
     output: Output,
     partial: Option<(File, PathBuf)>,
-    /// Until a checkpoint may refer to the partial file.
+    /// Removes the partial file on failure, until a checkpoint refers to it.
     temp_files: Option<TempFile>,
 }
 

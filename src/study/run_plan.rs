@@ -56,11 +56,11 @@ impl Default for RunOptions {
 pub struct Job {
     pub point: usize,
     pub layout: u64,
-    /// The layout's, with `topology.samples`.
+    /// The layout's seed, with `topology.samples`.
     pub seed: Option<u64>,
     pub trials: Range<u64>,
     pub threads: Threads,
-    /// That of one trial, as [`crate::simulate::Plan::work`] has it.
+    /// The work of one trial, as [`crate::simulate::Plan::work`] has it.
     pub work: f64,
 }
 
@@ -73,7 +73,7 @@ impl Job {
 /// A network that has just been built.
 pub struct BuiltNetwork<'a> {
     pub point: usize,
-    /// The layout's, with `topology.samples`.
+    /// The layout's seed, with `topology.samples`.
     pub seed: Option<u64>,
     pub experiment: &'a Experiment,
     pub figures: &'a Figures,
@@ -150,7 +150,7 @@ impl<'a> RunPlan<'a> {
                         .iter()
                         .any(|stage| !stage.system().is_dominant() || !stage.exact.is_dominant());
                     if doubtful && (many || plan.stages.len() > 1) {
-                        // Only making it ready shows whether W is singular.
+                        // Only preparing the sweep shows whether W is singular.
                         experiment.sweep(plan, 0..0, threads)?;
                     }
                     inputs.extend(

@@ -60,7 +60,7 @@ pub struct Stored {
     pub version: String,
     /// The resolved config.
     pub config: Value,
-    /// That of the first point, on its first layout.
+    /// The network of the first point, on its first layout.
     pub network: Figures,
     /// The numbers that "auto" stood for there.
     #[serde(default, skip_serializing_if = "Map::is_empty")]
@@ -156,7 +156,7 @@ impl Stored {
         Ok(stored)
     }
 
-    /// With these in place of its own tallies. It is indented for people if there are none.
+    /// Writes it with these tallies in place of its own. It is indented for people if there are none.
     pub fn write(
         &self,
         tallies: &[Tally],

@@ -15,7 +15,7 @@ const TAIL: f64 = 1e-13;
 
 const LOOK_EVERY: u64 = 32;
 
-/// `None` if it costs too much, and `Some(None)` if a pivot is not safely positive.
+/// The factors of a band. `None` if they cost too much, and `Some(None)` if a pivot is not safely positive.
 type Band = Option<Option<Reference>>;
 
 /// A proof that ρ(|B|) < 1.
@@ -23,7 +23,7 @@ pub struct Contraction<'a> {
     pub system: &'a System,
     gains: OnceLock<Option<Vec<f64>>>,
     reach: OnceLock<Option<Vec<f64>>>,
-    /// Of I − |B|: a narrow one, and a wide one for the last resort.
+    /// Banded factors of I − |B|: a cheap attempt, and a costly one for the last resort.
     bands: [OnceLock<Band>; 2],
 }
 
@@ -99,7 +99,7 @@ impl<'a> Contraction<'a> {
         found.filter(|sum| peak(sum.iter().copied()).is_finite())
     }
 
-    /// If it is `hasty`, it gives up as soon as the terms shrink too slowly to be done in time.
+    /// If `hasty`, it gives up as soon as the terms shrink too slowly for the work budget.
     fn by_series(&self, source: &[f64], most_terms: f64, hasty: bool) -> Option<Vec<f64>> {
         let mut sum = source.to_vec();
         let mut term = source.to_vec();

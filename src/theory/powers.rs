@@ -9,9 +9,9 @@ use crate::network::System;
 /// Entries are raised to this share of the largest, before they turn subnormal and slow. That keeps
 /// them upper limits.
 const LEAST: f64 = 1e-280;
-/// Below e to this power, nothing that an f64 can hold is left of an error that it could hold.
+/// A decay below e to this power takes even the largest f64 below the smallest.
 const GONE: f64 = -2200.0;
-/// Steps that show that more are likely.
+/// After this many steps, many more are likely to follow.
 const LAY_OUT_AFTER: u64 = 4;
 
 pub struct Powers<'a> {

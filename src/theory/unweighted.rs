@@ -12,7 +12,7 @@ use crate::network::System;
 const ABREAST: usize = 4;
 /// The rows that are sorted by length, and that one thread takes.
 const TILE: usize = 1024;
-/// With fewer, the plain product takes no time that matters.
+/// With fewer edges than this, the plain product takes no time that matters.
 const LEAST_EDGES: usize = 1_000_000;
 
 struct Group {

@@ -21,7 +21,8 @@ fn spread(marked: &mut [bool], listeners: &[&Csr]) {
     let mut open: Vec<usize> = (0..marked.len()).filter(|&node| marked[node]).collect();
     while let Some(speaker) = open.pop() {
         for (listener, _) in listeners.iter().flat_map(|links| links.row(speaker)) {
-            if !std::mem::replace(&mut marked[listener], true) {
+            if !marked[listener] {
+                marked[listener] = true;
                 open.push(listener);
             }
         }

@@ -66,7 +66,8 @@ impl Draft<'_> {
         ];
         for (columns, option, role) in chosen {
             for column in Column::find_all(columns, self.header, self.layout.roles.len(), option)? {
-                if std::mem::replace(&mut self.layout.roles[column], role) != Role::Other {
+                let earlier = std::mem::replace(&mut self.layout.roles[column], role);
+                if earlier != Role::Other {
                     return Err(format!(
                         "{option}: column {} has been given another role",
                         column + 1

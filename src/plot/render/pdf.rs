@@ -164,7 +164,8 @@ impl<'a> Page<'a> {
         let [red, green, blue] = [red, green, blue].map(|level| f32::from(level) / 255.0);
         let percent = (100.0 * opacity).round() as u8;
         self.content.set_fill_rgb(red, green, blue).set_stroke_rgb(red, green, blue);
-        if std::mem::replace(&mut self.opacity, percent) != percent {
+        if self.opacity != percent {
+            self.opacity = percent;
             self.opacities.insert(percent);
             self.content.set_parameters(Name(format!("O{percent}").as_bytes()));
         }

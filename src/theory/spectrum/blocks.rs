@@ -65,7 +65,7 @@ impl Spectrum {
     }
 }
 
-/// Visits the blocks of two nodes or more, largest first, each with a share of the effort. Nodes keep
+/// Visits the blocks of two nodes or more, largest first, each with a share of the work budget. Nodes keep
 /// their order. The diagonal of B, 1 − ω, is the mean of any block's eigenvalues, so no radius is less.
 pub(super) fn each_block(
     system: &System,

@@ -90,7 +90,7 @@ struct Factors<'a> {
 }
 
 impl<'a> Factors<'a> {
-    /// Room for so many eliminations, if they are affordable.
+    /// Allocates the band, if the budget allows so many eliminations.
     fn afford(block: &'a Csr, eliminations: f64, work_budget: &WorkBudget) -> Option<Self> {
         let work = |reach: usize| {
             let n = block.len() as f64;

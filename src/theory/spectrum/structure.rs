@@ -12,7 +12,8 @@ fn labels<T: Copy>(block: &Csr, first: T, across: impl Fn(T, usize, usize, f64) 
     seen[0] = true;
     while let Some(i) = queue.pop_front() {
         for (j, entry) in block.row(i) {
-            if !std::mem::replace(&mut seen[j], true) {
+            if !seen[j] {
+                seen[j] = true;
                 labels[j] = across(labels[i], i, j, entry);
                 queue.push_back(j);
             }
