@@ -211,7 +211,11 @@ fn plain_json(text: &str) -> String {
         }
         match bytes[at] {
             b',' => comma = Some(at),
-            b'}' | b']' => comma.take().into_iter().for_each(|comma| bytes[comma] = b' '),
+            b'}' | b']' => {
+                if let Some(comma) = comma.take() {
+                    bytes[comma] = b' ';
+                }
+            }
             b'"' => {
                 comma = None;
                 at += 1;

@@ -116,10 +116,9 @@ impl<'a> Contraction<'a> {
             }
             if hasty && count.is_multiple_of(LOOK_EVERY) {
                 let size = peak(term.iter().copied());
-                if (size / std::mem::replace(&mut earlier, size))
-                    .powf(most_terms / LOOK_EVERY as f64)
-                    > TAIL
-                {
+                let shrinkage = size / earlier;
+                earlier = size;
+                if shrinkage.powf(most_terms / LOOK_EVERY as f64) > TAIL {
                     break;
                 }
             }

@@ -14,10 +14,10 @@ impl Monitor {
 
     pub(super) fn begin(&mut self, node: usize, status: Status, from: u64, line: Line) {
         let mut episode = Episode::new(status, from, self.recall.stamp(from), line);
-        if status.is_bias() {
-            if let Some(baseline) = &self.fitted.baseline[node] {
-                episode.refit(baseline);
-            }
+        if status.is_bias()
+            && let Some(baseline) = &self.fitted.baseline[node]
+        {
+            episode.refit(baseline);
         }
         self.episodes[node].push(episode);
         self.revise(node, from);

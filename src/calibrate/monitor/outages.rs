@@ -99,10 +99,8 @@ impl Monitor {
         };
         let is_loudest =
             self.fitted.model.links[node].iter().all(|link| loudness(link.node) <= loudness(node));
-        if !is_loudest {
-            if let Some(evidence) = &mut self.evidence[node] {
-                evidence.noise = Sum::default();
-            }
+        if !is_loudest && let Some(evidence) = &mut self.evidence[node] {
+            evidence.noise = Sum::default();
         }
         is_loudest
     }
