@@ -57,6 +57,7 @@ mod limits;
 mod memory;
 mod network;
 mod node;
+mod output;
 #[cfg(feature = "cli")]
 mod plot;
 mod progress;

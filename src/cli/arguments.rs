@@ -6,8 +6,8 @@ use clap::ValueEnum;
 
 use super::console;
 use crate::error::{Result, invalid};
-use crate::formats::output::{Output, OutputChecks, Staged};
 use crate::kernel::{Kernel, SimdLevel};
+use crate::output::{Output, OutputChecks, Staged};
 use crate::plot::{Figure, Format};
 use crate::simulate::{Shortcuts, Tuning};
 use crate::wording::listed;

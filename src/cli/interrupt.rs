@@ -8,7 +8,7 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
-use crate::formats::output::remove_temp_files;
+use crate::output::remove_temp_files;
 
 /// What a shell shows after SIGINT. SIGTERM gives it too.
 const STATUS: i32 = 130;

@@ -9,9 +9,9 @@ use super::config::is_config;
 use super::console::{self, Console};
 use crate::chart::{self, Kind, Request, ResultsFile, Stretch};
 use crate::error::{Error, Result, invalid};
-use crate::formats::output::{OutputChecks, sibling};
 use crate::formats::results::{self, DELTA};
 use crate::formats::text::Lines;
+use crate::output::{OutputChecks, sibling};
 use crate::plot::{Figure, Length, MOST_PANELS, Sheet};
 use crate::study::{DEFAULT_RESULTS, Finished, META, Stored};
 

@@ -8,10 +8,10 @@ use super::progress::Spinner;
 use crate::error::{Result, invalid};
 use crate::formats::networks::matrix::{self, Use};
 use crate::formats::networks::vector;
-use crate::formats::output::OutputChecks;
 use crate::formats::table::{Choices, Column, CsvWriter};
 use crate::formats::text::{self, Decoding, Lines};
 use crate::network::System;
+use crate::output::OutputChecks;
 use crate::solve::{Settings, Stop, solve};
 use crate::wording::{count, short};
 

@@ -3,7 +3,6 @@
 
 pub mod networks;
 mod notes;
-pub mod output;
 pub mod readings;
 pub mod results;
 pub mod table;

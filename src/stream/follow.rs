@@ -6,8 +6,8 @@ use std::mem::take;
 use super::host::Host;
 use super::sink::Sink;
 use crate::error::{Error, Result};
-use crate::formats::output::{Output, Staged};
 use crate::formats::readings::{Reader, Shape, Step};
+use crate::output::{Output, Staged};
 
 /// Of a file, so many readings are processed on another thread while this one writes and reads.
 const BATCH_READINGS: usize = 1 << 14;

@@ -5,9 +5,9 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crate::error::Result;
-use crate::formats::output::{Draft, Staged};
 use crate::formats::readings::Rows;
 use crate::formats::table::CsvWriter;
+use crate::output::{Draft, Staged};
 
 /// The longest that a finished step waits while later ones are computed.
 const LATENCY: Duration = Duration::from_millis(5);

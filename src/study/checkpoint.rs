@@ -9,7 +9,7 @@ use super::run_state::RunState;
 use super::shard::Shard;
 use super::stored::Stored;
 use crate::error::{Result, invalid};
-use crate::formats::output::Output;
+use crate::output::Output;
 use crate::sweep::Tally;
 
 /// Runs shorter than this write no checkpoint.

@@ -6,7 +6,7 @@ use super::per_trial;
 use super::stored::{CHECKPOINT, META, Stored};
 use super::study_results::StudyResults;
 use crate::error::Result;
-use crate::formats::output::{Output, OutputChecks, Staged, sibling};
+use crate::output::{Output, OutputChecks, Staged, sibling};
 
 pub const DEFAULT_RESULTS: &str = "results.csv";
 

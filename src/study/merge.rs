@@ -12,7 +12,7 @@ use super::study_results::StudyResults;
 use crate::config::{Design, Point};
 use crate::error::{Error, Result, invalid};
 use crate::formats::Notes;
-use crate::formats::output::{OutputChecks, Staged, sibling};
+use crate::output::{OutputChecks, Staged, sibling};
 use crate::sweep::Tally;
 use crate::wording::listed;
 

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use crate::config::Design;
 use crate::error::{Result, invalid};
-use crate::formats::output::{Output, OutputChecks, TempFile};
 use crate::formats::results::{write_trial, write_trial_header};
 use crate::formats::table::CsvWriter;
+use crate::output::{Output, OutputChecks, TempFile};
 use crate::simulate::Grid;
 
 pub struct Place {

@@ -11,7 +11,7 @@ use super::run_state::RunState;
 use super::stored::Stored;
 use super::study_results::StudyResults;
 use crate::error::{Error, Result};
-use crate::formats::output::{Output, Staged};
+use crate::output::{Output, Staged};
 use crate::progress::Progress;
 
 pub struct ResumableRun<'a> {

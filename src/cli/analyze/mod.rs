@@ -14,7 +14,7 @@ use crate::config::Design;
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
 use crate::formats::networks::matrix_market;
-use crate::formats::output::{OutputChecks, Staged};
+use crate::output::{OutputChecks, Staged};
 use crate::plot::Caption;
 use crate::plot::network::{self, Colors};
 use crate::study::Networks;

@@ -15,8 +15,8 @@ use crate::chart::Suspects;
 use crate::error::{Error, Result, invalid};
 use crate::experiment::Experiment;
 use crate::formats::networks::matrix_market;
-use crate::formats::output::{Output, OutputChecks, Staged};
 use crate::formats::readings::{Reader, write_report};
+use crate::output::{Output, OutputChecks, Staged};
 use crate::stream::{Calibration, Feed, ModelSource, Quiet, Sink, Trainer, follow};
 
 /// Find the sensors that are at fault, and correct their readings from their neighbours'

@@ -13,7 +13,7 @@ use super::progress::Bar;
 use super::summary::summarise;
 use super::{interrupt, plot};
 use crate::error::{Error, Result};
-use crate::formats::output::{OutputChecks, sibling};
+use crate::output::{OutputChecks, sibling};
 use crate::simulate::Daemon;
 use crate::study::{
     Beginning, DEFAULT_RESULTS, Finished, Placement, ResumableRun, RunFiles, RunOptions, RunPlan,

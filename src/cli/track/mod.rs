@@ -14,7 +14,7 @@ use super::{interrupt, verdict};
 use crate::config::{FileTopology, Topology};
 use crate::error::{Error, Result};
 use crate::experiment::Experiment;
-use crate::formats::output::{OutputChecks, Staged};
+use crate::output::{OutputChecks, Staged};
 use crate::stream::{Sink, Tracking, follow};
 use crate::theory::{Figures, Regime};
 use crate::track::{Summary, TrackOptions};
