@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use crate::formats::table::headings::{Words, is_headed, is_index};
 use crate::formats::table::{
     Choices, Column, FirstLines, Layout, Line, MOST_TITLES, Problem, Record, Role, find_header,
     heading,
@@ -26,27 +27,11 @@ const ENDS: [[&str; 2]; 16] = [
     ["sourceid", "targetid"],
     ["sender", "receiver"],
 ];
-const WEIGHTS: [&str; 5] = ["weight", "w", "value", "strength", "cost"];
+const WEIGHTS: Words = "weight w value strength cost";
 
 /// Words that show a line to be a header, beyond those pairs.
-const HEADINGS: [&str; 16] = [
-    "source",
-    "target",
-    "from",
-    "to",
-    "src",
-    "dst",
-    "origin",
-    "destination",
-    "start",
-    "end",
-    "parent",
-    "child",
-    "id",
-    "tx",
-    "rx",
-    "neighbor",
-];
+const HEADINGS: Words = "source target from to src dst origin destination start end parent child id tx rx \
+    neighbor";
 pub const ROLES: [Role; 3] = [Role::Source, Role::Target, Role::Weight];
 
 pub fn layout(sample: &FirstLines, choices: &Choices) -> Result<Layout, Problem> {
@@ -86,12 +71,10 @@ pub fn layout(sample: &FirstLines, choices: &Choices) -> Result<Layout, Problem>
             .map(|(at, column)| at + if column.is_name() { shift } else { 0 })
             .collect()
     } else if let Some(header) = header {
-        let numbers_edges = counts_rows
-            && ["id", "edge", "edgeid", "link", "linkid"]
-                .contains(&heading(header.get(0)).as_str());
+        let numbers_edges = counts_rows && is_headed(header.get(0), "id edge edgeid link linkid");
         let first = usize::from(header.width() > 2 && (is_index(header.get(0)) || numbers_edges));
         let (from, to) = ends(header).unwrap_or((first, first + 1));
-        let weight = header.column(&WEIGHTS).or_else(|| header.column_with_word(&["weight"]));
+        let weight = header.column(WEIGHTS).or_else(|| header.column_with_word("weight"));
         let weight = weight.filter(|at| ![from, to].contains(at)).unwrap_or(from.max(to) + 1);
         vec![from + shift, to + shift, weight + shift]
     } else {
@@ -122,17 +105,10 @@ fn is_path(body: &[Record]) -> bool {
     body.windows(2).all(|pair| pair[0].get(1) == pair[1].get(0))
 }
 
-/// The heading that pandas or R puts over row numbers.
-pub fn is_index(field: &str) -> bool {
-    ["", "index", "idx", "row", "no", "unnamed0"].contains(&heading(field).as_str())
-}
-
 fn ends(header: &Record) -> Option<(usize, usize)> {
-    let exactly =
-        ENDS.iter().find_map(|[from, to]| header.column(&[from]).zip(header.column(&[to])));
-    let worded = |[from, to]: &[&str; 2]| {
-        header.column_with_word(&[from]).zip(header.column_with_word(&[to]))
-    };
+    let exactly = ENDS.iter().find_map(|[from, to]| header.column(from).zip(header.column(to)));
+    let worded =
+        |[from, to]: &[&str; 2]| header.column_with_word(from).zip(header.column_with_word(to));
     exactly.or_else(|| ENDS[..6].iter().find_map(worded).filter(|(from, to)| from != to))
 }
 
@@ -157,7 +133,7 @@ fn known_header(records: &[Record]) -> Option<&Record> {
         };
         let doubtful =
             letters || (0..at).any(is_edge) || recurs(records, at, from) || recurs(records, at, to);
-        record.column(&WEIGHTS).is_some() || !doubtful
+        record.column(WEIGHTS).is_some() || !doubtful
     };
     records.iter().enumerate().take(MOST_TITLES).find(heads).map(|(_, record)| record)
 }
@@ -208,7 +184,7 @@ fn classify(records: &[Record], at: usize, has_header: bool) -> Line {
     let has_other_shapes = rest.len() > 2
         && shapes.len() <= 2
         && [0, 1].iter().all(|&end| !shapes.contains(&shape(record.get(end))));
-    let looks_like_header = record.column_with_word(&HEADINGS).is_some() || has_other_shapes;
+    let looks_like_header = record.column_with_word(HEADINGS).is_some() || has_other_shapes;
     if !is_surely_no_edge && (has_header || !looks_like_header) {
         return Line::Data;
     }

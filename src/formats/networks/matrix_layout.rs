@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::edge_layout::is_index;
 use crate::error::Result;
 use crate::formats::notes::Notes;
+use crate::formats::table::headings::{Words, is_index};
 use crate::formats::table::{
     Choices, Column, FirstLines, Flavor, Layout, Line, Problem, Record, Role, Table, find_header,
 };
@@ -193,11 +193,7 @@ pub fn layout(sample: &FirstLines, choices: &Choices) -> std::result::Result<Lay
 }
 
 fn named_triplet(header: &Record) -> Option<Vec<usize>> {
-    let names: [&[&str]; 3] = [
-        &["row", "i"],
-        &["col", "column", "j"],
-        &["value", "data", "val", "x", "weight", "v", "w"],
-    ];
+    let names: [Words; 3] = ["row i", "col column j", "value data val x weight v w"];
     if header.width() <= 6 {
         names.iter().map(|names| header.column(names)).collect::<Option<_>>()
     } else {

@@ -3,54 +3,25 @@
 use std::collections::HashSet;
 
 use super::degrees;
-use super::edge_layout::is_index;
+use crate::formats::table::headings::{Words, has_word, is_headed, is_index};
 use crate::formats::table::{
     Choices, Column, FirstLines, Layout, Line, MOST_TITLES, Problem, Record, Role, find_header,
-    heading, words,
 };
 use crate::formats::text::number::{self, is_number};
 
-const IDS: [&str; 13] = [
-    "id",
-    "nodeid",
-    "sensorid",
-    "stationid",
-    "moteid",
-    "deviceid",
-    "node",
-    "sensor",
-    "station",
-    "mote",
-    "device",
-    "name",
-    "label",
-];
-const X: [&str; 7] = ["x", "xm", "xkm", "xpos", "posx", "xcoord", "easting"];
-const Y: [&str; 7] = ["y", "ym", "ykm", "ypos", "posy", "ycoord", "northing"];
-const Z: [&str; 6] = ["z", "zm", "zkm", "zpos", "posz", "zcoord"];
-const LATITUDE: [&str; 4] = ["latitude", "lat", "latdeg", "latitudedeg"];
-const LONGITUDE: [&str; 6] = ["longitude", "lon", "lng", "long", "londeg", "longitudedeg"];
+const IDS: Words =
+    "id nodeid sensorid stationid moteid deviceid node sensor station mote device name label";
+const X: Words = "x xm xkm xpos posx xcoord easting";
+const Y: Words = "y ym ykm ypos posy ycoord northing";
+const Z: Words = "z zm zkm zpos posz zcoord";
+const LATITUDE: Words = "latitude lat latdeg latitudedeg";
+const LONGITUDE: Words = "longitude lon lng long londeg longitudedeg";
 
 /// Words within a heading, as in `stop_lat` or `POINT_X`.
-const NORTH: [&str; 8] =
-    ["latitude", "lat", "latitud", "latitudine", "breite", "geobreite", "breitengrad", "gpslat"];
-const EAST: [&str; 14] = [
-    "longitude",
-    "lon",
-    "lng",
-    "long",
-    "longitud",
-    "longitudine",
-    "laenge",
-    "länge",
-    "geolaenge",
-    "geolänge",
-    "längengrad",
-    "laengengrad",
-    "gpslon",
-    "gpslong",
-];
-const AXES: [&[&str]; 3] = [&["x", "east", "easting"], &["y", "north", "northing"], &["z"]];
+const NORTH: Words = "latitude lat latitud latitudine breite geobreite breitengrad gpslat";
+const EAST: Words = "longitude lon lng long longitud longitudine laenge länge geolaenge geolänge längengrad \
+    laengengrad gpslon gpslong";
+const AXES: [Words; 3] = ["x east easting", "y north northing", "z"];
 
 pub const PLANE: [Role; 3] = [Role::Axis(0), Role::Axis(1), Role::Axis(2)];
 pub const GLOBE: [Role; 2] = [Role::Latitude, Role::Longitude];
@@ -172,13 +143,9 @@ pub fn layout(
 /// Whether a header says what kind the coordinates are.
 pub fn is_named(layout: &Layout) -> bool {
     let named = |header: &Vec<String>| {
-        header.iter().any(|field| X.contains(&heading(field).as_str()) || has_word(field, AXES[0]))
+        header.iter().any(|field| is_headed(field, X) || has_word(field, AXES[0]))
     };
     layout.header.as_ref().is_some_and(named)
-}
-
-fn has_word(field: &str, wanted: &[&str]) -> bool {
-    words(field).iter().any(|word| wanted.contains(&word.as_str()))
 }
 
 fn coordinates_in(record: &Record) -> usize {
@@ -188,17 +155,17 @@ fn coordinates_in(record: &Record) -> usize {
 /// By the whole heading if possible, and otherwise by a word in it.
 fn named_axes(header: &Record, chosen: Option<Coordinates>) -> Option<(Vec<usize>, Coordinates)> {
     let pair = |a: Option<usize>, b: Option<usize>| if a != b { Some(vec![a?, b?]) } else { None };
-    let exact = |words: &[&str]| header.column(words);
-    let worded = |words: &[&str]| {
+    let exact = |words: Words| header.column(words);
+    let worded = |words: Words| {
         if header.number_count() == 0 { header.column_with_word(words) } else { None }
     };
     let with_z = |axes: Option<Vec<usize>>, z: Option<usize>| {
         axes.map(|axes| axes.iter().copied().chain(z.filter(|z| !axes.contains(z))).collect())
     };
     let found = [
-        (pair(exact(&LATITUDE), exact(&LONGITUDE)), Coordinates::Degrees),
-        (with_z(pair(exact(&X), exact(&Y)), exact(&Z)), Coordinates::Plane),
-        (pair(worded(&NORTH), worded(&EAST)), Coordinates::Degrees),
+        (pair(exact(LATITUDE), exact(LONGITUDE)), Coordinates::Degrees),
+        (with_z(pair(exact(X), exact(Y)), exact(Z)), Coordinates::Plane),
+        (pair(worded(NORTH), worded(EAST)), Coordinates::Degrees),
         (with_z(pair(worded(AXES[0]), worded(AXES[1])), worded(AXES[2])), Coordinates::Plane),
     ];
     let mut found: Vec<_> =
@@ -209,10 +176,9 @@ fn named_axes(header: &Record, chosen: Option<Coordinates>) -> Option<(Vec<usize
 
 fn named_id(header: &Record, axes: &[usize]) -> Option<usize> {
     let leading = 0..axes.iter().copied().min().unwrap_or(0);
-    let worded =
-        || header.column_with_word(&["id", "name", "code"]).filter(|column| !axes.contains(column));
+    let worded = || header.column_with_word("id name code").filter(|column| !axes.contains(column));
     let first_named = leading.clone().find(|&column| !is_index(header.get(column)));
-    header.column(&IDS).or(first_named).or_else(worded).or(leading.last())
+    header.column(IDS).or(first_named).or_else(worded).or(leading.last())
 }
 
 fn as_chosen(
@@ -226,7 +192,7 @@ fn as_chosen(
     }
     let found = Column::find_all(columns, header, width, "topology.columns")?;
     let first = usize::from(found.len() > 2);
-    let says = |axis: usize, wanted: &[&str]| {
+    let says = |axis: usize, wanted: Words| {
         header.is_some_and(|header| has_word(header.get(found[first + axis]), wanted))
     };
     let mut places: Vec<usize> = found
@@ -234,10 +200,10 @@ fn as_chosen(
         .zip(columns)
         .map(|(at, column)| at + if column.is_name() { shift } else { 0 })
         .collect();
-    let kind = if says(0, &EAST) && says(1, &NORTH) {
+    let kind = if says(0, EAST) && says(1, NORTH) {
         places.swap(first, first + 1);
         Some(Coordinates::Degrees)
-    } else if says(0, &NORTH) && says(1, &EAST) {
+    } else if says(0, NORTH) && says(1, EAST) {
         Some(Coordinates::Degrees)
     } else {
         says(0, AXES[0]).then_some(Coordinates::Plane)

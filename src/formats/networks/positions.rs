@@ -7,15 +7,16 @@ use super::foreign::{self, Format};
 use super::position_layout::{Coordinates, GLOBE, PLANE, is_named, layout};
 use crate::error::Result;
 use crate::formats::notes::Notes;
+use crate::formats::table::headings::{Words, has_word};
 use crate::formats::table::names::{is_total, plain};
-use crate::formats::table::{Choices, Flavor, Record, Role, Table, words};
+use crate::formats::table::{Choices, Flavor, Record, Role, Table};
 use crate::formats::text::Lines;
 use crate::formats::text::number::{self, is_number};
 use crate::limits;
 use crate::network::{Names, Positions};
 use crate::wording::{count, quoted};
 
-const ALTITUDE: [&str; 7] = ["altitude", "alt", "elevation", "elev", "ele", "height", "masl"];
+const ALTITUDE: Words = "altitude alt elevation elev ele height masl";
 
 /// Without ids, nodes are numbered from 0.
 pub fn read(
@@ -35,8 +36,7 @@ pub fn read(
     let in_point = PLANE.into_iter().chain([Role::Longitude, Role::Latitude]);
     let axes: Vec<(usize, Role)> =
         in_point.filter_map(|role| Some((layout.column(role)?, role))).collect();
-    let is_altitude =
-        |name: &String| words(name).iter().any(|word| ALTITUDE.contains(&word.as_str()));
+    let is_altitude = |name: &String| has_word(name, ALTITUDE);
     let altitude =
         layout.header.iter().flatten().position(is_altitude).or(layout.column(Role::Axis(2)));
     let mut altitudes = Vec::new();

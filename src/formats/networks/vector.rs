@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::edge_layout::is_index;
 use super::foreign::{self, Format};
 use super::matrix_market::{self, Expect};
 use crate::error::{Result, invalid};
 use crate::formats::notes::Notes;
+use crate::formats::table::headings::{Words, is_index};
 use crate::formats::table::{
     Choices, FirstLines, Flavor, Layout, Line, Problem, Record, Role, Table, find_header,
 };
@@ -15,7 +15,7 @@ use crate::formats::text::Lines;
 use crate::formats::text::number::{self, is_number, whole};
 use crate::wording::count;
 
-const VALUES: [&str; 5] = ["value", "v", "b", "rhs", "values"];
+const VALUES: Words = "value v b rhs values";
 
 /// Reads exactly `n` values. `choices` may name their column.
 pub fn read(mut lines: Lines, n: usize, choices: &Choices, notes: &mut Notes) -> Result<Vec<f64>> {
@@ -128,14 +128,14 @@ fn layout(
         return Ok(layout.with((0..n).map(|column| (column, Role::Value))));
     }
     if let Some(header) =
-        header.filter(|header| header.width() == 1 && header.column(&["row", "index"]).is_some())
+        header.filter(|header| header.width() == 1 && header.column("row index").is_some())
     {
         return Err((
             header.line,
             "this file has row numbers but no values; add a column `value`".into(),
         ));
     }
-    let headed = header.and_then(|header| header.column(&VALUES));
+    let headed = header.and_then(|header| header.column(VALUES));
     // Row numbers are distinct and no larger than n. A column headed as such is taken for them anyway.
     let numbers_rows = |&column: &usize| {
         let numbers: Option<HashSet<u64>> =
@@ -145,10 +145,9 @@ fn layout(
         })
     };
     let named = header
-        .and_then(|header| header.column(&["row", "i"]))
+        .and_then(|header| header.column("row i"))
         .filter(|&at| rows.iter().all(|row| whole(row.get(at)).is_some()));
-    let keyed =
-        header.and_then(|header| header.column(&["index", "node", "id"])).filter(numbers_rows);
+    let keyed = header.and_then(|header| header.column("index node id")).filter(numbers_rows);
     let lacks_values = header.is_some_and(|header| {
         header.width() == 2 && usual == 1 && rows.iter().all(|row| row.len() == 2)
     });
@@ -189,7 +188,7 @@ fn classify(sample: &FirstLines, at: usize, n: usize) -> Line {
         Line::Data
     } else if record.width() < usual || has_numbers {
         Line::Title { may_be_data: has_numbers }
-    } else if record.column(&VALUES).is_some() {
+    } else if record.column(VALUES).is_some() {
         Line::KnownHeadings
     } else {
         Line::Headings { doubt: None }

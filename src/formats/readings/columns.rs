@@ -5,10 +5,11 @@ use std::collections::{HashMap, HashSet};
 use super::clock::join;
 use super::evidence::{
     Content, DATE_PARTS, DAY_OF_YEAR, Judge, NODE_WORDS, NODES, PARAMETERS, TIME_WORDS, TIMES,
-    has_word, is_bookkeeping,
+    is_bookkeeping,
 };
 use super::header::with_row_names;
 use super::stamps::{self, Order};
+use crate::formats::table::headings::{Words, has_word, is_headed};
 use crate::formats::table::{Column, FirstLines, Layout, Problem, Record, Role, heading};
 use crate::formats::text::number::is_number;
 use crate::wording::{listed, quoted};
@@ -158,17 +159,16 @@ impl Draft<'_> {
             .free()
             .filter(|column| !self.is_heading_a_node(*column) && !names_nodes(column))
             .collect();
-        let headed = |names: &[&str], taken: &[usize]| {
+        let headed = |names: Words, taken: &[usize]| {
             let is = |name: &str| {
                 open.iter()
                     .copied()
                     .find(|column| heading(self.name(*column)) == name && !taken.contains(column))
             };
-            names.iter().find_map(|name| is(name))
+            names.split(' ').find_map(is)
         };
         let worded = |column: usize| {
-            has_word(self.name(column), &TIME_WORDS)
-                || TIMES.contains(&heading(self.name(column)).as_str())
+            has_word(self.name(column), TIME_WORDS) || is_headed(self.name(column), TIMES)
         };
         let best = |wanted: &dyn Fn(usize) -> bool| {
             open.iter()
@@ -176,7 +176,7 @@ impl Draft<'_> {
                 .filter(|&column| wanted(column))
                 .min_by_key(|&column| !worded(column))
         };
-        let with_parts = |mut columns: Vec<usize>, parts: &[&[&str]]| {
+        let with_parts = |mut columns: Vec<usize>, parts: &[Words]| {
             for names in parts {
                 let Some(column) = headed(names, &columns)
                     .filter(|&column| self.contents[column] == Content::Readings)
@@ -189,7 +189,7 @@ impl Draft<'_> {
         };
         let clock = best(&|column| self.contents[column] == Content::TimeOfDay);
         let with_time = |mut date: Vec<usize>| match clock.or_else(|| {
-            headed(&["time"], &date).filter(|&column| self.contents[column] == Content::Readings)
+            headed("time", &date).filter(|&column| self.contents[column] == Content::Readings)
         }) {
             Some(clock) => {
                 date.push(clock);
@@ -204,7 +204,7 @@ impl Draft<'_> {
                 if !text
                     && (worded(column)
                         || (column <= 1
-                            && !has_word(self.name(column), &NODE_WORDS)
+                            && !has_word(self.name(column), NODE_WORDS)
                             && (column == 0 || !self.fits_wide()))) =>
             {
                 Some(timed)
@@ -214,7 +214,7 @@ impl Draft<'_> {
         let find = |text: bool, timed: bool| best(&|column| dated(column, text) == Some(timed));
         let parts = with_parts(Vec::new(), &DATE_PARTS[..3]);
         let ordinal =
-            headed(&DAY_OF_YEAR, &[]).zip(parts.first()).map(|(day, &year)| vec![year, day]);
+            headed(DAY_OF_YEAR, &[]).zip(parts.first()).map(|(day, &year)| vec![year, day]);
         let date = find(true, false)
             .map(|column| vec![column])
             .or((parts.len() == 3).then(|| parts.clone()))
@@ -227,7 +227,7 @@ impl Draft<'_> {
         let found = whole
             .map(|column| vec![column])
             .or_else(|| date.or(find(false, false).map(|column| vec![column])).map(with_time));
-        let lone = clock.or_else(|| headed(&TIMES, &[])).or_else(|| best(&worded));
+        let lone = clock.or_else(|| headed(TIMES, &[])).or_else(|| best(&worded));
         found.or((parts.len() == 2).then_some(parts)).unwrap_or_else(|| Vec::from_iter(lone))
     }
 
@@ -249,7 +249,7 @@ impl Draft<'_> {
         };
         self.free().find(|&zone| {
             !time.contains(&zone)
-                && has_word(self.name(zone), &["tz", "timezone", "zone", "offset"])
+                && has_word(self.name(zone), "tz timezone zone offset")
                 && self.contents[zone] != Content::Readings
                 && completes(zone)
         })
@@ -300,8 +300,7 @@ impl Draft<'_> {
             let (rows, nodes) = self.matches(column);
             (
                 2 * rows > self.rows.len(),
-                has_word(self.name(column), &NODE_WORDS)
-                    || NODES.contains(&heading(self.name(column)).as_str()),
+                has_word(self.name(column), NODE_WORDS) || is_headed(self.name(column), NODES),
                 nodes,
             )
         };
@@ -325,10 +324,10 @@ impl Draft<'_> {
             return Ok(None);
         }
         let open = || self.free().filter(|&column| !self.is_heading_a_node(column));
-        let by_heading = |column: usize| NODES.contains(&heading(self.name(column)).as_str());
+        let by_heading = |column: usize| is_headed(self.name(column), NODES);
         let says_so = |column: usize| {
             by_heading(column)
-                || has_word(self.name(column), &NODE_WORDS)
+                || has_word(self.name(column), NODE_WORDS)
                 || self.contents[column] == Content::Text
         };
         let mut candidates: Vec<usize> =
@@ -389,8 +388,7 @@ impl Draft<'_> {
             self.contents[column] == Content::Text && !self.is_heading_a_node(column)
         });
         let headed = self.free().find(|&column| {
-            PARAMETERS.contains(&heading(self.name(column)).as_str())
-                && self.contents[column] == Content::Text
+            is_headed(self.name(column), PARAMETERS) && self.contents[column] == Content::Text
         });
         let repeated = !self.layout.time.is_empty() && self.repeats(&node);
         // A note on one row that was sent twice parts them too, but then one note is on nearly every row.
@@ -427,7 +425,7 @@ impl Draft<'_> {
         };
         let the_value = |&column: &usize| {
             self.layout.column(Role::Parameter).is_some()
-                && ["value", "result"].contains(&heading(self.name(column)).as_str())
+                && is_headed(self.name(column), "value result")
                 && self.rows.iter().any(|row| !row.get(column).is_empty())
         };
         let choices: [Vec<usize>; 5] = [
@@ -484,8 +482,8 @@ impl Draft<'_> {
         // The first column is only in doubt as the time if it could be a node's name, misspelt.
         let unsure = self.layout.time == [0]
             && self.contents[0] == Content::Readings
-            && !has_word(header.get(0), &TIME_WORDS)
-            && !TIMES.contains(&heading(header.get(0)).as_str());
+            && !has_word(header.get(0), TIME_WORDS)
+            && !is_headed(header.get(0), TIMES);
         strangers.extend((unsure && covered.len() < self.judge.names.len()).then_some(0));
         strangers.retain(|&column| !is_bookkeeping(header.get(column)));
         if !strangers.is_empty() {

@@ -3,112 +3,41 @@
 use super::clock::TimeFormat;
 use super::options::ReadingOptions;
 use super::stamps::{self, Order};
+use crate::formats::table::headings::{Words, has_word, is_headed};
 use crate::formats::table::names::Directory;
-use crate::formats::table::{Record, heading, words};
+use crate::formats::table::{Record, heading};
 use crate::formats::text::number::{self, Comma, is_number};
 
-pub const TIMES: [&str; 10] =
-    ["time", "timestamp", "datetime", "date", "t", "ts", "step", "round", "epoch", "hour"];
-pub const TIME_WORDS: [&str; 12] = [
-    "time",
-    "timestamp",
-    "datetime",
-    "date",
-    "datum",
-    "zeit",
-    "fecha",
-    "day",
-    "seconds",
-    "millis",
-    "elapsed",
-    "step",
-];
-pub const NODES: [&str; 11] = [
-    "node",
-    "nodeid",
-    "sensor",
-    "sensorid",
-    "station",
-    "stationid",
-    "mote",
-    "moteid",
-    "device",
-    "deviceid",
-    "id",
-];
-pub const NODE_WORDS: [&str; 13] = [
-    "node", "sensor", "station", "stations", "sta", "stn", "mote", "device", "id", "site",
-    "entity", "location", "name",
-];
-pub const PARAMETERS: [&str; 9] = [
-    "parameter",
-    "variable",
-    "quantity",
-    "metric",
-    "field",
-    "element",
-    "datatype",
-    "param",
-    "parametername",
-];
+pub const TIMES: Words = "time timestamp datetime date t ts step round epoch hour";
+pub const TIME_WORDS: Words =
+    "time timestamp datetime date datum zeit fecha day seconds millis elapsed step";
+pub const NODES: Words =
+    "node nodeid sensor sensorid station stationid mote moteid device deviceid id";
+pub const NODE_WORDS: Words =
+    "node sensor station stations sta stn mote device id site entity location name";
+pub const PARAMETERS: Words =
+    "parameter variable quantity metric field element datatype param parametername";
 /// The parts of a date, largest first. NDBC heads both months and minutes `mm`.
-pub const DATE_PARTS: [&[&str]; 6] = [
-    &["year", "yr", "yyyy", "yy", "jahr", "annee"],
-    &["month", "mo", "mon", "mm", "monat", "mois"],
-    &["day", "dy", "dd", "tag", "jour"],
-    &["hour", "hr", "hh", "hhmm", "hrmn", "stunde", "heure"],
-    &["minute", "min", "mi", "mn", "mm"],
-    &["second", "sec", "ss"],
+pub const DATE_PARTS: [Words; 6] = [
+    "year yr yyyy yy jahr annee",
+    "month mo mon mm monat mois",
+    "day dy dd tag jour",
+    "hour hr hh hhmm hrmn stunde heure",
+    "minute min mi mn mm",
+    "second sec ss",
 ];
-pub const DAY_OF_YEAR: [&str; 4] = ["doy", "dayofyear", "jday", "julianday"];
+pub const DAY_OF_YEAR: Words = "doy dayofyear jday julianday";
 /// Words in the headings of numbers that nobody measured.
-const BOOKKEEPING: [&str; 34] = [
-    "location",
-    "latitude",
-    "lat",
-    "longitude",
-    "lon",
-    "lng",
-    "long",
-    "easting",
-    "northing",
-    "altitude",
-    "alt",
-    "elevation",
-    "elev",
-    "flag",
-    "flags",
-    "qc",
-    "qn",
-    "qa",
-    "status",
-    "code",
-    "attributes",
-    "id",
-    "index",
-    "unnamed",
-    "record",
-    "recno",
-    "epoch",
-    "seq",
-    "sequence",
-    "counter",
-    "serial",
-    "timestamp",
-    "year",
-    "doy",
-];
-const BOOKKEEPING_HEADINGS: [&str; 13] = [
-    "", "no", "nr", "row", "month", "day", "hour", "minute", "second", "quality", "step", "round",
-    "time",
-];
-
-pub fn has_word(field: &str, wanted: &[&str]) -> bool {
-    words(field).iter().any(|word| wanted.contains(&word.as_str()))
-}
+const BOOKKEEPING: Words = "location latitude lat longitude lon lng long easting northing altitude alt elevation \
+    elev flag flags qc qn qa status code attributes id index unnamed record recno epoch seq \
+    sequence counter serial timestamp year doy";
+const BOOKKEEPING_HEADINGS: Words =
+    "no nr row month day hour minute second quality step round time";
 
 pub fn is_bookkeeping(field: &str) -> bool {
-    has_word(field, &BOOKKEEPING) || BOOKKEEPING_HEADINGS.contains(&heading(field).as_str())
+    has_word(field, BOOKKEEPING)
+        || heading(field).is_empty()
+        || is_headed(field, BOOKKEEPING_HEADINGS)
 }
 
 /// What most of a column's cells are.

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::evidence::{DATE_PARTS, Judge, NODES, TIME_WORDS, TIMES, stamp_in};
+use crate::formats::table::headings::is_headed;
 use crate::formats::table::{FirstLines, Layout, Line, Problem, Record, find_header, heading};
 use crate::formats::text::number::{self, is_number, whole};
 
@@ -68,7 +69,7 @@ impl Judge<'_> {
         let heads = |record: &Record| {
             record.len() == usual
                 && record.number_count() == 0
-                && record.column_with_word(&TIME_WORDS).is_some()
+                && record.column_with_word(TIME_WORDS).is_some()
         };
         self.options.header != Some(false)
             && (at + 1..records.len()).any(|later| {
@@ -141,7 +142,7 @@ impl Judge<'_> {
             row.width() > 1 && self.options.is_gap(row.get(0)) && !self.is_node(header.get(0));
         // pandas gives the index's name a row of its own, and USGS gives each column's width and type.
         let index_name =
-            row.width() == 1 && !self.is_node(header.get(0)) && row.column(&TIMES).is_some();
+            row.width() == 1 && !self.is_node(header.get(0)) && row.column(TIMES).is_some();
         let widths = row.width() > 2
             && row.fields().all(|field| {
                 field.strip_suffix(['s', 'd', 'n']).is_some_and(|width| whole(width).is_some())
@@ -190,8 +191,8 @@ impl Judge<'_> {
             return false;
         }
         let mut chosen = self.options.columns().filter(|column| column.is_name()).peekable();
-        let has_time = record.column(&TIMES).is_some();
-        let long = record.column(&NODES).is_some()
+        let has_time = record.column(TIMES).is_some();
+        let long = record.column(NODES).is_some()
             && record.number_count() == 0
             && record.width() > 2
             && (has_time || record.width() <= 4);
@@ -230,7 +231,7 @@ impl Judge<'_> {
 
     /// A title may mention the time and a node, but has few fields that are one or the other.
     fn is_wide_enough(&self, record: &Record, nodes: usize) -> bool {
-        TIMES.contains(&heading(record.get(0)).as_str()) || record.width() <= 2 * nodes + 2
+        is_headed(record.get(0), TIMES) || record.width() <= 2 * nodes + 2
     }
 }
 
@@ -254,8 +255,8 @@ fn classify(lines: &[Record], at: usize) -> Line {
 }
 
 fn speaks_of_time(record: &Record) -> bool {
-    let time = record.column(&TIMES).or(record.column(DATE_PARTS[0]));
-    time.or(record.column_with_word(&TIME_WORDS)).is_some() && record.number_count() == 0
+    let time = record.column(TIMES).or(record.column(DATE_PARTS[0]));
+    time.or(record.column_with_word(TIME_WORDS)).is_some() && record.number_count() == 0
 }
 
 /// Whether the fields are 0, 1, 2, … or 1, 2, 3, …
@@ -272,7 +273,7 @@ pub fn with_row_names(sample: &FirstLines, judge: &Judge) -> Option<FirstLines> 
         && rows.iter().any(|row| row.width() > header.len());
     // With commas, a row that is one too long may have a decimal comma in it.
     let safe = sample.separator != Some(b',')
-        || header.column_with_word(&TIME_WORDS).or(header.column(&TIMES)).is_none();
+        || header.column_with_word(TIME_WORDS).or(header.column(TIMES)).is_none();
     let worded = header.width() > 1
         && header.number_count() == 0
         && header.fields().all(|field| stamp_in(field).is_none());
@@ -281,7 +282,7 @@ pub fn with_row_names(sample: &FirstLines, judge: &Judge) -> Option<FirstLines> 
         || rows
             .iter()
             .any(|row| row.fields().any(|field| !is_number(field) && judge.is_node(field)))
-        || header.column(&NODES).is_some();
+        || header.column(NODES).is_some();
     (is_short && safe && worded && telling && (counted || stamped)).then(|| {
         let mut padded = sample.clone();
         padded.records[0] = header.indented();

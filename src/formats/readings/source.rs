@@ -10,8 +10,9 @@ use super::options::ReadingOptions;
 use super::stamps::Order;
 use crate::error::{Error, Result, invalid};
 use crate::formats::notes::Notes;
+use crate::formats::table::headings::{Words, is_headed};
 use crate::formats::table::names::{Directory, is_total};
-use crate::formats::table::{Layout, Record, Role, Table, heading};
+use crate::formats::table::{Layout, Record, Role, Table};
 use crate::formats::text::number::{self, Comma};
 use crate::wording::{count, quoted};
 
@@ -102,16 +103,17 @@ impl ReadingsFile {
         };
         let stamps: Vec<String> =
             table.records_ahead().iter().map(stamp).filter(|stamp| !stamp.is_empty()).collect();
-        let headed =
-            |at: usize, names: &[&str]| {
-                layout.header.as_ref().zip(layout.time.get(at)).is_some_and(|(header, &column)| {
-                    names.contains(&heading(&header[column]).as_str())
-                })
-            };
+        let headed = |at: usize, names: Words| {
+            layout
+                .header
+                .as_ref()
+                .zip(layout.time.get(at))
+                .is_some_and(|(header, &column)| is_headed(&header[column], names))
+        };
         let formats = match options.time_format {
             _ if stamps.is_empty() => Vec::new(),
             Some(format) => vec![format],
-            None if headed(1, &DAY_OF_YEAR) => vec![TimeFormat::Calendar(Order::Ordinal)],
+            None if headed(1, DAY_OF_YEAR) => vec![TimeFormat::Calendar(Order::Ordinal)],
             None if headed(0, DATE_PARTS[0]) && layout.time.len() > 1 => {
                 vec![TimeFormat::Calendar(Order::YearFirst)]
             }

@@ -4,10 +4,11 @@
 use std::hash::{BuildHasher, RandomState};
 
 use super::clock::{Clock, Moment, TimeFormat};
-use super::evidence::{TIME_WORDS, TIMES, has_word};
+use super::evidence::{TIME_WORDS, TIMES};
 use super::source::{Context, ReadingRow, ReadingsFile};
 use crate::error::{Error, Result};
 use crate::formats::notes::Notes;
+use crate::formats::table::headings::{Words, has_word, is_headed};
 use crate::formats::table::{Role, Table, heading};
 use crate::formats::text::number::whole;
 use crate::wording::quoted;
@@ -16,20 +17,8 @@ use crate::wording::quoted;
 const STILL_ROWS: u64 = 3;
 const COUNTED_ROWS: u64 = 20;
 /// These are readings even when they stand still.
-const MEASURED: [&str; 12] = [
-    "temp",
-    "temperature",
-    "t",
-    "humidity",
-    "hum",
-    "rh",
-    "pressure",
-    "value",
-    "reading",
-    "voltage",
-    "light",
-    "state",
-];
+const MEASURED: Words =
+    "temp temperature t humidity hum rh pressure value reading voltage light state";
 
 /// The file's times under one format.
 struct Reading {
@@ -152,7 +141,7 @@ fn pass_through(source: &mut ReadingsFile, watches: &[ColumnWatch], rows: u64, n
             && rows >= STILL_ROWS * firsts.len() as u64
             && firsts.iter().any(|&first| first != firsts[0]);
         match () {
-            () if has_word(&source.name(watch.column), &MEASURED) => None,
+            () if has_word(&source.name(watch.column), MEASURED) => None,
             () if still => Some("never changes for a node"),
             () => {
                 (watch.counter.is_some() && rows >= COUNTED_ROWS).then_some("only counts the rows")
@@ -204,8 +193,8 @@ fn choose(
         || !options.time_columns.is_empty()
         || options.step.is_some()
         || context.several;
-    let headed = (has_word(&name, &TIME_WORDS) || TIMES.contains(&heading(&name).as_str()))
-        && heading(&name) != "hour";
+    let headed =
+        (has_word(&name, TIME_WORDS) || is_headed(&name, TIMES)) && heading(&name) != "hour";
     // A logger's own counter starts again when it is reset, and an unnamed column may be no time at all.
     let unsure = format == TimeFormat::Number && !(headed && 4 * best.descents > rows);
     if !source.is_long && !told && (if in_order { best.failures > 0 } else { unsure }) {

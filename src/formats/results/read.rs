@@ -255,7 +255,7 @@ fn separator_in_header(head: &[String]) -> Option<u8> {
 fn layout(sample: &FirstLines) -> std::result::Result<Layout, Problem> {
     let candidates = sample.commented.iter().chain(sample.records.iter().take(MOST_TITLES));
     let names_cells = |record: &&Record| {
-        record.column(&["delta"]).is_some() && record.column(&["iterations"]).is_some()
+        record.column("delta").is_some() && record.column("iterations").is_some()
     };
     if let Some(header) =
         candidates.take_while(|record| record.number_count() < 3).filter(names_cells).last()

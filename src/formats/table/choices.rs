@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::record::{Record, heading};
+use super::headings::heading;
+use super::record::Record;
 use crate::wording::{listed, quoted};
 
 /// A column by its name, or by its number from 1.
@@ -24,7 +25,7 @@ impl Column {
         let name = self.0.trim();
         let by_name = |header: &Record| {
             let loosely =
-                || if !heading(name).is_empty() { header.column(&[&heading(name)]) } else { None };
+                || if !heading(name).is_empty() { header.column(&heading(name)) } else { None };
             header.fields().position(|field| field == name).or_else(loosely)
         };
         let by_number = name.parse::<usize>().ok().filter(|number| (1..=width).contains(number));

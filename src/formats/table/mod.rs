@@ -3,6 +3,7 @@
 mod choices;
 mod dialect;
 mod header;
+pub mod headings;
 mod layout;
 pub mod names;
 mod reader;
@@ -11,7 +12,8 @@ mod writer;
 
 pub use choices::{Choices, Column};
 pub use header::{Line, find_header};
+pub use headings::heading;
 pub use layout::{FirstLines, Layout, MOST_TITLES, Problem, Role};
 pub use reader::{Flavor, Table};
-pub use record::{Record, from_plain_text, heading, is_plain_text, words};
+pub use record::{Record, from_plain_text, is_plain_text};
 pub use writer::CsvWriter;

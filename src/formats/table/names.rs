@@ -5,7 +5,8 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::record::{from_plain_text, heading};
+use super::headings::heading;
+use super::record::from_plain_text;
 use crate::formats::text::number::{self, Comma, is_number};
 
 /// One spelling for names that differ only in how they were saved: `7.0` and `7.000e+00` are

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::headings::{has_word, heading};
 use crate::formats::text::number::is_number;
 
 /// What separates fields: a character, or any run of white space.
@@ -50,15 +51,14 @@ impl Record {
     }
 
     /// The first column whose heading is one of `words`, the earlier words being preferred.
-    pub fn column(&self, words: &[&str]) -> Option<usize> {
+    pub fn column(&self, words: &str) -> Option<usize> {
         let headings: Vec<String> = self.fields().map(heading).collect();
-        words.iter().find_map(|word| headings.iter().position(|heading| heading == word))
+        words.split(' ').find_map(|word| headings.iter().position(|heading| heading == word))
     }
 
     /// The first column whose heading has one of `wanted` among its words.
-    pub fn column_with_word(&self, wanted: &[&str]) -> Option<usize> {
-        self.fields()
-            .position(|field| words(field).iter().any(|word| wanted.contains(&word.as_str())))
+    pub fn column_with_word(&self, wanted: &str) -> Option<usize> {
+        self.fields().position(|field| has_word(field, wanted))
     }
 
     /// Makes it a record of just these fields.
@@ -231,26 +231,6 @@ fn closing_quote(bytes: &[u8], open: usize) -> Option<usize> {
         }
         at += 2;
     }
-}
-
-/// A heading in lower case, without a bracketed unit or punctuation: `Sensor ID` is `sensorid`.
-pub fn heading(field: &str) -> String {
-    let name = field.split(['(', '[']).next().unwrap_or(field);
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// The words of a heading, in lower case and without its unit: `stopLat_2` has `stop`, `lat`, `2`.
-pub fn words(field: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    let mut last = ' ';
-    for c in field.split(['(', '[']).next().unwrap_or(field).chars() {
-        if (c.is_uppercase() && last.is_lowercase()) || c.is_numeric() != last.is_numeric() {
-            spaced.push(' ');
-        }
-        spaced.extend(if c.is_alphanumeric() { c } else { ' ' }.to_lowercase());
-        last = c;
-    }
-    spaced.split_whitespace().map(str::to_owned).collect()
 }
 
 /// Whether no spreadsheet would run `text` as a formula, and no reader take it for a comment.
