@@ -7,6 +7,7 @@ use std::path::Path;
 use super::interrupt;
 use crate::error::{Error, Result};
 use crate::formats::Notes;
+use crate::formats::readings::Reader;
 use crate::stream::Host;
 use crate::wording::listed;
 
@@ -36,6 +37,14 @@ impl Console {
             self.say(layout);
         }
         notes.warnings.iter().for_each(warn);
+    }
+
+    /// Says what only the end of the readings shows.
+    pub fn close(self, reader: &mut Reader) {
+        if let Some(notice) = reader.closing_notice() {
+            self.say(notice);
+        }
+        reader.closing_warnings().iter().for_each(warn);
     }
 
     /// Says nothing if there are no `paths`.

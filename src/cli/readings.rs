@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::error::Result;
 use crate::formats::readings::{ReadingOptions, Span, TimeFormat};
-use crate::formats::table::Column;
+use crate::formats::table::{Column, NamePattern};
 use crate::formats::text::Decoding;
 use crate::stream::Feed;
 
@@ -20,7 +20,7 @@ pub struct ReadingsArgs {
     missing: Vec<String>,
     /// Take readings outside this range as gaps
     #[arg(long, value_name = "LOW,HIGH", default_value = "-1e15,1e15", allow_hyphen_values = true, value_parser = range)]
-    pub valid: RangeInclusive<f64>,
+    valid: RangeInclusive<f64>,
     /// Skip and count lines that cannot be read, rather than stop
     #[arg(long)]
     skip_bad_lines: bool,
@@ -30,8 +30,8 @@ pub struct ReadingsArgs {
     /// The time, or its parts from the largest to the smallest
     #[arg(long, alias = "time-columns", value_name = "C[,C…]", value_delimiter = ',')]
     time_column: Vec<Column>,
-    /// ymd, dmy, mdy, ordinal, clock, epoch-s, epoch-ms, epoch-us, epoch-ns, excel or number; or
-    /// label, to run the rows in the file's order
+    /// A strptime pattern such as '%d.%m.%Y %H:%M'; or ymd, dmy, mdy, ordinal, clock, epoch-s, epoch-ms,
+    /// epoch-us, epoch-ns, excel or number; or label, to run the rows in the file's order
     #[arg(long, value_name = "FORMAT")]
     time_format: Option<TimeFormat>,
     /// The nodes' names, in a long table
@@ -43,6 +43,12 @@ pub struct ReadingsArgs {
     /// The column that says which quantity a row is of
     #[arg(long, value_name = "C")]
     quantity_column: Option<Column>,
+    /// How a heading or a cell names a node or a quantity, such as '{node}_{quantity}'; * is any text
+    #[arg(long, value_name = "PATTERN")]
+    names: Option<NamePattern>,
+    /// Columns or quantities that are directions in degrees, to be blended as unit vectors
+    #[arg(long, value_name = "C[,C…]", value_delimiter = ',')]
+    angles: Vec<Column>,
     /// The readings' encoding, such as windows-1251 [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
@@ -62,6 +68,8 @@ impl ReadingsArgs {
             node_column: self.node_column.clone(),
             value_columns: self.value_columns.clone(),
             quantity_column: self.quantity_column.clone(),
+            names: self.names.clone(),
+            angles: self.angles.clone(),
             time_format: self.time_format,
             step: self.step,
             skip_bad_lines: self.skip_bad_lines,

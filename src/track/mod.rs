@@ -1,10 +1,12 @@
 //! SS-Iterative on users' own readings. Knows no files.
 
+mod extremes;
 mod history;
 mod silence;
 mod summary;
 mod tracker;
 
+pub use extremes::Extremes;
 pub use history::History;
 pub use summary::Summary;
 pub use tracker::{TrackOptions, Tracker};

@@ -199,7 +199,7 @@ fn finish(
         staged.push(picture.stage(&suspects.draw())?);
     }
     staged.into_iter().try_for_each(Staged::commit)?;
-    reader.closing_warnings().iter().for_each(super::console::warn);
+    console.close(reader);
     summary::totals(stream, system.as_ref(), console);
     for (quantity, findings) in quantities.iter().zip(&findings) {
         summary::suspects(quantity, findings, &names, console);

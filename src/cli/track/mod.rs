@@ -86,7 +86,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
             quantities,
             rounds: args.rounds,
             cold: args.cold,
-            valid: args.table.valid.clone(),
+            // The reader has applied --valid.
+            valid: f64::MIN..=f64::MAX,
             hold: args.hold,
         };
         let chart = Chart::new(chosen, names.len(), quantities);

@@ -1,6 +1,6 @@
 //! What `track` says when the stream ends.
 
-use crate::cli::console::{self, Console};
+use crate::cli::console::Console;
 use crate::formats::readings::Reader;
 use crate::track::Summary;
 use crate::wording::{count, rounded};
@@ -8,7 +8,7 @@ use crate::wording::{count, rounded};
 const LISTED: usize = 5;
 
 pub fn close(reader: &mut Reader, summary: &Summary, names: &[String], console: Console) {
-    reader.closing_warnings().iter().for_each(console::warn);
+    console.close(reader);
     console.say(format_args!(
         "{}, {} filled",
         count(summary.steps, "step"),

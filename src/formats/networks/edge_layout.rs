@@ -2,31 +2,18 @@
 
 use std::collections::HashSet;
 
-use crate::formats::table::headings::{Words, is_headed, is_index};
+use crate::formats::table::headings::{Words, has_word, is_headed, is_index};
 use crate::formats::table::{
     Choices, Column, FirstLines, Layout, Line, MOST_TITLES, Problem, Record, Role, find_header,
     heading,
 };
 use crate::formats::text::number::{is_number, whole};
+use crate::wording::quoted;
 
-const ENDS: [[&str; 2]; 16] = [
-    ["source", "target"],
-    ["source", "destination"],
-    ["source", "dest"],
-    ["from", "to"],
-    ["src", "dst"],
-    ["src", "dest"],
-    ["i", "j"],
-    ["u", "v"],
-    ["node1", "node2"],
-    ["nodea", "nodeb"],
-    ["id1", "id2"],
-    ["fromnode", "tonode"],
-    ["fromid", "toid"],
-    ["fromnodeid", "tonodeid"],
-    ["sourceid", "targetid"],
-    ["sender", "receiver"],
-];
+/// The headings of an edge's two ends. The first six may also be words within headings.
+const ENDS: Words = "source/target source/destination source/dest from/to src/dst src/dest i/j u/v \
+    node1/node2 nodea/nodeb id1/id2 fromnode/tonode fromid/toid fromnodeid/tonodeid sourceid/targetid \
+    sender/receiver";
 const WEIGHTS: Words = "weight w value strength cost";
 
 /// Words that show a line to be a header, beyond those pairs.
@@ -72,7 +59,13 @@ pub fn layout(sample: &FirstLines, choices: &Choices) -> Result<Layout, Problem>
             .collect()
     } else if let Some(header) = header {
         let numbers_edges = counts_rows && is_headed(header.get(0), "id edge edgeid link linkid");
-        let first = usize::from(header.width() > 2 && (is_index(header.get(0)) || numbers_edges));
+        let mut first =
+            usize::from(header.width() > 2 && (is_index(header.get(0)) || numbers_edges));
+        if first == 0 && shift == 0 && ends(header).is_none() && has_edge_ids(header, body) {
+            let doubt = "is taken to number the edges; if it is their source, set topology.columns = [1, 2]";
+            layout.doubts.push((header.line, format!("{} {doubt}", quoted(header.get(0)))));
+            first = 1;
+        }
         let (from, to) = ends(header).unwrap_or((first, first + 1));
         let weight = header.column(WEIGHTS).or_else(|| header.column_with_word("weight"));
         let weight = weight.filter(|at| ![from, to].contains(at)).unwrap_or(from.max(to) + 1);
@@ -106,10 +99,32 @@ fn is_path(body: &[Record]) -> bool {
 }
 
 fn ends(header: &Record) -> Option<(usize, usize)> {
-    let exactly = ENDS.iter().find_map(|[from, to]| header.column(from).zip(header.column(to)));
-    let worded =
-        |[from, to]: &[&str; 2]| header.column_with_word(from).zip(header.column_with_word(to));
-    exactly.or_else(|| ENDS[..6].iter().find_map(worded).filter(|(from, to)| from != to))
+    let pairs = ENDS.split(' ').filter_map(|pair| pair.split_once('/'));
+    let exactly = |(from, to)| header.column(from).zip(header.column(to));
+    let worded = |(from, to)| header.column_with_word(from).zip(header.column_with_word(to));
+    pairs
+        .clone()
+        .find_map(exactly)
+        .or_else(|| pairs.take(6).find_map(worded).filter(|(from, to)| from != to))
+}
+
+/// Under unknown headings, whether the first column numbers the edges. It does if it has no value twice,
+/// and the next two are more alike, in their values or their headings, than it is like the second.
+fn has_edge_ids(header: &Record, body: &[Record]) -> bool {
+    let values = |column: usize| body.iter().map(|row| row.get(column)).collect::<HashSet<_>>();
+    let overlap = |column: usize| !values(column).is_disjoint(&values(column + 1));
+    let kinship = |column: usize| {
+        let [a, b] = [column, column + 1].map(|column| heading(header.get(column)));
+        let common_start = a.chars().zip(b.chars()).take_while(|(a, b)| a == b).count();
+        common_start + a.chars().rev().zip(b.chars().rev()).take_while(|(a, b)| a == b).count()
+    };
+    let says_id =
+        has_word(header.get(0), "id edge link branch line") && !has_word(header.get(1), "id");
+    header.width() > 2
+        && values(0).len() == body.len()
+        && !is_headed(header.get(2), WEIGHTS)
+        && overlap(1)
+        && (!overlap(0) || says_id || kinship(1) > kinship(0) + 2)
 }
 
 /// Whether the name in a column of record `at` is an end of a later edge.

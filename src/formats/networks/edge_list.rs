@@ -56,7 +56,10 @@ pub(super) fn read_table(
             ));
         }
         let ends = [from, to].map(|end| edges.node(record.get(end)));
-        edges.add(record.line, ends, || weight_of(record.get(weight), comma))
+        let mut others =
+            record.fields().enumerate().filter(|(column, _)| ![from, to].contains(column));
+        let is_one_way = others.find_map(|(_, field)| direction(field));
+        edges.add(record.line, ends, is_one_way, || weight_of(record.get(weight), comma))
     };
     let guessing = layout.header.is_none() && *choices == Choices::default();
     let mut record = Record::default();
@@ -83,7 +86,7 @@ pub(super) fn read_table(
         if held && is_edge {
             add(&mut edges, &first).map_err(|(line, problem)| table.error(line, problem))?;
         }
-        let text = quoted(&first.fields().collect::<Vec<_>>().join(" "));
+        let text = first.quoted();
         if let Some(doubt) = doubt {
             table.warn(first.line, format!("{text} {doubt}"), notes);
         }
@@ -101,16 +104,17 @@ pub(super) fn read_table(
         let doubt = "arrows are read as edges both ways; for one way, set topology.directed = true";
         table.warn(at as u64 + 1, doubt, notes);
     }
+    if options.directed == Some(false) && edges.has_one_way() {
+        table.warn(0, "the file says that edges are directed, but they are read both ways; set topology.directed = true", notes);
+    }
+    let place = layout.describe_columns("", &[weight.min(widest)]).replace(" = ", "");
+    let weights = if widest > weight { edges.describe_weight(&place) } else { String::new() };
     let (graph, size, doubts) =
-        edges.build(false).map_err(|(line, problem)| table.error(line, problem))?;
+        edges.build().map_err(|(line, problem)| table.error(line, problem))?;
     for (line, doubt) in doubts {
         table.warn(line, doubt, notes);
     }
-    let weights = match layout.describe(&[Role::Weight]) {
-        _ if widest <= weight => String::new(),
-        weights if options.weighted => weights,
-        weights => weights + " (unused, as weights.weighted is false)",
-    };
+
     table.finish(&layout, &[size, layout.describe(&ROLES[..2]), weights], notes);
     Ok(graph)
 }
@@ -165,12 +169,25 @@ fn judge_first(
         && first.width() == numbers.len()
         && numbers.iter().copied().eq(0..numbers.len() as u64);
     let apart = !edges.recurs(0) && (numbered || (first.number_count() == 0 && !edges.recurs(1)));
-    (true, (apart && rows > 3 && first.get(0) != first.get(1)).then_some(MAY_HEAD))
+    (
+        true,
+        (apart && rows > 3 - u64::from(!numbered) && first.get(0) != first.get(1))
+            .then_some(MAY_HEAD),
+    )
+}
+
+/// Whether an edge goes one way, if this cell says so, as Gephi's column `Type` does.
+fn direction(field: &str) -> Option<bool> {
+    let is = |word: &str| field.eq_ignore_ascii_case(word);
+    (is("directed") || is("undirected") || is("mutual")).then(|| is("directed"))
 }
 
 /// A number, or NetworkX's `{'weight': 2}`, where `{}` means 1.
 fn weight_of(field: &str, comma: Comma) -> std::result::Result<Option<f64>, String> {
-    if field.is_empty() || (field.starts_with('#') && !is_error_cell(field)) {
+    if field.is_empty()
+        || direction(field).is_some()
+        || (field.starts_with('#') && !is_error_cell(field))
+    {
         return Ok(None);
     }
     let value = match field.split_once("'weight'").or_else(|| field.split_once("\"weight\"")) {

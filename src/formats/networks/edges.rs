@@ -1,8 +1,8 @@
 //! Gathers named nodes and edges into a graph, whatever format they came in.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use crate::formats::table::{Problem, names};
+use crate::formats::table::{Choices, Problem, names};
 use crate::limits;
 use crate::network::{Csr, Entry, Graph, Names};
 use crate::wording::{count, quoted};
@@ -24,6 +24,9 @@ pub struct Edges {
     lines: Vec<u64>,
     /// The first line with an edge that lacks a weight.
     unweighted: Option<u64>,
+    /// The places of the edges that the file says go both ways, and whether it says that any goes one way.
+    two_way: Vec<usize>,
+    has_one_way: bool,
 }
 
 /// A graph, its size in words, and what is in doubt about it.
@@ -37,6 +40,8 @@ impl Edges {
             edges: Vec::new(),
             lines: Vec::new(),
             unweighted: None,
+            two_way: Vec::new(),
+            has_one_way: false,
         }
     }
 
@@ -48,6 +53,31 @@ impl Edges {
             Some(&number) => number,
             None => *self.nodes.entry(name.into_owned()).or_insert(next),
         }
+    }
+
+    /// Adds the nodes that a file declares, and returns their numbers. Those that differ stay apart, even as `1` and `1.0`.
+    pub fn declare(&mut self, declared: &[String]) -> Vec<u32> {
+        let distinct: HashSet<&String> = declared.iter().collect();
+        let plain: HashSet<_> = declared.iter().map(|name| names::plain(name)).collect();
+        let mut number = |name: &String| {
+            if plain.len() == distinct.len() {
+                return self.node(name);
+            }
+            let next = self.nodes.len() as u32;
+            *self.nodes.entry(name.clone()).or_insert(next)
+        };
+        declared.iter().map(&mut number).collect()
+    }
+
+    /// For the notice, given where the weights are.
+    pub fn describe_weight(&self, place: &str) -> String {
+        let remark =
+            if self.options.weighted { "" } else { " (unused, as weights.weighted is false)" };
+        format!("weight = {place}{remark}")
+    }
+
+    pub fn has_one_way(&self) -> bool {
+        self.has_one_way
     }
 
     pub fn has_node(&self, name: &str) -> bool {
@@ -63,16 +93,21 @@ impl Edges {
         self.edges.iter().skip(1).any(|&(i, j, _)| i == node || j == node)
     }
 
-    /// `weight` is called only if the weight is needed.
+    /// `is_one_way` is what the file says, if anything. `weight` is called only if the weight is needed.
     pub fn add(
         &mut self,
         line: u64,
         [i, j]: [u32; 2],
+        is_one_way: Option<bool>,
         weight: impl FnOnce() -> Result<Option<f64>, String>,
     ) -> Result<(), Problem> {
         limits::check_size(self.nodes.len() as f64, self.edges.len() as f64)
             .map_err(|error| (line, error.to_string()))?;
+        self.has_one_way |= is_one_way == Some(true);
         if i != j || self.options.loops {
+            if is_one_way == Some(false) {
+                self.two_way.push(self.edges.len());
+            }
             let weight = if self.options.weighted {
                 weight().map_err(|problem| (line, problem))?
             } else {
@@ -85,9 +120,15 @@ impl Edges {
         Ok(())
     }
 
-    /// `directed` is what the file says, or false.
-    pub fn build(mut self, directed: bool) -> Result<Built, Problem> {
-        let directed = self.options.directed.unwrap_or(directed);
+    pub fn build(mut self) -> Result<Built, Problem> {
+        let directed = self.options.directed.unwrap_or(self.has_one_way);
+        if self.has_one_way {
+            for &place in &self.two_way {
+                let (i, j, weight) = self.edges[place];
+                self.edges.push((j, i, weight));
+                self.lines.push(self.lines[place]);
+            }
+        }
         let mut doubts = Vec::new();
         if self.nodes.is_empty() {
             return Err((0, "no nodes or edges; write one edge a line, as `i j [weight]`".into()));
@@ -97,7 +138,7 @@ impl Edges {
         }
         doubts.extend(
             self.unweighted.map(|line| {
-                (line, "this edge has no weight; it, and any like it, weighs 1".into())
+                (line, "this edge has no weight; it, and any like it, weighs 1. topology.columns can say where the weights are".into())
             }),
         );
         let (names, place) = in_order(self.nodes);
@@ -154,6 +195,17 @@ impl Edges {
             lines[first]
         );
         Err((lines[second], message))
+    }
+}
+
+/// The attribute that `topology.columns` names as the weight, in a format whose edges name their own ends.
+pub fn chosen_weight(choices: &Choices) -> Result<Option<&str>, Problem> {
+    let names: Vec<&str> = choices.columns.iter().map(|column| column.0.as_str()).collect();
+    match names[..] {
+        _ if choices.header.is_some() => Err((0, "this format has no header; leave out topology.header".into())),
+        [] | ["source", "target"] => Ok(None),
+        ["source", "target", weight] => Ok(Some(weight)),
+        _ => Err((0, "here topology.columns can only be source, target and the attribute that holds the weight".into())),
     }
 }
 

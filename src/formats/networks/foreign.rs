@@ -4,6 +4,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use super::gml;
 use super::matrix_market::is_banner;
 use crate::error::{Error, Result, invalid};
 use crate::formats::text::Lines;
@@ -80,21 +81,44 @@ pub fn recognise(lines: &mut Lines) -> Result<Format> {
             .filter(|row| row[0] != "c" && row[1..].iter().all(|word| is_whole(word)))
             .count()
             > 2);
-    let what = match () {
-        () if start.starts_with('<') && head.iter().any(|line| line.contains("<graphml")) => return Ok(Format::GraphMl),
-        () if (packed.starts_with("graph[") || packed.contains("graph[") && ["creator", "version"].iter().any(|word| packed.starts_with(word))) => return Ok(Format::Gml),
-        () if start.starts_with('<') && start.contains("<gexf") => networkx("GEXF", "networkx.read_gexf(FILE)"),
-        () if start.starts_with("<?xml") || start.starts_with("<!doctype") || start.starts_with("<html") => "XML or HTML, and not GraphML; export it as CSV or GraphML".into(),
-        () if ["{\"", "[{", "[[", "{'"].iter().any(|opening| packed.starts_with(opening)) => networkx("JSON; export a table as CSV, or for a graph", "networkx.node_link_graph(json.load(open(FILE)))"),
-        () if dot => networkx("Graphviz's DOT format", "networkx.nx_pydot.read_dot(FILE)"),
-        () if packed.starts_with("*vertices") || packed.starts_with("*network") => networkx("Pajek's format", "networkx.read_pajek(FILE)"),
-        () if start.starts_with("leda.graph") => networkx("LEDA's format", "networkx.read_leda(FILE)"),
-        () if packed.starts_with("dln=") => igraph("UCINET's DL format", "dl"),
-        () if dimacs => "the DIMACS format; convert it with `awk '$1 == \"e\" || $1 == \"a\" { print $2, $3, $4 }' FILE > edges.txt`".into(),
-        () if rows.get(2).is_some_and(|row| is_harwell_boeing(row)) && content[3..].first().is_some_and(|line| line.starts_with('(')) => {
-            "the Harwell-Boeing format; convert it with `scipy.io.mmwrite('W.mtx', scipy.io.hb_read(FILE))`".into()
-        }
-        () => return Ok(Format::Table),
+    let is_xml = start.starts_with('<');
+    if is_xml && head.iter().any(|line| line.contains("<graphml")) {
+        return Ok(Format::GraphMl);
+    }
+    if gml::is_gml(&head.join("\n")) {
+        return Ok(Format::Gml);
+    }
+    let begins = |openings: &[&str]| openings.iter().any(|opening| packed.starts_with(opening));
+    let is_petsc = |line: &String| {
+        line.contains("Mat Object:")
+            || line.contains("Vec Object:")
+            || line.starts_with("zzz = zeros(")
+    };
+    let what = if is_xml && start.contains("<gexf") {
+        networkx("GEXF", "networkx.read_gexf(FILE)")
+    } else if begins(&["<?xml", "<!doctype", "<html"]) {
+        "XML or HTML, and not GraphML; export it as CSV or GraphML".into()
+    } else if begins(&["{\"", "[{", "[[", "{'"]) {
+        networkx(
+            "JSON; export a table as CSV, or for a graph",
+            "networkx.node_link_graph(json.load(open(FILE)))",
+        )
+    } else if dot {
+        networkx("Graphviz's DOT format", "networkx.nx_pydot.read_dot(FILE)")
+    } else if begins(&["*vertices", "*network"]) {
+        networkx("Pajek's format", "networkx.read_pajek(FILE)")
+    } else if begins(&["leda.graph"]) {
+        networkx("LEDA's format", "networkx.read_leda(FILE)")
+    } else if begins(&["dln="]) {
+        igraph("UCINET's DL format", "dl")
+    } else if head.iter().take(8).any(is_petsc) {
+        "PETSc's own text format; write it with the viewer format ascii_matrixmarket".into()
+    } else if dimacs {
+        "the DIMACS format; convert it with `awk '$1 == \"e\" || $1 == \"a\" { print $2, $3, $4 }' FILE > edges.txt`".into()
+    } else if rows.len() > 3 && is_harwell_boeing(&rows[2]) && content[3].starts_with('(') {
+        "the Harwell-Boeing format; convert it with `scipy.io.mmwrite('W.mtx', scipy.io.hb_read(FILE))`".into()
+    } else {
+        return Ok(Format::Table);
     };
     Err(invalid!("{}: this is {what}", lines.path().display()))
 }
@@ -125,6 +149,8 @@ pub fn refuse_neighbour_lists(lines: &mut Lines) -> Result<()> {
         "the METIS format; without weights, convert it with `grep -v '^%' FILE | awk 'NR > 1 { for (k = 1; k <= NF; k++) print NR - 1, $k }' > edges.txt`"
     } else if is_multiline(&rows) {
         "NetworkX's multiline adjacency list; convert it with `networkx.write_edgelist(networkx.read_multiline_adjlist(FILE), 'edges.txt')`"
+    } else if ends(&[".sif"]) || is_sif(&rows) {
+        "Cytoscape's SIF, with a relation between the nodes; convert it with `awk '{ for (k = 3; k <= NF; k++) print $1, $k }' FILE > edges.txt`"
     } else if ends(&[".lgl"]) {
         "the LGL format; convert it with `igraph.Graph.Read_Lgl(FILE).write_ncol('edges.txt')`"
     } else if ends(&[".adjlist"]) || (ragged && of_nodes && firsts.len() == rows.len()) {
@@ -140,6 +166,14 @@ pub fn refuse_neighbour_lists(lines: &mut Lines) -> Result<()> {
 
 fn is_whole(word: &str) -> bool {
     word.parse::<u64>().is_ok()
+}
+
+/// As in `a pp b`: the second word is no node, and some third is.
+fn is_sif(rows: &[&Vec<&str>]) -> bool {
+    let firsts: HashSet<&str> = rows.iter().map(|row| row[0]).collect();
+    let is_word = |word: &str| word.chars().all(char::is_alphabetic);
+    rows.iter().all(|row| row.len() > 2 && is_word(row[1]) && !firsts.contains(row[1]))
+        && rows.iter().any(|row| firsts.contains(row[2]) && !is_whole(row[2]))
 }
 
 /// Each `node k` is followed by k lines of `neighbour {…}`.

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::edges::{Built, Edges};
+use super::edges::Edges;
 use crate::formats::table::Problem;
 use crate::formats::text::number::{self, Comma};
 use crate::wording::quoted;
@@ -15,9 +15,9 @@ struct Item<'a> {
 
 impl<'a> Item<'a> {
     fn get(&self, key: &str) -> Option<&'a str> {
-        self.values
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(key))
+        let exact = self.values.iter().find(|(name, _)| *name == key);
+        exact
+            .or_else(|| self.values.iter().find(|(name, _)| name.eq_ignore_ascii_case(key)))
             .map(|&(_, value)| value.trim_matches('"'))
     }
 
@@ -49,26 +49,25 @@ fn tokens(mut text: &str) -> impl Iterator<Item = (u64, &str)> {
     })
 }
 
-/// Undoes `&#233;` and the named entities of XML.
-fn unescaped(text: &str) -> String {
-    let mut parts = text.split('&');
-    let first = parts.next().unwrap_or_default().to_owned();
-    parts.fold(first, |plain, part| {
-        let known = part.split_once(';').and_then(|(entity, rest)| {
-            let named = ["amp", "quot", "lt", "gt", "apos"]
-                .into_iter()
-                .zip("&\"<>'".chars())
-                .find(|&(name, _)| name == entity);
-            let c = named
-                .map(|(_, c)| c)
-                .or_else(|| char::from_u32(entity.strip_prefix('#')?.parse().ok()?))?;
-            Some(format!("{c}{rest}"))
-        });
-        plain + &known.unwrap_or_else(|| format!("&{part}"))
-    })
+/// Whether the text is keys and plain values, up to `graph [`.
+pub fn is_gml(text: &str) -> bool {
+    let mut tokens = tokens(text).map(|(_, token)| token);
+    while let Some((key, value)) = tokens.next().zip(tokens.next()) {
+        let is_plain = value.starts_with('"') || number::is_number(value);
+        if !is_plain || !key.starts_with(char::is_alphabetic) {
+            return key.eq_ignore_ascii_case("graph") && value == "[";
+        }
+    }
+    false
 }
 
-pub fn read(text: &str, mut edges: Edges) -> Result<Built, Problem> {
+/// Ids are integers, however they are spelt.
+fn id_of(text: &str) -> String {
+    text.parse::<i64>().map_or(text.to_owned(), |id| id.to_string())
+}
+
+/// Adds the file's nodes and edges. `weight` names the key, if the user has. Returns how they were read.
+pub fn read(text: &str, weight: Option<&str>, edges: &mut Edges) -> Result<Vec<String>, Problem> {
     let mut nodes = Vec::<Item>::new();
     let mut links = Vec::<Item>::new();
     let mut directed = false;
@@ -91,7 +90,9 @@ pub fn read(text: &str, mut edges: Edges) -> Result<Built, Problem> {
                 return Err((line, "a second graph; keep one".into()));
             }
             (["graph"], "[") => graphs += 1,
-            (["graph"], flag) if key == "directed" => directed = flag != "0",
+            (["graph"], flag) if key == "directed" => {
+                directed = !["0", "false"].contains(&flag.trim_matches('"').to_lowercase().as_str())
+            }
             (["graph", kind @ ("node" | "edge")], _) => {
                 let items = if *kind == "node" { &mut nodes } else { &mut links };
                 match items.last_mut() {
@@ -109,24 +110,42 @@ pub fn read(text: &str, mut edges: Edges) -> Result<Built, Problem> {
         nodes.iter().filter_map(|node| node.get(key)).collect::<HashSet<_>>().len() == nodes.len()
     };
     let name = ["label", "name"].into_iter().find(names_all).unwrap_or("id");
+    let names = nodes
+        .iter()
+        .map(|node| Ok(html_escape::decode_html_entities(node.need(name)?).into_owned()));
+    let names: Vec<String> = names.collect::<Result<_, Problem>>()?;
     let mut numbers = HashMap::new();
-    for node in &nodes {
-        if numbers.insert(node.need("id")?, edges.node(&unescaped(node.need(name)?))).is_some() {
+    for (node, number) in nodes.iter().zip(edges.declare(&names)) {
+        let earlier = numbers.insert(id_of(node.need("id")?), number);
+        if earlier.is_some() {
             return Err((node.line, "this node's id is repeated; give each its own".into()));
         }
+    }
+    let keys = weight.map_or(vec!["weight", "value"], |weight| vec![weight]);
+    let used = keys.iter().find(|key| links.iter().any(|link| link.get(key).is_some()));
+    if let Some(weight) = weight
+        && used.is_none()
+    {
+        return Err((
+            0,
+            format!("topology.columns: no edge has {}; name one of their keys", quoted(weight)),
+        ));
     }
     for link in &links {
         let end = |key| {
             let id = link.need(key)?;
             numbers
-                .get(id)
+                .get(&id_of(id))
                 .copied()
                 .ok_or_else(|| (link.line, format!("no node has the id {}", quoted(id))))
         };
-        let weight = link.get("weight").or(link.get("value"));
-        edges.add(link.line, [end("source")?, end("target")?], || {
+        let weight = keys.iter().find_map(|key| link.get(key));
+        edges.add(link.line, [end("source")?, end("target")?], Some(directed), || {
             weight.map(|text| number::parse_finite(text, Comma::Unknown)).transpose()
         })?;
     }
-    edges.build(directed)
+    Ok([format!("nodes by {name}")]
+        .into_iter()
+        .chain(used.map(|key| edges.describe_weight(&quoted(key))))
+        .collect())
 }

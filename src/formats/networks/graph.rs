@@ -1,6 +1,6 @@
 //! A graph in any format that we read, told by its content.
 
-use super::edges::{Built, EdgeOptions, Edges};
+use super::edges::{EdgeOptions, Edges, chosen_weight};
 use super::foreign::{self, Format};
 use super::{edge_list, gml, graphml, matrix, matrix_layout};
 use crate::error::{Result, invalid};
@@ -15,26 +15,30 @@ pub fn read(
     choices: &Choices,
     notes: &mut Notes,
 ) -> Result<Graph> {
-    let path = lines.path().to_owned();
-    let format = foreign::recognise(&mut lines)?;
-    let (name, built) = match format {
-        Format::GraphMl => ("GraphML", graphml::read(&lines.rest()?, Edges::new(options))),
-        Format::Gml => ("GML", gml::read(&lines.rest()?, Edges::new(options))),
-        Format::Table
-            if !choices.columns.is_empty() || !matrix_layout::is_adjacency(&mut lines)? =>
-        {
-            return edge_list::read_table(lines, options, choices, notes);
-        }
-        _ => return adjacency(lines, options, choices, notes),
-    };
-    let place = |(line, message): Problem| match line {
-        0 => invalid!("{}: {message}", path.display()),
-        line => lines.error(line, message),
-    };
-    let (graph, size, doubts): Built = built.map_err(place)?;
+    let (name, parse): (_, fn(&str, Option<&str>, &mut Edges) -> _) =
+        match foreign::recognise(&mut lines)? {
+            Format::GraphMl => ("GraphML", graphml::read),
+            Format::Gml => ("GML", gml::read),
+            Format::Table
+                if !choices.columns.is_empty() || !matrix_layout::is_adjacency(&mut lines)? =>
+            {
+                return edge_list::read_table(lines, options, choices, notes);
+            }
+            _ => return adjacency(lines, options, choices, notes),
+        };
+    let text = lines.rest()?;
+    let place = |(line, message): Problem| lines.error(line, message);
+    let mut edges = Edges::new(options);
+    let remarks =
+        parse(&text, chosen_weight(choices).map_err(place)?, &mut edges).map_err(place)?;
+    let (graph, size, doubts) = edges.build().map_err(place)?;
     notes.warnings.extend(doubts.into_iter().map(|doubt| place(doubt).to_string()));
     notes.warnings.extend(lines.doubt());
-    notes.layouts.push(format!("{}: {size}; {name}", path.display()));
+    notes.layouts.push(format!(
+        "{}: {size}; {name}; {}",
+        lines.path().display(),
+        remarks.join("; ")
+    ));
     Ok(graph)
 }
 

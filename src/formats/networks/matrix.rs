@@ -32,6 +32,10 @@ pub fn read_square(
 ) -> Result<(Matrix, Names)> {
     match foreign::recognise(&mut lines)? {
         Format::MatrixMarket => {
+            if *choices != Choices::default() {
+                let doubt = "Matrix Market has no header or columns to choose, so those settings are ignored";
+                notes.warnings.push(lines.error(0, doubt).to_string());
+            }
             return Ok((matrix_market::read(lines, Expect::Square, notes)?, FROM_ONE));
         }
         Format::Table => {}

@@ -1,165 +1,8 @@
-//! From a row's time columns to its place in time.
+//! From a row's stamp to its place in time.
 
-use std::str::FromStr;
-
-use super::stamps::{self, DAY, HOUR, Nanos, Order, SECOND, Stamp};
+use super::stamps::{self, DAY, HOUR, Nanos, Stamp};
+use super::time_format::{Span, TimeFormat};
 use crate::formats::table::Record;
-use crate::formats::text::number::{self, Comma};
-
-/// A length of time, such as `15min`. A bare number is seconds, or the unit of a table's own numbers.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Span(Nanos);
-
-impl FromStr for Span {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let amount = text.trim_end_matches(char::is_alphabetic);
-        let seconds = match text[amount.len()..].to_lowercase().as_str() {
-            "ms" => 1e-3,
-            "" | "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
-            "m" | "min" | "mins" | "minute" | "minutes" => 60.0,
-            "h" | "hr" | "hour" | "hours" => 3600.0,
-            "d" | "day" | "days" => 86_400.0,
-            "w" | "week" | "weeks" => 604_800.0,
-            _ => f64::NAN,
-        };
-        let nanos = amount.trim().parse().unwrap_or(f64::NAN) * seconds * SECOND as f64;
-        let length = (1.0..1e24).contains(&nanos).then(|| Self(nanos.round() as Nanos));
-        length.ok_or("give a length above 0, such as 30s, 15min, 1h or 1d")
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum TimeFormat {
-    Calendar(Order),
-    /// Units of this length since 1970.
-    Epoch(Nanos),
-    /// A spreadsheet's days since 1899.
-    Serial,
-    Number,
-    /// Not read as times. Rows keep the file's order.
-    Label,
-}
-
-/// Each format's name for `--time-format`, and its description.
-const FORMATS: [(&str, TimeFormat, &str); 12] = [
-    ("ymd", TimeFormat::Calendar(Order::YearFirst), "year, month, day"),
-    ("dmy", TimeFormat::Calendar(Order::DayFirst), "day, month, year"),
-    ("mdy", TimeFormat::Calendar(Order::MonthFirst), "month, day, year"),
-    ("ordinal", TimeFormat::Calendar(Order::Ordinal), "year and day of the year"),
-    ("clock", TimeFormat::Calendar(Order::NoDate), "time of day"),
-    ("epoch-s", TimeFormat::Epoch(SECOND), "seconds since 1970"),
-    ("epoch-ms", TimeFormat::Epoch(1_000_000), "milliseconds since 1970"),
-    ("epoch-us", TimeFormat::Epoch(1000), "microseconds since 1970"),
-    ("epoch-ns", TimeFormat::Epoch(1), "nanoseconds since 1970"),
-    ("excel", TimeFormat::Serial, "spreadsheet days"),
-    ("number", TimeFormat::Number, "numbers"),
-    ("label", TimeFormat::Label, "not read as times: rows run in the file's order"),
-];
-
-impl FromStr for TimeFormat {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let found = FORMATS.iter().find(|(name, ..)| name.eq_ignore_ascii_case(text));
-        found
-            .map(|&(_, format, _)| format)
-            .ok_or_else(|| format!("give one of {}", FORMATS.map(|(name, ..)| name).join(", ")))
-    }
-}
-
-impl TimeFormat {
-    /// Its name and its description.
-    pub fn words(self) -> (&'static str, &'static str) {
-        FORMATS
-            .iter()
-            .find(|(_, format, _)| *format == self)
-            .map_or(("", ""), |&(name, _, meaning)| (name, meaning))
-    }
-
-    /// Whether its times are dates, so that they compare with those of any other such format.
-    pub fn is_dated(self) -> bool {
-        !matches!(self, Self::Calendar(Order::NoDate) | Self::Number | Self::Label)
-    }
-
-    /// The formats that most of `texts` fit, the likeliest first.
-    pub fn candidates(texts: &[String]) -> Vec<Self> {
-        let fit = |format: &Self| {
-            let fitting = texts.iter().filter(|text| format.parse(text).is_some()).count();
-            // A number is a compact date only if all its fellows are.
-            if texts.iter().all(|text| number::is_number(text)) {
-                fitting == texts.len()
-            } else {
-                2 * fitting > texts.len()
-            }
-        };
-        let american = texts.iter().any(|text| text.contains('/') && text.ends_with(['m', 'M']));
-        let dotted = texts
-            .iter()
-            .any(|text| text.split(' ').next().is_some_and(|date| date.matches('.').count() == 2));
-        let orders = match (american, dotted) {
-            (true, _) => [Order::MonthFirst, Order::DayFirst, Order::YearFirst, Order::NoDate],
-            (_, true) => [Order::DayFirst, Order::YearFirst, Order::YearFirst, Order::NoDate],
-            _ => [Order::YearFirst, Order::DayFirst, Order::MonthFirst, Order::NoDate],
-        };
-        let mut found: Vec<Self> = orders.map(Self::Calendar).into_iter().filter(fit).collect();
-        found.dedup();
-        let numbers: Vec<f64> = texts
-            .iter()
-            .filter_map(|text| number::parse_finite(text, Comma::Likely).ok())
-            .collect();
-        // `007` beside `1.5` is a label.
-        let padded = |text: &String| matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
-        let labels =
-            texts.iter().any(padded) && texts.iter().any(|text| text.len() != texts[0].len());
-        if found.is_empty() && !labels && 2 * numbers.len() > texts.len() {
-            // From 1973 on, each unit has a range of its own.
-            let least = numbers.iter().copied().fold(f64::INFINITY, f64::min);
-            let unit = [(1e17, 1), (1e14, 1000), (1e11, 1_000_000), (1e8, SECOND)]
-                .into_iter()
-                .find(|&(from, _)| least >= from);
-            found.push(unit.map_or(Self::Number, |(_, unit)| Self::Epoch(unit)));
-        }
-        found
-    }
-
-    pub fn parse(self, text: &str) -> Option<Stamp> {
-        let scaled = |unit: Nanos| match text.parse::<i64>() {
-            Ok(whole) => Some(Nanos::from(whole) * unit),
-            Err(_) => {
-                let value = number::parse_finite(text, Comma::Likely)
-                    .ok()
-                    .filter(|value| value.abs() < 1e20)?;
-                Some(value.trunc() as Nanos * unit + (value.fract() * unit as f64).round() as Nanos)
-            }
-        };
-        let (local, offset) = match self {
-            Self::Calendar(order) => return stamps::parse(text, order),
-            Self::Epoch(unit) => (scaled(unit)?, Some(0)),
-            // To the second, as a day's fraction is never exact.
-            Self::Serial => {
-                ((scaled(DAY)? - 25_569 * DAY + SECOND / 2).div_euclid(SECOND) * SECOND, None)
-            }
-            Self::Number => (scaled(SECOND)?, None),
-            Self::Label => return None,
-        };
-        Some(Stamp { local, offset, has_time: true })
-    }
-
-    /// The stamp of a step that begins at `instant`.
-    pub fn write(self, instant: Nanos, offset: Option<Nanos>) -> String {
-        match self {
-            Self::Epoch(unit) if instant % unit == 0 => (instant / unit).to_string(),
-            Self::Epoch(unit) => (instant as f64 / unit as f64).to_string(),
-            Self::Number | Self::Label => (instant as f64 / SECOND as f64).to_string(),
-            Self::Calendar(Order::NoDate) => {
-                stamps::civil(instant).map(|moment| moment.time().to_string()).unwrap_or_default()
-            }
-            Self::Calendar(_) | Self::Serial => stamps::iso(instant + offset.unwrap_or(0), offset),
-        }
-    }
-}
 
 /// A row's time columns as one text.
 pub fn join(record: &Record, columns: &[usize], text: &mut String) {
@@ -173,6 +16,12 @@ pub fn join(record: &Record, columns: &[usize], text: &mut String) {
         let is_part = columns.len() > 1 && !field.contains(':');
         text.push_str(if is_part { field.strip_suffix(".0").unwrap_or(field) } else { field });
     }
+}
+
+pub fn joined(record: &Record, columns: &[usize]) -> String {
+    let mut text = String::new();
+    join(record, columns, &mut text);
+    text
 }
 
 /// A place in time. The second pass through an hour that the clocks repeat comes after the first.
@@ -198,9 +47,8 @@ impl Moment {
         if self.again > 0 { self.rank - HOUR + self.again } else { self.rank }
     }
 
-    /// The start of its step. Steps line up with midnight on a clock with this `offset`, and weeks with Monday.
-    pub fn floor(self, Span(length): Span, offset: Option<Nanos>) -> Self {
-        let origin = if length % (7 * DAY) == 0 { 4 * DAY } else { 0 } - offset.unwrap_or(0);
+    /// The start of its step, if one begins at `origin`.
+    pub fn floor(self, Span(length): Span, origin: Nanos) -> Self {
         let start = self.instant() - (self.instant() - origin).rem_euclid(length);
         Self::new(start, self.again > 0 && HOUR % length == 0)
     }
@@ -219,19 +67,21 @@ struct Series {
 }
 
 /// Follows one file's stamps. Midnights and repeated hours show as a series that turns back.
-#[derive(Clone)]
 pub struct Clock {
     pub format: TimeFormat,
-    pub newest_first: bool,
+    newest_first: bool,
     /// False for a file so out of order that turning back means nothing.
-    pub finds_repeats: bool,
-    /// The first stamp's.
-    pub offset: Option<Nanos>,
+    finds_repeats: bool,
+    /// The first stamp. Times are written on its clock.
+    pub first: Option<Stamp>,
+    /// The earliest time and the latest.
+    pub span: Option<[Moment; 2]>,
     /// How often a series moved on and moved back, leaving out hours that may repeat.
     pub rises: u64,
     pub falls: u64,
-    /// The first line of a repeated hour.
+    /// The first line of a repeated hour, and the first at which a series has the same time twice.
     pub repeat_line: Option<u64>,
+    pub shared_line: Option<u64>,
     series: Vec<Option<Series>>,
     latest: Option<Series>,
     /// The last text, and what it came to.
@@ -240,18 +90,19 @@ pub struct Clock {
 
 impl Clock {
     pub fn new(format: TimeFormat) -> Self {
-        let (series, parsed) = Default::default();
         Self {
             format,
             newest_first: false,
             finds_repeats: true,
-            offset: None,
+            first: None,
+            span: None,
             rises: 0,
             falls: 0,
             repeat_line: None,
-            series,
+            shared_line: None,
+            series: Vec::new(),
             latest: None,
-            parsed,
+            parsed: Default::default(),
         }
     }
 
@@ -260,21 +111,56 @@ impl Clock {
         Self {
             newest_first: self.falls > self.rises,
             finds_repeats: self.rises.min(self.falls) == 0,
-            offset: self.offset,
+            first: self.first,
+            span: self.span,
             ..Self::new(self.format)
         }
     }
 
-    /// A row of no `series` goes with the one before it.
+    pub fn offset(&self) -> Option<Nanos> {
+        self.first?.offset
+    }
+
+    /// A time as the first stamp's clock would show it. An offset that is unsure is left out.
+    pub fn write(&self, format: TimeFormat, moment: Moment) -> String {
+        let sure_offset =
+            self.first.filter(|stamp| !stamp.is_unsure).and_then(|stamp| stamp.offset);
+        format.write(moment.instant() + self.offset().unwrap_or(0), sure_offset)
+    }
+
+    /// The earliest time and the latest, in full, for people.
+    pub fn describe_span(&self) -> Option<String> {
+        let format = if self.format.is_dated() { TimeFormat::Serial } else { self.format };
+        let [first, last] = self.span?.map(|moment| self.write(format, moment));
+        Some(format!("{first} to {last}"))
+    }
+
+    /// Where steps of this `length` are counted from: weeks from a Monday, other whole days from 1970, and
+    /// all else from the midnight before `earliest`. Plain numbers are counted from 0.
+    pub fn origin(&self, Span(length): Span, earliest: Moment) -> Nanos {
+        let offset = self.offset().unwrap_or(0);
+        if length % (7 * DAY) == 0 {
+            4 * DAY - offset
+        } else if length % DAY == 0 || self.format == TimeFormat::Number {
+            -offset
+        } else {
+            earliest.instant() - (earliest.instant() + offset).rem_euclid(DAY)
+        }
+    }
+
+    /// A row of no `series` goes with the one before it. A stamp cannot be read if it does not fit the format,
+    /// or if only one of it and the first has an offset.
     pub fn read(&mut self, text: &str, series: Option<usize>, line: u64) -> Option<Moment> {
         if self.parsed.0 != text {
             text.clone_into(&mut self.parsed.0);
             self.parsed.1 = self.format.parse(text);
         }
         let stamp @ Stamp { local, .. } = self.parsed.1?;
-        self.offset = self.offset.or(stamp.offset);
+        if self.first.get_or_insert(stamp).offset.is_some() != stamp.offset.is_some() {
+            return None;
+        }
         let instant = local - stamp.offset.unwrap_or(0);
-        let undated = self.format == TimeFormat::Calendar(Order::NoDate);
+        let undated = self.format.is_clock();
         let may_repeat = self.finds_repeats
             && self.format.is_dated()
             && stamp.offset.is_none()
@@ -296,6 +182,9 @@ impl Clock {
                 let jumps = moved <= 0 && (2 * before.pace - moved >= HOUR || is_sunday(local));
                 now.turned = same_hour(before) && (before.turned || jumps);
                 now.pace = moved.clamp(0, HOUR);
+                if moved == 0 && !now.turned {
+                    self.shared_line.get_or_insert(line);
+                }
                 self.rises += u64::from(instant > before.local && !same_hour(before));
                 self.falls += u64::from(instant < before.local && !now.turned);
             }
@@ -310,7 +199,11 @@ impl Clock {
             self.latest = Some(now);
         }
         self.repeat_line = self.repeat_line.or(now.turned.then_some(line));
-        Some(Moment::new(instant + now.days * DAY, may_repeat && now.turned != self.newest_first))
+        let moment =
+            Moment::new(instant + now.days * DAY, may_repeat && now.turned != self.newest_first);
+        let [first, last] = self.span.unwrap_or([moment; 2]);
+        self.span = Some([first.min(moment), last.max(moment)]);
+        Some(moment)
     }
 }
 

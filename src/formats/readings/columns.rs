@@ -2,15 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::clock::join;
+use super::clock::joined;
 use super::evidence::{
-    Content, DATE_PARTS, DAY_OF_YEAR, Judge, NODE_WORDS, NODES, PARAMETERS, TIME_WORDS, TIMES,
-    is_bookkeeping,
+    Content, DATE_PARTS, DAY_OF_YEAR, Judge, NODE_WORDS, NODES, PARAMETERS, TIMES, is_bookkeeping,
+    is_direction, is_time_heading, stamp_in,
 };
 use super::header::with_row_names;
-use super::stamps::{self, Order};
+use super::stamps::{self, Order, Stamp};
+use super::time_format::TimeFormat;
 use crate::formats::table::headings::{Words, has_word, is_headed};
-use crate::formats::table::{Column, FirstLines, Layout, Problem, Record, Role, heading};
+use crate::formats::table::names::Directory;
+use crate::formats::table::{
+    Column, FirstLines, Layout, NamePattern, Problem, Record, Role, heading,
+};
 use crate::formats::text::number::is_number;
 use crate::wording::{listed, quoted};
 
@@ -25,7 +29,66 @@ struct Draft<'a> {
 
 impl Judge<'_> {
     /// `None` if more lines are needed. Quantities are all numbered 0 as yet.
+    ///
+    /// Where no node is found, a pattern of names is looked for. It is used if it explains the table, and
+    /// otherwise suggested.
     pub fn layout(&self, sample: &FirstLines) -> Result<Option<Layout>, Problem> {
+        let plain = self.layout_by_pattern(sample);
+        let finds_no_node = |layout: &Layout| {
+            let column = layout.column(Role::Id);
+            column.is_some_and(|column| {
+                !sample.body(layout).iter().any(|row| self.is_node(row.get(column)))
+            })
+        };
+        let is_stuck =
+            plain.as_ref().map_or(true, |layout| layout.as_ref().is_some_and(finds_no_node));
+        if !is_stuck || self.directory.pattern.is_some() {
+            return plain;
+        }
+        let Some((pattern, is_sure)) = self.suggest_pattern(sample) else { return plain };
+        let directory = Directory { pattern: Some(&pattern), ..self.directory };
+        match (Judge { directory, ..*self }.layout_by_pattern(sample), plain) {
+            (Ok(None), _) => Ok(None),
+            (Ok(Some(mut layout)), _) if is_sure => {
+                layout.doubts.push((
+                    0,
+                    format!("no name is a node's as it stands, so they are read as by {pattern}"),
+                ));
+                Ok(Some(layout))
+            }
+            (Ok(Some(_)), Err((line, problem))) => {
+                Err((line, format!("{problem}; {pattern} would match some")))
+            }
+            (Ok(Some(layout)), _) => Err((
+                layout.header_line,
+                format!("no row names a node; {pattern} would match some"),
+            )),
+            (Err(_), plain) => plain,
+        }
+    }
+
+    /// The best pattern for the words in any line or column, and whether it leaves no doubt.
+    fn suggest_pattern(&self, sample: &FirstLines) -> Option<(NamePattern, bool)> {
+        let is_word = |field: &&str| !self.is_reading(field) && stamp_in(field).is_none();
+        let rows = sample.records.get(1..)?;
+        let lines =
+            sample.leading().iter().map(|line| (line.fields().filter(is_word).collect(), false));
+        let columns = (0..sample.usual_width().min(100))
+            .map(|column| (rows.iter().map(|row| row.get(column)).filter(is_word).collect(), true));
+        let suggest = |(texts, is_column): (Vec<&str>, bool)| {
+            let (pattern, matched, nodes) = self.directory.index.suggest(&texts)?;
+            // A long table may begin with the rows of a few nodes. Numbers are found by chance.
+            let fills_column = is_column && matched == texts.len() && !is_number(&self.names[0]);
+            Some((pattern, nodes == self.names.len() || fills_column, nodes))
+        };
+        let best = lines
+            .chain(columns)
+            .filter_map(suggest)
+            .max_by_key(|&(_, is_sure, nodes)| (is_sure, nodes));
+        best.map(|(pattern, is_sure, _)| (pattern, is_sure))
+    }
+
+    fn layout_by_pattern(&self, sample: &FirstLines) -> Result<Option<Layout>, Problem> {
         let padded = with_row_names(sample, self);
         let sample = padded.as_ref().unwrap_or(sample);
         let Some((header, mut layout)) = self.start(sample)? else { return Ok(None) };
@@ -38,6 +101,7 @@ impl Judge<'_> {
             ));
         }
         layout.roles = vec![Role::Other; width];
+        layout.names = self.directory.pattern.cloned();
         let contents = (0..width).map(|column| self.content(rows, column)).collect();
         let mut draft = Draft { judge: self, header, rows, contents, layout };
         let line = header.or(rows.first()).map_or(0, |record| record.line);
@@ -78,9 +142,11 @@ impl Draft<'_> {
             }
         }
         if self.layout.time.is_empty() {
-            let time = self.find_time();
-            let zone = self.find_zone(&time);
-            self.set_time(time.into_iter().chain(zone).collect());
+            let mut time = self.find_by_pattern().unwrap_or_else(|| self.find_time());
+            while let Some(column) = self.find_rest_of_time(&time) {
+                time.push(column);
+            }
+            self.set_time(time);
         }
         if self.layout.column(Role::Id).is_none() {
             let node =
@@ -167,9 +233,7 @@ impl Draft<'_> {
             };
             names.split(' ').find_map(is)
         };
-        let worded = |column: usize| {
-            has_word(self.name(column), TIME_WORDS) || is_headed(self.name(column), TIMES)
-        };
+        let worded = |column: usize| is_time_heading(self.name(column));
         let best = |wanted: &dyn Fn(usize) -> bool| {
             open.iter()
                 .copied()
@@ -188,9 +252,25 @@ impl Draft<'_> {
             columns
         };
         let clock = best(&|column| self.contents[column] == Content::TimeOfDay);
-        let with_time = |mut date: Vec<usize>| match clock.or_else(|| {
-            headed("time", &date).filter(|&column| self.contents[column] == Content::Readings)
-        }) {
+        // A time of day in an unknown form is joined too, so that it is refused rather than dropped.
+        let odd_clock = |date: &[usize]| {
+            let is_timelike = |row: &Record, column: usize| {
+                let cell = row.get(column);
+                cell.starts_with(|c: char| c.is_ascii_digit())
+                    && cell
+                        .split([':', '.', 'h'])
+                        .skip(1)
+                        .any(|part| part.starts_with(|c: char| c.is_ascii_digit()))
+                    && !self.judge.is_reading(cell)
+            };
+            let next = date.last().map(|last| last + 1).filter(|next| open.contains(next));
+            next.filter(|&next| self.rows.iter().all(|row| is_timelike(row, next))).or_else(|| {
+                headed("time", date).filter(|&column| {
+                    !matches!(self.contents[column], Content::Date { timed: true })
+                })
+            })
+        };
+        let with_time = |mut date: Vec<usize>| match clock.or_else(|| odd_clock(&date)) {
             Some(clock) => {
                 date.push(clock);
                 date
@@ -231,27 +311,39 @@ impl Draft<'_> {
         found.or((parts.len() == 2).then_some(parts)).unwrap_or_else(|| Vec::from_iter(lone))
     }
 
-    /// A column with each time's zone or offset, such as `CEST` or `+02:00`.
-    fn find_zone(&self, time: &[usize]) -> Option<usize> {
-        let completes = |zone: usize| {
-            let mut bare = String::new();
-            let mut zoned = String::new();
-            self.rows.iter().all(|row| {
-                join(row, time, &mut bare);
-                join(row, &[time, &[zone]].concat(), &mut zoned);
-                let offset = |text: &str| {
-                    [Order::YearFirst, Order::DayFirst, Order::MonthFirst]
-                        .into_iter()
-                        .find_map(|order| stamps::parse(text, order)?.offset)
-                };
-                offset(&bare).is_none() && offset(&zoned).is_some()
-            })
+    /// With a `strptime` pattern: the first run of columns that fits it.
+    fn find_by_pattern(&self) -> Option<Vec<usize>> {
+        let Some(format @ TimeFormat::Pattern(_)) = self.judge.options.time_format else {
+            return None;
         };
-        self.free().find(|&zone| {
-            !time.contains(&zone)
-                && has_word(self.name(zone), "tz timezone zone offset")
-                && self.contents[zone] != Content::Readings
-                && completes(zone)
+        let free: Vec<usize> = self.free().take(100).collect();
+        let fits = |columns: &&[usize]| format.parse(&joined(&self.rows[0], columns)).is_some();
+        self.rows.first()?;
+        (1..=8).find_map(|count| free.windows(count).find(fits)).map(<[usize]>::to_vec)
+    }
+
+    /// A column of words that adds to the time in every row, such as `PM`, `CEST` or `+02:00`.
+    fn find_rest_of_time(&self, time: &[usize]) -> Option<usize> {
+        let read = |row: &Record, columns: &[usize]| {
+            let orders = [Order::YearFirst, Order::DayFirst, Order::MonthFirst, Order::NoDate];
+            orders.into_iter().find_map(|order| stamps::parse(&joined(row, columns), order))
+        };
+        let last = *time.last()?;
+        self.free().find(|&column| {
+            let longer = [time, &[column]].concat();
+            let adds = |row: &Record| {
+                let is_marker = is_headed(row.get(column), "am pm");
+                let gives_offset = |stamp: Stamp| {
+                    stamp.offset.is_some()
+                        && read(row, time).is_some_and(|bare| bare.offset.is_none())
+                };
+                !self.judge.is_node(row.get(column))
+                    && read(row, &longer).is_some_and(|stamp| is_marker || gives_offset(stamp))
+            };
+            !time.contains(&column)
+                && (column == last + 1 || has_word(self.name(column), "tz timezone zone offset"))
+                && self.contents[column] != Content::Readings
+                && self.rows.iter().all(adds)
         })
     }
 
@@ -287,11 +379,7 @@ impl Draft<'_> {
         let time = if self.layout.time.is_empty() { &[0][..] } else { &self.layout.time };
         let columns = [time, others].concat();
         let mut seen = HashSet::new();
-        let mut text = String::new();
-        !self.rows.iter().all(|row| {
-            join(row, &columns, &mut text);
-            seen.insert(text.clone())
-        })
+        !self.rows.iter().all(|row| seen.insert(joined(row, &columns)))
     }
 
     /// The one with the most nodes.
@@ -324,7 +412,10 @@ impl Draft<'_> {
             return Ok(None);
         }
         let open = || self.free().filter(|&column| !self.is_heading_a_node(column));
-        let by_heading = |column: usize| is_headed(self.name(column), NODES);
+        let by_heading = |column: usize| {
+            is_headed(self.name(column), NODES)
+                || self.judge.node_heading == Some(self.name(column))
+        };
         let says_so = |column: usize| {
             by_heading(column)
                 || has_word(self.name(column), NODE_WORDS)
@@ -440,10 +531,27 @@ impl Draft<'_> {
             self.free().filter(measured).collect(),
         ];
         let columns = choices.into_iter().find(|columns| !columns.is_empty());
-        let columns = columns
+        let mut columns = columns
             .ok_or("a long table needs a column of readings, besides the time and the node")?;
+        let options = self.judge.options;
+        let angles = Column::find_any(&options.angles, self.header, self.layout.roles.len());
+        let is_unasked_direction = |column: &usize| {
+            is_direction(self.name(*column))
+                && !angles.contains(column)
+                && options.value_columns.is_empty()
+        };
+        let (directions, others): (Vec<usize>, Vec<usize>) =
+            columns.iter().copied().partition(is_unasked_direction);
+        if !directions.is_empty() && !others.is_empty() {
+            let names = listed(directions.iter().map(|&column| quoted(self.name(column))));
+            let doubt = "seems to be a direction, so it is passed through; to blend it, name it with --angles";
+            self.layout.doubts.push((0, format!("{names} {doubt}")));
+            columns = others;
+        }
+        columns
+            .extend(angles.into_iter().filter(|&column| self.layout.roles[column] == Role::Other));
         for column in columns {
-            self.layout.roles[column] = Role::Quantity(0);
+            self.layout.roles[column] = Role::Readings { node: None, measure: 0 };
         }
         Ok(())
     }
@@ -453,14 +561,17 @@ impl Draft<'_> {
         let mut covered = HashSet::new();
         let mut strangers = Vec::new();
         for column in if chosen.is_empty() { self.free().collect() } else { chosen.clone() } {
+            let quantity = self.judge.directory.read(header.get(column)).quantity;
             match self.judge.directory.find_heading(header.get(column)) {
-                Some(node) if !covered.insert(node) => {
+                Some(node) if !covered.insert((node, quantity)) => {
                     return Err(format!(
-                        "node {} has two columns; choose one with --value-columns",
+                        "node {} has two columns; choose one with --value-columns, or tell their quantities apart with --names",
                         quoted(&self.judge.names[node])
                     ));
                 }
-                Some(node) => self.layout.roles[column] = Role::Node(node),
+                Some(node) => {
+                    self.layout.roles[column] = Role::Readings { node: Some(node), measure: 0 }
+                }
                 None => strangers.push(column),
             }
         }
@@ -468,7 +579,7 @@ impl Draft<'_> {
             return self.by_position();
         } else if covered.is_empty() || (!chosen.is_empty() && !strangers.is_empty()) {
             return Err(format!(
-                "no column ({}) matches a node ({}); rename the columns, or match them by position with --value-columns. For a long table give --node-column",
+                "no column ({}) matches a node ({}); say how they are named with --names, or match them by position with --value-columns. For a long table give --node-column, or name the file after its node",
                 listed(
                     header
                         .fields()
@@ -482,8 +593,7 @@ impl Draft<'_> {
         // The first column is only in doubt as the time if it could be a node's name, misspelt.
         let unsure = self.layout.time == [0]
             && self.contents[0] == Content::Readings
-            && !has_word(header.get(0), TIME_WORDS)
-            && !is_headed(header.get(0), TIMES);
+            && !is_time_heading(header.get(0));
         strangers.extend((unsure && covered.len() < self.judge.names.len()).then_some(0));
         strangers.retain(|&column| !is_bookkeeping(header.get(column)));
         if !strangers.is_empty() {
@@ -493,17 +603,7 @@ impl Draft<'_> {
                 format!("columns that match no node are passed through unchanged: {names}"),
             ));
         }
-        let scales = ["°C", "°F"].map(|unit| {
-            self.layout
-                .columns(|role| matches!(role, Role::Node(_)))
-                .iter()
-                .any(|&column| header.get(column).contains(unit))
-        });
-        if scales == [true; 2] {
-            return Err(
-                "some nodes' columns are in °C and some in °F; convert them to one unit".into()
-            );
-        }
+
         Ok(())
     }
 
@@ -522,7 +622,7 @@ impl Draft<'_> {
             ));
         }
         for (node, column) in columns.into_iter().enumerate() {
-            self.layout.roles[column] = Role::Node(node);
+            self.layout.roles[column] = Role::Readings { node: Some(node), measure: 0 };
         }
         Ok(())
     }

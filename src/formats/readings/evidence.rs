@@ -1,8 +1,8 @@
 //! What the headings and the first rows of a table say of each column.
 
-use super::clock::TimeFormat;
 use super::options::ReadingOptions;
 use super::stamps::{self, Order};
+use super::time_format::TimeFormat;
 use crate::formats::table::headings::{Words, has_word, is_headed};
 use crate::formats::table::names::Directory;
 use crate::formats::table::{Record, heading};
@@ -30,9 +30,17 @@ pub const DAY_OF_YEAR: Words = "doy dayofyear jday julianday";
 /// Words in the headings of numbers that nobody measured.
 const BOOKKEEPING: Words = "location latitude lat longitude lon lng long easting northing altitude alt elevation \
     elev flag flags qc qn qa status code attributes id index unnamed record recno epoch seq \
-    sequence counter serial timestamp year doy";
+    sequence counter serial uptime cnt fcnt firmware version ver source millis msec timestamp year doy";
 const BOOKKEEPING_HEADINGS: Words =
-    "no nr row month day hour minute second quality step round time";
+    "no nr ms row month day hour minute second quality step round time";
+
+pub fn is_time_heading(field: &str) -> bool {
+    has_word(field, TIME_WORDS) || is_headed(field, TIMES)
+}
+
+pub fn is_direction(field: &str) -> bool {
+    has_word(field, "dir direction bearing azimuth heading wd wdir winddir drct dd windrichtung")
+}
 
 pub fn is_bookkeeping(field: &str) -> bool {
     has_word(field, BOOKKEEPING)
@@ -70,12 +78,15 @@ pub fn stamp_in(field: &str) -> Option<Content> {
 }
 
 /// What a table is judged with.
+#[derive(Clone, Copy)]
 pub struct Judge<'a> {
     pub names: &'a [String],
-    pub directory: &'a Directory,
+    pub directory: Directory<'a>,
     pub options: &'a ReadingOptions,
     /// The node that the file is named after, if any.
     pub own_node: Option<usize>,
+    /// The heading of the nodes in the other files.
+    pub node_heading: Option<&'a str>,
 }
 
 impl Judge<'_> {

@@ -51,6 +51,13 @@ impl Judge<'_> {
             header = self.numbered_header(&records[data..], &mut layout)?;
         }
         let Some(header) = header else {
+            if let Some(above) = records[..data.unwrap_or(0)].last()
+                && above.width() > 1
+                && self.options.header.is_none()
+            {
+                let doubt = "is skipped, since it is not as wide as the rows; if it is the header, give it a heading for each column";
+                layout.doubts.push((above.line, format!("{} {doubt}", above.quoted())));
+            }
             layout.preamble_end = data.map_or(0, |data| records[data].line - 1);
             return Ok(Some((None, layout)));
         };
@@ -243,7 +250,7 @@ fn classify(lines: &[Record], at: usize) -> Line {
     if at == data {
         Line::Data
     } else if data - at > MOST_UNIT_ROWS + 1
-        || record.len() != lines[data].len()
+        || ![record.len(), record.width()].contains(&lines[data].len())
         || record.width() < 2
     {
         Line::Title { may_be_data: false }

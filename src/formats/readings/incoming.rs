@@ -3,16 +3,20 @@
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use super::clock::{Clock, Moment, TimeFormat};
+use super::clock::{Clock, Moment};
 use super::grouping::Grouping;
 use super::options::ReadingOptions;
+use super::quantities::NORTH;
+use super::skipped::Skipped;
 use super::sorter::{IN_MEMORY, Sorted, Sorter};
 use super::source::{Context, MOST_PARAMETERS, ReadingRow, ReadingsFile};
+use super::stamps::{Nanos, SECOND, YEAR_WITHOUT_A_NAME};
 use super::survey::survey;
+use super::time_format::TimeFormat;
 use crate::error::{Error, Result, invalid};
 use crate::formats::notes::Notes;
-use crate::formats::table::names::Directory;
-use crate::formats::table::{Flavor, Table};
+use crate::formats::table::names::NodeIndex;
+use crate::formats::table::{Flavor, Role, Table};
 use crate::formats::text::Lines;
 use crate::wording::quoted;
 
@@ -31,13 +35,6 @@ enum Feed<'a> {
     Sorted(Sorted),
 }
 
-/// Lines that could not be read.
-#[derive(Default)]
-pub struct Skipped {
-    pub count: u64,
-    pub first: Option<Error>,
-}
-
 pub struct Incoming<'a> {
     pub sources: Vec<ReadingsFile>,
     pub context: Context,
@@ -51,6 +48,10 @@ pub struct Incoming<'a> {
     /// Where times are labels: the last, and those before it.
     label: String,
     grouping: Grouping,
+    /// Where steps are counted from.
+    origin: Option<Nanos>,
+    /// A line that is a footer if no row follows it, and otherwise this error.
+    footer: Option<(Error, String)>,
 }
 
 impl<'a> Incoming<'a> {
@@ -62,7 +63,8 @@ impl<'a> Incoming<'a> {
     ) -> Result<Self> {
         let mut context = Context {
             names: names.to_vec(),
-            directory: Directory::new(names),
+            index: NodeIndex::new(names),
+            node_heading: None,
             parameters: HashMap::new(),
             most_parameters: if matches!(input, Input::Live(_)) {
                 LIVE_PARAMETERS
@@ -72,12 +74,20 @@ impl<'a> Incoming<'a> {
             several: matches!(input, Input::Files(2.., _)),
             options,
         };
+        for angle in &context.options.angles {
+            // If it is the name of a quantity, its two components are numbered together.
+            for name in [angle.0.clone(), format!("{} {NORTH}", angle.0)] {
+                let next = context.parameters.len();
+                context.parameters.entry(name).or_insert(next);
+            }
+        }
         let (count, open) = match input {
             Input::Files(count, open) => (count, open),
             Input::Live(lines) => {
                 let mut table = Table::new(lines, Flavor::Live);
                 let mut source = ReadingsFile::settle(&mut table, &context, notes)?;
-                if source.formats.len() > 1 {
+                let is_count = |format: &&TimeFormat| matches!(format, TimeFormat::Epoch(_));
+                if source.formats.iter().filter(|format| !is_count(format)).count() > 1 {
                     source.clock = Clock::new(TimeFormat::Label);
                 }
                 check_times(&source, &source, &context)?;
@@ -85,6 +95,15 @@ impl<'a> Incoming<'a> {
                 return Ok(Self::new(vec![source], context, table));
             }
         };
+        if context.several {
+            // A file in which no node is known is read like one in which some are.
+            context.node_heading = (0..count).find_map(|index| {
+                let mut table = Table::new(open(index).ok()?, Flavor::Cells);
+                let source =
+                    ReadingsFile::settle(&mut table, &context, &mut Notes::default()).ok()?;
+                Some(source.name(source.layout.column(Role::Id)?))
+            });
+        }
         let mut sources = Vec::<ReadingsFile>::new();
         let mut in_order = count == 1;
         for index in 0..count {
@@ -97,6 +116,11 @@ impl<'a> Incoming<'a> {
                 if ordered { "" } else { "; not in order, so the rows are sorted" },
             ));
             check_times(&source, sources.first().unwrap_or(&source), &context)?;
+            notes.warnings.extend(time_doubts(
+                &source,
+                sources.first().unwrap_or(&source),
+                &context,
+            ));
             in_order &= ordered;
             sources.push(source);
         }
@@ -129,17 +153,18 @@ impl<'a> Incoming<'a> {
     }
 
     fn new(sources: Vec<ReadingsFile>, context: Context, table: Table<'a>) -> Self {
-        let (skipped, warnings, last, direction, label, grouping) = Default::default();
         Self {
             sources,
             context,
-            skipped,
-            warnings,
+            skipped: Skipped::default(),
+            warnings: Vec::new(),
             feed: Feed::Direct(Box::new(table)),
-            last,
-            direction,
-            label,
-            grouping,
+            last: None,
+            direction: None,
+            label: String::new(),
+            grouping: Grouping::default(),
+            origin: None,
+            footer: None,
         }
     }
 
@@ -162,9 +187,8 @@ impl<'a> Incoming<'a> {
             Error::Invalid(message) if !self.context.options.skip_bad_lines => {
                 Err(Error::Invalid(format!("{message} (--skip-bad-lines skips such lines)")))
             }
-            Error::Invalid(_) => {
-                self.skipped.count += 1;
-                self.skipped.first.get_or_insert(error);
+            Error::Invalid(message) => {
+                self.skipped.add(message);
                 Ok(())
             }
             other => Err(other),
@@ -177,25 +201,49 @@ impl<'a> Incoming<'a> {
             let Feed::Direct(table) = &mut self.feed else { return Ok(false) };
             let error = match table.read(&mut row.record) {
                 Ok(false) => {
-                    let source = &self.sources[index];
-                    let doubt = "the clock goes back here, which is taken as the hour that repeats when daylight saving ends";
-                    self.warnings.extend(
-                        source.clock.repeat_line.map(|line| source.error(line, doubt).to_string()),
-                    );
                     self.warnings.extend(table.encoding_doubt());
-                    self.sources[index].clock.repeat_line = None;
+                    self.close(index);
                     return Ok(false);
                 }
                 Ok(true) if self.sources[index].is_header(&row.record) => continue,
-                Ok(true) => match self.place(index, row) {
-                    Ok(()) => return Ok(true),
-                    Err(problem) => self.sources[index].error(row.record.line, problem),
-                },
+                Ok(true) => {
+                    if let Some((not_last, _)) = self.footer.take() {
+                        self.reject(not_last)?;
+                    }
+                    let Err(problem) = self.place(index, row) else { return Ok(true) };
+                    let source = &self.sources[index];
+                    let error = source.error(row.record.line, problem);
+                    if source.may_be_footer(&row.record)
+                        && source.directory(&self.context.index).find(row.record.get(0)).is_none()
+                    {
+                        let doubt = format!("skipped {} as a footer", row.record.quoted());
+                        self.footer =
+                            Some((error, source.error(row.record.line, doubt).to_string()));
+                        continue;
+                    }
+                    error
+                }
                 // With no line in hand, the source itself has failed and there is no going on.
                 Err(error) if row.record.is_blank() => return Err(error),
                 Err(error) => error,
             };
             self.reject(error)?;
+        }
+    }
+
+    /// Gives the warnings that are due at the end of a table.
+    fn close(&mut self, index: usize) {
+        self.warnings.extend(self.footer.take().map(|(_, warning)| warning));
+        let source = &mut self.sources[index];
+        if let Some(line) = source.clock.repeat_line.take() {
+            let doubt = "the clock goes back here, which is taken as the hour that repeats when daylight saving ends";
+            self.warnings.push(source.error(line, doubt).to_string());
+        }
+        if let Some(line) = source.clock.shared_line.take()
+            && self.context.options.step.is_some()
+        {
+            let doubt = "rows of one node share a time, and are averaged; if a part of the time is in another column, name them all with --time-column";
+            self.warnings.push(source.error(line, doubt).to_string());
         }
     }
 
@@ -212,6 +260,7 @@ impl<'a> Incoming<'a> {
         }
         let series = source.identify(row, &mut self.context)?;
         let last = self.last.unwrap_or_default();
+        let is_first = source.clock.first.is_none();
         let is_a_step = source.is_row_by_row(&self.context);
         row.source = index;
         row.moment = match source.clock.read(&source.stamp, series, row.record.line) {
@@ -221,6 +270,12 @@ impl<'a> Incoming<'a> {
                 again: 0,
             },
             None if is_a_step && self.last.is_some() => last,
+            None if source.clock.format.parse(&source.stamp).is_some() => {
+                return Err(format!(
+                    "time {} and the first differ in whether they give a zone or an offset; write them alike",
+                    quoted(&source.stamp)
+                ));
+            }
             None => {
                 let stamp = quoted(&source.stamp);
                 let meaning = source.clock.format.words().1;
@@ -229,8 +284,16 @@ impl<'a> Incoming<'a> {
                 ));
             }
         };
+        if is_first {
+            // Only a stream has not been surveyed.
+            self.warnings.extend(time_doubts(source, source, &self.context));
+        }
         if let Some(step) = step {
-            row.moment = row.moment.floor(step, self.sources[0].clock.offset);
+            let origin = self.origin.get_or_insert_with(|| {
+                let firsts = self.sources.iter().filter_map(|source| Some(source.clock.span?[0]));
+                self.sources[0].clock.origin(step, firsts.min().unwrap_or(row.moment))
+            });
+            row.moment = row.moment.floor(step, *origin);
         }
         Ok(())
     }
@@ -277,7 +340,11 @@ fn check_times(source: &ReadingsFile, first: &ReadingsFile, context: &Context) -
         && (context.several || context.options.step.is_some())
     {
         format!(
-            "{purpose} needs times, and none could be told; give --time-column or --time-format"
+            "{purpose} needs times, and none could be told{}; give --time-column or --time-format",
+            match source.layout.describe_columns("", &source.layout.time).strip_prefix(" =") {
+                Some(columns) => format!(" from{columns}"),
+                None => String::new(),
+            }
         )
     } else if ours != theirs && !(ours.is_dated() && theirs.is_dated()) {
         format!(
@@ -286,7 +353,7 @@ fn check_times(source: &ReadingsFile, first: &ReadingsFile, context: &Context) -
             first.path.display(),
             theirs.words().1
         )
-    } else if source.clock.offset.is_some() != first.clock.offset.is_some() {
+    } else if source.clock.offset().is_some() != first.clock.offset().is_some() {
         format!(
             "of this file and {}, only one says which time zone it is in; write their times alike",
             first.path.display()
@@ -300,6 +367,35 @@ fn check_times(source: &ReadingsFile, first: &ReadingsFile, context: &Context) -
         return Ok(());
     };
     Err(source.error(0, problem))
+}
+
+/// What may be wrong with a table's times, once its first is known.
+fn time_doubts(source: &ReadingsFile, first: &ReadingsFile, context: &Context) -> Vec<String> {
+    let Some(stamp) = source.clock.first else { return Vec::new() };
+    let format = source.clock.format;
+    let has_step = context.options.step.is_some();
+    let zone_in_heading = |file: &ReadingsFile| {
+        let heading = file.name(*file.layout.time.last()?);
+        Some(heading[heading.find("GMT").or(heading.find("UTC"))? + 3..].to_owned())
+    };
+    let mut doubts = Vec::new();
+    if stamp.is_unsure && context.several {
+        let hours = stamp.offset.unwrap_or(0) / (3600 * SECOND);
+        doubts.push(format!("its zone's name has several meanings, and is taken as UTC{hours:+} beside the other files; write the offset to be sure"));
+    }
+    if zone_in_heading(source) != zone_in_heading(first) {
+        doubts.push(format!("its heading names another zone than that of {}, and no time is shifted for that; write the offset in each time", first.path.display()));
+    }
+    if has_step
+        && format == TimeFormat::Number
+        && (20_000..80_000).contains(&(stamp.local / SECOND))
+    {
+        doubts.push("its times are counted as seconds; if they are a spreadsheet's days, give --time-format excel".into());
+    }
+    if format.is_dated() && format.lacks("YyGgFDs") {
+        doubts.push(format!("--time-format has no year, so all rows are put in {YEAR_WITHOUT_A_NAME}, and January before December"));
+    }
+    doubts.into_iter().map(|doubt| source.error(0, doubt).to_string()).collect()
 }
 
 fn no_room(error: std::io::Error) -> Error {

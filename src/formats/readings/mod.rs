@@ -2,8 +2,10 @@
 //!
 //! `header` and `columns` settle a file's layout from its first lines. `survey` then reads it once
 //! for what only all of it can show. If its rows are not in order of time they go through `sorter`.
-//! `reader` gathers them into steps, and `writer` gives the outputs the same shape.
+//! `reader` gathers them into steps, `cells` reads and checks their values,
+//! and `writer` gives the outputs the same shape.
 
+mod cells;
 mod clock;
 mod columns;
 mod evidence;
@@ -11,17 +13,22 @@ mod grouping;
 mod header;
 mod incoming;
 mod options;
+mod quantities;
+
 mod reader;
 mod report;
+mod skipped;
 mod sorter;
 mod source;
 mod stamps;
 mod survey;
+mod time_format;
+mod units;
 mod writer;
 
-pub use clock::{Span, TimeFormat};
 pub use incoming::Input;
 pub use options::ReadingOptions;
 pub use reader::{Reader, Step};
 pub use report::write_report;
+pub use time_format::{Span, TimeFormat};
 pub use writer::{Rows, Shape};

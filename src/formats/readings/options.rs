@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::clock::{Span, TimeFormat};
-use crate::formats::table::Column;
+use super::time_format::{Span, TimeFormat};
+use crate::formats::table::{Column, NamePattern};
 
 const GAPS: [&str; 8] = ["na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n"];
 
@@ -19,6 +19,9 @@ pub struct ReadingOptions {
     pub node_column: Option<Column>,
     pub value_columns: Vec<Column>,
     pub quantity_column: Option<Column>,
+    pub names: Option<NamePattern>,
+    /// Columns or quantities that are directions in degrees.
+    pub angles: Vec<Column>,
     pub time_format: Option<TimeFormat>,
     /// Average each node's readings into steps of this length.
     pub step: Option<Span>,

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use super::cells::Cells;
 use super::clock::{Moment, join};
 use super::incoming::{Incoming, Input};
 use super::options::ReadingOptions;
+use super::quantities::Quantities;
 use super::source::{ReadingRow, ReadingsFile};
 use super::stamps::SECOND;
 use crate::error::Result;
 use crate::formats::notes::Notes;
-use crate::formats::table::{Role, heading};
-use crate::formats::text::number::{self, Comma};
+use crate::formats::table::Role;
 use crate::wording::{count, listed, quoted};
 
 /// Unknown nodes remembered by name, and rows of them allowed in one step.
@@ -47,17 +48,12 @@ impl Step {
 
 pub struct Reader<'a> {
     pub(super) rows: Incoming<'a>,
-    /// The headings of the columns of readings; one without a name in a wide table.
-    pub(super) measures: Vec<String>,
+    pub(super) cells: Cells,
     /// Whether the output's times are written anew, rather than copied.
     pub(super) writes_stamps: bool,
-    /// The markers that are numbers, which match however they are spelt.
-    sentinels: Vec<f64>,
-    /// For each quantity, the unit in its cells, once one has been read.
-    units: Vec<Option<String>>,
-    /// The row in hand, its readings with their places, and whether it awaits the next step.
+    /// The row in hand, and whether it awaits the next step.
     row: ReadingRow,
-    values: Vec<(usize, f64)>,
+
     pending: bool,
     moment: Option<Moment>,
     steps: u64,
@@ -66,8 +62,7 @@ pub struct Reader<'a> {
     reported: Vec<bool>,
     rows_used: u64,
     strangers: BTreeSet<String>,
-    /// Readings that were infinite or outside the valid range.
-    rejected: u64,
+
     is_live: bool,
 }
 
@@ -80,47 +75,20 @@ impl<'a> Reader<'a> {
     ) -> Result<Self> {
         let is_live = matches!(input, Input::Live(_));
         let mut rows = Incoming::open(input, names, options, notes)?;
-        let mut measures = Vec::<String>::new();
+        let quantities = Quantities::assign(&mut rows.sources, &rows.context, notes)?;
+        let cells = Cells::new(quantities, &rows.sources, &rows.context.options, notes)?;
         let mut reported = vec![false; names.len()];
-        for source in &mut rows.sources {
-            let mut taken = Vec::new();
-            for column in 0..source.layout.roles.len() {
-                match source.layout.roles[column] {
-                    Role::Node(node) => reported[node] = true,
-                    Role::Quantity(_) => {
-                        let name = source.name(column);
-                        let alike = |at: &usize| {
-                            !taken.contains(at) && name.eq_ignore_ascii_case(&measures[*at])
-                        };
-                        let measure = (0..measures.len()).find(alike).unwrap_or(measures.len());
-                        if measure == measures.len() {
-                            let like = measures.iter().find(|other| {
-                                taken.len() < measures.len() && heading(other) == heading(&name)
-                            });
-                            let doubt = like.map(|other| format!("{} is tracked apart from {}; head them alike if they are one quantity", quoted(&name), quoted(other)));
-                            notes
-                                .warnings
-                                .extend(doubt.map(|doubt| source.error(0, doubt).to_string()));
-                            measures.push(name);
-                        }
-                        taken.push(measure);
-                        source.layout.roles[column] = Role::Quantity(measure);
-                    }
-                    _ => {}
+        if !rows.sources[0].is_long {
+            for role in rows.sources.iter().flat_map(|source| &source.layout.roles) {
+                if let Role::Readings { node: Some(node), .. } = *role {
+                    reported[node] = true;
                 }
             }
-        }
-        if measures.is_empty() {
-            measures.push(String::new());
-            let absent: Vec<&String> = names
-                .iter()
-                .zip(&reported)
-                .filter(|(_, has)| !**has)
-                .map(|(name, _)| name)
-                .collect();
-            notes.warnings.extend((!absent.is_empty()).then(|| {
-                format!("nodes with no column follow their neighbours: {}", listed(absent))
-            }));
+            if let Some(absent) = absent(names, &reported) {
+                notes
+                    .warnings
+                    .push(format!("nodes with no column follow their neighbours: {absent}"));
+            }
             reported.fill(true);
         }
         let parameters =
@@ -129,26 +97,18 @@ impl<'a> Reader<'a> {
         let mixed = rows.sources.iter().any(|source| form(source) != form(&rows.sources[0]));
         Ok(Self {
             writes_stamps: mixed || rows.context.options.step.is_some(),
-            sentinels: rows
-                .context
-                .options
-                .missing
-                .iter()
-                .filter_map(|marker| marker.parse().ok())
-                .collect(),
-            units: vec![None; parameters * measures.len()],
+            cells,
             seats: vec![(0, 0); parameters * names.len().max(rows.sources.len())],
             row: ReadingRow::default(),
-            values: Vec::new(),
+
             pending: false,
             moment: None,
             steps: 0,
             rows_used: 0,
             strangers: BTreeSet::new(),
-            rejected: 0,
+
             is_live,
             reported,
-            measures,
             rows,
         })
     }
@@ -160,43 +120,26 @@ impl<'a> Reader<'a> {
 
     /// Their names. In a stream, those that a column of quantities has yet to give are empty.
     pub fn quantities(&self) -> Vec<String> {
+        let measures = &self.cells.quantities.measures;
         if !self.rows.sources[0].has_parameter() {
-            return self.measures.clone();
+            return measures.clone();
         }
-        let mut names = vec![String::new(); self.units.len()];
+        let mut names = vec![String::new(); self.cells.count()];
         for (parameter, &number) in &self.rows.context.parameters {
-            for (k, measure) in self.measures.iter().enumerate() {
-                let name = if self.measures.len() == 1 {
+            for (name, measure) in names[number * measures.len()..].iter_mut().zip(measures) {
+                *name = if measures.len() == 1 {
                     parameter.clone()
                 } else {
                     format!("{parameter} {measure}")
                 };
-                names[number * self.measures.len() + k] = name;
             }
         }
         names
     }
 
-    /// For each quantity, the unit in its cells or else in its columns' headings; empty if there is none.
+    /// For each quantity; empty if it has none.
     pub fn units(&self) -> Vec<String> {
-        let source = &self.rows.sources[0];
-        let column = source.layout.columns(|role| matches!(role, Role::Node(_))).into_iter().next();
-        let heading = column.map(|column| source.name(column)).unwrap_or_default();
-        let bracketed = heading
-            .trim_end()
-            .strip_suffix([')', ']'])
-            .and_then(|rest| rest.rsplit_once(['(', '[']))
-            .map(|(_, unit)| unit)
-            .filter(|unit| unit.len() <= 12);
-        let unit = |cells: &Option<String>| {
-            cells
-                .as_deref()
-                .filter(|unit| !unit.is_empty())
-                .or(bracketed)
-                .unwrap_or_default()
-                .to_owned()
-        };
-        self.units.iter().map(unit).collect()
+        self.cells.units()
     }
 
     /// Fills `step` with the next one. Returns false at the end.
@@ -207,15 +150,17 @@ impl<'a> Reader<'a> {
         let averages = self.rows.context.options.step.is_some();
         let row_by_row = !is_long && !averages && !first.has_parameter();
         // A step is complete when the time changes, or sooner if no more rows could belong to it.
-        let full = match () {
-            () if averages || first.has_parameter() => usize::MAX,
-            () if is_long => nodes,
-            () => self.rows.sources.len(),
+        let full = if averages || first.has_parameter() {
+            usize::MAX
+        } else if is_long {
+            nodes
+        } else {
+            self.rows.sources.len()
         };
         step.length = 0;
         step.is_afterthought = true;
         step.readings.clear();
-        step.readings.resize(nodes * self.units.len(), f64::NAN);
+        step.readings.resize(nodes * self.cells.count(), f64::NAN);
         step.counts.clear();
         step.counts.resize(if averages { step.readings.len() } else { 0 }, 0);
         let mut seated = 0;
@@ -224,7 +169,8 @@ impl<'a> Reader<'a> {
         {
             let series = if is_long { self.row.node } else { Some(self.row.source) };
             let seat = series.map(|series| {
-                series * (self.units.len() / self.measures.len()) + self.row.parameter
+                series * (self.cells.count() / self.cells.quantities.measures.len())
+                    + self.row.parameter
             });
             let again = seat.is_some_and(|seat| self.seats[seat].0 == self.steps);
             if self.moment != Some(self.row.moment) || (row_by_row && (again || step.length == 0)) {
@@ -269,11 +215,12 @@ impl<'a> Reader<'a> {
         self.steps += 1;
         step.is_afterthought = false;
         let clock = &self.rows.sources[0].clock;
-        let local = self.row.moment.instant() + clock.offset.unwrap_or(0);
+        let local = self.row.moment.instant() + clock.offset().unwrap_or(0);
         step.clock_time = clock.format.is_dated().then_some(local as f64 / SECOND as f64);
-        match self.writes_stamps {
-            true => step.stamp = clock.format.write(self.row.moment.instant(), clock.offset),
-            false => join(&self.row.record, &self.source().layout.time, &mut step.stamp),
+        if self.writes_stamps {
+            step.stamp = clock.write(clock.format, self.row.moment);
+        } else {
+            join(&self.row.record, &self.source().layout.time, &mut step.stamp);
         }
     }
 
@@ -299,10 +246,6 @@ impl<'a> Reader<'a> {
 
     /// Adds the row's readings to the step: all of them, or after an error none.
     fn take_values(&mut self, step: &mut Step, is_second: bool) -> std::result::Result<(), String> {
-        let source = &self.rows.sources[self.row.source];
-        let options = &self.rows.context.options;
-        let quantities = self.units.len();
-        let first = self.row.parameter * self.measures.len();
         if is_second {
             let node = self
                 .row
@@ -315,51 +258,36 @@ impl<'a> Reader<'a> {
                 quoted(&step.stamp)
             ));
         }
-        self.values.clear();
-        for (column, &role) in source.layout.roles.iter().enumerate() {
-            let (node, quantity) = match (role, self.row.node) {
-                (Role::Node(node), _) => (node, first),
-                (Role::Quantity(measure), Some(node)) => (node, first + measure),
-                _ => continue,
-            };
-            let field = self.row.record.get(column);
-            let bare = self.units[quantity].as_ref().is_some_and(String::is_empty);
-            let value = match number::parse_short(field, source.comma) {
-                Some(value) if bare && !self.sentinels.contains(&value) => value,
-                _ => read_cell(
-                    field,
-                    source.comma,
-                    options,
-                    &self.sentinels,
-                    &mut self.units[quantity],
-                )
-                .map_err(|problem| format!("column {}: {problem}", column + 1))?,
-            };
-            if value.is_nan() {
-                continue;
-            }
-            let place = node * quantities + quantity;
-            if step.counts.is_empty() && !step.readings[place].is_nan() {
-                return Err(format!(
-                    "another file has node {} at time {} too; keep one, or average them with --step",
-                    quoted(&self.rows.context.names[node]),
-                    quoted(&step.stamp)
-                ));
-            }
-            self.values.push((place, value));
+        let source = &self.rows.sources[self.row.source];
+        let values = self.cells.read(
+            source,
+            &self.row,
+            &self.rows.context.options,
+            &mut self.rows.warnings,
+        )?;
+        if step.counts.is_empty()
+            && let Some((place, _)) =
+                values.iter().find(|(place, _)| !step.readings[*place].is_nan())
+        {
+            let node = place / (step.readings.len() / self.reported.len());
+            return Err(format!(
+                "another file has node {} at time {} too; keep one, or average them with --step",
+                quoted(&self.rows.context.names[node]),
+                quoted(&step.stamp)
+            ));
         }
-        for &(place, value) in &self.values {
-            if !value.is_finite()
-                || options.valid.as_ref().is_some_and(|valid| !valid.contains(&value))
-            {
-                self.rejected += 1;
-            } else if let Some(count) = step.counts.get_mut(place) {
-                let mean = &mut step.readings[place];
-                *count += 1;
-                *mean =
-                    if *count == 1 { value } else { *mean + (value - *mean) / f64::from(*count) };
-            } else {
-                step.readings[place] = value;
+        for &(place, value) in values {
+            let reading = &mut step.readings[place];
+            match step.counts.get_mut(place) {
+                Some(count) => {
+                    *count += 1;
+                    *reading = if *count == 1 {
+                        value
+                    } else {
+                        *reading + (value - *reading) / f64::from(*count)
+                    };
+                }
+                None => *reading = value,
             }
         }
         Ok(())
@@ -370,10 +298,10 @@ impl<'a> Reader<'a> {
     }
 
     fn why_nothing(&self) -> String {
-        match &self.rows.skipped.first {
+        match self.rows.skipped.first() {
             _ if !self.strangers.is_empty() => {
                 format!(
-                    "no row ({}) matches a node of the network; use the same names in both",
+                    "no row ({}) matches a node of the network; use the same names in both, or say how they are named with --names",
                     self.strangers()
                 )
             }
@@ -384,82 +312,68 @@ impl<'a> Reader<'a> {
 
     /// The warnings that have arisen since the last call.
     pub fn fresh_warnings(&mut self) -> Vec<String> {
+        if self.is_live && (self.steps.is_power_of_two() || self.steps.is_multiple_of(16)) {
+            let doubts = self.cells.doubts(&self.quantities(), false);
+            self.rows.warnings.extend(doubts);
+        }
         std::mem::take(&mut self.rows.warnings)
+    }
+
+    /// What only the end of the readings shows of how they were read.
+    pub fn closing_notice(&self) -> Option<String> {
+        let mut parts = Vec::new();
+        if self.rows.context.options.step.is_some() {
+            parts.push(format!(
+                "{} became {}",
+                count(self.rows_used, "row"),
+                count(self.steps, "step")
+            ));
+        }
+        if self.is_live {
+            parts.extend(
+                self.rows.sources[0]
+                    .clock
+                    .describe_span()
+                    .map(|span| format!("times ran from {span}")),
+            );
+        }
+        (!parts.is_empty()).then(|| parts.join("; "))
     }
 
     /// What there is to warn of once the readings have ended.
     pub fn closing_warnings(&mut self) -> Vec<String> {
-        let mut warnings = self.fresh_warnings();
-        let names = &self.rows.context.names;
-        let skipped = &self.rows.skipped;
+        let mut warnings = std::mem::take(&mut self.rows.warnings);
+        warnings.extend(self.cells.doubts(&self.quantities(), true));
         if !self.strangers.is_empty() {
             warnings.push(format!(
                 "rows that match no node are passed through unchanged: {}",
                 self.strangers()
             ));
         }
-        let absent: Vec<&String> = names
-            .iter()
-            .zip(&self.reported)
-            .filter(|(_, has)| !**has)
-            .map(|(name, _)| name)
-            .collect();
-        let present = (names.len() - absent.len()) as u64;
-        if !absent.is_empty() {
-            warnings
-                .push(format!("nodes with no rows followed their neighbours: {}", listed(absent)));
+        if let Some(absent) = absent(&self.rows.context.names, &self.reported) {
+            warnings.push(format!("nodes with no rows followed their neighbours: {absent}"));
         }
-        if self.rows.sources[0].is_long
-            && self.rows.context.options.step.is_none()
-            && present > 1
-            && self.steps > present
-            && 2 * self.rows_used < 3 * self.steps
-        {
+        let present = self.reported.iter().filter(|&&has| has).count() as u64;
+        let has_step = self.rows.context.options.step.is_some();
+        let is_sparse = present > 1 && self.steps > present && 2 * self.rows_used < 3 * self.steps;
+        if self.rows.sources[0].is_long && !has_step && is_sparse {
             warnings.push("most steps have a row for only one node; to gather readings that are close in time, give --step, such as --step 15min".into());
         }
-        if let Some(first) = &skipped.first {
-            warnings
-                .push(format!("skipped {}; the first: {first}", count(skipped.count, "bad line")));
+        let clock = &self.rows.sources[0].clock;
+        if has_step && self.steps == 1 && !clock.format.is_dated() && clock.rises + clock.falls > 0
+        {
+            warnings.push(
+                "all rows fell into one step; if their times are not in seconds, see --time-format"
+                    .into(),
+            );
         }
-        if self.rejected > 0 {
-            warnings.push(format!(
-                "{} infinite or outside --valid, taken as gaps",
-                count(self.rejected, "reading")
-            ));
-        }
+        warnings.extend(self.rows.skipped.warnings());
         warnings
     }
 }
 
-/// A reading, or NaN for a gap. `usual` is the unit of the quantity's earlier cells.
-fn read_cell(
-    field: &str,
-    comma: Comma,
-    options: &ReadingOptions,
-    sentinels: &[f64],
-    usual: &mut Option<String>,
-) -> std::result::Result<f64, String> {
-    if field.is_empty() {
-        return Ok(f64::NAN);
-    }
-    let (value, unit) = match number::parse(field, comma) {
-        Ok(value) => (value, ""),
-        Err(_) if options.is_gap(field) => return Ok(f64::NAN),
-        Err(problem) => match number::split_unit(field) {
-            Some((digits, unit)) => (number::parse(digits, comma)?, unit),
-            None => return Err(format!("{problem}; if it marks a gap, name it with --missing")),
-        },
-    };
-    if value.is_nan() || sentinels.contains(&value) {
-        return Ok(f64::NAN);
-    }
-    let usual = match usual.get_or_insert_with(|| unit.to_owned()).as_str() {
-        usual if usual == unit => return Ok(value),
-        "" => "no unit".into(),
-        usual => format!("the unit {}", quoted(usual)),
-    };
-    Err(format!(
-        "{} is unlike the earlier readings, which have {usual}; write them all in one unit",
-        quoted(field)
-    ))
+/// The nodes that have not `reported`, if there are any.
+fn absent(names: &[String], reported: &[bool]) -> Option<String> {
+    let absent = names.iter().zip(reported).filter(|(_, has)| !**has).map(|(name, _)| name);
+    reported.contains(&false).then(|| listed(absent))
 }

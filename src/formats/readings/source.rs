@@ -1,18 +1,20 @@
 //! One table of readings, with its layout settled: whose each row is, and when it is from.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use super::clock::{Clock, Moment, TimeFormat, join};
+use super::clock::{Clock, Moment, join, joined};
 use super::evidence::{DATE_PARTS, DAY_OF_YEAR, Judge};
 use super::options::ReadingOptions;
 use super::stamps::Order;
-use crate::error::{Error, Result, invalid};
+use super::time_format::TimeFormat;
+use crate::error::{Error, Result};
 use crate::formats::notes::Notes;
 use crate::formats::table::headings::{Words, is_headed};
-use crate::formats::table::names::{Directory, is_total};
+use crate::formats::table::names::{Directory, NodeIndex, is_total, plain};
 use crate::formats::table::{Layout, Record, Role, Table};
+use crate::formats::text::error_at;
 use crate::formats::text::number::{self, Comma};
 use crate::wording::{count, quoted};
 
@@ -22,7 +24,9 @@ pub const MOST_PARAMETERS: usize = 1000;
 /// What all the tables of one run share.
 pub struct Context {
     pub names: Vec<String>,
-    pub directory: Directory,
+    pub index: NodeIndex,
+    /// The heading of the nodes, in the first file that has one.
+    pub node_heading: Option<String>,
     pub options: ReadingOptions,
     /// The names in the column of quantities, numbered as they first appear.
     pub parameters: HashMap<String, usize>,
@@ -51,6 +55,10 @@ pub struct ReadingsFile {
     pub own_node: Option<usize>,
     node_column: Option<usize>,
     parameter_column: Option<usize>,
+    /// Whether the cells that name the nodes name the quantities too.
+    names_hold_quantities: bool,
+    /// By node: how this file spells it.
+    spellings: Vec<Option<String>>,
     /// The formats that the first rows' times fit.
     pub formats: Vec<TimeFormat>,
     pub clock: Clock,
@@ -59,48 +67,39 @@ pub struct ReadingsFile {
 }
 
 /// The node that a file is named after: `kitchen.csv`, or among several files `2024_kitchen_raw.csv.gz`.
-fn named_after(path: &Path, Context { names, directory, several, .. }: &Context) -> Option<usize> {
+fn named_after(path: &Path, directory: Directory, context: &Context) -> Option<usize> {
     let name = path.file_name()?.to_string_lossy();
     let name = name.trim_end_matches(".gz");
     let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
-    let cuts: Vec<usize> = stem.match_indices(['_', '-', '.', ' ']).map(|(at, _)| at).collect();
-    let starts = [0].into_iter().chain(cuts.iter().map(|at| at + 1));
-    let parts = starts.flat_map(|start| {
-        cuts.iter()
-            .copied()
-            .chain([stem.len()])
-            .filter(move |&end| end > start)
-            .map(move |end| &stem[start..end])
+    if let Some(node) = directory.find(stem) {
+        return Some(node);
+    }
+    let mut found = context.index.find_within(stem);
+    found.retain(|(part, _)| {
+        !stem[..part.start].ends_with(char::is_alphanumeric)
+            && !stem[part.end..].starts_with(char::is_alphanumeric)
     });
-    let find = |part: &str| {
-        directory.find(part).or_else(|| directory.find(&part.parse::<u64>().ok()?.to_string()))
-    };
-    let mut found: Vec<(usize, usize)> =
-        parts.filter_map(|part| Some((part.len(), find(part)?))).collect();
-    found.sort_unstable();
+    let (longest, node) = found.last()?.clone();
     // Numbers may be a date's, so only a name is trusted to beat a shorter rival.
-    let &(length, node) = found.last()?;
-    let is_number = |node: usize| number::is_number(&names[node]);
-    let rivalled = found.iter().any(|&(size, rival)| {
-        rival != node && (size == length || (is_number(node) && length < stem.len()))
-    });
-    (!rivalled && (*several || length == stem.len())).then_some(node)
+    let is_number = number::is_number(&context.names[node]);
+    let is_rivalled = found
+        .iter()
+        .any(|(part, rival)| *rival != node && (part.len() == longest.len() || is_number));
+    (context.several && !is_rivalled).then_some(node)
 }
 
 impl ReadingsFile {
     /// Settles the layout, and leaves `table` at its first row.
     pub fn settle(table: &mut Table, context: &Context, notes: &mut Notes) -> Result<Self> {
-        let Context { names, directory, options, .. } = context;
-        let own_node = named_after(table.path(), context);
-        let judge = Judge { names, directory, options, own_node };
+        let Context { names, index, options, node_heading, .. } = context;
+        let directory = Directory { index, pattern: options.names.as_ref() };
+        let own_node = named_after(table.path(), directory, context);
+        let judge =
+            Judge { names, directory, options, own_node, node_heading: node_heading.as_deref() };
         table.one_line_records |= options.skip_bad_lines;
         let layout = table.settle(|sample| judge.layout(sample), notes)?;
         table.keeps_empty_rows = layout.time.is_empty();
-        let stamp = |row: &Record| {
-            let mut text = String::new();
-            join(row, &layout.time, &mut text);
-            text
-        };
+        let stamp = |row: &Record| joined(row, &layout.time);
         let stamps: Vec<String> =
             table.records_ahead().iter().map(stamp).filter(|stamp| !stamp.is_empty()).collect();
         let headed = |at: usize, names: Words| {
@@ -126,11 +125,22 @@ impl ReadingsFile {
         if formats.is_empty()
             && let Some(stamp) = stamps.first().filter(dated)
         {
-            let doubt = "cannot be read as a time, so the rows run in the file's order; write times as 2024-05-01 08:30, or give --time-format label";
+            let doubt = "cannot be read as a time, so the rows run in the file's order; give --time-format with a pattern such as '%d.%m.%Y %H:%M', or with label";
             table.warn(0, format!("{} {doubt}", quoted(stamp)), notes);
         }
-        let is_long = layout.column(Role::Quantity(0)).is_some();
+        if let (Some(format), Some(stamp)) = (options.time_format, stamps.first())
+            && format != TimeFormat::Label
+            && !stamps.iter().any(|stamp| format.parse(stamp).is_some())
+        {
+            return Err(table.error(
+                0,
+                format!("time {} does not fit --time-format {}", quoted(stamp), format.words().0),
+            ));
+        }
+        let is_long = layout.column(Role::Readings { node: None, measure: 0 }).is_some();
         let node_column = layout.column(Role::Id);
+        let names_both =
+            layout.names.as_ref().is_some_and(|names| names.has_node() && names.has_quantity());
         Ok(Self {
             path: table.path().to_owned(),
             comma: table.comma,
@@ -138,6 +148,8 @@ impl ReadingsFile {
             parameter_column: layout.column(Role::Parameter),
             clock: Clock::new(formats.first().copied().unwrap_or(TimeFormat::Label)),
             stamp: String::new(),
+            names_hold_quantities: names_both && node_column.is_some(),
+            spellings: vec![None; node_column.map_or(0, |_| names.len())],
             is_long,
             node_column,
             formats,
@@ -146,14 +158,11 @@ impl ReadingsFile {
     }
 
     pub fn error(&self, line: u64, message: impl Display) -> Error {
-        match line {
-            0 => invalid!("{}: {message}", self.path.display()),
-            _ => invalid!("{}, line {line}: {message}", self.path.display()),
-        }
+        error_at(&self.path, line, message)
     }
 
     pub fn has_parameter(&self) -> bool {
-        self.parameter_column.is_some()
+        self.parameter_column.is_some() || self.names_hold_quantities
     }
 
     /// Whether each row is a step, whatever its time.
@@ -166,6 +175,17 @@ impl ReadingsFile {
             .header
             .as_ref()
             .map_or_else(|| format!("column {}", column + 1), |header| header[column].clone())
+    }
+
+    pub fn directory<'a>(&'a self, index: &'a NodeIndex) -> Directory<'a> {
+        Directory { index, pattern: self.layout.names.as_ref() }
+    }
+
+    /// A line of one word where a row has several fields, such as `EOF`.
+    pub fn may_be_footer(&self, record: &Record) -> bool {
+        record.len() == 1
+            && self.layout.roles.len() > 1
+            && !record.get(0).starts_with(|c: char| c.is_ascii_digit())
     }
 
     pub fn node_name<'r>(&self, row: &'r ReadingRow) -> &'r str {
@@ -198,14 +218,24 @@ impl ReadingsFile {
         if self.layout.time.first().is_some_and(|&column| is_total(record.get(column))) {
             return Err("this looks like a row of totals, not a time step; remove it".into());
         }
-        row.node = self
-            .node_column
-            .map_or(self.own_node, |column| context.directory.find(record.get(column)));
+        let directory = Directory { index: &context.index, pattern: self.layout.names.as_ref() };
+        let mut parameter = self.parameter_column.map(|column| record.get(column));
+        row.node = self.own_node;
+        if let Some(column) = self.node_column {
+            let cell = record.get(column);
+            let named = directory.read(cell);
+            row.node = named.node;
+            if self.names_hold_quantities {
+                parameter = parameter.or(Some(named.quantity));
+            } else if let Some(node) = named.node {
+                check_spelling(self.spellings[node].get_or_insert_with(|| cell.to_owned()), cell)?;
+            }
+        }
         if self.is_long && row.node.is_none() {
             row.parameter = 0;
             return Ok(None);
         }
-        row.parameter = match self.parameter_column.map(|column| record.get(column)) {
+        row.parameter = match parameter {
             None => 0,
             Some(name) if context.parameters.contains_key(name) => context.parameters[name],
             Some(name) if context.parameters.len() == context.most_parameters => {
@@ -226,16 +256,31 @@ impl ReadingsFile {
     /// The line that says how the table is read.
     pub fn summary(&self, names: &[String], remark: &str) -> String {
         let layout = &self.layout;
-        let readings = layout.columns(|role| matches!(role, Role::Node(_) | Role::Quantity(_)));
+        let readings = layout.columns(Role::is_readings);
+        let nodes: HashSet<Option<usize>> = layout
+            .roles
+            .iter()
+            .filter_map(|role| match role {
+                Role::Readings { node, .. } => Some(*node),
+                _ => None,
+            })
+            .collect();
         let shape = match self.own_node {
             Some(node) => format!("node {}, by the file's name", names[node]),
             None if self.is_long => "long".into(),
-            None if layout.header.is_some() => format!("wide, {}", count(readings.len(), "node")),
-            None => format!("wide, {} by position", count(readings.len(), "node")),
+            None if layout.header.is_some() => format!("wide, {}", count(nodes.len(), "node")),
+            None => format!("wide, {} by position", count(nodes.len(), "node")),
         };
         let time = match layout.describe_columns("time", &layout.time) {
             time if time.is_empty() => "no time".into(),
-            time => format!("{time} ({}{remark})", self.clock.format.words().1),
+            time => {
+                let span = self.clock.describe_span().map(|span| format!(", from {span}"));
+                format!(
+                    "{time} ({}{}{remark})",
+                    self.clock.format.words().1,
+                    span.unwrap_or_default()
+                )
+            }
         };
         let parts = [
             shape,
@@ -247,4 +292,15 @@ impl ReadingsFile {
         ];
         layout.summary(&self.path, &parts)
     }
+}
+
+/// Two ids that both match a node are one only if letter case, or the way that they were saved, is all that differs.
+fn check_spelling(first: &str, now: &str) -> std::result::Result<(), String> {
+    if first == now || plain(first).to_lowercase() == plain(now).to_lowercase() {
+        return Ok(());
+    }
+    let [first, now] = [first, now].map(quoted);
+    Err(format!(
+        "{first} and {now} both match one node; spell them alike if they are one, or add both to the network"
+    ))
 }

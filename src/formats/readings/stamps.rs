@@ -1,58 +1,37 @@
 //! Dates and times as loggers and spreadsheets write them.
 
 use jiff::civil::{Date, DateTime, date};
+use jiff::fmt::strtime::BrokenDownTime;
 
 /// Nanoseconds: since 1970 in a date, and since midnight in a time of day.
 pub type Nanos = i128;
 pub const SECOND: Nanos = 1_000_000_000;
 pub const HOUR: Nanos = 3600 * SECOND;
 pub const DAY: Nanos = 24 * HOUR;
+pub const YEAR_WITHOUT_A_NAME: i16 = 1972;
 const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
+const MONTHS: &str =
+    "january february march april may june july august september october november december";
+const FILLERS: &str = "t h at mon tue wed thu fri sat sun";
+/// Hours east of Greenwich, and the names that mean this in every country that uses them.
+const ZONES: [(i32, &str); 12] = [
+    (0, "z utc gmt wet"),
+    (1, "west cet mez"),
+    (2, "cest mesz eet"),
+    (3, "eest"),
+    (-4, "edt"),
+    (-6, "mdt"),
+    (-7, "pdt"),
+    (9, "jst"),
+    (10, "aest"),
+    (11, "aedt"),
+    (12, "nzst"),
+    (13, "nzdt"),
 ];
-const FILLERS: [&str; 10] = ["t", "h", "at", "mon", "tue", "wed", "thu", "fri", "sat", "sun"];
-/// Hours east of Greenwich. They serve to order a file's own stamps, so a name with several
-/// meanings does no harm.
-const ZONES: [(&str, i32); 25] = [
-    ("z", 0),
-    ("utc", 0),
-    ("gmt", 0),
-    ("wet", 0),
-    ("west", 1),
-    ("bst", 1),
-    ("cet", 1),
-    ("cest", 2),
-    ("mez", 1),
-    ("mesz", 2),
-    ("eet", 2),
-    ("eest", 3),
-    ("est", -5),
-    ("edt", -4),
-    ("cst", -6),
-    ("cdt", -5),
-    ("mst", -7),
-    ("mdt", -6),
-    ("pst", -8),
-    ("pdt", -7),
-    ("jst", 9),
-    ("aest", 10),
-    ("aedt", 11),
-    ("nzst", 12),
-    ("nzdt", 13),
-];
+/// These have other meanings too, so they serve only to order one file's winter and summer times.
+const UNSURE_ZONES: [(i32, &str); 5] =
+    [(1, "bst"), (-5, "est cdt"), (-6, "cst"), (-7, "mst"), (-8, "pst")];
 
 /// The order of a date's parts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,6 +51,8 @@ pub struct Stamp {
     pub local: Nanos,
     /// That clock's lead on UTC, if the stamp gives it.
     pub offset: Option<Nanos>,
+    /// Whether the offset rests on a name that has several meanings.
+    pub is_unsure: bool,
     pub has_time: bool,
 }
 
@@ -90,12 +71,14 @@ struct Parts {
     month: Option<i64>,
     afternoon: Option<bool>,
     zone: Option<i32>,
+    is_unsure: bool,
 }
 
 impl Parts {
     fn of(text: &str) -> Option<Self> {
-        // A zone's name may follow in brackets.
-        let bytes = text.split(['[', '(']).next()?.as_bytes();
+        // A zone's name may follow in brackets. Beside an offset it says nothing more.
+        let (text, bracketed) = text.split_once(['[', '(']).unwrap_or((text, ""));
+        let bytes = text.as_bytes();
         let mut parts = Self::default();
         let mut at = 0;
         while let Some(&first) = bytes.get(at) {
@@ -113,25 +96,40 @@ impl Parts {
                 digits.len()
             } else if first.is_ascii_alphabetic() {
                 let word = run(u8::is_ascii_alphabetic);
-                parts.word(word)?;
+                // As in `1:00a` and `1:00 p. m.`. A lone letter may be a flag.
+                let is_marker = text[..at].ends_with(|c: char| c.is_ascii_digit())
+                    || text[at + 1..].starts_with('.');
+                parts.word(word, is_marker)?;
                 word.len()
             } else {
                 b" -/.:,+_".contains(&first).then_some(1)?
             };
         }
+        let ends_in_offset = parts.count > 5
+            && parts.numbers[parts.count - 2..parts.count]
+                .iter()
+                .any(|number| b"+-".contains(&number.after));
+        if !bracketed.is_empty() && parts.zone.is_none() && !ends_in_offset {
+            parts.word(bracketed.trim_end_matches([']', ')']).as_bytes(), false)?;
+        }
         Some(parts)
     }
 
-    fn word(&mut self, word: &[u8]) -> Option<()> {
-        let is = |name: &str| word.eq_ignore_ascii_case(name.as_bytes());
-        let begins = |name: &&str| word.len() >= 3 && name.get(..word.len()).is_some_and(is);
-        if FILLERS.into_iter().any(is) || word.ends_with(b"day") {
-        } else if is("am") || is("pm") {
-            self.afternoon = Some(is("pm"));
-        } else if let Some(month) = MONTHS.iter().position(begins) {
+    fn word(&mut self, word: &[u8], may_be_marker: bool) -> Option<()> {
+        let is =
+            |names: &str| names.split(' ').any(|name| word.eq_ignore_ascii_case(name.as_bytes()));
+        let begins = |name: &str| word.len() >= 3 && name.get(..word.len()).is_some_and(is);
+        let zone = |zones: &[(i32, &str)]| Some(zones.iter().find(|(_, names)| is(names))?.0);
+        if is(FILLERS) || word.ends_with(b"day") || (is("m") && self.afternoon.is_some()) {
+            return Some(());
+        }
+        if is("am pm") || (may_be_marker && is("a p")) {
+            self.afternoon = Some(is("pm p"));
+        } else if let Some(month) = MONTHS.split(' ').position(begins) {
             self.month = Some(month as i64 + 1);
         } else {
-            self.zone = Some(ZONES.iter().find(|(name, _)| is(name))?.1);
+            self.is_unsure = zone(&ZONES).is_none();
+            self.zone = Some(zone(&ZONES).or(zone(&UNSURE_ZONES))?);
         }
         Some(())
     }
@@ -158,7 +156,12 @@ pub fn parse(text: &str, order: Order) -> Option<Stamp> {
     let ([year, month, day], rest) = match (order, parts.month, &parts.numbers[..parts.count]) {
         (Order::NoDate, None, all @ [_, Number { after: b':', .. }, ..]) => ([1970, 1, 1], all),
         (Order::NoDate, None, all @ [_]) if parts.afternoon.is_some() => ([1970, 1, 1], all),
-        (Order::Ordinal, None, [y, d, rest @ ..]) => {
+        (Order::Ordinal, None, [y, d, rest @ ..])
+        | (
+            Order::YearFirst,
+            None,
+            [y @ Number { digits: 4, .. }, d @ Number { digits: 3, after: b'-', .. }, rest @ ..],
+        ) => {
             let date = Date::new(i16::try_from(year(*y)?).ok()?, 1, 1).ok()?;
             let date = date.with().day_of_year(i16::try_from(d.value).ok()?).build().ok()?;
             ([date.year().into(), date.month().into(), date.day().into()], rest)
@@ -183,14 +186,18 @@ pub fn parse(text: &str, order: Order) -> Option<Stamp> {
         (
             Order::YearFirst,
             None,
-            [y @ Number { digits: 4, .. }, m @ Number { after: b'-' | b' ', .. }],
+            [y @ Number { digits: 4, .. }, m @ Number { digits: 1 | 2, after: b'-' | b' ', .. }],
         ) => ([y.value, m.value, 1], &[][..]),
-        (_, None, [a, b, c, rest @ ..]) if b.after != b':' && b.after == c.after => match order {
-            Order::YearFirst if c.digits <= 2 => ([year(*a)?, b.value, c.value], rest),
-            Order::DayFirst if a.digits <= 2 => ([year(*c)?, b.value, a.value], rest),
-            Order::MonthFirst if a.digits <= 2 => ([year(*c)?, a.value, b.value], rest),
-            _ => return None,
-        },
+        (_, None, [a, b, c, rest @ ..])
+            if b.digits <= 2 && b.after != b':' && b.after == c.after =>
+        {
+            match order {
+                Order::YearFirst if c.digits <= 2 => ([year(*a)?, b.value, c.value], rest),
+                Order::DayFirst if a.digits <= 2 => ([year(*c)?, b.value, a.value], rest),
+                Order::MonthFirst if a.digits <= 2 => ([year(*c)?, a.value, b.value], rest),
+                _ => return None,
+            }
+        }
         _ => return None,
     };
     let date =
@@ -199,11 +206,13 @@ pub fn parse(text: &str, order: Order) -> Option<Stamp> {
     let (first, rest) = match (compact_time, rest) {
         (Some(first), rest) => (first, rest),
         (None, [first, rest @ ..]) => (*first, rest),
-        (None, []) => return Some(Stamp { local: midnight, offset: None, has_time: false }),
+        (None, []) if parts.afternoon.is_some() => return None,
+        (None, []) => return Some(Stamp { local: midnight, ..Stamp::default() }),
     };
     let (time, offset) = time_of_day(first, rest, parts.afternoon)?;
+    let is_unsure = offset.is_none() && parts.is_unsure;
     let offset = offset.or(parts.zone.map(|hours| Nanos::from(hours) * HOUR));
-    Some(Stamp { local: midnight + time, offset, has_time: true })
+    Some(Stamp { local: midnight + time, offset, is_unsure, has_time: true })
 }
 
 /// The time since midnight, and any offset after it.
@@ -222,12 +231,24 @@ fn time_of_day(
     };
     // A hyphen begins an offset, unless it has been parting the hour from the minute.
     let hyphens = given == 1 && rest.len() > 1 && rest[..2].iter().all(|next| next.after == b'-');
+    let mut mark = b' ';
     while let [next, later @ ..] = rest
         && given < 3
         && next.digits <= 2
         && next.after != b'+'
         && (hyphens || next.after != b'-')
     {
+        // A point parts the fields of `13.00.00`. In `08:30.25` and `T08.25` it begins a fraction.
+        let is_last = later.first().is_none_or(|later| later.after != b'.');
+        let is_fraction = if given == 1 {
+            next.digits < 2 || (first.after == b'T' && is_last)
+        } else {
+            mark != next.after
+        };
+        if b".,".contains(&next.after) && is_fraction {
+            return None;
+        }
+        mark = next.after;
         hms[given] = next.value;
         given += 1;
         rest = later;
@@ -243,7 +264,10 @@ fn time_of_day(
         hms[0] = Some(hms[0]).filter(|hour| *hour <= 12)? % 12 + 12 * i64::from(afternoon);
     }
     let [hour, minute, second] = hms.map(Nanos::from);
-    let time = ((60 * hour + minute) * 60 + second) * SECOND + nanos;
+    // A leap second is squeezed into the last microsecond of its minute.
+    let seconds =
+        if second == 60 { 60 * SECOND - 1000 + nanos / 1_000_000 } else { second * SECOND + nanos };
+    let time = (60 * hour + minute) * 60 * SECOND + seconds;
     let offset = match rest {
         [] => None,
         [hours @ Number { after: b'+' | b'-', .. }, minutes @ ..] if minutes.len() < 2 => {
@@ -260,8 +284,41 @@ fn time_of_day(
         }
         _ => return None,
     };
-    // 24:00 is the end of the day, and a leap second is 60.
-    (minute < 60 && second <= 60 && time <= DAY + SECOND).then_some((time, offset))
+    // 24:00 is the end of the day.
+    (minute < 60 && second <= 60 && time <= DAY).then_some((time, offset))
+}
+
+/// By a `strptime` pattern. `%z` takes an offset in any usual form, and `%Z` takes UTC or GMT.
+pub fn parse_pattern(text: &str, pattern: &str) -> Option<Stamp> {
+    let by = |pattern: &str| BrokenDownTime::parse(pattern, text).ok();
+    let mut found = by(pattern).or_else(|| by(&pattern.replace("%z", "%:::z")));
+    let mut offset = None;
+    if found.is_none() {
+        found = ["Z", "UTC", "GMT"]
+            .into_iter()
+            .find_map(|utc| by(&pattern.replace("%z", utc).replace("%Z", utc)));
+        offset = Some(0);
+    }
+    let mut found = found?;
+    if let Some(instant) = found.timestamp() {
+        let fraction = Nanos::from(found.subsec_nanosecond().unwrap_or(0));
+        let local = Nanos::from(instant.as_second()) * SECOND + fraction;
+        return Some(Stamp { local, offset: Some(0), is_unsure: false, has_time: true });
+    }
+    if found.to_date().is_err() {
+        // What the pattern leaves out is the first of its kind, in a year that has every day.
+        found.set_year(found.year().or(Some(YEAR_WITHOUT_A_NAME))).ok()?;
+        if found.day_of_year().is_none() {
+            found.set_month(found.month().or(Some(1))).ok()?;
+            found.set_day(found.day().or(Some(1))).ok()?;
+        }
+    }
+    let has_time = found.hour().or(found.minute()).is_some();
+    found.set_hour(found.hour().or(Some(0))).ok()?;
+    found.set_minute(found.minute().or(Some(0))).ok()?;
+    let local = EPOCH.duration_until(found.to_datetime().ok()?).as_nanos();
+    let offset = offset.or(found.offset().map(|offset| Nanos::from(offset.seconds()) * SECOND));
+    Some(Stamp { local, offset, is_unsure: false, has_time })
 }
 
 pub fn civil(local: Nanos) -> Option<DateTime> {

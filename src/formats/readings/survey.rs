@@ -3,19 +3,22 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use super::clock::{Clock, Moment, TimeFormat};
-use super::evidence::{TIME_WORDS, TIMES};
+use super::clock::{Clock, Moment};
+use super::evidence::is_time_heading;
 use super::source::{Context, ReadingRow, ReadingsFile};
+use super::time_format::TimeFormat;
 use crate::error::{Error, Result};
 use crate::formats::notes::Notes;
-use crate::formats::table::headings::{Words, has_word, is_headed};
+use crate::formats::table::headings::{Words, has_word};
 use crate::formats::table::{Role, Table, heading};
 use crate::formats::text::number::whole;
-use crate::wording::quoted;
+use crate::wording::{count, quoted};
 
 /// A column must stand still, or count, for this many of each node's rows to be no reading.
 const STILL_ROWS: u64 = 3;
 const COUNTED_ROWS: u64 = 20;
+/// So many Unix times do not all look like dates by chance.
+const TELLING_ROWS: u64 = 50;
 /// These are readings even when they stand still.
 const MEASURED: Words =
     "temp temperature t humidity hum rh pressure value reading voltage light state";
@@ -27,23 +30,29 @@ struct Reading {
     /// Rows that are earlier than the row before.
     descents: u64,
     last: Option<Moment>,
-    span: Option<(Moment, Moment)>,
+    /// The first that it could not read, with its line.
+    unread: Option<(String, u64)>,
 }
 
 impl Reading {
     fn add(&mut self, stamp: &str, series: Option<usize>, line: u64) {
-        let Some(moment) = self.clock.read(stamp, series, line) else { return self.failures += 1 };
-        self.descents += u64::from(self.last.replace(moment) > Some(moment));
-        self.span = Some(
-            self.span
-                .map_or((moment, moment), |(first, last)| (first.min(moment), last.max(moment))),
-        );
+        let Some(moment) = self.clock.read(stamp, series, line) else {
+            self.failures += 1;
+            self.unread.get_or_insert_with(|| (stamp.to_owned(), line));
+            return;
+        };
+        self.descents += u64::from(self.last > Some(moment));
+        self.last = Some(moment);
     }
 
-    /// The likeliest is the least: days that follow each other beat months that do.
-    fn rank(&self) -> (u64, bool, i128) {
-        let span = self.span.map_or(0, |(first, last)| last.rank - first.rank);
-        (self.failures, self.clock.rises.min(self.clock.falls) > 0, span)
+    fn is_count(&self) -> bool {
+        matches!(self.clock.format, TimeFormat::Epoch(_))
+    }
+
+    /// The likeliest is the least: a date beats a count, and days that follow each other beat months that do.
+    fn rank(&self) -> (u64, bool, bool, i128) {
+        let span = self.clock.span.map_or(0, |[first, last]| last.rank - first.rank);
+        (self.failures, self.is_count(), self.clock.rises.min(self.clock.falls) > 0, span)
     }
 }
 
@@ -53,8 +62,8 @@ struct ColumnWatch {
     /// A hash of each node's first cell.
     firsts: Vec<Option<u64>>,
     changes: bool,
-    /// The last number, while each has been one more than the last.
-    counter: Option<Option<u64>>,
+    /// Each node's last number, while every one has been whole and above the one before.
+    counts: Option<Vec<Option<u64>>>,
 }
 
 /// Settles the rest of `source`. Returns whether its rows are in order of time.
@@ -70,15 +79,16 @@ pub fn survey(
         failures: 0,
         descents: 0,
         last: None,
-        span: None,
+        unread: None,
     };
     let mut readings: Vec<Reading> = formats.map(reading).collect();
-    let quantities = source.layout.columns(|role| role == Role::Quantity(0));
+    let quantities =
+        source.layout.columns(|role| role == Role::Readings { node: None, measure: 0 });
     let watch = |&column| ColumnWatch {
         column,
         firsts: vec![None; context.names.len()],
         changes: false,
-        counter: Some(None),
+        counts: Some(vec![None; context.names.len()]),
     };
     let guessed = quantities.len() > 1 && context.options.value_columns.is_empty();
     let mut watches: Vec<ColumnWatch> = Vec::new();
@@ -89,7 +99,7 @@ pub fn survey(
         return Ok(true);
     }
     let needed = source.layout.columns(|role| matches!(role, Role::Time | Role::Parameter));
-    let fields = if source.is_long { None } else { needed.last().map(|last| last + 1) };
+    let fields = if source.is_long { None } else { needed.last().map(|last| (last + 1).max(2)) };
     let mut row = ReadingRow::default();
     let mut rows = 0;
     let hasher = RandomState::new();
@@ -107,7 +117,7 @@ pub fn survey(
             .as_ref()
             .zip(source.layout.time.first())
             .is_some_and(|(header, &time)| header[time] == row.record.get(time));
-        if heads {
+        if heads || source.may_be_footer(&row.record) {
             continue;
         }
         let Ok(series) = source.identify(&mut row, context) else { continue };
@@ -115,18 +125,18 @@ pub fn survey(
             reading.add(&source.stamp, series, row.record.line);
         }
         rows += u64::from(series.is_some());
+        let Some(node) = row.node else { continue };
         for watch in &mut watches {
             let cell = row.record.get(watch.column);
-            if !watch.changes
-                && let Some(node) = row.node
-            {
+            if !watch.changes {
                 let hash = hasher.hash_one(cell);
                 watch.changes =
                     *watch.firsts[node].get_or_insert(hash) != hash || context.options.is_gap(cell);
             }
-            watch.counter = watch.counter.and_then(|last| {
-                whole(cell).filter(|&now| last.is_none_or(|last| now == last + 1)).map(Some)
-            });
+            match &mut watch.counts {
+                Some(counts) if whole(cell) > counts[node] => counts[node] = whole(cell),
+                _ => watch.counts = None,
+            }
         }
     }
     pass_through(source, &watches, rows, notes);
@@ -140,12 +150,13 @@ fn pass_through(source: &mut ReadingsFile, watches: &[ColumnWatch], rows: u64, n
         let still = !watch.changes
             && rows >= STILL_ROWS * firsts.len() as u64
             && firsts.iter().any(|&first| first != firsts[0]);
-        match () {
-            () if has_word(&source.name(watch.column), MEASURED) => None,
-            () if still => Some("never changes for a node"),
-            () => {
-                (watch.counter.is_some() && rows >= COUNTED_ROWS).then_some("only counts the rows")
-            }
+        let counts = watch.counts.is_some() && rows >= COUNTED_ROWS.max(5 * firsts.len() as u64);
+        if has_word(&source.name(watch.column), MEASURED) {
+            None
+        } else if still {
+            Some("never changes for a node")
+        } else {
+            counts.then_some("only counts up")
         }
     };
     let idle: Vec<(usize, &str)> =
@@ -181,6 +192,7 @@ fn choose(
     // It matters only if the other format would give other steps.
     let matters = |other: &&Reading| {
         other.failures == best.failures
+            && (!other.is_count() || best.clock.rises + best.clock.falls < TELLING_ROWS)
             && (options.step.is_some() || !in_order || other.descents > 0 || context.several)
     };
     if let Some(other) = others.iter().find(matters) {
@@ -193,12 +205,15 @@ fn choose(
         || !options.time_columns.is_empty()
         || options.step.is_some()
         || context.several;
-    let headed =
-        (has_word(&name, TIME_WORDS) || is_headed(&name, TIMES)) && heading(&name) != "hour";
+    let headed = is_time_heading(&name) && heading(&name) != "hour";
     // A logger's own counter starts again when it is reset, and an unnamed column may be no time at all.
     let unsure = format == TimeFormat::Number && !(headed && 4 * best.descents > rows);
     if !source.is_long && !told && (if in_order { best.failures > 0 } else { unsure }) {
         source.clock = Clock::new(TimeFormat::Label);
+        if let Some((stamp, line)) = &best.unread {
+            let unlike = count(best.failures, "time");
+            doubts.push(format!("{unlike} unlike the others, such as {} on line {line}, so the rows run as they stand; see --time-format", quoted(stamp)));
+        }
         doubts.extend((!in_order).then(|| format!("{} is out of order, but the rows run as they stand; to sort by it, give --time-format number", quoted(&name))));
     }
     if !format.is_dated()

@@ -33,7 +33,8 @@ pub struct Shape {
     /// For each source, the name of its node if it has no column of them.
     own_names: Vec<String>,
     measures: Vec<String>,
-    quantities: usize,
+    /// As in [`super::quantities::Quantities`].
+    norths: Vec<Option<usize>>,
 }
 
 impl Shape {
@@ -57,8 +58,8 @@ impl Shape {
             headed: sources.iter().any(|source| source.layout.header.is_some()),
             is_long: sources[0].is_long,
             own_names: sources.iter().map(|source| own_name(source).unwrap_or_default()).collect(),
-            measures: reader.measures.clone(),
-            quantities: reader.quantities().len(),
+            measures: reader.cells.quantities.measures.clone(),
+            norths: reader.cells.quantities.norths.clone(),
             columns,
         }
     }
@@ -97,6 +98,14 @@ fn kinds(
         }
     }
     kinds
+}
+
+/// In degrees from north, to nine decimals. NaN if opposite directions have cancelled.
+fn direction(east: f64, north: f64) -> f64 {
+    if east.hypot(north) < 1e-9 {
+        return f64::NAN;
+    }
+    (east.atan2(north).to_degrees() * 1e9).round().rem_euclid(360e9) / 1e9 + 0.0
 }
 
 enum Cell {
@@ -144,12 +153,15 @@ impl Rows {
             }
             let first = row.parameter * shape.measures.len();
             for Column { kind, places, .. } in &shape.columns {
-                match (kind, row.node) {
-                    (Kind::Role(Role::Node(node)), _) => {
-                        self.add_number(outputs[node * shape.quantities + first])
-                    }
-                    (Kind::Role(Role::Quantity(measure)), Some(node)) => {
-                        self.add_number(outputs[node * shape.quantities + first + measure])
+                match (kind, &row.node) {
+                    (Kind::Role(Role::Readings { node: Some(node), measure }), _)
+                    | (Kind::Role(Role::Readings { measure, .. }), Some(node)) => {
+                        let outputs = &outputs[node * shape.norths.len()..];
+                        let output = outputs[first + measure];
+                        self.add_number(match shape.norths[first + measure] {
+                            Some(north) => direction(output, outputs[north]),
+                            None => output,
+                        })
                     }
                     (Kind::Stamp, _) => self.add_text(&step.stamp),
                     (Kind::Role(Role::Id), _) if places[row.source].is_none() => {
@@ -166,7 +178,7 @@ impl Rows {
                         self.add_text(
                             fellows
                                 .iter()
-                                .find_map(|other| Some(other.record.get(cell(other)?)))
+                                .find_map(|other| Some(other.record.verbatim(cell(other)?)))
                                 .unwrap_or(""),
                         );
                     }

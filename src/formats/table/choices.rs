@@ -39,6 +39,11 @@ impl Column {
         })
     }
 
+    /// The places of those that the table has.
+    pub fn find_any(columns: &[Self], header: Option<&Record>, width: usize) -> Vec<usize> {
+        columns.iter().filter_map(|column| column.find(header, width, "").ok()).collect()
+    }
+
     /// The places of several, which must differ.
     pub fn find_all(
         columns: &[Self],

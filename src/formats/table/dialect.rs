@@ -54,9 +54,17 @@ pub fn separator<'a>(lines: impl Iterator<Item = &'a str>) -> Separator {
         let mut words = line.split_whitespace();
         words.clone().count() > 1 && words.all(|word| !word.contains(',') || is_inner_decimal(word))
     };
-    if mostly(&|line| line.contains(';')) {
+    // A mark is only text if the first line lacks it, and commas or tabs cut all lines alike.
+    let count = |line: &str, mark: char| {
+        line.split('"').step_by(2).map(|part| part.matches(mark).count()).sum::<usize>()
+    };
+    let cuts_alike = |mark: char| {
+        count(all[0], mark) > 0 && all.iter().all(|line| count(line, mark) == count(all[0], mark))
+    };
+    let is_text = |mark: char| count(all[0], mark) == 0 && (cuts_alike(',') || cuts_alike('\t'));
+    if mostly(&|line| line.contains(';')) && !is_text(';') {
         Some(b';')
-    } else if tabs {
+    } else if tabs && !is_text('\t') {
         (!mostly(&|line| line.split('\t').any(numbers_apart))).then_some(b'\t')
     } else if mostly(&|line| line.contains(',') && !spaced_decimals(line)) {
         Some(b',')

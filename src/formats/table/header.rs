@@ -2,7 +2,6 @@
 
 use super::layout::Layout;
 use super::record::Record;
-use crate::wording::quoted;
 
 /// What a line near the top of a table is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,7 +56,7 @@ fn search<'s>(
                 if let Some(doubt) = doubt
                     && !must_exist
                 {
-                    let text = quoted(&record.fields().collect::<Vec<_>>().join(" "));
+                    let text = record.quoted();
                     layout
                         .doubts
                         .push((record.line, format!("{text} is taken as the header, but {doubt}")));

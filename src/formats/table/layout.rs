@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::pattern::NamePattern;
 use super::record::{Record, Separator, from_plain_text};
 use crate::formats::text::number::Comma;
 use crate::wording::{listed, quoted};
@@ -35,13 +36,18 @@ pub enum Role {
     Time,
     /// Names the quantity that the row's readings are of.
     Parameter,
-    /// In a wide table, one node's readings.
-    Node(usize),
-    /// In a long table, one measured quantity.
-    Quantity(usize),
+    /// Readings of one quantity. In a wide table they are those of one node.
+    Readings {
+        node: Option<usize>,
+        measure: usize,
+    },
 }
 
 impl Role {
+    pub fn is_readings(self) -> bool {
+        matches!(self, Self::Readings { .. })
+    }
+
     fn name(self) -> &'static str {
         match self {
             Self::Other => "",
@@ -58,7 +64,7 @@ impl Role {
             Self::Decimals => "its decimals",
             Self::Time => "time",
             Self::Parameter => "quantity",
-            Self::Node(_) | Self::Quantity(_) => "readings",
+            Self::Readings { .. } => "readings",
         }
     }
 }
@@ -111,6 +117,8 @@ pub struct Layout {
     pub roles: Vec<Role>,
     /// The columns of the time, in the order that they are read in.
     pub time: Vec<usize>,
+    /// How its headings or cells name the nodes.
+    pub names: Option<NamePattern>,
     pub doubts: Vec<Problem>,
 }
 
@@ -147,10 +155,14 @@ impl Layout {
             [first, _, .., last] => format!("{} to {}", first + 1, last + 1),
             _ => listed(run.iter().map(|column| column + 1)),
         });
-        match columns.len() {
-            0 => String::new(),
-            1 => format!("{name} = column {}", listed(runs)),
-            _ => format!("{name} = columns {}", listed(runs)),
+        let noun = if columns.len() == 1 { "column" } else { "columns" };
+        match &self.header {
+            _ if columns.is_empty() => String::new(),
+            Some(header) if columns.iter().all(|&column| column < header.len()) => {
+                let headings = listed(columns.iter().map(|&column| quoted(&header[column])));
+                format!("{name} = {noun} {}: {headings}", listed(runs))
+            }
+            _ => format!("{name} = {noun} {}", listed(runs)),
         }
     }
 
@@ -186,7 +198,7 @@ impl Layout {
             && !has_datum(units)
             && has_datum(next)
         {
-            let text = quoted(&units.fields().collect::<Vec<_>>().join(" "));
+            let text = units.quoted();
             self.doubts.push((units.line, format!("skipped {text} as a row of units")));
             self.preamble_end = units.line;
         }
@@ -195,7 +207,7 @@ impl Layout {
     /// Skips a leading line, and says so if it might have been meant as data.
     pub fn skip_title(&mut self, title: &Record, doubtful: bool) {
         if doubtful {
-            let text = quoted(&title.fields().collect::<Vec<_>>().join(" "));
+            let text = title.quoted();
             let message = format!("skipped {text} as a title; start it with # to silence this");
             self.doubts.push((title.line, message));
         }

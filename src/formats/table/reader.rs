@@ -7,7 +7,7 @@ use std::path::Path;
 use super::dialect::{self, without_comment};
 use super::layout::{FirstLines, Layout, MOST_TITLES, Problem};
 use super::record::{Record, Separator};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result};
 use crate::formats::notes::Notes;
 use crate::formats::text::Lines;
 use crate::formats::text::number::{self, Comma};
@@ -65,7 +65,7 @@ impl<'a> Table<'a> {
             comment: None,
             tags: Vec::new(),
             keeps_empty_rows: false,
-            one_line_records: flavor == Flavor::Live,
+            one_line_records: false,
             rewrite: None,
             began: 0,
             ended: false,
@@ -113,11 +113,11 @@ impl<'a> Table<'a> {
 
     /// Line 0 stands for the whole file.
     pub fn error(&self, line: u64, message: impl Display) -> Error {
-        if line == 0 { self.file_error(message) } else { self.lines.error(line, message) }
+        self.lines.error(line, message)
     }
 
     pub fn file_error(&self, message: impl Display) -> Error {
-        invalid!("{}: {message}", self.lines.path().display())
+        self.error(0, message)
     }
 
     pub fn path(&self) -> &Path {
@@ -186,6 +186,8 @@ impl<'a> Table<'a> {
         let mut fields = sample.iter().flat_map(Record::fields);
         self.comma = if fields.clone().any(number::has_decimal_comma) {
             Comma::Decimal
+        } else if fields.clone().any(number::has_thousands_comma) {
+            Comma::Grouping
         } else if self.separator == Some(b';')
             && !fields.any(|field| field.contains('.') && number::is_number(field))
         {

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::headings::{has_word, heading};
 use crate::formats::text::number::is_number;
+use crate::wording::quoted;
 
 /// What separates fields: a character, or any run of white space.
 pub type Separator = Option<u8>;
@@ -19,6 +20,8 @@ pub struct Record {
     /// The line, and after it the fields that had to be unquoted.
     pub(super) text: String,
     spans: Vec<Range<usize>>,
+    /// The fields that had padding within their quotes, each with its place.
+    padded: Vec<(usize, Range<usize>)>,
 }
 
 impl Record {
@@ -39,6 +42,19 @@ impl Record {
     #[inline]
     pub fn get(&self, index: usize) -> &str {
         self.spans.get(index).map_or("", |span| &self.text[span.clone()])
+    }
+
+    /// A field without its quotes, but with any padding that they held.
+    pub fn verbatim(&self, index: usize) -> &str {
+        match self.padded.iter().find(|(place, _)| *place == index) {
+            Some((_, span)) => &self.text[span.clone()],
+            None => self.get(index),
+        }
+    }
+
+    /// The fields, for a message.
+    pub fn quoted(&self) -> String {
+        quoted(&self.fields().collect::<Vec<_>>().join(" "))
     }
 
     /// The fields up to the last that is not empty.
@@ -65,7 +81,7 @@ impl Record {
     pub fn set<'f>(&mut self, line: u64, fields: impl IntoIterator<Item = &'f str>) {
         self.line = line;
         self.text.clear();
-        self.spans.clear();
+        self.forget_fields();
         for field in fields {
             let start = self.text.len();
             self.text.push_str(field);
@@ -76,7 +92,7 @@ impl Record {
     /// Appends the fields in a form for [`Self::unpack`].
     pub fn pack(&self, out: &mut Vec<u8>) {
         for index in 0..self.len() {
-            out.extend_from_slice(self.get(index).as_bytes());
+            out.extend_from_slice(self.verbatim(index).as_bytes());
             out.push(FIELD_END);
         }
     }
@@ -86,13 +102,18 @@ impl Record {
         let mut start = 0;
         bytes.clear();
         bytes.extend_from_slice(packed);
-        self.spans.clear();
+        self.forget_fields();
         for (at, byte) in bytes.iter_mut().enumerate().filter(|(_, byte)| **byte == FIELD_END) {
             self.spans.push(std::mem::replace(&mut start, at + 1)..at);
             *byte = b',';
         }
         self.line = line;
         self.text = String::from_utf8(bytes).expect("packed fields are text");
+        if memchr::memchr2(b' ', b'\t', packed).is_some() {
+            for place in 0..self.len() {
+                self.spans[place] = self.unpadded(place, self.spans[place].clone());
+            }
+        }
     }
 
     /// Splits off only the first `count` fields, if the line is plain that far.
@@ -100,6 +121,7 @@ impl Record {
         let ends = memchr::memchr_iter(separator, self.text.as_bytes()).take(count);
         let mut start = 0;
         self.spans.clear();
+        self.padded.clear();
         self.spans.extend(ends.map(|end| std::mem::replace(&mut start, end + 1)..end));
         let plain = |span: &Range<usize>| {
             let field = &self.text[span.clone()];
@@ -121,11 +143,11 @@ impl Record {
     /// Splits `text`. With `braces`, a field that opens one runs to the end of the line.
     /// Returns false, leaving `text` as it was, if a quote is not closed.
     pub(super) fn split(&mut self, separator: Separator, braces: bool) -> bool {
-        self.spans.clear();
+        self.forget_fields();
         if self.split_plain(separator) {
             return true;
         }
-        self.spans.clear();
+        self.forget_fields();
         let end = self.text.len();
         let ends_field =
             |byte: u8| separator.map_or(byte == b' ' || byte == b'\t', |mark| byte == mark);
@@ -144,7 +166,7 @@ impl Record {
             if first == Some(b'"') {
                 let Some(close) = closing_quote(bytes, at) else {
                     self.text.truncate(end);
-                    self.spans.clear();
+                    self.forget_fields();
                     return false;
                 };
                 at = close;
@@ -157,9 +179,10 @@ impl Record {
                 let from = self.text.len();
                 let unquoted = self.text[inside].replace("\"\"", "\"");
                 self.text.push_str(&unquoted);
-                self.push_trimmed(from..self.text.len());
+                let span = self.unpadded(self.len(), from..self.text.len());
+                self.spans.push(span);
             } else {
-                self.push_trimmed(start..at);
+                self.spans.push(self.trimmed(start..at));
             }
             if at == end {
                 return true;
@@ -207,18 +230,32 @@ impl Record {
         separator.is_some() || !self.spans.iter().any(Range::is_empty)
     }
 
+    fn forget_fields(&mut self) {
+        self.spans.clear();
+        self.padded.clear();
+    }
+
+    /// As `trimmed`, for the field in this `place`, whose padding is remembered.
+    fn unpadded(&mut self, place: usize, span: Range<usize>) -> Range<usize> {
+        let trimmed = self.trimmed(span.clone());
+        if trimmed != span {
+            self.padded.push((place, span));
+        }
+        trimmed
+    }
+
     #[inline]
-    fn push_trimmed(&mut self, span: Range<usize>) {
+    fn trimmed(&self, span: Range<usize>) -> Range<usize> {
         let bytes = &self.text.as_bytes()[span.clone()];
         if bytes.first().is_some_and(u8::is_ascii_graphic)
             && bytes.last().is_some_and(u8::is_ascii_graphic)
         {
-            return self.spans.push(span);
+            return span;
         }
         let blank = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
         let tail = self.text[span.clone()].trim_start_matches(blank);
         let start = span.end - tail.len();
-        self.spans.push(start..start + tail.trim_end_matches(blank).len());
+        start..start + tail.trim_end_matches(blank).len()
     }
 }
 

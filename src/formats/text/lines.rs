@@ -103,8 +103,9 @@ impl<'a> Lines<'a> {
         self.number
     }
 
+    /// Line 0 stands for the whole file.
     pub fn error(&self, line: u64, message: impl Display) -> Error {
-        invalid!("{}, line {line}: {message}", self.path.display())
+        error_at(&self.path, line, message)
     }
 
     /// Puts the next line, without its ending, in `line`. Returns false at the end.
@@ -278,22 +279,40 @@ impl<'a> Lines<'a> {
     }
 }
 
+pub fn error_at(path: &Path, line: u64, message: impl Display) -> Error {
+    match line {
+        0 => invalid!("{}: {message}", path.display()),
+        _ => invalid!("{}, line {line}: {message}", path.display()),
+    }
+}
+
 pub fn open(path: &Path) -> Result<File> {
     File::open(path).map_err(|error| Error::reading(path, error))
 }
 
-fn peek(mut source: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
+fn peek(mut source: Bytes, count: u64) -> io::Result<(Vec<u8>, Bytes)> {
     let mut head = Vec::new();
-    source.by_ref().take(2).read_to_end(&mut head)?;
+    source.by_ref().take(count).read_to_end(&mut head)?;
     Ok((head.clone(), Box::new(Cursor::new(head).chain(source))))
 }
 
+/// What an XML declaration names, unless that is a form of Unicode.
+fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
+    let text = String::from_utf8_lossy(head);
+    let label = text.split_once("?>")?.0.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes())
+        .filter(|encoding| encoding.output_encoding() != encoding_rs::UTF_8)
+}
+
 fn decoded<'a>(source: Bytes<'a>, named: Option<&'static Encoding>) -> io::Result<Bytes<'a>> {
-    let (mut head, mut source) = peek(source)?;
+    let (mut head, mut source) = peek(source, 2)?;
     if head == [0x1f, 0x8b] {
-        (head, source) = peek(Box::new(MultiGzDecoder::new(source)))?;
+        (head, source) = peek(Box::new(MultiGzDecoder::new(source)), 2)?;
     }
-    let encoding = match (&head[..], named) {
+    if head == b"<?" {
+        (head, source) = peek(source, 100)?;
+    }
+    let encoding = match (&head[..], named.or_else(|| declared_encoding(&head))) {
         (_, Some(encoding)) => encoding,
         ([0xff, 0xfe] | [1..=0x7f, 0], _) => UTF_16LE,
         ([0xfe, 0xff] | [0, 1..=0x7f], _) => UTF_16BE,

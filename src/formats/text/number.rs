@@ -10,7 +10,9 @@ pub enum Comma {
     Unknown,
     /// The separator suggests decimal commas.
     Likely,
-    /// The file has one, so now `1.234` is in doubt.
+    /// The file has a number such as `1,013.2`.
+    Grouping,
+    /// The file has a decimal comma, so now `1.234` is in doubt.
     Decimal,
 }
 
@@ -83,8 +85,9 @@ fn parse_unusual(text: &str, comma: Comma) -> Result<f64, String> {
     let whole_end = plain.rfind(['.', ',']).unwrap_or(plain.len());
     for mark in [' ', '\u{a0}', '\u{202f}', '\'', '.', ','] {
         let decimal_follows = whole_end < plain.len() && !plain[whole_end..].starts_with(mark);
-        let only_groups = is_grouped(&plain, mark)
-            && (!matches!(mark, '.' | ',') || plain.matches(mark).count() > 1);
+        let may_be_decimal = mark == '.' || (mark == ',' && comma != Comma::Grouping);
+        let only_groups =
+            is_grouped(&plain, mark) && (!may_be_decimal || plain.matches(mark).count() > 1);
         if only_groups || (decimal_follows && is_grouped(&plain[..whole_end], mark)) {
             plain = plain.replace(mark, "");
             return plain.replace(',', ".").parse().map_err(|_| not_a_number(text));
@@ -152,6 +155,12 @@ pub fn is_error_cell(text: &str) -> bool {
 /// Whether `text` is a number whose comma can only be a decimal one.
 pub fn has_decimal_comma(text: &str) -> bool {
     text.rfind(',') > text.rfind('.') && !is_grouped(text, ',') && is_number(text)
+}
+
+/// Whether `text` is a number whose comma can only group digits.
+pub fn has_thousands_comma(text: &str) -> bool {
+    let whole = text.split('.').next().unwrap_or(text);
+    is_grouped(whole, ',') && (whole != text || whole.matches(',').count() > 1) && is_number(text)
 }
 
 /// Appends the shortest text that reads back as exactly `value`.
