@@ -41,6 +41,12 @@ impl Error {
         Self::Io { action: "write", path: path.to_owned(), source }
     }
 
+    pub(crate) fn no_thread(cause: impl Display) -> Self {
+        Self::Invalid(format!(
+            "cannot start a thread ({cause}); lower --threads, or allow more memory"
+        ))
+    }
+
     /// Says where the bad input came from, for errors raised by code that does not know.
     pub(crate) fn at(self, place: impl Display) -> Self {
         match self {

@@ -83,6 +83,8 @@ pub use cli::command_line;
 pub use config::{Config, Setting};
 pub use error::Error;
 pub use experiment::Experiment;
+#[doc(hidden)]
+pub use kernel::Allocator;
 pub use study::{Row, Study};
 pub use sweep::Cell;
 pub use theory::{Analysis, Figures};

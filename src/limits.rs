@@ -21,6 +21,8 @@ pub const OUTAGES: usize = 1_000;
 pub const QUANTILES: usize = 20;
 pub const TRIALS: u64 = 1_000_000_000_000;
 pub const ROUNDS: u64 = 1_000_000_000_000;
+/// The parts of a dotted key.
+pub const KEY_PARTS: usize = 16;
 pub const LINE_BYTES: usize = 64 << 20;
 /// The most nodes for which n × n matrices are inverted and squared.
 pub const DENSE_NODES: usize = 4_000;

@@ -28,13 +28,24 @@ pub fn count(number: impl Display, noun: &str) -> String {
     format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
 }
 
-/// The most similar of `choices`, which must not be empty.
-pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> &'a str {
-    let word: String = word.chars().take(64).collect();
-    let likeness = |choice: &&str| {
-        strsim::normalized_damerau_levenshtein(&word, choice) + strsim::jaro_winkler(&word, choice)
+/// The most similar of `choices`, if it is near enough to have been meant.
+pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word: String = word.chars().take(64).flat_map(char::to_lowercase).collect();
+    let likeness = |choice: &str| {
+        let choice = choice.to_lowercase();
+        strsim::normalized_damerau_levenshtein(&word, &choice)
+            + strsim::jaro_winkler(&word, &choice)
     };
-    choices.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
+    let best = choices.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))?;
+    (likeness(best) > 1.15).then_some(best)
+}
+
+/// Asks after the nearest of `choices`, or lists them if none is near.
+pub fn suggestion<'a>(word: &str, choices: impl IntoIterator<Item = &'a str> + Clone) -> String {
+    match nearest(word, choices.clone()) {
+        Some(choice) => format!("did you mean {}?", quoted(choice)),
+        None => format!("choose from {}", listed(choices.into_iter().map(quoted))),
+    }
 }
 
 /// `value` to some significant digits, for people.

@@ -43,6 +43,8 @@ fn for_flag(command: &str, flag: &str) -> Option<String> {
         "topology" | "network" | "graph" => "topology.kind".to_owned(),
         "schedule" => "schedule.kind".to_owned(),
         "weights" => "weights.rule".to_owned(),
+        // As flags, these speak of a picture.
+        "width" | "height" | "size" => return None,
         word => suggestions::key_for(&word.replace('-', "_"))?,
     };
     Some(format!("{key} is a config key; set it with --set {key}=VALUE"))

@@ -27,11 +27,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     };
     let example = examples::find(wanted).ok_or_else(|| {
         let names: Vec<&str> = EXAMPLES.iter().map(|example| example.name).collect();
-        let guess = suggestions::closest(&wanted.to_lowercase(), &names);
-        invalid!(
-            "no example is called {}; did you mean `{guess}`? `ss-iter init` lists them",
-            quoted(wanted)
-        )
+        let hint = suggestions::for_choice(&wanted.to_lowercase(), &names);
+        invalid!("no example is called {}; {hint} (`ss-iter init` lists them)", quoted(wanted))
     })?;
     let paths = || example.files.iter().map(|(name, _)| Path::new(name));
     if let Some(path) = paths().find(|path| path.symlink_metadata().is_ok()) {

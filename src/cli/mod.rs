@@ -11,6 +11,7 @@ mod hints;
 mod init;
 mod interrupt;
 mod merge;
+mod out_of_memory;
 mod plot;
 mod progress;
 mod readings;
@@ -26,7 +27,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result};
 use console::Console;
 
 /// How close does distributed Jacobi iteration get, and how soon, when its inputs keep changing
@@ -52,8 +53,8 @@ In each round, a node's output becomes a weighted sum of its input and its neigh
 input strays from its steady value, and `iterations` counts rounds. The weights come from a matrix W, and with steady \
 inputs v the outputs approach the solution u of W u = v.
 
-Exit status: 0 done; 1 check found a difference or solve did not converge; 2 bad input or a file \
-that cannot be written; 130 interrupted.";
+Exit status: 0 done; 1 check found a difference or solve did not converge; 2 bad input, a file \
+that cannot be written, or too little memory; 130 interrupted.";
 
 #[derive(Subcommand)]
 enum Command {
@@ -84,7 +85,7 @@ pub fn command_line() -> ExitCode {
     });
     let status = match execute(cli) {
         Ok(status) => status,
-        // Whoever reads the main output has had enough.
+        // Whoever reads the only output has had enough.
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
             ExitCode::SUCCESS
         }
@@ -100,10 +101,10 @@ pub fn command_line() -> ExitCode {
 }
 
 fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {
+    out_of_memory::install();
     interrupt::install();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0).into());
-    pool.build_global()
-        .map_err(|error| invalid!("cannot start the threads ({error}); lower --threads"))?;
+    pool.build_global().map_err(Error::no_thread)?;
     let console = Console { quiet };
     match command {
         Command::Init(args) => init::execute(&args, console)?,

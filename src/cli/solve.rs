@@ -69,7 +69,7 @@ fn momentum(text: &str) -> std::result::Result<Momentum, &'static str> {
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
-    let output = OutputChecks::new([args.matrix.as_path(), &args.rhs]).main_output(&args.out)?;
+    let output = OutputChecks::new([args.matrix.as_path(), &args.rhs]).output(&args.out)?;
     let place = args.matrix.display();
     let decoding = Decoding::new(args.encoding.as_deref(), "--encoding")?;
     let lines = |path: &PathBuf| Lines::decoding(text::open(path)?, path, decoding);

@@ -66,15 +66,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     need_single(&design, "trace")?;
     let mut output_checks = OutputChecks::new(design.input_files());
     let out = args.out.clone().or_else(|| args.plot.is_none().then(|| "-".into()));
-    let output = out
-        .map(|path| {
-            if args.plot.is_some() {
-                output_checks.output(&path)
-            } else {
-                output_checks.main_output(&path)
-            }
-        })
-        .transpose()?;
+    let output = out.map(|path| output_checks.output(&path)).transpose()?;
     let drawing = args.plot.as_ref().map(|path| match path.extension() {
         Some(ending) if ending.eq_ignore_ascii_case("gif") => {
             output_checks.place(path).map(Drawing::Moving)

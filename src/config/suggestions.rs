@@ -1,7 +1,7 @@
 //! What a user probably meant by a key or a choice that does not exist: by meaning, then by spelling.
 
 use super::keys;
-use crate::wording::nearest;
+use crate::wording::{nearest, suggestion};
 
 /// Other words for a key.
 const KEYS: &[(&str, &[&str])] = &[
@@ -73,14 +73,11 @@ fn meaning(word: &str, choices: &[&str]) -> Option<(&'static str, &'static str)>
     found.map(|&(name, _, note)| (name, note))
 }
 
-/// The one of `choices` that is closest to `word`.
-pub fn closest<'a>(word: &str, choices: &[&'a str]) -> &'a str {
-    meaning(word, choices).map_or_else(|| nearest(word, choices.iter().copied()), |(name, _)| name)
-}
-
 pub fn for_choice(word: &str, choices: &[&str]) -> String {
-    let note = meaning(word, choices).map_or("", |(_, note)| note);
-    format!("did you mean `{}`?{note}", closest(word, choices))
+    match meaning(word, choices) {
+        Some((name, note)) => format!("did you mean `{name}`?{note}"),
+        None => suggestion(word, choices.iter().copied()),
+    }
 }
 
 /// The dotted key that has this name or this meaning, in any table.
@@ -107,7 +104,12 @@ pub fn for_key(path: &str, key: &str) -> String {
             format!("`{key}` goes at the top, above the first [table]")
         }
         Some(full) => format!("did you mean `{full}`?"),
-        None if path.is_empty() => format!("did you mean `{}`?", nearest(key, keys::within(path))),
-        None => format!("did you mean `{path}.{}`?", nearest(key, keys::within(path))),
+        None => match nearest(key, keys::within(path)) {
+            Some(name) if path.is_empty() => format!("did you mean `{name}`?"),
+            Some(name) => format!("did you mean `{path}.{name}`?"),
+            None => {
+                format!("the keys here are {}", keys::within(path).collect::<Vec<_>>().join(", "))
+            }
+        },
     }
 }

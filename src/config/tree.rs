@@ -6,6 +6,7 @@ use toml::{Table, Value};
 
 use crate::error::{Result, invalid};
 use crate::formats::text::{Decoding, Lines, read_hashed};
+use crate::limits::KEY_PARTS;
 use crate::wording::quoted;
 
 /// Where a value came from. A later origin overrides an earlier one.
@@ -113,6 +114,7 @@ impl Tree {
     }
 
     pub fn put(&mut self, key: &str, value: Value, origin: Origin) -> Result<()> {
+        check_depth(key)?;
         let mut root = Value::Table(std::mem::take(&mut self.table));
         let mut place = &mut root;
         for part in key.split('.') {
@@ -143,6 +145,16 @@ impl Tree {
         self.overridden.push((key.to_owned(), origin));
         Ok(())
     }
+}
+
+pub fn check_depth(key: &str) -> Result<()> {
+    if key.split('.').count() > KEY_PARTS {
+        return Err(invalid!(
+            "key {} is over the limit of {KEY_PARTS} dotted parts; no such key exists",
+            quoted(key)
+        ));
+    }
+    Ok(())
 }
 
 /// The two sides of `key=value`.

@@ -72,6 +72,9 @@ impl Varied {
         let mut found = Vec::new();
         let mut seen = HashSet::new();
         gather("", table, &mut found);
+        for (key, _) in &found {
+            super::tree::check_depth(key)?;
+        }
         if let Some((key, _)) = found.iter().find(|(key, _)| !seen.insert(key)) {
             return Err(invalid!("[vary] has {} twice; keep one", quoted(key)));
         }

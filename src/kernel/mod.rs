@@ -3,6 +3,7 @@
 //! Callers own the state and decide when to stop. Every function gives the same bits whether or
 //! not its rows are split over threads.
 
+mod allocator;
 mod dense;
 pub mod draws;
 mod edges;
@@ -19,6 +20,7 @@ mod sparse;
 mod state;
 mod wide;
 
+pub use allocator::Allocator;
 pub use edges::Edges;
 pub use lanes::{LANES, Lanes};
 pub(crate) use level::vectorized;

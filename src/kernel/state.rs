@@ -1,4 +1,4 @@
-//! Access to the outputs that a round reads. The crate's only `unsafe` is here.
+//! Access to the outputs that a round reads. The crate's `unsafe` is here and in `allocator.rs`.
 #![allow(unsafe_code)]
 
 use fearless_simd::Simd;

@@ -2,7 +2,10 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::temp_files::remove_abandoned;
 use super::writing::{Output, Target, folder_of, temporary};
 use crate::error::{Error, Result, invalid};
 
@@ -14,16 +17,17 @@ const NOT_TEXT: [&str; 13] =
 pub struct OutputChecks {
     inputs: Vec<PathBuf>,
     outputs: Vec<PathBuf>,
+    /// Of outputs of any kind.
+    count: Arc<AtomicUsize>,
 }
 
 impl OutputChecks {
     pub fn new<'a>(inputs: impl IntoIterator<Item = &'a Path>) -> Self {
-        Self { inputs: inputs.into_iter().map(Path::to_owned).collect(), outputs: Vec::new() }
-    }
-
-    /// The output that the command is for. Only its reader may stop early without it being an error.
-    pub fn main_output(&mut self, path: &Path) -> Result<Output> {
-        Ok(Output { is_main: true, ..self.output(path)? })
+        Self {
+            inputs: inputs.into_iter().map(Path::to_owned).collect(),
+            outputs: Vec::new(),
+            count: Arc::default(),
+        }
     }
 
     /// A place for text. `-` is standard output.
@@ -41,20 +45,16 @@ impl OutputChecks {
     /// Checks that `path` can be written, and changes nothing.
     pub fn place(&mut self, path: &Path) -> Result<Output> {
         let refuse = |reason: &str| Err(invalid!("cannot write {}: {reason}", path.display()));
-        let output = |target| Ok(Output { path: path.to_owned(), target, is_main: false });
+        self.count.fetch_add(1, Ordering::Relaxed);
+        let siblings = Arc::clone(&self.count);
+        let output = |path: &Path, target| Ok(Output { path: path.to_owned(), target, siblings });
         if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
             return refuse("it is a folder; name a file");
         }
         let resolved = match destination(path) {
             Ok(Target::File(resolved)) => resolved,
-            Ok(Target::Stdout) => {
-                return Ok(Output {
-                    path: "standard output".into(),
-                    target: Target::Stdout,
-                    is_main: false,
-                });
-            }
-            Ok(stream) => return output(stream),
+            Ok(Target::Stdout) => return output(Path::new("standard output"), Target::Stdout),
+            Ok(stream) => return output(path, stream),
             Err(reason) => return refuse(reason),
         };
         if self
@@ -77,9 +77,12 @@ impl OutputChecks {
         if self.outputs.contains(&resolved) {
             return refuse("two outputs would share that name; choose another for one");
         }
+        if !self.outputs.iter().any(|other| other.parent() == resolved.parent()) {
+            remove_abandoned(folder_of(&resolved));
+        }
         temporary(&resolved).map_err(|error| Error::writing(path, error))?;
         self.outputs.push(resolved.clone());
-        output(Target::File(resolved))
+        output(path, Target::File(resolved))
     }
 }
 

@@ -3,10 +3,12 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tempfile::NamedTempFile;
 
-use super::temp_files::TempFile;
+use super::temp_files::{SUFFIX, TempFile, prefix};
 use crate::error::{Error, Result};
 
 type Temporary = NamedTempFile<(File, TempFile)>;
@@ -17,9 +19,14 @@ pub(super) fn folder_of(path: &Path) -> &Path {
 
 pub(super) fn temporary(beside: &Path) -> io::Result<Temporary> {
     let mut builder = tempfile::Builder::new();
-    builder.prefix(".ss-iter-").suffix(".tmp");
+    let prefix = prefix();
+    builder.prefix(&prefix).suffix(SUFFIX);
     let create = |path: &Path| {
-        TempFile::create(path, || File::options().write(true).create_new(true).open(path))
+        let created =
+            TempFile::create(path, || File::options().write(true).create_new(true).open(path))?;
+        // Not every file system has locks. Before it is locked, another process may take the file for abandoned.
+        let _ = created.0.lock();
+        if path.exists() { Ok(created) } else { Err(io::ErrorKind::AlreadyExists.into()) }
     };
     let file = builder.make_in(folder_of(beside), create)?;
     if let Ok(existing) = fs::metadata(beside) {
@@ -43,7 +50,8 @@ pub struct Output {
     /// As the user named it.
     pub path: PathBuf,
     pub(super) target: Target,
-    pub(super) is_main: bool,
+    /// How many outputs its command has.
+    pub(super) siblings: Arc<AtomicUsize>,
 }
 
 impl Output {
@@ -54,12 +62,14 @@ impl Output {
         }
     }
 
-    pub fn error(&self, error: io::Error) -> Error {
-        let unread = error.kind() == io::ErrorKind::BrokenPipe && !self.is_main;
-        Error::writing(
-            &self.path,
-            if unread { io::Error::other("its reader closed it before the end") } else { error },
-        )
+    /// A reader may stop early without it being an error, unless other outputs would then stay old.
+    pub fn error(&self, mut error: io::Error) -> Error {
+        if error.kind() == io::ErrorKind::BrokenPipe && self.siblings.load(Ordering::Relaxed) > 1 {
+            error = io::Error::other(
+                "its reader closed it before the end, so no other output was written",
+            );
+        }
+        Error::writing(&self.path, error)
     }
 
     /// Nothing is replaced until the draft is finished and committed.

@@ -13,6 +13,8 @@ use crate::network::System;
 
 /// The most that a fast block's R for every δ may take.
 const FORKED_BYTES: usize = 64_000_000;
+/// The most that the batched steps of all changed networks may take.
+const CHANGED_CODE_BYTES: f64 = 100e6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Engine {
@@ -43,6 +45,11 @@ impl Engine {
             }
             Daemon::Random | Daemon::Stragglers { .. }
                 if shortcuts.allow(Shortcut::Batches)
+                    && stages[1..]
+                        .iter()
+                        .map(|stage| fast::batch::Code::bytes(stage.system()))
+                        .sum::<f64>()
+                        < CHANGED_CODE_BYTES
                     && stages.iter().all(|stage| fast::batch::Code::suits(stage.system())) =>
             {
                 Self::Batches

@@ -197,13 +197,22 @@ impl<'a> Plan<'a> {
         let n = self.system.len() as f64;
         let edges = self.system.edges() as f64;
         let dense = if self.tuning.kernel == Kernel::Dense { 8.0 * n * n } else { 0.0 };
-        let network = 80.0 * n + 24.0 * edges + dense + Reference::bytes(self.system);
+        let network = 80.0 * n + 20.0 * edges + dense;
         let shared = self.engine.shared_bytes(self.system);
-        let block = self.engine.block_bytes(self.system, self.scenario, &self.passes[0]);
-        // A change holds the state of two stages at once, and perturbed weights need two systems.
-        let stages = self.stages.len() as f64;
+        // Perturbed weights need two systems.
         let copies = if self.stages[0].perturbed.is_some() { 2.0 } else { 1.0 };
-        stages * (copies * network + shared) + blocks as f64 * block * stages.min(2.0) * copies
+        let (kept, passing) = Reference::bytes(self.system);
+        let mut stages = 0.0;
+        for (index, stage) in self.stages.iter().enumerate() {
+            if index == 0 || !stage.is_whole() {
+                stages +=
+                    shared + copies * (network + if stage.may_factorise { kept } else { 0.0 });
+            }
+        }
+        // A change holds the state of two stages at once.
+        let at_once = blocks as f64 * self.stages.len().min(2) as f64;
+        let block = self.engine.block_bytes(self.system, self.scenario, &self.passes[0]);
+        stages + passing + at_once * block * copies
     }
 }
 

@@ -50,7 +50,12 @@ impl PreparedStage {
             let system = reordered.as_ref().unwrap_or(system);
             let operator =
                 Operator::new(system, nodes.iter().copied().map(salt).collect(), kernel, cpu);
-            Reference::new(system, &operator).map(|reference| (operator, reference))
+            let reference = if stage.may_factorise {
+                Reference::new(system, &operator)?
+            } else {
+                Reference::Iteration
+            };
+            Ok((operator, reference))
         };
         let exact = stage.perturbed.as_ref().map(|_| prepare(&stage.exact)).transpose()?;
         let (operator, reference) = prepare(stage.system())?;

@@ -1,6 +1,7 @@
 //! A plan made ready: what all its trials share. It starts the engine.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::engine::Engine;
 use super::fast::batch::{BatchedLottery, Code};
@@ -30,14 +31,14 @@ pub struct Workspace {
 
 pub struct Simulator<'a> {
     pub plan: Plan<'a>,
-    /// For each stage.
-    prepared_stages: Vec<PreparedStage>,
+    /// For each stage. Those that are the whole network share theirs.
+    prepared_stages: Vec<Arc<PreparedStage>>,
     horizons: Vec<Horizon>,
     /// Likewise, but each is empty unless the engine needs it.
-    wirings: Vec<Wiring>,
-    programs: Vec<Program>,
-    codes: Vec<Code>,
-    edges: Vec<Edges>,
+    wirings: Vec<Arc<Wiring>>,
+    programs: Vec<Arc<Program>>,
+    codes: Vec<Arc<Code>>,
+    edges: Vec<Arc<Edges>>,
 }
 
 impl<'a> Simulator<'a> {
@@ -61,6 +62,14 @@ impl<'a> Simulator<'a> {
     fn prepare(&mut self, index: usize, cpu: Cpu) -> Result<()> {
         let Plan { scenario, engine, tuning, .. } = self.plan;
         let stage = &self.plan.stages[index];
+        if index > 0 && stage.is_whole() {
+            self.prepared_stages.extend(self.prepared_stages.first().cloned());
+            self.wirings.extend(self.wirings.first().cloned());
+            self.programs.extend(self.programs.first().cloned());
+            self.codes.extend(self.codes.first().cloned());
+            self.edges.extend(self.edges.first().cloned());
+            return Ok(());
+        }
         let system = stage.system();
         // Where all nodes move at once, neighbours are put close in memory. Draws stay with their nodes.
         let mut order = None;
@@ -73,20 +82,20 @@ impl<'a> Simulator<'a> {
         let salts = prepared.operator.salts();
         match engine {
             Engine::FastRounds(Update::Together, _) => {}
-            Engine::FastRounds(..) => self.edges.push(Edges::new(system, salts)),
+            Engine::FastRounds(..) => self.edges.push(Edges::new(system, salts).into()),
             Engine::Rounds => {
                 let reordered = order.map(|order| system.reordered(&order));
                 let system = reordered.as_ref().unwrap_or(system);
-                self.wirings.push(Wiring::new(system, salts.to_vec(), scenario));
+                self.wirings.push(Wiring::new(system, salts.to_vec(), scenario).into());
             }
             Engine::Steps | Engine::Batches | Engine::WholeLoops => {
-                self.programs.push(Program::new(system, salts.to_vec(), scenario));
+                self.programs.push(Program::new(system, salts.to_vec(), scenario).into());
             }
         }
         if engine == Engine::Batches {
-            self.codes.push(Code::new(system, &self.programs[index], self.horizons[index]));
+            self.codes.push(Code::new(system, &self.programs[index], self.horizons[index]).into());
         }
-        self.prepared_stages.push(prepared);
+        self.prepared_stages.push(prepared.into());
         Ok(())
     }
 

@@ -10,7 +10,10 @@ use crate::error::{Error, Result, invalid};
 use crate::limits;
 use crate::network::{Csr, Names, Rule, System};
 use crate::random::{Purpose, Stream, edge_salt, own_salt, salt};
-use crate::wording::{nearest, quoted};
+use crate::wording::{quoted, suggestion};
+
+/// Where the inverses of all the changed networks would take more than about this, none is made.
+const FACTORISED_BYTES: usize = 16_000_000;
 
 /// The network before anything befalls it.
 #[derive(Clone, Copy)]
@@ -31,12 +34,19 @@ pub struct Stage<'a> {
     pub exact: Cow<'a, System>,
     /// What the nodes use, if their weights are off.
     pub perturbed: Option<System>,
+    /// Whether its solution may come from a factorisation. Otherwise it comes from an iteration, which keeps no memory.
+    pub may_factorise: bool,
 }
 
 impl Stage<'_> {
     /// The one in use.
     pub fn system(&self) -> &System {
         self.perturbed.as_ref().unwrap_or(&self.exact)
+    }
+
+    /// Whether it is the first stage over again.
+    pub fn is_whole(&self) -> bool {
+        matches!(self.exact, Cow::Borrowed(_))
     }
 
     /// Says when an error arose, unless this is the first stage.
@@ -75,10 +85,7 @@ impl<'a> NodeLookup<'a> {
         };
         found.ok_or_else(|| {
             let hint = match self.site.names {
-                Names::Given(names) => format!(
-                    "did you mean {}?",
-                    quoted(nearest(name, names.iter().map(String::as_str)))
-                ),
+                Names::Given(names) => suggestion(name, names.iter().map(String::as_str)),
                 Names::Numbers { first } => format!("the nodes are {first} to {}", first + n - 1),
             };
             invalid!("{key}: the network has no node {}; {hint}", quoted(name))
@@ -276,6 +283,16 @@ impl<'a> Site<'a> {
                 &nodes,
             )
         });
-        Ok(Stage { after, perturbed: perturbed.transpose()?, nodes, exact })
+        let mut stage =
+            Stage { after, perturbed: perturbed.transpose()?, nodes, exact, may_factorise: true };
+        // An iteration is sure to find the solution only of a dominant system.
+        let is_small = (stage.nodes.len().pow(2) * size_of::<f64>())
+            .saturating_mul(faults.crash.len() + faults.cut.len())
+            <= FACTORISED_BYTES;
+        stage.may_factorise = stage.is_whole()
+            || is_small
+            || !stage.system().is_dominant()
+            || !stage.exact.is_dominant();
+        Ok(stage)
     }
 }

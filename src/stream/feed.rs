@@ -58,10 +58,10 @@ impl Feed {
             Lines::decoding(text::open(&self.paths[index])?, &self.paths[index], self.decoding)
         };
         let input = if first == Path::new(STANDARD) {
-            let source = LiveSource::new(io::stdin(), sink, host);
+            let source = LiveSource::new(io::stdin(), sink, host)?;
             Input::Live(Lines::decoding(source, Path::new("standard input"), self.decoding)?)
         } else if self.is_live {
-            let source = LiveSource::new(text::open(first)?, sink, host);
+            let source = LiveSource::new(text::open(first)?, sink, host)?;
             Input::Live(Lines::decoding(source, first, self.decoding)?)
         } else {
             Input::Files(self.paths.len(), &open)

@@ -51,7 +51,7 @@ pub fn follow(
     host: &dyn Host,
 ) -> Result<Vec<Staged>> {
     let is_live = reader.is_live();
-    sink.borrow_mut().open(if is_live { output.direct()? } else { output.draft()? });
+    sink.borrow_mut().open(if is_live { output.direct()? } else { output.draft()? })?;
     let shape = Shape::of(reader);
     sink.borrow_mut().rows.add_header(&shape, processor.has_distances());
     let mut outcome = Pipeline { reader, sink, host, shape, spare: Vec::new() }.run(processor);

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::host::Host;
 use super::sink::Sink;
+use crate::error::{Error, Result};
 
 /// Reads on another thread, so that a signal can end the wait.
 pub struct LiveSource<'a> {
@@ -21,9 +22,9 @@ impl<'a> LiveSource<'a> {
         mut source: impl Read + Send + 'static,
         sink: &'a RefCell<Sink>,
         host: &'a dyn Host,
-    ) -> Self {
+    ) -> Result<Self> {
         let (sender, chunks) = sync_channel(4);
-        std::thread::spawn(move || {
+        let reading = std::thread::Builder::new().spawn(move || {
             let mut buffer = vec![0; 1 << 16];
             loop {
                 let chunk = source.read(&mut buffer).map(|count| buffer[..count].to_vec());
@@ -32,7 +33,8 @@ impl<'a> LiveSource<'a> {
                 }
             }
         });
-        Self { chunks, current: Cursor::default(), sink, host }
+        reading.map_err(Error::no_thread)?;
+        Ok(Self { chunks, current: Cursor::default(), sink, host })
     }
 }
 

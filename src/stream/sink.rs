@@ -4,7 +4,7 @@ use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::readings::Rows;
 use crate::formats::table::CsvWriter;
 use crate::output::{Draft, Staged};
@@ -25,9 +25,9 @@ impl Sink {
         Self { rows: Rows::default(), flushed: Instant::now(), scribe: None }
     }
 
-    pub(super) fn open(&mut self, mut draft: Draft) {
+    pub(super) fn open(&mut self, mut draft: Draft) -> Result<()> {
         let (sender, batches) = sync_channel::<Rows>(4);
-        let scribe = thread::spawn(move || {
+        let scribe = thread::Builder::new().spawn(move || {
             let mut csv = CsvWriter::new(&mut draft.out);
             for rows in batches {
                 let written = rows.write(&mut csv).and_then(|()| csv.flush());
@@ -36,7 +36,8 @@ impl Sink {
             drop(csv);
             Ok(draft)
         });
-        self.scribe = Some((sender, scribe));
+        self.scribe = Some((sender, scribe.map_err(Error::no_thread)?));
+        Ok(())
     }
 
     /// To be called after each step. Returns as `flush` does.

@@ -24,8 +24,10 @@ const TIME_A_NUMBER: Duration = Duration::from_nanos(600);
 pub enum Beginning {
     Afresh,
     NothingToResume,
-    /// There is a checkpoint, and the run was not asked to resume from it.
+    /// There is a checkpoint of another run, or a damaged one.
     Replacing,
+    /// There is a checkpoint of this very run with so many trials, and it was not asked to resume.
+    Repeating(u64),
     Resumed,
 }
 
@@ -60,6 +62,10 @@ pub fn restore(path: &Path, run_plan: &RunPlan) -> Result<(RunState, Option<u64>
 pub struct Checkpointer<'a> {
     /// The checkpoint's file, and what identifies the run. `None` if the results go to a stream.
     checkpoint: Option<(&'a Output, Stored)>,
+    /// The trials of a checkpoint of this run that is already there. It stands until the run has done more.
+    pub trials_kept: u64,
+    /// Whether the file, if there is one, is of this run.
+    pub is_ours: bool,
     saved: Instant,
     interval: Duration,
     pub per_trial: Option<per_trial::Writer>,
@@ -70,15 +76,27 @@ impl<'a> Checkpointer<'a> {
         checkpoint: Option<(&'a Output, Stored)>,
         per_trial: Option<per_trial::Writer>,
     ) -> Self {
-        Self { checkpoint, saved: Instant::now(), interval: INTERVAL, per_trial }
+        Self {
+            checkpoint,
+            trials_kept: 0,
+            is_ours: false,
+            saved: Instant::now(),
+            interval: INTERVAL,
+            per_trial,
+        }
     }
 
     pub fn save(&mut self, tallies: &[Tally], under_way: Option<&Tally>) -> Result<()> {
         let Some((output, meta)) = &mut self.checkpoint else { return Ok(()) };
+        let trials: u64 = tallies.iter().chain(under_way).map(|tally| tally.trials).sum();
+        if trials < self.trials_kept {
+            return Ok(());
+        }
         let began = Instant::now();
         meta.per_trial_bytes =
             self.per_trial.as_mut().map(per_trial::Writer::secure).transpose()?.flatten();
         output.stage(|out| meta.write(tallies, under_way, out))?.commit()?;
+        self.is_ours = true;
         self.saved = Instant::now();
         self.interval = INTERVAL.max(COST_RATIO * began.elapsed());
         Ok(())

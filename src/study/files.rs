@@ -41,7 +41,7 @@ pub struct ResultsFiles {
 
 impl ResultsFiles {
     pub fn claim(output_checks: &mut OutputChecks, path: &Path) -> Result<Self> {
-        let csv = output_checks.main_output(path)?;
+        let csv = output_checks.output(path)?;
         let meta = csv.file().map(|_| output_checks.output(&sibling(path, META))).transpose()?;
         Ok(Self { csv, meta })
     }
@@ -51,7 +51,7 @@ impl ResultsFiles {
     }
 
     /// Warnings to give if the results of the experiment `meta` would replace those of another: of that
-    /// itself if the name is the default one, and of a picture that would be left over, unless it is `redrawn`.
+    /// itself, and of a picture that would be left over, unless it is `redrawn`.
     pub fn displaced(&self, meta: &Stored, redrawn: Option<&Path>) -> Vec<String> {
         if !self.csv.path.is_file() {
             return Vec::new();
@@ -64,13 +64,14 @@ impl ResultsFiles {
                 Some(difference) => format!("the results of another experiment ({difference})"),
                 None => return warnings,
             },
+            // A script may have made an empty file for the results.
+            Err(_) if path.metadata().is_ok_and(|file| file.len() == 0) => return warnings,
             Err(_) => "a file that has no metadata".into(),
         };
-        if path == Path::new(DEFAULT_RESULTS) {
-            warnings.push(format!(
-                "{DEFAULT_RESULTS} holds {other}, and is being replaced; use --out to keep both"
-            ));
-        }
+        warnings.push(format!(
+            "{} holds {other}, and is being replaced; give another --out to keep both",
+            path.display()
+        ));
         for picture in ["png", "svg", "pdf"].map(|ending| sibling(path, ending)) {
             if picture.is_file() && redrawn != Some(&picture) {
                 warnings.push(format!(

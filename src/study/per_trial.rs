@@ -22,7 +22,17 @@ pub struct Writer {
     output: Output,
     partial: Option<(File, PathBuf)>,
     /// Removes the partial file on failure, until a checkpoint refers to it.
-    temp_files: Option<TempFile>,
+    temp_file: Option<TempFile>,
+}
+
+/// What a checkpoint says of the rows in the partial file.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rows {
+    None,
+    /// The run goes on after so many bytes.
+    Resumed(Option<u64>),
+    /// The run starts again. It writes the same rows over them, so the checkpoint stays good.
+    Repeated,
 }
 
 fn has_layouts(design: &Design) -> bool {
@@ -51,16 +61,15 @@ impl Place {
         Ok(Self { output, partial })
     }
 
-    /// When `resuming`, keeps the first `kept_bytes` of the partial file.
-    pub fn open(&self, design: &Design, resuming: bool, kept_bytes: Option<u64>) -> Result<Writer> {
+    pub fn open(&self, design: &Design, rows: Rows) -> Result<Writer> {
         let length = self
             .partial
             .as_ref()
             .and_then(|partial| fs::metadata(partial).ok())
             .map(|found| found.len());
-        let kept = match kept_bytes.zip(length) {
-            _ if !resuming => 0,
-            Some((kept, length)) if kept <= length => kept,
+        let kept = match rows {
+            Rows::None | Rows::Repeated => 0,
+            Rows::Resumed(Some(kept)) if Some(kept) <= length => kept,
             _ => {
                 return Err(invalid!(
                     "cannot resume {}: the interrupted run left no per-trial rows under that name; leave out --per-trial or --resume",
@@ -68,16 +77,18 @@ impl Place {
                 ));
             }
         };
-        let mut temp_files = None;
+        let mut temp_file = None;
         let mut reopen = |path: &PathBuf| -> io::Result<(Box<dyn Write + Send>, _)> {
             let open = || File::options().write(true).create(true).truncate(false).open(path);
             let (mut file, listed) = TempFile::create(path, open)?;
-            temp_files = (!resuming).then_some(listed);
+            temp_file = (rows == Rows::None).then_some(listed);
             if let Some(existing) = self.output.file().and_then(|path| fs::metadata(path).ok()) {
                 file.set_permissions(existing.permissions())?;
             }
-            file.set_len(kept)?;
-            file.seek(io::SeekFrom::End(0))?;
+            if rows != Rows::Repeated {
+                file.set_len(kept)?;
+            }
+            file.seek(io::SeekFrom::Start(kept))?;
             Ok((Box::new(file.try_clone()?), Some((file, path.clone()))))
         };
         let (out, partial) = match &self.partial {
@@ -85,13 +96,13 @@ impl Place {
             None => (Box::new(self.output.direct()?.out) as _, None),
         };
         let mut csv = CsvWriter::new(out);
-        if !resuming {
+        if !matches!(rows, Rows::Resumed(_)) {
             let columns = design.columns().into_iter().map(|(column, _)| column);
             let columns: Vec<String> =
                 columns.chain(has_layouts(design).then(|| "layout_seed".into())).collect();
             write_trial_header(&mut csv, &columns).map_err(|error| self.output.error(error))?;
         }
-        Ok(Writer { csv, output: self.output.clone(), partial, temp_files })
+        Ok(Writer { csv, output: self.output.clone(), partial, temp_file })
     }
 }
 
@@ -114,7 +125,7 @@ impl Writer {
         };
         let length = self.csv.flush().and_then(|()| self.partial.as_mut().map(sync).transpose());
         if length.is_ok() {
-            self.temp_files = None;
+            self.temp_file = None;
         }
         length.map_err(|error| self.output.error(error))
     }
@@ -122,8 +133,10 @@ impl Writer {
     /// Gives the secured file its name.
     pub fn commit(self) -> Result<()> {
         match self.partial.as_ref().zip(self.output.file()) {
-            Some(((_, partial), path)) => {
-                fs::rename(partial, path).map_err(|error| self.output.error(error))
+            Some(((file, partial), path)) => {
+                let cut = (&*file).stream_position().and_then(|length| file.set_len(length));
+                cut.and_then(|()| fs::rename(partial, path))
+                    .map_err(|error| self.output.error(error))
             }
             None => Ok(()),
         }
@@ -132,7 +145,7 @@ impl Writer {
 
 impl Drop for Writer {
     fn drop(&mut self) {
-        if self.temp_files.is_some()
+        if self.temp_file.is_some()
             && let Some((_, partial)) = self.partial.as_ref()
         {
             let _ = fs::remove_file(partial);

@@ -24,23 +24,38 @@ pub struct ResumableRun<'a> {
 
 impl<'a> ResumableRun<'a> {
     pub fn begin(run_plan: &'a RunPlan, files: &'a RunFiles, resume: bool) -> Result<Self> {
-        let fresh = (RunState::default(), None);
-        let (beginning, (run_state, kept_bytes)) =
-            match files.checkpoint().filter(|path| path.is_file()) {
-                Some(path) if resume => (Beginning::Resumed, restore(path, run_plan)?),
-                Some(_) => (Beginning::Replacing, fresh),
-                None if resume => (Beginning::NothingToResume, fresh),
-                None => (Beginning::Afresh, fresh),
-            };
-        let rows = files
-            .per_trial
-            .as_ref()
-            .map(|place| place.open(run_plan.design, run_state.trials() > 0, kept_bytes));
+        let mut run_state = RunState::default();
+        let mut rows = per_trial::Rows::None;
+        let mut beginning = if resume { Beginning::NothingToResume } else { Beginning::Afresh };
+        if let Some(path) = files.checkpoint().filter(|path| path.is_file()) {
+            match restore(path, run_plan) {
+                Ok((restored, bytes)) if resume => {
+                    if restored.trials() > 0 {
+                        rows = per_trial::Rows::Resumed(bytes);
+                    }
+                    beginning = Beginning::Resumed;
+                    run_state = restored;
+                }
+                Ok((restored, bytes)) => {
+                    if bytes.is_some() {
+                        rows = per_trial::Rows::Repeated;
+                    }
+                    beginning = Beginning::Repeating(restored.trials());
+                }
+                Err(error) if resume => return Err(error),
+                Err(_) => beginning = Beginning::Replacing,
+            }
+        }
+        let rows = files.per_trial.as_ref().map(|place| place.open(run_plan.design, rows));
         let identity = || Stored { points: Vec::new(), ..run_plan.meta.clone() };
-        let checkpointer = Checkpointer::new(
+        let mut checkpointer = Checkpointer::new(
             files.checkpoint.as_ref().map(|output| (output, identity())),
             rows.transpose()?,
         );
+        checkpointer.is_ours = beginning != Beginning::Replacing;
+        if let Beginning::Repeating(trials) = beginning {
+            checkpointer.trials_kept = trials;
+        }
         Ok(Self { beginning, run_plan, files, checkpointer, run_state })
     }
 
@@ -48,9 +63,14 @@ impl<'a> ResumableRun<'a> {
         self.run_state.trials()
     }
 
+    /// The trials that the checkpoint holds after an interruption.
+    pub fn trials_saved(&self) -> u64 {
+        self.trials_done().max(self.checkpointer.trials_kept)
+    }
+
     /// Even an empty checkpoint tells `merge` that the shard beside it is out of date.
     pub fn is_worth_saving(&self) -> bool {
-        self.trials_done() > 0 || self.run_plan.options.shard.is_some()
+        self.trials_saved() > 0 || self.run_plan.options.shard.is_some()
     }
 
     pub fn work_left(&self) -> f64 {
@@ -75,7 +95,7 @@ impl<'a> ResumableRun<'a> {
         let Self {
             files,
             run_plan,
-            checkpointer: Checkpointer { mut per_trial, .. },
+            checkpointer: Checkpointer { mut per_trial, is_ours, .. },
             run_state,
             ..
         } = self;
@@ -86,7 +106,7 @@ impl<'a> ResumableRun<'a> {
         staged.extend(more(&finished)?);
         per_trial.as_mut().map(per_trial::Writer::secure).transpose()?;
         staged.into_iter().try_for_each(Staged::commit)?;
-        if let Some(path) = files.checkpoint.as_ref().and_then(Output::file) {
+        if is_ours && let Some(path) = files.checkpoint.as_ref().and_then(Output::file) {
             // A short run never made one.
             let _ = fs::remove_file(path);
         }

@@ -7,6 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::recorder::Recorder;
+use super::sketch::Sketch;
 use super::tally::{Moments, Tally};
 use crate::error::Result;
 use crate::kernel::Cpu;
@@ -97,9 +98,14 @@ fn outcome_bytes(plan: &Plan, kept: Kept) -> usize {
 pub fn memory_needed(plan: &Plan, trials: u64, kept: Kept, threads: Threads) -> f64 {
     // The tally, its copy in a checkpoint and the rows, besides the blocks under way.
     let blocks = threads.blocks_at_once(plan, trials);
-    let outcomes = 4 * outcome_bytes(plan, Kept::Statistics) + blocks * outcome_bytes(plan, kept);
+    let outcomes =
+        4 * plan.scenario.sweep.cells() * size_of::<Moments>() + blocks * outcome_bytes(plan, kept);
     let text = if kept == Kept::EveryError { 64 * plan.scenario.sweep.cells() } else { 0 };
-    plan.bytes(blocks) + (outcomes + text + BATCH_BYTES) as f64
+    let mut sketches = 0.0;
+    if !plan.scenario.measure.quantiles.is_empty() {
+        sketches = plan.scenario.sweep.cells() as f64 * Sketch::bytes(trials, plan.system.len());
+    }
+    plan.bytes(blocks) + sketches + (outcomes + text + BATCH_BYTES) as f64
 }
 
 pub struct Sweep<'a> {

@@ -7,29 +7,67 @@ use serde::{Deserialize, Serialize};
 
 const DROPPED_BITS: u32 = f64::MANTISSA_DIGITS - 1 - 7;
 
-/// Buckets and their counts, ascending.
+/// A bucket takes the rest of an entry. No run reaches 2⁴⁶ trials.
+const COUNT_BITS: u32 = DROPPED_BITS + 1;
+const MOST_COUNT: u64 = (1 << COUNT_BITS) - 1;
+
+/// Ascending entries, each a bucket and its count. They are stored as pairs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Sketch(Vec<(u32, u64)>);
+#[serde(from = "Vec<(u32, u64)>", into = "Vec<(u32, u64)>")]
+pub struct Sketch(Vec<u64>);
+
+impl From<Vec<(u32, u64)>> for Sketch {
+    fn from(pairs: Vec<(u32, u64)>) -> Self {
+        Self(pairs.into_iter().map(|(bucket, count)| pack(bucket, count)).collect())
+    }
+}
+
+impl From<Sketch> for Vec<(u32, u64)> {
+    fn from(sketch: Sketch) -> Self {
+        sketch.pairs().collect()
+    }
+}
+
+fn pack(bucket: u32, count: u64) -> u64 {
+    u64::from(bucket) << COUNT_BITS | count.min(MOST_COUNT)
+}
 
 impl Sketch {
+    /// About the bytes of a sketch of so many trials. The largest error of many nodes varies less, and fills fewer buckets.
+    pub fn bytes(trials: u64, nodes: usize) -> f64 {
+        let buckets = 1100.0 / (1.0 + (nodes as f64).ln());
+        let filled = 1.0 / (1.0 / trials as f64 + 1.0 / buckets);
+        40.0 + 10.0 * filled
+    }
+
     /// `values` holds nothing negative and no NaN.
     pub fn of(values: &[f64]) -> Self {
         let mut sketch = Self(Vec::with_capacity(values.len()));
-        for value in values.iter() {
+        for value in values {
             sketch.add((value.abs().to_bits() >> DROPPED_BITS) as u32, 1);
         }
         sketch
     }
 
+    fn pairs(&self) -> impl Iterator<Item = (u32, u64)> + '_ {
+        self.0.iter().map(|entry| ((entry >> COUNT_BITS) as u32, entry & MOST_COUNT))
+    }
+
     fn add(&mut self, bucket: u32, count: u64) {
-        match self.0.binary_search_by_key(&bucket, |&(other, _)| other) {
-            Ok(at) => self.0[at].1 += count,
-            Err(at) => self.0.insert(at, (bucket, count)),
+        match self.0.binary_search_by_key(&bucket, |entry| (entry >> COUNT_BITS) as u32) {
+            Ok(at) => self.0[at] = pack(bucket, (self.0[at] & MOST_COUNT) + count),
+            Err(at) => {
+                // There is a sketch for every cell, so none may double its room.
+                if self.0.len() == self.0.capacity() {
+                    self.0.reserve_exact(8 + self.0.len() / 4);
+                }
+                self.0.insert(at, pack(bucket, count));
+            }
         }
     }
 
     pub fn merge(&mut self, other: &Self) {
-        for &(bucket, count) in other.0.iter() {
+        for (bucket, count) in other.pairs() {
             self.add(bucket, count);
         }
     }
@@ -41,11 +79,11 @@ impl Sketch {
     /// The value at this place, from 0, in ascending order.
     fn at_rank(&self, rank: u64) -> f64 {
         let mut below = 0;
-        let found = self.0.iter().find(|&&(_, count)| {
+        let found = self.pairs().find(|&(_, count)| {
             below = count.saturating_add(below);
             below > rank
         });
-        let edge = found.map_or(0, |&(bucket, _)| u64::from(bucket) << DROPPED_BITS);
+        let edge = found.map_or(0, |(bucket, _)| u64::from(bucket) << DROPPED_BITS);
         match f64::from_bits(edge) {
             exact @ (0.0 | f64::INFINITY) => exact,
             _ => f64::from_bits(edge | 1 << (DROPPED_BITS - 1)),

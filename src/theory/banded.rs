@@ -20,16 +20,23 @@ pub struct Banded {
 }
 
 impl Banded {
+    /// What [`Banded::factorise`] takes, if it can afford the band.
+    pub fn bytes(system: &System) -> Option<f64> {
+        Self::bytes_within(system.len(), Band::of(system.links()).reach, MOST_WORK)
+    }
+
+    fn bytes_within(n: usize, reach: usize, most_work: f64) -> Option<f64> {
+        let half = n as f64 * reach as f64;
+        (half * reach as f64 <= most_work && 2.0 * half <= MOST_ENTRIES).then_some(16.0 * half)
+    }
+
     /// `None` if the band is too wide to afford.
     pub fn factorise(system: &System, most_work: f64) -> Option<Self> {
         let n = system.len();
         let links = system.links();
         let Band { reach, order, place } = Band::of(links);
         let width = 2 * reach + 1;
-        let half = n as f64 * reach as f64;
-        if half * reach as f64 > most_work || 2.0 * half > MOST_ENTRIES {
-            return None;
-        }
+        Self::bytes_within(n, reach, most_work)?;
         let order: Vec<(usize, f64)> = order
             .iter()
             .map(|&node| (node as usize, 1.0 / system.diagonal()[node as usize]))

@@ -30,9 +30,16 @@ fn singular() -> Error {
 }
 
 impl Reference {
-    /// About the most bytes that a factorisation takes.
-    pub fn bytes(system: &System) -> f64 {
-        if Self::inverts(system) { 32.0 * (system.len() as f64).powi(2) } else { 0.0 }
+    /// About the bytes that a factorisation keeps, and those that it needs besides while it is made.
+    pub fn bytes(system: &System) -> (f64, f64) {
+        if Self::inverts(system) {
+            let matrix = 8.0 * (system.len() as f64).powi(2);
+            (matrix, 3.0 * matrix)
+        } else if guaranteed_rounds(system) > SLOW_ROUNDS {
+            (Banded::bytes(system).unwrap_or(0.0), 0.0)
+        } else {
+            (0.0, 0.0)
+        }
     }
 
     fn inverts(system: &System) -> bool {

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::{Arc, Once};
 
 use assert_cmd::assert::OutputAssertExt;
 use tempfile::TempDir;
@@ -22,6 +23,15 @@ pub struct Printed {
 impl Folder {
     /// Holds `small.toml`.
     pub fn new() -> Self {
+        // A background job ignores SIGINT, and so would its children. A handler is not inherited.
+        static HANDLED: Once = Once::new();
+        HANDLED.call_once(|| {
+            signal_hook::flag::register_conditional_default(
+                signal_hook::consts::SIGINT,
+                Arc::new(true.into()),
+            )
+            .unwrap();
+        });
         let folder = Self(TempDir::new().unwrap());
         folder.write("small.toml", SMALL);
         folder

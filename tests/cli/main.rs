@@ -7,6 +7,7 @@ mod check;
 mod folder;
 mod init;
 mod methods;
+mod misreads;
 mod names;
 mod networks;
 #[cfg(target_os = "linux")]

@@ -161,7 +161,7 @@ fn degrees_under_any_heading() {
         assert_eq!(size, [3, 2], "{text}");
         assert_mentions(
             &err,
-            &["net: 3 nodes; id = column 1; latitude, longitude = columns 2, 3 (degrees)"],
+            &["net: 3 nodes; id = column 1", "latitude, longitude = columns 2, 3", "(degrees)"],
         );
     }
     let (size, err) = read(rows, near);

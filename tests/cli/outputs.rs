@@ -153,3 +153,91 @@ fn a_limit_on_memory_is_an_error_and_no_abort() {
     // Two blocks of 16 trials each hold 300,000 errors of 8 bytes.
     assert!(megabytes("--per-trial t.csv") - megabytes("") > 76.0);
 }
+
+#[test]
+fn any_command_that_runs_out_of_memory_says_so_and_keeps_old_outputs() {
+    let folder = Folder::new();
+    folder.ok("run small.toml");
+    folder.write("results.png", "old");
+    let command =
+        "ulimit -v 600000; \"$0\" plot results.csv --threads 1 --width 40in --height 40in";
+    let output = shell(&folder, command);
+    assert_eq!(output.status.code(), Some(2));
+    assert_mentions(&said(&output), &["error: out of memory"]);
+    assert_eq!(folder.read("results.png"), "old");
+
+    folder.write("deep.toml", &format!("[vary]\n\"{}a\" = [1]", "a.".repeat(200_000)));
+    folder.refuses("run deep.toml", "over the limit of 16 dotted parts");
+    folder.refuses(&format!("run small.toml --set {}a=1", "a.".repeat(50)), "dotted parts");
+}
+
+#[test]
+fn many_passing_crashes_need_little_memory() {
+    let folder = Folder::new();
+    let crash = |k: u64| {
+        format!("[[faults.crash]]\nround = {}\nuntil = {}\nfraction = 0.02\n", 5 * k, 5 * k + 2)
+    };
+    let network =
+        "topology = { kind = 'erdos-renyi', n = 1000, p = 0.01 }\nweights.rule = 'laplacian'\n";
+    folder.write("c.toml", &(network.to_owned() + &(0..200).map(crash).collect::<String>()));
+    let out = folder.ok("run c.toml --dry-run --threads 1").out;
+    let needed = out.split("memory needed: about ").nth(1).unwrap().split_once(" MB").unwrap().0;
+    assert!(needed.parse::<f64>().unwrap() < 200.0, "{needed} MB");
+}
+
+#[test]
+fn a_closed_pipe_is_an_error_if_another_output_stays_old() {
+    let folder = Folder::new();
+    let long = "\"$0\" trace small.toml --set sweep.iterations=20000 --out -";
+    let status = |more: &str| {
+        shell(&folder, &format!("{long} {more} | true; exit ${{PIPESTATUS[0]}}")).status.code()
+    };
+    assert_eq!(status(""), Some(0));
+    assert_eq!(status("--plot t.png"), Some(2));
+    folder.write("r.csv", &"1,2,3,4,5,6,7,8,9\n".repeat(20_000));
+    let tracked =
+        shell(&folder, "\"$0\" track small.toml r.csv --plot t.png | true; exit ${PIPESTATUS[0]}");
+    assert_eq!(tracked.status.code(), Some(2));
+}
+
+#[test]
+fn no_hidden_file_stays_for_good_and_an_ignored_signal_stays_ignored() {
+    let folder = Folder::new();
+    let hidden = || folder.files().iter().filter(|name| name.ends_with(".tmp")).count();
+    let signalled = |ignored: &str, signals: &str| {
+        let trace =
+            "\"$0\" trace small.toml --set topology.n=99 --set sweep.iterations=1e7 --out t.csv";
+        let wait = "for _ in $(seq 3000); do [ -s .ss-iter-*.tmp ] && break; sleep 0.01; done";
+        let kills = format!("for signal in {signals}; do kill -$signal $!; sleep 0.2; done");
+        shell(&folder, &format!("({ignored} exec {trace}) & {wait}; {kills}; wait $!"))
+            .status
+            .code()
+    };
+    assert_eq!(signalled("", "HUP"), Some(130));
+    assert_eq!(hidden(), 0);
+    assert_eq!(signalled("trap '' HUP INT;", "HUP INT KILL"), Some(137));
+    assert_eq!(hidden(), 1);
+    folder.ok("run small.toml");
+    assert_eq!(hidden(), 0);
+}
+
+#[test]
+fn replacing_another_experiment_is_warned_of_under_any_name() {
+    let folder = Folder::new();
+    for seed in [1, 1, 2] {
+        let err = folder.ok(&format!("run small.toml --out mine.csv --set seed={seed}")).err;
+        assert_eq!(err.contains("mine.csv holds the results of another experiment"), seed == 2);
+    }
+}
+
+#[test]
+fn only_what_is_near_is_suggested() {
+    let folder = Folder::new();
+    folder
+        .refuses("run small.toml --set algorithm.colour=8", "the keys here are guard, relaxation");
+    folder.refuses(
+        "run small.toml --set algorithm.momentun=0.1",
+        "did you mean `algorithm.momentum`",
+    );
+    assert!(!folder.exits(2, "check small.toml --width 3in").err.contains("topology.cols"));
+}

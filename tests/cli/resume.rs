@@ -1,3 +1,4 @@
+use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
@@ -109,4 +110,26 @@ fn a_failed_write_leaves_the_previous_results_whole() {
             before
         );
     }
+}
+
+#[test]
+fn a_run_without_resume_keeps_a_checkpoint_that_is_further_on() {
+    let folder = prepare(1_000_000_000);
+    interrupt(&folder, RUN, "TERM");
+    interrupt(&folder, RUN, "TERM");
+    let checkpoint = folder.read(CHECKPOINT);
+    let rows = folder.read("trials.csv.partial");
+    let mut child =
+        folder.command(&format!("{RUN} --threads 1")).stderr(Stdio::piped()).spawn().unwrap();
+    let mut said = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(said.any(|line| line.contains("is kept until this run has passed")));
+    Command::new("sh").args(["-c", &format!("kill {}", child.id())]).status().unwrap();
+    child.wait().unwrap();
+    assert!(folder.read(CHECKPOINT) == checkpoint && folder.read("trials.csv.partial") == rows);
+
+    folder.ok("run long.toml --set trials=1");
+    assert!(
+        folder.read(CHECKPOINT) == checkpoint,
+        "a short run of another experiment leaves it too"
+    );
 }

@@ -83,7 +83,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         design.input_files().chain(feed.inputs()).chain(trusted.iter().flat_map(Feed::inputs)),
     );
     let outputs = Outputs {
-        readings: output_checks.main_output(&args.out)?,
+        readings: output_checks.output(&args.out)?,
         report: args.report.as_ref().map(|path| output_checks.output(path)).transpose()?,
         matrix: args.export_matrix.as_ref().map(|path| output_checks.output(path)).transpose()?,
         picture: args

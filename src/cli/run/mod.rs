@@ -154,7 +154,10 @@ fn follow(run: &mut ResumableRun, all: u64, files: &RunFiles, console: Console) 
             console.say("no checkpoint to resume from; starting afresh");
         }
         (Beginning::Replacing, Some(path)) => console::warn(format_args!(
-            "starting afresh, which will replace {path}; use --resume to go on from it"
+            "{path} is from another experiment, and is replaced if this run saves its own; use --out to keep both"
+        )),
+        (Beginning::Repeating(trials), Some(path)) => console::warn(format_args!(
+            "starting afresh; {path} is kept until this run has passed its {trials} trials. Use --resume to go on from it"
         )),
         (Beginning::Resumed, _) => {
             console.say(format_args!("resuming after {} of {all} trials", run.trials_done()));
@@ -167,7 +170,7 @@ fn follow(run: &mut ResumableRun, all: u64, files: &RunFiles, console: Console) 
     {
         console::tell(format_args!(
             "{} of {all} trials are saved in {path}; add --resume to the same command to go on",
-            run.trials_done()
+            run.trials_saved()
         ));
     }
     outcome

@@ -6,7 +6,7 @@ use crate::formats::readings::Reader;
 use crate::plot::series::{self, Panel};
 use crate::plot::{Caption, Figure, MOST_PANELS};
 use crate::track::{History, Summary};
-use crate::wording::{nearest, quoted};
+use crate::wording::{quoted, suggestion};
 
 /// The nodes drawn when none are named.
 const DEFAULT_NODES: usize = 3;
@@ -20,12 +20,8 @@ pub fn choose(wanted: &[String], names: &[String]) -> Result<Vec<usize>> {
     }
     let find = |name: &String| {
         names.iter().position(|other| other == name.trim()).ok_or_else(|| {
-            let guess = nearest(name, names.iter().map(String::as_str));
-            invalid!(
-                "--nodes: the network has no node {}; did you mean {}?",
-                quoted(name),
-                quoted(guess)
-            )
+            let hint = suggestion(name, names.iter().map(String::as_str));
+            invalid!("--nodes: the network has no node {}; {hint}", quoted(name))
         })
     };
     wanted.iter().map(find).collect()

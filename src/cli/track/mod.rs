@@ -70,7 +70,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let config = design.config(0)?;
     let feed = args.table.feed(readings)?;
     let mut output_checks = OutputChecks::new(config.input_files().chain(feed.inputs()));
-    let output = output_checks.main_output(&args.out)?;
+    let output = output_checks.output(&args.out)?;
     let picture =
         args.plot.as_ref().map(|path| Picture::claim(&mut output_checks, path)).transpose()?;
     let experiment = Experiment::new(config)?;

@@ -128,10 +128,13 @@ impl Clock {
         format.write(moment.instant() + self.offset().unwrap_or(0), sure_offset)
     }
 
-    /// The earliest time and the latest, in full, for people.
+    /// In full, for people.
+    pub fn describe(&self, moment: Moment) -> String {
+        self.write(if self.format.is_dated() { TimeFormat::Serial } else { self.format }, moment)
+    }
+
     pub fn describe_span(&self) -> Option<String> {
-        let format = if self.format.is_dated() { TimeFormat::Serial } else { self.format };
-        let [first, last] = self.span?.map(|moment| self.write(format, moment));
+        let [first, last] = self.span?.map(|moment| self.describe(moment));
         Some(format!("{first} to {last}"))
     }
 

@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use super::clock::{Clock, Moment};
+use super::clock::{Clock, Moment, joined};
 use super::grouping::Grouping;
 use super::options::ReadingOptions;
-use super::quantities::NORTH;
+use super::quantities::{NORTH, share_roles};
 use super::skipped::Skipped;
 use super::sorter::{IN_MEMORY, Sorted, Sorter};
 use super::source::{Context, MOST_PARAMETERS, ReadingRow, ReadingsFile};
@@ -91,7 +91,13 @@ impl<'a> Incoming<'a> {
                     source.clock = Clock::new(TimeFormat::Label);
                 }
                 check_times(&source, &source, &context)?;
-                notes.layouts.push(source.summary(names, ""));
+                let mut clock = Clock::new(source.clock.format);
+                let first = table
+                    .records_ahead()
+                    .first()
+                    .and_then(|row| clock.read(&joined(row, &source.layout.time), None, 0));
+                let remark = first.map(|first| format!(", from {}", clock.describe(first)));
+                notes.layouts.push(source.summary(names, &remark.unwrap_or_default()));
                 return Ok(Self::new(vec![source], context, table));
             }
         };
@@ -106,15 +112,13 @@ impl<'a> Incoming<'a> {
         }
         let mut sources = Vec::<ReadingsFile>::new();
         let mut in_order = count == 1;
+        let mut remarks = Vec::new();
         for index in 0..count {
             let mut table = Table::new(open(index)?, Flavor::Cells);
             let mut source = ReadingsFile::settle(&mut table, &context, notes)?;
             let ordered = survey(&mut table, &mut source, &mut context, notes)?;
             notes.warnings.extend(table.encoding_doubt());
-            notes.layouts.push(source.summary(
-                names,
-                if ordered { "" } else { "; not in order, so the rows are sorted" },
-            ));
+            remarks.push(if ordered { "" } else { "; not in order, so the rows are sorted" });
             check_times(&source, sources.first().unwrap_or(&source), &context)?;
             notes.warnings.extend(time_doubts(
                 &source,
@@ -123,6 +127,10 @@ impl<'a> Incoming<'a> {
             ));
             in_order &= ordered;
             sources.push(source);
+        }
+        share_roles(&mut sources);
+        for (source, remark) in sources.iter().zip(remarks) {
+            notes.layouts.push(source.summary(names, remark));
         }
         context.most_parameters = context.parameters.len().max(1);
         let reopen = |index: usize, context: &Context| {

@@ -1,5 +1,7 @@
 //! Which quantity each column of readings holds, across all the files.
 
+use std::collections::HashSet;
+
 use super::evidence::is_direction;
 use super::source::{Context, ReadingsFile};
 use crate::error::{Result, invalid};
@@ -32,7 +34,10 @@ fn measure_name(source: &ReadingsFile, column: usize, context: &Context) -> Stri
 }
 
 /// A column that holds readings in one file does so in all, though some have only markers of gaps in it.
-fn share_roles(sources: &mut [ReadingsFile]) {
+pub fn share_roles(sources: &mut [ReadingsFile]) {
+    if sources.len() < 2 {
+        return;
+    }
     let headed = sources.iter().filter(|source| source.is_long && source.layout.header.is_some());
     let of = |source: &ReadingsFile| -> Vec<String> {
         source
@@ -42,7 +47,7 @@ fn share_roles(sources: &mut [ReadingsFile]) {
             .map(|column| source.name(column))
             .collect()
     };
-    let names: std::collections::HashSet<String> = headed.flat_map(of).collect();
+    let names: HashSet<String> = headed.flat_map(of).collect();
     for source in sources {
         for column in source.layout.columns(|role| role == Role::Other) {
             if names.contains(&source.name(column)) {
@@ -59,16 +64,13 @@ impl Quantities {
         context: &Context,
         notes: &mut Notes,
     ) -> Result<Self> {
-        if sources.len() > 1 {
-            share_roles(sources);
-        }
         let mut measures = Vec::<String>::new();
         let mut angles = Vec::new();
         let mut unfound: Vec<&Column> = context.options.angles.iter().collect();
         for source in sources.iter_mut() {
             let mut header = Record::default();
             header.set(0, source.layout.header.iter().flatten().map(String::as_str));
-            let mut taken = std::collections::HashSet::new();
+            let mut taken = HashSet::new();
             for column in 0..source.layout.roles.len() {
                 let Role::Readings { node, .. } = source.layout.roles[column] else { continue };
                 let name = measure_name(source, column, context);

@@ -212,7 +212,7 @@ fn choose(
         source.clock = Clock::new(TimeFormat::Label);
         if let Some((stamp, line)) = &best.unread {
             let unlike = count(best.failures, "time");
-            doubts.push(format!("{unlike} unlike the others, such as {} on line {line}, so the rows run as they stand; see --time-format", quoted(stamp)));
+            doubts.push(format!("{unlike} unlike the first in form or in having an offset, such as {} on line {line}, so the rows run as they stand; see --time-format", quoted(stamp)));
         }
         doubts.extend((!in_order).then(|| format!("{} is out of order, but the rows run as they stand; to sort by it, give --time-format number", quoted(&name))));
     }

@@ -48,6 +48,12 @@ impl Shape {
                 if at == columns.len() {
                     columns.push(Column { kind, name, places: vec![None; sources.len()] });
                 }
+                if let Kind::Role(Role::Readings { node: None, measure }) = columns[at].kind
+                    && index > 0
+                {
+                    // It stands for several loggers now, so it bears the label of none.
+                    columns[at].name.clone_from(&reader.cells.quantities.measures[measure]);
+                }
                 columns[at].places[index] = place;
             }
         }

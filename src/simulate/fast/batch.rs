@@ -5,6 +5,7 @@
 //! A node adds each register to its sum as it reads it, and keeps no copy.
 
 use std::hint::select_unpredictable;
+use std::sync::Arc;
 
 use super::forgetting::{Forgetting, Rounds};
 use crate::network::System;
@@ -83,14 +84,14 @@ impl Code {
 /// A [`Lottery`] whose steps are taken in batches, and which may skip rounds.
 pub struct BatchedLottery<'a> {
     /// For each stage.
-    codes: &'a [Code],
+    codes: &'a [Arc<Code>],
     pass: Pass<'a>,
     runner: Runner<'a>,
     forgetting: Option<Forgetting>,
 }
 
 impl<'a> BatchedLottery<'a> {
-    pub fn new(lottery: Lottery, codes: &'a [Code], pass: Pass<'a>) -> Self {
+    pub fn new(lottery: Lottery, codes: &'a [Arc<Code>], pass: Pass<'a>) -> Self {
         let batch = Batch { steps: [0; STEPS], opened: [(0, 0); STEPS] };
         Self { codes, pass, runner: Runner { lottery, code: &codes[0], batch }, forgetting: None }
     }

@@ -20,7 +20,7 @@ pub struct Edge {
 
 pub struct Channel {
     /// In the order of B's entries.
-    pub edges: Vec<Edge>,
+    pub edges: Box<[Edge]>,
     loss: f64,
     on_loss: OnLoss,
     /// The first slot of what each node sent last.
@@ -30,7 +30,7 @@ pub struct Channel {
 }
 
 impl Channel {
-    pub fn new(scenario: &Scenario, nodes: usize, edges: Vec<Edge>, slots: &mut Slots) -> Self {
+    pub fn new(scenario: &Scenario, nodes: usize, edges: Box<[Edge]>, slots: &mut Slots) -> Self {
         let is_synchronous = scenario.schedule.is_synchronous();
         let loss = scenario.faults.loss;
         // A write that is lost leaves its register as it was.

@@ -39,8 +39,8 @@ pub fn block_bytes(nodes: usize, slots: usize, pass: &Pass) -> f64 {
 #[derive(Clone, Copy)]
 pub struct Rounds<'a> {
     /// For each stage.
-    pub wirings: &'a [Wiring],
-    pub stages: &'a [PreparedStage],
+    pub wirings: &'a [Arc<Wiring>],
+    pub stages: &'a [Arc<PreparedStage>],
     pub draws: Draws,
 }
 

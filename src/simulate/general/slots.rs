@@ -18,7 +18,7 @@ pub struct Remembered {
 /// Remembered values of one kind, in consecutive slots.
 pub struct Part {
     pub first_slot: usize,
-    pub values: Vec<Remembered>,
+    pub values: Box<[Remembered]>,
     /// The stream of their arbitrary values.
     pub purpose: Purpose,
     pub exposure: Exposure,
@@ -62,7 +62,7 @@ impl Slots {
         purpose: Purpose,
         exposure: Exposure,
     ) -> usize {
-        let values: Vec<Remembered> = values.collect();
+        let values: Box<[Remembered]> = values.collect();
         let first_slot = self.scratch(values.len());
         self.parts.push(Part { first_slot, values, purpose, exposure });
         first_slot

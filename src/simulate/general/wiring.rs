@@ -12,6 +12,7 @@ use crate::simulate::scenario::Scenario;
 
 /// One term of a node's sum.
 #[derive(Clone, Copy, Debug)]
+#[repr(Rust, packed(4))]
 pub struct Term {
     pub weight: f64,
     /// Where the value is when the node combines what it has heard.

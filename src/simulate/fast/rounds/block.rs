@@ -114,7 +114,7 @@ impl<'a> Block<'a> {
     pub fn round(&mut self, round: u64) {
         let FastRounds { update, momentum, draws, .. } = self.engine;
         let operator = &self.prepared().operator;
-        let edges = self.engine.edges.get(self.stage);
+        let edges = self.engine.edges.get(self.stage).map(|edges| &**edges);
         let Workspace { noise, rests, spare, input, zeros } = &mut *self.workspace;
         // `zeros` has the error of a value of zero in this recurrence, unless that is 0.
         let mut advance = |recurrence: &mut Recurrence, drive: Drive, zeros: Option<&[Lanes]>| {

@@ -128,7 +128,7 @@ impl Block<'_> {
         }
         self.fork();
         let cpu = self.prepared().operator.cpu;
-        let edges = self.engine.edges.get(self.stage);
+        let edges = self.engine.edges.get(self.stage).map(|edges| &**edges);
         let Workspace { noise, rests, zeros, .. } = &mut *self.workspace;
         for (rest, &delta) in rests.iter_mut().zip(self.pass.deltas) {
             for part in Part::ALL {
@@ -149,7 +149,7 @@ impl Block<'_> {
     fn is_within(&self, guard: &GuardBox) -> bool {
         let Workspace { noise, rests, zeros, .. } = &*self.workspace;
         let deltas = self.pass.deltas;
-        let edges = self.engine.edges.get(self.stage);
+        let edges = self.engine.edges.get(self.stage).map(|edges| &**edges);
         for delta in [deltas[0], deltas[deltas.len() - 1]] {
             for part in Part::ALL {
                 for (place, (rest, noise)) in

@@ -1,5 +1,7 @@
 //! What the fast rounds are given.
 
+use std::sync::Arc;
+
 use crate::kernel::{Edges, Lanes};
 use crate::network::System;
 use crate::simulate::faults::OnLoss;
@@ -65,9 +67,9 @@ pub fn fork_bytes(system: &System, update: Update) -> usize {
 #[derive(Clone, Copy)]
 pub struct FastRounds<'a> {
     pub stages: &'a [Stage<'a>],
-    pub prepared_stages: &'a [PreparedStage],
+    pub prepared_stages: &'a [Arc<PreparedStage>],
     /// For each stage, unless the update is [`Update::Together`].
-    pub edges: &'a [Edges],
+    pub edges: &'a [Arc<Edges>],
     /// For each stage.
     pub horizons: &'a [Horizon],
     pub update: Update,

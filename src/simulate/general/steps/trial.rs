@@ -1,6 +1,7 @@
 //! One asynchronous trial as the timeline sees it: its start, its measures and its faults.
 
 use std::array::from_fn;
+use std::sync::Arc;
 
 use super::machine::Machine;
 use super::program::Program;
@@ -31,8 +32,8 @@ pub fn trial_bytes(system: &System, slots: usize, pass: &Pass) -> f64 {
 #[derive(Clone, Copy)]
 pub struct Steps<'a> {
     /// For each stage.
-    pub programs: &'a [Program],
-    pub stages: &'a [PreparedStage],
+    pub programs: &'a [Arc<Program>],
+    pub stages: &'a [Arc<PreparedStage>],
     pub draws: Draws,
 }
 
