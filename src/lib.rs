@@ -72,6 +72,7 @@ mod sweep;
 #[cfg(test)]
 mod testing;
 mod theory;
+mod time;
 #[cfg(feature = "cli")]
 mod trace;
 mod track;

@@ -4,10 +4,11 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use crate::error::Result;
-use crate::formats::readings::{ReadingOptions, Span, TimeFormat};
+use crate::formats::readings::ReadingOptions;
 use crate::formats::table::{Column, NamePattern};
 use crate::formats::text::Decoding;
 use crate::stream::Feed;
+use crate::time::{Span, TimeFormat};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the tables (a column is a name, or a number from 1)")]

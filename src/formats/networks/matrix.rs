@@ -80,7 +80,7 @@ fn triplets(table: &mut Table, layout: &Layout, notes: &mut Notes) -> Result<Fou
             .map_err(|error| table.error(record.line, error))?;
     }
     let Some((&(i, j, promised), rest)) = entries.split_first() else {
-        return Err(table.file_error("no entries"));
+        return Err(table.error(0, "no entries"));
     };
     let largest = rest.iter().map(|&(i, j, _)| i.max(j)).max().unwrap_or(0);
     // `n n k` gives the sizes if the rest has an entry (n, n) of its own, or stops short of n.
@@ -132,7 +132,7 @@ fn dense(table: &mut Table, layout: &Layout, purpose: Use) -> Result<Found> {
     let mut labels = Vec::new();
     let mut record = Record::default();
     limits::check_size(n as f64, (n as f64).powi(2) / 64.0)
-        .map_err(|error| table.file_error(error))?;
+        .map_err(|error| table.error(0, error))?;
     let shape = "a dense matrix needs as many rows as columns; triplets are `row column value`";
     while table.read(&mut record)? {
         if record.width() > layout.roles.len()
@@ -160,7 +160,7 @@ fn dense(table: &mut Table, layout: &Layout, purpose: Use) -> Result<Found> {
             .map_err(|error| table.error(record.line, error))?;
     }
     if labels.len() != n || n == 0 {
-        return Err(table.file_error(format!("found {} rows of {n} values; {shape}", labels.len())));
+        return Err(table.error(0, format!("found {} rows of {n} values; {shape}", labels.len())));
     }
     let headings: Option<Vec<String>> =
         layout.header.as_ref().filter(|header| header.len() >= n).map(|header| {
@@ -169,7 +169,7 @@ fn dense(table: &mut Table, layout: &Layout, purpose: Use) -> Result<Found> {
     let names = if labelled { Some(labels) } else { headings.clone() };
     let places: HashMap<&String, u32> = names.iter().flatten().zip(0..).collect();
     if names.is_some() && places.len() < n {
-        return Err(table.file_error("two rows have the same name; give each its own"));
+        return Err(table.error(0, "two rows have the same name; give each its own"));
     }
     // Columns may stand in another order than the rows that they are named after.
     let order = headings.and_then(|headings| {

@@ -100,7 +100,7 @@ pub fn read(
             .map_err(|error| table.error(record.line, error))?;
     }
     if points.is_empty() {
-        return Err(table.file_error("no positions; write one a line, as `id x y`"));
+        return Err(table.error(0, "no positions; write one a line, as `id x y`"));
     }
     let place = match geographic {
         true => layout.describe(&GLOBE) + " (degrees)",

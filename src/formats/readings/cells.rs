@@ -1,26 +1,23 @@
 //! From a row's cells to its readings, which are checked on the way.
 
+use super::evidence::is_direction;
 use super::options::ReadingOptions;
 use super::quantities::Quantities;
 use super::source::{ReadingRow, ReadingsFile};
-use super::units::{Unit, unit_columns};
 use crate::formats::notes::Notes;
 use crate::formats::table::Role;
-use crate::formats::table::headings::unit_in;
+use crate::formats::table::headings::{has_word, unit_in};
 use crate::formats::text::number::{self, Comma};
-use crate::track::Extremes;
+use crate::track::{Blend, Check};
 use crate::wording::{count, quoted};
-
-/// Until a stream has so many readings of a quantity, few values look usual.
-const TELLING_READINGS: u64 = 200;
 
 pub struct Cells {
     pub quantities: Quantities,
     /// The markers that are numbers, which match however they are spelt.
     sentinels: Vec<f64>,
-    /// By quantity.
-    units: Vec<Unit>,
-    extremes: Vec<Extremes>,
+    /// By quantity: the unit in its cells, once one has been read.
+    cell_units: Vec<Option<String>>,
+    checks: Vec<Check>,
     /// By source, as [`unit_columns`] gives them.
     unit_columns: Vec<Vec<Option<usize>>>,
     /// The last row's readings, each with its place in a step.
@@ -36,11 +33,11 @@ impl Cells {
         options: &ReadingOptions,
         notes: &mut Notes,
     ) -> crate::error::Result<Self> {
-        let mut units = vec![Unit::default(); quantities.norths.len()];
+        let mut checks = vec![Check::default(); quantities.norths.len()];
         for source in sources.iter().filter(|source| !source.has_parameter()) {
             for (column, role) in source.layout.roles.iter().enumerate() {
                 let Role::Readings { measure, .. } = *role else { continue };
-                let doubt = units[measure].state(unit_in(&source.name(column)).unwrap_or(""));
+                let doubt = checks[measure].state_unit(unit_in(&source.name(column)).unwrap_or(""));
                 let doubt =
                     doubt.map_err(|problem| source.error(source.layout.header_line, problem))?;
                 notes.warnings.extend(doubt.map(|doubt| source.error(0, doubt).to_string()));
@@ -48,25 +45,29 @@ impl Cells {
         }
         Ok(Self {
             sentinels: options.missing.iter().filter_map(|marker| marker.parse().ok()).collect(),
-            extremes: vec![Extremes::default(); units.len()],
+            cell_units: vec![None; checks.len()],
             unit_columns: sources.iter().map(unit_columns).collect(),
             values: Vec::new(),
             rejected: 0,
             quantities,
-            units,
+            checks,
         })
     }
 
     /// The number of quantities.
     pub fn count(&self) -> usize {
-        self.units.len()
+        self.checks.len()
     }
 
     pub fn units(&self) -> Vec<String> {
-        let of = |unit: &Unit| {
-            unit.in_cells.clone().filter(|unit| !unit.is_empty()).or(unit.stated.clone())
+        let of = |(in_cells, check): (&Option<String>, &Check)| {
+            in_cells
+                .clone()
+                .filter(|unit| !unit.is_empty())
+                .or(check.unit.clone())
+                .unwrap_or_default()
         };
-        self.units.iter().map(|unit| of(unit).unwrap_or_default()).collect()
+        self.cell_units.iter().zip(&self.checks).map(of).collect()
     }
 
     /// The readings of a row, without its gaps, each with its place in a step.
@@ -85,19 +86,20 @@ impl Cells {
             let Role::Readings { node, measure } = role else { continue };
             let Some(node) = node.or(row.node) else { continue };
             let quantity = first + measure;
-            let unit = &mut self.units[quantity];
+            let unit = &mut self.cell_units[quantity];
+            let check = &mut self.checks[quantity];
             let field = row.record.get(column);
-            let is_bare = unit.in_cells.as_ref().is_some_and(String::is_empty);
+            let is_bare = unit.as_ref().is_some_and(String::is_empty);
             let value = match number::parse_short(field, source.comma) {
                 Some(value) if is_bare && !self.sentinels.contains(&value) => value,
-                _ => read_cell(field, source.comma, options, &self.sentinels, &mut unit.in_cells)
+                _ => read_cell(field, source.comma, options, &self.sentinels, unit)
                     .map_err(|problem| format!("column {}: {problem}", column + 1))?,
             };
             if value.is_nan() {
                 continue;
             }
             if let Some(unit_column) = unit_columns[column]
-                && let Some(doubt) = unit.state(row.record.get(unit_column))?
+                && let Some(doubt) = check.state_unit(row.record.get(unit_column))?
             {
                 warnings.push(source.error(row.record.line, doubt).to_string());
             }
@@ -107,7 +109,7 @@ impl Cells {
                 self.rejected += 1;
                 continue;
             }
-            self.extremes[quantity].add(value);
+            check.extremes.add(value);
             let places = node * quantities;
             match self.quantities.norths[quantity] {
                 None => self.values.push((places + quantity, value)),
@@ -124,25 +126,15 @@ impl Cells {
     /// What the readings so far give cause to warn of. The quantities have these `names`.
     pub fn doubts(&mut self, names: &[String], is_complete: bool) -> Vec<String> {
         let mut doubts = Vec::new();
-        for (quantity, (extremes, name)) in self.extremes.iter_mut().zip(names).enumerate() {
-            let of = if name.is_empty() { String::new() } else { format!(" of {}", quoted(name)) };
-            for (value, times) in
-                extremes.new_markers(!is_complete && extremes.count < TELLING_READINGS)
-            {
-                doubts.push(format!(
-                    "{value} is far outside all other readings{of} ({}), and is blended with them; if it marks a gap, give --missing {value}",
-                    count(times, "time")
-                ));
-            }
-            match extremes.range() {
-                Some(range) if is_complete => {
-                    doubts.extend(self.quantities.direction_doubt(quantity, name, range))
-                }
-                None if is_complete && self.quantities.norths[quantity].is_some() => {
-                    doubts.push(format!("--angles: there were no readings{of}"));
-                }
-                _ => {}
-            }
+        for ((check, name), north) in self.checks.iter_mut().zip(names).zip(&self.quantities.norths)
+        {
+            let as_number =
+                if is_direction(name) { Blend::DirectionAsNumber } else { Blend::Number };
+            doubts.extend(check.doubts(
+                name,
+                if north.is_some() { Blend::Vector } else { as_number },
+                is_complete,
+            ));
         }
         if is_complete && self.rejected > 0 {
             let rejected = count(self.rejected, "reading");
@@ -183,4 +175,17 @@ fn read_cell(
         "{} is unlike the earlier readings, which have {usual}; write them all in one unit, or if it is a flagged reading, name it with --missing",
         quoted(field)
     ))
+}
+
+/// By column: the column that gives its unit. That is the next one, or any if there is one column of readings.
+fn unit_columns(source: &ReadingsFile) -> Vec<Option<usize>> {
+    let roles = &source.layout.roles;
+    let is_unit = |&column: &usize| {
+        roles.get(column) == Some(&Role::Other)
+            && has_word(&source.name(column), "unit units uom")
+            && !has_word(&source.name(column), "id")
+    };
+    let is_alone = source.layout.columns(Role::is_readings).len() == 1;
+    let only = if is_alone { (0..roles.len()).find(is_unit) } else { None };
+    (1..=roles.len()).map(|next| Some(next).filter(is_unit).or(only)).collect()
 }

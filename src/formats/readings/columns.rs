@@ -2,20 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::clock::joined;
 use super::evidence::{
     Content, DATE_PARTS, DAY_OF_YEAR, Judge, NODE_WORDS, NODES, PARAMETERS, TIMES, is_bookkeeping,
-    is_direction, is_time_heading, stamp_in,
+    is_direction, is_time_heading, joined, stamp_in,
 };
 use super::header::with_row_names;
-use super::stamps::{self, Order, Stamp};
-use super::time_format::TimeFormat;
 use crate::formats::table::headings::{Words, has_word, is_headed};
 use crate::formats::table::names::Directory;
 use crate::formats::table::{
     Column, FirstLines, Layout, NamePattern, Problem, Record, Role, heading,
 };
 use crate::formats::text::number::is_number;
+use crate::time::TimeFormat;
+use crate::time::stamps::{self, Order, Stamp};
 use crate::wording::{listed, quoted};
 
 /// A table's first lines, and the roles found so far.
@@ -412,10 +411,7 @@ impl Draft<'_> {
             return Ok(None);
         }
         let open = || self.free().filter(|&column| !self.is_heading_a_node(column));
-        let by_heading = |column: usize| {
-            is_headed(self.name(column), NODES)
-                || self.judge.node_heading == Some(self.name(column))
-        };
+        let by_heading = |column: usize| is_headed(self.name(column), NODES);
         let says_so = |column: usize| {
             by_heading(column)
                 || has_word(self.name(column), NODE_WORDS)
@@ -432,7 +428,9 @@ impl Draft<'_> {
         }
         let unmatched = open()
             .find(|&column| by_heading(column) && self.judge.own_node.is_none() && headed == 0);
-        Ok(self.best_node(candidates)?.or(unmatched))
+        let as_in_other_files =
+            open().find(|&column| self.judge.node_heading == Some(self.name(column)));
+        Ok(self.best_node(candidates)?.or(as_in_other_files).or(unmatched))
     }
 
     fn fits_wide(&self) -> bool {

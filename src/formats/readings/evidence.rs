@@ -1,12 +1,12 @@
 //! What the headings and the first rows of a table say of each column.
 
 use super::options::ReadingOptions;
-use super::stamps::{self, Order};
-use super::time_format::TimeFormat;
 use crate::formats::table::headings::{Words, has_word, is_headed};
 use crate::formats::table::names::Directory;
 use crate::formats::table::{Record, heading};
 use crate::formats::text::number::{self, Comma, is_number};
+use crate::time::TimeFormat;
+use crate::time::stamps::{self, Order};
 
 pub const TIMES: Words = "time timestamp datetime date t ts step round epoch hour";
 pub const TIME_WORDS: Words =
@@ -124,4 +124,24 @@ impl Judge<'_> {
             _ => Content::Readings,
         }
     }
+}
+
+/// A row's time columns as one text.
+pub fn join(record: &Record, columns: &[usize], text: &mut String) {
+    text.clear();
+    for &column in columns {
+        if !text.is_empty() {
+            text.push(' ');
+        }
+        let field = record.get(column);
+        // pandas writes the parts of a date as 2024.0 once a column has had a gap.
+        let is_part = columns.len() > 1 && !field.contains(':');
+        text.push_str(if is_part { field.strip_suffix(".0").unwrap_or(field) } else { field });
+    }
+}
+
+pub fn joined(record: &Record, columns: &[usize]) -> String {
+    let mut text = String::new();
+    join(record, columns, &mut text);
+    text
 }

@@ -3,21 +3,21 @@
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use super::clock::{Clock, Moment, joined};
+use super::evidence::joined;
 use super::grouping::Grouping;
 use super::options::ReadingOptions;
 use super::quantities::{NORTH, share_roles};
 use super::skipped::Skipped;
 use super::sorter::{IN_MEMORY, Sorted, Sorter};
 use super::source::{Context, MOST_PARAMETERS, ReadingRow, ReadingsFile};
-use super::stamps::{Nanos, SECOND, YEAR_WITHOUT_A_NAME};
 use super::survey::survey;
-use super::time_format::TimeFormat;
 use crate::error::{Error, Result, invalid};
 use crate::formats::notes::Notes;
 use crate::formats::table::names::NodeIndex;
 use crate::formats::table::{Flavor, Role, Table};
 use crate::formats::text::Lines;
+use crate::time::stamps::{Nanos, SECOND, YEAR_WITHOUT_A_NAME};
+use crate::time::{Clock, Moment, TimeFormat};
 use crate::wording::quoted;
 
 /// A stream cannot be surveyed, so room is made for this many names of quantities.

@@ -6,7 +6,6 @@
 //! and `writer` gives the outputs the same shape.
 
 mod cells;
-mod clock;
 mod columns;
 mod evidence;
 mod grouping;
@@ -20,15 +19,12 @@ mod report;
 mod skipped;
 mod sorter;
 mod source;
-mod stamps;
 mod survey;
-mod time_format;
-mod units;
+
 mod writer;
 
 pub use incoming::Input;
 pub use options::ReadingOptions;
 pub use reader::{Reader, Step};
 pub use report::write_report;
-pub use time_format::{Span, TimeFormat};
 pub use writer::{Rows, Shape};

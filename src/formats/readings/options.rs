@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::time_format::{Span, TimeFormat};
 use crate::formats::table::{Column, NamePattern};
+use crate::time::{Span, TimeFormat};
 
 const GAPS: [&str; 8] = ["na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n"];
 

@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use super::evidence::is_direction;
 use super::source::{Context, ReadingsFile};
 use crate::error::{Result, invalid};
 use crate::formats::notes::Notes;
@@ -131,23 +130,5 @@ impl Quantities {
             }
         }
         Ok(Self { measures, norths })
-    }
-
-    /// A warning, if a quantity that is blended as a number seems to be a direction.
-    pub fn direction_doubt(
-        &self,
-        quantity: usize,
-        name: &str,
-        [least, most]: [f64; 2],
-    ) -> Option<String> {
-        let wraps = (0.0..20.0).contains(&least) && (340.0..=360.0).contains(&most);
-        let is_component = self.norths[quantity].is_some() || self.norths.contains(&Some(quantity));
-        if is_component || !(wraps || is_direction(name)) {
-            return None;
-        }
-        let name = if name.is_empty() { "the readings".into() } else { quoted(name) };
-        Some(format!(
-            "{name} may be directions in degrees, where 359 is next to 0; if so, name them with --angles"
-        ))
     }
 }

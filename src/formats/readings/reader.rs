@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 
 use super::cells::Cells;
-use super::clock::{Moment, join};
+use super::evidence::join;
 use super::incoming::{Incoming, Input};
 use super::options::ReadingOptions;
 use super::quantities::Quantities;
 use super::source::{ReadingRow, ReadingsFile};
-use super::stamps::SECOND;
 use crate::error::Result;
 use crate::formats::notes::Notes;
 use crate::formats::table::Role;
+use crate::time::Moment;
+use crate::time::stamps::SECOND;
 use crate::wording::{count, listed, quoted};
 
 /// Unknown nodes remembered by name, and rows of them allowed in one step.

@@ -7,8 +7,8 @@ use std::io::{self, BufReader, BufWriter, Cursor, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::clock::Moment;
 use super::source::ReadingRow;
+use crate::time::Moment;
 
 /// Past this many bytes, sorted runs go to a temporary file.
 pub const IN_MEMORY: usize = 16 << 20;

@@ -4,11 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use super::clock::{Clock, Moment, join, joined};
-use super::evidence::{DATE_PARTS, DAY_OF_YEAR, Judge};
+use super::evidence::{DATE_PARTS, DAY_OF_YEAR, Judge, join, joined};
 use super::options::ReadingOptions;
-use super::stamps::Order;
-use super::time_format::TimeFormat;
 use crate::error::{Error, Result};
 use crate::formats::notes::Notes;
 use crate::formats::table::headings::{Words, is_headed};
@@ -16,6 +13,8 @@ use crate::formats::table::names::{Directory, NodeIndex, is_total, plain};
 use crate::formats::table::{Layout, Record, Role, Table};
 use crate::formats::text::error_at;
 use crate::formats::text::number::{self, Comma};
+use crate::time::stamps::Order;
+use crate::time::{Clock, Moment, TimeFormat};
 use crate::wording::{count, quoted};
 
 /// The most names in a column of quantities.

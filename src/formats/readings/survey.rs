@@ -3,15 +3,14 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use super::clock::{Clock, Moment};
 use super::evidence::is_time_heading;
 use super::source::{Context, ReadingRow, ReadingsFile};
-use super::time_format::TimeFormat;
 use crate::error::{Error, Result};
 use crate::formats::notes::Notes;
 use crate::formats::table::headings::{Words, has_word};
 use crate::formats::table::{Role, Table, heading};
 use crate::formats::text::number::whole;
+use crate::time::{Clock, Moment, TimeFormat};
 use crate::wording::{count, quoted};
 
 /// A column must stand still, or count, for this many of each node's rows to be no reading.

@@ -116,10 +116,6 @@ impl<'a> Table<'a> {
         self.lines.error(line, message)
     }
 
-    pub fn file_error(&self, message: impl Display) -> Error {
-        self.error(0, message)
-    }
-
     pub fn path(&self) -> &Path {
         self.lines.path()
     }

@@ -3,7 +3,6 @@
 use std::str::FromStr;
 
 use super::stamps::{self, DAY, HOUR, Nanos, Order, SECOND, Stamp};
-use crate::formats::text::number::is_number;
 
 /// Counts since 1970 are plausible from 1973 to 2099. Within that, each unit has a range of its own.
 const PLAUSIBLE_SECONDS: std::ops::Range<Nanos> = 100_000_000..4_102_444_800;
@@ -146,7 +145,7 @@ impl TimeFormat {
     pub fn candidates(texts: &[String]) -> Vec<Self> {
         let fitting =
             |format: &Self| texts.iter().filter(|text| format.parse(text).is_some()).count();
-        let all_numbers = texts.iter().all(|text| is_number(text));
+        let all_numbers = texts.iter().all(|text| scaled(text, 1).is_some());
         let is_too_early = |text: &String| text.len() == 10 && text.as_str() < FIRST_HOURLY_YEAR;
         // A number is a compact date only if all its fellows are.
         let fits = |format: &Self| match all_numbers {

@@ -1,28 +1,7 @@
 //! From a row's stamp to its place in time.
 
+use super::format::{Span, TimeFormat};
 use super::stamps::{self, DAY, HOUR, Nanos, Stamp};
-use super::time_format::{Span, TimeFormat};
-use crate::formats::table::Record;
-
-/// A row's time columns as one text.
-pub fn join(record: &Record, columns: &[usize], text: &mut String) {
-    text.clear();
-    for &column in columns {
-        if !text.is_empty() {
-            text.push(' ');
-        }
-        let field = record.get(column);
-        // pandas writes the parts of a date as 2024.0 once a column has had a gap.
-        let is_part = columns.len() > 1 && !field.contains(':');
-        text.push_str(if is_part { field.strip_suffix(".0").unwrap_or(field) } else { field });
-    }
-}
-
-pub fn joined(record: &Record, columns: &[usize]) -> String {
-    let mut text = String::new();
-    join(record, columns, &mut text);
-    text
-}
 
 /// A place in time. The second pass through an hour that the clocks repeat comes after the first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

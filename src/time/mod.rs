@@ -1,0 +1,8 @@
+//! Dates, times and lengths of time, from text to whole nanoseconds and back. Knows no tables.
+
+mod clock;
+mod format;
+pub mod stamps;
+
+pub use clock::{Clock, Moment};
+pub use format::{Span, TimeFormat};
