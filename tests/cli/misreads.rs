@@ -279,6 +279,8 @@ fn ids_match_without_their_zeros_and_are_never_merged() {
     assert_near(&numbers(&printed, 2), &[11.5, 13.0, 14.5, 99.0], 1e-12);
     folder.write("r.csv", &format!("{rows}7,2025-02-01,99\n"));
     folder.refuses("track c.toml r.csv --step 1d", "`007` and `7` both match one node");
+    folder.write("r.csv", &format!("{rows}**s1-12**,2025-02-02,13\n"));
+    assert_eq!(numbers(&folder.ok("track c.toml r.csv --step 1d"), 2).len(), 4);
 }
 
 /// The names, and W by rows, with the Laplacian rule.

@@ -9,6 +9,8 @@ use super::matrix_market::is_banner;
 use crate::error::{Error, Result, invalid};
 use crate::formats::text::Lines;
 
+const COMMENTS: [&str; 4] = ["#", "%", "//", "/*"];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     MatrixMarket,
@@ -39,12 +41,7 @@ pub fn recognise(lines: &mut Lines) -> Result<Format> {
     if head.iter().take(100).any(|line| is_banner(line)) {
         return Ok(Format::MatrixMarket);
     }
-    let is_comment = |line: &str| {
-        line.is_empty()
-            || line.starts_with(['#', '%'])
-            || line.starts_with("//")
-            || line.starts_with("/*")
-    };
+    let is_comment = |line: &str| line.is_empty() || COMMENTS.iter().any(|c| line.starts_with(c));
     let content: Vec<String> = head
         .iter()
         .map(|line| line.trim())
@@ -59,11 +56,6 @@ pub fn recognise(lines: &mut Lines) -> Result<Format> {
     let networkx = |format: &str, read: &str| {
         format!(
             "{format}; convert it with `networkx.write_graphml({read}, 'g.graphml')`, and set topology.kind = \"graph\""
-        )
-    };
-    let igraph = |format: &str, name: &str| {
-        format!(
-            "{format}; convert it with `igraph.Graph.Read(FILE, '{name}').write_graphml('g.graphml')`, and set topology.kind = \"graph\""
         )
     };
     let dot = ["graph", "digraph", "strict"].iter().any(|word| start.starts_with(word))
@@ -110,7 +102,7 @@ pub fn recognise(lines: &mut Lines) -> Result<Format> {
     } else if begins(&["leda.graph"]) {
         networkx("LEDA's format", "networkx.read_leda(FILE)")
     } else if begins(&["dln="]) {
-        igraph("UCINET's DL format", "dl")
+        "UCINET's DL format; convert it with `igraph.Graph.Read(FILE, 'dl').write_graphml('g.graphml')`, and set topology.kind = \"graph\"".into()
     } else if head.iter().take(8).any(is_petsc) {
         "PETSc's own text format; write it with the viewer format ascii_matrixmarket".into()
     } else if dimacs {

@@ -293,9 +293,10 @@ impl ReadingsFile {
     }
 }
 
-/// Two ids that both match a node are one only if letter case, or the way that they were saved, is all that differs.
+/// Two ids that both match a node are one only if they differ in letter case, emphasis, a full stop or how they were saved.
 fn check_spelling(first: &str, now: &str) -> std::result::Result<(), String> {
-    if first == now || plain(first).to_lowercase() == plain(now).to_lowercase() {
+    let bare = |id: &str| plain(id.trim_matches('*').trim_end_matches('.')).to_lowercase();
+    if first == now || bare(first) == bare(now) {
         return Ok(());
     }
     let [first, now] = [first, now].map(quoted);
