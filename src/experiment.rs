@@ -37,9 +37,7 @@ impl Experiment {
         algorithm.relaxation = if algorithm.auto_relaxation { 1.0 } else { algorithm.relaxation };
         algorithm.momentum = if algorithm.auto_momentum { 0.0 } else { algorithm.momentum };
         let (mut network, topology_hash) = match &config.topology {
-            Topology::Generated(generator) | Topology::Sampled(generator, _) => {
-                (weigh(generator.build()?, &config)?, None)
-            }
+            Topology::Generated(generator) => (weigh(generator.build()?, &config)?, None),
             Topology::File { kind, file, choices, decoding } => {
                 let read = |lines: Lines| read_network(lines, *kind, choices, &config, &mut notes);
                 let (network, hash) = read_hashed(file, *decoding, read)?;
@@ -57,7 +55,7 @@ impl Experiment {
         // What "auto" stands for depends on all the rest.
         let tuned_alike = match ours.picks().is_empty() && config.picks().is_empty() {
             true => ours.scenario.algorithm.relaxation == relaxation,
-            false => ours.resolved == config.resolved,
+            false => ours.resolved == config.resolved && ours.layouts == config.layouts,
         };
         ours.topology == config.topology && ours.weights == config.weights && tuned_alike
     }
@@ -82,12 +80,12 @@ impl Experiment {
 
     /// Runs the sweep on rayon's current pool. Cells are sorted by δ and then by iterations.
     pub fn run(&self) -> std::result::Result<Vec<Cell>, Error> {
-        let Config { trials, scenario, topology, .. } = &self.config;
+        let Config { trials, scenario, layouts, .. } = &self.config;
         let run = |layout: &Self| {
             layout.sweep(layout.plan(Tuning::default())?, 0..*trials, Threads::All)?.run_whole(&())
         };
         let mut tally = run(self)?;
-        if let Some(samples) = topology.samples() {
+        if let Some(samples) = layouts.samples {
             tally = tally.into_layout();
             for index in 1..samples {
                 tally.merge(&run(&Self::new(self.config.layout(index).0)?)?.into_layout());
@@ -129,7 +127,7 @@ impl Experiment {
 }
 
 fn site<'a>(network: &'a Network, config: &Config) -> Site<'a> {
-    let seed = config.topology.seed().unwrap_or(config.scenario.seed);
+    let seed = config.layouts.first_seed;
     Site { system: &network.system, names: &network.names, rule: network.rule, seed }
 }
 

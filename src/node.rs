@@ -55,6 +55,15 @@ pub struct Memory<V> {
     pub previous: V,
 }
 
+impl<V: Copy> Memory<V> {
+    /// Ends an update. Until then the memory is untouched, so an update can be given up halfway.
+    #[inline(always)]
+    pub fn store(&mut self, output: V) {
+        self.previous = self.output;
+        self.output = output;
+    }
+}
+
 /// The constants of one node.
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
@@ -82,7 +91,7 @@ impl Node {
     ///
     /// A remembered value whose weight is 0 plays no part, even if it is NaN.
     #[inline(always)]
-    pub fn begin<V: Value>(&self, input: V, memory: &mut Memory<V>) -> V {
+    pub fn begin<V: Value>(&self, input: V, memory: &Memory<V>) -> V {
         let mut sum = input * self.input_weight;
         if self.own_weight != 0.0 {
             sum = sum + memory.output * self.own_weight;
@@ -90,7 +99,6 @@ impl Node {
         if self.momentum != 0.0 {
             sum = sum - memory.previous * self.momentum;
         }
-        memory.previous = memory.output;
         sum
     }
 
@@ -123,15 +131,15 @@ mod tests {
         let node = Node::new(0.5, 0.25, 0.5);
         let mut memory = Memory { output: 8.0, previous: 2.0 };
         let heard = [(node.neighbour_weight(0.125), 16.0), (node.neighbour_weight(-0.125), 8.0)];
-        let sum = node.begin(4.0, &mut memory);
-        assert_eq!(node.finish(sum, heard.into_iter(), None), 6.5);
-        assert_eq!(memory.previous, 8.0);
+        let sum = node.begin(4.0, &memory);
+        memory.store(node.finish(sum, heard.into_iter(), None));
+        assert_eq!([memory.output, memory.previous], [6.5, 8.0]);
     }
 
     #[test]
     fn memory_without_weight_plays_no_part() {
-        let mut memory = Memory { output: f64::NAN, previous: f64::INFINITY };
-        assert_eq!(Node::new(0.5, 0.0, 0.0).begin(4.0, &mut memory), 2.0);
+        let memory = Memory { output: f64::NAN, previous: f64::INFINITY };
+        assert_eq!(Node::new(0.5, 0.0, 0.0).begin(4.0, &memory), 2.0);
     }
 
     #[test]

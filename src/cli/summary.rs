@@ -1,9 +1,10 @@
 //! What `run` and `merge` say of their results.
 
 use super::console::Console;
+use crate::config::Design;
 use crate::study::{Finished, StudyResults};
 use crate::sweep::{Cell, RecoveryReport};
-use crate::wording::{count, rounded, short, spread};
+use crate::wording::{count, listed, rounded, short, spread};
 
 /// The lines of a summary that speak of the results themselves.
 pub fn summarise(Finished { study_results, meta }: &Finished, console: Console) {
@@ -16,19 +17,132 @@ pub fn summarise(Finished { study_results, meta }: &Finished, console: Console) 
         1 => errors(&study_results.block(0).cells, console),
         _ => extremes(study_results, console),
     }
-    let counts = study_results.tallies.iter().filter_map(|tally| tally.violations());
-    if let Some(violations) = counts.reduce(|a, b| a + b) {
-        console.say(format_args!("{} of the bound", count(violations, "violation")));
-    }
-    if study_results.tallies.iter().any(|tally| tally.trials > 0) {
-        recovery(
-            &meta.recovery,
-            study_results.design.points[0].scenario.sweep.last_round(),
-            console,
-        );
+    bounds(study_results, console);
+    tolerance(study_results, console);
+    draws(&study_results.design, console);
+    let trials = study_results.tallies[0].trials;
+    if trials > 0 {
+        let last_round = study_results.design.points[0].scenario.sweep.last_round();
+        recovery(&meta.recovery, trials, last_round, console);
     }
     if meta.points.iter().any(|point| !point.recovery.is_empty()) {
         console.say("the metadata has each point's recovery from its faults");
+        let is_early = |point: usize| {
+            meta.points[point]
+                .recovery
+                .iter()
+                .any(|report| came_early(report, study_results.tallies[point].trials))
+        };
+        if let Some(places) = at_points(study_results, is_early) {
+            console
+                .say(format_args!("the error had not settled before a fault{places}; {TOO_EASY}"));
+        }
+    }
+}
+
+const TOO_EASY: &str =
+    "that makes the level to return to too easy, so strike later, or use measure.settle";
+
+/// Noise alone can make a few trials look as if they were still falling.
+fn came_early(report: &RecoveryReport, trials: u64) -> bool {
+    3 * report.not_settled_before > 2 * trials
+}
+
+/// Such as ` at 2 of 6 points (…)`; empty if there is only one. `None` if it holds of no point that has trials.
+fn at_points(
+    StudyResults { design, tallies }: &StudyResults,
+    holds: impl Fn(usize) -> bool,
+) -> Option<String> {
+    let points: Vec<usize> =
+        (0..tallies.len()).filter(|&point| tallies[point].trials > 0 && holds(point)).collect();
+    if points.is_empty() {
+        return None;
+    }
+    if tallies.len() == 1 {
+        return Some(String::new());
+    }
+    if points.len() == tallies.len() {
+        return Some(format!(" at all {} points", points.len()));
+    }
+    let names = listed(points.iter().map(|&point| format!("[{}]", design.describe(point))));
+    Some(format!(" at {} of {} points: {names}", points.len(), tallies.len()))
+}
+
+fn bounds(results: &StudyResults, console: Console) {
+    let counts = results.tallies.iter().filter_map(|tally| tally.violations());
+    if let Some(violations) = counts.reduce(|a, b| a + b) {
+        console.say(format_args!("{} of the bound", count(violations, "violation")));
+    }
+    let is_unbounded = |point: usize| results.tallies[point].violations().is_none();
+    if let Some(places) = at_points(results, is_unbounded) {
+        console.say(format_args!("there is no bound to check{places}"));
+    }
+    let has_gaps = |point: usize| {
+        !is_unbounded(point)
+            && results.block(point).cells.iter().any(|cell| cell.violations.is_none())
+    };
+    if results.tallies.iter().any(|tally| !tally.lacking.is_empty())
+        && let Some(places) = at_points(results, has_gaps)
+    {
+        console.say(format_args!("some rounds have no bound to check{places}"));
+    }
+}
+
+/// What the tolerance's columns hide, as of the last round.
+fn tolerance(results: &StudyResults, console: Console) {
+    let report = |words: &str, holds: &dyn Fn(&Cell, bool) -> bool| {
+        let deltas = |point: usize| -> Vec<f64> {
+            let scenario = &results.design.points[point].scenario;
+            if scenario.measure.tolerance.is_none() {
+                return Vec::new();
+            }
+            let cells = results.block(point).cells.into_iter();
+            let last = cells.filter(|cell| cell.iterations == scenario.sweep.last_round());
+            last.filter(|cell| holds(cell, scenario.measure.settle))
+                .map(|cell| cell.delta)
+                .collect()
+        };
+        let Some(places) = at_points(results, |point| !deltas(point).is_empty()) else { return };
+        let least = (0..results.tallies.len()).flat_map(deltas).fold(f64::INFINITY, f64::min);
+        console.say(format_args!("{words}, first at δ = {}{places}", short(least)));
+    };
+    report("some trials never reached the tolerance", &|cell, _| {
+        cell.rounds_to_tolerance.is_none()
+    });
+    report(
+        "the error does not stay within the tolerance, and rounds_to_tolerance counts only its first touch (see measure.settle)",
+        &|cell, settle| {
+            !settle && cell.rounds_to_tolerance.is_some() && cell.within_tolerance < Some(0.95)
+        },
+    );
+    report("some trials had not settled by the last round", &|cell, settle| {
+        settle && cell.rounds_to_tolerance.is_some() && cell.rounds_to_settle.is_none()
+    });
+}
+
+/// Says what chance chose once for all trials.
+fn draws(design: &Design, console: Console) {
+    let mut names: Vec<&str> = Vec::new();
+    let mut seeds = Vec::new();
+    for point in &design.points {
+        if point.is_one_draw() {
+            names.extend(&point.drawn_once);
+        }
+        seeds.extend(point.layout_seeds().map(|seeds| [*seeds.start(), *seeds.end()]));
+    }
+    names.sort_unstable();
+    names.dedup();
+    if !names.is_empty() {
+        console.say(format_args!(
+            "the result is for one draw of {}; topology.samples averages over several",
+            names.join(" and ")
+        ));
+    }
+    seeds.sort_unstable();
+    seeds.dedup();
+    if !seeds.is_empty() {
+        let ranges = listed(seeds.iter().map(|[first, last]| format!("{first} to {last}")));
+        console.say(format_args!("the layouts are from the seeds {ranges}"));
     }
 }
 
@@ -62,7 +176,7 @@ fn errors(cells: &[Cell], console: Console) {
     ));
 }
 
-fn recovery(reports: &[RecoveryReport], last_round: u64, console: Console) {
+fn recovery(reports: &[RecoveryReport], trials: u64, last_round: u64, console: Console) {
     for reports in reports.chunk_by(|a, b| (a.corruption, a.round) == (b.corruption, b.round)) {
         console.say(format_args!(
             "recovery from the {} at round {}, until all state is within twice its error before it:",
@@ -85,6 +199,12 @@ fn recovery(reports: &[RecoveryReport], last_round: u64, console: Console) {
                 "  δ = {}: {}",
                 short(report.delta),
                 back.into_iter().chain(never).collect::<Vec<_>>().join("; ")
+            ));
+        }
+        if let Some(early) = reports.iter().rfind(|report| came_early(report, trials)) {
+            console.say(format_args!(
+                "  the error had not settled before it, up to δ = {}; {TOO_EASY}",
+                short(early.delta)
             ));
         }
     }

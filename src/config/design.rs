@@ -2,6 +2,7 @@
 //! A config with neither has one point.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
@@ -23,6 +24,23 @@ pub struct Point {
     /// On each layout.
     pub trials: u64,
     pub samples: Option<u64>,
+    /// That of its first layout.
+    pub first_seed: u64,
+    /// The names of what all trials on one layout share.
+    pub drawn_once: Vec<&'static str>,
+}
+
+impl Point {
+    /// Whether its results speak of one draw of something, which their spread does not show.
+    pub fn is_one_draw(&self) -> bool {
+        !self.drawn_once.is_empty() && self.samples.unwrap_or(1) == 1
+    }
+
+    /// The seeds of its layouts, if it has several.
+    pub fn layout_seeds(&self) -> Option<RangeInclusive<u64>> {
+        let samples = self.samples.filter(|&samples| samples > 1)?;
+        Some(self.first_seed..=self.first_seed + samples - 1)
+    }
 }
 
 /// Points count from 0: by case, and then by each varied key, of which the last changes fastest.
@@ -167,7 +185,7 @@ impl Design {
             }
             self.network_files.extend(config.topology.file().map(Path::to_owned));
             rows += config.scenario.sweep.cells();
-            layouts += config.layouts();
+            layouts += config.layout_count();
             if layouts > limits::SAMPLES {
                 return Err(self.in_file(invalid!(
                     "the study's {points} points have over {} layouts in all, the limit; lower topology.samples",
@@ -180,8 +198,13 @@ impl Design {
                     limits::ROWS
                 )));
             }
-            let samples = config.topology.samples();
-            self.points.push(Point { scenario: config.scenario, trials: config.trials, samples });
+            self.points.push(Point {
+                drawn_once: config.drawn_once(),
+                samples: config.layouts.samples,
+                first_seed: config.layouts.first_seed,
+                trials: config.trials,
+                scenario: config.scenario,
+            });
         }
         self.resolved = if self.is_study() { self.written(shared)? } else { first.resolved };
         if !self.varied.iter().any(|varied| varied.key == keys::NAME.path) {

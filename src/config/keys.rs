@@ -129,6 +129,7 @@ keys! {
     MEASURE: Nested = "measure", Nested, None;
     QUANTILES: Shares = "measure.quantiles", Shares, None;
     TOLERANCE: Number = "measure.tolerance", POSITIVE, None;
+    SETTLE: Flag = "measure.settle", Flag, None;
     NORM: Text = "measure.norm", Text, None;
     RELATIVE: Flag = "measure.relative", Flag, None;
 

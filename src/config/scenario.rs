@@ -43,6 +43,11 @@ pub fn scenario(top: &mut Section, seed: u64) -> Result<Scenario> {
         measure: top.within(&keys::MEASURE, measure)?,
     };
     top.forget_if_empty(&keys::MEASURE);
+    if scenario.measure.settle && scenario.measure.tolerance.is_none() {
+        return Err(invalid!(
+            "measure.settle needs an error to settle within; add measure.tolerance, such as 1e-3"
+        ));
+    }
     if scenario.measure.relative && scenario.input.center == Interval(0.0, 0.0) {
         return Err(invalid!(
             "measure.relative divides by the size of u, which is 0 when input.center is; change one of them"
@@ -89,6 +94,7 @@ fn measure(section: &mut Section) -> Result<Measure> {
     Ok(Measure {
         quantiles: section.optional(&keys::QUANTILES)?.unwrap_or_default(),
         tolerance: section.optional(&keys::TOLERANCE)?,
+        settle: section.optional(&keys::SETTLE)?.unwrap_or(false),
         norm: norm.transpose()?.unwrap_or(Norm::Max),
         relative: section.optional(&keys::RELATIVE)?.unwrap_or(false),
     })

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::section::Section;
-use super::topology::{self, Topology};
+use super::topology::{self, Layouts, Topology};
 use super::tree::{ConfigFile, Tree};
 use super::{keys, scenario};
 use crate::error::{Error, Result, invalid};
@@ -20,6 +20,7 @@ pub struct Config {
     pub(crate) name: String,
     pub(crate) trials: u64,
     pub(crate) topology: Topology,
+    pub(crate) layouts: Layouts,
     pub(crate) weights: Rule,
     pub(crate) scenario: Scenario,
     /// Whether the weight rule was chosen, not left to the default.
@@ -50,6 +51,10 @@ impl Config {
 
     pub(super) fn from_tree(tree: Tree, default_name: &str, folder: &Path) -> Result<Self> {
         let Tree { table, overridden } = tree;
+        // A weight error of 0 counts, since a study may vary it from there.
+        let names_weight_error = table
+            .get("faults")
+            .is_some_and(|faults| faults.get(keys::WEIGHT_ERROR.name()).is_some());
         let mut top = Section::new("", table, &overridden)?;
         if top.has(&keys::VARY) || top.has(&keys::CASE) {
             return Err(invalid!("[vary] and [[case]] make this a study; load it as a `Study`"));
@@ -68,13 +73,16 @@ impl Config {
                 "[topology] is missing; add it with, say, kind = \"ring\" and n = 100"
             ));
         }
-        let topology =
-            top.within(&keys::TOPOLOGY, |table| topology::topology(table, seed, folder))?;
+        let scenario = scenario::scenario(&mut top, seed)?;
+        let has_random_faults = names_weight_error || !scenario.faults.drawn_once().is_empty();
+        let (topology, layouts) = top.within(&keys::TOPOLOGY, |table| {
+            topology::topology(table, seed, folder, has_random_faults)
+        })?;
         let weights_chosen = top.has(&keys::WEIGHTS);
         let weights = top.within(&keys::WEIGHTS, |table| topology::weights(table, &topology))?;
-        let scenario = scenario::scenario(&mut top, seed)?;
+
         let resolved = top.into_resolved();
-        if trials * topology.samples().unwrap_or(1) > limits::TRIALS {
+        if trials * layouts.samples.unwrap_or(1) > limits::TRIALS {
             return Err(invalid!(
                 "trials times topology.samples is over the limit of {}; use fewer of either",
                 limits::TRIALS
@@ -84,6 +92,7 @@ impl Config {
             name,
             trials,
             topology,
+            layouts,
             weights,
             scenario,
             weights_chosen,
@@ -103,20 +112,30 @@ impl Config {
     }
 
     /// How many networks the trials run on.
-    pub(crate) fn layouts(&self) -> u64 {
-        self.topology.samples().unwrap_or(1)
+    pub(crate) fn layout_count(&self) -> u64 {
+        self.layouts.samples.unwrap_or(1)
     }
 
     /// The config of one of them, from 0, and its seed if it is one of several samples.
     pub(crate) fn layout(&self, index: u64) -> (Self, Option<u64>) {
-        let Topology::Sampled(mut generator, _) = self.topology.clone() else {
-            return (self.clone(), None);
-        };
-        let seed = generator.seed_mut().map(|seed| {
-            *seed += index;
-            *seed
-        });
-        (Self { topology: Topology::Generated(generator), ..self.clone() }, seed)
+        let mut config = self.clone();
+        let first_seed = self.layouts.first_seed + index;
+        config.layouts = Layouts { first_seed, samples: None };
+        if let Topology::Generated(generator) = &mut config.topology
+            && let Some(seed) = generator.seed_mut()
+        {
+            *seed = first_seed;
+        }
+        (config, self.layouts.samples.and(Some(first_seed)))
+    }
+
+    /// The names of what all trials on one layout share.
+    pub(crate) fn drawn_once(&self) -> Vec<&'static str> {
+        let mut names = self.scenario.faults.drawn_once();
+        if self.topology.seed().is_some() {
+            names.insert(0, "the graph");
+        }
+        names
     }
 
     /// The config's own file and any that it names.

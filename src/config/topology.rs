@@ -17,14 +17,7 @@ pub const DEFAULT_RULE: Rule = Rule::MaxDegree { weighted: false };
 #[derive(Clone, Debug, PartialEq)]
 pub enum Topology {
     Generated(Generator),
-    /// A random graph, drawn this many times from consecutive seeds.
-    Sampled(Generator, u64),
-    File {
-        kind: FileTopology,
-        file: PathBuf,
-        choices: Choices,
-        decoding: Decoding,
-    },
+    File { kind: FileTopology, file: PathBuf, choices: Choices, decoding: Decoding },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,19 +51,18 @@ impl Topology {
     /// The seed of a random graph.
     pub fn seed(&self) -> Option<u64> {
         match self {
-            Self::Generated(generator) | Self::Sampled(generator, _) => {
-                generator.clone().seed_mut().copied()
-            }
+            Self::Generated(generator) => generator.clone().seed_mut().copied(),
             Self::File { .. } => None,
         }
     }
+}
 
-    pub fn samples(&self) -> Option<u64> {
-        match self {
-            Self::Sampled(_, samples) => Some(*samples),
-            _ => None,
-        }
-    }
+/// Of all that is drawn once for all trials: a random graph, the errors of the weights, and the victims of crashes and cuts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Layouts {
+    pub first_seed: u64,
+    /// How many times it is drawn, from consecutive seeds, if the config says.
+    pub samples: Option<u64>,
 }
 
 /// What `kind` and its own keys settle. Seeds and files are the same for every kind.
@@ -103,18 +95,27 @@ const KINDS: [Choice<TopologySource>; 14] = [
     ("matrix", |_| Ok(TopologySource::File(FileTopology::Matrix))),
 ];
 
-pub fn topology(section: &mut Section, seed: u64, folder: &Path) -> Result<Topology> {
+/// `has_random_faults` says whether the faults have something to draw for each layout.
+pub fn topology(
+    section: &mut Section,
+    trial_seed: u64,
+    folder: &Path,
+    has_random_faults: bool,
+) -> Result<(Topology, Layouts)> {
     let source = section.choose(&keys::KIND, &KINDS)?;
-    let seed = section.take(&keys::LAYOUT_SEED)?.unwrap_or(seed);
+    let seed = section.take(&keys::LAYOUT_SEED)?.unwrap_or(trial_seed);
+    let is_random = matches!(source, TopologySource::Random(_));
+    let mut layouts = Layouts { first_seed: trial_seed, samples: None };
+    if is_random || has_random_faults {
+        layouts.samples = section.optional(&keys::SAMPLES)?;
+    }
+    // The faults of one fixed graph are drawn from the trials' seed, as stored results were.
+    if is_random || layouts.samples.is_some() {
+        layouts.first_seed = section.keep(&keys::LAYOUT_SEED, seed);
+    }
     let topology = match source {
         TopologySource::Fixed(generator) => Topology::Generated(generator),
-        TopologySource::Random(draw) => {
-            let generator = draw(section.keep(&keys::LAYOUT_SEED, seed));
-            match section.optional(&keys::SAMPLES)? {
-                Some(samples) => Topology::Sampled(generator, samples),
-                None => Topology::Generated(generator),
-            }
-        }
+        TopologySource::Random(draw) => Topology::Generated(draw(seed)),
         TopologySource::File(kind) => {
             let file = section.take(&keys::FILE)?.filter(|file| !file.is_empty());
             let file = PathBuf::from(&*file.ok_or_else(|| section.missing(&keys::FILE))?);
@@ -133,11 +134,11 @@ pub fn topology(section: &mut Section, seed: u64, folder: &Path) -> Result<Topol
             }
         }
     };
-    if let Topology::Generated(generator) | Topology::Sampled(generator, _) = &topology {
+    if let Topology::Generated(generator) = &topology {
         generator.check_size().map_err(|error| error.at("[topology]"))?;
     }
     section.finish(&keys::KIND)?;
-    Ok(topology)
+    Ok((topology, layouts))
 }
 
 fn size(section: &mut Section, key: &Key<Count>) -> Result<usize> {

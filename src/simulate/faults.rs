@@ -118,6 +118,21 @@ impl Faults {
         self.corrupt.len() + self.changes().len()
     }
 
+    /// The names of what is drawn once for all trials.
+    pub fn drawn_once(&self) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        if self.weight_error > 0.0 {
+            names.push("the weights' errors");
+        }
+        if self.crash.iter().any(|crash| matches!(crash.victims, Victims::Fraction(_))) {
+            names.push("the crashes");
+        }
+        if self.cut.iter().any(|cut| matches!(cut.victims, Victims::Fraction(_))) {
+            names.push("the cuts");
+        }
+        names
+    }
+
     pub fn is_none(&self) -> bool {
         self.loss == 0.0 && self.weight_error == 0.0 && self.events() == 0
     }

@@ -7,6 +7,7 @@ use super::input::{Draws, draw_block};
 use super::pass::{Form, Pass};
 use super::scenario::Norm;
 use super::stages::Stage;
+use super::timeline::Origin;
 use crate::error::Result;
 use crate::kernel::draws::Streams;
 use crate::kernel::{Cpu, Kernel, Lanes, Operator, norms, rms};
@@ -30,6 +31,16 @@ pub struct Solved {
     pub offset: Vec<Lanes>,
     /// The norm of u, if errors are relative to it.
     pub units: Option<Lanes>,
+}
+
+impl Solved {
+    /// What to add to the errors of values that belong to these `owners`. Empty if that is nothing.
+    pub fn offsets(&self, from: Origin, owners: impl Iterator<Item = u32>) -> Vec<Lanes> {
+        if from == Origin::RestingPoint || self.offset.is_empty() {
+            return Vec::new();
+        }
+        owners.map(|owner| self.offset[owner as usize]).collect()
+    }
 }
 
 impl PreparedStage {

@@ -1,6 +1,6 @@
 //! What a trial consists of.
 
-use super::faults::Faults;
+use super::faults::{Corruption, Faults};
 
 /// `shortcuts.rs` classifies every field, and those of the structs within.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,6 +13,13 @@ pub struct Scenario {
     pub algorithm: Algorithm,
     pub faults: Faults,
     pub measure: Measure,
+}
+
+impl Scenario {
+    /// Those that come by the sweep's last round.
+    pub fn corruptions_that_strike(&self) -> impl Iterator<Item = &Corruption> {
+        self.faults.corrupt.iter().filter(|corruption| corruption.round <= self.sweep.last_round())
+    }
 }
 
 /// Both axes ascend, without repeats, and are not empty.
@@ -143,6 +150,8 @@ pub struct Measure {
     /// Ascending, from 0 to 1.
     pub quantiles: Vec<f64>,
     pub tolerance: Option<f64>,
+    /// Whether to count the rounds until the error stays within the tolerance.
+    pub settle: bool,
     pub norm: Norm,
     /// Whether each trial's error is divided by the same norm of its u.
     pub relative: bool,

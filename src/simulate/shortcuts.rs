@@ -72,7 +72,7 @@ impl Shortcuts {
             algorithm;
         let Faults { loss, on_loss: _, on_change: _, weight_error: _, corrupt, crash: _, cut: _ } =
             faults;
-        let Measure { quantiles: _, tolerance: _, norm: _, relative: _ } = measure;
+        let Measure { quantiles: _, tolerance: _, settle: _, norm: _, relative: _ } = measure;
 
         let mut allowed = self;
         match model {

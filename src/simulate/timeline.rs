@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::pass::Pass;
+use super::recovery::{Event, LOOK_BACK, Recoveries};
 use super::scenario::{Measure, Norm};
+use super::settling::Settling;
 use super::strike::ScheduledFault;
 use crate::error::Result;
 use crate::kernel::Lanes;
@@ -20,11 +22,11 @@ pub trait Process {
     }
     /// ‖O − u‖.
     fn errors(&self, norm: Norm, out: &mut [Lanes]);
-    /// The distance from u of everything that the nodes remember.
-    fn memory_errors(&self, out: &mut [Lanes]);
+    /// The distance of everything that the nodes remember from a solution.
+    fn memory_errors(&self, from: Origin, out: &mut [Lanes]);
     /// The z of the bounds.
     fn distances(&self, out: &mut [Lanes]) {
-        self.memory_errors(out);
+        self.memory_errors(Origin::RestingPoint, out);
     }
     fn corrupt(&mut self, index: usize, fault: &ScheduledFault);
     /// Goes over to the next stage, after `round`.
@@ -41,6 +43,15 @@ pub trait Process {
     fn units(&self) -> Option<&Lanes>;
     /// Visits the live nodes of the first trial, at the first δ.
     fn each_node(&self, visit: &mut dyn FnMut(NodeState));
+}
+
+/// The two differ only if the weights in use are off.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// u.
+    TrueSolution,
+    /// û, where the iteration comes to rest.
+    RestingPoint,
 }
 
 pub enum Advance {
@@ -78,6 +89,8 @@ pub struct Sample<'a> {
     pub units: Option<&'a Lanes>,
     /// The distances at the start, or at the last corruption or change.
     pub distances: &'a [Lanes],
+    /// With `measure.settle`. NaN for a trial that is outside the tolerance.
+    pub rounds_to_settle: &'a [Lanes],
     pub steps: u64,
 }
 
@@ -86,6 +99,8 @@ pub trait Observer {
     /// All of one trial's state was back within twice its earlier error `rounds` after an event:
     /// one of the corruptions, or after those one of the changes.
     fn recovered(&mut self, _event: usize, _delta: usize, _rounds: u64) {}
+    /// One trial's error was still falling when an event came.
+    fn struck_unsettled(&mut self, _event: usize, _delta: usize) {}
     /// One trial's error was within the tolerance for the first time.
     fn reached(&mut self, _delta: usize, _round: u64) {}
     /// So many rounds of the pass are behind. An error ends the trials.
@@ -96,18 +111,6 @@ pub trait Observer {
     fn round_done(&mut self, _round: u64, _process: &dyn Process) -> Result<()> {
         Ok(())
     }
-}
-
-/// A trial that has yet to recover from an event.
-#[derive(Clone, Copy)]
-struct PendingRecovery {
-    event: usize,
-    since: u64,
-    /// The place of its δ in the pass.
-    row: usize,
-    lane: usize,
-    /// Its error before the event.
-    level: f64,
 }
 
 pub struct Timeline<'a> {
@@ -134,7 +137,8 @@ struct Walk<'a> {
     changed: usize,
     errors: Vec<Lanes>,
     distances: Vec<Lanes>,
-    pending: Vec<PendingRecovery>,
+    recoveries: Recoveries,
+    settling: Option<Settling>,
     /// The δ and trials that have yet to come within the tolerance.
     outside: Vec<(usize, usize)>,
 }
@@ -156,7 +160,8 @@ impl Timeline<'_> {
             changed: 0,
             errors: vec![Lanes::ZERO; pass.deltas.len()],
             distances: vec![Lanes::ZERO; pass.deltas.len()],
-            pending: Vec::new(),
+            recoveries: Recoveries::new(pass, self.trials),
+            settling: Settling::new(self.measure, pass.deltas.len()),
             outside: Vec::new(),
         };
         if self.measure.tolerance.is_some() {
@@ -168,6 +173,7 @@ impl Timeline<'_> {
             round = walk.run_round_after(round, stop)?;
             walk.end_round(round)?;
         }
+        walk.recoveries.finish(walk.observer);
         Ok(())
     }
 
@@ -187,16 +193,25 @@ impl Walk<'_> {
         self.timeline.changes.get(self.changed).copied()
     }
 
-    /// The next round that is sampled or disturbed. `None` after the last sample.
+    /// The first of the rounds that tell whether the error has settled before the next event.
+    fn next_lead_in(&self) -> Option<u64> {
+        let next_event = self.next_corruption().into_iter().chain(self.next_change()).min()?;
+        Some(next_event.saturating_sub(LOOK_BACK))
+    }
+
+    /// The next round that must be run and looked at. `None` after the last sample.
     fn next_stop(&self) -> Option<u64> {
         let sample = *self.timeline.iterations.get(self.sampled)?;
-        let corruption = self.next_corruption().unwrap_or(sample);
-        Some(sample.min(corruption).min(self.next_change().unwrap_or(sample)))
+        Some(sample.min(self.next_lead_in().unwrap_or(sample)))
+    }
+
+    fn watches_tolerance(&self) -> bool {
+        !self.outside.is_empty() || self.settling.is_some()
     }
 
     /// Runs the round after `round`, or a later one if none before `stop` is looked at. Returns its number.
     fn run_round_after(&mut self, mut round: u64, stop: u64) -> Result<u64> {
-        if self.pending.is_empty() && self.outside.is_empty() {
+        if round < stop && !self.recoveries.is_waiting() && !self.watches_tolerance() {
             round = self.process.skip(round, stop);
         }
         while let Advance::Partly(share) = self.process.advance(round + 1) {
@@ -210,12 +225,17 @@ impl Walk<'_> {
         self.observer.got_to(round as f64)?;
         let is_struck = self.next_corruption() == Some(round);
         let changes = self.next_change() == Some(round);
-        let levels = if is_struck || changes { self.levels(round) } else { Vec::new() };
+        if self.next_lead_in().is_some_and(|first| first <= round) {
+            self.recoveries.note_lead_in(self.process);
+        }
+        if is_struck || changes {
+            self.recoveries.take_levels(self.process);
+        }
 
         while self.next_corruption() == Some(round) {
-            let event = self.corrupted;
-            self.await_recovery(event, &levels);
-            self.process.corrupt(event, &self.timeline.corruptions[event]);
+            let index = self.corrupted;
+            self.process.corrupt(index, &self.timeline.corruptions[index]);
+            self.begin_event(Event::Corruption(index), round);
             self.corrupted += 1;
         }
         let is_arbitrary = is_struck || round == 0;
@@ -224,11 +244,14 @@ impl Walk<'_> {
         }
 
         self.observer.round_done(round, self.process)?;
-        self.note_recoveries(round);
+        self.recoveries.check(round, self.process, self.observer);
         let is_sampled = self.timeline.iterations.get(self.sampled) == Some(&round);
-        if is_sampled || !self.outside.is_empty() {
+        if is_sampled || self.watches_tolerance() {
             self.measure_errors();
             self.note_arrivals(round);
+        }
+        if let Some(settling) = &mut self.settling {
+            settling.note(round, &self.errors);
         }
         if is_sampled {
             self.sample();
@@ -236,8 +259,8 @@ impl Walk<'_> {
 
         if changes {
             self.process.change(round)?;
-            self.await_recovery(self.timeline.corruptions.len() + self.changed, &levels);
-            self.note_recoveries(round);
+            self.begin_event(Event::Change(self.timeline.corruptions.len() + self.changed), round);
+            self.recoveries.check(round, self.process, self.observer);
             self.changed += 1;
         }
         if changes || (is_arbitrary && self.timeline.has_guard) {
@@ -247,46 +270,11 @@ impl Walk<'_> {
         Ok(())
     }
 
-    /// The level that each trial must return to: its error now, but no less than the rounding of its u.
-    /// An infinite error is no level. Such a trial keeps the level of the event that it has yet to
-    /// recover from, and without one it cannot recover.
-    fn levels(&mut self, since: u64) -> Vec<PendingRecovery> {
-        self.process.memory_errors(&mut self.errors);
-        let solution_size = self.process.solution_size();
-        let mut earlier = vec![Lanes::splat(f64::INFINITY); self.errors.len()];
-        for trial in &self.pending {
-            earlier[trial.row][trial.lane] = trial.level;
+    fn begin_event(&mut self, event: Event, round: u64) {
+        self.recoveries.begin(event, round, self.observer);
+        if let Some(settling) = &mut self.settling {
+            settling.restart(round);
         }
-        let mut levels = Vec::new();
-        for (row, lane) in self.timeline.cells(self.pass) {
-            let error = self.errors[row][lane];
-            let level = if error.is_finite() { error } else { earlier[row][lane] };
-            if level.is_finite() {
-                let level = level.max(solution_size[lane] * f64::EPSILON);
-                levels.push(PendingRecovery { event: 0, since, row, lane, level });
-            }
-        }
-        levels
-    }
-
-    fn await_recovery(&mut self, event: usize, levels: &[PendingRecovery]) {
-        self.pending.extend(levels.iter().map(|&trial| PendingRecovery { event, ..trial }));
-    }
-
-    fn note_recoveries(&mut self, round: u64) {
-        if self.pending.is_empty() {
-            return;
-        }
-        self.process.memory_errors(&mut self.errors);
-        self.pending.retain(|trial| {
-            let error = self.errors[trial.row][trial.lane];
-            let has_recovered = error.is_finite() && error <= 2.0 * trial.level;
-            if has_recovered {
-                let row = self.pass.first_row + trial.row;
-                self.observer.recovered(trial.event, row, round - trial.since);
-            }
-            !has_recovered
-        });
     }
 
     /// Fills `errors` as the scenario measures them.
@@ -323,6 +311,7 @@ impl Walk<'_> {
             largest: &largest,
             units: self.process.units(),
             distances: &self.distances,
+            rounds_to_settle: self.settling.as_ref().map_or(&[], Settling::rounds),
             steps: self.process.steps(),
         });
         self.sampled += 1;

@@ -42,17 +42,23 @@ impl StudyResults {
         let fixed = Metric::fixed().filter(|(_, name)| match *name {
             "atomic_steps" => points.iter().any(|point| !point.scenario.schedule.is_synchronous()),
             "tight_bound" => !self.lacks_tight_bound(),
-            "samples" | "error_sd_between" => points.iter().any(|point| point.samples.is_some()),
+            "samples" | "error_sd_between" | "error_se" => {
+                points.iter().any(|point| point.samples.is_some())
+            }
             "within_tolerance" | "rounds_to_tolerance" => {
                 points.iter().any(|point| point.scenario.measure.tolerance.is_some())
             }
+            "rounds_to_settle" => points.iter().any(|point| point.scenario.measure.settle),
             _ => true,
         });
         let mut shares: Vec<f64> =
             points.iter().flat_map(|point| &point.scenario.measure.quantiles).copied().collect();
         shares.sort_by(f64::total_cmp);
         shares.dedup_by(|a, b| *a - *b < 5e-13);
-        fixed.map(|(figure, _)| figure).chain(shares.into_iter().map(Metric::Quantile)).collect()
+        let mut figures: Vec<Metric> = fixed.map(|(figure, _)| figure).collect();
+        figures.extend(shares.into_iter().map(Metric::Quantile));
+        figures.sort_by_key(|&figure| Some(figure) == Metric::named("error_se"));
+        figures
     }
 
     pub fn write_csv(&self, out: &mut (impl Write + Send)) -> io::Result<()> {

@@ -94,6 +94,11 @@ impl Observer for Recorder<'_> {
                 self.tally.within[cell] =
                     errors.iter().filter(|&&error| error <= tolerance).count() as u64;
             }
+            if let Some(rounds) = sample.rounds_to_settle.get(k) {
+                for &rounds in rounds[..trials].iter().filter(|rounds| !rounds.is_nan()) {
+                    self.tally.settlings[cell].add(rounds as u64);
+                }
+            }
             if let Some(sketch) = self.tally.sketches.get_mut(cell) {
                 *sketch = Sketch::of(errors);
             }
@@ -106,6 +111,10 @@ impl Observer for Recorder<'_> {
 
     fn recovered(&mut self, event: usize, delta: usize, rounds: u64) {
         self.tally.recoveries[event * self.deltas.len() + delta].add(rounds);
+    }
+
+    fn struck_unsettled(&mut self, event: usize, delta: usize) {
+        self.tally.recoveries[event * self.deltas.len() + delta].unsettled += 1;
     }
 
     fn reached(&mut self, delta: usize, round: u64) {
@@ -145,6 +154,7 @@ mod tests {
             largest: &errors,
             units: None,
             distances: &[Lanes::splat(3.0)],
+            rounds_to_settle: &[],
             steps: 0,
         });
         let cell = recorder.tally.cells[0];

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::tally::Tally;
+use super::tally::{Tally, is_zero};
 use crate::simulate::Scenario;
 
 /// The error at one δ and number of iterations, over all trials: a row of the results.
@@ -42,6 +42,19 @@ pub struct Cell {
     pub within_tolerance: Option<f64>,
     /// The mean of the first round at which each trial was within it, once all have been.
     pub rounds_to_tolerance: Option<f64>,
+    /// With `measure.settle`: the mean rounds from the latest start, fault or change until the error
+    /// was within the tolerance for good. `None` while any trial is outside it.
+    pub rounds_to_settle: Option<f64>,
+    /// The standard error of `error_mean`, if there are several layouts.
+    pub error_se: Option<f64>,
+}
+
+/// The standard error of a mean over `layouts` that all ran the same `trials_each` trials, whose luck
+/// therefore does not average out. `between` and `sd` are `error_sd_between` and `error_sd`.
+pub fn standard_error(between: f64, sd: f64, layouts: f64, trials_each: f64) -> f64 {
+    // The squares themselves might overflow.
+    let within = if sd > between { sd * (1.0 - (between / sd).powi(2)).sqrt() } else { 0.0 };
+    (between / layouts.sqrt()).hypot(within / trials_each.sqrt())
 }
 
 /// How long trials took to get all their state back within twice its error before a corruption or a change.
@@ -59,6 +72,9 @@ pub struct RecoveryReport {
     pub mean_rounds: Option<f64>,
     pub worst_rounds: Option<u64>,
     pub not_recovered: u64,
+    /// The trials whose error was still falling when it came, so that their level to return to is too easy.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub not_settled_before: u64,
 }
 
 impl Tally {
@@ -84,13 +100,19 @@ impl Tally {
         let tight = |cell: usize| {
             if has(cell, 1) { Some(self.tight_bounds.as_ref()?.get(cell)?.0) } else { None }
         };
+        let sd = |cell: usize| self.cells[cell].spread * to_sample(trials).unwrap_or(1.0);
+        let between = |cell: usize| Some(to_sample(samples?)? * self.between[cell].0);
+        let settling = |cell: usize| {
+            let settling = self.settlings.get(cell)?;
+            (settling.recovered == trials).then(|| settling.total_rounds as f64 / trials as f64)
+        };
         cells
             .map(|(cell, ((delta, iterations), moments))| Cell {
                 delta,
                 iterations,
                 trials,
                 error_mean: moments.mean,
-                error_sd: moments.spread * to_sample(trials).unwrap_or(1.0),
+                error_sd: sd(cell),
                 error_min: moments.min,
                 error_max: moments.max,
                 bound: strict(cell).then_some(moments.bound),
@@ -99,9 +121,11 @@ impl Tally {
                 violations: (strict(cell) || tight(cell).is_some()).then_some(moments.violations),
                 atomic_steps: (!scenario.schedule.is_synchronous()).then_some(moments.steps),
                 samples,
-                error_sd_between: samples
-                    .and_then(to_sample)
-                    .map(|factor| factor * self.between[cell].0),
+                error_sd_between: between(cell),
+                error_se: between(cell).zip(samples).map(|(between, layouts)| {
+                    standard_error(between, sd(cell), layouts as f64, each as f64)
+                }),
+                rounds_to_settle: settling(cell),
                 within_tolerance: self
                     .within
                     .get(cell)
@@ -135,6 +159,7 @@ impl Tally {
                 delta: deltas[index % deltas.len()],
                 mean_rounds: any.then(|| recovery.total_rounds as f64 / recovery.recovered as f64),
                 worst_rounds: any.then_some(recovery.worst_rounds),
+                not_settled_before: recovery.unsettled,
                 not_recovered: self.trials.saturating_sub(recovery.recovered),
             }
         });

@@ -31,6 +31,9 @@ pub struct Tally {
     pub within: Vec<u64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub arrivals: Vec<Recovery>,
+    /// With `measure.settle`: for each cell, the trials that have settled.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub settlings: Vec<Recovery>,
     /// With quantiles: for each cell, until [`Tally::settle`] turns them into `quantiles`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub sketches: Vec<Sketch>,
@@ -94,16 +97,29 @@ pub struct Recovery {
     pub recovered: u64,
     pub total_rounds: u64,
     pub worst_rounds: u64,
+    /// The trials whose error was still falling when they were struck.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub unsettled: u64,
+}
+
+pub(super) fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 impl Recovery {
     pub fn add(&mut self, rounds: u64) {
-        self.merge(&Self { recovered: 1, total_rounds: rounds, worst_rounds: rounds });
+        self.merge(&Self {
+            recovered: 1,
+            total_rounds: rounds,
+            worst_rounds: rounds,
+            unsettled: 0,
+        });
     }
 
     fn merge(&mut self, other: &Self) {
         self.recovered += other.recovered;
         self.total_rounds += other.total_rounds;
+        self.unsettled += other.unsettled;
         self.worst_rounds = self.worst_rounds.max(other.worst_rounds);
     }
 }
@@ -180,6 +196,7 @@ impl Tally {
             recoveries: vec![Recovery::default(); scenario.faults.events() * deltas],
             within: vec![0; tolerances * cells],
             arrivals: vec![Recovery::default(); tolerances * deltas],
+            settlings: vec![Recovery::default(); if scenario.measure.settle { cells } else { 0 }],
             sketches: vec![Sketch::default(); scenario.measure.quantiles.len().min(1) * cells],
             quantiles: Vec::new(),
             between: Vec::new(),
@@ -189,7 +206,13 @@ impl Tally {
     /// Whether a stored tally has the shape that `scenario` gives.
     pub fn fits(&self, scenario: &Scenario) -> bool {
         let shape = |tally: &Self| {
-            [tally.cells.len(), tally.recoveries.len(), tally.within.len(), tally.arrivals.len()]
+            [
+                tally.cells.len(),
+                tally.recoveries.len(),
+                tally.within.len(),
+                tally.arrivals.len(),
+                tally.settlings.len(),
+            ]
         };
         let expected = Self::empty(scenario, &[]);
         let cells = self.cells.len();
@@ -206,6 +229,7 @@ impl Tally {
         let buckets: usize = self.sketches.iter().map(Sketch::len).sum();
         9 * self.cells.len()
             + self.within.len()
+            + 4 * self.settlings.len()
             + self.between.len()
             + self.quantiles.len()
             + 2 * buckets
@@ -254,7 +278,8 @@ impl Tally {
             });
         let recoveries = self.recoveries.iter_mut().zip(&other.recoveries);
         let arrivals = self.arrivals.iter_mut().zip(&other.arrivals);
-        for (ours, theirs) in recoveries.chain(arrivals) {
+        let settlings = self.settlings.iter_mut().zip(&other.settlings);
+        for (ours, theirs) in recoveries.chain(arrivals).chain(settlings) {
             ours.merge(theirs);
         }
         for (ours, theirs) in self.within.iter_mut().zip(&other.within) {

@@ -33,6 +33,35 @@ pub struct Goal {
 }
 
 impl Budget {
+    /// Promises nothing.
+    pub fn none(tolerance: f64) -> Self {
+        Self {
+            tolerance,
+            start_distance: None,
+            rounds_guaranteed: None,
+            rounds_predicted: None,
+            rounds_predicted_estimated: false,
+            max_delta_guaranteed: None,
+            max_delta: None,
+        }
+    }
+
+    /// What meets both.
+    pub fn worse(self, other: Self) -> Self {
+        let more = |a: Option<u64>, b: Option<u64>| Some(a?.max(b?));
+        let less = |a: Option<f64>, b: Option<f64>| Some(a?.min(b?));
+        Self {
+            tolerance: self.tolerance,
+            start_distance: self.start_distance.zip(other.start_distance).map(|(a, b)| a.max(b)),
+            rounds_guaranteed: more(self.rounds_guaranteed, other.rounds_guaranteed),
+            rounds_predicted: more(self.rounds_predicted, other.rounds_predicted),
+            rounds_predicted_estimated: self.rounds_predicted_estimated
+                || other.rounds_predicted_estimated,
+            max_delta_guaranteed: less(self.max_delta_guaranteed, other.max_delta_guaranteed),
+            max_delta: less(self.max_delta, other.max_delta),
+        }
+    }
+
     pub fn of(
         system: &System,
         regime: Regime,

@@ -3,6 +3,7 @@
 mod report;
 mod stages;
 mod table;
+mod tolerance;
 
 use std::path::PathBuf;
 
@@ -18,7 +19,7 @@ use crate::output::{OutputChecks, Staged};
 use crate::plot::Caption;
 use crate::plot::network::{self, Colors};
 use crate::study::Networks;
-use crate::theory::{Analysis, Budget, Convergence, Goal, WorkBudget};
+use crate::theory::{Analysis, Convergence, WorkBudget};
 use crate::wording::count;
 use report::Report;
 use stages::StageReport;
@@ -121,7 +122,7 @@ fn examine_all(design: &Design, args: &Args, console: Console) -> Result<()> {
     Spinner::during("building the networks", console, |spinner| {
         for point in 0..design.points.len() {
             let config = design.config(point)?;
-            for (config, seed) in (0..config.layouts()).map(|layout| config.layout(layout)) {
+            for (config, seed) in (0..config.layout_count()).map(|layout| config.layout(layout)) {
                 let experiment =
                     networks.build(config).map_err(|error| design.at_point(point, error))?;
                 spinner.pause(|| heard.report(&experiment.notes, console));
@@ -151,24 +152,14 @@ fn examine(experiment: &Experiment, args: &Args, spinner: &Spinner) -> Result<Re
     spinner.stage("finding the gains");
     let analysis = Analysis::of(&experiment.network, &convergence, &work_budget);
     spinner.stage("counting the rounds");
-    let [start, center] =
-        [scenario.start.range, scenario.input.center].map(|range| range.largest_magnitude());
-    let budget = args.tolerance.map(|tolerance| {
-        let goal = Goal { tolerance, start, center };
-        let budget =
-            Budget::of(system, scenario.regime(), (&convergence, &analysis), goal, &work_budget);
-        // Weights that are off may keep the error above the tolerance for ever.
-        if scenario.faults.weight_error > 0.0 {
-            Budget { rounds_guaranteed: None, max_delta_guaranteed: None, ..budget }
-        } else {
-            budget
-        }
-    });
-    let mut stages = experiment.site().stages(scenario)?;
-    if scenario.faults.weight_error == 0.0 && scenario.faults.changes().is_empty() {
-        stages.clear();
+    let stages = experiment.site().stages(scenario)?;
+    let mut reports = Vec::new();
+    if scenario.faults.weight_error > 0.0 || !scenario.faults.changes().is_empty() {
+        reports.extend(stages.iter().map(|stage| StageReport::new(stage, scenario, &work_budget)));
     }
-    let stages =
-        stages.iter().map(|stage| StageReport::new(stage, scenario, &work_budget)).collect();
-    Ok(Report::new(experiment, &convergence, analysis, budget, stages))
+    let budget = args.tolerance.map(|tolerance| {
+        let whole = (&convergence, &analysis);
+        tolerance::budget(tolerance, scenario, whole, &stages, &reports, &work_budget)
+    });
+    Ok(Report::new(experiment, &convergence, analysis, budget, reports))
 }

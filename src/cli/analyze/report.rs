@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::stages::{StageReport, Verdict};
+use super::stages::{StageReport, Verdict, poisoning};
 use crate::cli::verdict::{disconnection, fate, picks};
 use crate::experiment::Experiment;
 use crate::theory::{Analysis, Budget, Convergence, Delivery, Ground, Reference, Timing};
@@ -32,12 +32,12 @@ impl Report {
         experiment: &Experiment,
         convergence: &Convergence,
         mut analysis: Analysis,
-        budget: Option<Budget>,
+        mut budget: Option<Budget>,
         stages: Vec<StageReport>,
     ) -> Self {
         let system = &experiment.network.system;
         let regime = experiment.config.scenario.regime();
-        let verdict = Verdict::of(convergence);
+        let mut verdict = Verdict::of(convergence);
         let opening = match verdict {
             Verdict::Theorem => "The theorem applies (‖B‖ < 1):",
             _ if regime.momentum > 0.0 => "The theorem is for plain rounds;",
@@ -54,7 +54,24 @@ impl Report {
                 "\nW is singular to working precision, so there is no unique solution to reach.";
         }
         // With faults that change the system, the verdict is that of the worst network in use.
-        let verdict = stages.iter().map(|stage| stage.verdict).max().unwrap_or(verdict);
+        let scenario = &experiment.config.scenario;
+        if let Some(worst) = stages.iter().rev().max_by_key(|stage| stage.verdict)
+            && (worst.verdict != verdict || scenario.faults.weight_error > 0.0)
+        {
+            verdict = worst.verdict;
+            explanation = worst.headline(scenario);
+        }
+        if let Some((poisoned, reason)) = poisoning(system, scenario)
+            && poisoned > verdict
+        {
+            verdict = poisoned;
+            explanation = reason;
+        }
+        if verdict == Verdict::Diverges
+            && let Some(budget) = &mut budget
+        {
+            *budget = Budget::none(budget.tolerance);
+        }
         analysis.converges = (verdict != Verdict::Unknown).then_some(verdict != Verdict::Diverges);
         Self {
             name: experiment.config.name.clone(),
@@ -83,11 +100,12 @@ impl Report {
             .collect();
         lines.push(format!("\n{}\nWorst rows, by Σ|B|: {}\n", self.explanation, worst.join(", ")));
         lines.extend(self.figures(experiment));
-        lines.extend(self.budget.iter().flat_map(|budget| budget_rows(budget, experiment)));
+
         if !self.stages.is_empty() {
             lines.push("\nAll that is of the whole network, with exact weights. With the faults, the nodes run on:".into());
             lines.extend(self.stages.iter().map(StageReport::for_people));
         }
+        lines.extend(self.budget.iter().flat_map(|budget| budget_rows(budget, experiment)));
         lines.join("\n") + "\n"
     }
 
@@ -200,12 +218,16 @@ impl Report {
 
 fn budget_rows(budget: &Budget, experiment: &Experiment) -> [String; 5] {
     let regime = experiment.config.scenario.regime();
+    let faults = &experiment.config.scenario.faults;
     let start = budget.start_distance.map(|z| format!(", from a start up to {} away", short(z)));
     let rounds = |rounds: Option<u64>| rounds.map(|rounds| rounds.to_string());
     let guarantee = match regime.delivery {
         _ if regime.momentum > 0.0 => "nothing is guaranteed with momentum",
-        _ if experiment.config.scenario.faults.weight_error > 0.0 => {
-            "nothing is guaranteed with weights that are off"
+        _ if faults.weight_error > 0.0 && budget.max_delta.is_none() => {
+            "the weights' errors alone may exceed the tolerance"
+        }
+        Delivery::Reliable if faults.events() > 0 => {
+            "by the tight bound, at δ = 0, from the start or the latest fault"
         }
         Delivery::Reliable => "by the tight bound, at δ = 0",
         _ => "nothing is guaranteed under loss",

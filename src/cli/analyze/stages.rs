@@ -1,9 +1,12 @@
 //! The verdict on one network, and what `analyze` says of those that faults leave.
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 
 use crate::cli::verdict::fate;
-use crate::simulate::{Scenario, Stage};
+use crate::network::System;
+use crate::simulate::{Damage, Scenario, Stage};
 use crate::theory::{Convergence, Figures, Floor, Ground, WorkBudget};
 use crate::wording::{count, short};
 
@@ -42,7 +45,7 @@ pub struct StageReport {
     pub verdict: Verdict,
     /// How far the errors of the weights can keep the outputs from u.
     #[serde(skip_serializing_if = "Option::is_none")]
-    weight_error_floor: Option<f64>,
+    pub weight_error_floor: Option<f64>,
     #[serde(skip)]
     fate: String,
 }
@@ -71,6 +74,24 @@ impl StageReport {
         }
     }
 
+    /// As the first sentence of a report.
+    pub fn headline(&self, scenario: &Scenario) -> String {
+        let when =
+            if self.round > 0 { format!(", after round {}", self.round) } else { String::new() };
+        let mut headline =
+            format!("With its faults{when} (‖B‖ = {}): {}.", short(self.norm_b), self.fate);
+        if scenario.faults.weight_error > 0.0 && self.verdict <= Verdict::Converges {
+            let floor = self
+                .weight_error_floor
+                .map(|floor| format!(", but up to {} from it", short(floor)));
+            headline += &format!(
+                "\nThe weights are off, so the outputs come to rest not at u{}.",
+                floor.unwrap_or_default()
+            );
+        }
+        headline
+    }
+
     pub fn for_people(&self) -> String {
         let floor = self
             .weight_error_floor
@@ -85,4 +106,25 @@ impl StageReport {
             floor.unwrap_or_default()
         )
     }
+}
+
+/// The verdict and its reason, if a corruption leaves a NaN that no guard removes.
+pub fn poisoning(system: &System, scenario: &Scenario) -> Option<(Verdict, String)> {
+    if scenario.algorithm.guard {
+        return None;
+    }
+    let round = scenario.corruptions_that_strike().find(|fault| fault.kind == Damage::Nan)?.round;
+    let heard: HashSet<usize> = system.links().entries().map(|(_, writer, _)| writer).collect();
+    let faults = &scenario.faults;
+    let always_spreads =
+        heard.len() == system.len() && faults.loss == 0.0 && faults.changes().is_empty();
+    let (verdict, verb) = if always_spreads {
+        (Verdict::Diverges, "diverges")
+    } else {
+        (Verdict::Unknown, "may diverge")
+    };
+    let reason = format!(
+        "With its faults the iteration {verb}: the NaN of round {round} is passed on from node to node. algorithm.guard removes it."
+    );
+    Some((verdict, reason))
 }

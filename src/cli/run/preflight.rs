@@ -7,13 +7,15 @@ use crate::cli::verdict;
 use crate::config::Design;
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
-use crate::network::Rule;
+use crate::network::{Rule, System};
 use crate::simulate::{Hub, OnChange, OnLoss, Scenario};
 use crate::study::{BuiltNetwork, RunPlan};
 use crate::theory::{Figures, outweighs};
 use crate::wording::{count, in_units, rounded, spread};
 
 const MOST_CHANGES_TOLD: usize = 8;
+/// Between the sizes of two points' u, before that is pointed out.
+const MOST_SOLUTION_RATIO: f64 = 3.0;
 
 /// How many of a study's networks something holds of, and the first of them.
 #[derive(Default)]
@@ -51,6 +53,8 @@ pub struct Doubts {
     hubs: Instances,
     /// For each key that is "auto", the least and the most that it came to.
     picks: BTreeMap<&'static str, [f64; 2]>,
+    /// By point, if its error is not relative: about how large its u is.
+    solution_sizes: BTreeMap<usize, f64>,
 }
 
 impl Doubts {
@@ -65,6 +69,11 @@ impl Doubts {
         self.unsure_momentum.note(built, regime.momentum > 0.0 && !is_sure);
         let hub = Hub::that_slows(&built.experiment.network.system, config.scenario.schedule.kind);
         self.hubs.note(built, hub.is_some());
+        if !config.scenario.measure.relative && built.figures.c1.is_some() {
+            let size = solution_size(&built.experiment.network.system)
+                * config.scenario.input.center.largest_magnitude();
+            self.solution_sizes.entry(built.point).or_insert(size);
+        }
         for (key, value) in config.picks() {
             let [least, most] = self.picks.entry(key).or_insert([value; 2]);
             *least = least.min(value);
@@ -89,6 +98,8 @@ impl Doubts {
             );
             let what = "a hub makes each round take about n times its degree in steps";
             self.hubs.warn(design, self.networks, what, "; `round-robin` has no such wait");
+            warn_of_shared_layouts(design);
+            self.compare_solutions(design, console);
             for (key, [least, most]) in &self.picks {
                 let range = if least == most {
                     least.to_string()
@@ -114,6 +125,45 @@ impl Doubts {
             }
         }
         Ok(())
+    }
+
+    fn compare_solutions(&self, design: &Design, console: Console) {
+        let sizes = self.solution_sizes.iter().filter(|(_, size)| size.is_normal());
+        let smallest = sizes.clone().min_by(|a, b| a.1.total_cmp(b.1));
+        let largest = sizes.max_by(|a, b| a.1.total_cmp(b.1));
+        if let Some((smallest, largest)) = smallest.zip(largest)
+            && largest.1 / smallest.1 >= MOST_SOLUTION_RATIO
+        {
+            console.say(format_args!("u is roughly {} times smaller at {} than at {}, and errors shrink with it; to compare them, set measure.relative = true",
+rounded(largest.1 / smallest.1, 2), design.describe(*smallest.0), design.describe(*largest.0)));
+        }
+    }
+}
+
+/// An estimate of u when every input is 1: the one value that balances all the equations added together.
+fn solution_size(system: &System) -> f64 {
+    let links: f64 = system.links().entries().map(|(_, _, weight)| weight).sum();
+    (system.len() as f64 / (system.diagonal().iter().sum::<f64>() + links)).abs()
+}
+
+/// Points that begin at neighbouring seeds look like independent repeats, and are not.
+fn warn_of_shared_layouts(design: &Design) {
+    let points = design.points.iter().enumerate();
+    let mut ranges: Vec<_> =
+        points.filter_map(|(index, point)| Some((point.layout_seeds()?, index))).collect();
+    ranges.sort_by_key(|(seeds, _)| (*seeds.start(), *seeds.end()));
+    for pair in ranges.windows(2) {
+        let (earlier, one) = &pair[0];
+        let (later, other) = &pair[1];
+        if earlier.start() < later.start() && later.start() <= earlier.end() {
+            let shared = later.end().min(earlier.end()) - later.start() + 1;
+            return console::warn(format_args!(
+                "the points at {} and at {} share {}, as the seeds of their layouts overlap; for independent repeats, space the seeds by topology.samples or more",
+                design.describe(*one),
+                design.describe(*other),
+                count(shared, "layout")
+            ));
+        }
     }
 }
 

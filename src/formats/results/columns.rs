@@ -21,7 +21,7 @@ pub enum Metric {
 
 type Getter = fn(&Cell) -> Option<f64>;
 
-const FIXED: [(&str, Getter); 14] = [
+const FIXED: [(&str, Getter); 16] = [
     ("trials", |cell| Some(cell.trials as f64)),
     ("error_mean", |cell| Some(cell.error_mean)),
     ("error_sd", |cell| Some(cell.error_sd)),
@@ -36,10 +36,12 @@ const FIXED: [(&str, Getter); 14] = [
     ("error_sd_between", |cell| cell.error_sd_between),
     ("within_tolerance", |cell| cell.within_tolerance),
     ("rounds_to_tolerance", |cell| cell.rounds_to_tolerance),
+    ("rounds_to_settle", |cell| cell.rounds_to_settle),
+    ("error_se", |cell| cell.error_se),
 ];
 
 impl Metric {
-    /// All but the quantiles, in the order of a file.
+    /// All but the quantiles, in the order of a file. The quantiles come before `error_se`.
     pub fn fixed() -> impl Iterator<Item = (Self, &'static str)> {
         FIXED.iter().enumerate().map(|(place, &(name, _))| (Self::Fixed(place), name))
     }

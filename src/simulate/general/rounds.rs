@@ -21,7 +21,7 @@ use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, scaled};
 use crate::simulate::prepared::{PreparedStage, Solved};
 use crate::simulate::scenario::Norm;
 use crate::simulate::strike::ScheduledFault;
-use crate::simulate::timeline::{Advance, NodeState, Observer, Process, Timeline};
+use crate::simulate::timeline::{Advance, NodeState, Observer, Origin, Process, Timeline};
 
 /// The states of a pass should stay in the second-level cache.
 const PASS_BYTES: usize = 400_000;
@@ -228,7 +228,7 @@ fn run_round<S: Simd>(
     for (node, deviation) in deviations.iter().enumerate() {
         let sum = wiring.begin(turn, node, Wide::load(simd, deviation) * delta);
         let output = wiring.combine(turn, node, sum);
-        turn.set(node, output);
+        wiring.store(turn, node, output);
     }
 }
 
@@ -250,11 +250,13 @@ impl Process for Block<'_> {
         self.measure(norm, 0..self.deviations.len(), &self.target.solved.offset, out);
     }
 
-    fn memory_errors(&self, out: &mut [Lanes]) {
+    fn memory_errors(&self, from: Origin, out: &mut [Lanes]) {
         out.fill(Lanes::ZERO);
         let mut of_part = out.to_vec();
         for part in &self.engine.wirings[self.stage].slots.parts {
-            self.measure(Norm::Max, part.slots(), &[], &mut of_part);
+            let offsets =
+                self.target.solved.offsets(from, part.values.iter().map(|value| value.owner));
+            self.measure(Norm::Max, part.slots(), &offsets, &mut of_part);
             norms::raise_to(out, &of_part);
         }
     }

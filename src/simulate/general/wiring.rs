@@ -92,23 +92,42 @@ impl Wiring {
         self.first_terms[node] as usize..self.first_terms[node + 1] as usize
     }
 
-    /// The slots of a node's [`Memory`]. Without momentum its two values share one.
+    pub fn has_momentum(&self) -> bool {
+        self.previous.is_some()
+    }
+
+    /// `get` gives the value in a slot. Without momentum the two values share one.
     #[inline(always)]
-    pub fn memory_slots(&self, node: usize) -> Memory<usize> {
-        Memory { output: node, previous: self.previous.unwrap_or(0) + node }
+    pub fn memory<V>(&self, node: usize, get: impl Fn(usize) -> V) -> Memory<V> {
+        Memory { output: get(node), previous: get(self.previous.unwrap_or(0) + node) }
     }
 
     /// `node` reads its input, and starts a sum.
     #[inline(always)]
-    pub fn begin<T: Turn>(&self, turn: &mut T, node: usize, input: T::Vector) -> T::Vector {
-        let slots = self.memory_slots(node);
-        let mut memory =
-            Memory { output: turn.get(slots.output), previous: turn.get(slots.previous) };
-        let sum = self.nodes[node].begin(input, &mut memory);
-        if self.previous.is_some() {
-            turn.set(slots.previous, memory.previous);
+    pub fn begin<T: Turn>(&self, turn: &T, node: usize, input: T::Vector) -> T::Vector {
+        self.nodes[node].begin(
+            input,
+            &self.memory(
+                node,
+                #[inline(always)]
+                |slot| turn.get(slot),
+            ),
+        )
+    }
+
+    /// `node` ends its update with a new `output`.
+    #[inline(always)]
+    pub fn store<T: Turn>(&self, turn: &mut T, node: usize, output: T::Vector) {
+        let mut memory = self.memory(
+            node,
+            #[inline(always)]
+            |slot| turn.get(slot),
+        );
+        memory.store(output);
+        if let Some(first) = self.previous {
+            turn.set(first + node, memory.previous);
         }
-        sum
+        turn.set(node, memory.output);
     }
 
     /// `node` combines that `sum` with what it has heard. Returns its new output.

@@ -59,7 +59,7 @@ impl Nodes {
                 }
                 sum += self.heard(world, i, j, weight);
             }
-            self.outputs[i] = world.guarded(i, sum);
+            self.previous[i] = std::mem::replace(&mut self.outputs[i], world.guarded(i, sum));
         }
     }
 
@@ -90,7 +90,7 @@ impl Nodes {
         }
         self.loops[i] = Loop { place: place + 1, sum, completed };
         if place == last {
-            self.outputs[i] = world.guarded(i, sum);
+            self.previous[i] = std::mem::replace(&mut self.outputs[i], world.guarded(i, sum));
             self.loops[i] = Loop { place: 0, sum, completed: turn };
         }
         place == last
@@ -119,12 +119,12 @@ impl Nodes {
     }
 
     /// What its sum starts from. A value whose weight is 0 plays no part, even if it is NaN.
-    fn own_term(&mut self, world: &impl World, i: usize, turn: u64) -> f64 {
+    fn own_term(&self, world: &impl World, i: usize, turn: u64) -> f64 {
         let times =
             |weight: f64, value| if weight == 0.0 { 0.0 } else { weight * world.guarded(i, value) };
         let input = self.system.gain(i) * world.skew(i, i) * world.input(i, turn);
-        let before = std::mem::replace(&mut self.previous[i], self.outputs[i]);
+
         (1.0 + self.momentum) * (input + times(self.system.keep(), self.outputs[i]))
-            - times(self.momentum, before)
+            - times(self.momentum, self.previous[i])
     }
 }

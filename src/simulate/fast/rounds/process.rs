@@ -11,7 +11,7 @@ use crate::simulate::input::BlockInput;
 use crate::simulate::pass::{FLUSH_EVERY, Horizon, scaled};
 use crate::simulate::scenario::Norm;
 use crate::simulate::strike::ScheduledFault;
-use crate::simulate::timeline::{Advance, NodeState, Observer, Process, Timeline};
+use crate::simulate::timeline::{Advance, NodeState, Observer, Origin, Process, Timeline};
 
 impl FastRounds<'_> {
     pub fn run(
@@ -84,12 +84,18 @@ impl Process for Block<'_> {
         self.measure(norm, Part::Outputs, &self.solved.offset, out);
     }
 
-    fn memory_errors(&self, out: &mut [Lanes]) {
+    fn memory_errors(&self, from: Origin, out: &mut [Lanes]) {
         out.fill(Lanes::ZERO);
         let mut of_part = out.to_vec();
         for part in Part::ALL {
             if !self.workspace.rests[0].part(part).is_empty() {
-                self.measure(Norm::Max, part, &[], &mut of_part);
+                let offsets = if part == Part::Held {
+                    let edges = &self.engine.edges[self.stage].all;
+                    self.solved.offsets(from, edges.iter().map(|edge| edge.sender))
+                } else {
+                    self.solved.offsets(from, 0..self.prepared().nodes.len() as u32)
+                };
+                self.measure(Norm::Max, part, &offsets, &mut of_part);
                 norms::raise_to(out, &of_part);
             }
         }

@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::hint::select_unpredictable;
 
 use super::program::{Access, Loop, Program};
-use crate::node::{Guard, Memory};
+use crate::node::Guard;
 use crate::random::Stream;
 use crate::simulate::general::messages::PURPOSES;
 use crate::simulate::general::state::State;
@@ -110,12 +110,8 @@ impl<'a, const K: usize> Machine<'a, K> {
     #[inline(always)]
     pub fn own_term(&self, node: usize) -> Pack<K> {
         let wiring = &self.program.wiring;
-        let slots = wiring.memory_slots(node);
-        let mut memory = Memory {
-            output: self.state.slots[slots.output],
-            previous: self.state.slots[slots.previous],
-        };
-        wiring.nodes[node].begin(self.read_input(node, self.cursors[node].loop_number), &mut memory)
+        let memory = wiring.memory(node, |slot| self.state.slots[slot]);
+        wiring.nodes[node].begin(self.read_input(node, self.cursors[node].loop_number), &memory)
     }
 
     /// `node` takes its next atomic step.
@@ -149,7 +145,11 @@ impl<'a, const K: usize> Machine<'a, K> {
 
         // The sum becomes the output when the loop ends. A random schedule would mispredict a branch.
         let ends_loop = place == last;
-        turn.set(select_unpredictable(ends_loop, node, sum_slot), turn.get(sum_slot));
+        if !wiring.has_momentum() {
+            turn.set(select_unpredictable(ends_loop, node, sum_slot), turn.get(sum_slot));
+        } else if ends_loop {
+            wiring.store(turn, node, turn.get(sum_slot));
+        }
         let cursor = &mut self.cursors[node];
         cursor.place = select_unpredictable(ends_loop, top, place + 1);
         cursor.loop_number += u64::from(ends_loop);

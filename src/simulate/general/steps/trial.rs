@@ -17,7 +17,7 @@ use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, scaled};
 use crate::simulate::prepared::PreparedStage;
 use crate::simulate::scenario::Norm;
 use crate::simulate::strike::ScheduledFault;
-use crate::simulate::timeline::{Advance, NodeState, Process};
+use crate::simulate::timeline::{Advance, NodeState, Origin, Process};
 use crate::theory::peak;
 
 pub const DELTAS_AT_ONCE: usize = 8;
@@ -129,14 +129,18 @@ impl<const K: usize> Trial<'_, K> {
 
     /// Measures all that is remembered, and the half-finished sums. `factor` gives what a sum counts for,
     /// from the absolute weights that it has still to read.
-    fn measure_memory(&self, factor: impl Fn(f64) -> f64, out: &mut [Lanes]) {
+    fn measure_memory(&self, from: Origin, factor: impl Fn(f64) -> f64, out: &mut [Lanes]) {
         let state = &self.machine.state;
         let sums = self.open_sums();
+        let offsets: &[f64] = if from == Origin::TrueSolution { &self.target.offset } else { &[] };
+        let offset_of = |node: u32| offsets.get(node as usize).copied().unwrap_or(0.0);
         for (row, out) in out.iter_mut().enumerate() {
             let mut largest =
                 peak(sums.iter().map(|(sum, unread)| self.error(sum, row) * factor(*unread)));
             for part in &state.wiring.slots.parts {
-                let errors = state.slots[part.slots()].iter().map(|value| self.error(value, row));
+                let errors = part.each().map(|(slot, value)| {
+                    self.error(&state.slots[slot], row) + offset_of(value.owner)
+                });
                 largest = largest.max(peak(errors));
             }
             out[0] = largest;
@@ -177,17 +181,21 @@ impl<const K: usize> Process for Trial<'_, K> {
         }
     }
 
-    fn memory_errors(&self, out: &mut [Lanes]) {
-        self.measure_memory(|_| 1.0, out);
+    fn memory_errors(&self, from: Origin, out: &mut [Lanes]) {
+        self.measure_memory(from, |_| 1.0, out);
     }
 
     /// A half-finished sum p, with weights r still to read, cannot end outside a box of radius
     /// |p| / (1 − r). Where ‖B‖ > 1 the tight bound's box leaves room for all of r, and p counts as it is.
     fn distances(&self, out: &mut [Lanes]) {
         if self.machine.program.norm_b <= 1.0 {
-            self.measure_memory(|unread| 1.0 / (1.0 - unread).max(f64::EPSILON), out);
+            self.measure_memory(
+                Origin::RestingPoint,
+                |unread| 1.0 / (1.0 - unread).max(f64::EPSILON),
+                out,
+            );
         } else {
-            self.memory_errors(out);
+            self.memory_errors(Origin::RestingPoint, out);
         }
     }
 
