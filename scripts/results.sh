@@ -47,11 +47,12 @@ make)
   "$ss_iter" calibrate configs/building.toml configs/building-readings.csv --missing -9999 \
     --trusted configs/building-trusted.csv --unit °C --plot results/suspects.png >/dev/null
   scratch=$(mktemp -d)
-  "$ss_iter" run configs/positions.toml --vary faults.loss=0,0.2,0.4 --out "$scratch/loss.csv" \
+  "$ss_iter" run configs/positions.toml --vary faults.loss=0,0.1,0.2,0.3,0.4 --out "$scratch/loss.csv" \
+    --set measure.tolerance=0.01 --set measure.settle=true \
     --set 'sweep={delta=0.01, iterations={from=0, to=100, step=1}}' \
     --set 'faults.corrupt=[{round=50, nodes=["shed"], magnitude=100}]'
-  "$ss_iter" plot "$scratch/loss.csv" --x iterations --series faults.loss --title "Recovery in the orchard" \
-    --x-label rounds --width 3.4in --font-size 8pt --out results/tutorial.png
+  "$ss_iter" plot "$scratch/loss.csv" --y rounds_to_settle --title "Recovery in the orchard" \
+    --x-label "share of messages lost" --width 3.4in --font-size 8pt --out results/tutorial.png
   rm -r "$scratch"
   ;;
 *)

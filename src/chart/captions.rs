@@ -9,6 +9,7 @@ use super::data::FILE;
 use super::roles::Roles;
 use crate::config::Setting;
 use crate::formats::results::{Column, DELTA, ITERATIONS, Metric};
+use crate::formats::table::headings::words;
 use crate::plot::{Caption, typeset};
 use crate::simulate::{Faults, Norm};
 use crate::wording::{count, rounded};
@@ -34,6 +35,13 @@ fn setting(column: &Column, value: f64) -> String {
 fn common<T: PartialEq>(mut values: impl Iterator<Item = Option<T>>) -> Option<T> {
     let first = values.next()??;
     values.all(|value| value.as_ref() == Some(&first)).then_some(first)
+}
+
+/// Whether a title such as `Unit disc` has the value of a setting such as `topology.kind = unit-disc`.
+fn tells(title: &str, setting: &str) -> bool {
+    let Some((_, value)) = setting.split_once(" = ") else { return false };
+    let value = words(value);
+    !value.is_empty() && words(title).windows(value.len()).any(|run| run == value)
 }
 
 fn spelled(key: &str, value: &Value) -> String {
@@ -94,6 +102,8 @@ impl Roles<'_> {
             "error_min" => format!("smallest {error}"),
             "error_sd" => "standard deviation of the error".into(),
             "error_sd_between" => "standard deviation between layouts".into(),
+            "error_se" => "standard error of the mean".into(),
+            "rounds_to_settle" => format!("mean rounds to stay within {tolerance}"),
             "atomic_steps" => "mean atomic steps".into(),
             "within_tolerance" => format!("share of trials within {tolerance}"),
             "rounds_to_tolerance" => format!("mean rounds to reach {tolerance}"),
@@ -179,25 +189,37 @@ impl Roles<'_> {
                 .map(|key| if said.contains(key) { None } else { config.get(key) })
         });
         let nodes = if said.contains("topology.n =") { None } else { nodes };
-        nodes
+        self.is_one_draw(rows)
+            .then(|| "one draw".to_owned())
             .into_iter()
+            .chain(nodes)
             .chain(layouts)
             .chain(norms)
             .chain(timing.flatten().map(|word| Setting::of(word).to_string()))
             .collect()
     }
 
+    /// Whether some of these rows are of one draw of a random graph or fault.
+    pub fn is_one_draw(&self, rows: &[usize]) -> bool {
+        let mut points =
+            self.data.origins_of(rows).into_iter().filter_map(|origin| self.data.point(origin));
+        points.any(|(point, _)| point.is_one_draw())
+    }
+
     /// One for each panel, whose rows are given.
     pub fn captions(&self, panels: &[Vec<usize>]) -> Vec<Caption> {
         let assigned = self.assigned();
         let columns = &self.data.table.columns;
-        let caption = |(rows, differences): (&Vec<usize>, Vec<String>)| {
+        let caption = |(rows, mut differences): (&Vec<usize>, Vec<String>)| {
             let title = match self.settings(&self.panels, rows[0]) {
                 title if title.is_empty() && self.data.titles.len() == 1 => {
                     self.data.titles[0].clone()
                 }
                 title => title,
             };
+            // A case's name is its author's own account of what sets it apart.
+            let is_case = self.panels.iter().any(|&place| columns[place].name == "case");
+            differences.retain(|difference| !is_case && !tells(&title, difference));
             let is_fixed = |&place: &usize| {
                 columns[place].is_key
                     && !assigned.contains(&place)

@@ -13,6 +13,9 @@ use crate::wording::quoted;
 /// The column that tells several files apart.
 pub const FILE: &str = "file";
 
+/// That of `run`, and that of `analyze --csv`.
+pub const USUAL_VALUES: [&str; 2] = ["error_mean", "spectral_radius"];
+
 pub struct ResultsFile {
     pub path: PathBuf,
     pub results: Results,
@@ -89,6 +92,15 @@ impl Data {
     /// `wanted` are the columns that the user named.
     pub fn new(mut sources: Vec<ResultsFile>, wanted: &[&str]) -> Self {
         let titles = titles(&sources);
+        // A table of points has no sweep, and is drawn as if it had one cell for each.
+        for ResultsFile { results, .. } in &mut sources {
+            for name in [DELTA, ITERATIONS] {
+                if results.column(name).is_none() {
+                    let values = vec![0.0; results.lines.len()];
+                    results.columns.push(Column { name: name.into(), values, ..Column::default() });
+                }
+            }
+        }
         let mut origins = Vec::new();
         let mut borrowed = HashSet::new();
         let columns = sources.iter().flat_map(|source| &source.results.columns);
@@ -137,6 +149,12 @@ impl Data {
         Self { table, titles, borrowed, origins, paths, metas }
     }
 
+    /// The place of what is drawn if the user does not say.
+    pub fn usual_value(&self) -> Result<usize> {
+        let present = USUAL_VALUES.into_iter().find(|name| self.table.place(name).is_some());
+        self.find(present.unwrap_or(USUAL_VALUES[0]))
+    }
+
     /// The place of a column, which may go by the last part of its name.
     pub fn find(&self, name: &str) -> Result<usize> {
         let name = match name.to_lowercase().as_str() {
@@ -153,6 +171,7 @@ impl Data {
                 "within_tolerance" | "rounds_to_tolerance" => {
                     ". A run writes it if measure.tolerance is set"
                 }
+                "rounds_to_settle" => ". A run writes it if measure.settle is true",
                 _ if name.starts_with("error_q") => ". A run writes those of measure.quantiles",
                 _ => "",
             };

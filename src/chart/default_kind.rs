@@ -33,7 +33,7 @@ struct Rule {
     kind: Kind,
 }
 
-const RULES: [Rule; 9] = [
+const RULES: [Rule; 10] = [
     Rule {
         when: "`--series`, `--overlay` or `--bounds` is given",
         holds: |facts| facts.asks_for_lines,
@@ -57,6 +57,11 @@ const RULES: [Rule; 9] = [
     Rule {
         when: "nothing but δ and the rounds varies, and `--delta` or `--panels` picks from them",
         holds: |facts| facts.is_plain_run && facts.splits_the_sweep,
+        kind: Kind::Curves,
+    },
+    Rule {
+        when: "nothing but the rounds varies",
+        holds: |facts| facts.is_plain_run && facts.deltas == 1,
         kind: Kind::Curves,
     },
     Rule {

@@ -4,7 +4,9 @@ use std::cmp::Ordering;
 
 use super::captions::quantile_name;
 use super::data::{Data, FILE, ResultsFile};
-use super::request::{Kind, Request, Stretch};
+use super::default_kind::MANY;
+use super::pooling::pool;
+use super::request::{Kind, RANGE_OPTIONS, Request, Stretch};
 use super::roles::Roles;
 use crate::error::{Result, invalid};
 use crate::formats::Notes;
@@ -12,13 +14,23 @@ use crate::formats::results::{self, Column, DELTA, ITERATIONS};
 use crate::limits;
 use crate::plot::curves::{self, Curve, CurvePoint, Curves, MOST_CURVES, Stroke};
 use crate::plot::heatmap::{self, Heatmap};
-use crate::plot::{Caption, Figure, MOST_PANELS, Scale, Spacing};
+use crate::plot::{Caption, Figure, MOST_PANELS, Scale, Spacing, Style};
+use crate::sweep::standard_error;
+use crate::wording::count;
 
 /// Unevenly spaced values that span this factor get a logarithmic axis.
 const WIDE: f64 = 8.0;
 
 /// `notes` gets what was chosen for the user, and what was left out.
-pub fn draw(sources: Vec<ResultsFile>, request: &Request, notes: &mut Notes) -> Result<Figure> {
+pub fn draw(mut sources: Vec<ResultsFile>, request: &Request, notes: &mut Notes) -> Result<Figure> {
+    for source in &mut sources {
+        if pool(&mut source.results, request) {
+            notes.layouts.push(format!(
+                "{}: drew the mean of the rows that have the same settings",
+                source.path.display()
+            ));
+        }
+    }
     let data = Data::new(sources, &request.columns());
     let roles = Roles::assign(&data, request)?;
     let panels = roles.grouped(&roles.rows, &roles.panels);
@@ -35,10 +47,16 @@ pub fn draw(sources: Vec<ResultsFile>, request: &Request, notes: &mut Notes) -> 
     {
         only.title = title.to_owned();
     }
+    let style = Style {
+        sheet: request.sheet,
+        title,
+        subtitle: request.subtitle.as_deref(),
+        grid: roles.grid(panels.len()),
+    };
     let panels = panels.into_iter().zip(captions).collect();
     let figure = match roles.kind {
-        Kind::Heatmap => roles.heatmap(request, title, panels)?.draw(),
-        Kind::Curves => roles.curves(request, title, panels)?.draw(),
+        Kind::Heatmap => roles.heatmap(request, style, panels)?.draw(),
+        Kind::Curves => roles.curves(request, style, panels)?.draw(),
     };
     notes.layouts.extend(Some(roles.account()).filter(|account| !account.is_empty()));
     notes.warnings.extend(roles.warnings);
@@ -128,12 +146,42 @@ impl<'a> Roles<'a> {
         if is_log { Stretch::Log } else { Stretch::Linear }
     }
 
-    fn placed(
-        &self,
-        place: usize,
-        stretch: Option<Stretch>,
-        label: Option<&String>,
-    ) -> Result<Placed<'a>> {
+    /// Two columns of panels make a grid, if every pair of their values is there. Returns its width.
+    fn grid(&self, panels: usize) -> Option<usize> {
+        let [down, across] = self.panels[..] else { return None };
+        let columns = self.values(across).len();
+        (self.values(down).len() * columns == panels).then_some(columns)
+    }
+
+    /// The value to draw. A wait that had not ended is infinite, so that it is drawn at the top.
+    fn height(&self) -> impl Fn(usize) -> f64 + use<'a> {
+        let column = self.column(self.value);
+        let is_wait = self.is_wait();
+        let within = self.figure("within_tolerance");
+        move |row| match column.get(row) {
+            Some(value) => value,
+            None if is_wait && !within(row).is_nan() => f64::INFINITY,
+            None => f64::NAN,
+        }
+    }
+
+    fn infinity(&self) -> String {
+        let rounds =
+            self.data.table.place(ITERATIONS).map(|place| self.values(place)).unwrap_or_default();
+        match (self.column(self.value).name.as_str(), &rounds[..]) {
+            ("rounds_to_tolerance", [last]) => format!("more than {last} in some trial"),
+            ("rounds_to_tolerance", _) => "not yet reached in some trial".into(),
+            ("rounds_to_settle", [last]) => format!("not settled by round {last} in some trial"),
+            ("rounds_to_settle", _) => "not yet settled in some trial".into(),
+            _ => "inf (overflow or NaN)".into(),
+        }
+    }
+
+    /// Puts a column on x, on y or in the colour, which `role` counts from 0.
+    fn placed(&self, place: usize, role: usize, request: &Request) -> Result<Placed<'a>> {
+        let stretch = request.stretches.get(role).copied().flatten();
+        let label = request.labels.get(role).cloned().flatten();
+        let range = request.ranges[role];
         let column = self.column(place);
         let values = self.values(place);
         let spacing = match stretch.unwrap_or_else(|| self.usual_stretch(place)) {
@@ -158,8 +206,17 @@ impl<'a> Roles<'a> {
                 column.name
             ));
         }
-        let scale =
-            Scale { name: label.cloned().unwrap_or_else(|| self.axis_name(place)), spacing };
+        let option = RANGE_OPTIONS[role];
+        if range.is_some() && column.is_text() {
+            return Err(invalid!(
+                "{option} needs numbers, and {} holds text; pick values with --where",
+                column.name
+            ));
+        }
+        if spacing == Spacing::Log && range.is_some_and(|[low, _]| low < 0.0) {
+            return Err(invalid!("{option} is negative, which a logarithmic scale cannot show"));
+        }
+        let scale = Scale { name: label.unwrap_or_else(|| self.axis_name(place)), spacing, range };
         Ok(Placed { column, scale, texts: if column.is_text() { values } else { Vec::new() } })
     }
 
@@ -172,14 +229,18 @@ impl<'a> Roles<'a> {
     fn heatmap<'t>(
         &self,
         request: &Request,
-        title: Option<&'t str>,
+        style: Style<'t>,
         panels: Vec<(Vec<usize>, Caption)>,
     ) -> Result<Heatmap<'t>> {
-        let axis =
-            |k: usize| self.placed(self.axes[k], request.stretches[k], request.labels[k].as_ref());
-        let x = axis(0)?;
-        let y = axis(1)?;
-        let color = self.placed(self.value, None, None)?;
+        if !request.legend.is_empty() {
+            return Err(invalid!(
+                "--legend names curves, and a heatmap has none; add --kind curves"
+            ));
+        }
+        let x = self.placed(self.axes[0], 0, request)?;
+        let y = self.placed(self.axes[1], 1, request)?;
+        let color = self.placed(self.value, 2, request)?;
+        let height = self.height();
         let delta = self.figure(DELTA);
         if let Some(text) =
             [&x, &y].into_iter().find(|axis| request.contours && axis.column.is_text())
@@ -193,7 +254,7 @@ impl<'a> Roles<'a> {
             Some(heatmap::Cell {
                 x: x.at(row),
                 y: y.at(row),
-                value: color.column.get(row)?,
+                value: Some(height(row)).filter(|value| !value.is_nan())?,
                 delta: delta(row),
             })
         };
@@ -213,13 +274,13 @@ impl<'a> Roles<'a> {
             ));
         }
         Ok(Heatmap {
-            sheet: request.sheet,
-            title,
+            style,
             x: x.scale,
             y: y.scale,
             color: color.scale,
             contours: request.contours,
             hole: "no value",
+            infinity: self.infinity(),
             panels,
         })
     }
@@ -289,18 +350,68 @@ impl<'a> Roles<'a> {
         (groups, words)
     }
 
+    /// Many values of one number get a colour bar: its scale, and the value of each of the `groups`.
+    fn grading(
+        &self,
+        groups: &[Vec<usize>],
+        request: &Request,
+    ) -> Result<Option<(Scale, Vec<f64>)>> {
+        if let [place] = self.series[..]
+            && groups.len() >= MANY
+            && request.legend.is_empty()
+            && !self.column(place).is_text()
+        {
+            let values: Vec<f64> =
+                groups.iter().map(|rows| self.column(place).values[rows[0]]).collect();
+            if values.iter().all(|value| value.is_finite()) {
+                return Ok(Some((self.placed(place, 2, request)?.scale, values)));
+            }
+        }
+        if request.ranges[2].is_some() {
+            return Err(invalid!(
+                "--color-range is for a colour bar, and these curves have none; use --y-range"
+            ));
+        }
+        Ok(None)
+    }
+
+    /// Half the width of the 95% band of a row's mean, or NaN. It is worked out afresh, as older results lack `error_se`.
+    fn band(&self) -> impl Fn(usize) -> f64 + use<'a> {
+        let [sd, trials, between, samples] =
+            ["error_sd", "trials", "error_sd_between", "samples"].map(|name| self.figure(name));
+        move |row| {
+            let mut count = trials(row);
+            let mut error = sd(row) / count.sqrt();
+            if !between(row).is_nan() {
+                let trials_each = count / samples(row);
+                error = standard_error(between(row), sd(row), samples(row), trials_each);
+                count = trials_each.min(samples(row));
+            }
+            if count > 1.0 { student(count - 1.0) * error } else { f64::NAN }
+        }
+    }
+
     fn curves<'t>(
         &self,
         request: &Request,
-        title: Option<&'t str>,
+        style: Style<'t>,
         panels: Vec<(Vec<usize>, Caption)>,
     ) -> Result<Curves<'t>> {
-        let axis = |k: usize, place: usize| {
-            self.placed(place, request.stretches[k], request.labels[k].as_ref())
-        };
-        let x = axis(0, self.axes[0])?;
-        let y = axis(1, self.value)?;
-        let (groups, series) = self.legend();
+        let x = self.placed(self.axes[0], 0, request)?;
+        let y = self.placed(self.value, 1, request)?;
+        let (groups, mut series) = self.legend();
+        if !request.legend.is_empty() {
+            if request.legend.len() != series.len() {
+                return Err(invalid!(
+                    "--legend has {} for {}; give one for each, in this order: {}",
+                    count(request.legend.len(), "name"),
+                    count(series.len(), "curve"),
+                    series.join("; ")
+                ));
+            }
+            series.clone_from(&request.legend);
+        }
+        let grading = self.grading(&groups, request)?;
         let companions = self.companions(request);
         if groups.len() > MOST_CURVES {
             return Err(invalid!(
@@ -308,27 +419,18 @@ impl<'a> Roles<'a> {
                 groups.len()
             ));
         }
-        let [delta, sd, trials, between, samples] =
-            [DELTA, "error_sd", "trials", "error_sd_between", "samples"]
-                .map(|name| self.figure(name));
+        let [delta, between] = [DELTA, "error_sd_between"].map(|name| self.figure(name));
+        let band = self.band();
+        let height = self.height();
         let least = self.figure("error_min");
         let beside: Vec<_> = companions.iter().map(|(column, ..)| self.figure(column)).collect();
         let sample = |&row: &usize| {
-            let (sd, count) = if between(row).is_nan() {
-                (sd(row), trials(row))
-            } else {
-                (between(row), samples(row))
-            };
-            let has_bands = y.column.name == "error_mean" && count > 1.0;
+            let has_bands = y.column.name == "error_mean";
             CurvePoint {
                 x: x.at(row),
-                value: y.at(row),
+                value: height(row),
                 delta: delta(row),
-                bands: if has_bands {
-                    [student(count - 1.0) * sd / count.sqrt(), between(row)]
-                } else {
-                    [f64::NAN; 2]
-                },
+                bands: if has_bands { [band(row), between(row)] } else { [f64::NAN; 2] },
                 floor: least(row),
                 companions: beside.iter().map(|figure| figure(row)).collect(),
             }
@@ -345,10 +447,18 @@ impl<'a> Roles<'a> {
             faults: if x.column.name == ITERATIONS { self.faults(&rows) } else { Vec::new() },
         };
         Ok(Curves {
-            sheet: request.sheet,
-            title,
+            style,
             series,
-            bands: ["95% band of the mean", "± 1 SD between layouts"],
+            grading,
+            infinity: self.infinity(),
+            bands: [
+                if self.is_one_draw(&self.rows) {
+                    "95% band, for one draw"
+                } else {
+                    "95% band of the mean"
+                },
+                "± 1 SD between layouts",
+            ],
             panels: panels.into_iter().map(panel).collect(),
             companions: companions.into_iter().map(|(_, words, stroke)| (words, stroke)).collect(),
             x: x.scale,

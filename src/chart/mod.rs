@@ -4,12 +4,13 @@ mod captions;
 mod data;
 mod default_kind;
 mod draw;
+mod pooling;
 mod request;
 mod roles;
 mod suspects;
 mod trace_figures;
 
-pub use data::ResultsFile;
+pub use data::{ResultsFile, USUAL_VALUES};
 pub use draw::draw;
 pub use request::{Kind, Request, Stretch};
 pub use suspects::{Suspects, describe, times_of, with_unit};

@@ -32,9 +32,16 @@ pub struct Request {
     /// Of x and of y.
     pub stretches: [Option<Stretch>; 2],
     pub labels: [Option<String>; 2],
+    /// Of x, of y and of the colour.
+    pub ranges: [Option<[f64; 2]>; 3],
     pub title: Option<String>,
+    pub subtitle: Option<String>,
+    /// The words for each curve. Empty if they are left to us.
+    pub legend: Vec<String>,
     pub sheet: Sheet,
 }
+
+pub const RANGE_OPTIONS: [&str; 3] = ["--x-range", "--y-range", "--color-range"];
 
 impl Request {
     /// Every column that it names.

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::data::{Data, FILE};
-use super::default_kind::{Facts, MANY, SEVERAL, default_kind};
-use super::request::{Kind, Request};
+use super::default_kind::{Facts, SEVERAL, default_kind};
+use super::request::{Kind, RANGE_OPTIONS, Request};
 use crate::error::{Result, invalid};
 use crate::formats::results::{Column, DELTA, ITERATIONS};
 use crate::plot::MOST_PANELS;
@@ -14,6 +14,8 @@ use crate::wording::{listed, spread};
 /// A value as typed to three digits, such as 3.16e-4, is this near to the one meant.
 const TYPED: f64 = 0.02;
 const MOST_CHOSEN_PANELS: usize = 6;
+/// Columns that count rounds, and are empty if the rounds that were run were not enough.
+pub const WAITS: [&str; 2] = ["rounds_to_tolerance", "rounds_to_settle"];
 
 /// Columns are given by their places in the table.
 pub struct Roles<'a> {
@@ -79,9 +81,10 @@ impl<'a> Roles<'a> {
             }
             Kind::Curves => (None, y.or(value)),
         };
-        roles.value = value.map_or_else(|| data.find("error_mean"), Ok)?;
+        roles.value = value.map_or_else(|| data.usual_value(), Ok)?;
         roles.choose_axes(x, y)?;
         roles.check_values()?;
+        roles.keep_within(request)?;
         for place in roles.series.clone() {
             if roles.count(place) > MOST_CURVES {
                 roles.thin(place);
@@ -112,6 +115,28 @@ impl<'a> Roles<'a> {
 
     fn count(&self, place: usize) -> usize {
         self.values(place).len()
+    }
+
+    /// Whether the value is one of [`WAITS`], which are read at the last round.
+    pub fn is_wait(&self) -> bool {
+        WAITS.contains(&self.column(self.value).name.as_str())
+    }
+
+    /// Leaves out the rows that are outside the ranges of the axes.
+    fn keep_within(&mut self, request: &Request) -> Result<()> {
+        for (axis, &place) in self.axes.iter().enumerate() {
+            let Some([low, high]) = request.ranges[axis] else { continue };
+            let column = self.column(place);
+            self.rows.retain(|&row| column.is_text() || (low..=high).contains(&column.values[row]));
+            if self.rows.is_empty() {
+                return Err(invalid!(
+                    "no {} is within {}; widen it",
+                    column.name,
+                    RANGE_OPTIONS[axis]
+                ));
+            }
+        }
+        Ok(())
     }
 
     fn is_sweep(&self, place: usize) -> bool {
@@ -229,9 +254,7 @@ impl<'a> Roles<'a> {
         let least = if self.kind == Kind::Heatmap { SEVERAL } else { 3 };
         let (long, short): (Vec<_>, Vec<_>) =
             numbers.into_iter().partition(|&place| self.count(place) >= least);
-        // Rounds to the tolerance are the same at every later round.
-        let by_round =
-            self.column(self.value).name != "rounds_to_tolerance" && self.count(rounds) > 2;
+        let by_round = !self.is_wait() && self.count(rounds) > 2;
         let first = Vec::from_iter(by_round.then_some(rounds));
         let middle = match self.kind {
             Kind::Heatmap if long.is_empty() && self.axes.is_empty() => {
@@ -286,7 +309,7 @@ impl<'a> Roles<'a> {
             if self.rows.iter().all(|&row| column.get(row).is_none()) {
                 let hint = match column.name.as_str() {
                     _ if self.rows.is_empty() => "the file has no rows",
-                    "rounds_to_tolerance" => {
+                    name if WAITS.contains(&name) => {
                         "some trial never came within the tolerance, so run more rounds or draw within_tolerance"
                     }
                     _ => "choose another",
@@ -355,7 +378,7 @@ impl<'a> Roles<'a> {
             self.series.is_empty() && column.name != FILE && (wanted || column.name == DELTA);
         if self.kind == Kind::Curves && (first_series || (request.overlay && wanted)) {
             self.series.push(key);
-            if !picked && count > if column.name == DELTA { 6 } else { MANY - 1 } {
+            if !picked && count > if column.name == DELTA { 6 } else { MOST_CURVES } {
                 self.thin(key);
             }
         } else if column.name == FILE
@@ -374,7 +397,9 @@ impl<'a> Roles<'a> {
         let all = self.values(place);
         if !column.is_text() {
             let kept: Vec<f64> =
-                spread(&all, if column.name == DELTA { 4 } else { 6 }).copied().collect();
+                spread(&all, if column.name == DELTA { 4 } else { MOST_CURVES / 2 })
+                    .copied()
+                    .collect();
             self.rows.retain(|&row| column.get(row).is_none_or(|value| kept.contains(&value)));
             self.thinned.push((place, all.len()));
         }
@@ -391,7 +416,9 @@ impl<'a> Roles<'a> {
             .collect();
         let mut places = HashMap::<u64, HashSet<Vec<u64>>>::new();
         let mut groups = HashSet::new();
-        for &row in self.rows.iter().filter(|&&row| self.column(self.value).get(row).is_some()) {
+        // A wait that has no value is drawn too.
+        let is_drawn = |row: usize| self.is_wait() || self.column(self.value).get(row).is_some();
+        for &row in self.rows.iter().filter(|&&row| is_drawn(row)) {
             places
                 .entry(column.values[row].to_bits())
                 .or_default()

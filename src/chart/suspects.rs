@@ -4,10 +4,12 @@ use crate::calibrate::{Finding, Status};
 use crate::network::Network;
 use crate::plot::network::{self, Colors};
 use crate::plot::series::{self, Panel, Times};
-use crate::plot::{Caption, Figure};
+use crate::plot::{Caption, Figure, Sheet};
 use crate::track::History;
 use crate::wording::rounded;
 
+/// Of a sheet's width.
+const MAP_SHARE: f64 = 0.4;
 const MOST_SUSPECTS: usize = 6;
 /// Drawn if there is no suspect.
 const RUNNERS_UP: usize = 3;
@@ -84,6 +86,7 @@ pub struct Suspects<'a> {
     pub findings: &'a [Vec<Finding>],
     /// Of every node and quantity.
     pub history: &'a History,
+    pub sheet: Sheet,
 }
 
 impl Suspects<'_> {
@@ -145,6 +148,11 @@ impl Suspects<'_> {
             &format!("{}{note}", self.title),
             "corrected",
             times_of(self.history),
+            if self.network.positions.is_some() {
+                self.sheet.part(1.0 - MAP_SHARE)
+            } else {
+                self.sheet
+            },
         );
         let Some(positions) = &self.network.positions else { return figure };
         // A node's worst finding gives its colour. It is unchecked only if it is so in every quantity.
@@ -162,6 +170,7 @@ impl Suspects<'_> {
             positions,
             Colors::Classes(&classes, &names),
             &caption,
+            self.sheet.part(MAP_SHARE),
         ))
     }
 }

@@ -7,7 +7,7 @@ use crate::experiment::Experiment;
 use crate::network::Names;
 use crate::plot::animation::{Animation, MOST_EDGES, Scene};
 use crate::plot::heatmap::{Cell, Heatmap, Panel};
-use crate::plot::{Caption, Figure, Scale, Sheet, Spacing, typeset};
+use crate::plot::{Caption, Figure, Scale, Sheet, Spacing, Style, typeset};
 use crate::simulate::{Faults, Stage};
 use crate::trace::{Digest, Still, Trial};
 use crate::wording::count;
@@ -22,6 +22,7 @@ pub struct TraceFigures<'a> {
     pub experiment: &'a Experiment,
     pub trial: Trial,
     pub digest: &'a Digest,
+    pub sheet: Sheet,
 }
 
 impl<'a> TraceFigures<'a> {
@@ -75,15 +76,15 @@ impl<'a> TraceFigures<'a> {
             title: self.experiment.config.name.clone(),
             detail: format!("trial {number}, δ = {}{thinned}", typeset(delta)),
         };
-        let scale = |name: &str, spacing| Scale { name: name.into(), spacing };
+
         let heatmap = Heatmap {
-            sheet: Sheet::default(),
-            title: None,
-            x: scale("round", Spacing::Whole),
-            y: scale(y_name, spacing),
-            color: scale("error |O − u|", Spacing::Log),
+            style: Style { sheet: self.sheet, ..Style::default() },
+            x: Scale::new("round", Spacing::Whole),
+            y: Scale::new(y_name, spacing),
+            color: Scale::new("error |O − u|", Spacing::Log),
             contours: false,
             hole: "down",
+            infinity: "inf (overflow or NaN)".into(),
             panels: vec![Panel { caption, xs, ys, cells, faults: self.faults() }],
         };
         heatmap.draw()
@@ -128,7 +129,7 @@ impl<'a> TraceFigures<'a> {
             };
             return (
                 names.split(", ").map(sentence).collect::<Vec<_>>().join(" ")
-                    + " The right values change.",
+                    + " The right values may change.",
                 true,
             );
         }
@@ -147,7 +148,16 @@ impl<'a> TraceFigures<'a> {
         let (least, most) = tail.iter().fold((f64::INFINITY, 0.0_f64), |(least, most), &error| {
             (least.min(error), most.max(error))
         });
-        let has_settled = tail.len() > 2 && most < 3.0 * least && still.largest <= 1.5 * most;
+        // However slowly it moves, an error that keeps to one direction has not settled.
+        let is_steady = most <= 1.001 * least;
+        let has_trend = tail.is_sorted() || tail.iter().rev().is_sorted();
+        let is_noise = !has_trend && most < 3.0 * least;
+        let is_at_that_level = (least / 1.5..=1.5 * most).contains(&still.largest);
+        let has_settled = tail.len() > 2 && (is_steady || is_noise) && is_at_that_level;
+        let is_falling = still.largest < before.largest;
+        let wrong = |still: &Still| {
+            still.errors.iter().filter(|&&error| f64::from(error) > 2.0 * most).count()
+        };
         let words = match since {
             _ if still.largest.is_infinite() => "Some values are no longer finite numbers.",
             _ if has_settled
@@ -158,9 +168,9 @@ impl<'a> TraceFigures<'a> {
             }
             _ if has_settled => "The error has settled.",
             _ if still.largest > 1.5 * before.largest => "The error grows.",
-            Some(mark) if round as f64 <= mark.0 + 4.0 => "The damage spreads to the neighbours.",
-            Some(_) => "Nobody resets anything. The same rule makes the damage fade.",
-            None => "Each node combines its own input with its neighbours' values.",
+            Some(_) if wrong(still) > wrong(before) => "The damage spreads to the neighbours.",
+            Some(_) if is_falling => "Nobody resets anything. The same rule makes the damage fade.",
+            _ => "Each node combines its own input with its neighbours' values.",
         };
         (words.into(), false)
     }
@@ -187,6 +197,7 @@ impl<'a> TraceFigures<'a> {
             if *dot_stride > 1 { format!(", one in {dot_stride} shown") } else { String::new() };
         let title = format!("{}: {}{thinned}", config.name, count(network.system.len(), "node"));
         let animation = Animation {
+            sheet: self.sheet,
             title: &title,
             places: self.places(),
             edges: edges.clone(),

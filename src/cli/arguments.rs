@@ -1,5 +1,6 @@
 //! Arguments that several commands share.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use clap::ValueEnum;
@@ -8,7 +9,7 @@ use super::console;
 use crate::error::{Result, invalid};
 use crate::kernel::{Kernel, SimdLevel};
 use crate::output::{Output, OutputChecks, Staged};
-use crate::plot::{Figure, Format};
+use crate::plot::{Figure, Format, Length, Sheet};
 use crate::simulate::{Shortcuts, Tuning};
 use crate::wording::listed;
 
@@ -53,6 +54,47 @@ impl TuningArgs {
     }
 }
 
+#[derive(clap::Args)]
+#[command(next_help_heading = "Size of the picture")]
+pub struct SizeArgs {
+    /// Of the whole picture, such as 3.4in, 8.6cm or 800px
+    #[arg(long, value_name = "LENGTH")]
+    width: Option<Length>,
+    /// Of the whole picture [default: what suits the width]
+    #[arg(long, value_name = "LENGTH")]
+    height: Option<Length>,
+    /// Of all text [default: 8pt if a size for print is given]
+    #[arg(long, value_name = "SIZE", value_parser = font_size)]
+    font_size: Option<Length>,
+}
+
+impl SizeArgs {
+    /// `is_drawn` says whether the command has been asked for a picture.
+    pub fn sheet(&self, is_drawn: bool) -> Result<Sheet> {
+        if !is_drawn && self.width.or(self.height).or(self.font_size).is_some() {
+            return Err(invalid!(
+                "--width, --height and --font-size are for a picture; ask for one, or leave them out"
+            ));
+        }
+        Sheet::new(self.width, self.height, self.font_size)
+    }
+}
+
+/// A bare number is in points.
+fn font_size(text: &str) -> std::result::Result<Length, &'static str> {
+    text.parse().or_else(|problem| format!("{text}pt").parse().map_err(|_| problem))
+}
+
+pub fn warn_of_missing(characters: BTreeSet<char>, picture: &Path) {
+    if !characters.is_empty() {
+        console::warn(format_args!(
+            "{}: the font lacks {}, or the rules to set them, so they do not show rightly; draw to a .svg, which can use the viewer's fonts",
+            picture.display(),
+            listed(characters)
+        ));
+    }
+}
+
 /// A place that has been checked for a picture.
 pub struct Picture {
     pub output: Output,
@@ -65,13 +107,8 @@ impl Picture {
     }
 
     pub fn stage(&self, figure: &Figure) -> Result<Staged> {
-        let lacking = figure.missing_characters();
-        if self.format != Format::Svg && !lacking.is_empty() {
-            console::warn(format_args!(
-                "{}: the font lacks {}, which show as boxes; draw to a .svg, which can use the viewer's fonts",
-                self.output.path.display(),
-                listed(lacking)
-            ));
+        if self.format != Format::Svg {
+            warn_of_missing(figure.missing_characters(), &self.output.path);
         }
         let bytes = figure.render(self.format)?;
         self.output.stage(|out| std::io::Write::write_all(out, &bytes))

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::arguments::{Picture, not_negative};
+use super::arguments::{Picture, SizeArgs, not_negative};
 use super::config::is_config;
 use super::console::{self, Console};
 use crate::chart::{self, Kind, Request, ResultsFile, Stretch};
@@ -12,7 +12,7 @@ use crate::error::{Error, Result, invalid};
 use crate::formats::results::{self, DELTA};
 use crate::formats::text::Lines;
 use crate::output::{OutputChecks, sibling};
-use crate::plot::{Figure, Length, MOST_PANELS, Sheet};
+use crate::plot::{Figure, MOST_PANELS, Sheet};
 use crate::study::{DEFAULT_RESULTS, Finished, META, Stored};
 
 /// Draw results as a heatmap or as curves
@@ -66,6 +66,8 @@ pub struct Args {
     bounds: Option<bool>,
     #[command(flatten)]
     look: Look,
+    #[command(flatten)]
+    size: SizeArgs,
 }
 
 #[derive(clap::Args)]
@@ -74,6 +76,9 @@ struct Look {
     /// In place of the experiment's name, or above several panels
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     title: Option<String>,
+    /// In place of the settings under the title; empty for none
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    subtitle: Option<String>,
     /// The name of the x axis
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     x_label: Option<String>,
@@ -86,15 +91,18 @@ struct Look {
     /// The y axis [default: logarithmic for errors]
     #[arg(long, value_name = "SCALE", ignore_case = true)]
     y_scale: Option<Scale>,
-    /// Of the whole picture, such as 3.4in, 8.6cm or 800px
-    #[arg(long, value_name = "LENGTH")]
-    width: Option<Length>,
-    /// Of the whole picture [default: what suits the width]
-    #[arg(long, value_name = "LENGTH")]
-    height: Option<Length>,
-    /// Of all text [default: 8pt if a size for print is given]
-    #[arg(long, value_name = "SIZE", value_parser = font_size)]
-    font_size: Option<Length>,
+    /// The part of x to show
+    #[arg(long, value_name = "LOW,HIGH", value_parser = range, allow_hyphen_values = true)]
+    x_range: Option<[f64; 2]>,
+    /// The part of y to show
+    #[arg(long, value_name = "LOW,HIGH", value_parser = range, allow_hyphen_values = true)]
+    y_range: Option<[f64; 2]>,
+    /// The ends of the colour bar
+    #[arg(long, value_name = "LOW,HIGH", value_parser = range, allow_hyphen_values = true)]
+    color_range: Option<[f64; 2]>,
+    /// Your own name for each curve, in the legend's order
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',', allow_hyphen_values = true)]
+    legend: Vec<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -109,9 +117,12 @@ enum Scale {
     Linear,
 }
 
-/// A bare number is in points.
-fn font_size(text: &str) -> std::result::Result<Length, &'static str> {
-    text.parse().or_else(|problem| format!("{text}pt").parse().map_err(|_| problem))
+fn range(text: &str) -> std::result::Result<[f64; 2], &'static str> {
+    let number = |text: &str| text.trim().parse::<f64>().ok().filter(|number| number.is_finite());
+    match text.split_once(',').map(|(low, high)| [low, high].map(number)) {
+        Some([Some(low), Some(high)]) if low < high => Ok([low, high]),
+        _ => Err("give two numbers, the lower first, such as 1e-6,1"),
+    }
 }
 
 fn filter(text: &str) -> std::result::Result<(String, Vec<String>), &'static str> {
@@ -125,8 +136,7 @@ fn filter(text: &str) -> std::result::Result<(String, Vec<String>), &'static str
 
 impl Args {
     fn request(&self) -> Result<Request> {
-        let Look { title, x_label, y_label, x_scale, y_scale, width, height, font_size } =
-            &self.look;
+        let look = &self.look;
         let deltas = (!self.delta.is_empty())
             .then(|| (DELTA.to_owned(), self.delta.iter().map(f64::to_string).collect()));
         let stretch = |scale| match scale {
@@ -147,10 +157,13 @@ impl Args {
             overlay: self.overlay,
             contours: self.contours,
             bounds: self.bounds,
-            stretches: [x_scale.map(stretch), y_scale.map(stretch)],
-            labels: [x_label.clone(), y_label.clone()],
-            title: title.clone(),
-            sheet: Sheet::new(*width, *height, *font_size)?,
+            stretches: [look.x_scale.map(stretch), look.y_scale.map(stretch)],
+            labels: [look.x_label.clone(), look.y_label.clone()],
+            ranges: [look.x_range, look.y_range, look.color_range],
+            title: look.title.clone(),
+            subtitle: look.subtitle.clone(),
+            legend: look.legend.iter().map(|name| name.trim().to_owned()).collect(),
+            sheet: self.size.sheet(true)?,
         })
     }
 }
@@ -162,8 +175,9 @@ fn read(path: &Path, columns: &[&str], console: Console) -> Result<ResultsFile> 
             "{path} is a config, not results; `ss-iter run {path} --plot` runs and draws it"
         ));
     }
-    let columns = [columns, &["error_mean"]].concat();
-    let results = console.reading(|notes| results::read(Lines::open(path)?, &columns, notes))?;
+    let columns = [columns, &chart::USUAL_VALUES].concat();
+    let results = console
+        .reading(|notes| results::read_cells_or_points(Lines::open(path)?, &columns, notes))?;
     let meta = Some(sibling(path, META)).filter(|meta| meta.is_file()).and_then(|path| {
         let meta = Stored::read(&path).and_then(|meta| {
             meta.design().map(|design| (meta, design)).map_err(|error| error.at(path.display()))
@@ -198,7 +212,11 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 }
 
 /// The picture of `run --plot`: what `plot` draws of the results with no options.
-pub fn figure_of(Finished { study_results, meta }: &Finished, console: Console) -> Result<Figure> {
+pub fn figure_of(
+    Finished { study_results, meta }: &Finished,
+    sheet: Sheet,
+    console: Console,
+) -> Result<Figure> {
     let path = Path::new(DEFAULT_RESULTS);
     let mut text = Vec::new();
     study_results.write_csv(&mut text).map_err(|error| Error::writing(path, error))?;
@@ -208,5 +226,6 @@ pub fn figure_of(Finished { study_results, meta }: &Finished, console: Console) 
         results,
         meta: Some((meta.clone(), study_results.design.clone())),
     };
-    console.reading(|notes| chart::draw(vec![source], &Request::default(), notes))
+    console
+        .reading(|notes| chart::draw(vec![source], &Request { sheet, ..Request::default() }, notes))
 }

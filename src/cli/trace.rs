@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::arguments::{Picture, not_negative};
+use super::arguments::{Picture, SizeArgs, not_negative, warn_of_missing};
 use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
 use super::progress::Bar;
@@ -14,6 +14,7 @@ use crate::experiment::Experiment;
 use crate::formats::results::write_trace_round;
 use crate::formats::table::CsvWriter;
 use crate::output::{Output, OutputChecks, Staged};
+use crate::plot::missing_characters;
 use crate::progress::Progress;
 use crate::simulate::Faults;
 use crate::theory::Figures;
@@ -43,6 +44,8 @@ pub struct Args {
     /// Draw node against round to a .png, .svg or .pdf, or animate the network in a .gif
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    size: SizeArgs,
 }
 
 enum Drawing {
@@ -55,6 +58,8 @@ impl Drawing {
         match self {
             Self::Still(picture) => picture.stage(&trace_figures.heatmap()),
             Self::Moving(output) => {
+                let title = trace_figures.experiment.config.name.as_str();
+                warn_of_missing(missing_characters([title].into_iter()), &output.path);
                 trace_figures.gif().and_then(|bytes| output.stage(|out| out.write_all(&bytes)))
             }
         }
@@ -64,6 +69,7 @@ impl Drawing {
 pub fn execute(args: &Args, console: Console) -> Result<()> {
     let design = args.config.load(args.file.as_deref())?;
     need_single(&design, "trace")?;
+    let sheet = args.size.sheet(args.plot.is_some())?;
     let mut output_checks = OutputChecks::new(design.input_files());
     let out = args.out.clone().or_else(|| args.plot.is_none().then(|| "-".into()));
     let output = out.map(|path| output_checks.output(&path)).transpose()?;
@@ -116,7 +122,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     csv.map(|(csv, output)| csv.finish().map_err(|error| output.error(error))).transpose()?;
 
     let picture = drawing.map(|drawing| {
-        drawing.stage(&TraceFigures { experiment: &experiment, trial, digest: &digest })
+        drawing.stage(&TraceFigures { experiment: &experiment, trial, digest: &digest, sheet })
     });
     let staged: Vec<Staged> =
         draft.map(|draft| draft.finish()).into_iter().chain(picture).collect::<Result<_>>()?;

@@ -1,16 +1,17 @@
 //! A network coloured by its nodes' errors, round by round, beside the curve of the largest.
 
 use super::area::PlotArea;
-use super::axis::{Axis, Scale, Spacing, error_extent, extent, widest};
+use super::axis::{Axis, Scale, Spacing, error_extent, extent, typeset, widest};
 use super::colors::{LINES, heat};
 use super::faults::mark_faults;
 use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point, faded};
 use super::font::{shortened, text_width};
 use super::frame::Frame;
-use super::page::{Axes, Caption, Page};
+use super::page::{Axes, Caption, Page, Style};
 use super::render::gif;
 use super::sheet::{Sheet, TEXT};
 use crate::error::Result;
+use crate::wording::rounded;
 
 pub const MOST_EDGES: usize = 30_000;
 const SIDE: f64 = 340.0;
@@ -30,6 +31,7 @@ pub struct Scene<'a> {
 }
 
 pub struct Animation<'a> {
+    pub sheet: Sheet,
     pub title: &'a str,
     /// In any units, with y upwards.
     pub places: Vec<Point>,
@@ -51,13 +53,12 @@ impl Animation<'_> {
     }
 
     fn draw(&self, scene: &Scene, [x, y]: [&Axis; 2]) -> Figure {
-        let x_ticks = Scale { name: String::new(), spacing: Spacing::Whole }.ticks(x);
+        let x_ticks = Scale::new("", Spacing::Whole).ticks(x);
         let y_ticks = y.ticks();
         let names = ["round", "largest error of any node"];
         let caption = Caption::default();
         let page = Page {
-            sheet: Sheet::for_screen(),
-            title: None,
+            style: Style::default(),
             captions: vec![&caption],
             columns: 1,
             frame: (SIDE + 30.0, SIDE - 10.0),
@@ -66,12 +67,15 @@ impl Animation<'_> {
                 x_is_categorical: false,
                 y_labels: widest(&y_ticks),
                 names,
+                shared: [false; 2],
             },
             aside: 0.0,
             legend: Vec::new(),
         };
         let (alone, frames) = page.lay_out();
-        let mut figure = Figure::new(alone.sheet, alone.width + SIDE + 40.0, alone.height + HEAD);
+        let width = alone.width + SIDE + 40.0;
+        let height = alone.height + HEAD;
+        let mut figure = Figure::new(self.sheet.fitted(width, height), width, height);
         let frame =
             Frame { left: frames[0].left + SIDE + 40.0, top: frames[0].top + HEAD, ..frames[0] };
         let middle = figure.width / 2.0;
@@ -96,7 +100,7 @@ impl Animation<'_> {
         }
         let past: Vec<_> =
             self.faults.iter().filter(|(round, _)| *round <= scene.round as f64).cloned().collect();
-        mark_faults(&mut figure, &area, &past);
+        mark_faults(&mut figure, &area, &past, std::slice::from_ref(&self.curve));
         let so_far =
             &self.curve[..self.curve.partition_point(|point| point.0 <= scene.round as f64)];
         area.curve(&mut figure, so_far, Pen::solid(LINES[0], 2.0));
@@ -107,7 +111,7 @@ impl Animation<'_> {
         );
         area.axes(&mut figure, names[0], names[1]);
         self.network(&mut figure, scene, y, (20.0, frame.top));
-        key(&mut figure, (20.0 + SIDE / 2.0, frame.top + SIDE + 20.0));
+        key(&mut figure, y, (20.0 + SIDE / 2.0, frame.top + SIDE + 20.0));
         figure
     }
 
@@ -165,16 +169,20 @@ impl Animation<'_> {
     }
 }
 
-fn key(figure: &mut Figure, (middle, y): Point) {
-    let entries: [(Color, &str); 2] =
-        [(heat(0.0), "near its right value"), (heat(1.0), "far from it")];
+fn key(figure: &mut Figure, scale: &Axis, (middle, y): Point) {
+    let error =
+        |units: f64| typeset(rounded(10f64.powf(units), 2).parse().unwrap_or(f64::INFINITY));
+    let entries: [(Color, String); 2] = [
+        (heat(0.0), format!("off by {} or less", error(scale.low))),
+        (heat(1.0), format!("by {} or more", error(scale.high))),
+    ];
     let mut x = middle
         - entries.iter().map(|(_, words)| text_width(words, TEXT) + 36.0).sum::<f64>() / 2.0
         + 16.0;
     for (color, words) in entries {
         figure.disc((x, y), 7.0, GREY);
         figure.disc((x, y), 6.0, color);
-        figure.text((x + 12.0, y), words, TEXT, Align::Left, INK);
-        x += text_width(words, TEXT) + 36.0;
+        figure.text((x + 12.0, y), &words, TEXT, Align::Left, INK);
+        x += text_width(&words, TEXT) + 36.0;
     }
 }

@@ -89,10 +89,11 @@ impl<'a> PlotArea<'a> {
 
     /// The border, with each axis's ticks, labels and name.
     pub fn axes(&self, figure: &mut Figure, x_name: &str, y_name: &str) {
-        let Frame { width, height, upright, .. } = self.frame;
+        let Frame { width, height, upright, has_labels, .. } = self.frame;
         let x_room = |label: &str| if upright { TEXT } else { text_width(label, TEXT) + 6.0 };
-        let x_labelled = labelled(self.x.ticks, width, x_room);
-        let y_labelled = labelled(self.y.ticks, height, |_| TEXT + 2.0);
+        let x_labelled = labelled(if has_labels[0] { self.x.ticks } else { &[] }, width, x_room);
+        let y_labelled =
+            labelled(if has_labels[1] { self.y.ticks } else { &[] }, height, |_| TEXT + 2.0);
         let widest_x_label = if upright { WIDEST_LABEL } else { width };
 
         let font = ("sans-serif", f64::from(to_pixels(TEXT))).into_font();

@@ -9,6 +9,7 @@ pub const ZERO_STRIP: f64 = 0.05;
 const ZERO_GAP: f64 = 0.015;
 /// How far a tick with a label sticks out.
 pub const MAJOR_TICK: f64 = 4.5;
+const LEAST_LABELS: usize = 3;
 /// Longer labels are cut short.
 pub const WIDEST_LABEL: f64 = 150.0;
 
@@ -27,9 +28,26 @@ pub enum Spacing {
 pub struct Scale {
     pub name: String,
     pub spacing: Spacing,
+    /// The lowest and the highest value to show, if the user chose them.
+    pub range: Option<[f64; 2]>,
 }
 
 impl Scale {
+    pub fn new(name: &str, spacing: Spacing) -> Self {
+        Self { name: name.to_owned(), spacing, range: None }
+    }
+
+    /// Over the chosen range, or else as [`Axis::new`] spans the data. A logarithmic axis that is to begin
+    /// at 0 begins with the data.
+    pub(super) fn axis(&self, extent: Option<(f64, f64)>, margin: f64) -> Axis {
+        let of_data = Axis::new(self.is_log(), extent, margin);
+        let Some([low, high]) = self.range.map(|range| range.map(|end| self.units(end))) else {
+            return of_data;
+        };
+        let low = if low.is_finite() { low } else { of_data.low.min(high - 1.0) };
+        Axis::new(self.is_log(), Some((low, high)), 0.0)
+    }
+
     pub(super) fn is_log(&self) -> bool {
         self.spacing == Spacing::Log
     }
@@ -69,6 +87,7 @@ pub struct Axis {
     pub zero: bool,
 }
 
+#[derive(PartialEq)]
 pub struct Tick {
     /// From 0 to 1 along the axis.
     pub at: f64,
@@ -94,16 +113,27 @@ pub fn widest(ticks: &[Tick]) -> f64 {
 
 /// The ticks whose labels fit beside each other on an axis this long. `room` gives what a label takes along it.
 pub fn labelled(ticks: &[Tick], length: f64, room: impl Fn(&str) -> f64) -> Vec<&Tick> {
-    let mut kept: Vec<&Tick> = Vec::new();
-    for tick in ticks.iter().filter(|tick| tick.is_major()) {
-        let is_clear = |other: &&Tick| {
-            2.0 * length * (tick.at - other.at).abs() > room(&tick.label) + room(&other.label)
-        };
-        if kept.iter().rev().take(4).all(is_clear) && kept.first().is_none_or(is_clear) {
-            kept.push(tick);
+    let majors = || ticks.iter().filter(|tick| tick.is_major());
+    let those_that_fit = |stride: usize| {
+        let mut kept: Vec<&Tick> = Vec::new();
+        for tick in majors().step_by(stride) {
+            let is_clear = |other: &&Tick| {
+                2.0 * length * (tick.at - other.at).abs() > room(&tick.label) + room(&other.label)
+            };
+            if kept.iter().rev().take(4).all(is_clear) && kept.first().is_none_or(is_clear) {
+                kept.push(tick);
+            }
+        }
+        kept
+    };
+    // Even steps read best, if they leave enough labels.
+    for stride in 1..=3 {
+        let kept = those_that_fit(stride);
+        if kept.len() == majors().count().div_ceil(stride) && kept.len() >= LEAST_LABELS {
+            return kept;
         }
     }
-    kept
+    those_that_fit(1)
 }
 
 /// The least and the greatest of the finite values.
@@ -149,7 +179,7 @@ impl Axis {
     pub fn ticks(&self) -> Vec<Tick> {
         let mut ticks =
             if self.log { self.log_ticks() } else { self.even_ticks(self.low, self.high) };
-        ticks.retain(|tick| (self.start() - 1e-9..=1.0 + 1e-9).contains(&tick.at));
+        ticks.retain(|tick| self.reaches(tick));
         if self.zero {
             ticks.push(Tick { at: self.at(0.0), label: "0".into() });
         }
@@ -158,7 +188,7 @@ impl Axis {
 
     fn log_ticks(&self) -> Vec<Tick> {
         let span = self.high - self.low;
-        let decades = (self.high + 1e-9).floor() - (self.low - 1e-9).ceil() + 1.0;
+
         if span < 0.75 {
             return self.even_ticks(10f64.powf(self.low), 10f64.powf(self.high));
         }
@@ -166,6 +196,23 @@ impl Axis {
             .into_iter()
             .find(|&stride| span / f64::from(stride) <= 8.5)
             .unwrap_or(100);
+        let choices: [&[u32]; 4] = [&[], &[3], &[2, 5], &[2, 3, 5, 7]];
+        let mut choices = choices.into_iter().map(|digits| self.decade_ticks(stride, digits));
+        choices
+            .find(|ticks| self.has_enough(ticks))
+            .unwrap_or_else(|| self.even_ticks(10f64.powf(self.low), 10f64.powf(self.high)))
+    }
+
+    fn has_enough(&self, ticks: &[Tick]) -> bool {
+        ticks.iter().filter(|tick| tick.is_major() && self.reaches(tick)).count() >= LEAST_LABELS
+    }
+
+    fn reaches(&self, tick: &Tick) -> bool {
+        (self.start() - 1e-9..=1.0 + 1e-9).contains(&tick.at)
+    }
+
+    /// With a label at every `stride` decades, and at these `digits` within each.
+    fn decade_ticks(&self, stride: i32, digits: &[u32]) -> Vec<Tick> {
         let mut ticks = Vec::new();
         for exponent in self.low.floor() as i32..=self.high.ceil() as i32 {
             let power = power_of_ten(exponent);
@@ -175,7 +222,7 @@ impl Axis {
             }
             if stride == 1 {
                 for digit in 2..10 {
-                    let label = if decades < 2.0 && matches!(digit, 2 | 5) {
+                    let label = if digits.contains(&digit) {
                         format!("{digit}×{power}")
                     } else {
                         String::new()
@@ -191,7 +238,12 @@ impl Axis {
     }
 
     fn even_ticks(&self, low: f64, high: f64) -> Vec<Tick> {
-        let rough = (high - low) / 6.5;
+        let ticks = self.stepped_ticks(low, (high - low) / 6.5);
+        if self.has_enough(&ticks) { ticks } else { self.stepped_ticks(low, (high - low) / 9.0) }
+    }
+
+    /// From `low` on, at a round step of at least `rough`.
+    fn stepped_ticks(&self, low: f64, rough: f64) -> Vec<Tick> {
         let decade = 10f64.powf(rough.log10().floor());
         let step = decade
             * [1.0, 2.0, 5.0].into_iter().find(|&digit| digit * decade >= rough).unwrap_or(10.0);
@@ -236,4 +288,23 @@ pub fn error_extent(
     let floor = noisy.map_or(low, |(least, _)| (least - 1.0).min(-16.0).max(low));
     let ceiling = if high > 30.0 && low < 6.0 { 12.0 } else { high };
     (Some((floor, ceiling)), [floor > low, ceiling < high])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::random;
+
+    #[test]
+    fn every_axis_has_three_labels() {
+        let mut random = random(60);
+        for _ in 0..2000 {
+            let low = random.below(4000) as f64 / 100.0 - 20.0;
+            let span = 10f64.powf(random.below(400) as f64 / 100.0 - 2.0);
+            for log in [false, true] {
+                let ticks = Axis::new(log, Some((low, low + span)), 0.0).ticks();
+                assert!(labelled(&ticks, 150.0, |_| TEXT).len() >= 3, "{low} + {span}, {log}");
+            }
+        }
+    }
 }

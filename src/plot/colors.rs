@@ -32,11 +32,12 @@ pub fn heat(at: f64) -> Color {
 
 /// The colour of one of `count` lines. More than there are [`LINES`] go along viridis.
 pub fn line(index: usize, count: usize) -> Color {
-    if count <= LINES.len() {
-        LINES[index]
-    } else {
-        viridis(0.9 * index as f64 / (count - 1) as f64)
-    }
+    if count <= LINES.len() { LINES[index] } else { graded(index as f64 / (count - 1) as f64) }
+}
+
+/// Viridis without its palest end, which a line on white would vanish in.
+pub fn graded(at: f64) -> Color {
+    viridis(0.9 * at)
 }
 
 const BAR: f64 = 14.0;
@@ -47,14 +48,20 @@ pub fn bar_width(ticks: &[Tick]) -> f64 {
 }
 
 /// An upright bar at the figure's right edge, from `top` down to `bottom`.
-pub fn bar(figure: &mut Figure, ticks: &[Tick], name: &str, [top, bottom]: [f64; 2]) {
+pub fn bar(
+    figure: &mut Figure,
+    ticks: &[Tick],
+    name: &str,
+    color: fn(f64) -> Color,
+    [top, bottom]: [f64; 2],
+) {
     const STEPS: u32 = 256;
     let left = figure.width - bar_width(ticks);
     let right = left + BAR;
     let y = |at: f64| bottom + at * (top - bottom);
     for step in 0..STEPS {
         let [from, to] = [step, step + 1].map(|step| f64::from(step) / f64::from(STEPS));
-        figure.rectangle((left, y(from)), (right, y(to)), viridis((from + to) / 2.0));
+        figure.rectangle((left, y(from)), (right, y(to)), color((from + to) / 2.0));
     }
     let pen = Pen::solid(INK, 0.75);
     figure.outline((left, top), (right, bottom), pen);

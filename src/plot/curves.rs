@@ -5,12 +5,14 @@ use super::axis::{Axis, Scale, error_extent, extent, widest};
 use super::colors;
 use super::faults::mark_faults;
 use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point, faded};
-use super::page::{Axes, Caption, Mark, Page, columns_for};
-use super::sheet::Sheet;
+use super::marker::Marker;
+use super::page::{Axes, Caption, Mark, Page, Style, columns_for};
 
 pub const MOST_CURVES: usize = 24;
 /// A curve with no more points than this shows them.
 const MOST_DOTS: usize = 20;
+/// Along a curve that has more points.
+const MARKERS: usize = 6;
 /// The opacity of the inner and the outer band.
 const BANDS: [f64; 2] = [0.35, 0.14];
 
@@ -42,6 +44,12 @@ pub struct Curve {
     pub samples: Vec<CurvePoint>,
 }
 
+impl Curve {
+    fn points(&self) -> Vec<Point> {
+        self.samples.iter().map(|sample| (sample.x, sample.value)).collect()
+    }
+}
+
 pub struct Panel {
     pub caption: Caption,
     pub curves: Vec<Curve>,
@@ -67,12 +75,15 @@ impl Stroke {
 }
 
 pub struct Curves<'a> {
-    pub sheet: Sheet,
-    pub title: Option<&'a str>,
+    pub style: Style<'a>,
     pub x: Scale,
     pub y: Scale,
     /// The legend's words for each. An empty one is left out of it.
     pub series: Vec<String>,
+    /// If a colour bar takes the legend's place: its scale, and each series' value.
+    pub grading: Option<(Scale, Vec<f64>)>,
+    /// What an infinite value means.
+    pub infinity: String,
     pub bands: [&'a str; 2],
     /// Lines drawn beside each curve, in its colour.
     pub companions: Vec<(String, Stroke)>,
@@ -90,7 +101,7 @@ impl Curves<'_> {
             Some((first, last)) if self.x.is_categorical() => {
                 Axis::new(false, Some((first - 0.5, last + 0.5)), 0.0)
             }
-            _ => Axis::new(self.x.is_log(), across, 0.025),
+            _ => self.x.axis(across, 0.025),
         };
         let heights = self.samples().flat_map(|sample| {
             let edges =
@@ -107,19 +118,39 @@ impl Curves<'_> {
             extent(heights.map(|(_, height)| height))
         };
         let zero = x.log && self.samples().any(|sample| sample.x == 0.0);
-        [Axis { zero, ..x }, Axis::new(self.y.is_log(), up, 0.05)]
+        [Axis { zero, ..x }, self.y.axis(up, 0.05)]
+    }
+
+    fn color_bar(&self) -> Option<(&Scale, Axis)> {
+        let (scale, values) = self.grading.as_ref()?;
+        let axis = scale.axis(extent(values.iter().map(|&value| scale.units(value))), 0.0);
+        Some((scale, Axis { zero: axis.log && values.contains(&0.0), ..axis }))
+    }
+
+    fn color(&self, series: usize) -> Color {
+        match self.color_bar().zip(self.grading.as_ref()) {
+            Some(((_, axis), (_, values))) => {
+                colors::graded(axis.at(values[series]).clamp(0.0, 1.0))
+            }
+            None => colors::line(series, self.series.len()),
+        }
+    }
+
+    /// A lone curve needs none, and graded colours differ in grey too.
+    fn marker(&self, series: usize) -> Option<Marker> {
+        (self.series.len() > 1 && self.grading.is_none()).then(|| Marker::of_series(series))
     }
 
     fn legend(&self) -> Vec<(Mark, String)> {
         let mut legend = Vec::new();
         for (index, words) in self.series.iter().enumerate() {
-            let color = colors::line(index, self.series.len());
-            let mark = if self.x.is_categorical() {
-                Mark::Dot(color)
-            } else {
-                Mark::Line(Pen::solid(color, 2.0))
+            let color = self.color(index);
+            let mark = match self.marker(index) {
+                Some(marker) => Mark::Marked(color, marker),
+                None if self.x.is_categorical() => Mark::Dot(color),
+                None => Mark::Line(Pen::solid(color, 2.0)),
             };
-            if !words.is_empty() {
+            if !words.is_empty() && self.grading.is_none() {
                 legend.push((mark, words.clone()));
             }
         }
@@ -134,7 +165,7 @@ impl Curves<'_> {
             }
         }
         if self.samples().any(|sample| sample.value == f64::INFINITY) {
-            legend.push((Mark::Note, "▲ inf (overflow or NaN)".into()));
+            legend.push((Mark::Note, format!("▲ {}", self.infinity)));
         }
         if self.y.is_log() && self.samples().any(|sample| sample.value == 0.0) {
             legend.push((Mark::Note, "▼ exactly 0".into()));
@@ -149,9 +180,9 @@ impl Curves<'_> {
         let [x, y] = self.axes();
         let x_ticks = self.x.ticks(&x);
         let y_ticks = self.y.ticks(&y);
+        let bar = self.color_bar().map(|(scale, axis)| (scale.ticks(&axis), &scale.name));
         let page = Page {
-            sheet: self.sheet,
-            title: self.title,
+            style: self.style,
             captions: self.panels.iter().map(|panel| &panel.caption).collect(),
             columns: columns_for(self.panels.len()),
             frame: if self.panels.len() == 1 { (560.0, 360.0) } else { (440.0, 320.0) },
@@ -160,27 +191,38 @@ impl Curves<'_> {
                 x_is_categorical: self.x.is_categorical(),
                 y_labels: widest(&y_ticks),
                 names: [&self.x.name, &self.y.name],
+                shared: [true; 2],
             },
-            aside: 0.0,
+            aside: bar.as_ref().map_or(0.0, |(ticks, _)| colors::bar_width(ticks)),
             legend: self.legend(),
         };
         let (mut figure, frames) = page.lay_out();
-        for (panel, frame) in self.panels.iter().zip(frames) {
+        for (panel, frame) in self.panels.iter().zip(frames.iter().copied()) {
             let area = PlotArea::new(frame, &x, &x_ticks, &y, &y_ticks);
             area.grid(&mut figure, !self.x.is_categorical());
-            mark_faults(&mut figure, &area, &panel.faults);
+            let lines: Vec<Vec<Point>> = panel.curves.iter().map(Curve::points).collect();
+            mark_faults(&mut figure, &area, &panel.faults, &lines);
             for curve in &panel.curves {
                 self.draw_curve(&mut figure, &area, curve);
             }
             area.axes(&mut figure, &self.x.name, &self.y.name);
         }
+        if let Some((ticks, name)) = bar {
+            let last = frames[frames.len() - 1];
+            colors::bar(
+                &mut figure,
+                &ticks,
+                name,
+                colors::graded,
+                [frames[0].top, last.top + last.height],
+            );
+        }
         figure
     }
 
     fn draw_curve(&self, figure: &mut Figure, area: &PlotArea, curve: &Curve) {
-        let color = colors::line(curve.series, self.series.len());
-        let mut points: Vec<Point> =
-            curve.samples.iter().map(|sample| (sample.x, sample.value)).collect();
+        let color = self.color(curve.series);
+        let mut points = curve.points();
         if self.x.is_categorical() {
             // Categories have nothing between them. Each series gets a short dash in each, beside the others.
             let count = self.series.len() as f64;
@@ -199,7 +241,20 @@ impl Curves<'_> {
         } else {
             self.draw_lines(figure, area, &curve.samples, color);
         }
-        if points.len() <= MOST_DOTS || self.x.is_categorical() {
+        let shows_all = points.len() <= MOST_DOTS || self.x.is_categorical();
+        if let Some(marker) = self.marker(curve.series) {
+            // The markers of curves that coincide take turns.
+            let stagger = (curve.series as f64 + 0.5) / self.series.len() as f64;
+            let mut next = stagger / MARKERS as f64;
+            for &(x, y) in &points {
+                let across = area.x.axis.at(x);
+                let up = area.y.axis.at(y);
+                if (shows_all || across >= next) && (0.0..=1.0).contains(&up) {
+                    marker.draw(figure, area.frame.point(across, up), color);
+                    next = across + 1.0 / MARKERS as f64;
+                }
+            }
+        } else if shows_all {
             area.dots(figure, &points, 3.0, color);
         }
         mark_values_off_the_axis(figure, area, &points, color);

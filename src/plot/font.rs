@@ -1,6 +1,7 @@
 //! The embedded DejaVu Sans, and how text is set in it.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
 use ttf_parser::{Face, GlyphId};
@@ -80,7 +81,14 @@ pub fn wrapped(text: &str, size: f64, room: f64, most: usize) -> Vec<String> {
     lines.iter().map(|line| shortened(line.trim_end(), size, room)).collect()
 }
 
-/// The characters of `texts` that the font has no shape for.
+/// Scripts that run from right to left or join their letters. We set glyphs one by one, from the left.
+const NEED_SHAPING: [RangeInclusive<char>; 3] =
+    ['\u{590}'..='\u{dff}', '\u{fb1d}'..='\u{fdff}', '\u{fe70}'..='\u{fefc}'];
+
+/// The characters of `texts` that the font has no shape for, or that would be set wrongly.
 pub fn missing_characters<'a>(texts: impl Iterator<Item = &'a str>) -> BTreeSet<char> {
-    texts.flat_map(str::chars).filter(|&c| FACE.glyph_index(c).is_none()).collect()
+    let is_missing = |c: &char| {
+        FACE.glyph_index(*c).is_none() || NEED_SHAPING.iter().any(|script| script.contains(c))
+    };
+    texts.flat_map(str::chars).filter(is_missing).collect()
 }

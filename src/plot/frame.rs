@@ -19,6 +19,9 @@ pub struct Frame {
     pub upright: bool,
     /// The length that a line of each axis's name may have.
     pub name_room: Point,
+    /// Whether x and y have labels at their ticks, and names. Panels that share an axis leave these to one.
+    pub has_labels: [bool; 2],
+    pub has_names: [bool; 2],
 }
 
 impl Frame {
@@ -29,6 +32,8 @@ impl Frame {
 
     /// plotters gives an axis's name one line, and ours may need three.
     pub fn write_names(&self, figure: &mut Figure, x_name: &str, y_name: &str) {
+        let x_name = if self.has_names[0] { x_name } else { "" };
+        let y_name = if self.has_names[1] { y_name } else { "" };
         let (middle_x, middle_y) = self.point(0.5, 0.5);
         let size = figure.sheet.text(NAME);
         let mut y = self.top + self.height + self.labels.0 + 13.0 + LINE / 2.0;

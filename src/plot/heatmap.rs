@@ -9,8 +9,7 @@ use super::contours::{self, Field, Level};
 use super::faults::mark_faults;
 use super::figure::{Color, Figure, INK, Raster, WHITE};
 use super::frame::Frame;
-use super::page::{Axes, Caption, Mark, Page, columns_for};
-use super::sheet::Sheet;
+use super::page::{Axes, Caption, Mark, Page, Style, columns_for};
 
 const ZERO: Color = Color(0, 0, 0, 1.0);
 const INFINITE: Color = Color(204, 37, 41, 1.0);
@@ -44,14 +43,15 @@ pub struct Panel {
 
 /// All panels share one colour scale.
 pub struct Heatmap<'a> {
-    pub sheet: Sheet,
-    pub title: Option<&'a str>,
+    pub style: Style<'a>,
     pub x: Scale,
     pub y: Scale,
     pub color: Scale,
     pub contours: bool,
     /// What a cell with no value means.
     pub hole: &'a str,
+    /// What an infinite value does.
+    pub infinity: String,
     pub panels: Vec<Panel>,
 }
 
@@ -120,12 +120,15 @@ impl<'a> Bands<'a> {
 impl Heatmap<'_> {
     pub fn draw(&self) -> Figure {
         let cells = self.panels.iter().flat_map(|panel| &panel.cells);
-        let (range, cut) = if self.color.is_log() {
+        let (range, mut cut) = if self.color.is_log() {
             error_extent(cells.map(|cell| (cell.delta, cell.value)))
         } else {
             (extent(cells.map(|cell| cell.value)), [false; 2])
         };
-        let scale = Axis::new(self.color.is_log(), range, 0.0);
+        let scale = self.color.axis(range, 0.0);
+        if let Some((low, high)) = range {
+            cut = [cut[0] || low < scale.low, cut[1] || high > scale.high];
+        }
         let bands: Vec<[Bands; 2]> = self
             .panels
             .iter()
@@ -133,8 +136,7 @@ impl Heatmap<'_> {
             .collect();
         let bar = self.color.ticks(&scale);
         let page = Page {
-            sheet: self.sheet,
-            title: self.title,
+            style: self.style,
             captions: self.panels.iter().map(|panel| &panel.caption).collect(),
             columns: columns_for(self.panels.len()),
             frame: (440.0, 360.0),
@@ -143,6 +145,9 @@ impl Heatmap<'_> {
                 x_is_categorical: self.x.is_categorical(),
                 y_labels: bands.iter().map(|[_, rows]| widest(&rows.ticks)).fold(0.0, f64::max),
                 names: [&self.x.name, &self.y.name],
+                shared: [0, 1].map(|axis| {
+                    bands.iter().all(|panel| panel[axis].ticks == bands[0][axis].ticks)
+                }),
             },
             aside: range.map_or(0.0, |_| colors::bar_width(&bar)),
             legend: self.legend(&scale, cut),
@@ -166,7 +171,7 @@ impl Heatmap<'_> {
                     &levels(&scale),
                 );
             }
-            mark_faults(&mut figure, &area, &panel.faults);
+            mark_faults(&mut figure, &area, &panel.faults, &[]);
             area.axes(&mut figure, &self.x.name, &self.y.name);
         }
         if range.is_some() {
@@ -175,6 +180,7 @@ impl Heatmap<'_> {
                 &mut figure,
                 &bar,
                 &self.color.name,
+                viridis,
                 [frames[0].top, last.top + last.height],
             );
         }
@@ -186,19 +192,20 @@ impl Heatmap<'_> {
         let has = |value: f64| {
             self.panels.iter().flat_map(|panel| &panel.cells).any(|cell| cell.value.abs() == value)
         };
+        let end = |units: f64| typeset(if scale.log { 10f64.powf(units) } else { units });
         let mut legend = Vec::new();
         let mut add = |color, words: String| legend.push((Mark::Patch(color), words));
         if scale.log && has(0.0) {
             add(ZERO, "0".into());
         }
         if cut[0] {
-            add(viridis(0.0), format!("{} or less", typeset(10f64.powf(scale.low))));
+            add(viridis(0.0), format!("{} or less", end(scale.low)));
         }
         if cut[1] {
-            add(viridis(1.0), format!("{} or more", typeset(10f64.powf(scale.high))));
+            add(viridis(1.0), format!("{} or more", end(scale.high)));
         }
         if has(f64::INFINITY) {
-            add(INFINITE, "inf (overflow or NaN)".into());
+            add(INFINITE, self.infinity.clone());
         }
         if self.panels.iter().any(|panel| panel.cells.len() < panel.xs.len() * panel.ys.len()) {
             add(MISSING, self.hole.into());

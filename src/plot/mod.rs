@@ -16,6 +16,7 @@ mod figure;
 mod font;
 mod frame;
 pub mod heatmap;
+mod marker;
 pub mod network;
 mod page;
 mod ranged;
@@ -25,7 +26,8 @@ mod sheet;
 
 pub use axis::{Scale, Spacing, typeset};
 pub use figure::Figure;
-pub use page::Caption;
+pub use font::missing_characters;
+pub use page::{Caption, Style};
 pub use render::Format;
 pub use sheet::{Length, Sheet};
 

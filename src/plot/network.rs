@@ -5,7 +5,7 @@ use super::axis::{Axis, extent, widest};
 use super::colors::{self, LINES, viridis};
 use super::figure::{Align, FAINT, Figure, GREY, INK, Pen, Point, faded};
 use super::font::text_width;
-use super::page::{Axes, Caption, Mark, Page};
+use super::page::{Axes, Caption, Mark, Page, Style};
 use super::sheet::Sheet;
 use crate::network::{Network, Positions};
 
@@ -23,10 +23,16 @@ pub enum Colors<'a> {
     Classes(&'a [usize], &'a [String]),
 }
 
-pub fn draw(network: &Network, positions: &Positions, colors: Colors, caption: &Caption) -> Figure {
+pub fn draw(
+    network: &Network,
+    positions: &Positions,
+    colors: Colors,
+    caption: &Caption,
+    sheet: Sheet,
+) -> Figure {
     let links = network.system.links();
     let n = positions.points.len();
-    let ([x, y], frame) = to_scale(positions);
+    let ([x, y], size) = to_scale(positions);
     let too_many = links.entry_count() > MOST_EDGES;
     let mut legend =
         Vec::from_iter(too_many.then(|| (Mark::Note, "too many edges to draw".to_owned())));
@@ -50,22 +56,26 @@ pub fn draw(network: &Network, positions: &Positions, colors: Colors, caption: &
     );
     let names = if positions.geographic { ["longitude (°)", "latitude (°)"] } else { ["x", "y"] };
     let page = Page {
-        sheet: Sheet::default(),
-        title: None,
+        style: Style { sheet, ..Style::default() },
         captions: vec![caption],
         columns: 1,
-        frame,
+        frame: size,
         axes: Axes {
             x_ticks: &x.ticks(),
             x_is_categorical: false,
             y_labels: widest(&y.ticks()),
             names,
+            shared: [false; 2],
         },
         aside: values.map_or(0.0, |_| colors::bar_width(&scale.ticks())),
         legend,
     };
     let (mut figure, frames) = page.lay_out();
     let frame = frames[0];
+    // A sheet of another shape shows more of the surroundings, so that equal distances still look equal.
+    let stretch = (frame.width / size.0) / (frame.height / size.1);
+    let x = widened(x, stretch.max(1.0));
+    let y = widened(y, stretch.recip().max(1.0));
     let spots: Vec<Point> =
         positions.points.iter().map(|point| frame.point(x.at(point[0]), y.at(point[1]))).collect();
 
@@ -75,7 +85,8 @@ pub fn draw(network: &Network, positions: &Positions, colors: Colors, caption: &
             figure.line(&[spots[i], spots[j]], Pen::solid(faded(GREY, opacity), 0.7));
         }
     }
-    let radius = (110.0 / (n as f64).sqrt()).clamp(0.5, 6.5);
+    let radius = (110.0 / (n as f64).sqrt()).clamp(0.5, 6.5)
+        * (frame.width.max(frame.height) / SIDE).sqrt().min(1.0);
     let mut order: Vec<usize> = (0..n).collect();
     order.sort_by_key(|&node| stands_out(node));
     for &node in &order {
@@ -98,9 +109,20 @@ pub fn draw(network: &Network, positions: &Positions, colors: Colors, caption: &
     label(&mut figure, network, &spots, radius, named.take(MOST_LABELS).collect(), stands_out);
     PlotArea::new(frame, &x, &x.ticks(), &y, &y.ticks()).axes(&mut figure, names[0], names[1]);
     if values.is_some() {
-        colors::bar(&mut figure, &scale.ticks(), name, [frame.top, frame.top + frame.height]);
+        colors::bar(
+            &mut figure,
+            &scale.ticks(),
+            name,
+            viridis,
+            [frame.top, frame.top + frame.height],
+        );
     }
     figure
+}
+
+fn widened(axis: Axis, factor: f64) -> Axis {
+    let more = (axis.high - axis.low) * (factor - 1.0) / 2.0;
+    Axis { low: axis.low - more, high: axis.high + more, ..axis }
 }
 
 /// Axes and a frame on which equal distances look equal.

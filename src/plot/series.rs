@@ -7,7 +7,7 @@ use super::colors::LINES;
 use super::faults::mark_faults;
 use super::figure::{Figure, Pen, Point};
 use super::font::text_width;
-use super::page::{Axes, Caption, Mark, Page};
+use super::page::{Axes, Caption, Mark, Page, Style};
 use super::sheet::Sheet;
 
 const WIDTH: f64 = 720.0;
@@ -39,6 +39,7 @@ pub fn draw(
     title: &str,
     output_name: &str,
     Times { stamps, seconds, stride }: Times,
+    sheet: Sheet,
 ) -> Figure {
     let reading = LINES[1];
     let output = Pen::solid(LINES[0], 1.5);
@@ -80,8 +81,7 @@ pub fn draw(
         .chain(["value"])
         .max_by_key(|name| name.len());
     let page = Page {
-        sheet: Sheet::default(),
-        title: Some(title),
+        style: Style { sheet, title: Some(title), ..Style::default() },
         captions: panels.iter().map(|panel| &panel.caption).collect(),
         columns,
         frame: (WIDTH, 160.0),
@@ -90,6 +90,7 @@ pub fn draw(
             x_is_categorical: false,
             y_labels: panels.iter().map(|panel| widest(&scale(panel).ticks())).fold(20.0, f64::max),
             names: [&time_name, longest.unwrap_or_default()],
+            shared: [true, false],
         },
         aside: 16.0,
         legend,
@@ -111,7 +112,7 @@ pub fn draw(
             .iter()
             .map(|(point, name)| (places[(*point).min(places.len() - 1)], name.clone()))
             .collect();
-        mark_faults(&mut figure, &area, &marks);
+        mark_faults(&mut figure, &area, &marks, &[points(&panel.readings), points(&panel.outputs)]);
         let name = if panel.quantity.is_empty() { "value" } else { &panel.quantity };
         area.axes(&mut figure, &time_name, name);
     }

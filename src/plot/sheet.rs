@@ -81,9 +81,18 @@ impl Sheet {
         })
     }
 
-    /// One pixel to a unit.
-    pub(super) fn for_screen() -> Self {
-        Self { dpi: 72.0 / PIXEL, ..Self::default() }
+    /// For a picture that takes this share of the width.
+    pub fn part(self, share: f64) -> Self {
+        Self { width: self.width.map(|width| width * share), ..self }
+    }
+
+    /// For a picture whose layout is fixed, and is this many units in size: it is scaled as a whole, to fit
+    /// the given size or else the font's. By default a unit is one pixel.
+    pub(super) fn fitted(self, width: f64, height: f64) -> Self {
+        let scales =
+            [self.width.map(|given| given / width), self.height.map(|given| given / height)];
+        let scale = scales.into_iter().flatten().reduce(f64::min).unwrap_or(1.0);
+        Self { unit: self.unit * scale, dpi: 72.0 / PIXEL, ..Self::default() }
     }
 
     /// The size of text that would be `usual` on a screen.

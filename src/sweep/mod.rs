@@ -6,6 +6,6 @@ mod runner;
 mod sketch;
 mod tally;
 
-pub use rows::{Cell, RecoveryReport};
+pub use rows::{Cell, RecoveryReport, standard_error};
 pub use runner::{Kept, Listener, Sweep, Threads, memory_needed};
 pub use tally::Tally;

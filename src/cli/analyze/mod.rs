@@ -7,7 +7,7 @@ mod tolerance;
 
 use std::path::PathBuf;
 
-use super::arguments::{Picture, positive};
+use super::arguments::{Picture, SizeArgs, positive};
 use super::config::{ConfigArgs, Heard, need_single};
 use super::console::{self, Console};
 use super::progress::Spinner;
@@ -53,6 +53,8 @@ pub struct Args {
     /// Draw a network that has positions, to a .png, .svg or .pdf
     #[arg(long, value_name = "FILE")]
     draw: Option<PathBuf>,
+    #[command(flatten)]
+    size: SizeArgs,
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
@@ -60,6 +62,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     for (flag, given) in [("--export-matrix", &args.export_matrix), ("--draw", &args.draw)] {
         given.as_ref().map_or(Ok(()), |_| need_single(&design, flag))?;
     }
+    let sheet = args.size.sheet(args.draw.is_some())?;
     if !design.is_single() {
         return examine_all(&design, args, console);
     }
@@ -98,6 +101,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
                 Colors::Values(gains, "worst steady error per unit of δ")
             }),
             &caption,
+            sheet,
         ))?);
     }
     staged.into_iter().try_for_each(Staged::commit)?;

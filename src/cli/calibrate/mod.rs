@@ -5,7 +5,7 @@ mod summary;
 use std::cell::RefCell;
 use std::path::PathBuf;
 
-use super::arguments::Picture;
+use super::arguments::{Picture, SizeArgs};
 use super::config::{ConfigArgs, need_single};
 use super::console::Console;
 use super::interrupt;
@@ -17,6 +17,7 @@ use crate::experiment::Experiment;
 use crate::formats::networks::matrix_market;
 use crate::formats::readings::{Reader, write_report};
 use crate::output::{Output, OutputChecks, Staged};
+use crate::plot::Sheet;
 use crate::stream::{Calibration, Feed, ModelSource, Quiet, Sink, Trainer, follow};
 
 /// Find the sensors that are at fault, and correct their readings from their neighbours'
@@ -63,6 +64,8 @@ pub struct Args {
     hindsight: Option<usize>,
     #[command(flatten)]
     table: ReadingsArgs,
+    #[command(flatten)]
+    size: SizeArgs,
 }
 
 struct Outputs {
@@ -70,6 +73,7 @@ struct Outputs {
     report: Option<Output>,
     matrix: Option<Output>,
     picture: Option<Picture>,
+    sheet: Sheet,
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
@@ -83,6 +87,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         design.input_files().chain(feed.inputs()).chain(trusted.iter().flat_map(Feed::inputs)),
     );
     let outputs = Outputs {
+        sheet: args.size.sheet(args.plot.is_some())?,
         readings: output_checks.output(&args.out)?,
         report: args.report.as_ref().map(|path| output_checks.output(path)).transpose()?,
         matrix: args.export_matrix.as_ref().map(|path| output_checks.output(path)).transpose()?,
@@ -195,6 +200,7 @@ fn finish(
             quantities: &quantities,
             findings: &findings,
             history,
+            sheet: outputs.sheet,
         };
         staged.push(picture.stage(&suspects.draw())?);
     }

@@ -6,7 +6,7 @@ pub mod preflight;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::arguments::{Picture, TuningArgs};
+use super::arguments::{Picture, SizeArgs, TuningArgs};
 use super::config::{ConfigArgs, is_config, run_plan};
 use super::console::{self, Console};
 use super::progress::Bar;
@@ -54,6 +54,8 @@ pub struct Args {
     #[arg(long)]
     resume: bool,
     #[command(flatten)]
+    size: SizeArgs,
+    #[command(flatten)]
     tuning: TuningArgs,
 }
 
@@ -85,6 +87,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let swallowed = args.plot.as_ref().and_then(Option::as_deref).filter(|path| is_config(path));
     let design = args.config.load(args.file.as_deref().or(swallowed))?;
     let tuning = args.tuning.resolve()?;
+    let sheet = args.size.sheet(args.plot.is_some())?;
     let shard = args
         .shard
         .map(|placement| placement.resolve(|name| std::env::var(name).ok()))
@@ -108,7 +111,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let finished = run.finish(|finished| {
         picture
             .as_ref()
-            .map(|picture| picture.stage(&plot::figure_of(finished, console)?))
+            .map(|picture| picture.stage(&plot::figure_of(finished, sheet, console)?))
             .transpose()
     })?;
     report(&run_plan, &finished, began, console)?;

@@ -4,7 +4,7 @@ use crate::chart::{times_of, with_unit};
 use crate::error::{Result, invalid};
 use crate::formats::readings::Reader;
 use crate::plot::series::{self, Panel};
-use crate::plot::{Caption, Figure, MOST_PANELS};
+use crate::plot::{Caption, Figure, MOST_PANELS, Sheet};
 use crate::track::{History, Summary};
 use crate::wording::{quoted, suggestion};
 
@@ -32,13 +32,14 @@ pub struct Chart {
     chosen: Vec<usize>,
     /// Without chosen nodes, the first this many are kept.
     kept: usize,
+    sheet: Sheet,
 }
 
 impl Chart {
-    pub fn new(chosen: Vec<usize>, nodes: usize, quantities: usize) -> Self {
+    pub fn new(chosen: Vec<usize>, nodes: usize, quantities: usize, sheet: Sheet) -> Self {
         let kept =
             if chosen.is_empty() { nodes.min(MOST_KEPT / quantities.min(MOST_PANELS)) } else { 0 };
-        Self { quantities, chosen, kept }
+        Self { quantities, chosen, kept, sheet }
     }
 
     /// It keeps the series that may be drawn.
@@ -84,6 +85,6 @@ impl Chart {
             .flat_map(|quantity| nodes.iter().map(move |&node| (node, quantity)));
         let panels: Vec<Panel> =
             pairs.filter_map(|(node, quantity)| panel(node, quantity)).take(MOST_PANELS).collect();
-        series::draw(&panels, title, "output", times_of(history))
+        series::draw(&panels, title, "output", times_of(history), self.sheet)
     }
 }

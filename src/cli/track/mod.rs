@@ -6,7 +6,7 @@ mod report;
 use std::cell::RefCell;
 use std::path::PathBuf;
 
-use super::arguments::{Picture, rounds};
+use super::arguments::{Picture, SizeArgs, rounds};
 use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
 use super::readings::ReadingsArgs;
@@ -61,6 +61,8 @@ pub struct Args {
     nodes: Vec<String>,
     #[command(flatten)]
     table: ReadingsArgs,
+    #[command(flatten)]
+    size: SizeArgs,
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
@@ -69,6 +71,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     need_single(&design, "track")?;
     let config = design.config(0)?;
     let feed = args.table.feed(readings)?;
+    let sheet = args.size.sheet(args.plot.is_some())?;
     let mut output_checks = OutputChecks::new(config.input_files().chain(feed.inputs()));
     let output = output_checks.output(&args.out)?;
     let picture =
@@ -90,7 +93,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
             valid: f64::MIN..=f64::MAX,
             hold: args.hold,
         };
-        let chart = Chart::new(chosen, names.len(), quantities);
+        let chart = Chart::new(chosen, names.len(), quantities, sheet);
         let mut stream = Tracking {
             tracker: experiment.tracker(tracking)?,
             summary: Summary::new(names.len(), quantities),

@@ -111,8 +111,8 @@ impl Collector {
                 invalid!("{path}: no column {}; it has {}", quoted(name), headings.join(", "))
             })
         };
-        let delta_column = need(DELTA)?;
-        let iterations_column = need(ITERATIONS)?;
+        let has_cells = find(ITERATIONS).is_some();
+        let delta_column = if has_cells { need(DELTA)? } else { 0 };
         let wanted: Vec<usize> = wanted.iter().filter_map(|name| find(name)).collect();
         let mut columns: Vec<ColumnReader> = headings
             .iter()
@@ -122,8 +122,11 @@ impl Collector {
         columns.retain(|ColumnReader { place, content, column }| {
             column.is_key || wanted.contains(place) || matches!(content, Content::Metric)
         });
-        let needed =
-            wanted.into_iter().chain([delta_column, iterations_column]).chain(find("error_max"));
+        let needed = wanted
+            .into_iter()
+            .chain([delta_column])
+            .chain(find(ITERATIONS))
+            .chain(find("error_max"));
         Ok(Self {
             path: path.to_owned(),
             layout,
@@ -174,7 +177,11 @@ impl Collector {
         Ok(())
     }
 
-    fn finish(mut self, table: &mut Table, notes: &mut Notes) -> Result<Results> {
+    fn read_rest(mut self, table: &mut Table, notes: &mut Notes) -> Result<Results> {
+        let mut record = Record::default();
+        while table.read(&mut record)? {
+            self.add(&record, table.comma)?;
+        }
         let keys: Vec<&ColumnReader> =
             self.columns.iter().filter(|reader| reader.column.is_key).collect();
         let places: Vec<usize> = keys.iter().map(|key| key.place).collect();
@@ -189,14 +196,19 @@ impl Collector {
         for column in results.columns.iter_mut().filter(|column| column.is_text()) {
             column.is_key |= column.values.iter().all(|value| !value.is_nan());
         }
-        if let Some([first, second]) = results.twins() {
+        let has_cells = results.column(ITERATIONS).is_some();
+        if has_cells && let Some([first, second]) = results.twins() {
             let cell = results.describe(first);
             let line = results.lines[first];
             let message =
                 format!("{cell} is on line {line} too; a results file has one row for each cell");
             return Err(self.error(results.lines[second], message));
         }
-        table.finish(&self.layout, &[count(results.lines.len(), "cell"), keys], notes);
+        table.finish(
+            &self.layout,
+            &[count(results.lines.len(), if has_cells { "cell" } else { "row" }), keys],
+            notes,
+        );
         Ok(results)
     }
 }
@@ -209,7 +221,7 @@ pub fn read(mut lines: Lines, wanted: &[&str], notes: &mut Notes) -> Result<Resu
     // What is left, if anything, has been edited or saved again by another program.
     let mut table = Table::new(lines, Flavor::Cells);
     table.declare_separator(separator);
-    let mut collector = match own_start {
+    let collector = match own_start {
         Some(collector) => {
             table.settle(|sample| Ok(Some(sample.layout())), notes)?;
             collector
@@ -219,11 +231,35 @@ pub fn read(mut lines: Lines, wanted: &[&str], notes: &mut Notes) -> Result<Resu
             Collector::new(table.path(), layout, wanted)?
         }
     };
-    let mut record = Record::default();
-    while table.read(&mut record)? {
-        collector.add(&record, table.comma)?;
+    collector.read_rest(&mut table, notes)
+}
+
+/// The same, or else any table with a header and a row for each point, such as that of `analyze --csv`.
+pub fn read_cells_or_points(
+    mut lines: Lines,
+    wanted: &[&str],
+    notes: &mut Notes,
+) -> Result<Results> {
+    let head = lines.head()?;
+    let mut lines_with_content =
+        head.iter().filter(|line| !line.trim().is_empty() && !line.starts_with('#'));
+    let is_header = |line: &String| !line.split([',', ';', '\t', ' ']).any(number::is_number);
+    let has_header = lines_with_content.next().is_some_and(is_header);
+    let names_rounds =
+        head.iter().take(MOST_TITLES).any(|line| line.to_lowercase().contains(ITERATIONS));
+    if names_rounds || !has_header {
+        return read(lines, wanted, notes);
     }
-    collector.finish(&mut table, notes)
+    let mut table = Table::new(lines, Flavor::Cells);
+    let first_line_as_header = |sample: &FirstLines| {
+        let mut layout = sample.layout();
+        if let Some(header) = sample.records.first() {
+            layout.set_header(header);
+        }
+        Ok(Some(layout))
+    };
+    let layout = table.settle(first_line_as_header, notes)?;
+    Collector::new(table.path(), layout, wanted)?.read_rest(&mut table, notes)
 }
 
 /// Reads the header and the rows that are as ss-iter wrote them. `None` if the header is not.

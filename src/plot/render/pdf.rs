@@ -7,6 +7,7 @@ use std::io::Write;
 use flate2::write::ZlibEncoder;
 use pdf_writer::types::{CidFontType, FontFlags, LineJoinStyle, SystemInfo, UnicodeCmap};
 use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str};
+use sha2::{Digest, Sha256};
 use subsetter::GlyphRemapper;
 use ttf_parser::GlyphId;
 
@@ -14,8 +15,6 @@ use crate::error::{Result, invalid};
 use crate::plot::figure::{Color, Figure, Label, Point, Raster, Shape};
 use crate::plot::font::{self, FACE};
 
-/// Six capitals before the name mark a subset.
-const FONT: Name = Name(b"SSITER+DejaVuSans");
 const FONT_KEY: Name = Name(b"F");
 const IDENTITY: SystemInfo =
     SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
@@ -94,10 +93,20 @@ fn deflated(bytes: &[u8]) -> Vec<u8> {
     encoder.write_all(bytes).and_then(|()| encoder.finish()).expect("writing to memory cannot fail")
 }
 
+/// Six capitals before the name mark a subset. Different subsets need different ones, in case they end up in one document.
+fn subset_name(glyphs: &GlyphRemapper) -> String {
+    let bytes: Vec<u8> = glyphs.remapped_gids().flat_map(u16::to_be_bytes).collect();
+    let tag: String =
+        Sha256::digest(bytes)[..6].iter().map(|byte| char::from(b'A' + byte % 26)).collect();
+    format!("{tag}+DejaVuSans")
+}
+
 fn embed_font(pdf: &mut Pdf, next: &mut Ref, page: &Page) -> Result<Ref> {
+    let name = subset_name(&page.glyphs);
+    let name = Name(name.as_bytes());
     let [font, descendant, descriptor, program, unicode] = std::array::from_fn(|_| next.bump());
     pdf.type0_font(font)
-        .base_font(FONT)
+        .base_font(name)
         .encoding_predefined(Name(b"Identity-H"))
         .descendant_font(descendant)
         .to_unicode(unicode);
@@ -105,7 +114,7 @@ fn embed_font(pdf: &mut Pdf, next: &mut Ref, page: &Page) -> Result<Ref> {
         page.glyphs.remapped_gids().map(|glyph| 1000.0 * font::advance(GlyphId(glyph)) as f32);
     let mut cid = pdf.cid_font(descendant);
     cid.subtype(CidFontType::Type2)
-        .base_font(FONT)
+        .base_font(name)
         .system_info(IDENTITY)
         .font_descriptor(descriptor);
     cid.cid_to_gid_map_predefined(Name(b"Identity")).widths().consecutive(0, widths);
@@ -115,7 +124,7 @@ fn embed_font(pdf: &mut Pdf, next: &mut Ref, page: &Page) -> Result<Ref> {
     let [left, bottom, right, top] =
         [bounds.x_min, bounds.y_min, bounds.x_max, bounds.y_max].map(thousandths);
     pdf.font_descriptor(descriptor)
-        .name(FONT)
+        .name(name)
         .flags(FontFlags::SYMBOLIC)
         .bbox(Rect::new(left, bottom, right, top))
         .italic_angle(0.0)

@@ -17,9 +17,11 @@ const SCHEDULES: [&str; 8] = [
     "kind = 'adversarial'",
     "kind = 'adversarial', order = 'compute-first'",
 ];
-const FEATURES: [&str; 10] = [
+const FEATURES: [&str; 12] = [
     "",
     "faults.loss = 0.3",
+    "faults = { loss = 0.2, weight_error = 0.02, corrupt = [{ round = 40, magnitude = 9 }] }",
+    "measure.settle = true\nfaults.cut = [{ round = 41, fraction = 0.3 }]",
     "faults = { loss = 0.1, on_loss = 'drop' }",
     "algorithm.momentum = 0.1\ninput.model = 'sine'",
     "faults.corrupt = [{ round = 40, fraction = 0.4, magnitude = 50 }]",
@@ -39,7 +41,9 @@ fn report(system: &System, scenario: &Scenario, shortcuts: Shortcuts) -> (&'stat
         numbers.extend([cell.mean, cell.max, cell.bound, cell.violations as f64, cell.steps]);
     }
     numbers.extend(tally.within.iter().map(|&count| count as f64));
-    let times = serde_json::to_value((&tally.recoveries, &tally.arrivals)).unwrap().to_string();
+    let times = serde_json::to_value((&tally.recoveries, &tally.arrivals, &tally.settlings))
+        .unwrap()
+        .to_string();
     numbers.extend(times.split(|c: char| !c.is_ascii_digit()).flat_map(str::parse::<f64>));
     (sweep.simulator.format(), numbers)
 }
