@@ -61,7 +61,7 @@ const RULES: [Rule; 10] = [
     },
     Rule {
         when: "nothing but the rounds varies",
-        holds: |facts| facts.is_plain_run && facts.deltas == 1,
+        holds: |facts| facts.is_plain_run && facts.deltas == 1 && facts.rounds > 1,
         kind: Kind::Curves,
     },
     Rule {

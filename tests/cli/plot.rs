@@ -30,7 +30,7 @@ fn full_height_cells(svg: &str) -> Vec<(f64, f64, String)> {
 fn cells_sit_at_their_coordinates_on_a_logarithmic_scale() {
     let folder = Folder::new();
     folder.write("r.csv", &format!("{HEADER}1,1,1\n1,10,1e-3\n1,10000,1e-6\n"));
-    folder.ok("plot r.csv --out r.svg --title Mine");
+    folder.ok("plot r.csv --kind heatmap --out r.svg --title Mine");
     let svg = folder.read("r.svg");
     let cells = full_height_cells(&svg);
     assert_near(
