@@ -11,7 +11,8 @@ use crate::formats::networks::{EdgeOptions, edge_list, graph, positions};
 use crate::formats::table::Choices;
 use crate::formats::text::{Lines, read_hashed};
 use crate::network::{Graph, Network, Positions, Rule, System, geometry};
-use crate::simulate::{Plan, Site, Stage, Tuning};
+use crate::recording;
+use crate::simulate::{Plan, Recording, Site, Stage, Tuning};
 use crate::sweep::{Cell, Sweep, Threads};
 use crate::theory::{Analysis, Convergence, WorkBudget, pick_momentum, pick_relaxation};
 use crate::track::{TrackOptions, Tracker};
@@ -25,6 +26,8 @@ pub struct Experiment {
     pub(crate) network: Arc<Network>,
     /// The SHA-256 of the network's file.
     pub(crate) topology_hash: Option<String>,
+    /// That of `input.file`, with its SHA-256.
+    pub(crate) recording: Option<Arc<(Recording, String)>>,
     pub(crate) notes: Notes,
 }
 
@@ -45,7 +48,14 @@ impl Experiment {
             }
         };
         pick(&mut network, &mut config).map_err(|error| locate(error, &config))?;
-        Ok(Self { config, network: Arc::new(network), topology_hash, notes })
+        let mut experiment =
+            Self { config, network: Arc::new(network), topology_hash, recording: None, notes };
+        if let Some(file) = &experiment.config.scenario.motion.recording {
+            let names = experiment.node_names();
+            experiment.recording =
+                Some(recording::read(file, &names, &mut experiment.notes)?.into());
+        }
+        Ok(experiment)
     }
 
     /// Whether `config` describes this very system.
@@ -57,7 +67,11 @@ impl Experiment {
             true => ours.scenario.algorithm.relaxation == relaxation,
             false => ours.resolved == config.resolved && ours.layouts == config.layouts,
         };
-        ours.topology == config.topology && ours.weights == config.weights && tuned_alike
+        let reads_alike = ours.scenario.motion.recording == config.scenario.motion.recording;
+        ours.topology == config.topology
+            && reads_alike
+            && ours.weights == config.weights
+            && tuned_alike
     }
 
     /// The same network under a config that it [`Self::suits`].
@@ -65,7 +79,13 @@ impl Experiment {
         let config = if config.picks().is_empty() { config } else { self.config.clone() };
         let network = Arc::clone(&self.network);
         let topology_hash = self.topology_hash.clone();
-        Self { config, network, topology_hash, notes: Notes::default() }
+        Self {
+            config,
+            network,
+            topology_hash,
+            recording: self.recording.clone(),
+            notes: Notes::default(),
+        }
     }
 
     /// The nodes' names, in the order that a [`Tracker`] takes and gives values.
@@ -108,7 +128,10 @@ impl Experiment {
     }
 
     pub(crate) fn site(&self) -> Site<'_> {
-        site(&self.network, &self.config)
+        Site {
+            recording: self.recording.as_deref().map(|(recording, _)| recording),
+            ..site(&self.network, &self.config)
+        }
     }
 
     pub(crate) fn plan(&self, tuning: Tuning) -> Result<Plan<'_>> {
@@ -128,7 +151,13 @@ impl Experiment {
 
 fn site<'a>(network: &'a Network, config: &Config) -> Site<'a> {
     let seed = config.layouts.first_seed;
-    Site { system: &network.system, names: &network.names, rule: network.rule, seed }
+    Site {
+        system: &network.system,
+        names: &network.names,
+        rule: network.rule,
+        recording: None,
+        seed,
+    }
 }
 
 /// Puts numbers in place of "auto": first the relaxation, and then the momentum that suits it.
@@ -154,7 +183,8 @@ fn pick(network: &mut Network, config: &mut Config) -> Result<()> {
 
 /// Lays a fault of the network at the file that describes it.
 fn locate(error: Error, config: &Config) -> Error {
-    match config.input_files().last() {
+    let source = config.source.as_ref().map(|(path, _)| path.as_path());
+    match config.topology.file().or(source) {
         Some(file) => error.at(file.display()),
         None => error,
     }

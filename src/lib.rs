@@ -35,7 +35,7 @@
 //! # Ok::<(), ss_iter::Error>(())
 //! ```
 //!
-//! A [`Study`] runs a config over any of its keys.
+//! A [`Study`] runs a config over any of its keys, also with a [`Rule`] of your own.
 //!
 //! The default feature `cli` holds the command line, its pictures and their fonts. Turn it off with
 //! `default-features = false` for a lighter build.
@@ -62,6 +62,8 @@ mod output;
 mod plot;
 mod progress;
 mod random;
+mod recording;
+mod rule;
 mod simulate;
 #[cfg(feature = "cli")]
 mod solve;
@@ -81,11 +83,14 @@ mod wording;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::command_line;
+#[cfg(feature = "cli")]
+pub use cli::main_with;
 pub use config::{Config, Setting};
 pub use error::Error;
 pub use experiment::Experiment;
 #[doc(hidden)]
 pub use kernel::Allocator;
+pub use rule::{Rule, Update};
 pub use study::{Row, Study};
 pub use sweep::Cell;
 pub use theory::{Analysis, Figures};

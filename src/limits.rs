@@ -16,8 +16,12 @@ pub const POINTS: usize = 100_000;
 pub const ROWS: usize = 5_000_000;
 /// The layouts of all of a study's points.
 pub const SAMPLES: u64 = 1_000_000;
-/// Crashes and cuts in one config.
+/// Crashes and cuts in one config; and likewise its liars, and its jumps.
 pub const OUTAGES: usize = 1_000;
+/// The rounds that a message may be under way.
+pub const DELAY: u64 = 1_000;
+/// The numbers that a rule may keep in each node.
+pub const RULE_MEMORY: usize = 1_000;
 pub const QUANTILES: usize = 20;
 pub const TRIALS: u64 = 1_000_000_000_000;
 pub const ROUNDS: u64 = 1_000_000_000_000;

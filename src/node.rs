@@ -20,6 +20,9 @@ use core::ops::{Add, Mul, Sub};
 pub trait Value: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<f64, Output = Self> {
     /// What the guard makes of this value. The `f64` implementation defines it.
     fn guarded(self, guard: Guard<Self>) -> Self;
+    /// Neither value is NaN.
+    fn lower(self, other: Self) -> Self;
+    fn higher(self, other: Self) -> Self;
 }
 
 /// A range that holds every solution. Floating point is not self-stabilizing without it: a NaN
@@ -44,6 +47,16 @@ impl Value for f64 {
         } else {
             guard.zero
         }
+    }
+
+    #[inline]
+    fn lower(self, other: f64) -> f64 {
+        if self < other { self } else { other }
+    }
+
+    #[inline]
+    fn higher(self, other: f64) -> f64 {
+        if self > other { self } else { other }
     }
 }
 
@@ -121,6 +134,38 @@ impl Node {
     }
 }
 
+/// How many values a node with so many `neighbours` clips at each end, if it is asked to clip `trim`.
+/// One value at least must be left as it is.
+pub fn trim_for(trim: usize, neighbours: usize) -> usize {
+    trim.min(neighbours.saturating_sub(1) / 2)
+}
+
+/// The range that a node clips what it has `heard` to, so that f liars cannot pull it beyond what
+/// honest neighbours say: from the (f + 1)th lowest value to the (f + 1)th highest.
+///
+/// `ranks` is scratch space for f + 1 values, and `infinity` is +∞. A NaN must be passed as +∞.
+#[inline(always)]
+pub fn trimmed_range<V: Value>(
+    heard: impl Iterator<Item = V> + Clone,
+    ranks: &mut [V],
+    infinity: V,
+) -> [V; 2] {
+    ranks.fill(infinity);
+    for mut value in heard.clone() {
+        for rank in ranks.iter_mut() {
+            (*rank, value) = (value.lower(*rank), value.higher(*rank));
+        }
+    }
+    let low = ranks[ranks.len() - 1];
+    ranks.fill(infinity * -1.0);
+    for mut value in heard {
+        for rank in ranks.iter_mut() {
+            (*rank, value) = (value.higher(*rank), value.lower(*rank));
+        }
+    }
+    [low, ranks[ranks.len() - 1]]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -140,6 +185,14 @@ mod tests {
     fn memory_without_weight_plays_no_part() {
         let memory = Memory { output: f64::NAN, previous: f64::INFINITY };
         assert_eq!(Node::new(0.5, 0.0, 0.0).begin(4.0, &memory), 2.0);
+    }
+
+    #[test]
+    fn trimming_leaves_the_middle() {
+        let heard = [3.0, f64::INFINITY, -7.0, 5.0, 4.0].into_iter();
+        assert_eq!(trimmed_range(heard.clone(), &mut [0.0; 2], f64::INFINITY), [3.0, 5.0]);
+        assert_eq!(trimmed_range(heard, &mut [0.0; 3], f64::INFINITY), [4.0, 4.0]);
+        assert_eq!([0, 2, 3, 5, 99].map(|neighbours| trim_for(3, neighbours)), [0, 0, 1, 2, 3]);
     }
 
     #[test]

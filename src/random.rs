@@ -32,6 +32,13 @@ pub enum Purpose {
     Crash = 13,
     Cut = 14,
     Weight = 15,
+    Delay = 16,
+    UnderWay = 17,
+    Rounding = 18,
+    Liar = 19,
+    Lie = 20,
+    Jump = 21,
+    RuleMemory = 22,
 }
 
 #[inline(always)]

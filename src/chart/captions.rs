@@ -11,7 +11,7 @@ use crate::config::Setting;
 use crate::formats::results::{Column, DELTA, ITERATIONS, Metric};
 use crate::formats::table::headings::words;
 use crate::plot::{Caption, typeset};
-use crate::simulate::{Faults, Norm};
+use crate::simulate::{Norm, Scenario};
 use crate::wording::{count, rounded};
 
 /// The keys that choose which others their table has.
@@ -104,6 +104,8 @@ impl Roles<'_> {
             "error_sd_between" => "standard deviation between layouts".into(),
             "error_se" => "standard error of the mean".into(),
             "rounds_to_settle" => format!("mean rounds to stay within {tolerance}"),
+            "messages" => "messages sent".into(),
+            "bits" => "bits sent".into(),
             "atomic_steps" => "mean atomic steps".into(),
             "within_tolerance" => format!("share of trials within {tolerance}"),
             "rounds_to_tolerance" => format!("mean rounds to reach {tolerance}"),
@@ -188,10 +190,14 @@ impl Roles<'_> {
             ["schedule.kind", "schedule.order"]
                 .map(|key| if said.contains(key) { None } else { config.get(key) })
         });
+        let rule = common(
+            points().map(|point| Some(format!("rule {}", point?.0.scenario.rule.as_ref()?.name))),
+        );
         let nodes = if said.contains("topology.n =") { None } else { nodes };
         self.is_one_draw(rows)
             .then(|| "one draw".to_owned())
             .into_iter()
+            .chain(rule)
             .chain(nodes)
             .chain(layouts)
             .chain(norms)
@@ -240,7 +246,7 @@ impl Roles<'_> {
     pub fn faults(&self, rows: &[usize]) -> Vec<(f64, String)> {
         let points =
             self.data.origins_of(rows).into_iter().filter_map(|origin| self.data.point(origin));
-        Faults::marks(points.map(|(point, _)| &point.scenario.faults))
+        Scenario::marks(points.map(|(point, _)| &point.scenario))
             .into_iter()
             .map(|(round, name)| (round as f64, name))
             .collect()

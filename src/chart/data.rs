@@ -171,6 +171,7 @@ impl Data {
                 "within_tolerance" | "rounds_to_tolerance" => {
                     ". A run writes it if measure.tolerance is set"
                 }
+                "messages" | "bits" => ". A run writes it if measure.messages is true",
                 "rounds_to_settle" => ". A run writes it if measure.settle is true",
                 _ if name.starts_with("error_q") => ". A run writes those of measure.quantiles",
                 _ => "",

@@ -138,7 +138,7 @@ impl<'a> Roles<'a> {
             name if name.starts_with("error_") || name.ends_with("bound") => true,
             _ if values.first().is_some_and(|least| *least < 0.0) => false,
             _ if column.is_key => wide && !is_even(place),
-            "atomic_steps" if place != self.value => {
+            "atomic_steps" | "messages" | "bits" if place != self.value => {
                 wide && !self.along.iter().any(|&along| is_even(along))
             }
             _ => wide,

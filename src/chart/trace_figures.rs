@@ -8,7 +8,7 @@ use crate::network::Names;
 use crate::plot::animation::{Animation, MOST_EDGES, Scene};
 use crate::plot::heatmap::{Cell, Heatmap, Panel};
 use crate::plot::{Caption, Figure, Scale, Sheet, Spacing, Style, typeset};
-use crate::simulate::{Faults, Stage};
+use crate::simulate::{Scenario, Stage};
 use crate::trace::{Digest, Still, Trial};
 use crate::wording::count;
 
@@ -27,7 +27,7 @@ pub struct TraceFigures<'a> {
 
 impl<'a> TraceFigures<'a> {
     fn faults(&self) -> Vec<(f64, String)> {
-        Faults::marks([&self.experiment.config.scenario.faults])
+        Scenario::marks([&self.experiment.config.scenario])
             .into_iter()
             .map(|(round, name)| (round as f64, name))
             .collect()
@@ -83,7 +83,11 @@ impl<'a> TraceFigures<'a> {
             y: Scale::new(y_name, spacing),
             color: Scale::new("error |O − u|", Spacing::Log),
             contours: false,
-            hole: "down",
+            hole: if self.experiment.config.scenario.faults.liar.is_empty() {
+                "down"
+            } else {
+                "down or lying"
+            },
             infinity: "inf (overflow or NaN)".into(),
             panels: vec![Panel { caption, xs, ys, cells, faults: self.faults() }],
         };
@@ -115,7 +119,8 @@ impl<'a> TraceFigures<'a> {
         before: Option<&Still>,
         curve: &[(f64, f64)],
     ) -> (String, bool) {
-        let faults = &self.experiment.config.scenario.faults;
+        let scenario = &self.experiment.config.scenario;
+        let faults = &scenario.faults;
         let round = still.round;
         let change = faults.changes().into_iter().find(|(after, _)| after + 1 == round);
         if faults.corrupt.iter().any(|corruption| corruption.round == round) {
@@ -132,6 +137,14 @@ impl<'a> TraceFigures<'a> {
                     + " The right values may change.",
                 true,
             );
+        }
+        if let Some((_, name)) = scenario.turning_points().find(|(after, _)| after + 1 == round) {
+            let sentence = match name {
+                "lie" => "Some nodes begin to lie.",
+                "truth" => "Some liars tell the truth again.",
+                _ => "The inputs jump, and the right values with them.",
+            };
+            return (sentence.into(), true);
         }
         let Some(before) = before else {
             return ("Every node starts with an arbitrary value.".into(), true);
@@ -162,12 +175,15 @@ impl<'a> TraceFigures<'a> {
             _ if still.largest.is_infinite() => "Some values are no longer finite numbers.",
             _ if has_settled
                 && self.trial.delta > 0.0
-                && faults.loss + faults.weight_error == 0.0 =>
+                && faults.loss + faults.weight_error == 0.0
+                && scenario.regime().has_verdict =>
             {
                 "Settled: only the noise of the inputs is left."
             }
             _ if has_settled => "The error has settled.",
             _ if still.largest > 1.5 * before.largest => "The error grows.",
+            _ if !scenario.regime().has_verdict && is_falling => "The error falls.",
+            _ if !scenario.regime().has_verdict => "Each node goes on with the same rule.",
             Some(_) if wrong(still) > wrong(before) => "The damage spreads to the neighbours.",
             Some(_) if is_falling => "Nobody resets anything. The same rule makes the damage fade.",
             _ => "Each node combines its own input with its neighbours' values.",

@@ -66,7 +66,9 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
         run_plan(&design, RunOptions { tuning, ..RunOptions::default() }, console, |_| {})?;
     let study_results = run_whole(&run_plan, &Bar::new(run_plan.work(), console))?;
 
-    let unchecked = baseline.lacks(&study_results);
+    let mut unchecked = baseline.lacks(&study_results);
+    // That follows from the other columns.
+    unchecked.retain(|column| column != "error_se");
     if !unchecked.is_empty() {
         console::warn(format_args!(
             "{path} lacks {}, so those are not compared",

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use super::console::{self, Console};
 use super::examples;
@@ -9,8 +10,12 @@ use super::progress::Spinner;
 use crate::config::Design;
 use crate::error::{Error, Result, invalid};
 use crate::formats::Notes;
+use crate::rule::Rule;
 use crate::study::{BuiltNetwork, RunOptions, RunPlan};
 use crate::wording::{count, listed};
+
+/// That of `main_with`.
+pub static OWN_RULE: OnceLock<Arc<dyn Rule>> = OnceLock::new();
 
 /// Where a clone keeps its examples.
 const EXAMPLES_FOLDER: &str = "configs";
@@ -75,7 +80,12 @@ impl ConfigArgs {
         let varied: Vec<String> =
             self.vary.iter().map(|assignment| format!("vary.{}", assignment.trim())).collect();
         let overrides: Vec<&str> = self.set.iter().chain(&varied).map(String::as_str).collect();
+        let with_own_rule = |design: Design| match OWN_RULE.get() {
+            Some(rule) => design.with_rule(Arc::clone(rule)),
+            None => Ok(design),
+        };
         let design = Design::load(path, &overrides)
+            .and_then(with_own_rule)
             .inspect(|design| design.doubt.iter().for_each(console::warn));
         design.map_err(|error| match error {
             Error::Io { .. } | Error::Invalid(_) if !path.exists() => {

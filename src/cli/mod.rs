@@ -24,10 +24,12 @@ mod verdict;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, invalid};
+use crate::rule::Rule;
 use console::Console;
 
 /// How close does distributed Jacobi iteration get, and how soon, when its inputs keep changing
@@ -77,6 +79,14 @@ enum Command {
     },
 }
 
+/// The whole `ss-iter` command line, with `rule` in place of the paper's weighted sum.
+///
+/// Call it once, as all of your `main`. `examples/median.rs` is a complete program.
+pub fn main_with(rule: impl Rule) -> ExitCode {
+    config::OWN_RULE.get_or_init(|| Arc::new(rule));
+    command_line()
+}
+
 /// The `ss-iter` binary's `main`. Not part of the library's interface.
 pub fn command_line() -> ExitCode {
     let cli = Cli::try_parse().unwrap_or_else(|error| {
@@ -106,6 +116,14 @@ fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0).into());
     pool.build_global().map_err(Error::no_thread)?;
     let console = Console { quiet };
+    if let Some(rule) = config::OWN_RULE.get()
+        && matches!(command, Command::Track(_) | Command::Calibrate(_) | Command::Solve(_))
+    {
+        return Err(invalid!(
+            "this command has its own arithmetic, and would not use the rule {}; run it with ss-iter itself",
+            rule.name()
+        ));
+    }
     match command {
         Command::Init(args) => init::execute(&args, console)?,
         Command::Run(args) => run::execute(&args, console)?,

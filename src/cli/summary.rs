@@ -13,6 +13,11 @@ pub fn summarise(Finished { study_results, meta }: &Finished, console: Console) 
             "the results have no tight_bound, as an earlier ss-iter stored some of the trials",
         );
     }
+    if let Some(rule) =
+        study_results.design.points.iter().find_map(|point| point.scenario.rule.as_ref())
+    {
+        console.say(format_args!("with the rule {}", rule.name));
+    }
     match study_results.tallies.len() {
         1 => errors(&study_results.block(0).cells, console),
         _ => extremes(study_results, console),
@@ -69,11 +74,13 @@ fn at_points(
 }
 
 fn bounds(results: &StudyResults, console: Console) {
-    let counts = results.tallies.iter().filter_map(|tally| tally.violations());
+    let violations_at =
+        |point: usize| results.tallies[point].violations(&results.design.points[point].scenario);
+    let counts = (0..results.tallies.len()).filter_map(violations_at);
     if let Some(violations) = counts.reduce(|a, b| a + b) {
         console.say(format_args!("{} of the bound", count(violations, "violation")));
     }
-    let is_unbounded = |point: usize| results.tallies[point].violations().is_none();
+    let is_unbounded = |point: usize| violations_at(point).is_none();
     if let Some(places) = at_points(results, is_unbounded) {
         console.say(format_args!("there is no bound to check{places}"));
     }

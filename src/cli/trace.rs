@@ -16,7 +16,7 @@ use crate::formats::table::CsvWriter;
 use crate::output::{Output, OutputChecks, Staged};
 use crate::plot::missing_characters;
 use crate::progress::Progress;
-use crate::simulate::Faults;
+use crate::simulate::Scenario;
 use crate::theory::Figures;
 use crate::trace::{Digest, Trial, follow};
 use crate::wording::{count, short};
@@ -101,8 +101,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         number: args.trial,
         delta: args.delta.or(scenario.sweep.delta.last().copied()).unwrap_or(0.0),
     };
-    let marks: Vec<u64> =
-        Faults::marks([&scenario.faults]).into_iter().map(|(round, _)| round).collect();
+    let marks: Vec<u64> = Scenario::marks([scenario]).into_iter().map(|(round, _)| round).collect();
     let mut digest = Digest::new(system.len(), last, &marks);
     let mut draft = output.as_ref().map(Output::draft).transpose()?;
     let names = if draft.is_some() { experiment.node_names() } else { Vec::new() };

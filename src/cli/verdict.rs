@@ -30,7 +30,7 @@ pub fn disconnection(network: &Network, figures: &Figures) -> Option<String> {
 /// What becomes of the iteration and why, as a clause.
 pub fn fate(system: &System, regime: Regime, convergence: &Convergence) -> String {
     let Convergence { spectrum, rate, ground, converges, .. } = convergence;
-    if regime.momentum > 0.0 && *ground != Ground::Loss {
+    if regime.momentum > 0.0 && !matches!(ground, Ground::Loss | Ground::Uncovered) {
         return fate_with_momentum(convergence);
     }
     let absolute = format!("the spectral radius of |B| is {}", spectrum.absolute);
@@ -42,7 +42,7 @@ pub fn fate(system: &System, regime: Regime, convergence: &Convergence) -> Strin
     let this = if regime.delivery == Delivery::Reliable {
         "this schedule"
     } else {
-        "this pattern of loss"
+        "this pattern of loss or delay"
     };
     match (ground, converges) {
         (Ground::Theorem, _) => "the iteration converges from any state, under any fair schedule".into(),
@@ -62,7 +62,8 @@ pub fn fate(system: &System, regime: Regime, convergence: &Convergence) -> Strin
             "the iteration does not converge: the outputs stay bounded, but lost terms keep them from u".into()
         }
         (Ground::Loss, _) => "the iteration does not converge: lost terms keep the outputs from u".into(),
-        (Ground::Open, _) => {
+        (Ground::Uncovered, _) => "only `run` shows what becomes of the error".into(),
+(Ground::Open, _) => {
             let some = if spectrum.absolute.is_below_one() == Some(false) { "do" } else { "may" };
             format!("it is not known whether {this} converges: {absolute}, so some schedules {some} diverge")
         }

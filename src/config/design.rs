@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use toml::{Table, Value};
 
@@ -14,6 +15,7 @@ use super::tree::{ConfigFile, Origin, Tree, split};
 use super::variation::{Case, Varied, anchor, covers};
 use crate::error::{Error, Result, invalid};
 use crate::limits;
+use crate::rule::{JACOBI, NamedRule, Rule};
 use crate::simulate::Scenario;
 use crate::wording::{listed, quoted};
 
@@ -55,7 +57,9 @@ pub struct Design {
     /// A warning, if the encoding of that file was guessed.
     pub doubt: Option<String>,
     pub points: Vec<Point>,
-    network_files: BTreeSet<PathBuf>,
+    named_files: BTreeSet<PathBuf>,
+    /// The user's own, which `algorithm.rule` may name.
+    rule: Option<NamedRule>,
     base: Tree,
     cases: Vec<Case>,
     varied: Vec<Varied>,
@@ -86,7 +90,8 @@ impl Design {
             source: file,
             doubt,
             points: Vec::new(),
-            network_files: BTreeSet::new(),
+            named_files: BTreeSet::new(),
+            rule: None,
             base: tree,
             cases: Vec::new(),
             varied: Vec::new(),
@@ -101,6 +106,35 @@ impl Design {
         design.check_overlaps().map_err(|error| design.in_file(error))?;
         design.resolve()?;
         Ok(design)
+    }
+
+    /// Every point runs `code`, unless its `algorithm.rule` says otherwise.
+    pub fn with_rule(mut self, code: Arc<dyn Rule>) -> Result<Self> {
+        let name = code.name().to_owned();
+        if name.is_empty() || name == JACOBI || name.contains(char::is_control) {
+            return Err(invalid!(
+                "a rule cannot be named {}; give it a name of its own, on one line",
+                quoted(&name)
+            ));
+        }
+        if code.memory() > limits::RULE_MEMORY {
+            return Err(invalid!(
+                "the rule's memory is over the limit of {} numbers",
+                limits::RULE_MEMORY
+            ));
+        }
+        self.rule = Some(NamedRule { name: name.clone(), code: Some(code) });
+        // Stored results name the rule through this, or through each point's own setting.
+        let algorithm = self.base.table.entry(keys::ALGORITHM.path).or_insert(Table::new().into());
+        add_rule(algorithm, &name);
+        for varied in self.varied.iter_mut().filter(|varied| varied.key == keys::ALGORITHM.path) {
+            for value in &mut varied.values {
+                add_rule(value, &name);
+            }
+        }
+        self.points.clear();
+        self.resolve()?;
+        Ok(self)
     }
 
     /// A key that is set holds for every point, whatever the file varied or its cases had.
@@ -183,7 +217,7 @@ impl Design {
                     shared.push((key, None));
                 }
             }
-            self.network_files.extend(config.topology.file().map(Path::to_owned));
+            self.named_files.extend(config.named_files().map(Path::to_owned));
             rows += config.scenario.sweep.cells();
             layouts += config.layout_count();
             if layouts > limits::SAMPLES {
@@ -332,7 +366,10 @@ impl Design {
                 tree.put(key, value.clone(), origin).map_err(|error| error.at(key))
             })
             .and_then(|()| Config::from_tree(tree, &self.name, Path::new("")));
-        let config = config.map_err(|error| self.in_file(self.at_point(point, error)))?;
+        let mut config = config.map_err(|error| self.in_file(self.at_point(point, error)))?;
+        if config.scenario.rule == self.rule {
+            config.scenario.rule.clone_from(&self.rule);
+        }
         Ok(Config { source: self.source.clone(), ..config })
     }
 
@@ -354,7 +391,13 @@ impl Design {
 
     /// The config's own file and any that its points name.
     pub fn input_files(&self) -> impl Iterator<Item = &Path> {
-        self.source.iter().map(|(path, _)| path).chain(&self.network_files).map(PathBuf::as_path)
+        self.source.iter().map(|(path, _)| path).chain(&self.named_files).map(PathBuf::as_path)
+    }
+}
+
+fn add_rule(algorithm: &mut Value, name: &str) {
+    if let Some(table) = algorithm.as_table_mut() {
+        table.entry(keys::OWN_RULE.name()).or_insert(name.into());
     }
 }
 

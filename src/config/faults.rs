@@ -7,7 +7,8 @@ use super::kinds::{Count, Kind, Nested, Number};
 use super::section::{Choice, Section};
 use crate::error::{Result, invalid};
 use crate::limits;
-use crate::simulate::{Corruption, Damage, Faults, OnChange, OnLoss, Outage, Victims};
+use crate::simulate::{Corruption, Damage, Faults, Liar, Lie, OnChange, OnLoss, Outage, Victims};
+use crate::wording::short;
 
 const ON_LOSS: [Choice<OnLoss>; 2] =
     [("hold", |_| Ok(OnLoss::Hold)), ("drop", |_| Ok(OnLoss::Drop))];
@@ -37,8 +38,21 @@ pub fn faults(section: &mut Section) -> Result<Faults> {
     let cut = list(section, &keys::CUT, |item| {
         outage(item, [&keys::CUT_ROUND, &keys::CUT_UNTIL], &keys::CUT_EDGES, &keys::CUT_FRACTION)
     })?;
+    let liar = optional_list(section, &keys::LIAR, liar)?;
+    let burst = section.optional(&keys::BURST)?;
+    // An edge that is up must stay so for a round at least.
+    if let Some(burst) = burst
+        && loss > burst * (1.0 - loss) * (1.0 + 1e-12)
+    {
+        return Err(invalid!(
+            "faults.loss can be at most {} when faults.burst is {burst}; lower it, or make the bursts longer",
+            short(burst / (1.0 + burst))
+        ));
+    }
     let faults = Faults {
         loss,
+        burst,
+        liar,
         on_loss,
         on_change: on_change.transpose()?,
         weight_error: section.optional(&keys::WEIGHT_ERROR)?.unwrap_or(0.0),
@@ -53,6 +67,43 @@ pub fn faults(section: &mut Section) -> Result<Faults> {
         ));
     }
     Ok(faults)
+}
+
+/// A list that is stored only if it has items.
+pub fn optional_list<T>(
+    section: &mut Section,
+    key: &Key<Nested>,
+    read: impl Fn(&mut Section) -> Result<T>,
+) -> Result<Vec<T>> {
+    let items = list(section, key, read)?;
+    if items.len() > limits::OUTAGES {
+        return Err(invalid!(
+            "{} is over the limit of {} items; use fewer",
+            key.path,
+            limits::OUTAGES
+        ));
+    }
+    Ok(if items.is_empty() { Vec::new() } else { keep(section, key, items) })
+}
+
+fn liar(section: &mut Section) -> Result<Liar> {
+    let when = outage(
+        section,
+        [&keys::LIAR_ROUND, &keys::LIAR_UNTIL],
+        &keys::LIAR_NODES,
+        &keys::LIAR_FRACTION,
+    )?;
+    let lie = match section.one_of(&keys::LIE_VALUE, &keys::LIE_MAGNITUDE)? {
+        (Some(value), None) => Lie::Value(section.keep(&keys::LIE_VALUE, value)),
+        (None, Some(magnitude)) => Lie::Random(section.keep(&keys::LIE_MAGNITUDE, magnitude)),
+        _ => {
+            return Err(invalid!(
+                "a liar needs either {} or a magnitude to draw its lies from; give exactly one",
+                section.name(&keys::LIE_VALUE)
+            ));
+        }
+    };
+    Ok(Liar { when, lie })
 }
 
 /// Each item, with its resolved table.
@@ -81,14 +132,14 @@ fn keep<T>(section: &mut Section, key: &Key<Nested>, items: Vec<(T, toml::Table)
     items
 }
 
-fn round(section: &mut Section, key: &Key<Count>) -> Result<u64> {
+pub fn round(section: &mut Section, key: &Key<Count>) -> Result<u64> {
     let name = section.name(key);
     section
         .optional(key)?
         .ok_or_else(|| invalid!("{name} is missing; say after which round the fault strikes"))
 }
 
-fn victims<T, K: Kind<Value = Vec<T>>>(
+pub fn victims<T, K: Kind<Value = Vec<T>>>(
     section: &mut Section,
     named: &Key<K>,
     fraction: &Key<Number>,

@@ -4,7 +4,8 @@
 //! A key with no default is stored only when it is given, so adding one changes no stored config.
 
 use super::kinds::{
-    Columns, Count, Flag, Kind, Nested, NodeNames, Number, OrAuto, Pairs, Range, Shares, Text,
+    Columns, Count, CountRange, Flag, Kind, Nested, NodeNames, Number, OrAuto, Pairs, Range,
+    Shares, Text, Words,
 };
 use crate::limits;
 use crate::simulate::Interval;
@@ -32,6 +33,9 @@ macro_rules! keys {
 }
 
 const POSITIVE: Number = Number(|x| x > 0.0, "a number above 0");
+const ANY_NUMBER: Number = Number(|x| x.abs() <= 1e100, "a number from -1e100 to 1e100");
+const ANY_LIE: Number = Number(f64::is_finite, "a finite number");
+const AT_LEAST_ONE: Number = Number(|x| x >= 1.0, "a number, 1 or more");
 const NOT_NEGATIVE: Number = Number(|x| x >= 0.0, "a number, 0 or more");
 const UP_TO_ONE: Number = Number(|x| (0.0..=1.0).contains(&x), "a number from 0 to 1");
 const BELOW_ONE: Number =
@@ -89,6 +93,18 @@ keys! {
     PERIOD: Number = "input.period", POSITIVE, Some(50.0);
     STEP: Number = "input.step", UP_TO_TWO, Some(0.1);
     CENTER: Range = "input.center", Range, Some(Interval(0.0, 1.0));
+    DRIFT: Number = "input.drift", ANY_NUMBER, None;
+    RECORDING: Text = "input.file", Text, None;
+    QUANTITY: Text = "input.quantity", Text, None;
+    MISSING: Words = "input.missing", Words, None;
+    INTERVAL: Text = "input.interval", Text, None;
+    NAMES: Text = "input.names", Text, None;
+    TIME_FORMAT: Text = "input.time_format", Text, None;
+    JUMP: Nested = "input.jump", Nested, None;
+    JUMP_ROUND: Count = "input.jump.*.round", ANY_ROUND, None;
+    JUMP_SIZE: Number = "input.jump.*.size", ANY_NUMBER, None;
+    JUMP_NODES: NodeNames = "input.jump.*.nodes", NodeNames, None;
+    JUMP_FRACTION: Number = "input.jump.*.fraction", UP_TO_ONE, None;
 
     START: Nested = "start", Nested, None;
     START_RANGE: Range = "start.range", Range, Some(Interval(-1.0, 1.0));
@@ -103,9 +119,18 @@ keys! {
     GUARD: Flag = "algorithm.guard", Flag, Some(false);
     RELAXATION: OrAuto = "algorithm.relaxation", OrAuto(OMEGA), Some(Some(1.0));
     MOMENTUM: OrAuto = "algorithm.momentum", OrAuto(BELOW_ONE), None;
+    TRIM: Count = "algorithm.trim", Count(0, limits::NODES as u64), None;
+    OWN_RULE: Text = "algorithm.rule", Text, None;
+
+    MESSAGES: Nested = "messages", Nested, None;
+    DELAY: CountRange = "messages.delay", CountRange(Count(0, limits::DELAY)), None;
+    BITS: Count = "messages.bits", Count(1, 52), None;
+    LEVELS_RANGE: Range = "messages.range", Range, None;
+    ROUNDING: Text = "messages.rounding", Text, None;
 
     FAULTS: Nested = "faults", Nested, None;
     LOSS: Number = "faults.loss", UP_TO_ONE, Some(0.0);
+    BURST: Number = "faults.burst", AT_LEAST_ONE, None;
     ON_LOSS: Text = "faults.on_loss", Text, Some(Text::of("hold"));
     ON_CHANGE: Text = "faults.on_change", Text, None;
     WEIGHT_ERROR: Number = "faults.weight_error", BELOW_ONE, None;
@@ -125,11 +150,19 @@ keys! {
     CUT_UNTIL: Count = "faults.cut.*.until", ANY_ROUND, None;
     CUT_EDGES: Pairs = "faults.cut.*.edges", Pairs, None;
     CUT_FRACTION: Number = "faults.cut.*.fraction", UP_TO_ONE, None;
+    LIAR: Nested = "faults.liar", Nested, None;
+    LIAR_ROUND: Count = "faults.liar.*.round", ANY_ROUND, Some(0);
+    LIAR_UNTIL: Count = "faults.liar.*.until", ANY_ROUND, None;
+    LIAR_NODES: NodeNames = "faults.liar.*.nodes", NodeNames, None;
+    LIAR_FRACTION: Number = "faults.liar.*.fraction", UP_TO_ONE, None;
+    LIE_VALUE: Number = "faults.liar.*.value", ANY_LIE, None;
+    LIE_MAGNITUDE: Number = "faults.liar.*.magnitude", NOT_NEGATIVE, None;
 
     MEASURE: Nested = "measure", Nested, None;
     QUANTILES: Shares = "measure.quantiles", Shares, None;
     TOLERANCE: Number = "measure.tolerance", POSITIVE, None;
     SETTLE: Flag = "measure.settle", Flag, None;
+    COUNT_MESSAGES: Flag = "measure.messages", Flag, None;
     NORM: Text = "measure.norm", Text, None;
     RELATIVE: Flag = "measure.relative", Flag, None;
 

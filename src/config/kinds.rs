@@ -90,6 +90,53 @@ impl Kind for Count {
     }
 }
 
+/// `[least, most]`, or one count for both.
+pub struct CountRange(pub Count);
+
+impl Kind for CountRange {
+    type Value = [u64; 2];
+    const WHOLE: bool = true;
+
+    fn wanted(&self) -> String {
+        format!("{}, or [least, most] of such", self.0.wanted())
+    }
+
+    fn read(&self, value: &Value) -> Option<[u64; 2]> {
+        let ends = match value.as_array().map(Vec::as_slice) {
+            Some([least, most]) => [least, most],
+            _ => [value, value],
+        };
+        Some([self.0.read(ends[0])?, self.0.read(ends[1])?]).filter(|[least, most]| least <= most)
+    }
+
+    fn write([least, most]: [u64; 2]) -> Value {
+        if least == most {
+            Count::write(least)
+        } else {
+            vec![Count::write(least), Count::write(most)].into()
+        }
+    }
+}
+
+/// Texts or numbers, taken as they are typed.
+pub struct Words;
+
+impl Kind for Words {
+    type Value = Vec<String>;
+
+    fn wanted(&self) -> String {
+        "a list of texts or numbers, such as [-9999, \"ERR\"]".into()
+    }
+
+    fn read(&self, value: &Value) -> Option<Vec<String>> {
+        NodeNames.read(value)
+    }
+
+    fn write(words: Vec<String>) -> Value {
+        words.into()
+    }
+}
+
 pub struct Flag;
 
 impl Kind for Flag {

@@ -5,6 +5,7 @@ mod design;
 mod faults;
 mod keys;
 mod kinds;
+mod motion;
 mod scenario;
 mod section;
 mod setting;

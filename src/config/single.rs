@@ -73,8 +73,8 @@ impl Config {
                 "[topology] is missing; add it with, say, kind = \"ring\" and n = 100"
             ));
         }
-        let scenario = scenario::scenario(&mut top, seed)?;
-        let has_random_faults = names_weight_error || !scenario.faults.drawn_once().is_empty();
+        let scenario = scenario::scenario(&mut top, seed, folder)?;
+        let has_random_faults = names_weight_error || !scenario.drawn_once().is_empty();
         let (topology, layouts) = top.within(&keys::TOPOLOGY, |table| {
             topology::topology(table, seed, folder, has_random_faults)
         })?;
@@ -131,7 +131,7 @@ impl Config {
 
     /// The names of what all trials on one layout share.
     pub(crate) fn drawn_once(&self) -> Vec<&'static str> {
-        let mut names = self.scenario.faults.drawn_once();
+        let mut names = self.scenario.drawn_once();
         if self.topology.seed().is_some() {
             names.insert(0, "the graph");
         }
@@ -140,6 +140,11 @@ impl Config {
 
     /// The config's own file and any that it names.
     pub(crate) fn input_files(&self) -> impl Iterator<Item = &Path> {
-        self.source.iter().map(|(path, _)| path.as_path()).chain(self.topology.file())
+        self.source.iter().map(|(path, _)| path.as_path()).chain(self.named_files())
+    }
+
+    pub(crate) fn named_files(&self) -> impl Iterator<Item = &Path> {
+        let recording = self.scenario.motion.recording.iter().map(|file| file.path.as_path());
+        self.topology.file().into_iter().chain(recording)
     }
 }

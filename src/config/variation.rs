@@ -17,13 +17,15 @@ pub fn covers(outer: &str, inner: &str) -> bool {
     inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
-/// Makes any network file in the value of `key` relative to the working folder, not to `folder`.
+/// Makes any file in the value of `key` relative to the working folder, not to `folder`.
 pub fn anchor(key: &str, value: &mut Value, folder: &Path) {
     match value {
-        Value::String(file) if key == keys::FILE.path && !file.is_empty() => {
+        Value::String(file)
+            if [keys::FILE.path, keys::RECORDING.path].contains(&key) && !file.is_empty() =>
+        {
             *file = folder.join(&*file).to_string_lossy().into_owned();
         }
-        Value::Table(table) if key == keys::TOPOLOGY.path => {
+        Value::Table(table) if [keys::TOPOLOGY.path, keys::INPUT.path].contains(&key) => {
             for (name, value) in table.iter_mut() {
                 anchor(&format!("{key}.{name}"), value, folder);
             }

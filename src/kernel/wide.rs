@@ -79,6 +79,12 @@ impl<S: Simd> Wide<S> {
         Self(self.0.max(other.0), self.1.max(other.1))
     }
 
+    /// Likewise.
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0), self.1.min(other.1))
+    }
+
     /// False for NaN.
     #[inline(always)]
     pub fn at_most(self, other: Self) -> Mask<S> {

@@ -89,6 +89,7 @@ impl Engine {
             Self::FastRounds(Update::Together, _) => 1.0,
             Self::FastRounds(Update::InTurn(_), _) => 2.0,
             Self::FastRounds(Update::Lossy { .. }, _) => 4.0,
+            Self::Rounds if scenario.rule.is_some() => 30.0 * pass.deltas.len() as f64,
             Self::Rounds if pass.form == Form::Superposed => 8.0,
             Self::Rounds => 3.0 * pass.deltas.len() as f64,
             _ if scenario.schedule.kind == Daemon::RoundRobin => 50.0,
@@ -97,13 +98,13 @@ impl Engine {
     }
 
     /// About the bytes that all trials of one stage share.
-    pub fn shared_bytes(self, system: &System) -> f64 {
+    pub fn shared_bytes(self, system: &System, scenario: &Scenario) -> f64 {
         match self {
             Self::FastRounds(Update::Together, _) => 0.0,
             Self::FastRounds(..) => 16.0 * (system.len() + system.edges()) as f64,
-            Self::Rounds => Wiring::bytes(system),
-            Self::Steps | Self::WholeLoops => Program::bytes(system),
-            Self::Batches => Program::bytes(system) + fast::batch::Code::bytes(system),
+            Self::Rounds => Wiring::bytes(system, scenario),
+            Self::Steps | Self::WholeLoops => Program::bytes(system, scenario),
+            Self::Batches => Program::bytes(system, scenario) + fast::batch::Code::bytes(system),
         }
     }
 

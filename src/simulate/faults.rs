@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Faults {
     pub loss: f64,
+    /// The mean length of an edge's outage. Without it, each message is lost or not by itself.
+    pub burst: Option<f64>,
     pub on_loss: OnLoss,
     /// `None` applies the weight rule again, if there is one.
     pub on_change: Option<OnChange>,
@@ -14,6 +16,21 @@ pub struct Faults {
     pub corrupt: Vec<Corruption>,
     pub crash: Vec<Outage<String>>,
     pub cut: Vec<Outage<[String; 2]>>,
+    pub liar: Vec<Liar>,
+}
+
+/// Nodes that send something other than their outputs.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Liar {
+    pub when: Outage<String>,
+    pub lie: Lie,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Lie {
+    Value(f64),
+    /// Uniform in ± this, afresh for each message.
+    Random(f64),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,7 +66,7 @@ pub enum Damage {
     Nan,
 }
 
-/// Nodes or edges that are missing in the rounds after `round`, up to and including `until`.
+/// Nodes or edges that fail in the rounds after `round`, up to and including `until`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outage<T> {
     pub round: u64,
@@ -63,7 +80,7 @@ impl<T> Outage<T> {
     }
 
     /// The rounds after which it begins and ends, under these names; none if it takes nothing away.
-    fn changes(
+    pub(super) fn changes(
         &self,
         [begin, end]: [&'static str; 2],
     ) -> impl Iterator<Item = (u64, &'static str)> {
@@ -80,7 +97,7 @@ impl<T> Outage<T> {
 }
 
 /// The names of all that happens in each round, ascending.
-fn by_round(events: impl Iterator<Item = (u64, &'static str)>) -> Vec<(u64, String)> {
+pub(super) fn by_round(events: impl Iterator<Item = (u64, &'static str)>) -> Vec<(u64, String)> {
     let mut rounds: BTreeMap<u64, Vec<&str>> = BTreeMap::new();
     for (round, name) in events {
         let names = rounds.entry(round).or_default();
@@ -100,17 +117,14 @@ impl Faults {
         by_round(self.outages())
     }
 
-    /// The same for the corruptions and changes of several scenarios, as a picture marks them.
-    pub fn marks<'a>(all: impl IntoIterator<Item = &'a Self>) -> Vec<(u64, String)> {
+    /// The rounds of the corruptions and changes, with a name for each.
+    pub(super) fn strikes(&self) -> impl Iterator<Item = (u64, &'static str)> {
         let named = |corruption: &Corruption| match corruption.kind {
             Damage::Random => (corruption.round, "fault: random"),
             Damage::BitFlip => (corruption.round, "fault: bit-flip"),
             Damage::Nan => (corruption.round, "fault: nan"),
         };
-        by_round(
-            all.into_iter()
-                .flat_map(|faults| faults.corrupt.iter().map(named).chain(faults.outages())),
-        )
+        self.corrupt.iter().map(named).chain(self.outages())
     }
 
     /// The things that a trial recovers from: the corruptions, and then the changes.
@@ -130,11 +144,14 @@ impl Faults {
         if self.cut.iter().any(|cut| matches!(cut.victims, Victims::Fraction(_))) {
             names.push("the cuts");
         }
+        if self.liar.iter().any(|liar| matches!(liar.when.victims, Victims::Fraction(_))) {
+            names.push("the liars");
+        }
         names
     }
 
     pub fn is_none(&self) -> bool {
-        self.loss == 0.0 && self.weight_error == 0.0 && self.events() == 0
+        self.loss == 0.0 && self.weight_error == 0.0 && self.events() == 0 && self.liar.is_empty()
     }
 }
 

@@ -11,12 +11,26 @@ use super::scenario::Input;
 pub struct GuardBox {
     /// One for all nodes, or one for each.
     gains: Vec<f64>,
-    input: Input,
+    /// Of any centre, at any time.
+    largest_center: f64,
+    /// The largest deviation of an input, per unit of δ.
+    reach: f64,
 }
 
 impl GuardBox {
-    pub fn new(gains: Vec<f64>, input: Input) -> Self {
-        Self { gains, input }
+    /// The centres move by at most `largest_shift`.
+    pub fn new(gains: Vec<f64>, input: Input, largest_shift: f64) -> Self {
+        Self {
+            gains,
+            largest_center: input.center.largest_magnitude() + largest_shift,
+            reach: input.model.reach(),
+        }
+    }
+
+    /// The widest limit at δ = 0, and what each unit of δ adds to it.
+    pub fn widest(&self) -> [f64; 2] {
+        let gain = self.gains.iter().copied().fold(0.0, f64::max);
+        [gain * self.largest_center, gain * self.reach]
     }
 
     /// For a system with node `order[k]` in place k.
@@ -40,8 +54,7 @@ impl GuardBox {
     fn limit_for_gain(&self, gain: f64, delta: f64) -> f64 {
         // u may lie on the edge of the box, and rounding must not put it outside.
         let margin = 1.0 + 1e-9;
-        let largest_input =
-            self.input.center.largest_magnitude() + delta * self.input.model.reach();
+        let largest_input = self.largest_center + delta * self.reach;
         (margin * gain * largest_input).min(f64::MAX)
     }
 }

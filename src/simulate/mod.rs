@@ -8,14 +8,18 @@
 //! Every value is held as its error, that is, its distance from the exact solution u. The errors
 //! c = O − u obey the same update as the outputs O, with I − v for the input. Errors far below the
 //! rounding of O are then measured, not lost in it. Faults and the guard act on O itself.
+//! Features that are not linear, and inputs that move, hold O itself; see `general::goal`.
 
 mod engine;
+mod exposure;
 mod fast;
 mod faults;
 mod general;
 mod guard;
 mod hub;
 mod input;
+mod liars;
+mod motion;
 mod pass;
 mod plan;
 mod prepared;
@@ -28,12 +32,13 @@ mod stages;
 mod strike;
 mod timeline;
 
-pub use faults::{Corruption, Damage, Faults, OnChange, OnLoss, Outage, Victims};
+pub use faults::{Corruption, Damage, Faults, Liar, Lie, OnChange, OnLoss, Outage, Victims};
 pub use hub::Hub;
+pub use motion::Recording;
 pub use plan::{Plan, Tuning};
 pub use scenario::{
-    Algorithm, Daemon, Grid, Input, Interval, Measure, Model, Norm, Order, Scenario, Schedule,
-    Start,
+    Algorithm, Daemon, Grid, Input, Interval, Jump, Measure, Messages, Model, Motion, Norm, Order,
+    RecordingFile, Rounding, Scenario, Schedule, Start,
 };
 pub use shortcuts::Shortcuts;
 pub use simulator::{Simulator, Workspace};

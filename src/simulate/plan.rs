@@ -2,7 +2,10 @@
 
 use super::engine::Engine;
 use super::fast::rounds::{Solution, Update};
+use super::general::Levels;
 use super::guard::GuardBox;
+use super::liars::Liars;
+use super::motion::Path;
 use super::pass::{Form, Horizon, Pass};
 use super::scenario::Scenario;
 use super::shortcuts::{Shortcut, Shortcuts};
@@ -12,6 +15,7 @@ use crate::error::{Result, invalid};
 use crate::kernel::{Kernel, SimdLevel};
 use crate::network::System;
 use crate::theory::{Bounds, Contraction, Floor, Reference, peak, rounds_to_forget};
+use crate::wording::quoted;
 
 /// No shorter gap between samples repays looking for rounds to skip.
 const LEAST_GAP: u64 = 40;
@@ -33,6 +37,11 @@ pub struct Plan<'a> {
     pub(super) engine: Engine,
     pub(super) passes: Vec<Pass<'a>>,
     pub(super) corruptions: Vec<ScheduledFault>,
+    pub liars: Vec<Liars>,
+    /// That of the centres.
+    pub(super) path: Path,
+    /// The rounds after which a liar begins or ends or the centres jump, ascending.
+    pub(super) turning_points: Vec<u64>,
     /// For each stage, or empty.
     pub(super) guards: Vec<GuardBox>,
     /// With only the shortcuts that hold.
@@ -43,10 +52,19 @@ impl<'a> Plan<'a> {
     pub fn new(site: Site<'a>, scenario: &'a Scenario, tuning: Tuning) -> Result<Self> {
         let stages = site.stages(scenario)?;
         let corruptions = site.corruptions(&scenario.faults)?;
+        let liars = site.liars(&scenario.faults)?;
+        let path = site.path(scenario)?;
+        check_rule(scenario)?;
+        let mut turning_points: Vec<u64> =
+            scenario.turning_points().map(|(round, _)| round).collect();
+        turning_points.sort_unstable();
+        turning_points.dedup();
         let mut guards = Vec::new();
         if scenario.algorithm.guard {
             for (index, stage) in stages.iter().enumerate() {
-                let guard = guard_box(stage.system(), scenario);
+                let guard = guard_box(stage.system(), scenario, &path).ok_or_else(|| {
+                    invalid!("algorithm.guard clamps to {NO_BOX}; set algorithm.guard = false")
+                });
                 guards.push(guard.map_err(|error| stage.locate(index, error))?);
             }
         }
@@ -61,7 +79,7 @@ impl<'a> Plan<'a> {
         let engine = Engine::choose(scenario, &stages, shortcuts);
         let is_linear = shortcuts.allow(Shortcut::Superposition) && !may_clamp(scenario, &guards);
         let form = if is_linear { Form::Superposed } else { Form::Separate };
-        Ok(Self {
+        let plan = Self {
             passes: engine.passes(site.system, scenario, form),
             tuning: Tuning { kernel, shortcuts, ..tuning },
             system: site.system,
@@ -69,8 +87,64 @@ impl<'a> Plan<'a> {
             stages,
             engine,
             corruptions,
+            liars,
+            path,
+            turning_points,
             guards,
-        })
+        };
+        for round in plan.first_rounds_of_periods() {
+            if !plan.liars.is_empty()
+                && !plan.stage_in(round).lying(&plan.liars, round).contains(&false)
+            {
+                return Err(invalid!(
+                    "faults.liar: every live node lies in round {round}, so there is no error to measure; name fewer"
+                ));
+            }
+        }
+        for stage in 0..plan.stages.len() {
+            plan.levels(stage)?;
+        }
+        Ok(plan)
+    }
+
+    /// Those in which the network or the liars may be other than in the round before, ascending.
+    pub fn first_rounds_of_periods(&self) -> Vec<u64> {
+        let ends =
+            self.stages.iter().map(|stage| stage.after).chain(self.turning_points.iter().copied());
+        let mut rounds: Vec<u64> =
+            ends.filter(|&end| end < self.scenario.sweep.last_round()).map(|end| end + 1).collect();
+        rounds.sort_unstable();
+        rounds.dedup();
+        rounds
+    }
+
+    pub fn stage_in(&self, round: u64) -> &Stage<'a> {
+        &self.stages[self.stages[1..].partition_point(|stage| stage.after < round)]
+    }
+
+    /// Those that messages are rounded to in a stage, if they are.
+    pub(super) fn levels(&self, index: usize) -> Result<Option<Levels>> {
+        let messages = self.scenario.messages;
+        let Some(bits) = messages.bits else { return Ok(None) };
+        if let Some(range) = messages.range {
+            return Ok(Some(Levels::over(range, bits, messages.rounding)));
+        }
+        let stage = &self.stages[index];
+        match guard_box(stage.system(), self.scenario, &self.path) {
+            Some(guard) => Ok(Some(Levels::over_box(&guard, bits, messages.rounding))),
+            None => Err(stage
+                .locate(index, invalid!("messages.range is by default {NO_BOX}; give a range"))),
+        }
+    }
+
+    /// The messages sent by the end of `round`, where every node has one turn in each round.
+    pub fn messages_by(&self, round: u64) -> f64 {
+        let mut messages = 0.0;
+        for (index, stage) in self.stages.iter().enumerate() {
+            let end = self.stages.get(index + 1).map_or(round, |next| next.after.min(round));
+            messages += end.saturating_sub(stage.after) as f64 * stage.system().edges() as f64;
+        }
+        messages
     }
 
     /// Makes every round's outputs known to the observer.
@@ -129,6 +203,9 @@ impl<'a> Plan<'a> {
     /// For each number of iterations in the sweep. They start again at each corruption and change.
     /// This costs about as much as one trial alone.
     pub fn bounds(&self) -> Vec<Bounds> {
+        if self.has_wider_bound() {
+            return self.wider_bounds();
+        }
         let mut all = Vec::new();
         for (index, stage) in self.stages.iter().enumerate() {
             let end = self.stages.get(index + 1).map_or(u64::MAX, |next| next.after);
@@ -143,6 +220,29 @@ impl<'a> Plan<'a> {
             }
         }
         all
+    }
+
+    pub(super) fn has_wider_bound(&self) -> bool {
+        let shortcuts = self.tuning.shortcuts;
+        !shortcuts.allow(Shortcut::Bounds) && shortcuts.allow(Shortcut::WiderBound)
+    }
+
+    /// These start again at each turning point too.
+    fn wider_bounds(&self) -> Vec<Bounds> {
+        let Scenario { sweep, algorithm, messages, .. } = self.scenario;
+        let bounds_at = |(&round, speed): (&u64, f64)| {
+            let stage = self.stage_in(round);
+            if !self.liars.is_empty()
+                && !stage.outnumbered(&self.liars, algorithm.trim, round).is_empty()
+            {
+                return Bounds::default();
+            }
+            let turned =
+                self.turning_points.iter().copied().rfind(|&point| point < round).unwrap_or(0);
+            let since = self.last_corruption_by(round).max(stage.after).max(turned);
+            Bounds::wider(stage.system(), round - since, messages.delay[1], speed)
+        };
+        sweep.iterations.iter().zip(self.path.speeds(&sweep.iterations)).map(bounds_at).collect()
     }
 
     fn last_corruption_by(&self, round: u64) -> u64 {
@@ -198,7 +298,8 @@ impl<'a> Plan<'a> {
         let edges = self.system.edges() as f64;
         let dense = if self.tuning.kernel == Kernel::Dense { 8.0 * n * n } else { 0.0 };
         let network = 80.0 * n + 20.0 * edges + dense;
-        let shared = self.engine.shared_bytes(self.system);
+        let shared = self.engine.shared_bytes(self.system, self.scenario)
+            + 24.0 * n * self.path.depth() as f64;
         // Perturbed weights need two systems.
         let copies = if self.stages[0].perturbed.is_some() { 2.0 } else { 1.0 };
         let (kept, passing) = Reference::bytes(self.system);
@@ -216,17 +317,23 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn guard_box(system: &System, scenario: &Scenario) -> Result<GuardBox> {
-    if let Some(c1) = system.c1() {
-        return Ok(GuardBox::new(vec![c1], scenario.input));
-    }
-    let contraction = Contraction::of(system);
-    match contraction.as_ref().and_then(Contraction::gains) {
-        Some(gains) => Ok(GuardBox::new(gains.to_vec(), scenario.input)),
-        None => Err(invalid!(
-            "algorithm.guard clamps to a box that no round leaves, and none was found: that needs \
-             the spectral radius of |B| to be below 1 (see `ss-iter analyze`); set algorithm.guard = false"
+const NO_BOX: &str = "a box that no round leaves, and none was found: that needs the spectral radius of |B| to be below 1 (see `ss-iter analyze`)";
+
+fn guard_box(system: &System, scenario: &Scenario, path: &Path) -> Option<GuardBox> {
+    let gains = match system.c1() {
+        Some(c1) => vec![c1],
+        None => Contraction::of(system)?.gains()?.to_vec(),
+    };
+    Some(GuardBox::new(gains, scenario.input, path.reach(scenario.sweep.last_round())))
+}
+
+fn check_rule(scenario: &Scenario) -> Result<()> {
+    match &scenario.rule {
+        Some(rule) if rule.code.is_none() => Err(invalid!(
+            "algorithm.rule is {}, which this program does not have; run the program that was built with it",
+            quoted(&rule.name)
         )),
+        _ => Ok(()),
     }
 }
 

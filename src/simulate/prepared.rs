@@ -10,7 +10,7 @@ use super::stages::Stage;
 use super::timeline::Origin;
 use crate::error::Result;
 use crate::kernel::draws::Streams;
-use crate::kernel::{Cpu, Kernel, Lanes, Operator, norms, rms};
+use crate::kernel::{Cpu, Kernel, LANES, Lanes, Operator, norms, rms};
 use crate::network::System;
 use crate::random::{Purpose, salt};
 use crate::theory::Reference;
@@ -76,7 +76,7 @@ impl PreparedStage {
         Ok(Self { nodes, operator, guard, reference, exact })
     }
 
-    /// Leaves û in the second of the `blocks`, which it sizes. The others are scratch space.
+    /// Leaves v in the first of the `blocks` and û in the second, and sizes them. The third is scratch space.
     pub fn solve(
         &self,
         draws: Draws,
@@ -101,10 +101,30 @@ impl PreparedStage {
         }
         let units = draws.relative.map(|norm| {
             let exact = if offset.is_empty() { &*solution } else { &offset };
-            Lanes(self.norm(norm, exact).map(|size| size.clamp(f64::MIN_POSITIVE, f64::MAX)))
+            self.units(norm, exact)
         });
         cpu.map(&mut offset, |node, lane, exact| solution[node][lane] - exact);
         Ok(Solved { offset, units })
+    }
+
+    /// The true solution for each of some `centers`.
+    pub fn solve_each(&self, centers: &[Vec<f64>]) -> Result<Vec<Vec<f64>>> {
+        let (operator, reference) = match &self.exact {
+            Some((operator, reference)) => (operator, reference),
+            None => (&self.operator, &self.reference),
+        };
+        let n = self.nodes.len();
+        let mut solutions = Vec::new();
+        for group in centers.chunks(LANES) {
+            let side_by_side = |node: usize| Lanes::from_fn(|lane| group[lane % group.len()][node]);
+            let block: Vec<Lanes> = (0..n).map(side_by_side).collect();
+            let mut solved = Lanes::zeros(n);
+            reference.solve(operator, &block, &mut solved, &mut Lanes::zeros(n))?;
+            solutions.extend(
+                (0..group.len()).map(|lane| solved.iter().map(|lanes| lanes[lane]).collect()),
+            );
+        }
+        Ok(solutions)
     }
 
     /// For each row, that of the same node in an `earlier` stage, if it was live then.
@@ -130,7 +150,12 @@ impl PreparedStage {
         }
     }
 
-    /// The same of δ `noise` + `rest`, for each δ.
+    /// What errors are divided by, to be relative to this `solution`.
+    pub fn units(&self, norm: Norm, solution: &[Lanes]) -> Lanes {
+        Lanes(self.norm(norm, solution).map(|size| size.clamp(f64::MIN_POSITIVE, f64::MAX)))
+    }
+
+    /// For each δ, the norm of δ `noise` + `rest`.
     pub fn superposed_norms(
         &self,
         norm: Norm,

@@ -1,6 +1,9 @@
 //! What a trial consists of.
 
-use super::faults::{Corruption, Faults};
+use std::path::PathBuf;
+
+use super::faults::{Corruption, Faults, Victims, by_round};
+use crate::rule::NamedRule;
 
 /// `shortcuts.rs` classifies every field, and those of the structs within.
 #[derive(Clone, Debug, PartialEq)]
@@ -8,14 +11,52 @@ pub struct Scenario {
     pub seed: u64,
     pub sweep: Grid,
     pub input: Input,
+    pub motion: Motion,
     pub start: Start,
     pub schedule: Schedule,
     pub algorithm: Algorithm,
+    /// In place of the weighted sum.
+    pub rule: Option<NamedRule>,
+    pub messages: Messages,
     pub faults: Faults,
     pub measure: Measure,
 }
 
 impl Scenario {
+    /// The rounds after which something happens in any of several scenarios, and its names, as a picture marks them.
+    pub fn marks<'a>(all: impl IntoIterator<Item = &'a Self>) -> Vec<(u64, String)> {
+        let events =
+            |scenario: &'a Self| scenario.faults.strikes().chain(scenario.turning_points());
+        by_round(all.into_iter().flat_map(events).filter(|&event| event != (0, "lie")))
+    }
+
+    /// The rounds after which a liar begins or ends, or the centres jump, with a name for each.
+    pub fn turning_points(&self) -> impl Iterator<Item = (u64, &'static str)> {
+        let lies = self.faults.liar.iter().flat_map(|liar| liar.when.changes(["lie", "truth"]));
+        lies.chain(self.motion.jumps.iter().map(|jump| (jump.round, "jump")))
+    }
+
+    /// The names of what is drawn once for all trials.
+    pub fn drawn_once(&self) -> Vec<&'static str> {
+        let mut names = self.faults.drawn_once();
+        if self.motion.jumps.iter().any(|jump| matches!(jump.nodes, Some(Victims::Fraction(_)))) {
+            names.push("the nodes that jump");
+        }
+        names
+    }
+
+    /// Whether nothing is done to the nodes, their messages or their rule but what the paper's synchronous rounds do.
+    pub fn is_plain(&self) -> bool {
+        let is_altered =
+            self.algorithm.momentum > 0.0 || self.algorithm.trim > 0 || self.rule.is_some();
+        let is_ideal = self.messages.delay[1] == 0 && self.messages.bits.is_none();
+        self.schedule.is_synchronous()
+            && self.faults.is_none()
+            && !is_altered
+            && is_ideal
+            && !self.motion.moves()
+    }
+
     /// Those that come by the sweep's last round.
     pub fn corruptions_that_strike(&self) -> impl Iterator<Item = &Corruption> {
         self.faults.corrupt.iter().filter(|corruption| corruption.round <= self.sweep.last_round())
@@ -75,6 +116,8 @@ pub struct Start {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Algorithm {
     pub guard: bool,
+    /// How many of the highest values heard are clipped, and how many of the lowest.
+    pub trim: usize,
     pub relaxation: f64,
     pub momentum: f64,
     /// Whether each is "auto", and so is set only once the network is known.
@@ -144,6 +187,61 @@ impl Model {
     }
 }
 
+/// How the inputs' centres move.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Motion {
+    /// In each round.
+    pub drift: f64,
+    pub jumps: Vec<Jump>,
+    /// Its readings are added to centres of 0.
+    pub recording: Option<RecordingFile>,
+}
+
+impl Motion {
+    pub fn moves(&self) -> bool {
+        self.drift != 0.0 || !self.jumps.is_empty() || self.recording.is_some()
+    }
+}
+
+/// The centres are higher by `size` after `round`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Jump {
+    pub round: u64,
+    pub size: f64,
+    /// `None` for all.
+    pub nodes: Option<Victims<String>>,
+}
+
+/// A table of readings, and what the config says of how to read it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RecordingFile {
+    pub path: PathBuf,
+    pub quantity: Option<String>,
+    /// As `track` takes `--missing`, `--step`, `--names` and `--time-format`.
+    pub missing: Vec<String>,
+    pub interval: Option<String>,
+    pub names: Option<String>,
+    pub time_format: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Messages {
+    /// The fewest and the most rounds that one is late.
+    pub delay: [u64; 2],
+    /// If values are rounded, to 2 ^ `bits` levels.
+    pub bits: Option<u32>,
+    /// Of the levels. `None` for the guard's box.
+    pub range: Option<Interval>,
+    pub rounding: Rounding,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rounding {
+    Nearest,
+    /// To either level beside the value, so that the mean is right.
+    Stochastic,
+}
+
 /// What is reported of the errors.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Measure {
@@ -152,6 +250,8 @@ pub struct Measure {
     pub tolerance: Option<f64>,
     /// Whether to count the rounds until the error stays within the tolerance.
     pub settle: bool,
+    /// Whether to count the messages.
+    pub messages: bool,
     pub norm: Norm,
     /// Whether each trial's error is divided by the same norm of its u.
     pub relative: bool,

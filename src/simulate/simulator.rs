@@ -7,16 +7,18 @@ use super::engine::Engine;
 use super::fast::batch::{BatchedLottery, Code};
 use super::fast::rounds::{self, FastRounds, Update};
 use super::fast::whole_loops::WholeLoops;
-use super::general::Wiring;
 use super::general::rounds::Rounds;
 use super::general::steps::{
     Adversary, DELTAS_AT_ONCE, Lottery, Program, RoundRobin, Scheduler, Solutions, Steps,
 };
+use super::general::{Conditions, Wiring};
 use super::input::Draws;
+use super::motion::Paths;
 use super::pass::{Form, Horizon, Pass};
 use super::plan::Plan;
 use super::prepared::PreparedStage;
 use super::scenario::Daemon;
+use super::shortcuts::Shortcut;
 use super::timeline::{Observer, Timeline};
 use crate::error::Result;
 use crate::kernel::{Cpu, Edges};
@@ -37,6 +39,7 @@ pub struct Simulator<'a> {
     /// Likewise, but each is empty unless the engine needs it.
     wirings: Vec<Arc<Wiring>>,
     programs: Vec<Arc<Program>>,
+    paths: Vec<Arc<Paths>>,
     codes: Vec<Arc<Code>>,
     edges: Vec<Arc<Edges>>,
 }
@@ -50,6 +53,7 @@ impl<'a> Simulator<'a> {
             prepared_stages: Vec::new(),
             wirings: Vec::new(),
             programs: Vec::new(),
+            paths: Vec::new(),
             codes: Vec::new(),
             edges: Vec::new(),
         };
@@ -66,6 +70,7 @@ impl<'a> Simulator<'a> {
             self.prepared_stages.extend(self.prepared_stages.first().cloned());
             self.wirings.extend(self.wirings.first().cloned());
             self.programs.extend(self.programs.first().cloned());
+            self.paths.extend(self.paths.first().cloned());
             self.codes.extend(self.codes.first().cloned());
             self.edges.extend(self.edges.first().cloned());
             return Ok(());
@@ -79,6 +84,12 @@ impl<'a> Simulator<'a> {
         let guard = self.plan.guards.get(index).cloned();
         let prepared = PreparedStage::new(stage, order.as_deref(), guard, tuning.kernel, cpu)
             .map_err(|error| stage.locate(index, error))?;
+        if !tuning.shortcuts.allow(Shortcut::Centering) {
+            let solve = |centers: &[Vec<f64>]| prepared.solve_each(centers);
+            self.paths.push(Paths::new(&self.plan.path, &prepared.nodes, solve)?.into());
+        }
+        let conditions =
+            Conditions { scenario, liars: &self.plan.liars, levels: self.plan.levels(index)? };
         let salts = prepared.operator.salts();
         match engine {
             Engine::FastRounds(Update::Together, _) => {}
@@ -86,10 +97,10 @@ impl<'a> Simulator<'a> {
             Engine::Rounds => {
                 let reordered = order.map(|order| system.reordered(&order));
                 let system = reordered.as_ref().unwrap_or(system);
-                self.wirings.push(Wiring::new(system, salts.to_vec(), scenario).into());
+                self.wirings.push(Wiring::new(system, salts.to_vec(), conditions).into());
             }
             Engine::Steps | Engine::Batches | Engine::WholeLoops => {
-                self.programs.push(Program::new(system, salts.to_vec(), scenario).into());
+                self.programs.push(Program::new(system, salts.to_vec(), conditions).into());
             }
         }
         if engine == Engine::Batches {
@@ -133,13 +144,18 @@ impl<'a> Simulator<'a> {
             iterations: &scenario.sweep.iterations,
             corruptions,
             changes: &changes,
+            turning_points: &self.plan.turning_points,
             measure: &scenario.measure,
             has_guard: scenario.algorithm.guard,
         };
         match *engine {
             Engine::Rounds => {
-                let rounds =
-                    Rounds { wirings: &self.wirings, stages: &self.prepared_stages, draws };
+                let rounds = Rounds {
+                    wirings: &self.wirings,
+                    stages: &self.prepared_stages,
+                    paths: &self.paths,
+                    draws,
+                };
                 rounds.run(trials.start, &timeline, observer)
             }
             Engine::FastRounds(update, solution) => {
@@ -169,7 +185,12 @@ impl<'a> Simulator<'a> {
         timeline: &Timeline,
         observer: &mut dyn Observer,
     ) -> Result<()> {
-        let steps = Steps { programs: &self.programs, stages: &self.prepared_stages, draws };
+        let steps = Steps {
+            programs: &self.programs,
+            stages: &self.prepared_stages,
+            paths: &self.paths,
+            draws,
+        };
         let target = solutions.of(&self.prepared_stages[0], draws, trial)?;
         for &pass in timeline.passes {
             let target = target.clone();

@@ -1,9 +1,12 @@
 //! The networks that a trial runs on, one after another. Each is an ordinary system over the live nodes.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use super::faults::{Corruption, Faults, OnChange, Victims, share_of};
+use super::liars::Liars;
+use super::motion::{Path, Recording};
 use super::scenario::Scenario;
 use super::strike::{Aim, ScheduledFault};
 use crate::error::{Error, Result, invalid};
@@ -21,7 +24,8 @@ pub struct Site<'a> {
     pub system: &'a System,
     pub names: &'a Names,
     pub rule: Option<Rule>,
-    /// Of what is drawn once for all trials: the victims of crashes and cuts, and the errors of the weights.
+    pub recording: Option<&'a Recording>,
+    /// Of what is drawn once for all trials: the victims of crashes, cuts, lies and jumps, and the errors of the weights.
     pub seed: u64,
 }
 
@@ -58,20 +62,12 @@ impl Stage<'_> {
 /// Finds nodes by name.
 struct NodeLookup<'a> {
     site: Site<'a>,
-    given: HashMap<&'a str, u32>,
+    given: OnceCell<HashMap<&'a str, u32>>,
 }
 
 impl<'a> NodeLookup<'a> {
-    fn new(site: Site<'a>, faults: &Faults) -> Self {
-        let given = match site.names {
-            Names::Given(names)
-                if faults.corrupt.len() + faults.crash.len() + faults.cut.len() > 0 =>
-            {
-                names.iter().map(String::as_str).zip(0..).collect()
-            }
-            _ => HashMap::new(),
-        };
-        Self { site, given }
+    fn new(site: Site<'a>) -> Self {
+        Self { site, given: OnceCell::new() }
     }
 
     fn find(&self, name: &str, key: &str) -> Result<u32> {
@@ -81,7 +77,11 @@ impl<'a> NodeLookup<'a> {
                 let node = name.parse::<usize>().ok().and_then(|number| number.checked_sub(*first));
                 node.filter(|&node| node < n).map(|node| node as u32)
             }
-            Names::Given(_) => self.given.get(name).copied(),
+            Names::Given(names) => {
+                let given =
+                    self.given.get_or_init(|| names.iter().map(String::as_str).zip(0..).collect());
+                given.get(name).copied()
+            }
         };
         found.ok_or_else(|| {
             let hint = match self.site.names {
@@ -96,13 +96,20 @@ impl<'a> NodeLookup<'a> {
         names.iter().map(|name| self.find(name, key)).collect()
     }
 
-    fn crashed(&self, victims: &Victims<String>, index: usize) -> Result<Vec<u32>> {
+    /// Those of the item in place `index` of the list at `key`.
+    fn victims(
+        &self,
+        victims: &Victims<String>,
+        key: &str,
+        purpose: Purpose,
+        index: usize,
+    ) -> Result<Vec<u32>> {
         match *victims {
-            Victims::Named(ref names) => self.all(names, &format!("faults.crash.{index}.nodes")),
+            Victims::Named(ref names) => self.all(names, &format!("{key}.{index}.nodes")),
             Victims::Fraction(share) => {
                 let salts: Vec<u32> = (0..self.site.system.len() as u32).map(salt).collect();
                 Ok(self
-                    .draw(Purpose::Crash, index, &salts, share)
+                    .draw(purpose, index, &salts, share)
                     .into_iter()
                     .map(|node| node as u32)
                     .collect())
@@ -153,7 +160,7 @@ impl<'a> NodeLookup<'a> {
 
 impl<'a> Site<'a> {
     pub(super) fn corruptions(self, faults: &Faults) -> Result<Vec<ScheduledFault>> {
-        let lookup = NodeLookup::new(self, faults);
+        let lookup = NodeLookup::new(self);
         let fault = |corruption: &Corruption| {
             let aim = match &corruption.victims {
                 Victims::Fraction(share) => Aim::Fraction(*share),
@@ -176,16 +183,59 @@ impl<'a> Site<'a> {
         faults.corrupt.iter().map(fault).collect()
     }
 
+    pub(super) fn liars(self, faults: &Faults) -> Result<Vec<Liars>> {
+        let lookup = NodeLookup::new(self);
+        let mut all = Vec::new();
+        for (index, liar) in faults.liar.iter().enumerate() {
+            let nodes = lookup.victims(&liar.when.victims, "faults.liar", Purpose::Liar, index)?;
+            let mut salts: Vec<u32> = nodes.into_iter().map(salt).collect();
+            salts.sort_unstable();
+            all.push(Liars {
+                salts,
+                after: liar.when.round,
+                until: liar.when.until.unwrap_or(u64::MAX),
+                lie: liar.lie,
+            });
+        }
+        Ok(all)
+    }
+
+    /// That of the whole network's centres.
+    pub(super) fn path(self, scenario: &Scenario) -> Result<Path> {
+        let n = self.system.len();
+        let lookup = NodeLookup::new(self);
+        let mut path = Path::default();
+        if scenario.motion.drift != 0.0 {
+            path.add_drift(scenario.motion.drift, n);
+        }
+        for (index, jump) in scenario.motion.jumps.iter().enumerate() {
+            let mut sizes = vec![jump.size; n];
+            if let Some(nodes) = &jump.nodes {
+                sizes.fill(0.0);
+                for node in lookup.victims(nodes, "input.jump", Purpose::Jump, index)? {
+                    sizes[node as usize] = jump.size;
+                }
+            }
+            path.add_jump(jump.round, sizes);
+        }
+        if let Some(recording) = self.recording {
+            path.add_recording(recording, scenario.sweep.last_round());
+        }
+        Ok(path)
+    }
+
     /// The whole network, and then what is left after each change before the last round.
     pub fn stages(self, scenario: &Scenario) -> Result<Vec<Stage<'a>>> {
         let faults = &scenario.faults;
         let n = self.system.len();
-        let lookup = NodeLookup::new(self, faults);
+        let lookup = NodeLookup::new(self);
         let crashed: Vec<_> = faults
             .crash
             .iter()
             .zip(0..)
-            .map(|(crash, index)| lookup.crashed(&crash.victims, index))
+            .map(|(crash, index)| {
+                lookup.victims(&crash.victims, "faults.crash", Purpose::Crash, index)
+            })
             .collect::<Result<_>>()?;
         let severed: Vec<_> = faults
             .cut

@@ -31,6 +31,16 @@ pub trait Process {
     fn corrupt(&mut self, index: usize, fault: &ScheduledFault);
     /// Goes over to the next stage, after `round`.
     fn change(&mut self, round: u64) -> Result<()>;
+    /// Liars begin or end after `round`, or the centres jump. Measures speak of the next round from now on.
+    fn turn(&mut self, _round: u64) {}
+    /// For each δ, what this trial's own u adds to the bound. Empty if that is nothing.
+    fn allowances(&self) -> Vec<Allowance> {
+        Vec::new()
+    }
+    /// The messages sent so far, unless every node has one turn in each round.
+    fn messages(&self) -> Option<u64> {
+        None
+    }
     /// Applies the guard, if there is one, to everything that the nodes remember.
     fn apply_guard(&mut self);
     /// Atomic steps so far; 0 in synchronous rounds.
@@ -43,6 +53,14 @@ pub trait Process {
     fn units(&self) -> Option<&Lanes>;
     /// Visits the live nodes of the first trial, at the first δ.
     fn each_node(&self, visit: &mut dyn FnMut(NodeState));
+}
+
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    /// For rounded messages and for trimming. NaN where the bound does not apply.
+    pub floor: Lanes,
+    /// For the rounding of the outputs themselves. It is no part of the bound, and only excuses a violation.
+    pub rounding: Lanes,
 }
 
 /// The two differ only if the weights in use are off.
@@ -91,6 +109,8 @@ pub struct Sample<'a> {
     pub distances: &'a [Lanes],
     /// With `measure.settle`. NaN for a trial that is outside the tolerance.
     pub rounds_to_settle: &'a [Lanes],
+    pub allowances: &'a [Allowance],
+    pub messages: Option<u64>,
     pub steps: u64,
 }
 
@@ -121,6 +141,8 @@ pub struct Timeline<'a> {
     pub corruptions: &'a [ScheduledFault],
     /// The rounds after which the next stage begins.
     pub changes: &'a [u64],
+    /// The rounds after which the process must [`Process::turn`], ascending.
+    pub turning_points: &'a [u64],
     pub measure: &'a Measure,
     pub has_guard: bool,
 }
@@ -263,7 +285,14 @@ impl Walk<'_> {
             self.recoveries.check(round, self.process, self.observer);
             self.changed += 1;
         }
-        if changes || (is_arbitrary && self.timeline.has_guard) {
+        let turns = self.timeline.turning_points.binary_search(&round).is_ok();
+        if turns {
+            self.process.turn(round);
+            if let Some(settling) = &mut self.settling {
+                settling.restart(round);
+            }
+        }
+        if changes || turns || (is_arbitrary && self.timeline.has_guard) {
             self.process.apply_guard();
             self.process.distances(&mut self.distances);
         }
@@ -311,6 +340,8 @@ impl Walk<'_> {
             largest: &largest,
             units: self.process.units(),
             distances: &self.distances,
+            allowances: &self.process.allowances(),
+            messages: self.process.messages(),
             rounds_to_settle: self.settling.as_ref().map_or(&[], Settling::rounds),
             steps: self.process.steps(),
         });

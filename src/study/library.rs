@@ -1,11 +1,13 @@
 //! Studies for users of the library.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::execute::run_whole;
 use super::run_plan::{RunOptions, RunPlan};
 use crate::config::{Design, Setting};
 use crate::error::Error;
+use crate::rule::Rule;
 use crate::sweep::Cell;
 
 /// A config that may have `[vary]` and `[[case]]`: one experiment at each of its points.
@@ -66,6 +68,12 @@ impl Study {
     /// Reads TOML or JSON text. Paths in it are relative to the working folder.
     pub fn parse(text: &str) -> Result<Self, Error> {
         Design::parse(text).map(Self)
+    }
+
+    /// As [`Self::run`], with `rule` in place of the paper's weighted sum. A point whose
+    /// `algorithm.rule` is `"jacobi"` keeps that sum.
+    pub fn run_with(&self, rule: impl Rule) -> Result<Vec<Row>, Error> {
+        Self(self.0.clone().with_rule(Arc::new(rule))?).run()
     }
 
     /// Checks every point's network, and then runs them all on rayon's current pool.

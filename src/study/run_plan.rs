@@ -153,9 +153,11 @@ impl<'a> RunPlan<'a> {
                         // Only preparing the sweep shows whether W is singular.
                         experiment.sweep(plan, 0..0, threads)?;
                     }
-                    inputs.extend(
-                        InputFile::of_network(&experiment).filter(|input| !inputs.contains(input)),
-                    );
+                    for input in InputFile::named_by(&experiment) {
+                        if !inputs.contains(&input) {
+                            inputs.push(input);
+                        }
+                    }
                     figures.extend((layout == 0).then(|| (found, experiment.config.picks())));
                     Ok(())
                 };
@@ -169,7 +171,10 @@ impl<'a> RunPlan<'a> {
     /// Builds a point's layout again, unless it is the last one built.
     pub fn experiment(&self, point: usize, layout: u64) -> Result<Experiment> {
         let experiment = self.networks.build(self.design.config(point)?.layout(layout).0)?;
-        match InputFile::of_network(&experiment).filter(|input| !self.meta.inputs.contains(input)) {
+        match InputFile::named_by(&experiment)
+            .into_iter()
+            .find(|input| !self.meta.inputs.contains(input))
+        {
             Some(input) => Err(invalid!("{} has changed during the run; run it again", input.file)),
             None => Ok(experiment),
         }

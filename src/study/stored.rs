@@ -22,7 +22,7 @@ pub const CHECKPOINT: &str = "checkpoint.json";
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct InputFile {
-    /// `config` or `topology`.
+    /// `config`, `topology` or `input`.
     pub role: String,
     pub file: String,
     pub sha256: String,
@@ -33,12 +33,25 @@ impl InputFile {
         Self { role: role.into(), file: file.to_string_lossy().into_owned(), sha256: sha256.into() }
     }
 
-    pub fn of_network(experiment: &Experiment) -> Option<Self> {
-        Some(Self::new(
-            "topology",
-            experiment.config.topology.file()?,
-            experiment.topology_hash.as_ref()?,
-        ))
+    /// Those that its config names.
+    pub fn named_by(experiment: &Experiment) -> Vec<Self> {
+        let mut files = Vec::new();
+        if let Some((file, hash)) =
+            experiment.config.topology.file().zip(experiment.topology_hash.as_ref())
+        {
+            files.push(Self::new("topology", file, hash));
+        }
+        if let Some((file, (_, hash))) = experiment
+            .config
+            .scenario
+            .motion
+            .recording
+            .as_ref()
+            .zip(experiment.recording.as_deref())
+        {
+            files.push(Self::new("input", &file.path, hash));
+        }
+        files
     }
 }
 
@@ -186,14 +199,14 @@ impl Stored {
     /// What makes `other` another experiment, if anything. Files count by content, not by path.
     pub fn difference(&self, other: &Self) -> Option<String> {
         first_difference("", &self.config, &other.config).or_else(|| {
-            let mut files = self.network_files().zip(other.network_files());
+            let mut files = self.named_files().zip(other.named_files());
             let (ours, _) = files.find(|(ours, theirs)| ours.sha256 != theirs.sha256)?;
             Some(format!("the contents of {} have changed", ours.file))
         })
     }
 
-    fn network_files(&self) -> impl Iterator<Item = &InputFile> {
-        self.inputs.iter().filter(|input| input.role == "topology")
+    fn named_files(&self) -> impl Iterator<Item = &InputFile> {
+        self.inputs.iter().filter(|input| input.role != "config")
     }
 }
 
@@ -209,7 +222,7 @@ fn first_difference(key: &str, ours: &Value, theirs: &Value) -> Option<String> {
     let within = |name: &dyn Display, ours, theirs| {
         first_difference(format!("{key}.{name}").trim_start_matches('.'), ours, theirs)
     };
-    let is_file = key.ends_with("topology.file");
+    let is_file = key.ends_with("topology.file") || key.ends_with("input.file");
     match (ours, theirs) {
         (Value::Object(a), Value::Object(b)) => {
             let found =

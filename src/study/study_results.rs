@@ -48,6 +48,10 @@ impl StudyResults {
             "within_tolerance" | "rounds_to_tolerance" => {
                 points.iter().any(|point| point.scenario.measure.tolerance.is_some())
             }
+            "messages" => points.iter().any(|point| point.scenario.measure.messages),
+            "bits" => points.iter().any(|point| {
+                point.scenario.measure.messages && point.scenario.messages.bits.is_some()
+            }),
             "rounds_to_settle" => points.iter().any(|point| point.scenario.measure.settle),
             _ => true,
         });

@@ -1,7 +1,7 @@
 //! Turns what one block of trials shows into its tally.
 
 use super::sketch::Sketch;
-use super::tally::{Mean, Moments, Tally, mean};
+use super::tally::{Mean, Moments, STRICT, Tally, mean};
 use crate::error::{Error, Result};
 use crate::kernel::Lanes;
 use crate::progress::Progress;
@@ -15,6 +15,7 @@ pub struct Recorder<'a> {
     pub tally: Tally,
     /// By trial, then cell; empty unless asked for.
     pub errors: Vec<f64>,
+    plan: &'a Plan<'a>,
     deltas: &'a [f64],
     tolerance: Option<f64>,
     bounds: &'a [Bounds],
@@ -40,6 +41,7 @@ impl<'a> Recorder<'a> {
                 0.0;
                 if keep_errors { trials as usize * scenario.sweep.cells() } else { 0 }
             ],
+            plan,
             deltas: &scenario.sweep.delta,
             tolerance: scenario.measure.tolerance,
             bounds,
@@ -69,21 +71,29 @@ impl Observer for Recorder<'_> {
             let mut moments = Moments { steps: sample.steps as f64, ..Moments::of(errors) };
             // The tight bound is never the higher of the two.
             if let Some(lowest) = tight.or(strict) {
-                let pairs = largest.iter().zip(distances);
-                moments.violations = pairs
-                    .filter(|&(&error, &z)| lowest.is_broken_by(error, delta, z))
-                    .count() as u64;
+                let allowance = sample.allowances.get(k);
+                let is_broken = |&lane: &usize| {
+                    let excused = allowance
+                        .map_or(0.0, |allowed| allowed.floor[lane] + allowed.rounding[lane]);
+                    lowest.is_broken_by(largest[lane] - excused, delta, distances[lane])
+                };
+                moments.violations = (0..trials).filter(is_broken).count() as u64;
                 // A bound is linear in δ and z, so its mean needs only theirs.
-                let (unit, distance) = match sample.units {
-                    None => (1.0, mean(distances)),
+                let mean_of = |values: &Lanes| match sample.units {
+                    None => mean(&values[..trials]),
                     Some(units) => {
-                        let relative = |values: &Lanes| {
-                            mean(&Lanes::from_fn(|lane| values[lane] / units[lane])[..trials])
-                        };
-                        (relative(&Lanes::splat(1.0)), relative(&sample.distances[k]))
+                        mean(&Lanes::from_fn(|lane| values[lane] / units[lane])[..trials])
                     }
                 };
-                let value = |bound: Bound| bound.value(delta * unit, distance) + bound.floor * unit;
+                let unit = if sample.units.is_some() { mean_of(&Lanes::splat(1.0)) } else { 1.0 };
+                let distance = mean_of(&sample.distances[k]);
+                let mut floor = allowance.map_or(0.0, |allowance| mean_of(&allowance.floor));
+                if floor.is_nan() {
+                    self.tally.lacking.insert((sample.column, STRICT));
+                    floor = 0.0;
+                }
+                let value =
+                    |bound: Bound| bound.value(delta * unit, distance) + bound.floor * unit + floor;
                 [moments.bound, moments.paper_bound] =
                     [strict, paper].map(|bound| bound.map_or(0.0, value));
                 if let Some((means, tight)) = self.tally.tight_bounds.as_mut().zip(tight) {
@@ -98,6 +108,12 @@ impl Observer for Recorder<'_> {
                 for &rounds in rounds[..trials].iter().filter(|rounds| !rounds.is_nan()) {
                     self.tally.settlings[cell].add(rounds as u64);
                 }
+            }
+            if let Some(messages) = self.tally.messages.get_mut(cell) {
+                let round = self.plan.scenario.sweep.iterations[sample.column];
+                messages.0 = sample
+                    .messages
+                    .map_or_else(|| self.plan.messages_by(round), |sent| sent as f64);
             }
             if let Some(sketch) = self.tally.sketches.get_mut(cell) {
                 *sketch = Sketch::of(errors);
@@ -155,6 +171,8 @@ mod tests {
             units: None,
             distances: &[Lanes::splat(3.0)],
             rounds_to_settle: &[],
+            allowances: &[],
+            messages: None,
             steps: 0,
         });
         let cell = recorder.tally.cells[0];

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::tally::{Tally, is_zero};
+use super::tally::{PAPER, STRICT, TIGHT, Tally, is_zero};
 use crate::simulate::Scenario;
 
 /// The error at one δ and number of iterations, over all trials: a row of the results.
@@ -45,6 +45,10 @@ pub struct Cell {
     /// With `measure.settle`: the mean rounds from the latest start, fault or change until the error
     /// was within the tolerance for good. `None` while any trial is outside it.
     pub rounds_to_settle: Option<f64>,
+    /// With `measure.messages`: the mean number sent so far.
+    pub messages: Option<f64>,
+    /// Their bits, if `messages.bits` is set too.
+    pub bits: Option<f64>,
     /// The standard error of `error_mean`, if there are several layouts.
     pub error_se: Option<f64>,
 }
@@ -96,12 +100,13 @@ impl Tally {
         let has = |cell: usize, kind: usize| {
             !self.lacking.contains(&(cell % scenario.sweep.iterations.len(), kind))
         };
-        let strict = |cell: usize| self.bounded && has(cell, 0);
+        let strict = |cell: usize| self.bounded && has(cell, STRICT);
         let tight = |cell: usize| {
-            if has(cell, 1) { Some(self.tight_bounds.as_ref()?.get(cell)?.0) } else { None }
+            if has(cell, TIGHT) { Some(self.tight_bounds.as_ref()?.get(cell)?.0) } else { None }
         };
         let sd = |cell: usize| self.cells[cell].spread * to_sample(trials).unwrap_or(1.0);
         let between = |cell: usize| Some(to_sample(samples?)? * self.between[cell].0);
+        let messages = |cell: usize| self.messages.get(cell).map(|sent| sent.0);
         let settling = |cell: usize| {
             let settling = self.settlings.get(cell)?;
             (settling.recovered == trials).then(|| settling.total_rounds as f64 / trials as f64)
@@ -116,7 +121,7 @@ impl Tally {
                 error_min: moments.min,
                 error_max: moments.max,
                 bound: strict(cell).then_some(moments.bound),
-                paper_bound: strict(cell).then_some(moments.paper_bound),
+                paper_bound: (strict(cell) && has(cell, PAPER)).then_some(moments.paper_bound),
                 tight_bound: tight(cell),
                 violations: (strict(cell) || tight(cell).is_some()).then_some(moments.violations),
                 atomic_steps: (!scenario.schedule.is_synchronous()).then_some(moments.steps),
@@ -126,6 +131,10 @@ impl Tally {
                     standard_error(between, sd(cell), layouts as f64, each as f64)
                 }),
                 rounds_to_settle: settling(cell),
+                messages: messages(cell),
+                bits: messages(cell)
+                    .zip(scenario.messages.bits)
+                    .map(|(sent, bits)| sent * f64::from(bits)),
                 within_tolerance: self
                     .within
                     .get(cell)
@@ -136,9 +145,11 @@ impl Tally {
     }
 
     /// Over all cells, if there are trials and a bound to hold them against.
-    pub fn violations(&self) -> Option<u64> {
-        let checked =
-            self.bounded || self.tight_bounds.as_ref().is_some_and(|means| !means.is_empty());
+    pub fn violations(&self, scenario: &Scenario) -> Option<u64> {
+        let columns = scenario.sweep.iterations.len();
+        let unchecked = self.lacking.iter().filter(|&&(_, kind)| kind == STRICT).count();
+        let checked = (self.bounded && unchecked < columns)
+            || self.tight_bounds.as_ref().is_some_and(|means| !means.is_empty());
         (checked && self.trials > 0).then(|| self.cells.iter().map(|cell| cell.violations).sum())
     }
 

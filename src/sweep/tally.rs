@@ -8,14 +8,18 @@ use super::sketch::Sketch;
 use crate::simulate::Scenario;
 use crate::theory::Bounds;
 
+/// The kinds of bound, as [`Tally::lacking`] stores them. Where the strict one is lacking, so is the paper's.
+pub const STRICT: usize = 0;
+pub const TIGHT: usize = 1;
+pub const PAPER: usize = 2;
+
 /// The statistics of some consecutive trials. Checkpoints and shards store it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Tally {
     pub trials: u64,
     /// Whether the cells' `bound` and `paper_bound` mean anything.
     pub bounded: bool,
-    /// Where a network that has changed lacks a bound that the others have: the place among the
-    /// iterations, and 0 for those two bounds or 1 for the tight one.
+    /// Where a bound is lacking that other cells have: the place among the iterations, and its kind.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub lacking: BTreeSet<(usize, usize)>,
     /// By δ, then iterations.
@@ -34,6 +38,9 @@ pub struct Tally {
     /// With `measure.settle`: for each cell, the trials that have settled.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub settlings: Vec<Recovery>,
+    /// With `measure.messages`: for each cell, the mean number sent.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub messages: Vec<Mean>,
     /// With quantiles: for each cell, until [`Tally::settle`] turns them into `quantiles`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub sketches: Vec<Sketch>,
@@ -178,25 +185,34 @@ impl Moments {
 
 impl Tally {
     pub fn empty(scenario: &Scenario, bounds: &[Bounds]) -> Self {
-        let kinds: Vec<[bool; 2]> =
-            bounds.iter().map(|bounds| [bounds.strict.is_some(), bounds.tight.is_some()]).collect();
-        let [strict, tight] = [0, 1].map(|kind| kinds.iter().any(|has| has[kind]));
+        let strict = bounds.iter().any(|bounds| bounds.strict.is_some());
+        let tight = bounds.iter().any(|bounds| bounds.tight.is_some());
+        let mut lacking = BTreeSet::new();
+        for (column, bounds) in bounds.iter().enumerate() {
+            if strict && bounds.strict.is_none() {
+                lacking.insert((column, STRICT));
+            }
+            if tight && bounds.tight.is_none() {
+                lacking.insert((column, TIGHT));
+            }
+            if bounds.strict.is_some() && bounds.paper.is_none() {
+                lacking.insert((column, PAPER));
+            }
+        }
         let cells = scenario.sweep.cells();
         let deltas = scenario.sweep.delta.len();
         let tolerances = usize::from(scenario.measure.tolerance.is_some());
         Self {
             trials: 0,
             bounded: strict,
-            lacking: (0..kinds.len())
-                .flat_map(|column| [(column, 0), (column, 1)])
-                .filter(|&(column, kind)| [strict, tight][kind] && !kinds[column][kind])
-                .collect(),
+            lacking,
             tight_bounds: Some(vec![Mean(0.0); if tight { cells } else { 0 }]),
             cells: vec![Moments::default(); cells],
             recoveries: vec![Recovery::default(); scenario.faults.events() * deltas],
             within: vec![0; tolerances * cells],
             arrivals: vec![Recovery::default(); tolerances * deltas],
             settlings: vec![Recovery::default(); if scenario.measure.settle { cells } else { 0 }],
+            messages: vec![Mean(0.0); if scenario.measure.messages { cells } else { 0 }],
             sketches: vec![Sketch::default(); scenario.measure.quantiles.len().min(1) * cells],
             quantiles: Vec::new(),
             between: Vec::new(),
@@ -212,6 +228,7 @@ impl Tally {
                 tally.within.len(),
                 tally.arrivals.len(),
                 tally.settlings.len(),
+                tally.messages.len(),
             ]
         };
         let expected = Self::empty(scenario, &[]);
@@ -281,6 +298,9 @@ impl Tally {
         let settlings = self.settlings.iter_mut().zip(&other.settlings);
         for (ours, theirs) in recoveries.chain(arrivals).chain(settlings) {
             ours.merge(theirs);
+        }
+        for (ours, theirs) in self.messages.iter_mut().zip(&other.messages) {
+            ours.0 = blend(ours.0, theirs.0, share);
         }
         for (ours, theirs) in self.within.iter_mut().zip(&other.within) {
             *ours += theirs;

@@ -1,7 +1,7 @@
 //! The paper's error bounds, and the ones that hold in every trial.
 //!
 //! Each has the form δ · noise + z · decay + floor, where z is the distance from u at the start.
-//! The floor is 0 unless the weights are off.
+//! The floor is 0 unless the weights are off, or the centres move.
 
 use rayon::prelude::*;
 
@@ -92,6 +92,17 @@ impl Bounds {
             paper: raised(self.paper, floor.strict),
             tight: raised(self.tight, floor.tight),
         }
+    }
+
+    /// δ c₁ + ‖B‖^⌈t/(D + 1)⌉ z + (D + 1) c₁ σ ‖B‖ / (1 − ‖B‖), after t synchronous `rounds` with a `delay`
+    /// of up to D, and centres that move by at most σ, their `speed`, in a round.
+    pub fn wider(system: &System, rounds: u64, delay: u64, speed: f64) -> Self {
+        let Some(c1) = system.c1() else { return Self::default() };
+        let norm = system.norm_b();
+        let crossings = rounds.div_ceil(delay + 1);
+        let log_decay = if crossings == 0 { 0.0 } else { crossings as f64 * norm.ln() };
+        let floor = (delay + 1) as f64 * c1 * speed * norm / (1.0 - norm);
+        Self { strict: Some(Bound { floor, ..Bound::new(c1, log_decay) }), ..Self::default() }
     }
 
     /// For each of `rounds`, in any order.

@@ -19,8 +19,10 @@ pub enum Ground {
     Growth,
     /// Terms are missing from the sums, so u is no resting point.
     Loss,
-    /// Rounds differ and ρ(|B|) is not known to be below 1, or theory does not cover the scenario.
+    /// Rounds differ and ρ(|B|) is not known to be below 1.
     Open,
+    /// Theory does not cover the scenario.
+    Uncovered,
 }
 
 pub struct Convergence<'a> {
@@ -64,7 +66,7 @@ impl<'a> Convergence<'a> {
         let proved = if grows { Some(false) } else { always.then_some(true) };
         let rate = regime.is_stationary().then(|| rate.unwrap_or(spectrum.signed).knowing(proved));
         let (ground, converges) = match (regime.delivery, rate) {
-            _ if !regime.has_verdict => (Ground::Open, None),
+            _ if !regime.has_verdict => (Ground::Uncovered, None),
             (Delivery::Lacking, _) if system.edges() > 0 => (Ground::Loss, Some(false)),
             (Delivery::Reliable, _) if system.c1().is_some() && momentum == 0.0 => {
                 (Ground::Theorem, Some(true))

@@ -35,7 +35,7 @@ pub enum Turns {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Delivery {
     Reliable,
-    /// Some are lost, and the receiver goes on with an older value.
+    /// Some are late or lost, and the receiver goes on with an older value.
     Stale,
     /// Some are lost and left out of the sum, or none ever arrives.
     Lacking,

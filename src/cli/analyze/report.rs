@@ -40,8 +40,11 @@ impl Report {
         let mut verdict = Verdict::of(convergence);
         let opening = match verdict {
             Verdict::Theorem => "The theorem applies (‖B‖ < 1):",
+            _ if !regime.has_verdict => {
+                "The theorem does not cover rounding, liars, trimming, moving inputs or another rule. The figures below are of the plain algorithm;"
+            }
             _ if regime.momentum > 0.0 => "The theorem is for plain rounds;",
-            _ if system.c1().is_some() => "The theorem does not apply (messages are lost):",
+            _ if system.c1().is_some() => "The theorem does not apply (messages are lost or late):",
             _ => "The theorem does not apply (‖B‖ ≥ 1):",
         };
         let mut explanation = format!("{opening} {}.", fate(system, regime, convergence));
@@ -56,6 +59,7 @@ impl Report {
         // With faults that change the system, the verdict is that of the worst network in use.
         let scenario = &experiment.config.scenario;
         if let Some(worst) = stages.iter().rev().max_by_key(|stage| stage.verdict)
+            && regime.has_verdict
             && (worst.verdict != verdict || scenario.faults.weight_error > 0.0)
         {
             verdict = worst.verdict;
@@ -67,7 +71,7 @@ impl Report {
             verdict = poisoned;
             explanation = reason;
         }
-        if verdict == Verdict::Diverges
+        if (verdict == Verdict::Diverges || !regime.has_verdict)
             && let Some(budget) = &mut budget
         {
             *budget = Budget::none(budget.tolerance);
@@ -222,6 +226,7 @@ fn budget_rows(budget: &Budget, experiment: &Experiment) -> [String; 5] {
     let start = budget.start_distance.map(|z| format!(", from a start up to {} away", short(z)));
     let rounds = |rounds: Option<u64>| rounds.map(|rounds| rounds.to_string());
     let guarantee = match regime.delivery {
+        _ if !regime.has_verdict => "theory does not cover this config",
         _ if regime.momentum > 0.0 => "nothing is guaranteed with momentum",
         _ if faults.weight_error > 0.0 && budget.max_delta.is_none() => {
             "the weights' errors alone may exceed the tolerance"
@@ -230,7 +235,7 @@ fn budget_rows(budget: &Budget, experiment: &Experiment) -> [String; 5] {
             "by the tight bound, at δ = 0, from the start or the latest fault"
         }
         Delivery::Reliable => "by the tight bound, at δ = 0",
-        _ => "nothing is guaranteed under loss",
+        _ => "nothing is guaranteed under loss or delay",
     };
     let steady = if regime.bounded_input {
         "once the start is forgotten"

@@ -58,7 +58,11 @@ impl StageReport {
         let convergence = Convergence::of(system, regime, work_budget);
         let error = scenario.faults.weight_error;
         let center = scenario.input.center.largest_magnitude();
-        let used = if stage.perturbed.is_some() { convergence.contraction.as_ref() } else { None };
+        let used = if stage.perturbed.is_some() && regime.has_verdict {
+            convergence.contraction.as_ref()
+        } else {
+            None
+        };
         Self {
             round: stage.after,
             n,
@@ -110,7 +114,7 @@ impl StageReport {
 
 /// The verdict and its reason, if a corruption leaves a NaN that no guard removes.
 pub fn poisoning(system: &System, scenario: &Scenario) -> Option<(Verdict, String)> {
-    if scenario.algorithm.guard {
+    if scenario.algorithm.guard || !scenario.regime().has_verdict {
         return None;
     }
     let round = scenario.corruptions_that_strike().find(|fault| fault.kind == Damage::Nan)?.round;

@@ -1,6 +1,7 @@
 //! `ss-iter run`.
 
 mod adversary;
+mod liars;
 pub mod preflight;
 
 use std::path::PathBuf;

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::liars::Weaknesses;
 use crate::cli::console::{self, Console};
 use crate::cli::verdict;
 use crate::config::Design;
 use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
 use crate::network::{Rule, System};
-use crate::simulate::{Hub, OnChange, OnLoss, Scenario};
+use crate::simulate::{Hub, OnChange, OnLoss, Rounding, Scenario};
 use crate::study::{BuiltNetwork, RunPlan};
 use crate::theory::{Figures, outweighs};
 use crate::wording::{count, in_units, rounded, spread};
@@ -51,6 +52,8 @@ pub struct Doubts {
     outside_the_theorem: Instances,
     unsure_momentum: Instances,
     hubs: Instances,
+    too_few_neighbours: Instances,
+    outnumbered: Instances,
     /// For each key that is "auto", the least and the most that it came to.
     picks: BTreeMap<&'static str, [f64; 2]>,
     /// By point, if its error is not relative: about how large its u is.
@@ -69,6 +72,10 @@ impl Doubts {
         self.unsure_momentum.note(built, regime.momentum > 0.0 && !is_sure);
         let hub = Hub::that_slows(&built.experiment.network.system, config.scenario.schedule.kind);
         self.hubs.note(built, hub.is_some());
+        // Whatever is wrong with the plan is reported by its own check.
+        let weaknesses = Weaknesses::of(built.experiment).unwrap_or_default();
+        self.too_few_neighbours.note(built, weaknesses.too_few_neighbours.is_some());
+        self.outnumbered.note(built, weaknesses.outnumbered.is_some());
         if !config.scenario.measure.relative && built.figures.c1.is_some() {
             let size = solution_size(&built.experiment.network.system)
                 * config.scenario.input.center.largest_magnitude();
@@ -98,6 +105,18 @@ impl Doubts {
             );
             let what = "a hub makes each round take about n times its degree in steps";
             self.hubs.warn(design, self.networks, what, "; `round-robin` has no such wait");
+            self.too_few_neighbours.warn(
+                design,
+                self.networks,
+                "some nodes have too few neighbours to trim in full",
+                "",
+            );
+            self.outnumbered.warn(
+                design,
+                self.networks,
+                "some nodes hear more liars than they trim",
+                "",
+            );
             warn_of_shared_layouts(design);
             self.compare_solutions(design, console);
             for (key, [least, most]) in &self.picks {
@@ -108,6 +127,21 @@ impl Doubts {
                 };
                 console.say(format_args!("\"auto\" picked {key} {range}"));
             }
+        }
+        let scenarios = || design.points.iter().map(|point| &point.scenario);
+        if scenarios().any(|scenario| scenario.faults.burst.is_some())
+            && scenarios().all(|scenario| scenario.faults.loss == 0.0)
+        {
+            console::warn("faults.burst has no effect without faults.loss");
+        }
+        let says_how = |scenario: &Scenario| {
+            scenario.messages.range.is_some() || scenario.messages.rounding != Rounding::Nearest
+        };
+        if scenarios().any(says_how) && scenarios().all(|scenario| scenario.messages.bits.is_none())
+        {
+            console::warn(
+                "messages.range and messages.rounding have no effect without messages.bits",
+            );
         }
         for doubt in [late_corruption, late_change, ignored_drop] {
             let mut found = design
@@ -192,6 +226,8 @@ pub fn warn_about_one(experiment: &Experiment, figures: &Figures, console: Conso
             rounded(round_steps, 2)
         ));
     }
+    let Weaknesses { too_few_neighbours, outnumbered } = Weaknesses::of(experiment)?;
+    too_few_neighbours.into_iter().chain(outnumbered).for_each(console::warn);
     let stages = experiment.site().stages(scenario)?;
     // The first doubt stands for the rest, since each costs a search of the spectrum.
     let mut doubtful = stages
@@ -229,7 +265,9 @@ fn late_change(scenario: &Scenario) -> Option<String> {
         .crash
         .iter()
         .map(|crash| ("crash", crash.round))
-        .chain(faults.cut.iter().map(|cut| ("cut", cut.round)));
+        .chain(faults.cut.iter().map(|cut| ("cut", cut.round)))
+        .chain(faults.liar.iter().map(|liar| ("lie", liar.when.round)))
+        .chain(scenario.motion.jumps.iter().map(|jump| ("jump", jump.round)));
     let (name, round) = starts.into_iter().find(|&(_, round)| round >= last)?;
     Some(format!("the {name} after round {round} never comes, as sweep.iterations ends at {last}"))
 }

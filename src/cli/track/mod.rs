@@ -126,13 +126,9 @@ fn advise(experiment: &Experiment) {
              smoothing use laplacian, with --set weights.rule=laplacian",
         );
     }
-    let scenario = &config.scenario;
-    if !scenario.schedule.is_synchronous()
-        || !scenario.faults.is_none()
-        || scenario.algorithm.momentum > 0.0
-    {
+    if !config.scenario.is_plain() {
         console::warn(
-            "track runs plain synchronous rounds without faults; [schedule], [faults] and momentum are for `run`",
+            "track runs plain synchronous rounds without faults; [schedule], [faults], [messages], moving inputs, trimming and momentum are for `run`",
         );
     }
     verdict::warn_about(

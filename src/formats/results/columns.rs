@@ -21,7 +21,7 @@ pub enum Metric {
 
 type Getter = fn(&Cell) -> Option<f64>;
 
-const FIXED: [(&str, Getter); 16] = [
+const FIXED: [(&str, Getter); 18] = [
     ("trials", |cell| Some(cell.trials as f64)),
     ("error_mean", |cell| Some(cell.error_mean)),
     ("error_sd", |cell| Some(cell.error_sd)),
@@ -37,6 +37,8 @@ const FIXED: [(&str, Getter); 16] = [
     ("within_tolerance", |cell| cell.within_tolerance),
     ("rounds_to_tolerance", |cell| cell.rounds_to_tolerance),
     ("rounds_to_settle", |cell| cell.rounds_to_settle),
+    ("messages", |cell| cell.messages),
+    ("bits", |cell| cell.bits),
     ("error_se", |cell| cell.error_se),
 ];
 

@@ -6,7 +6,11 @@
 //!
 //! Every value is a vector of simulations, the lanes: 16 trials in `rounds`, and several δ in `steps`.
 
+mod allowance;
+mod goal;
+mod levels;
 mod messages;
+mod own_rule;
 pub mod rounds;
 mod slots;
 mod state;
@@ -14,5 +18,7 @@ pub mod steps;
 mod vector;
 mod wiring;
 
+pub use levels::Levels;
+pub use messages::Conditions;
 pub use vector::Pack;
 pub use wiring::Wiring;

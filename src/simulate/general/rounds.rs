@@ -6,7 +6,10 @@ use std::sync::Arc;
 
 use fearless_simd::Simd;
 
+use super::allowance::Extremes;
+use super::goal::Goal;
 use super::messages::PURPOSES;
+use super::slots::Part;
 use super::state::{Lane, Role, State};
 use super::vector::Turn;
 use super::wiring::Wiring;
@@ -17,11 +20,14 @@ use crate::node::Guard;
 use crate::random::WORD_SCALE;
 use crate::simulate::guard::GuardBox;
 use crate::simulate::input::{BlockInput, Draws};
+use crate::simulate::motion::Paths;
 use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, scaled};
 use crate::simulate::prepared::{PreparedStage, Solved};
 use crate::simulate::scenario::Norm;
 use crate::simulate::strike::ScheduledFault;
-use crate::simulate::timeline::{Advance, NodeState, Observer, Origin, Process, Timeline};
+use crate::simulate::timeline::{
+    Advance, Allowance, NodeState, Observer, Origin, Process, Timeline,
+};
 
 /// The states of a pass should stay in the second-level cache.
 const PASS_BYTES: usize = 400_000;
@@ -33,7 +39,7 @@ pub fn deltas_at_once(slots: usize) -> usize {
 
 /// About the bytes of a block under way.
 pub fn block_bytes(nodes: usize, slots: usize, pass: &Pass) -> f64 {
-    (Role::all_of(pass).len() * slots + 4 * nodes) as f64 * size_of::<Lanes>() as f64
+    (Role::all_of(pass).len() * slots + 8 * nodes) as f64 * size_of::<Lanes>() as f64
 }
 
 #[derive(Clone, Copy)]
@@ -41,12 +47,16 @@ pub struct Rounds<'a> {
     /// For each stage.
     pub wirings: &'a [Arc<Wiring>],
     pub stages: &'a [Arc<PreparedStage>],
+    /// Empty if the state is held as its distance from u.
+    pub paths: &'a [Arc<Paths>],
     pub draws: Draws,
 }
 
 /// One stage's solution for a block of trials.
 struct Target {
-    /// −u.
+    centers: Vec<Lanes>,
+    solution: Vec<Lanes>,
+    /// As [`State::zeros`].
     zeros: Arc<[Lanes]>,
     solved: Solved,
 }
@@ -69,8 +79,13 @@ impl Rounds<'_> {
     fn solve(self, stage: usize, first_trial: u64) -> Result<Arc<Target>> {
         let mut blocks: [Vec<Lanes>; 3] = Default::default();
         let solved = self.stages[stage].solve(self.draws, first_trial, blocks.each_mut())?;
-        let zeros = blocks[1].iter().map(|exact| Lanes(exact.map(|exact| -exact))).collect();
-        Ok(Arc::new(Target { zeros, solved }))
+        let [centers, solution, _] = blocks;
+        let zeros = if self.paths.is_empty() {
+            solution.iter().map(|exact| Lanes(exact.map(|exact| -exact))).collect()
+        } else {
+            Lanes::zeros(solution.len()).into()
+        };
+        Ok(Arc::new(Target { centers, solution, zeros, solved }))
     }
 }
 
@@ -81,6 +96,9 @@ struct Block<'a> {
     first_trial: u64,
     stage: usize,
     target: Arc<Target>,
+    /// Unless the state is held as its distance from u.
+    goal: Option<(Goal<'a, Lanes>, Extremes)>,
+    units: Option<Lanes>,
     /// One for each of the pass's [`Role`]s.
     states: Vec<State<'a, Lanes>>,
     input: BlockInput,
@@ -90,7 +108,7 @@ struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
-    /// All state is arbitrary, from the draws of the number `draw`.
+    /// All state is arbitrary, from the draws of the number `draw`, which is also the round that it is measured in.
     fn start(
         engine: Rounds<'a>,
         pass: Pass<'a>,
@@ -116,7 +134,21 @@ impl<'a> Block<'a> {
         };
         let states = Role::all_of(&pass).into_iter().map(start_state).collect();
         let input = BlockInput::new(engine.draws, first_trial);
-        Self {
+        let goal = engine.paths.get(stage).map(|paths| {
+            let goal = Goal::new(
+                paths,
+                wiring,
+                &target.centers,
+                &target.solution,
+                &target.solved.offset,
+                draw,
+            );
+            let extremes = Extremes::of(&goal, wiring);
+            (goal, extremes)
+        });
+        let mut block = Self {
+            goal,
+            units: target.solved.units,
             deviations: vec![input.first(); wiring.nodes.len()],
             streams: PURPOSES.map(|purpose| Streams::new(engine.draws.seed, first_trial, purpose)),
             engine,
@@ -126,23 +158,42 @@ impl<'a> Block<'a> {
             target,
             states,
             input,
-        }
+        };
+        block.follow_solution();
+        block
+    }
+
+    fn wiring(&self) -> &'a Wiring {
+        &self.engine.wirings[self.stage]
+    }
+
+    fn goal(&self) -> Option<&Goal<'a, Lanes>> {
+        self.goal.as_ref().map(|(goal, _)| goal)
+    }
+
+    /// What makes the value in a node's slot its error. It may be empty.
+    fn offset(&self) -> &[Lanes] {
+        self.goal().map_or(&self.target.solved.offset, |goal| &goal.offset)
+    }
+
+    /// After u has moved.
+    fn follow_solution(&mut self) {
+        let wiring = self.wiring();
+        let prepared = self.prepared();
+        let Some((goal, extremes)) = &mut self.goal else { return };
+        extremes.widen(goal, wiring);
+        self.units = self.engine.draws.relative.map(|norm| prepared.units(norm, &goal.offset));
     }
 
     fn prepared(&self) -> &'a PreparedStage {
         &self.engine.stages[self.stage]
     }
 
-    /// For each δ, the norm of some `slots` plus `offset`, which may be empty.
-    fn measure(
-        &self,
-        norm: Norm,
-        slots: std::ops::Range<usize>,
-        offset: &[Lanes],
-        out: &mut [Lanes],
-    ) {
+    /// For each δ, the norm of a `part` plus `offset`, which may be empty. The values of liars are left out.
+    fn measure(&self, norm: Norm, part: &Part, offset: &[Lanes], out: &mut [Lanes]) {
         let prepared = self.prepared();
-        let errors = |state: usize| &self.states[state].slots[slots.clone()];
+        let errors = |state: usize| &self.states[state].slots[part.slots()];
+        let lying = self.goal().map_or(&[][..], |goal| &goal.lying);
         match self.pass.form {
             Form::Superposed => {
                 let rest = prepared.shifted(errors(0), offset);
@@ -150,25 +201,35 @@ impl<'a> Block<'a> {
             }
             Form::Separate => {
                 for (state, out) in out.iter_mut().enumerate() {
-                    *out = prepared.norm(norm, &prepared.shifted(errors(state), offset));
+                    let mut errors = prepared.shifted(errors(state), offset);
+                    if !lying.is_empty() {
+                        let mut values = part.values.iter();
+                        errors.to_mut().retain(|_| {
+                            values.next().is_some_and(|value| !lying[value.owner as usize])
+                        });
+                    }
+                    *out =
+                        if errors.is_empty() { Lanes::ZERO } else { prepared.norm(norm, &errors) };
                 }
             }
         }
     }
 }
 
-/// One round of one state.
-struct RoundTurn<'a, S> {
+/// One round of one state. Without `GUARD` it is known to have none.
+struct RoundTurn<'a, S, const EXTRAS: bool, const GUARD: bool> {
     simd: S,
     slots: &'a mut [Lanes],
     zeros: &'a [Lanes],
     guard: Option<&'a GuardBox>,
     delta: f64,
+    round: u64,
     keys: &'a [Keys; PURPOSES.len()],
 }
 
-impl<S: Simd> Turn for RoundTurn<'_, S> {
+impl<S: Simd, const EXTRAS: bool, const GUARD: bool> Turn for RoundTurn<'_, S, EXTRAS, GUARD> {
     type Vector = Wide<S>;
+    const HAS_EXTRAS: bool = EXTRAS;
 
     #[inline(always)]
     fn get(&self, slot: usize) -> Wide<S> {
@@ -181,12 +242,35 @@ impl<S: Simd> Turn for RoundTurn<'_, S> {
     }
 
     #[inline(always)]
+    fn lanes(&mut self, slot: usize) -> &mut [f64] {
+        &mut self.slots[slot].0
+    }
+
+    #[inline(always)]
+    fn splat(&self, value: f64) -> Wide<S> {
+        Wide::splat(self.simd, value)
+    }
+
+    #[inline(always)]
+    fn delta(&self) -> Wide<S> {
+        self.splat(self.delta)
+    }
+
+    #[inline(always)]
+    fn round(&self) -> u64 {
+        self.round
+    }
+
+    #[inline(always)]
     fn zero(&self, node: usize) -> Wide<S> {
         Wide::load(self.simd, &self.zeros[node])
     }
 
     #[inline(always)]
     fn guard(&self, node: usize) -> Option<Guard<Wide<S>>> {
+        if !GUARD {
+            return None;
+        }
         let limit = self.guard?.limit(node, self.delta);
         Some(Guard { zero: self.zero(node), limit: Wide::splat(self.simd, limit) })
     }
@@ -197,23 +281,26 @@ impl<S: Simd> Turn for RoundTurn<'_, S> {
     }
 }
 
-/// SS-Iterative.
+/// SS-Iterative. `centers` is empty if the inputs are only their deviations.
 #[inline(always)]
-fn run_round<S: Simd>(
+fn run_round<S: Simd, const EXTRAS: bool, const GUARD: bool>(
     simd: S,
     state: &mut State<Lanes>,
+    round: u64,
+    centers: &[Lanes],
     deviations: &[Lanes],
     keys: &[Keys; PURPOSES.len()],
 ) {
     let wiring = state.wiring;
     let channel = &wiring.channel;
     let delta = state.lanes[0].role.delta();
-    let turn = &mut RoundTurn {
+    let turn = &mut RoundTurn::<S, EXTRAS, GUARD> {
         simd,
         slots: &mut state.slots,
         zeros: &state.zeros,
         guard: state.guard,
         delta,
+        round,
         keys,
     };
     for node in 0..wiring.nodes.len() {
@@ -226,7 +313,11 @@ fn run_round<S: Simd>(
         }
     }
     for (node, deviation) in deviations.iter().enumerate() {
-        let sum = wiring.begin(turn, node, Wide::load(simd, deviation) * delta);
+        let mut input = Wide::load(simd, deviation) * delta;
+        if let Some(center) = centers.get(node) {
+            input = input + Wide::load(simd, center);
+        }
+        let sum = wiring.begin(turn, node, input);
         let output = wiring.combine(turn, node, sum);
         wiring.store(turn, node, output);
     }
@@ -237,8 +328,26 @@ impl Process for Block<'_> {
         let operator = &self.prepared().operator;
         self.input.advance(operator, round, &mut self.deviations);
         let keys = self.streams.each_ref().map(|streams| streams.keys(round));
+        if let Some((goal, _)) = &mut self.goal
+            && goal.moves()
+        {
+            goal.move_to(round);
+            self.follow_solution();
+        }
         for state in &mut self.states {
-            vectorized!(operator.cpu, simd => run_round(simd, state, &self.deviations, &keys));
+            let centers = match &self.goal {
+                Some((goal, _)) if state.lanes[0].role != Role::Noise => &goal.centers[..],
+                _ => &[],
+            };
+            let deviations = &self.deviations;
+            let cpu = operator.cpu;
+            if !state.wiring.is_plain() {
+                vectorized!(cpu, simd => run_round::<_, true, true>(simd, state, round, centers, deviations, &keys));
+            } else if state.guard.is_some() {
+                vectorized!(cpu, simd => run_round::<_, false, true>(simd, state, round, centers, deviations, &keys));
+            } else {
+                vectorized!(cpu, simd => run_round::<_, false, false>(simd, state, round, centers, deviations, &keys));
+            }
             if round.is_multiple_of(FLUSH_EVERY) {
                 state.flush_tiny_errors();
             }
@@ -247,16 +356,19 @@ impl Process for Block<'_> {
     }
 
     fn errors(&self, norm: Norm, out: &mut [Lanes]) {
-        self.measure(norm, 0..self.deviations.len(), &self.target.solved.offset, out);
+        self.measure(norm, &self.wiring().slots.parts[0], self.offset(), out);
     }
 
     fn memory_errors(&self, from: Origin, out: &mut [Lanes]) {
         out.fill(Lanes::ZERO);
         let mut of_part = out.to_vec();
-        for part in &self.engine.wirings[self.stage].slots.parts {
-            let offsets =
-                self.target.solved.offsets(from, part.values.iter().map(|value| value.owner));
-            self.measure(Norm::Max, part.slots(), &offsets, &mut of_part);
+        for part in self.wiring().slots.outputs() {
+            let owners = part.values.iter().map(|value| value.owner);
+            let offsets = match self.goal() {
+                Some(goal) => owners.map(|owner| goal.offset[owner as usize]).collect(),
+                None => self.target.solved.offsets(from, owners),
+            };
+            self.measure(Norm::Max, part, &offsets, &mut of_part);
             norms::raise_to(out, &of_part);
         }
     }
@@ -285,6 +397,19 @@ impl Process for Block<'_> {
         Ok(())
     }
 
+    fn turn(&mut self, round: u64) {
+        let wiring = self.wiring();
+        if let Some((goal, extremes)) = &mut self.goal {
+            goal.turn_to(round + 1);
+            *extremes = Extremes::of(goal, wiring);
+        }
+    }
+
+    fn allowances(&self) -> Vec<Allowance> {
+        let Some((_, extremes)) = &self.goal else { return Vec::new() };
+        self.pass.deltas.iter().map(|&delta| extremes.allowance(self.wiring(), delta)).collect()
+    }
+
     fn apply_guard(&mut self) {
         for state in &mut self.states {
             state.apply_guard();
@@ -292,16 +417,20 @@ impl Process for Block<'_> {
     }
 
     fn solution_size(&self) -> Lanes {
-        self.prepared().norm(Norm::Max, &self.target.zeros)
+        self.prepared()
+            .norm(Norm::Max, self.goal().map_or(&self.target.solution, |goal| &goal.offset))
     }
 
     fn units(&self) -> Option<&Lanes> {
-        self.target.solved.units.as_ref()
+        self.units.as_ref()
     }
 
     fn each_node(&self, visit: &mut dyn FnMut(NodeState)) {
         for (place, &node) in self.prepared().nodes.iter().enumerate() {
-            let offset = self.target.solved.offset.get(place).map_or(0.0, |offset| offset[0]);
+            if self.goal().is_some_and(|goal| goal.lies(place)) {
+                continue;
+            }
+            let offset = self.offset().get(place).map_or(0.0, |offset| offset[0]);
             let mut error = offset + self.states[0].slots[place][0];
             if self.pass.form == Form::Superposed {
                 error += scaled(self.pass.deltas[0], self.states[1].slots[place][0]);

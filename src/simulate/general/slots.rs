@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::random::Purpose;
 
-/// A value that outlasts a round. It is arbitrary at the start, and counts in the distance z.
+/// A value that outlasts a round.
 #[derive(Clone, Copy, Debug)]
 pub struct Remembered {
     /// Addresses its draws.
@@ -15,12 +15,33 @@ pub struct Remembered {
     pub reader: u32,
 }
 
+impl Remembered {
+    /// One for each of the nodes with these `salts`.
+    pub fn of_nodes(salts: &[u32], salt_of: impl Fn(u32) -> u32) -> impl Iterator<Item = Self> {
+        (0..).zip(salts).map(move |(node, &salt)| Self {
+            salt: salt_of(salt),
+            owner: node,
+            reader: node,
+        })
+    }
+}
+
+/// What remembered values are, with the stream that makes them arbitrary at the start.
+#[derive(Clone, Copy)]
+pub enum Content {
+    /// Their owner's output, now or earlier. These are guarded, and count in the distance z.
+    Output(Purpose),
+    /// Numbers of the owner's own.
+    Private(Purpose),
+    /// Of the world, not of a node. They start at 0.
+    Status,
+}
+
 /// Remembered values of one kind, in consecutive slots.
 pub struct Part {
     pub first_slot: usize,
     pub values: Box<[Remembered]>,
-    /// The stream of their arbitrary values.
-    pub purpose: Purpose,
+    pub content: Content,
     pub exposure: Exposure,
 }
 
@@ -32,6 +53,10 @@ pub enum Exposure {
 }
 
 impl Part {
+    pub fn holds_outputs(&self) -> bool {
+        matches!(self.content, Content::Output(_))
+    }
+
     pub fn slots(&self) -> Range<usize> {
         self.first_slot..self.first_slot + self.values.len()
     }
@@ -49,6 +74,10 @@ pub struct Slots {
 }
 
 impl Slots {
+    pub fn outputs(&self) -> impl Iterator<Item = &Part> {
+        self.parts.iter().filter(|part| part.holds_outputs())
+    }
+
     /// Slots that start at 0, and that faults leave alone. Returns the first.
     pub fn scratch(&mut self, count: usize) -> usize {
         self.count += count;
@@ -59,12 +88,12 @@ impl Slots {
     pub fn remember(
         &mut self,
         values: impl Iterator<Item = Remembered>,
-        purpose: Purpose,
+        content: Content,
         exposure: Exposure,
     ) -> usize {
         let values: Box<[Remembered]> = values.collect();
         let first_slot = self.scratch(values.len());
-        self.parts.push(Part { first_slot, values, purpose, exposure });
+        self.parts.push(Part { first_slot, values, content, exposure });
         first_slot
     }
 }

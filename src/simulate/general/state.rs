@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::slots::Exposure;
+use super::slots::{Content, Exposure};
 use super::vector::Stored;
 use super::wiring::Wiring;
 use crate::node::{Guard, Value};
@@ -50,7 +50,8 @@ pub struct State<'a, V> {
     pub wiring: &'a Wiring,
     pub lanes: Vec<Lane>,
     pub slots: Vec<V>,
-    /// By node: the error of an output of 0. That is −u, and 0 in a noise response.
+    /// By node: the error of an output of 0. That is −u; but 0 in a noise response, and where outputs
+    /// are held as they are. Only there does a node have private numbers.
     pub zeros: Arc<[V]>,
     /// A pass is superposed only if the guard has nothing to do, and then has none here.
     pub guard: Option<&'a GuardBox>,
@@ -62,8 +63,10 @@ impl<'a, V: Stored> State<'a, V> {
         self.slots.clear();
         self.slots.resize(self.wiring.slots.count, V::ZERO);
         for part in &self.wiring.slots.parts {
-            let key_of =
-                |lane: &Lane| Stream::new(draws.seed, lane.trial, part.purpose).key(number);
+            let (Content::Output(purpose) | Content::Private(purpose)) = part.content else {
+                continue;
+            };
+            let key_of = |lane: &Lane| Stream::new(draws.seed, lane.trial, purpose).key(number);
             let keys: Vec<_> = self.lanes.iter().map(key_of).collect();
             for (slot, value) in part.each() {
                 let zeros = self.zeros[value.owner as usize].lanes();
@@ -95,6 +98,10 @@ impl<'a, V: Stored> State<'a, V> {
                         Role::Errors { .. } => strike.apply(value.salt, *error, exact),
                         Role::Noise => 0.0,
                     };
+                    // As the reader would take it.
+                    if wiring.channel.trims && value.owner != value.reader && error.is_nan() {
+                        *error = f64::INFINITY;
+                    }
                 }
             }
             victims = strike.victims;
@@ -118,6 +125,9 @@ impl<'a, V: Stored> State<'a, V> {
                 let new_zeros = self.zeros[value.owner as usize].lanes();
                 let old_zeros = earlier.zeros[owner].lanes();
                 self.slots[slot] = earlier.slots[earlier_slot];
+                if !part.holds_outputs() {
+                    continue;
+                }
                 for (lane, error) in self.slots[slot].lanes_mut().iter_mut().enumerate() {
                     *error += new_zeros[lane] - old_zeros[lane];
                 }
@@ -128,7 +138,7 @@ impl<'a, V: Stored> State<'a, V> {
     /// Guards all that is remembered, as each node would before it uses a value.
     pub fn apply_guard(&mut self) {
         let Some(guard) = self.guard else { return };
-        for (slot, value) in self.wiring.slots.parts.iter().flat_map(|part| part.each()) {
+        for (slot, value) in self.wiring.slots.outputs().flat_map(|part| part.each()) {
             let owner = value.owner as usize;
             for (lane, error) in self.slots[slot].lanes_mut().iter_mut().enumerate() {
                 let limit = guard.limit(owner, self.lanes[lane].role.delta());

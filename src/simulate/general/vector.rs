@@ -12,6 +12,12 @@ use crate::node::{Guard, Value};
 pub trait Vector: Value {
     /// Lane by lane: `below` where `self` is below `threshold`, and `otherwise` elsewhere.
     fn choose(self, threshold: f64, below: Self, otherwise: Self) -> Self;
+    /// No higher than `most`, which a NaN becomes too.
+    fn capped(self, most: Self) -> Self;
+    /// To the nearest whole number.
+    fn rounded(self) -> Self;
+    fn times(self, other: Self) -> Self;
+    fn over(self, other: Self) -> Self;
 }
 
 /// A vector as it is stored.
@@ -26,13 +32,34 @@ pub trait Stored: Copy {
 /// Whatever is generic over this must be `#[inline(always)]`, closures too. See [`Wide`].
 pub trait Turn {
     type Vector: Vector;
+    /// False only if the wiring [`is_plain`](super::Wiring::is_plain). The code for rarer features is then
+    /// compiled away, and with it the calls that keep a sum from staying in registers.
+    const HAS_EXTRAS: bool;
     fn get(&self, slot: usize) -> Self::Vector;
     fn set(&mut self, slot: usize, value: Self::Vector);
+    /// The lanes of a slot, one by one.
+    fn lanes(&mut self, slot: usize) -> &mut [f64];
+    fn splat(&self, value: f64) -> Self::Vector;
+    /// Each lane's δ.
+    fn delta(&self) -> Self::Vector;
+    fn round(&self) -> u64;
     /// The error that `node`'s output has when it is 0.
     fn zero(&self, node: usize) -> Self::Vector;
     fn guard(&self, node: usize) -> Option<Guard<Self::Vector>>;
     /// Uniform in [−1, 1), from the stream in this place of [`super::messages::PURPOSES`].
     fn draw(&self, stream: usize, salt: u32) -> Self::Vector;
+}
+
+impl Stored for f64 {
+    const ZERO: Self = 0.0;
+
+    fn lanes(&self) -> &[f64] {
+        std::slice::from_ref(self)
+    }
+
+    fn lanes_mut(&mut self) -> &mut [f64] {
+        std::slice::from_mut(self)
+    }
 }
 
 impl Stored for Lanes {
@@ -56,6 +83,16 @@ impl<S: Simd> Value for Wide<S> {
         let lanes = guard_each(&self.to_lanes(), &guard.zero.to_lanes(), &guard.limit.to_lanes());
         Wide::load(self.simd(), &lanes)
     }
+
+    #[inline(always)]
+    fn lower(self, other: Self) -> Self {
+        self.min(other)
+    }
+
+    #[inline(always)]
+    fn higher(self, other: Self) -> Self {
+        self.max(other)
+    }
 }
 
 #[cold]
@@ -67,6 +104,26 @@ impl<S: Simd> Vector for Wide<S> {
     #[inline(always)]
     fn choose(self, threshold: f64, below: Self, otherwise: Self) -> Self {
         Wide::splat(self.simd(), threshold).at_most(self).select(otherwise, below)
+    }
+
+    #[inline(always)]
+    fn capped(self, most: Self) -> Self {
+        self.at_most(most).select(self, most)
+    }
+
+    #[inline(always)]
+    fn rounded(self) -> Self {
+        self.round()
+    }
+
+    #[inline(always)]
+    fn times(self, other: Self) -> Self {
+        self * other
+    }
+
+    #[inline(always)]
+    fn over(self, other: Self) -> Self {
+        self / other
     }
 }
 
@@ -134,6 +191,16 @@ impl<const K: usize> Value for Pack<K> {
     fn guarded(self, Guard { zero, limit }: Guard<Self>) -> Self {
         Self(from_fn(|lane| self[lane].guarded(Guard { zero: zero[lane], limit: limit[lane] })))
     }
+
+    #[inline(always)]
+    fn lower(self, other: Self) -> Self {
+        Self(from_fn(|lane| self[lane].lower(other[lane])))
+    }
+
+    #[inline(always)]
+    fn higher(self, other: Self) -> Self {
+        Self(from_fn(|lane| self[lane].higher(other[lane])))
+    }
 }
 
 impl<const K: usize> Vector for Pack<K> {
@@ -142,5 +209,25 @@ impl<const K: usize> Vector for Pack<K> {
         Self(from_fn(|lane| {
             std::hint::select_unpredictable(self[lane] < threshold, below[lane], otherwise[lane])
         }))
+    }
+
+    #[inline(always)]
+    fn capped(self, most: Self) -> Self {
+        Self(from_fn(|lane| if self[lane] <= most[lane] { self[lane] } else { most[lane] }))
+    }
+
+    #[inline(always)]
+    fn rounded(self) -> Self {
+        Self(from_fn(|lane| self[lane].round_ties_even()))
+    }
+
+    #[inline(always)]
+    fn times(self, other: Self) -> Self {
+        Self(from_fn(|lane| self[lane] * other[lane]))
+    }
+
+    #[inline(always)]
+    fn over(self, other: Self) -> Self {
+        Self(from_fn(|lane| self[lane] / other[lane]))
     }
 }

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::messages::{Channel, Edge};
-use super::slots::{Exposure, Remembered, Slots};
+use super::messages::{Channel, Conditions, Edge};
+use super::own_rule::OwnRule;
+use super::slots::{Content, Exposure, Remembered, Slots};
 use super::vector::Turn;
 use crate::network::System;
-use crate::node::{Memory, Node};
+use crate::node::{Memory, Node, Value, trim_for, trimmed_range};
 use crate::random::{Purpose, edge_salt, own_salt};
 use crate::simulate::scenario::Scenario;
 
@@ -30,46 +31,53 @@ pub struct Wiring {
     first_terms: Vec<u32>,
     /// The first slot of the outputs before the last. Only momentum has them.
     previous: Option<usize>,
+    pub norm_b: f64,
+    pub trim: usize,
+    rule: Option<OwnRule>,
+    is_plain: bool,
     pub slots: Slots,
 }
 
 impl Wiring {
     /// About the bytes of the wiring itself.
-    pub fn bytes(system: &System) -> f64 {
-        let node = size_of::<Node>() + 2 * size_of::<Remembered>() + 8;
-        let edge = size_of::<Edge>() + size_of::<Term>() + size_of::<Remembered>();
-        (node * system.len() + edge * system.edges()) as f64
+    pub fn bytes(system: &System, scenario: &Scenario) -> f64 {
+        let node = size_of::<Node>() + 12;
+        let edge = size_of::<Edge>() + size_of::<Term>();
+        let slots = size_of::<Remembered>() * Self::slot_count(system, scenario);
+        (node * system.len() + edge * system.edges() + slots) as f64
     }
 
-    /// The slots that [`Wiring::new`] takes.
+    /// About the slots that [`Wiring::new`] takes.
     pub fn slot_count(system: &System, scenario: &Scenario) -> usize {
-        let memory = if scenario.algorithm.momentum > 0.0 { 2 } else { 1 };
+        let outputs = if scenario.algorithm.momentum > 0.0 { 2 } else { 1 };
+        let memory = outputs + scenario.rule.as_ref().map_or(0, |rule| rule.memory());
         memory * system.len() + Channel::slot_count(scenario, system.len(), system.edges())
     }
 
-    pub fn new(system: &System, salts: Vec<u32>, scenario: &Scenario) -> Self {
+    pub fn new(system: &System, salts: Vec<u32>, conditions: Conditions) -> Self {
+        let scenario = conditions.scenario;
         let momentum = scenario.algorithm.momentum;
         let mut slots = Slots::default();
-        let own = |salt_of: fn(u32) -> u32| {
-            (0..).zip(&salts).map(move |(node, &salt)| Remembered {
-                salt: salt_of(salt),
-                owner: node,
-                reader: node,
-            })
-        };
-        slots.remember(own(|salt| salt), Purpose::Start, Exposure::Corruptible);
+        let own = |salt_of: fn(u32) -> u32| Remembered::of_nodes(&salts, salt_of);
+        slots.remember(own(|salt| salt), Content::Output(Purpose::Start), Exposure::Corruptible);
         let mut previous = None;
         if momentum > 0.0 {
-            previous =
-                Some(slots.remember(own(own_salt), Purpose::Register, Exposure::Corruptible));
+            previous = Some(slots.remember(
+                own(own_salt),
+                Content::Output(Purpose::Register),
+                Exposure::Corruptible,
+            ));
         }
 
         let edges = system.links().entries().map(|(reader, writer, _)| Edge {
             writer: writer as u32,
             reader: reader as u32,
             salt: edge_salt(salts[reader], salts[writer]),
+            outbox: writer as u32,
         });
-        let channel = Channel::new(scenario, system.len(), edges.collect(), &mut slots);
+        let channel = Channel::new(conditions, &salts, edges.collect(), &mut slots);
+        let code = scenario.rule.as_ref().and_then(|rule| rule.code.clone());
+        let rule = code.map(|code| OwnRule::new(code, system, &salts, &mut slots));
 
         let mut nodes = Vec::with_capacity(system.len());
         let mut terms = Vec::with_capacity(system.edges());
@@ -83,13 +91,34 @@ impl Wiring {
             nodes.push(node);
             first_terms.push(terms.len() as u32);
         }
-        Self { nodes, salts, channel, terms, first_terms, previous, slots }
+        Self {
+            is_plain: channel.liars.is_empty()
+                && !channel.has_delay()
+                && !channel.trims
+                && rule.is_none(),
+            nodes,
+            salts,
+            channel,
+            terms,
+            first_terms,
+            previous,
+            norm_b: system.norm_b(),
+            trim: scenario.algorithm.trim,
+            rule,
+            slots,
+        }
     }
 
     /// The edges that `node` reads.
     #[inline(always)]
     pub fn edges_into(&self, node: usize) -> Range<usize> {
         self.first_terms[node] as usize..self.first_terms[node + 1] as usize
+    }
+
+    /// Whether there is no liar, delay, trimming or rule of the user's own.
+    #[inline(always)]
+    pub fn is_plain(&self) -> bool {
+        self.is_plain
     }
 
     pub fn has_momentum(&self) -> bool {
@@ -102,9 +131,12 @@ impl Wiring {
         Memory { output: get(node), previous: get(self.previous.unwrap_or(0) + node) }
     }
 
-    /// `node` reads its input, and starts a sum.
+    /// `node` reads its input, and starts a sum. For a user's rule, that is the input itself.
     #[inline(always)]
     pub fn begin<T: Turn>(&self, turn: &T, node: usize, input: T::Vector) -> T::Vector {
+        if T::HAS_EXTRAS && self.rule.is_some() {
+            return input;
+        }
         self.nodes[node].begin(
             input,
             &self.memory(
@@ -132,11 +164,50 @@ impl Wiring {
 
     /// `node` combines that `sum` with what it has heard. Returns its new output.
     #[inline(always)]
-    pub fn combine<T: Turn>(&self, turn: &T, node: usize, sum: T::Vector) -> T::Vector {
-        let heard = self.terms[self.edges_into(node)].iter().map(
+    pub fn combine<T: Turn>(&self, turn: &mut T, node: usize, sum: T::Vector) -> T::Vector {
+        let terms = &self.terms[self.edges_into(node)];
+        let guard = turn.guard(node);
+        let heard = terms.iter().map(
             #[inline(always)]
             |term| (term.weight, turn.get(term.slot as usize)),
         );
-        self.nodes[node].finish(sum, heard, turn.guard(node))
+        if !T::HAS_EXTRAS || (self.trim == 0 && self.rule.is_none()) {
+            return self.nodes[node].finish(sum, heard, guard);
+        }
+        let range = self.trimmed_range(turn, terms);
+        let clipped = heard.map(
+            #[inline(always)]
+            |(weight, value)| match range {
+                Some([low, high]) => (weight, value.higher(low).lower(high)),
+                None => (weight, value),
+            },
+        );
+        let Some(rule) = &self.rule else { return self.nodes[node].finish(sum, clipped, guard) };
+        let mut heard = Vec::with_capacity(terms.len());
+        for term in clipped {
+            heard.push(term);
+        }
+        let output = rule.update(turn, node, sum, &heard);
+        match guard {
+            Some(guard) => output.guarded(guard),
+            None => output,
+        }
+    }
+
+    /// `None` if the node with these `terms` clips nothing.
+    #[inline(always)]
+    fn trimmed_range<T: Turn>(&self, turn: &T, terms: &[Term]) -> Option<[T::Vector; 2]> {
+        let heard = terms.iter().map(
+            #[inline(always)]
+            |term| turn.get(term.slot as usize),
+        );
+        let infinity = turn.splat(f64::INFINITY);
+        // A few ranks of a known number stay in registers.
+        match trim_for(self.trim, terms.len()) {
+            0 => None,
+            1 => Some(trimmed_range(heard, &mut [infinity; 2], infinity)),
+            2 => Some(trimmed_range(heard, &mut [infinity; 3], infinity)),
+            trim => Some(trimmed_range(heard, &mut vec![infinity; trim + 1], infinity)),
+        }
     }
 }

@@ -4,6 +4,7 @@
 //! either the register's old value or the one its writer is about to put there. The daemon runs
 //! first the node that can reach the largest error, lets through just the writes that push that
 //! error further out, and repeats with what is left. Writes that nobody gains from come last.
+//! It looks ahead by the paper's sum, whatever else happens to the messages or the rule.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -94,6 +95,9 @@ impl Adversary {
     /// The error furthest from zero, with its sign, that `node` can still be given.
     fn reach<const K: usize>(&self, machine: &Machine<K>, node: usize) -> f64 {
         let mut low = machine.own_term(node)[0];
+        if let Some(goal) = &machine.goal {
+            low += goal.offset[node];
+        }
         let mut high = low;
         for edge in machine.program.wiring.edges_into(node) {
             let [old, new] = self.choices(machine, edge);

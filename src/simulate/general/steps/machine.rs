@@ -6,8 +6,9 @@ use std::hint::select_unpredictable;
 use super::program::{Access, Loop, Program};
 use crate::node::Guard;
 use crate::random::Stream;
+use crate::simulate::general::goal::Goal;
 use crate::simulate::general::messages::PURPOSES;
-use crate::simulate::general::state::State;
+use crate::simulate::general::state::{Role, State};
 use crate::simulate::general::vector::{Pack, Turn};
 use crate::simulate::input::{Draws, TrialInput};
 use crate::simulate::scenario::Order;
@@ -44,12 +45,18 @@ pub struct Machine<'a, const K: usize> {
     /// The δ of each lane.
     pub deltas: Pack<K>,
     pub input: TrialInput,
+    /// Unless the state is held as its distance from u.
+    pub goal: Option<Goal<'a, f64>>,
+    /// 1 in each lane whose inputs have their centres, and 0 in a noise response.
+    has_center: Pack<K>,
+    round: u64,
     streams: [Stream; PURPOSES.len()],
     /// Nodes that have yet to begin and end a whole loop in this round.
     pub waiting: usize,
     /// The most steps that a node was due at the start of this round.
     most_due: i64,
     pub steps: u64,
+    pub writes: u64,
 }
 
 impl<'a, const K: usize> Machine<'a, K> {
@@ -57,6 +64,7 @@ impl<'a, const K: usize> Machine<'a, K> {
     pub fn new(
         program: &'a Program,
         state: State<'a, Pack<K>>,
+        goal: Option<Goal<'a, f64>>,
         draws: Draws,
         loop_number: u64,
     ) -> Self {
@@ -77,12 +85,22 @@ impl<'a, const K: usize> Machine<'a, K> {
             waiting: 0,
             most_due: 0,
             steps: 0,
+            writes: 0,
+            round: 0,
+            has_center: Pack(from_fn(|lane| f64::from(state.lanes[lane].role != Role::Noise))),
+            goal,
             program,
             state,
         }
     }
 
     pub fn begin_round(&mut self, round: u64) {
+        self.round = round;
+        if let Some(goal) = &mut self.goal
+            && goal.moves()
+        {
+            goal.move_to(round);
+        }
         self.input.begin_round(round, &self.program.wiring.salts);
         for cursor in &mut self.cursors {
             cursor.due = cursor.owed();
@@ -100,10 +118,15 @@ impl<'a, const K: usize> Machine<'a, K> {
         1.0 - self.longest_due() as f64 / self.most_due as f64
     }
 
-    /// I − v, as `node` reads it in one of its loops.
+    /// I − v, or with a goal I itself, as `node` reads it in one of its loops.
     #[inline(always)]
     pub fn read_input(&self, node: usize, loop_number: u64) -> Pack<K> {
-        self.deltas * self.input.read(node, self.program.wiring.salts[node], loop_number)
+        let deviation =
+            self.deltas * self.input.read(node, self.program.wiring.salts[node], loop_number);
+        match &self.goal {
+            Some(goal) => deviation + self.has_center * goal.centers[node],
+            None => deviation,
+        }
     }
 
     /// What a node's sum would start from, if it opened it now.
@@ -117,13 +140,27 @@ impl<'a, const K: usize> Machine<'a, K> {
     /// `node` takes its next atomic step.
     #[inline(always)]
     pub fn step(&mut self, node: usize) {
+        if self.program.wiring.is_plain() {
+            self.take_step::<false>(node)
+        } else {
+            self.step_with_extras(node)
+        }
+    }
+
+    #[inline(never)]
+    fn step_with_extras(&mut self, node: usize) {
+        self.take_step::<true>(node);
+    }
+
+    #[inline(always)]
+    fn take_step<const EXTRAS: bool>(&mut self, node: usize) {
         let program = self.program;
         let wiring = &program.wiring;
         let Cursor { place, top, last, loop_number, .. } = self.cursors[node];
         let step = program.steps[place as usize];
         let edge = step.edge as usize;
         let sum_slot = program.sum_slot(node);
-        let turn = &mut StepTurn { machine: self, loop_number };
+        let turn = &mut StepTurn::<K, EXTRAS> { machine: self, loop_number };
         if step.opens_sum {
             let input = turn.machine.read_input(node, loop_number);
             let sum = wiring.begin(turn, node, input);
@@ -133,7 +170,9 @@ impl<'a, const K: usize> Machine<'a, K> {
             turn.set(wiring.terms[edge].slot as usize, turn.get(wiring.channel.register(edge)));
         }
         if step.closes_sum {
-            turn.set(sum_slot, wiring.combine(turn, node, turn.get(sum_slot)));
+            let sum = turn.get(sum_slot);
+            let output = wiring.combine(turn, node, sum);
+            turn.set(sum_slot, output);
         }
         if step.sends {
             let output = turn.get(if program.order == Order::WriteFirst { node } else { sum_slot });
@@ -141,6 +180,7 @@ impl<'a, const K: usize> Machine<'a, K> {
         }
         if step.access == Access::Write {
             wiring.channel.deliver(turn, edge);
+            turn.machine.writes += 1;
         }
 
         // The sum becomes the output when the loop ends. A random schedule would mispredict a branch.
@@ -180,13 +220,14 @@ impl<'a, const K: usize> Machine<'a, K> {
 }
 
 /// One step. Its draws are addressed by the loop that the node is in.
-struct StepTurn<'m, 'a, const K: usize> {
+struct StepTurn<'m, 'a, const K: usize, const EXTRAS: bool> {
     machine: &'m mut Machine<'a, K>,
     loop_number: u64,
 }
 
-impl<const K: usize> Turn for StepTurn<'_, '_, K> {
+impl<const K: usize, const EXTRAS: bool> Turn for StepTurn<'_, '_, K, EXTRAS> {
     type Vector = Pack<K>;
+    const HAS_EXTRAS: bool = EXTRAS;
 
     #[inline(always)]
     fn get(&self, slot: usize) -> Pack<K> {
@@ -196,6 +237,26 @@ impl<const K: usize> Turn for StepTurn<'_, '_, K> {
     #[inline(always)]
     fn set(&mut self, slot: usize, value: Pack<K>) {
         self.machine.state.slots[slot] = value;
+    }
+
+    #[inline(always)]
+    fn lanes(&mut self, slot: usize) -> &mut [f64] {
+        &mut self.machine.state.slots[slot].0
+    }
+
+    #[inline(always)]
+    fn splat(&self, value: f64) -> Pack<K> {
+        Pack([value; K])
+    }
+
+    #[inline(always)]
+    fn delta(&self) -> Pack<K> {
+        self.machine.deltas
+    }
+
+    #[inline(always)]
+    fn round(&self) -> u64 {
+        self.machine.round
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::network::System;
+use crate::simulate::general::messages::Conditions;
 use crate::simulate::general::wiring::Wiring;
 use crate::simulate::scenario::{Order, Scenario};
 
@@ -48,22 +49,23 @@ pub struct Program {
     /// By edge: the step that writes its register.
     pub write_steps: Vec<u32>,
     pub order: Order,
-    pub norm_b: f64,
+
     /// The first slot of each node's sum.
     sums: usize,
 }
 
 impl Program {
     /// About the bytes of the program itself.
-    pub fn bytes(system: &System) -> f64 {
+    pub fn bytes(system: &System, scenario: &Scenario) -> f64 {
         let edge = 2 * size_of::<Step>() + size_of::<u32>();
-        Wiring::bytes(system) + (size_of::<Loop>() * system.len() + edge * system.edges()) as f64
+        Wiring::bytes(system, scenario)
+            + (size_of::<Loop>() * system.len() + edge * system.edges()) as f64
     }
 
     /// A node copies each register that it reads, since the writer may replace it before the node combines.
     /// A fast engine that sums as it reads has no use for those copies.
-    pub fn new(system: &System, salts: Vec<u32>, scenario: &Scenario) -> Self {
-        let mut wiring = Wiring::new(system, salts, scenario);
+    pub fn new(system: &System, salts: Vec<u32>, conditions: Conditions) -> Self {
+        let mut wiring = Wiring::new(system, salts, conditions);
         let sums = wiring.slots.scratch(system.len());
         let copies = wiring.slots.scratch(system.edges());
         for (slot, term) in (copies..).zip(&mut wiring.terms) {
@@ -77,8 +79,8 @@ impl Program {
             steps: Vec::with_capacity(2 * system.edges()),
             loops: Vec::with_capacity(system.len()),
             write_steps: vec![0; system.edges()],
-            order: scenario.schedule.order,
-            norm_b: system.norm_b(),
+            order: conditions.scenario.schedule.order,
+
             wiring,
             sums,
         };
@@ -113,6 +115,10 @@ impl Program {
         let closing = new_loop.reads.clone().next_back().unwrap_or(new_loop.opening());
         self.steps[new_loop.opening() as usize].opens_sum = true;
         self.steps[closing as usize].closes_sum = true;
+        // Or its first, arbitrary messages would stay under way for ever.
+        if written.is_empty() && self.wiring.channel.has_delay() {
+            self.steps[closing as usize].sends = true;
+        }
         self.loops.push(new_loop);
     }
 

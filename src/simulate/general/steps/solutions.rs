@@ -8,16 +8,11 @@ use crate::simulate::prepared::{PreparedStage, Solved};
 /// One trial's u in one stage.
 #[derive(Clone)]
 pub struct Target {
+    pub centers: Vec<f64>,
     pub solution: Vec<f64>,
     /// As in [`Solved`].
     pub offset: Vec<f64>,
     pub units: Option<Lanes>,
-}
-
-impl Target {
-    pub fn offset_of(&self, node: usize) -> f64 {
-        self.offset.get(node).copied().unwrap_or(0.0)
-    }
 }
 
 /// For one stage.
@@ -38,7 +33,12 @@ impl Solutions {
         };
         let own = |block: &[Lanes]| block.iter().map(|lanes| lanes[lane]).collect();
         let units = solved.units.map(|units| Lanes::splat(units[lane]));
-        let target = Target { solution: own(&self.blocks[1]), offset: own(&solved.offset), units };
+        let target = Target {
+            centers: own(&self.blocks[0]),
+            solution: own(&self.blocks[1]),
+            offset: own(&solved.offset),
+            units,
+        };
         self.solved = Some((first, solved));
         Ok(target)
     }

@@ -10,9 +10,11 @@ use super::solutions::{Solutions, Target};
 use crate::error::Result;
 use crate::kernel::Lanes;
 use crate::network::System;
+use crate::simulate::general::goal::Goal;
 use crate::simulate::general::state::{Lane, Role, State};
 use crate::simulate::general::vector::{Pack, Stored};
 use crate::simulate::input::Draws;
+use crate::simulate::motion::Paths;
 use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, scaled};
 use crate::simulate::prepared::PreparedStage;
 use crate::simulate::scenario::Norm;
@@ -34,6 +36,8 @@ pub struct Steps<'a> {
     /// For each stage.
     pub programs: &'a [Arc<Program>],
     pub stages: &'a [Arc<PreparedStage>],
+    /// Empty if the state is held as its distance from u.
+    pub paths: &'a [Arc<Paths>],
     pub draws: Draws,
 }
 
@@ -48,7 +52,9 @@ impl<'a> Steps<'a> {
     ) -> Box<dyn Process + 'a> {
         let machine = self.arbitrary_machine(&pass, number, 0, &target, 0);
         scheduler.enter_stage(0, &machine);
-        Box::new(Trial { engine: self, pass, number, stage: 0, target, machine, scheduler })
+        let mut trial = Trial { engine: self, pass, number, stage: 0, target, machine, scheduler };
+        trial.update_units();
+        Box::new(trial)
     }
 
     /// From the draws of the number `draw`, which is also that of each node's first loop.
@@ -62,10 +68,22 @@ impl<'a> Steps<'a> {
     ) -> Machine<'a, K> {
         let mut roles = Role::all_of(pass);
         roles.resize(K, Role::Errors { delta: 0.0 });
-        let zero = |exact: &f64| {
-            Pack(from_fn(|lane| if roles[lane] == Role::Noise { 0.0 } else { -exact }))
-        };
         let program = &self.programs[stage];
+        let goal = self.paths.get(stage).map(|paths| {
+            Goal::new(
+                paths,
+                &program.wiring,
+                &target.centers,
+                &target.solution,
+                &target.offset,
+                draw,
+            )
+        });
+        let zero = |exact: &f64| {
+            Pack(from_fn(
+                |lane| if roles[lane] == Role::Noise || goal.is_some() { 0.0 } else { -exact },
+            ))
+        };
         let mut state = State {
             wiring: &program.wiring,
             lanes: roles.iter().map(|&role| Lane { trial, role }).collect(),
@@ -74,7 +92,7 @@ impl<'a> Steps<'a> {
             guard: self.stages[stage].guard_for(pass),
         };
         state.randomize(self.draws, draw);
-        Machine::new(program, state, self.draws, draw.max(1))
+        Machine::new(program, state, goal, self.draws, draw.max(1))
     }
 }
 
@@ -97,9 +115,26 @@ impl<const K: usize> Trial<'_, K> {
         }
     }
 
-    /// That of a node's output, from the true u.
+    /// What makes a value of `node` its error from the true u.
+    fn offset(&self, node: usize) -> f64 {
+        let offsets = self.machine.goal.as_ref().map_or(&self.target.offset, |goal| &goal.offset);
+        offsets.get(node).copied().unwrap_or(0.0)
+    }
+
     fn output_error(&self, node: usize, row: usize) -> f64 {
-        self.error(&self.machine.state.slots[node], row) + self.target.offset_of(node)
+        self.error(&self.machine.state.slots[node], row) + self.offset(node)
+    }
+
+    fn is_honest(&self, node: usize) -> bool {
+        !self.machine.goal.as_ref().is_some_and(|goal| goal.lies(node))
+    }
+
+    /// After u has moved.
+    fn update_units(&mut self) {
+        if let Some((goal, norm)) = self.machine.goal.as_ref().zip(self.engine.draws.relative) {
+            let size = norm_of(norm, goal.offset.iter().copied());
+            self.target.units = Some(Lanes::splat(size.clamp(f64::MIN_POSITIVE, f64::MAX)));
+        }
     }
 
     /// Each half-finished sum, with the absolute weights that it has still to read.
@@ -107,6 +142,10 @@ impl<const K: usize> Trial<'_, K> {
         let program = self.machine.program;
         let slots = &self.machine.state.slots;
         let mut sums = Vec::new();
+        // A part of a sum has an error of its own only where values are held as errors.
+        if self.machine.goal.is_some() {
+            return sums;
+        }
         for (node, cursor) in self.machine.cursors.iter().enumerate() {
             let reads = &program.loops[node].reads;
             if cursor.place <= reads.start {
@@ -132,13 +171,14 @@ impl<const K: usize> Trial<'_, K> {
     fn measure_memory(&self, from: Origin, factor: impl Fn(f64) -> f64, out: &mut [Lanes]) {
         let state = &self.machine.state;
         let sums = self.open_sums();
-        let offsets: &[f64] = if from == Origin::TrueSolution { &self.target.offset } else { &[] };
-        let offset_of = |node: u32| offsets.get(node as usize).copied().unwrap_or(0.0);
+        let is_from_rest = from == Origin::RestingPoint && self.machine.goal.is_none();
+        let offset_of = |node: u32| if is_from_rest { 0.0 } else { self.offset(node as usize) };
         for (row, out) in out.iter_mut().enumerate() {
             let mut largest =
                 peak(sums.iter().map(|(sum, unread)| self.error(sum, row) * factor(*unread)));
-            for part in &state.wiring.slots.parts {
-                let errors = part.each().map(|(slot, value)| {
+            for part in state.wiring.slots.outputs() {
+                let honest = part.each().filter(|(_, value)| self.is_honest(value.owner as usize));
+                let errors = honest.map(|(slot, value)| {
                     self.error(&state.slots[slot], row) + offset_of(value.owner)
                 });
                 largest = largest.max(peak(errors));
@@ -146,6 +186,16 @@ impl<const K: usize> Trial<'_, K> {
             out[0] = largest;
         }
     }
+}
+
+fn norm_of(norm: Norm, values: impl Iterator<Item = f64> + Clone) -> f64 {
+    let largest = peak(values.clone());
+    if norm == Norm::Max || !largest.is_normal() {
+        return largest;
+    }
+    // As shares of the largest, the squares neither overflow nor vanish.
+    let squares: f64 = values.clone().map(|value| (value / largest).powi(2)).sum();
+    largest * (squares / values.count() as f64).sqrt()
 }
 
 impl<const K: usize> Process for Trial<'_, K> {
@@ -160,6 +210,7 @@ impl<const K: usize> Process for Trial<'_, K> {
         if round.is_multiple_of(FLUSH_EVERY) {
             self.machine.state.flush_tiny_errors();
         }
+        self.update_units();
         Advance::Done
     }
 
@@ -170,14 +221,8 @@ impl<const K: usize> Process for Trial<'_, K> {
     fn errors(&self, norm: Norm, out: &mut [Lanes]) {
         let nodes = self.machine.cursors.len();
         for (row, out) in out.iter_mut().enumerate() {
-            let errors = (0..nodes).map(|node| self.output_error(node, row));
-            let largest = peak(errors.clone());
-            out[0] = largest;
-            if norm == Norm::Rms && largest.is_normal() {
-                // As shares of the largest, the squares neither overflow nor vanish.
-                let squares: f64 = errors.map(|error| (error / largest).powi(2)).sum();
-                out[0] *= (squares / nodes as f64).sqrt();
-            }
+            let honest = (0..nodes).filter(|&node| self.is_honest(node));
+            out[0] = norm_of(norm, honest.map(|node| self.output_error(node, row)));
         }
     }
 
@@ -188,7 +233,7 @@ impl<const K: usize> Process for Trial<'_, K> {
     /// A half-finished sum p, with weights r still to read, cannot end outside a box of radius
     /// |p| / (1 − r). Where ‖B‖ > 1 the tight bound's box leaves room for all of r, and p counts as it is.
     fn distances(&self, out: &mut [Lanes]) {
-        if self.machine.program.norm_b <= 1.0 {
+        if self.machine.program.wiring.norm_b <= 1.0 {
             self.measure_memory(
                 Origin::RestingPoint,
                 |unread| 1.0 / (1.0 - unread).max(f64::EPSILON),
@@ -225,9 +270,20 @@ impl<const K: usize> Process for Trial<'_, K> {
             }
         }
         next.steps = self.machine.steps;
+        next.writes = self.machine.writes;
         self.machine = next;
         self.scheduler.enter_stage(self.stage, &self.machine);
         Ok(())
+    }
+
+    fn turn(&mut self, round: u64) {
+        if let Some(goal) = &mut self.machine.goal {
+            goal.turn_to(round + 1);
+        }
+    }
+
+    fn messages(&self) -> Option<u64> {
+        Some(self.machine.writes)
     }
 
     fn apply_guard(&mut self) {
@@ -239,7 +295,9 @@ impl<const K: usize> Process for Trial<'_, K> {
     }
 
     fn solution_size(&self) -> Lanes {
-        Lanes::splat(peak(self.target.solution.iter().copied()))
+        let solution =
+            self.machine.goal.as_ref().map_or(&self.target.solution, |goal| &goal.offset);
+        Lanes::splat(peak(solution.iter().copied()))
     }
 
     fn units(&self) -> Option<&Lanes> {
@@ -248,7 +306,10 @@ impl<const K: usize> Process for Trial<'_, K> {
 
     fn each_node(&self, visit: &mut dyn FnMut(NodeState)) {
         for (place, &node) in self.engine.stages[self.stage].nodes.iter().enumerate() {
-            let solution = self.target.solution[place] - self.target.offset_of(place);
+            if !self.is_honest(place) {
+                continue;
+            }
+            let solution = -self.machine.state.zeros[place][0] - self.offset(place);
             visit(NodeState { node: node as usize, solution, error: self.output_error(place, 0) });
         }
     }

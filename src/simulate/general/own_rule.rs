@@ -1,0 +1,89 @@
+//! Runs a user's [`Rule`] in place of the weighted sum, one lane at a time.
+
+use std::sync::Arc;
+
+use super::slots::{Content, Exposure, Remembered, Slots};
+use super::vector::Turn;
+use crate::network::System;
+use crate::random::{Purpose, edge_salt, salt};
+use crate::rule::{Rule, Update};
+
+pub struct OwnRule {
+    code: Arc<dyn Rule>,
+    /// For each of a node's numbers, the first slot.
+    memory: Vec<usize>,
+    /// By node.
+    input_weights: Vec<f64>,
+    own_weight: f64,
+    /// A slot for the value that is being worked on.
+    work: usize,
+}
+
+/// Used again from update to update.
+#[derive(Default)]
+struct Buffers {
+    weights: Vec<f64>,
+    /// By lane, then neighbour.
+    heard: Vec<f64>,
+    memory: Vec<f64>,
+}
+
+thread_local! {
+    static BUFFERS: std::cell::Cell<Buffers> = std::cell::Cell::default();
+}
+
+impl OwnRule {
+    pub fn new(code: Arc<dyn Rule>, system: &System, salts: &[u32], slots: &mut Slots) -> Self {
+        let remember = |index: u32| {
+            let values = Remembered::of_nodes(salts, |node| edge_salt(salt(index), node));
+            slots.remember(values, Content::Private(Purpose::RuleMemory), Exposure::Corruptible)
+        };
+        let memory = (0..code.memory() as u32).map(remember).collect();
+        let input_weights = (0..system.len()).map(|node| system.gain(node)).collect();
+        Self { code, memory, input_weights, own_weight: system.keep(), work: slots.scratch(1) }
+    }
+
+    /// `node`'s new output, from its `input` and from what it has `heard`, each with its weight.
+    #[inline(always)]
+    pub fn update<T: Turn>(
+        &self,
+        turn: &mut T,
+        node: usize,
+        input: T::Vector,
+        heard: &[(f64, T::Vector)],
+    ) -> T::Vector {
+        let mut buffers = BUFFERS.take();
+        let degree = heard.len();
+        let lanes = turn.lanes(self.work).len();
+        buffers.weights.clear();
+        buffers.heard.resize(lanes * degree, 0.0);
+        for (place, &(weight, value)) in heard.iter().enumerate() {
+            buffers.weights.push(weight);
+            turn.set(self.work, value);
+            for (lane, &value) in turn.lanes(self.work).iter().enumerate() {
+                buffers.heard[lane * degree + place] = value;
+            }
+        }
+        turn.set(self.work, input);
+        for lane in 0..lanes {
+            buffers.memory.clear();
+            for first in &self.memory {
+                buffers.memory.push(turn.lanes(first + node)[lane]);
+            }
+            let update = Update {
+                input: turn.lanes(self.work)[lane],
+                input_weight: self.input_weights[node],
+                output: turn.lanes(node)[lane],
+                own_weight: self.own_weight,
+                weights: &buffers.weights,
+                heard: &buffers.heard[lane * degree..][..degree],
+            };
+            turn.lanes(self.work)[lane] = self.code.update(&update, &mut buffers.memory);
+            for (first, &value) in self.memory.iter().zip(&buffers.memory) {
+                turn.lanes(first + node)[lane] = value;
+            }
+        }
+        BUFFERS.set(buffers);
+        turn.get(self.work)
+    }
+}
