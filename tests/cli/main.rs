@@ -15,6 +15,7 @@ mod networks;
 #[cfg(target_os = "linux")]
 mod outputs;
 mod plot;
+mod radios;
 mod readings;
 #[cfg(unix)]
 mod resume;
