@@ -28,6 +28,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BINARY = str(ROOT / "target/release/ss-iter")
 PEER = [sys.executable, str(ROOT / "scripts/peers/sweep.py")]
 MODES_PEER = [sys.executable, str(ROOT / "scripts/peers/modes.py")]
+RULES_PEER = [sys.executable, str(ROOT / "scripts/peers/rules.py")]
 SCIPY_TRIALS = 512
 # The two recurrences of 100 rounds, on the complete graph's shapes.
 NUMPY_PRODUCTS = """
@@ -229,6 +230,21 @@ def modes(repeats: int) -> None:
             row(mode, work.name, work.trials, ours, numba, f"{numba.seconds / ours.seconds:.1f}")
 
 
+def rules(repeats: int) -> None:
+    header("feature", "workload", "trials", "ss-iter", "Numba peer", "times as fast")
+    cases = [
+        ("bits", replace(RING, trials=2048), ["messages={bits=8,range=[0,1]}"]),
+        ("trim", replace(DISC, trials=128), ["algorithm.trim=1", "faults.liar=[{nodes=[0],value=1000}]"]),
+    ]
+    for feature, work, keys in cases:
+        measure(work.command("analyze", "--export-matrix", "W.mtx"))
+        size = ["--rounds", str(work.rounds), "--trials", str(work.trials)]
+        peer = [*RULES_PEER, feature, "W.mtx", *size, "--out", "peer.csv"]
+        ours, numba = medians([work.command("run", *(f"--set={key}" for key in keys)), peer], repeats)
+        require_agreement(work)
+        row(feature, work.name, work.trials, ours, numba, f"{numba.seconds / ours.seconds:.1f}")
+
+
 def steps(repeats: int) -> None:
     """A round's cost is the difference between two runs, both too short for rounds to be skipped."""
     header("schedule", "network", "a round, 10⁴ nodes", "10⁵ nodes", "growth in time", "growth in steps")
@@ -364,6 +380,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "kernels": kernels,
     "scaling": scaling,
     "modes": modes,
+    "rules": rules,
     "steps": steps,
     "track": track,
     "calibrate": calibrate,

@@ -53,6 +53,10 @@ make)
     --set 'faults.corrupt=[{round=50, nodes=["shed"], magnitude=100}]'
   "$ss_iter" plot "$scratch/loss.csv" --y rounds_to_settle --title "Recovery in the orchard" \
     --x-label "share of messages lost" --width 3.4in --font-size 8pt --out results/tutorial.png
+  for name in bits bursts liar drift; do
+    "$ss_iter" run "configs/$name.toml" --out "$scratch/$name.csv" --plot "results/$name.png"
+  done
+  "$ss_iter" plot "$scratch/drift.csv" --series messages.delay --bounds --out results/drift.png
   rm -r "$scratch"
   ;;
 *)
