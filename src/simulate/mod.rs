@@ -23,6 +23,7 @@ mod motion;
 mod pass;
 mod plan;
 mod prepared;
+mod process;
 mod recovery;
 mod scenario;
 mod settling;
@@ -36,6 +37,7 @@ pub use faults::{Corruption, Damage, Faults, Liar, Lie, OnChange, OnLoss, Outage
 pub use hub::Hub;
 pub use motion::Recording;
 pub use plan::{Plan, Tuning};
+pub use process::{NodeState, Observer, Process, Sample};
 pub use scenario::{
     Algorithm, Daemon, Grid, Input, Interval, Jump, Measure, Messages, Model, Motion, Norm, Order,
     RecordingFile, Rounding, Scenario, Schedule, Start,
@@ -43,7 +45,6 @@ pub use scenario::{
 pub use shortcuts::Shortcuts;
 pub use simulator::{Simulator, Workspace};
 pub use stages::{Site, Stage};
-pub use timeline::{NodeState, Observer, Process, Sample};
 
 #[cfg(test)]
 mod tests;

@@ -1,8 +1,8 @@
 //! Recovery: the rounds from an event until all of a trial's state is within twice its error before it.
 
 use super::pass::Pass;
+use super::process::{Observer, Origin, Process};
 use super::scenario::Norm;
-use super::timeline::{Observer, Origin, Process};
 use crate::kernel::Lanes;
 
 /// The rounds before an event that tell whether the error had settled.

@@ -23,11 +23,10 @@ use crate::simulate::input::{BlockInput, Draws};
 use crate::simulate::motion::Paths;
 use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, scaled};
 use crate::simulate::prepared::{PreparedStage, Solved};
+use crate::simulate::process::{Advance, Allowance, NodeState, Observer, Origin, Process};
 use crate::simulate::scenario::Norm;
 use crate::simulate::strike::ScheduledFault;
-use crate::simulate::timeline::{
-    Advance, Allowance, NodeState, Observer, Origin, Process, Timeline,
-};
+use crate::simulate::timeline::Timeline;
 
 /// The states of a pass should stay in the second-level cache.
 const PASS_BYTES: usize = 400_000;

@@ -9,9 +9,10 @@ use crate::kernel::{Lanes, norms};
 use crate::random::Purpose;
 use crate::simulate::input::BlockInput;
 use crate::simulate::pass::{FLUSH_EVERY, Horizon, scaled};
+use crate::simulate::process::{Advance, NodeState, Observer, Origin, Process};
 use crate::simulate::scenario::Norm;
 use crate::simulate::strike::ScheduledFault;
-use crate::simulate::timeline::{Advance, NodeState, Observer, Origin, Process, Timeline};
+use crate::simulate::timeline::Timeline;
 
 impl FastRounds<'_> {
     pub fn run(

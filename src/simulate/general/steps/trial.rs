@@ -17,9 +17,9 @@ use crate::simulate::input::Draws;
 use crate::simulate::motion::Paths;
 use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, scaled};
 use crate::simulate::prepared::PreparedStage;
+use crate::simulate::process::{Advance, NodeState, Origin, Process};
 use crate::simulate::scenario::Norm;
 use crate::simulate::strike::ScheduledFault;
-use crate::simulate::timeline::{Advance, NodeState, Origin, Process};
 use crate::theory::peak;
 
 pub const DELTAS_AT_ONCE: usize = 8;
