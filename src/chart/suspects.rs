@@ -8,7 +8,7 @@ use crate::plot::{Caption, Figure, Sheet};
 use crate::track::History;
 use crate::wording::rounded;
 
-/// Of a sheet's width.
+/// Of the sheet.
 const MAP_SHARE: f64 = 0.4;
 const MOST_SUSPECTS: usize = 6;
 /// Drawn if there is no suspect.
@@ -165,12 +165,13 @@ impl Suspects<'_> {
         }
         let names = STATUSES.map(|status| status.to_string());
         let caption = Caption { title: "at the last step".into(), detail: String::new() };
-        figure.beside(network::draw(
+        let map = network::draw(
             self.network,
             positions,
             Colors::Classes(&classes, &names),
             &caption,
             self.sheet.part(MAP_SHARE),
-        ))
+        );
+        if self.sheet.is_narrow() { figure.above(map) } else { figure.beside(map) }
     }
 }

@@ -74,6 +74,7 @@ impl ReadingsArgs {
             time_format: self.time_format,
             step: self.step,
             skip_bad_lines: self.skip_bad_lines,
+            needs_times: false,
         }
     }
 }

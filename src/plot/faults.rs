@@ -79,19 +79,28 @@ pub fn mark_faults(
         shown().map(|(place, _)| frame.point(area.x.axis.at(*place), 0.0).0).collect();
     let mut occupied = Occupied::by(curves, area);
     for ((_, name), &line) in shown().zip(&lines) {
-        let name = shortened(name, size, frame.height - 12.0);
-        let length = text_width(&name, size) + 6.0;
-        let tops = [frame.top + 3.0, frame.top + frame.height - 3.0 - length];
-        let spots = tops.into_iter().flat_map(|top| [(line - 9.0, top), (line + 9.0, top)]);
-        let mut boxes =
-            spots.map(|(x, top)| ((x - 0.6 * size, top), (x + 0.6 * size, top + length)));
-        let is_free = |&(a, b): &(Point, Point)| {
+        let boxes_for = |name: String| {
+            let length = text_width(&name, size) + 6.0;
+            let tops = [frame.top + 3.0, frame.top + frame.height - 3.0 - length];
+            let spots =
+                tops.into_iter().flat_map(move |top| [(line - 9.0, top), (line + 9.0, top)]);
+            spots.map(move |(x, top)| {
+                ((x - 0.6 * size, top), (x + 0.6 * size, top + length), name.clone())
+            })
+        };
+        // `fault: nan` may fit as `nan`.
+        let names = [name, name.rsplit(": ").next().unwrap_or(name)];
+        let mut boxes = names
+            .into_iter()
+            .map(|name| shortened(name, size, frame.height - 12.0))
+            .flat_map(boxes_for);
+        let is_free = |&(a, b, _): &(Point, Point, String)| {
             let is_inside = a.0 > frame.left && b.0 < frame.left + frame.width;
             let covers_a_line =
                 lines.partition_point(|&x| x < a.0) < lines.partition_point(|&x| x < b.0);
             is_inside && !covers_a_line && occupied.leaves_free(a, b)
         };
-        if let Some((a, b)) = boxes.find(is_free) {
+        if let Some((a, b, name)) = boxes.find(is_free) {
             occupied.add(a, b);
             figure.rectangle(a, b, faded(WHITE, 0.8));
             figure.text(

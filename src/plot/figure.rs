@@ -101,12 +101,21 @@ impl Figure {
     }
 
     /// With `other` on its right, level with its middle.
-    pub fn beside(mut self, other: Self) -> Self {
+    pub fn beside(self, other: Self) -> Self {
         let shift = (self.width, (self.height - other.height).max(0.0) / 2.0);
-        let height = self.height.max(other.height);
-        self.width += other.width;
-        self.height = height;
-        self.shapes[0] = Shape::Rectangle((0.0, 0.0), (self.width, height), WHITE);
+        self.joined(other, shift)
+    }
+
+    pub fn above(self, other: Self) -> Self {
+        let shift = (0.0, self.height);
+        self.joined(other, shift)
+    }
+
+    fn joined(mut self, other: Self, shift: Point) -> Self {
+        self.width = self.width.max(shift.0 + other.width);
+        self.height = self.height.max(shift.1 + other.height);
+        self.cramped |= other.cramped;
+        self.shapes[0] = Shape::Rectangle((0.0, 0.0), (self.width, self.height), WHITE);
         self.shapes.extend(other.shapes.into_iter().skip(1).map(|mut shape| {
             let points = match &mut shape {
                 Shape::Rectangle(a, b, _) | Shape::Image(a, b, _) => vec![a, b],

@@ -5,6 +5,7 @@ use super::axis::{Axis, extent, widest};
 use super::colors::{self, LINES, viridis};
 use super::figure::{Align, FAINT, Figure, GREY, INK, Pen, Point, faded};
 use super::font::text_width;
+use super::frame::Frame;
 use super::page::{Axes, Caption, Mark, Page, Style};
 use super::sheet::Sheet;
 use crate::network::{Network, Positions};
@@ -106,7 +107,15 @@ pub fn draw(
         stands_out(node)
             || (n <= MOST_LABELS && !matches!(colors, Colors::Classes(..) if n > MOST_LABELS / 3))
     });
-    label(&mut figure, network, &spots, radius, named.take(MOST_LABELS).collect(), stands_out);
+    label(
+        &mut figure,
+        &frame,
+        network,
+        &spots,
+        radius,
+        named.take(MOST_LABELS).collect(),
+        stands_out,
+    );
     PlotArea::new(frame, &x, &x.ticks(), &y, &y.ticks()).axes(&mut figure, names[0], names[1]);
     if values.is_some() {
         colors::bar(
@@ -146,6 +155,7 @@ fn to_scale(positions: &Positions) -> ([Axis; 2], Point) {
 /// Names the `nodes` above or below themselves, where there is room. One that stands out is named in any case.
 fn label(
     figure: &mut Figure,
+    frame: &Frame,
     network: &Network,
     spots: &[Point],
     radius: f64,
@@ -154,14 +164,17 @@ fn label(
 ) {
     // Centres and half widths of what is already there.
     let mut taken: Vec<(Point, f64)> = spots.iter().map(|&spot| (spot, radius)).collect();
+    let size = figure.sheet.text(10.0);
     for node in nodes {
         let (x, y) = spots[node];
         let name: String = network.names.get(node).chars().take(16).collect();
-        let half = text_width(&name, 10.0) / 2.0;
+        let half = text_width(&name, size) / 2.0;
+        let x = x.min(frame.left + frame.width - half - 2.0).max(frame.left + half + 2.0);
         let is_free = |at: &Point| {
-            taken.iter().all(|(other, reach)| {
-                (at.0 - other.0).abs() > half + reach || (at.1 - other.1).abs() > 11.0
-            })
+            at.1 - size / 2.0 > frame.top
+                && taken.iter().all(|(other, reach)| {
+                    (at.0 - other.0).abs() > half + reach || (at.1 - other.1).abs() > size + 1.0
+                })
         };
         if let Some(at) = [(x, y - radius - 7.0), (x, y + radius + 8.0)]
             .into_iter()

@@ -156,10 +156,12 @@ impl Page<'_> {
         let width = (page_width - margins) / across;
 
         // A caption is centred on its frame, and may reach as far to the left as to the right.
-        let reach = if columns == 1 {
-            left.min(right + aside.max(10.0))
+        let reach = if self.captions.len() == 1 {
+            left.min(right + aside)
+        } else if columns == 1 {
+            right
         } else {
-            (right + inner_left).min(2.0 * right + 20.0) / 2.0
+            right.min((right + inner_left) / 2.0)
         };
         let room = width + 2.0 * reach - EDGE;
         let common_detail = self.common_detail();

@@ -81,9 +81,18 @@ impl Sheet {
         })
     }
 
-    /// For a picture that takes this share of the width.
+    /// Whether two pictures must go one above the other.
+    pub fn is_narrow(self) -> bool {
+        self.width.is_some_and(|width| width < 700.0)
+    }
+
+    /// For a picture that takes this share of the width, or of the height if the sheet is narrow.
     pub fn part(self, share: f64) -> Self {
-        Self { width: self.width.map(|width| width * share), ..self }
+        if self.is_narrow() {
+            Self { height: self.height.map(|height| height * share), ..self }
+        } else {
+            Self { width: self.width.map(|width| width * share), ..self }
+        }
     }
 
     /// For a picture whose layout is fixed, and is this many units in size: it is scaled as a whole, to fit

@@ -38,6 +38,11 @@ impl Feed {
         }
     }
 
+    pub fn needing_times(mut self, needs_times: bool) -> Self {
+        self.options.needs_times = needs_times;
+        self
+    }
+
     /// What no output may be.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
         self.paths

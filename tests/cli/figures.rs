@@ -103,6 +103,8 @@ fn every_command_that_draws_takes_a_size() {
         let png = std::fs::read(folder.path("p.png")).unwrap();
         assert_eq!(png[16..24], [0, 0, 3, 232, 0, 0, 3, 32], "{command}");
     }
+    let dated = svg(&folder, &format!("track {readings} --width 3.4in --plot"));
+    assert_eq!([times(&dated, "3 Mar"), times(&dated, "4 Mar")], [1, 1]);
     folder.ok("trace c.toml --set sweep.iterations=2 --plot p.gif --width 500px");
     assert_eq!(std::fs::read(folder.path("p.gif")).unwrap()[6..8], 500_u16.to_le_bytes());
     folder.refuses("run c.toml --width 3in", "are for a picture");

@@ -80,7 +80,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let (bare, readings) = args.config.pick(&args.readings);
     let design = args.config.load(bare.as_deref())?;
     need_single(&design, "calibrate")?;
-    let feed = args.table.feed(readings)?;
+    let feed = args.table.feed(readings)?.needing_times(args.plot.is_some());
     let trusted =
         (!args.trusted.is_empty()).then(|| args.table.feed(args.trusted.clone())).transpose()?;
     let mut output_checks = OutputChecks::new(

@@ -14,8 +14,10 @@ pub struct Weaknesses {
 
 impl Weaknesses {
     pub fn of(experiment: &Experiment) -> Result<Self> {
-        let trim = experiment.config.scenario.algorithm.trim;
-        if trim == 0 && experiment.config.scenario.faults.liar.is_empty() {
+        let scenario = &experiment.config.scenario;
+        let trim = scenario.algorithm.trim;
+        // A rule of the user's own may deal with liars in its own way.
+        if trim == 0 && (scenario.faults.liar.is_empty() || scenario.rule.is_some()) {
             return Ok(Self::default());
         }
         let plan = experiment.plan(Tuning::default())?;

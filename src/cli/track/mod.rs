@@ -70,7 +70,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let design = args.config.load(bare.as_deref())?;
     need_single(&design, "track")?;
     let config = design.config(0)?;
-    let feed = args.table.feed(readings)?;
+    let feed = args.table.feed(readings)?.needing_times(args.plot.is_some());
     let sheet = args.size.sheet(args.plot.is_some())?;
     let mut output_checks = OutputChecks::new(config.input_files().chain(feed.inputs()));
     let output = output_checks.output(&args.out)?;

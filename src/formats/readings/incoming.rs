@@ -140,7 +140,7 @@ impl<'a> Incoming<'a> {
             table.forget_encoding_doubt();
             Ok::<_, Error>(table)
         };
-        if in_order && sources[0].is_row_by_row(&context) {
+        if in_order && sources[0].is_row_by_row(&context) && !context.options.needs_times {
             // The survey has found them in order, and nothing else needs their times.
             sources[0].clock = Clock::new(TimeFormat::Label);
         }

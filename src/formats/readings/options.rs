@@ -26,6 +26,8 @@ pub struct ReadingOptions {
     /// Average each node's readings into steps of this length.
     pub step: Option<Span>,
     pub skip_bad_lines: bool,
+    /// Whether each step must have its `clock_time`, as for a picture. That takes longer.
+    pub needs_times: bool,
 }
 
 impl ReadingOptions {

@@ -54,11 +54,15 @@ impl Extremes {
                 range.0 - margin <= self.lowest[lane] && self.highest[lane] <= range.1 + margin;
             if holds_u { levels.largest_error(delta) } else { f64::NAN }
         };
+        // Levels are counted from the end of their range, however far that is from u.
+        let range_size =
+            wiring.channel.levels.map_or(0.0, |levels| levels.range(delta).largest_magnitude());
+        let noise = |lane: usize| ROUNDING * size(lane) + 8.0 * f64::EPSILON * range_size;
         Allowance {
             floor: Lanes::from_fn(|lane| {
                 (rounding_error(lane) + self.widest_spread[lane]) * wiring.norm_b / slack
             }),
-            rounding: Lanes::from_fn(|lane| ROUNDING * size(lane) / slack),
+            rounding: Lanes::from_fn(|lane| noise(lane) / slack),
         }
     }
 }
