@@ -57,7 +57,8 @@ impl LossyRound<'_> {
                 let arrives = threshold.at_most(keys.words(simd, edge.salt));
                 let used = arrives
                     .select(Wide::load(simd, &state[edge.sender as usize]), Wide::load(simd, held));
-                used.store(held);
+                // Adding 0 keeps the compiler from making this a masked store, which is slow on AMD.
+                (used + 0.0).store(held);
                 sum = used.mul_add(edge.weight, sum);
             }
             return sum;

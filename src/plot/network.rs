@@ -165,6 +165,7 @@ fn label(
     // Centres and half widths of what is already there.
     let mut taken: Vec<(Point, f64)> = spots.iter().map(|&spot| (spot, radius)).collect();
     let size = figure.sheet.text(10.0);
+    let gap = (radius + 0.75 * size).max(size + 2.0);
     for node in nodes {
         let (x, y) = spots[node];
         let name: String = network.names.get(node).chars().take(16).collect();
@@ -176,10 +177,10 @@ fn label(
                     (at.0 - other.0).abs() > half + reach || (at.1 - other.1).abs() > size + 1.0
                 })
         };
-        if let Some(at) = [(x, y - radius - 7.0), (x, y + radius + 8.0)]
+        if let Some(at) = [(x, y - gap), (x, y + gap)]
             .into_iter()
             .find(is_free)
-            .or(stands_out(node).then_some((x, y - radius - 7.0)))
+            .or(stands_out(node).then_some((x, y - gap)))
         {
             figure.text(at, &name, 10.0, Align::Center, INK);
             taken.push((at, half));

@@ -10,8 +10,6 @@ use crate::formats::text::number;
 pub struct CsvWriter<W: Write> {
     writer: csv::Writer<W>,
     row: ByteRecord,
-    /// The text of the latest number.
-    digits: Vec<u8>,
 }
 
 impl<W: Write> CsvWriter<W> {
@@ -23,7 +21,7 @@ impl<W: Write> CsvWriter<W> {
             .flexible(true)
             .buffer_capacity(1 << 16)
             .from_writer(out);
-        Self { writer, row: ByteRecord::new(), digits: Vec::new() }
+        Self { writer, row: ByteRecord::new() }
     }
 
     /// A spreadsheet shows it as text, and never runs it as a formula.
@@ -40,9 +38,7 @@ impl<W: Write> CsvWriter<W> {
     /// In the fewest digits that read back as the same number.
     #[inline]
     pub fn number(&mut self, value: f64) {
-        self.digits.clear();
-        number::write(&mut self.digits, value);
-        self.row.push_field(&self.digits);
+        number::spell(value, |digits| self.row.push_field(digits));
     }
 
     pub fn count(&mut self, count: u64) {

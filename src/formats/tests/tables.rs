@@ -296,7 +296,7 @@ fn short_numbers_are_written_as_all_others_are() {
     let values = (0..1_100_000).step_by(37).map(|hundredths| f64::from(hundredths) / 100.0);
     for value in values.flat_map(|value| [value, -value, value.next_up(), value / 10.0]) {
         let mut text = Vec::new();
-        crate::formats::text::number::write(&mut text, value);
+        crate::formats::text::number::spell(value, |digits| text = digits.to_vec());
         assert_eq!(text, crate::formats::text::number::exact(value).as_bytes());
     }
 }

@@ -163,25 +163,23 @@ pub fn has_thousands_comma(text: &str) -> bool {
     is_grouped(whole, ',') && (whole != text || whole.matches(',').count() > 1) && is_number(text)
 }
 
-/// Appends the shortest text that reads back as exactly `value`.
+/// Gives `write` the shortest text that reads back as exactly `value`.
 #[inline]
-pub fn write(out: &mut Vec<u8>, value: f64) {
+pub fn spell(value: f64, write: impl FnOnce(&[u8])) {
     // Most readings have few digits, and those are spelled several times as fast by hand.
     let hundredths = (value.abs() * 100.0 + 0.5) as u32;
     if hundredths >= 1_000_000 || f64::from(hundredths) / 100.0 != value.abs() {
-        return out.extend_from_slice(zmij::Buffer::new().format(value).as_bytes());
+        return write(zmij::Buffer::new().format(value).as_bytes());
     }
     let digit = |unit: u32| b'0' + (hundredths / unit % 10) as u8;
+    let mut text =
+        [0, digit(100_000), digit(10_000), digit(1000), digit(100), b'.', digit(10), digit(1)];
+    let mut start = 4 - (hundredths / 100).max(1).ilog10() as usize;
     if value.is_sign_negative() {
-        out.push(b'-');
+        start -= 1;
+        text[start] = b'-';
     }
-    for unit in [100_000, 10_000, 1000] {
-        if hundredths >= unit {
-            out.push(digit(unit));
-        }
-    }
-    out.extend_from_slice(&[digit(100), b'.', digit(10), digit(1)]);
-    out.truncate(out.len() - usize::from(digit(1) == b'0'));
+    write(&text[start..text.len() - usize::from(digit(1) == b'0')]);
 }
 
 /// The shortest text that reads back as exactly `value`.
