@@ -6,16 +6,24 @@ use std::str::FromStr;
 use crate::error::{Result, invalid};
 use crate::formats::Notes;
 use crate::formats::readings::{Input, Reader, ReadingOptions, Step};
-use crate::formats::text::{Decoding, Lines, read_hashed};
+use crate::formats::table::Column;
+use crate::formats::text::{self, Decoding, Lines, read_hashed};
 use crate::simulate::{Recording, RecordingFile};
 use crate::wording::{count, listed, quoted};
 
 /// The options of `track` that the reader's messages name, and the keys that stand for them here.
-const KEYS: [[&str; 2]; 4] = [
+const KEYS: [[&str; 2]; 11] = [
     ["--missing", "input.missing"],
     ["--step", "input.interval"],
     ["--names", "input.names"],
     ["--time-format", "input.time_format"],
+    ["--time-column", "input.time_column"],
+    ["--node-column", "input.node_column"],
+    ["--quantity-column", "input.quantity_column"],
+    ["--value-columns", "input.value_columns"],
+    ["--header", "input.header"],
+    ["--encoding", "input.encoding"],
+    ["--skip-bad-lines", "input.skip_bad_lines"],
 ];
 
 /// With the SHA-256 of the file. `names` are the nodes'.
@@ -33,12 +41,16 @@ pub fn read(
     notes.layouts.extend(own.layouts.iter().map(with_keys));
     notes.warnings.extend(own.warnings.iter().map(with_keys));
     let recording = without_gaps(rows, file, names, notes)?;
-    let (_, hash) = read_hashed(&file.path, Decoding::default(), |mut lines| {
+    let (_, hash) = read_hashed(&file.path, decoding(file)?, |mut lines| {
         let mut line = String::new();
         while lines.read(&mut line)? {}
         Ok(())
     })?;
     Ok((recording, hash))
+}
+
+fn decoding(file: &RecordingFile) -> Result<Decoding> {
+    Decoding::new(file.encoding.as_deref(), "input.encoding")
 }
 
 fn parsed<T: FromStr<Err: Display>>(text: &Option<String>, key: &str) -> Result<Option<T>> {
@@ -54,6 +66,12 @@ fn read_rows(file: &RecordingFile, names: &[String], notes: &mut Notes) -> Resul
         step: parsed(&file.interval, "input.interval")?,
         names: parsed(&file.names, "input.names")?,
         time_format: parsed(&file.time_format, "input.time_format")?,
+        time_columns: file.time_columns.iter().cloned().map(Column).collect(),
+        node_column: file.node_column.clone().map(Column),
+        quantity_column: file.quantity_column.clone().map(Column),
+        value_columns: file.value_columns.iter().cloned().map(Column).collect(),
+        header: file.header,
+        skip_bad_lines: file.skip_bad_lines,
         ..ReadingOptions::default()
     };
     if file.path.exists() && !file.path.is_file() {
@@ -62,7 +80,8 @@ fn read_rows(file: &RecordingFile, names: &[String], notes: &mut Notes) -> Resul
             file.path.display()
         ));
     }
-    let open = |_: usize| Lines::open(&file.path);
+    let decoding = decoding(file)?;
+    let open = |_: usize| Lines::decoding(text::open(&file.path)?, &file.path, decoding);
     let mut reader = Reader::new(Input::Files(1, &open), names, options, notes)?;
     let quantities = reader.quantities();
     let chosen = match &file.quantity {

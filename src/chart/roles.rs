@@ -298,6 +298,12 @@ impl<'a> Roles<'a> {
 
     /// Refuses values that cannot be drawn, and leaves out rows that have no place on an axis.
     fn check_values(&mut self) -> Result<()> {
+        if self.axes.iter().any(|&axis| self.is_sweep(axis) && !self.column(axis).is_key) {
+            return Err(invalid!(
+                "{}: no setting varies that could be an axis; name a column with --x",
+                self.data.path(0)
+            ));
+        }
         let value = self.column(self.value);
         if value.is_text() {
             return Err(invalid!(

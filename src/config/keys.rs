@@ -100,6 +100,13 @@ keys! {
     INTERVAL: Text = "input.interval", Text, None;
     NAMES: Text = "input.names", Text, None;
     TIME_FORMAT: Text = "input.time_format", Text, None;
+    TIME_COLUMN: Words = "input.time_column", Words, None;
+    NODE_COLUMN: Words = "input.node_column", Words, None;
+    QUANTITY_COLUMN: Words = "input.quantity_column", Words, None;
+    VALUE_COLUMNS: Words = "input.value_columns", Words, None;
+    RECORDING_HEADER: Flag = "input.header", Flag, None;
+    RECORDING_ENCODING: Text = "input.encoding", Text, None;
+    SKIP_BAD_LINES: Flag = "input.skip_bad_lines", Flag, None;
     JUMP: Nested = "input.jump", Nested, None;
     JUMP_ROUND: Count = "input.jump.*.round", ANY_ROUND, None;
     JUMP_SIZE: Number = "input.jump.*.size", ANY_NUMBER, None;

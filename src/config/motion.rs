@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::faults::{optional_list, round, victims};
 use super::keys::{self, Key};
-use super::kinds::Text;
+use super::kinds::{Kind, Words};
 use super::section::Section;
 use super::tree::Origin;
 use crate::error::{Result, invalid};
@@ -22,9 +22,24 @@ pub fn centers(section: &mut Section, folder: &Path) -> Result<(Interval, Motion
             (section.keep(&keys::CENTER, center), None)
         }
     };
-    let text_keys = [&keys::QUANTITY, &keys::INTERVAL, &keys::NAMES, &keys::TIME_FORMAT];
-    let stray = text_keys.into_iter().find(|key| section.has(key)).map(|key| key.path);
-    if let Some(key) = stray.or(section.has(&keys::MISSING).then_some(keys::MISSING.path)) {
+    let words = [
+        &keys::MISSING,
+        &keys::TIME_COLUMN,
+        &keys::NODE_COLUMN,
+        &keys::QUANTITY_COLUMN,
+        &keys::VALUE_COLUMNS,
+    ];
+    let texts = [
+        &keys::QUANTITY,
+        &keys::INTERVAL,
+        &keys::NAMES,
+        &keys::TIME_FORMAT,
+        &keys::RECORDING_ENCODING,
+    ];
+    let flags = [&keys::RECORDING_HEADER, &keys::SKIP_BAD_LINES];
+    if let Some(key) =
+        unread(section, &words).or(unread(section, &texts)).or(unread(section, &flags))
+    {
         return Err(invalid!("{key} says how to read input.file; add that, or remove it"));
     }
     let drift = section.optional(&keys::DRIFT)?.unwrap_or(0.0);
@@ -38,16 +53,33 @@ fn recording(section: &mut Section, file: &str, folder: &Path) -> Result<Recordi
     let is_from_the_config = section.origin(&keys::RECORDING) <= Origin::File;
     let path = if is_from_the_config { folder.join(file) } else { file.into() };
     section.keep(&keys::RECORDING, path.to_string_lossy().into_owned().into());
-    let missing = section.optional(&keys::MISSING)?.unwrap_or_default();
-    let mut text = |key: &Key<Text>| -> Result<_> { Ok(section.optional(key)?.map(String::from)) };
     Ok(RecordingFile {
         path,
-        missing,
-        quantity: text(&keys::QUANTITY)?,
-        interval: text(&keys::INTERVAL)?,
-        names: text(&keys::NAMES)?,
-        time_format: text(&keys::TIME_FORMAT)?,
+        quantity: section.optional(&keys::QUANTITY)?.map(String::from),
+        missing: section.optional(&keys::MISSING)?.unwrap_or_default(),
+        interval: section.optional(&keys::INTERVAL)?.map(String::from),
+        names: section.optional(&keys::NAMES)?.map(String::from),
+        time_format: section.optional(&keys::TIME_FORMAT)?.map(String::from),
+        time_columns: section.optional(&keys::TIME_COLUMN)?.unwrap_or_default(),
+        node_column: one_column(section, &keys::NODE_COLUMN)?,
+        quantity_column: one_column(section, &keys::QUANTITY_COLUMN)?,
+        value_columns: section.optional(&keys::VALUE_COLUMNS)?.unwrap_or_default(),
+        header: section.optional(&keys::RECORDING_HEADER)?,
+        encoding: section.optional(&keys::RECORDING_ENCODING)?.map(String::from),
+        skip_bad_lines: section.optional(&keys::SKIP_BAD_LINES)?.unwrap_or(false),
     })
+}
+
+fn unread<K: Kind>(section: &Section, keys: &[&Key<K>]) -> Option<&'static str> {
+    keys.iter().find(|key| section.has(key)).map(|key| key.path)
+}
+
+fn one_column(section: &mut Section, key: &Key<Words>) -> Result<Option<String>> {
+    let mut columns = section.optional(key)?.unwrap_or_default();
+    if columns.len() > 1 {
+        return Err(invalid!("{} names several columns; keep one", key.path));
+    }
+    Ok(columns.pop())
 }
 
 fn jump(section: &mut Section) -> Result<Jump> {

@@ -217,11 +217,18 @@ pub struct Jump {
 pub struct RecordingFile {
     pub path: PathBuf,
     pub quantity: Option<String>,
-    /// As `track` takes `--missing`, `--step`, `--names` and `--time-format`.
+    /// These and the rest are the options of `track`, where `interval` is `--step`.
     pub missing: Vec<String>,
     pub interval: Option<String>,
     pub names: Option<String>,
     pub time_format: Option<String>,
+    pub time_columns: Vec<String>,
+    pub node_column: Option<String>,
+    pub quantity_column: Option<String>,
+    pub value_columns: Vec<String>,
+    pub header: Option<bool>,
+    pub encoding: Option<String>,
+    pub skip_bad_lines: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

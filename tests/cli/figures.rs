@@ -81,7 +81,8 @@ fn any_table_of_points_is_drawn() {
     assert_eq!(times(&svg(&folder, "plot a.csv -o"), "spectral_radius"), 1);
     assert_mentions(&folder.ok("plot a.csv --x radius --y edges").err, &["the mean of the rows"]);
     // The mean of 10 and 30 is the highest point.
-    folder.write("mine.csv", "size;cost\n1;10\n1;30\n2;5\n3;0\n");
+    folder.write("mine.csv", "My costs\nsize;cost\n1;10\n1;30\n2;5\n3;0\n");
+    folder.refuses("plot mine.csv --y cost", "name a column with --x");
     let drawn = svg(&folder, "plot mine.csv --x size --y cost --y-scale linear -o");
     assert_eq!([times(&drawn, "20"), times(&drawn, "30")], [1, 0]);
 }

@@ -175,6 +175,10 @@ sweep = { delta = 0, iterations = 3 }\ninput = { file = 'in.csv', missing = [-99
     folder.write("in.csv", "time,node,t,rh\n1,a,3,50\n1,b,4,60\n");
     folder.refuses("run c.toml", "set input.quantity");
     folder.ok("run c.toml --set input.quantity=rh");
+    folder.write("in.csv", "time,node,t,rh\n1,a,3,50\n1,b,4,60\n2,a,3,oops\n");
+    folder.refuses("run c.toml --set input.value_columns=rh", "input.skip_bad_lines");
+    folder.ok("run c.toml --set input.value_columns=rh --set input.skip_bad_lines=true");
+    folder.refuses("run small.toml --set input.header=true", "says how to read input.file");
 }
 
 #[test]

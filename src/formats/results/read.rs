@@ -251,14 +251,15 @@ pub fn read_cells_or_points(
         return read(lines, wanted, notes);
     }
     let mut table = Table::new(lines, Flavor::Cells);
-    let first_line_as_header = |sample: &FirstLines| {
+    let first_full_line_as_header = |sample: &FirstLines| {
         let mut layout = sample.layout();
-        if let Some(header) = sample.records.first() {
+        if let Some(header) = sample.records.iter().find(|line| line.len() >= sample.usual_width())
+        {
             layout.set_header(header);
         }
         Ok(Some(layout))
     };
-    let layout = table.settle(first_line_as_header, notes)?;
+    let layout = table.settle(first_full_line_as_header, notes)?;
     Collector::new(table.path(), layout, wanted)?.read_rest(&mut table, notes)
 }
 
