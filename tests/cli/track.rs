@@ -146,7 +146,7 @@ fn the_buildings_biased_sensor_tops_the_summary() {
         "track -c building.toml building-readings.csv --missing -9999 --plot b.svg --nodes lab-2",
     );
     assert_mentions(&printed.err, &["192 steps", "at fault):\n  office-3 "]);
-    assert_mentions(&folder.read("b.svg"), &["lab-2", "synthetic", "2025-03-03 00:00"]);
+    assert_mentions(&folder.read("b.svg"), &["lab-2", "synthetic", "3 Mar 2025"]);
     folder.refuses(
         "track -c building.toml building-readings.csv --plot b.svg --nodes loby",
         "`lobby`",
