@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Damages each station of a wide table in turn, and measures how much of that `ss-iter calibrate` undoes.
 
-    scripts/score_calibration.py CONFIG READINGS.csv [--unit 1] [--hindsight 0] [--swap]
+    scripts/score_calibration.py CONFIG READINGS.csv [--unit 1] [--hindsight 0] [--swap] [--sensors N]
 
 The table has a header, a first column of times, and a column for each node; an empty field is a gap.
 Its first half is trusted, and the second is damaged from a fifth of the way in. Sizes of damage are
@@ -103,7 +103,7 @@ def in_parallel(
 
 
 def accused(report: Report) -> int:
-    return sum(row["status"] not in ("ok", "unchecked") for row in report)
+    return sum(row["status"] not in ("ok", "suspect", "unchecked") for row in report)
 
 
 def first(report: Report) -> int:
@@ -182,6 +182,7 @@ def main() -> None:
     parser.add_argument("--unit", type=float, default=1.0)
     parser.add_argument("--hindsight", help="0 measures what a live stream gets")
     parser.add_argument("--swap", action="store_true", help="trust the second half, and damage the first")
+    parser.add_argument("--sensors", type=int, help="damage only so many, evenly spaced among the columns")
     args = parser.parse_args()
     warnings.simplefilter("ignore", RuntimeWarning)  # NumPy's, of stations with no readings
     header, times, values = read(args.readings)
@@ -191,6 +192,8 @@ def main() -> None:
     bench = Bench(args.config, flags, header, times, halves[0], halves[1])
     report = bench.calibrate(bench.clean)[1]
     stations = [k for k, row in enumerate(report) if row["status"] not in ("unchecked", "silent")]
+    if args.sensors:
+        stations = stations[:: max(1, len(stations) // args.sensors)][: args.sensors]
     errors(bench, stations, args.unit)
     rankings(bench, stations, args.unit)
 

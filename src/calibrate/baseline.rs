@@ -1,12 +1,16 @@
 //! How a healthy sensor behaves beside its neighbours.
 
+use serde::{Deserialize, Serialize};
+
+use super::jump;
 use super::sample::{median, moments};
 
 /// In a node's own spread: the most that one step counts for as evidence of an offset.
 pub const CLIP: f64 = 2.0;
+const MOST_PERSISTENCE: f64 = 0.9999;
 
 /// A node's residual is its reading less what its neighbours predict.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Baseline {
     /// The residual's standard deviation, and that of its change from one step to the next.
     pub spread: f64,
@@ -15,6 +19,11 @@ pub struct Baseline {
     pub clipped: f64,
     /// The steps that are worth one independent residual.
     pub memory: f64,
+    /// The correlation of one residual with the next.
+    pub persistence: f64,
+    /// The largest of the residual's jumps, and their standard deviation.
+    pub largest_jump: f64,
+    pub usual_jump: f64,
     /// The steps that these figures rest on.
     pub steps: f64,
     /// The longest run of equal readings, and of gaps.
@@ -46,12 +55,15 @@ impl Baseline {
             .map(|residual| (residual / spread).clamp(-CLIP, CLIP))
             .collect();
         let known = readings.iter().copied().filter(|reading| !reading.is_nan());
+        let change = moments(residuals.windows(2).map(|pair| pair[1] - pair[0])).2;
+        let correlation = 1.0 - change / variance / 2.0;
+        let (largest_jump, usual_jump) = jump::largest_and_usual(residuals);
         Some(Self {
             spread,
-            jitter: moments(residuals.windows(2).map(|pair| pair[1] - pair[0]))
-                .2
-                .sqrt()
-                .max(spread),
+            jitter: change.sqrt().max(spread),
+            persistence: if correlation > 0.0 { correlation.min(MOST_PERSISTENCE) } else { 0.0 },
+            largest_jump: largest_jump.max(floor),
+            usual_jump: usual_jump.max(floor),
             clipped: moments(clipped.iter().copied()).2.max(0.25),
             memory: memory(&clipped),
             steps,
@@ -70,7 +82,9 @@ impl Baseline {
             |figure: fn(&Self) -> f64| median(all.iter().flatten().map(figure)).unwrap_or(1.0);
         let memory = usual(|baseline| baseline.memory);
         let rest = usual(|baseline| baseline.longest_rest);
+        let jump = usual(|baseline| baseline.largest_jump);
         for baseline in all.iter_mut().flatten() {
+            baseline.largest_jump = baseline.largest_jump.max(jump);
             baseline.memory = baseline.memory.max(memory);
             baseline.longest_rest = baseline.longest_rest.max(rest);
         }

@@ -3,15 +3,24 @@
 use std::fmt;
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::baseline::Baseline;
 
 /// A slope counts in full once it is many standard errors, and not at all below two. From three it is called a drift.
 const FAINT_SLOPE: f64 = 2.0;
 const CLEAR_SLOPE: f64 = 3.0;
+/// The share of its mean by which a drift must have changed.
+const LEAST_CHANGE: f64 = 0.25;
+/// In standard errors: the offset below which an episode is given up, and the discord at which its jump is.
+pub const CLEAR_OFFSET: f64 = 2.5;
+const CONTRADICTED: f64 = 3.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Status {
     Ok,
+    /// There is evidence against it, but no more than against others, or than against a neighbour.
+    Suspect,
     Offset,
     Drift,
     Noisy,
@@ -22,7 +31,7 @@ pub enum Status {
 
 impl Status {
     pub fn is_fault(self) -> bool {
-        !matches!(self, Self::Ok | Self::Unchecked)
+        !matches!(self, Self::Ok | Self::Suspect | Self::Unchecked)
     }
 
     /// Whether the readings are still of use, once something is taken off them.
@@ -38,7 +47,7 @@ impl fmt::Display for Status {
 }
 
 /// The least-squares line through residuals, by step.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Line {
     pub count: f64,
     /// The mean step and the mean residual.
@@ -47,28 +56,36 @@ pub struct Line {
     /// The sums of squares and of products about those.
     squares: f64,
     products: f64,
+    /// The sum of the residuals' squares about their mean.
+    scatter: f64,
 }
 
 impl Line {
     pub fn through(points: impl Iterator<Item = (u64, f64)>) -> Self {
-        let mut line = Self::default();
-        for (step, value) in points {
-            line.add(step, value, 1.0);
-        }
-        line
+        Self::default().extended(points)
     }
 
-    /// A `weight` of −1 takes the point out again. NaN is no point.
-    pub fn add(&mut self, step: u64, value: f64, weight: f64) {
-        if value.is_nan() || self.count + weight <= 0.0 {
+    pub fn extended(mut self, points: impl Iterator<Item = (u64, f64)>) -> Self {
+        for (step, value) in points {
+            self.add(step, value);
+        }
+        self
+    }
+
+    /// NaN is no point. None can be taken out again: a recalled residual changes when a neighbour is corrected,
+    /// and taking out what was never put in gives a wild slope.
+    pub fn add(&mut self, step: u64, value: f64) {
+        if value.is_nan() {
             return;
         }
         let along = step as f64 - self.middle;
-        self.count += weight;
-        self.middle += weight * along / self.count;
-        self.mean += weight * (value - self.mean) / self.count;
-        self.squares += weight * along * (step as f64 - self.middle);
-        self.products += weight * along * (value - self.mean);
+        self.count += 1.0;
+        self.middle += along / self.count;
+        let above = value - self.mean;
+        self.mean += above / self.count;
+        self.scatter += above * (value - self.mean);
+        self.squares += along * (step as f64 - self.middle);
+        self.products += along * (value - self.mean);
     }
 
     /// The slope, and its size in standard errors.
@@ -85,6 +102,12 @@ impl Line {
         (slope, slope.abs() * (self.squares / variance).sqrt())
     }
 
+    /// The root mean square of the residuals about the line.
+    pub fn misfit(&self) -> f64 {
+        let [level, whole] = self.explained();
+        ((self.scatter + level - whole).max(0.0) / self.count.max(1.0)).sqrt()
+    }
+
     /// The sum of squares that its mean explains, and that which the whole line does.
     pub fn explained(&self) -> [f64; 2] {
         let level = self.count * self.mean.powi(2);
@@ -92,7 +115,14 @@ impl Line {
     }
 }
 
-#[derive(Clone, Debug)]
+/// An offset as it was measured at its beginning, and the standard error of that.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Jump {
+    pub size: f64,
+    pub error: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Episode {
     pub status: Status,
     /// It ends at `u64::MAX` while it lasts.
@@ -100,9 +130,13 @@ pub struct Episode {
     /// The stamps of its first step, and of the first after it.
     pub since: String,
     pub until: String,
-    /// Of an offset or a drift: the residuals, and the part of their slope that is believed.
+    /// Of an offset or a drift: the line through its residuals, and through those that are no longer recalled.
     pub line: Line,
-    pub slope: f64,
+    pub retired: Line,
+    pub jump: Option<Jump>,
+    /// What is believed: the offset at the line's middle, and the slope.
+    level: f64,
+    slope: f64,
 }
 
 impl Episode {
@@ -113,6 +147,9 @@ impl Episode {
             since: since.to_owned(),
             until: String::new(),
             line,
+            retired: Line::default(),
+            jump: None,
+            level: line.mean,
             slope: 0.0,
         }
     }
@@ -121,16 +158,34 @@ impl Episode {
         self.steps.end == u64::MAX
     }
 
-    /// Judges the slope again, after the line has changed.
+    /// Judges the level and the slope again, after the line has changed.
     pub fn refit(&mut self, baseline: &Baseline) {
         let (slope, size) = self.line.slope(baseline);
+        self.level = self.line.mean;
         self.slope = slope * (1.0 - (FAINT_SLOPE / size).powi(2)).max(0.0);
-        self.status = if size > CLEAR_SLOPE { Status::Drift } else { Status::Offset };
+        let has_changed = (self.slope * self.line.count).abs() > LEAST_CHANGE * self.level.abs();
+        self.status =
+            if size > CLEAR_SLOPE && has_changed { Status::Drift } else { Status::Offset };
+        let Some(jump) = self.jump else { return };
+        let error = baseline.error(self.line.count);
+        let discord = (jump.size - self.line.mean).abs() / error.hypot(jump.error);
+        if discord > CONTRADICTED || self.status == Status::Drift {
+            self.jump = None;
+        } else {
+            let share = error.powi(2) / (error.powi(2) + jump.error.powi(2));
+            self.level += share * (jump.size - self.line.mean);
+            self.slope *= 1.0 - share;
+        }
+    }
+
+    /// Whether the offset is large beside its standard `error`, now or on average.
+    pub fn is_clear(&self, step: u64, error: f64) -> bool {
+        self.jump.is_some() || self.offset(step).abs().max(self.level.abs()) >= CLEAR_OFFSET * error
     }
 
     /// The offset: the reading less the true value.
     pub fn offset(&self, step: u64) -> f64 {
-        self.line.mean + self.slope * (step as f64 - self.line.middle)
+        self.level + self.slope * (step as f64 - self.line.middle)
     }
 
     /// The step at which a drift away from the truth would have been 0, if that is before the episode.
@@ -142,7 +197,12 @@ impl Episode {
 
     /// The standard error of the offset at its last step. The end of a line is half as sure as its middle.
     pub fn error(&self, baseline: &Baseline) -> f64 {
-        baseline.error(self.line.count) * if self.status == Status::Drift { 2.0 } else { 1.0 }
+        let error = baseline.error(self.line.count);
+        match self.jump {
+            Some(jump) => error * jump.error / error.hypot(jump.error),
+            None if self.status == Status::Drift => 2.0 * error,
+            None => error,
+        }
     }
 }
 

@@ -1,6 +1,8 @@
 //! What one sensor's recent residuals say against it. A residual is the reading, less any offset that is
 //! already known, less what the neighbours predict.
 
+use serde::{Deserialize, Serialize};
+
 use super::baseline::{Baseline, CLIP};
 
 /// The standard errors that it takes to accuse a sensor. Every sensor is tried in every step, so it must be many.
@@ -19,7 +21,7 @@ const LOUDEST: f64 = 25.0;
 const NOISE_PROVED: f64 = 10.0 * LOUDEST;
 
 /// A sum that starts again whenever it would fall below 0 (Page's CUSUM).
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Sum {
     total: f64,
     /// The step at which it last started.
@@ -35,15 +37,18 @@ impl Sum {
 }
 
 /// Equal readings in a row, or gaps.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Streak {
     pub since: u64,
     value: f64,
     length: f64,
+    /// The steps in which it sat at a ceiling or a floor with others.
+    excused: f64,
     /// The least and the most that the neighbours predicted during it.
     predicted: [f64; 2],
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Evidence {
     pub baseline: Baseline,
     /// Of the clipped residual: each mean, the weight of a new step in it, and the size that accuses.
@@ -57,7 +62,7 @@ pub struct Evidence {
     pause: u64,
     /// How far the neighbours have lately been from their own predictions, beside the usual. A squared size.
     unrest: f64,
-    /// The spread, widened while the neighbours are restless.
+    /// The spread, widened while the neighbours or the whole network are restless.
     pub scale: f64,
     pub last: f64,
     pub noise: Sum,
@@ -87,16 +92,27 @@ impl Evidence {
             last: 0.0,
             noise: Sum::default(),
             mending: Sum::default(),
-            run: Streak { since: 0, value: f64::NAN, length: 0.0, predicted: [0.0; 2] },
+            run: Streak {
+                since: 0,
+                value: f64::NAN,
+                length: 0.0,
+                excused: 0.0,
+                predicted: [0.0; 2],
+            },
             gap_since: None,
             baseline,
         }
     }
 
-    /// `unrest` is that of the neighbours in this step.
-    pub fn note_unrest(&mut self, unrest: f64) {
+    /// `unrest` is that of the neighbours in this step, and `growth` that of all residuals lately.
+    pub fn note_unrest(&mut self, unrest: f64, growth: f64) {
         self.unrest += (unrest - self.unrest) * f64::from(self.gains[1]);
-        self.scale = self.baseline.spread * self.unrest.max(1.0).sqrt();
+        self.scale = self.baseline.spread * self.unrest.max(1.0).sqrt().max(growth);
+    }
+
+    /// Whether no mean is even a third of the way to an accusation.
+    pub fn is_calm(&self) -> bool {
+        self.means.iter().zip(self.limits).all(|(mean, limit)| 3.0 * mean.abs() < limit)
     }
 
     /// Returns whether there is enough to accuse the sensor of an offset.
@@ -152,7 +168,13 @@ impl Evidence {
         let odds = (residual * residual - raw * raw) / (2.0 * self.scale * self.scale);
         // A reading that is far from both says nothing for either.
         let odds = if raw.abs() > SPIKE / 2.0 * self.scale { odds.min(0.0) } else { odds };
-        self.mending.add(step, odds.clamp(-proof / 3.0, proof / 3.0) / self.baseline.memory) > proof
+        // Residuals that follow each other count as one, unless they are beyond any that a healthy sensor has.
+        let steps = if residual.abs() > SPIKE * self.scale && odds > 0.0 {
+            1.0
+        } else {
+            self.baseline.memory
+        };
+        self.mending.add(step, odds.clamp(-proof / 3.0, proof / 3.0) / steps) > proof
     }
 
     /// Returns whether the reading differs from the last.
@@ -163,6 +185,7 @@ impl Evidence {
                 since: step,
                 value: reading,
                 length: 0.0,
+                excused: 0.0,
                 predicted: [f64::INFINITY, f64::NEG_INFINITY],
             };
         }
@@ -170,9 +193,19 @@ impl Evidence {
         moved
     }
 
+    /// Whether the last reading was the same as the one before.
+    pub fn rests(&self) -> bool {
+        self.run.length >= 2.0
+    }
+
+    /// This step of a rest says nothing against the sensor.
+    pub fn excuse_rest(&mut self) {
+        self.run.excused += 1.0;
+    }
+
     /// Returns whether the sensor has rested for far longer than it ever did, while its neighbours moved on.
     pub fn suggests_stuck(&mut self, predicted: f64) -> bool {
-        let Streak { value, length, predicted: [least, most], .. } = &mut self.run;
+        let Streak { value, length, excused, predicted: [least, most], .. } = &mut self.run;
         let baseline = &self.baseline;
         if *length < 2.0 {
             return false;
@@ -180,8 +213,9 @@ impl Evidence {
         *least = least.min(predicted);
         *most = most.max(predicted);
         let saturated = baseline.range.contains(value);
-        let rests =
-            *length / (2.0 * baseline.longest_rest + 4.0) / if saturated { 4.0 } else { 1.0 };
+        let rests = (*length - *excused)
+            / (2.0 * baseline.longest_rest + 4.0)
+            / if saturated { 2.0 } else { 1.0 };
         // A sensor that never rests is stuck even if its neighbours move only a little.
         let swing = (*most - *least) / baseline.spread;
         (rests >= 1.0 && swing > 4.0)

@@ -1,13 +1,18 @@
 //! What is reported of each sensor in the end.
 
+use serde::{Deserialize, Serialize};
+
 use super::baseline::Baseline;
 use super::blame::{Residual, allow_for_wander};
 use super::episode::{Episode, Status};
 use super::evidence::ACCUSE;
 use super::fitted::FittedModel;
 
+/// In standard errors: a suspicion whose offset has come out smaller is not reported.
+const SUSPECT: f64 = 2.0;
+
 /// A node's totals over the steps that are no longer recalled.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Record {
     pub readings: u64,
     pub spikes: u64,
@@ -57,19 +62,13 @@ impl Finding {
         is_comparison: false,
     };
 
-    /// Whether it is clearly at odds with its neighbours, though there is no telling that the fault is its own.
-    pub fn is_in_doubt(&self) -> bool {
-        self.status == Status::Ok
-            && self.offset.is_some_and(|(offset, error)| offset.abs() > ACCUSE * error)
-    }
-
-    /// With its steps counted from so many before.
-    pub fn later_by(mut self, steps: u64) -> Self {
+    /// With other numbers for its steps.
+    pub fn renumbered(mut self, renumber: impl Fn(u64) -> u64) -> Self {
         if let Some((step, _)) = &mut self.since {
-            *step += steps;
+            *step = renumber(*step);
         }
         if let Some(episode) = &mut self.earlier {
-            episode.steps = episode.steps.start + steps..episode.steps.end + steps
+            episode.steps = renumber(episode.steps.start)..renumber(episode.steps.end);
         }
         self
     }
@@ -78,7 +77,7 @@ impl Finding {
 pub fn findings(
     fitted: &FittedModel,
     records: &[Record],
-    episodes: &[Vec<Episode>],
+    (episodes, suspicions): (&[Vec<Episode>], &[Option<Episode>]),
     steps: u64,
     first_stamp: &str,
 ) -> Vec<Finding> {
@@ -105,20 +104,30 @@ pub fn findings(
                 episode.error(&baseline).max(wander),
             )
         });
-        let fault = current.iter().min_by_key(|episode| episode.status.is_bias());
+        let fault = current.iter().copied().min_by_key(|episode| episode.status.is_bias());
+        let usual = fitted.lasting.get(node).copied().unwrap_or(means[node]);
+        let suspected =
+            suspicions[node].as_ref().zip(fitted.baseline[node]).map(|(suspicion, baseline)| {
+                (suspicion.line.mean, baseline.error(suspicion.line.count).max(wander))
+            });
+        let suspected = suspected.filter(|(offset, error)| offset.abs() > SUSPECT * error);
+        // There may be no telling whether such an offset is the node's own, or a neighbour's that cannot be checked.
+        let is_at_odds = usual.is_some_and(|(offset, error)| offset.abs() > ACCUSE * error);
         let status = match fault {
             Some(episode) => episode.status,
             None if fitted.baseline[node].is_some() && record.readings == 0 => Status::Silent,
             None if record.checked == 0 => Status::Unchecked,
             None if removed.is_some() => Status::Offset,
+            None if suspected.is_some() || is_at_odds => Status::Suspect,
             None => Status::Ok,
         };
-        let usual = if status == Status::Ok || status.is_bias() {
-            fitted.lasting.get(node).copied().unwrap_or(means[node])
-        } else {
-            None
+        let is_suspected = status == Status::Suspect && suspected.is_some();
+        let fault = if is_suspected { suspicions[node].as_ref() } else { fault };
+        let offset = match status {
+            Status::Suspect => suspected.or(usual),
+            Status::Ok | Status::Offset | Status::Drift => bias.or(usual),
+            Status::Noisy | Status::Stuck | Status::Silent | Status::Unchecked => bias,
         };
-        let offset = bias.or(usual);
         let size = offset.map(|(offset, error)| offset.abs() / error);
         Finding {
             status,

@@ -1,14 +1,15 @@
 //! All that is learned of one quantity.
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::baseline::Baseline;
 use super::blame::Residual;
 use super::compare::lasting_offsets;
 use super::evidence::{ACCUSE, ENOUGH};
 use super::model::{LEAST_NEIGHBOURS, Model};
-use super::sample::{TrustedSample, median, moments};
-use super::weights;
+use super::sample::{TrustedSample, median, moments, round_to};
+use super::{screen, weights};
 use crate::error::Result;
 use crate::network::{Network, System};
 
@@ -16,6 +17,8 @@ use crate::network::{Network, System};
 pub const LEAST_STEPS: usize = 24;
 /// More neighbours add little, and cost time in every step.
 const MOST_NEIGHBOURS: usize = 12;
+/// One fault may hide another, so a sample is screened again, up to so many times.
+const SCREENINGS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Trust {
@@ -25,19 +28,47 @@ pub enum Trust {
     Nothing,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct FittedModel {
     pub(super) model: Model,
     /// By node; `None` if it cannot be checked.
     pub(super) baseline: Vec<Option<Baseline>>,
     /// With nothing trusted, each node's offset beside the others; else empty.
     pub(super) lasting: Vec<Residual>,
+    /// The lowest and the highest trusted reading of any node.
+    pub(super) range: [f64; 2],
+    /// The decimal places of an estimate.
+    pub(super) decimals: i32,
     /// The nodes with too few readings in the sample, and those whose readings never change.
     pub lacking: Vec<usize>,
     pub constant: Vec<usize>,
 }
 
 impl FittedModel {
-    pub fn learn(sample: &TrustedSample, network: &Network, trust: Trust) -> Self {
+    pub fn learn(mut sample: TrustedSample, network: &Network, trust: Trust) -> Self {
+        if trust == Trust::Sample {
+            return Self::fit(&sample, network);
+        }
+        screen::drop_constant_runs(&mut sample);
+        let mut fitted = Self::fit(&sample, network);
+        for _ in 0..SCREENINGS {
+            if !screen::drop_outlying_stretches(&mut sample, &fitted.model) {
+                break;
+            }
+            fitted = Self::fit(&sample, network);
+        }
+        let error_of_mean = |baseline: &Option<Baseline>| match baseline {
+            Some(baseline) => baseline.spread * baseline.share_left(baseline.steps).sqrt(),
+            None => f64::NAN,
+        };
+        let errors: Vec<f64> = fitted.baseline.iter().map(error_of_mean).collect();
+        let altitudes =
+            network.positions.as_ref().map_or(&[][..], |positions| &positions.altitudes);
+        fitted.lasting = lasting_offsets(&sample, &fitted.model, altitudes, &errors);
+        fitted
+    }
+
+    fn fit(sample: &TrustedSample, network: &Network) -> Self {
         let n = sample.series.len();
         let links = network.system.links();
         let figures: Vec<_> =
@@ -68,28 +99,12 @@ impl FittedModel {
         let baseline = baseline(sample, &model);
         model.precision = median(baseline.iter().flatten().map(|baseline| baseline.spread))
             .unwrap_or(model.precision);
-        let lasting = match trust {
-            Trust::Sample => Vec::new(),
-            Trust::Nothing => {
-                let errors: Vec<f64> = baseline
-                    .iter()
-                    .map(|baseline| {
-                        baseline.map_or(f64::NAN, |baseline| {
-                            baseline.spread * baseline.share_left(baseline.steps).sqrt()
-                        })
-                    })
-                    .collect();
-                lasting_offsets(
-                    sample,
-                    &model,
-                    network.positions.as_ref().map_or(&[], |positions| &positions.altitudes),
-                    &errors,
-                )
-            }
-        };
+        let readings = || sample.series.iter().flatten().copied();
+        let range = [readings().fold(f64::NAN, f64::min), readings().fold(f64::NAN, f64::max)];
+        let decimals = decimals(sample, model.precision);
         let lacking = (0..n).filter(|&node| lacks(node)).collect();
         let constant = (0..n).filter(|&node| is_constant(node)).collect();
-        Self { model, baseline, lasting, lacking, constant }
+        Self { model, baseline, lasting: Vec::new(), range, decimals, lacking, constant }
     }
 
     /// The lasting offset of a node, if it is large enough to be removed.
@@ -109,6 +124,20 @@ impl FittedModel {
         (steps < ENOUGH * self.memory()).then(|| (ENOUGH * self.memory()).ceil() as u64)
     }
 
+    pub fn nodes(&self) -> usize {
+        self.baseline.len()
+    }
+
+    /// What a node should read, by all nodes' `values`.
+    pub fn predict(&self, node: usize, values: &[f64]) -> f64 {
+        self.model.predict(node, values)
+    }
+
+    /// The standard deviation of a node's reading about that prediction, while it was trusted.
+    pub fn spread(&self, node: usize) -> Option<f64> {
+        Some(self.baseline[node].as_ref()?.spread)
+    }
+
     pub fn checked_nodes(&self) -> usize {
         self.baseline.iter().flatten().count()
     }
@@ -120,15 +149,7 @@ impl FittedModel {
 }
 
 fn baseline(sample: &TrustedSample, model: &Model) -> Vec<Option<Baseline>> {
-    let mut residuals = vec![Vec::with_capacity(sample.len()); sample.series.len()];
-    let mut missing = Vec::new();
-    for step in 0..sample.len() {
-        let mut values: Vec<f64> = sample.series.iter().map(|series| series[step]).collect();
-        model.fill(&mut values, &mut missing);
-        for (node, residuals) in residuals.iter_mut().enumerate() {
-            residuals.push(sample.series[node][step] - model.predict(node, &values));
-        }
-    }
+    let residuals = model.residuals(sample);
     let of = |node: usize| {
         let neighbours =
             Some(model.links[node].len()).filter(|&count| count >= LEAST_NEIGHBOURS)?;
@@ -137,4 +158,23 @@ fn baseline(sample: &TrustedSample, model: &Model) -> Vec<Option<Baseline>> {
     let mut all: Vec<Option<Baseline>> = (0..residuals.len()).into_par_iter().map(of).collect();
     Baseline::temper(&mut all);
     all
+}
+
+/// One more than nearly all readings have. If they are means, which have no last digit, two more than a prediction is good for.
+fn decimals(sample: &TrustedSample, precision: f64) -> i32 {
+    /// Readings with more places than this beyond the precision were computed, not measured.
+    const MOST_BEYOND: i32 = 5;
+    const MOST_LOOKED_AT: usize = 10_000;
+    let useful = -precision.log10().floor().clamp(-290.0, 15.0) as i32;
+    let stride = (sample.len() * sample.series.len()).div_ceil(MOST_LOOKED_AT).max(1);
+    let all = sample.series.iter().flatten().step_by(stride);
+    let readings: Vec<f64> = all.copied().filter(|reading| !reading.is_nan()).collect();
+    let suffice = |places: &i32| {
+        let longer = readings.iter().filter(|&&reading| round_to(reading, *places) != reading);
+        20 * longer.count() <= readings.len()
+    };
+    match (0..=(useful + MOST_BEYOND).max(0)).find(suffice) {
+        Some(own) => own + 1,
+        None => (useful + 2).max(0),
+    }
 }

@@ -9,6 +9,9 @@
 //! where I is its first guess from the neighbours that already have a value. The weights w are positive
 //! and sum to 1, so ‖B‖ ≤ 1 − ε whichever nodes are trusted, and the paper's theorem holds.
 
+use serde::{Deserialize, Serialize};
+
+use super::sample::TrustedSample;
 use super::weights::Link;
 use crate::error::Result;
 use crate::network::{Csr, Names, System};
@@ -21,6 +24,7 @@ const OWN: f64 = 0.01;
 const SETTLED: f64 = 1e-3;
 const MOST_ROUNDS: usize = 1000;
 
+#[derive(Serialize, Deserialize)]
 pub struct Model {
     /// By node; none if it has no neighbour to learn from.
     pub links: Vec<Vec<Link>>,
@@ -91,6 +95,20 @@ impl Model {
         for &(node, value) in missing.iter() {
             values[node] = value;
         }
+    }
+
+    /// For each node, its reading less its prediction in each step of the sample.
+    pub fn residuals(&self, sample: &TrustedSample) -> Vec<Vec<f64>> {
+        let mut residuals = vec![Vec::with_capacity(sample.len()); sample.series.len()];
+        let mut missing = Vec::new();
+        for step in 0..sample.len() {
+            let mut values: Vec<f64> = sample.series.iter().map(|series| series[step]).collect();
+            self.fill(&mut values, &mut missing);
+            for (node, residuals) in residuals.iter_mut().enumerate() {
+                residuals.push(sample.series[node][step] - self.predict(node, &values));
+            }
+        }
+        residuals
     }
 
     /// The system of the slowest case, in which no reading is trusted. Several models give a block each.

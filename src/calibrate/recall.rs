@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-#[derive(Default)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Default, Serialize, Deserialize)]
 pub struct Frame {
     pub stamp: String,
     pub readings: Vec<f64>,
@@ -15,6 +17,7 @@ pub struct Frame {
     pub spikes: Vec<usize>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Recall {
     frames: VecDeque<Frame>,
     first: u64,

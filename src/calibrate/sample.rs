@@ -64,3 +64,9 @@ pub fn robust_spread(values: impl Iterator<Item = f64>) -> f64 {
     const TYPICAL: f64 = 0.6745;
     median(values.map(f64::abs)).unwrap_or(0.0) / TYPICAL
 }
+
+pub fn round_to(value: f64, decimals: i32) -> f64 {
+    let scale = 10f64.powi(decimals);
+    // Adding 0 turns −0 into 0.
+    (value * scale).round() / scale + 0.0
+}

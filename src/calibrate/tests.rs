@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Finding, FittedModel, Monitor, Status, Trust, TrustedSample};
+use super::{Corrected, Finding, FittedModel, Monitor, Status, Trust, TrustedSample};
 use crate::testing::{assert_close, experiment, random};
 
 const NODES: usize = 25;
@@ -28,7 +28,7 @@ fn fitted(topology: &str, table: &Table, trust: Trust) -> FittedModel {
     for row in table.iter() {
         sample.add(row.iter().copied());
     }
-    FittedModel::learn(&sample, &experiment(&format!("topology = {{ {topology} }}")).network, trust)
+    FittedModel::learn(sample, &experiment(&format!("topology = {{ {topology} }}")).network, trust)
 }
 
 fn grid_model() -> FittedModel {
@@ -39,16 +39,19 @@ fn grid_model() -> FittedModel {
 fn calibrate(fitted: FittedModel, readings: &Table) -> (Table, Vec<Finding>) {
     let mut monitor = Monitor::new(fitted);
     let mut corrected = vec![Vec::new(); readings.len()];
+    let mut out = Corrected::default();
     let late = monitor.hindsight();
     for (step, row) in readings.iter().enumerate() {
         monitor.add(row.iter().copied(), &step.to_string());
         if let Some(due) = step.checked_sub(late) {
-            monitor.corrected(due as u64, &mut corrected[due]);
+            monitor.corrected(due as u64, &mut out);
+            corrected[due].clone_from(&out.values);
         }
     }
     monitor.review();
     for (due, row) in corrected.iter_mut().enumerate().skip(readings.len().saturating_sub(late)) {
-        monitor.corrected(due as u64, row);
+        monitor.corrected(due as u64, &mut out);
+        row.clone_from(&out.values);
     }
     (corrected, monitor.findings())
 }
@@ -243,4 +246,131 @@ fn neighbours_with_the_same_offset_are_all_corrected_and_no_others() {
     let (corrected, findings) = calibrate(grid_model(), &readings);
     assert_eq!(accused(&findings).iter().map(|(node, _)| *node).collect::<Vec<_>>(), [0, 1, 2]);
     assert!((0..NODES).all(|node| rms(&corrected, &clean, node, STEPS..10 * STEPS) < 0.17));
+}
+
+/// Each sensor also wanders by itself, with this standard deviation and a correlation of 0.99 from step to step.
+fn wandering_field(seed: u64, steps: usize, wander: f64) -> Table {
+    let mut random = random(seed);
+    let mut draw = || 3f64.sqrt() * (2.0 * random.unit() - 1.0);
+    let mut own: Vec<f64> = (0..NODES).map(|_| wander * draw()).collect();
+    let row = |step: usize| {
+        for value in &mut own {
+            *value = 0.99 * *value + wander * (1.0 - 0.99f64.powi(2)).sqrt() * draw();
+        }
+        own.iter().map(|value| 20.0 + 4.0 * (step as f64 / 70.0).sin() + value).collect()
+    };
+    (0..steps).map(row).collect()
+}
+
+const GRID: &str = "kind = 'grid', rows = 5, cols = 5";
+
+#[test]
+fn when_every_sensor_strays_none_is_corrected() {
+    let mut readings = field(2, 4 * STEPS);
+    let mut random = random(5);
+    for node in 0..NODES {
+        let shift = 3.0 * (2.0 * random.unit() - 1.0);
+        damage(&mut readings, node, 100..4 * STEPS, |step, x| {
+            x + shift * (step as f64 / 200.0).min(1.0)
+        });
+    }
+    let mut monitor = Monitor::new(grid_model());
+    for row in &readings {
+        monitor.add(row.iter().copied(), "");
+    }
+    assert!(monitor.outgrowth > 4.0, "{}", monitor.outgrowth);
+    let (corrected, findings) = calibrate(grid_model(), &readings);
+    assert_eq!(accused(&findings), []);
+    assert_others_unchanged(&corrected, &readings, &[]);
+}
+
+#[test]
+fn no_estimate_leaves_the_range_of_what_was_read() {
+    // A concentration, which is often 0.
+    let floored = |table: Table| -> Table {
+        table.iter().map(|row| row.iter().map(|x| (x - 21.0).max(0.0)).collect()).collect()
+    };
+    let mut readings = floored(field(2, STEPS));
+    damage(&mut readings, MIDDLE, 100..STEPS, |_, reading| reading + 4.0);
+    damage(&mut readings, 3, 50..STEPS, |_, _| f64::NAN);
+    let (corrected, findings) =
+        calibrate(fitted(GRID, &floored(field(1, STEPS)), Trust::Sample), &readings);
+    assert_eq!(accused(&findings), [(3, Status::Silent), (MIDDLE, Status::Offset)]);
+    assert!(corrected.iter().flatten().all(|&value| value >= 0.0));
+}
+
+#[test]
+fn sensors_that_sit_at_their_ceiling_together_are_not_stuck() {
+    let mut readings = field(2, 2 * STEPS);
+    for (step, row) in readings.iter_mut().enumerate() {
+        let fog = 14.0 * (std::f64::consts::PI * step as f64 / (2 * STEPS) as f64).sin();
+        for reading in row {
+            *reading = (*reading + fog).min(29.0);
+        }
+    }
+    let findings = calibrate(grid_model(), &readings).1;
+    let was_stuck = |finding: &Finding| {
+        finding.earlier.as_ref().is_some_and(|earlier| earlier.status == Status::Stuck)
+    };
+    assert!(readings[STEPS].iter().filter(|&&reading| reading == 29.0).count() > 20);
+    assert!(!findings.iter().any(|finding| finding.status == Status::Stuck || was_stuck(finding)));
+}
+
+/// In theory the error is 0.10 of the wander for a gap between two known steps, and the neighbours add their own.
+#[test]
+fn a_short_gap_carries_the_sensors_own_residual() {
+    let clean = wandering_field(2, STEPS, 1.0);
+    let mut readings = clean.clone();
+    for row in readings.iter_mut().skip(5).step_by(10) {
+        row[MIDDLE] = f64::NAN;
+    }
+    let corrected =
+        calibrate(fitted(GRID, &wandering_field(1, 10 * STEPS, 1.0), Trust::Sample), &readings).0;
+    assert!(rms(&corrected, &clean, MIDDLE, 0..STEPS) * 10f64.sqrt() < 0.16);
+}
+
+#[test]
+fn an_offset_within_the_wander_is_known_by_its_jump() {
+    let clean = wandering_field(2, STEPS, 1.0);
+    let mut readings = clean.clone();
+    damage(&mut readings, MIDDLE, 100..300, |_, reading| reading + 3.0);
+    let (corrected, findings) =
+        calibrate(fitted(GRID, &wandering_field(1, 10 * STEPS, 1.0), Trust::Sample), &readings);
+    assert_eq!(findings[MIDDLE].earlier.as_ref().unwrap().steps, 100..300);
+    assert!(rms(&corrected, &clean, MIDDLE, 100..300) < 0.8);
+    assert_others_unchanged(&corrected, &readings, &[MIDDLE]);
+}
+
+#[test]
+fn with_nothing_trusted_a_fault_from_the_middle_is_found() {
+    let clean = field(2, 2 * STEPS);
+    for status in [Status::Offset, Status::Stuck] {
+        let mut readings = clean.clone();
+        damage(&mut readings, MIDDLE, STEPS..2 * STEPS, |_, reading| {
+            if status == Status::Offset { reading + 1.0 } else { 21.0 }
+        });
+        let (corrected, findings) = calibrate(fitted(GRID, &readings, Trust::Nothing), &readings);
+        assert_eq!(accused(&findings), [(MIDDLE, status)]);
+        assert!(rms(&corrected, &clean, MIDDLE, 0..2 * STEPS) < 0.25, "{status}");
+    }
+}
+
+#[test]
+fn bursts_of_glitches_at_neighbours_leave_no_lasting_correction() {
+    let trusted = wandering_field(1, 4 * STEPS, 0.3);
+    let clean = wandering_field(2, STEPS, 0.3);
+    for seed in 0..20 {
+        let mut random = random(seed);
+        let mut below = |end: usize| (random.unit() * end as f64) as usize;
+        let mut readings = clean.clone();
+        for _ in 0..12 {
+            let start = 100 + below(50);
+            let steps = start..start + 1 + below(10);
+            damage(&mut readings, [7, 11, 12, 13, 17][below(5)], steps, |_, reading| {
+                reading - 20.0
+            });
+        }
+        let corrected = calibrate(fitted(GRID, &trusted, Trust::Sample), &readings).0;
+        assert!((0..NODES).all(|node| rms(&corrected, &clean, node, 200..STEPS) < 1.0), "{seed}");
+    }
 }

@@ -1,6 +1,7 @@
 //! The weighted mean of some other nodes' readings that best follows a node's own.
 
 use nalgebra::{DMatrix, DVector};
+use serde::{Deserialize, Serialize};
 
 use super::sample::{TrustedSample, moments};
 
@@ -12,7 +13,7 @@ const EVEN: f64 = 0.05;
 pub const LEAST_SHARED: usize = 12;
 
 /// What a node makes of one other.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Link {
     pub node: usize,
     /// How much more it reads than the other, on average.

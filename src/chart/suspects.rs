@@ -1,6 +1,6 @@
 //! The picture of a calibration: the suspects' readings with their onsets, and a map.
 
-use crate::calibrate::{Finding, Status};
+use crate::calibrate::{Finding, FittedModel, Status};
 use crate::network::Network;
 use crate::plot::network::{self, Colors};
 use crate::plot::series::{self, Panel, Times};
@@ -10,17 +10,20 @@ use crate::wording::rounded;
 
 /// Of the sheet.
 const MAP_SHARE: f64 = 0.4;
-const MOST_SUSPECTS: usize = 6;
+const MOST_SUSPECTS: usize = 4;
+/// The band about 0 is so many trusted spreads to each side.
+const BAND: f64 = 2.0;
 /// Drawn if there is no suspect.
-const RUNNERS_UP: usize = 3;
+const RUNNERS_UP: usize = 2;
 /// In the order of the map's legend.
-const STATUSES: [Status; 7] = [
+const STATUSES: [Status; 8] = [
     Status::Ok,
     Status::Offset,
     Status::Drift,
     Status::Noisy,
     Status::Stuck,
     Status::Silent,
+    Status::Suspect,
     Status::Unchecked,
 ];
 
@@ -40,19 +43,13 @@ pub fn with_unit(quantity: &str, unit: &str) -> String {
 
 /// A finding in a few words, such as `offset +2.01 ± 0.04 °C since 12:00`.
 pub fn describe(finding: &Finding, unit: &str) -> String {
-    if finding.is_in_doubt()
-        && finding.earlier.is_none()
-        && let Some((offset, _)) = finding.offset
-    {
-        let size = format!("{} {unit}", rounded(offset, 3));
-        return format!(
-            "off its neighbours by {}, but the fault may be theirs; left unchanged",
-            size.trim_end()
-        );
-    }
-    let size = if matches!(finding.status, Status::Offset | Status::Drift) {
+    let size = if matches!(finding.status, Status::Offset | Status::Drift | Status::Suspect) {
         finding.offset.map(|(offset, error)| {
-            let now = if finding.status == Status::Drift { ", now" } else { "" };
+            let now = match finding.status {
+                Status::Drift => ", now",
+                Status::Suspect => ", off by",
+                _ => "",
+            };
             format!(
                 "{now} {}{} ± {} {unit}",
                 if offset > 0.0 { "+" } else { "" },
@@ -70,12 +67,13 @@ pub fn describe(finding: &Finding, unit: &str) -> String {
         (Some((_, stamp)), _) => {
             format!("{} since {stamp}", if finding.status == Status::Drift { "," } else { "" })
         }
-        (None, Some(earlier)) => {
+        (None, Some(earlier)) if finding.status == Status::Ok => {
             format!(" again; {} from {} until {}", earlier.status, earlier.since, earlier.until)
         }
-        (None, None) => String::new(),
+        (None, _) => String::new(),
     };
-    format!("{}{}{since}", finding.status, size.unwrap_or_default())
+    let unchanged = if finding.status == Status::Suspect { "; left unchanged" } else { "" };
+    format!("{}{}{since}{unchanged}", finding.status, size.unwrap_or_default())
 }
 
 pub struct Suspects<'a> {
@@ -84,13 +82,18 @@ pub struct Suspects<'a> {
     /// For each quantity, its name and unit, and its findings by node. They are none if it had no readings.
     pub quantities: &'a [(String, String)],
     pub findings: &'a [Vec<Finding>],
+    pub models: &'a [Option<&'a FittedModel>],
+    /// At the start of the readings.
+    pub trusted_steps: u64,
     /// Of every node and quantity.
     pub history: &'a History,
     pub sheet: Sheet,
 }
 
 impl Suspects<'_> {
-    fn panel(&self, quantity: usize, node: usize) -> Option<Panel> {
+    /// A sensor's readings, and below them the same less what its neighbours predict.
+    fn panels(&self, quantity: usize, node: usize) -> Option<[Panel; 2]> {
+        let model = self.models[quantity]?;
         let (name, unit) = &self.quantities[quantity];
         let finding = &self.findings[quantity][node];
         let [readings, outputs] = self.history.series(node * self.quantities.len() + quantity)?;
@@ -102,21 +105,39 @@ impl Suspects<'_> {
         } else {
             finding.since.as_ref().map(|(step, _)| (*step, finding.status.to_string()))
         };
-        let marks = earlier
+        let marks: Vec<(usize, String)> = earlier
             .chain(onset)
             .map(|(step, name)| ((step / self.history.stride) as usize, name))
             .collect();
         let caption =
             Caption { title: self.network.names.get(node), detail: describe(finding, unit) };
-        Some(Panel {
-            caption,
-            quantity: Some(with_unit(name, unit))
-                .filter(|name| !name.is_empty())
-                .unwrap_or("reading".into()),
-            marks,
-            readings,
-            outputs,
-        })
+        let residual = |(point, reading): (usize, &f64)| {
+            let all = self.history.outputs(point).skip(quantity).step_by(self.quantities.len());
+            reading - model.predict(node, &all.collect::<Vec<f64>>())
+        };
+        let trusted = (self.trusted_steps / self.history.stride) as usize;
+        let residuals = Panel {
+            caption: Caption {
+                title: String::new(),
+                detail: "reading − prediction from the neighbours".into(),
+            },
+            quantity: if unit.is_empty() {
+                "difference".into()
+            } else {
+                format!("difference ({unit})")
+            },
+            marks: marks.iter().map(|(point, _)| (*point, String::new())).collect(),
+            readings: readings.iter().enumerate().map(residual).collect(),
+            outputs: Vec::new(),
+            trusted,
+            band: model.spread(node).map(|spread| BAND * spread),
+        };
+        let quantity =
+            Some(with_unit(name, unit)).filter(|name| !name.is_empty()).unwrap_or("reading".into());
+        Some([
+            Panel { caption, quantity, marks, readings, outputs, trusted, band: None },
+            residuals,
+        ])
     }
 
     pub fn draw(&self) -> Figure {
@@ -124,14 +145,16 @@ impl Suspects<'_> {
             findings.iter().enumerate().map(move |(node, finding)| (quantity, node, finding))
         });
         let mut ranked: Vec<(usize, usize, &Finding)> = all.collect();
+        let is_noted =
+            |finding: &Finding| finding.status == Status::Suspect || finding.earlier.is_some();
         let rank = |finding: &Finding| {
-            (finding.status.is_fault(), finding.earlier.is_some(), finding.score.unwrap_or(-1.0))
+            (finding.status.is_fault(), is_noted(finding), finding.score.unwrap_or(-1.0))
         };
         ranked
             .sort_by(|a, b| rank(b.2).partial_cmp(&rank(a.2)).unwrap_or(std::cmp::Ordering::Equal));
         let suspects = ranked
             .iter()
-            .filter(|(_, _, finding)| finding.status.is_fault() || finding.earlier.is_some())
+            .filter(|(_, _, finding)| finding.status.is_fault() || is_noted(finding))
             .count();
         let (shown, note) = match suspects {
             0 => (RUNNERS_UP, ": no suspect; these come nearest".to_owned()),
@@ -140,8 +163,9 @@ impl Suspects<'_> {
         };
         let panels: Vec<Panel> = ranked
             .iter()
-            .filter_map(|&(quantity, node, _)| self.panel(quantity, node))
+            .filter_map(|&(quantity, node, _)| self.panels(quantity, node))
             .take(shown)
+            .flatten()
             .collect();
         let figure = series::draw(
             &panels,

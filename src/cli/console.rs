@@ -65,6 +65,10 @@ impl Host for Console {
         warn(message);
     }
 
+    fn announce(&self, message: &str) {
+        tell(message);
+    }
+
     fn should_stop(&self) -> bool {
         interrupt::requested()
     }

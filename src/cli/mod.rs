@@ -55,7 +55,7 @@ In each round, a node's output becomes a weighted sum of its input and its neigh
 input strays from its steady value, and `iterations` counts rounds. The weights come from a matrix W, and with steady \
 inputs v the outputs approach the solution u of W u = v.
 
-Exit status: 0 done; 1 check found a difference or solve did not converge; 2 bad input, a file \
+Exit status: 0 done; 1 check found a difference, solve did not converge, or calibrate --fail-on-fault found a fault; 2 bad input, a file \
 that cannot be written, or too little memory; 130 interrupted.";
 
 #[derive(Subcommand)]
@@ -132,7 +132,7 @@ fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {
         Command::Analyze(args) => analyze::execute(&args, console)?,
         Command::Trace(args) => trace::execute(&args, console)?,
         Command::Track(args) => track::execute(&args, console)?,
-        Command::Calibrate(args) => calibrate::execute(&args, console)?,
+        Command::Calibrate(args) => return calibrate::execute(&args, console),
         Command::Solve(args) => solve::execute(&args, console)?,
         Command::Merge(args) => merge::execute(&args, console)?,
         Command::Completions { shell } => {

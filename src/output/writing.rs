@@ -95,6 +95,13 @@ impl Output {
         Ok(self.draft_of(sink, None))
     }
 
+    /// As `direct`, but after what the file holds.
+    pub fn appended(&self) -> Result<Draft> {
+        let Some(path) = self.file() else { return self.direct() };
+        let file = File::options().append(true).open(path).map_err(|error| self.error(error))?;
+        Ok(self.draft_of(Box::new(file), None))
+    }
+
     fn draft_of(&self, sink: Box<dyn Write + Send>, temporary: Option<Temporary>) -> Draft {
         Draft { out: BufWriter::with_capacity(1 << 16, sink), output: self.clone(), temporary }
     }

@@ -79,6 +79,9 @@ pub fn mark_faults(
         shown().map(|(place, _)| frame.point(area.x.axis.at(*place), 0.0).0).collect();
     let mut occupied = Occupied::by(curves, area);
     for ((_, name), &line) in shown().zip(&lines) {
+        if name.is_empty() {
+            continue;
+        }
         let boxes_for = |name: String| {
             let length = text_width(&name, size) + 6.0;
             let tops = [frame.top + 3.0, frame.top + frame.height - 3.0 - length];

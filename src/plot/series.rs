@@ -5,12 +5,14 @@ use super::axis::{Axis, Tick, extent, widest};
 use super::calendar;
 use super::colors::LINES;
 use super::faults::mark_faults;
-use super::figure::{Figure, Pen, Point};
+use super::figure::{Figure, GREY, Pen, Point, faded};
 use super::font::text_width;
 use super::page::{Axes, Caption, Mark, Page, Style};
 use super::sheet::Sheet;
 
 const WIDTH: f64 = 720.0;
+/// The opacity of the trusted stretch and of the band.
+const SHADE: f64 = 0.16;
 
 /// NaN is a gap.
 pub struct Panel {
@@ -21,6 +23,10 @@ pub struct Panel {
     pub marks: Vec<(usize, String)>,
     pub readings: Vec<f64>,
     pub outputs: Vec<f64>,
+    /// So many points at the start are shaded as trusted.
+    pub trusted: usize,
+    /// Half the height of a band about 0, within which trusted values lay.
+    pub band: Option<f64>,
 }
 
 /// When each point was.
@@ -47,10 +53,19 @@ pub fn draw(
         (Mark::Dot(reading), "reading".to_owned()),
         (Mark::Line(output), output_name.to_owned()),
     ];
+    let trusted_color = faded(LINES[2], SHADE);
+    let band_color = faded(GREY, 2.0 * SHADE);
+    if panels.iter().any(|panel| panel.trusted > 0) {
+        legend.push((Mark::Patch(trusted_color), "trusted stretch".into()));
+    }
+    let has_band = panels.iter().any(|panel| panel.band.is_some());
+    if has_band {
+        legend.push((Mark::Patch(band_color), "± 2 standard deviations when trusted".into()));
+    }
     if stride > 1 {
         legend.push((Mark::Note, format!("each point is the mean of {stride} steps")));
     }
-    let columns = if panels.len() > 6 { 2 } else { 1 };
+    let columns = if panels.len() > 6 && !has_band { 2 } else { 1 };
     // Stamps that are numbers, such as those of steps, get round ticks too.
     let numbers: Option<Vec<f64>> = stamps
         .iter()
@@ -84,7 +99,7 @@ pub fn draw(
         style: Style { sheet, title: Some(title), ..Style::default() },
         captions: panels.iter().map(|panel| &panel.caption).collect(),
         columns,
-        frame: (WIDTH, 160.0),
+        frame: (WIDTH, if has_band { 120.0 } else { 160.0 }),
         axes: Axes {
             x_ticks: &ticks,
             x_is_categorical: false,
@@ -105,8 +120,26 @@ pub fn draw(
         let area = PlotArea::new(frame, &x, &ticks, &y, &y_ticks);
         area.grid(&mut figure, true);
         let radius = if stamps.len() > 300 { 1.2 } else { 1.8 };
-        area.dots(&mut figure, &points(&panel.readings), radius, reading);
+        let mut shade = |[left, right]: [f64; 2], [low, high]: [f64; 2], color| {
+            area.band(
+                &mut figure,
+                [(left, low), (right, low), (right, high), (left, high)].into_iter(),
+                color,
+            );
+        };
+        if panel.trusted > 0 {
+            shade(
+                [places[0], places[panel.trusted.min(places.len() - 1)]],
+                [f64::MIN, f64::MAX],
+                trusted_color,
+            );
+        }
+        if let Some(half) = panel.band {
+            shade([places[0], places[places.len() - 1]], [-half, half], band_color);
+        }
+        // The readings go on top, since the outputs mostly lie where they do.
         area.curve(&mut figure, &points(&panel.outputs), output);
+        area.dots(&mut figure, &points(&panel.readings), radius, reading);
         let marks: Vec<_> = panel
             .marks
             .iter()

@@ -3,20 +3,24 @@
 use std::collections::VecDeque;
 
 use super::feed::stamp_of;
-use super::follow::{Frame, Processor};
+use super::follow::Processor;
+use super::frame::Frame;
 use super::host::Host;
-use super::trainer::{FittedModels, Trainer, take};
-use crate::calibrate::{Finding, FittedModel, Monitor, TrustedSample};
-
+use super::journal::{Event, Journal};
+use super::state::Body;
+use super::trainer::{Learned, Trainer, take};
+use super::watch::Watch;
+use crate::calibrate::{Corrected, Finding, FittedModel, Flag, Status, TrustedSample};
 use crate::error::{Result, invalid};
 use crate::formats::readings::{Reader, Step};
 use crate::formats::table::heading;
+use crate::output::Staged;
 use crate::track::History;
-use crate::wording::{count, listed, quoted};
+use crate::wording::{count, listed, quoted, rounded};
 
 /// Where the models come from.
 pub enum ModelSource<'a> {
-    Learned(FittedModels),
+    Learned(Learned),
     /// So many steps at the start of the readings.
     Start(Trainer<'a>, u64),
 }
@@ -25,26 +29,33 @@ pub enum ModelSource<'a> {
 enum Slot {
     /// A stream has yet to name it.
     Open,
-    /// With the number of the step at which its monitor began.
-    Monitored(Box<Monitor>, u64),
+    /// With the quantity's name.
+    Watched(String, Box<Watch>),
     /// Nothing was learned of it.
     Passed,
 }
 
 pub struct Calibration<'a> {
     learning: Option<(Trainer<'a>, u64, Vec<TrustedSample>)>,
-    models: Option<FittedModels>,
+    /// The watches that no quantity has taken yet.
+    learned: Option<Learned>,
     slots: Vec<Slot>,
-    hindsight: usize,
+    /// By quantity: if it is the east component of a direction, the place of the north one.
+    norths: Vec<Option<usize>>,
+    pub hindsight: usize,
     /// The steps that are not yet corrected, each with its number from 0.
     waiting: VecDeque<(Frame, u64)>,
     pub steps: u64,
+    /// The newest step's stamp, and its seconds on the clock.
+    last_stamp: String,
+    last_time: Option<f64>,
     /// Readings that were changed, and gaps that were filled.
     pub changed: u64,
     pub filled: u64,
     pub history: Option<History>,
     pub nodes: usize,
-    scratch: Vec<f64>,
+    corrected: Corrected,
+    journal: Journal<'a>,
     host: &'a dyn Host,
 }
 
@@ -53,13 +64,11 @@ impl<'a> Calibration<'a> {
         source: ModelSource<'a>,
         reader: &Reader,
         nodes: usize,
-        hindsight: usize,
-        draws: bool,
+        journal: Journal<'a>,
         host: &'a dyn Host,
     ) -> Result<Self> {
-        let quantities = reader.quantities().len();
-        let (learning, models) = match source {
-            ModelSource::Learned(models) => (None, Some(models)),
+        let (learning, learned) = match source {
+            ModelSource::Learned(learned) => (None, Some(learned)),
             ModelSource::Start(trainer, steps) => {
                 let samples = trainer.samples(reader);
                 (Some((trainer, steps, samples)), None)
@@ -67,25 +76,34 @@ impl<'a> Calibration<'a> {
         };
         let mut stream = Self {
             learning,
-            models,
-            slots: (0..quantities).map(|_| Slot::Open).collect(),
-            hindsight,
+            learned,
+            slots: reader.quantities().iter().map(|_| Slot::Open).collect(),
+            norths: reader.norths().to_vec(),
+            hindsight: 0,
             waiting: VecDeque::new(),
             steps: 0,
+            last_stamp: String::new(),
+            last_time: None,
             changed: 0,
             filled: 0,
-            history: draws.then(|| History::new((0..nodes * quantities).collect())),
+            history: None,
             nodes,
-            scratch: Vec::new(),
+            corrected: Corrected::default(),
+            journal,
             host,
         };
         stream.assign(reader)?;
         Ok(stream)
     }
 
-    /// Gives each quantity that has a name the model of that name. A lone model serves a lone quantity if either has none.
+    /// For a picture.
+    pub fn keep_history(&mut self) {
+        self.history = Some(History::new((0..self.nodes * self.slots.len()).collect()));
+    }
+
+    /// Gives each quantity that has a name the watch of that name. A lone one serves a lone quantity if either has none.
     fn assign(&mut self, reader: &Reader) -> Result<()> {
-        let Some(FittedModels { place, all }) = &mut self.models else { return Ok(()) };
+        let Some(Learned { place, all, .. }) = &mut self.learned else { return Ok(()) };
         let names = reader.quantities();
         let is_lone = names.len() == 1;
         let known = listed(all.iter().map(|(name, _)| quoted(name)));
@@ -93,15 +111,15 @@ impl<'a> Calibration<'a> {
             if !matches!(slot, Slot::Open) || (name.is_empty() && !is_lone) {
                 continue;
             }
-            let is_alike = |(other, _): &(String, FittedModel)| {
+            let is_alike = |(other, _): &(String, Watch)| {
                 heading(other) == heading(name)
                     || (is_lone && all.len() == 1 && (other.is_empty() || name.is_empty()))
             };
             let same = all.iter().position(|(other, _)| other == name);
             if let Some(found) = same.or_else(|| all.iter().position(is_alike)) {
-                let monitor = Monitor::new(all.remove(found).1);
-                self.hindsight = self.hindsight.min(monitor.hindsight());
-                *slot = Slot::Monitored(Box::new(monitor), self.steps);
+                let (_, mut watch) = all.remove(found);
+                watch.begin(self.steps);
+                *slot = Slot::Watched(name.clone(), Box::new(watch));
             } else if is_lone {
                 return Err(invalid!(
                     "{place} has {known}, and the readings have {}; head them alike, or pick one with --value-columns",
@@ -119,56 +137,135 @@ impl<'a> Calibration<'a> {
 
     fn correct_next(&mut self) -> Option<Frame> {
         let (mut frame, number) = self.waiting.pop_front()?;
-        let Frame { step, outputs, .. } = &mut frame;
+        let Frame { step, outputs, flags, .. } = &mut frame;
         outputs.clone_from(&step.readings);
+        flags.clear();
+        flags.resize(outputs.len(), Flag::Kept);
         if step.is_afterthought {
             return Some(frame);
         }
         let quantities = self.slots.len();
         for (quantity, slot) in self.slots.iter_mut().enumerate() {
-            if let Slot::Monitored(monitor, began) = slot
-                && number >= *began
-            {
-                monitor.corrected(number - *began, &mut self.scratch);
-                let of_quantity = outputs[quantity..].iter_mut().step_by(quantities);
-                for (output, value) in of_quantity.zip(&self.scratch) {
-                    *output = *value;
+            let Slot::Watched(_, watch) = slot else { continue };
+            let Some(own_step) = watch.own_step(number) else { continue };
+            watch.monitor.corrected(own_step, &mut self.corrected);
+            for (node, &flag) in self.corrected.flags.iter().enumerate() {
+                if flag == Flag::Kept {
+                    continue;
+                }
+                let place = node * quantities + quantity;
+                outputs[place] = self.corrected.values[node];
+                flags[place] = flag;
+                if step.readings[place].is_nan() {
+                    self.filled += 1;
+                } else {
+                    self.changed += 1;
                 }
             }
         }
-        for (reading, output) in step.readings.iter().zip(&*outputs) {
-            if reading == output || !output.is_finite() {
-                continue;
-            }
-            if reading.is_nan() {
-                self.filled += 1;
-            } else {
-                self.changed += 1;
-            }
-        }
+        round_directions(&self.norths, outputs, flags);
         if let Some(history) = &mut self.history {
             history.add((&stamp_of(step, number + 1), step.clock_time), &step.readings, outputs);
         }
         Some(frame)
     }
 
-    pub fn models(&self) -> impl Iterator<Item = &FittedModel> {
-        self.slots.iter().filter_map(|slot| {
-            if let Slot::Monitored(monitor, _) = slot { Some(&monitor.fitted) } else { None }
-        })
+    /// By quantity.
+    pub fn models(&self) -> Vec<Option<&FittedModel>> {
+        let models = self.slots.iter().map(|slot| match slot {
+            Slot::Watched(_, watch) => Some(&watch.monitor.fitted),
+            Slot::Open | Slot::Passed => None,
+        });
+        models.collect()
     }
 
     /// By quantity, then node. Their steps count from the start of the readings.
     pub fn findings(&mut self) -> Vec<Vec<Finding>> {
         let nodes = self.nodes;
         let of = |slot: &mut Slot| match slot {
-            Slot::Monitored(monitor, began) => {
-                monitor.findings().into_iter().map(|finding| finding.later_by(*began)).collect()
-            }
+            Slot::Watched(_, watch) => watch.findings(),
             Slot::Passed => vec![Finding::UNCHECKED; nodes],
             Slot::Open => Vec::new(),
         };
         self.slots.iter_mut().map(of).collect()
+    }
+
+    /// The events and the state, to be committed with the other outputs.
+    pub fn close_journal(&mut self) -> Result<Vec<Staged>> {
+        self.journal.finish(&state_of(&self.slots, &self.learned, &self.last_stamp, self.last_time))
+    }
+
+    /// Tells what the newest step has shown. The state is saved first, so that a fault that was announced is never forgotten.
+    fn tell(&mut self) -> Result<()> {
+        let mut events = Vec::new();
+        for slot in &mut self.slots {
+            let Slot::Watched(quantity, watch) = slot else { continue };
+            if let Some(outgrowth) = watch.fresh_outgrowth() {
+                let of = if quantity.is_empty() { String::new() } else { format!("{quantity}: ") };
+                self.host.warn(&format!(
+                    "{of}by {}, most sensors stray {} times as far from their neighbours as when they were trusted, so small faults will be missed; trust a longer stretch, or one more like these readings",
+                    self.last_stamp,
+                    rounded(outgrowth, 2)
+                ));
+            }
+            if self.journal.has_audience() {
+                let event = |(node, status)| Event { node, quantity: quantity.clone(), status };
+                events.extend(watch.news().into_iter().map(event));
+            }
+        }
+        if self.journal.is_save_due(events.iter().any(|event| event.status != Status::Suspect)) {
+            self.journal.save(&state_of(
+                &self.slots,
+                &self.learned,
+                &self.last_stamp,
+                self.last_time,
+            ))?;
+        }
+        events.iter().try_for_each(|event| self.journal.announce(&self.last_stamp, event))
+    }
+
+    fn warn_if_replayed(&self, first: &Step) {
+        if let Some(Learned { place, until: Some((stamp, time)), .. }) = &self.learned
+            && first.clock_time.is_some_and(|start| start <= *time)
+        {
+            self.host.warn(&format!(
+                "{place} has seen the readings up to {stamp}, and these begin at {}, so some count twice; give only the new ones",
+                first.stamp
+            ));
+        }
+    }
+}
+
+/// A watch that these readings have no quantity for is kept for those that do.
+fn state_of<'s>(
+    slots: &'s [Slot],
+    learned: &'s Option<Learned>,
+    last_stamp: &str,
+    last_time: Option<f64>,
+) -> Body<&'s Watch> {
+    let mut watches = Vec::new();
+    for slot in slots {
+        if let Slot::Watched(name, watch) = slot {
+            watches.push((name.clone(), &**watch));
+        }
+    }
+    let idle = learned.iter().flat_map(|learned| &learned.all);
+    watches.extend(idle.map(|(name, watch)| (name.clone(), watch)));
+    Body { watches, last_stamp: last_stamp.to_owned(), last_time }
+}
+
+/// Turns each direction that was changed to a whole tenth of a degree, and gives its components one flag.
+fn round_directions(norths: &[Option<usize>], outputs: &mut [f64], flags: &mut [Flag]) {
+    for (east, north) in norths.iter().enumerate() {
+        let Some(north) = *north else { continue };
+        for (outputs, flags) in outputs.chunks_mut(norths.len()).zip(flags.chunks_mut(norths.len()))
+        {
+            flags[east] = flags[east].max(flags[north]);
+            if flags[east] != Flag::Kept && (outputs[east] != 0.0 || outputs[north] != 0.0) {
+                let tenths = (10.0 * outputs[east].atan2(outputs[north]).to_degrees()).round();
+                (outputs[east], outputs[north]) = (tenths / 10.0).to_radians().sin_cos();
+            }
+        }
     }
 }
 
@@ -184,7 +281,7 @@ impl Processor for Calibration<'_> {
         }
         let complete = self.learning.take_if(|(_, steps, _)| *steps == self.steps);
         if let Some((trainer, _, samples)) = complete {
-            self.models = Some(trainer.learn(samples, reader)?);
+            self.learned = Some(trainer.learn(samples, reader)?);
         }
         if let Some((_, _, samples)) = &mut self.learning {
             take(samples, step);
@@ -194,7 +291,7 @@ impl Processor for Calibration<'_> {
             matches!(slot, Slot::Open)
                 && step.of(quantity, quantities).any(|reading| !reading.is_nan())
         };
-        if self.models.is_some() && self.slots.iter().enumerate().any(is_new) {
+        if self.learned.is_some() && self.slots.iter().enumerate().any(is_new) {
             self.assign(reader)?;
         }
         Ok(())
@@ -204,16 +301,29 @@ impl Processor for Calibration<'_> {
     fn add(&mut self, frame: Frame, done: &mut Vec<Frame>) -> Result<()> {
         let step = &frame.step;
         if !step.is_afterthought {
+            if self.steps == 0 {
+                self.warn_if_replayed(step);
+            }
             self.steps += 1;
+            self.last_stamp.clear();
+            self.last_stamp.push_str(&stamp_of(step, self.steps));
+            self.last_time = step.clock_time;
             let quantities = self.slots.len();
             for (quantity, slot) in self.slots.iter_mut().enumerate() {
-                if let Slot::Monitored(monitor, _) = slot {
-                    monitor.add(step.of(quantity, quantities), &stamp_of(step, self.steps));
+                if let Slot::Watched(_, watch) = slot {
+                    watch.monitor.add(step.of(quantity, quantities), &self.last_stamp);
                 }
+            }
+            if self.learned.is_some() {
+                self.tell()?;
             }
         }
         self.waiting.push_back((frame, self.steps.saturating_sub(1)));
-        let late = if self.models().next().is_some() { self.hindsight } else { 0 };
+        let reach = self.slots.iter().filter_map(|slot| match slot {
+            Slot::Watched(_, watch) => Some(watch.monitor.hindsight()),
+            Slot::Open | Slot::Passed => None,
+        });
+        let late = reach.min().unwrap_or(0).min(self.hindsight);
         while self.waiting.len() > late {
             done.extend(self.correct_next());
         }
@@ -222,15 +332,15 @@ impl Processor for Calibration<'_> {
 
     fn finish(&mut self, done: &mut Vec<Frame>) -> Result<()> {
         for slot in &mut self.slots {
-            if let Slot::Monitored(monitor, _) = slot {
-                monitor.review();
+            if let Slot::Watched(_, watch) = slot {
+                watch.monitor.review();
             }
         }
         while let Some(frame) = self.correct_next() {
             done.push(frame);
         }
         match &self.learning {
-            None => Ok(()),
+            None => self.tell(),
             Some((_, steps, _)) => Err(invalid!(
                 "--trust-first {steps}: the readings end after {}; trust fewer",
                 count(self.steps, "step")

@@ -1,7 +1,7 @@
 //! Where readings come from: files, or one live stream.
 
 use std::cell::RefCell;
-use std::io;
+use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 
 use super::host::Host;
@@ -9,10 +9,27 @@ use super::live::LiveSource;
 use super::sink::Sink;
 use crate::error::{Result, invalid};
 use crate::formats::Notes;
-use crate::formats::readings::{Input, Reader, ReadingOptions, Step};
+use crate::formats::readings::{Input, Reader, ReadingOptions, Roster, Step};
+use crate::formats::table::Flavor;
 use crate::formats::text::{self, Decoding, Lines};
 
 const STANDARD: &str = "-";
+
+type Stream = Box<dyn Read + Send>;
+
+/// Keeps a copy of what is read.
+struct Recorder {
+    stream: Stream,
+    copy: Vec<u8>,
+}
+
+impl Read for Recorder {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.read(buffer)?;
+        self.copy.extend_from_slice(&buffer[..count]);
+        Ok(count)
+    }
+}
 
 pub struct Feed {
     pub paths: Vec<PathBuf>,
@@ -20,6 +37,8 @@ pub struct Feed {
     pub is_live: bool,
     options: ReadingOptions,
     decoding: Decoding,
+    /// A stream that has been looked into, with the bytes that were taken put back.
+    rewound: RefCell<Option<Stream>>,
 }
 
 impl Feed {
@@ -34,7 +53,13 @@ impl Feed {
                 "{} is not a file; a stream or a pipe must be the only readings",
                 stream.display()
             )),
-            (_, stream) => Ok(Self { is_live: stream.is_some(), paths, options, decoding }),
+            (_, stream) => Ok(Self {
+                is_live: stream.is_some(),
+                paths,
+                options,
+                decoding,
+                rewound: RefCell::new(None),
+            }),
         }
     }
 
@@ -50,6 +75,47 @@ impl Feed {
             .map(|path| if path == Path::new(STANDARD) { Path::new("/dev/stdin") } else { path })
     }
 
+    /// The names of the sensors that the tables have. Of a stream, those in its first rows.
+    pub fn sensors(&self) -> Result<Vec<String>> {
+        let mut roster = Roster::default();
+        if self.is_live {
+            let mut recorder = Recorder { stream: self.open_stream()?, copy: Vec::new() };
+            let lines = Lines::decoding(&mut recorder, self.stream_name(), self.decoding)?;
+            roster.add(lines, Flavor::Live, false, &self.options)?;
+            self.rewound.replace(Some(Box::new(Cursor::new(recorder.copy).chain(recorder.stream))));
+        } else {
+            for index in 0..self.paths.len() {
+                roster.add(
+                    self.open_file(index)?,
+                    Flavor::Cells,
+                    self.paths.len() > 1,
+                    &self.options,
+                )?;
+            }
+        }
+        Ok(roster.names)
+    }
+
+    fn open_file<'a>(&self, index: usize) -> Result<Lines<'a>> {
+        Lines::decoding(text::open(&self.paths[index])?, &self.paths[index], self.decoding)
+    }
+
+    fn open_stream(&self) -> Result<Stream> {
+        Ok(match self.rewound.take() {
+            Some(stream) => stream,
+            None if self.paths[0] == Path::new(STANDARD) => Box::new(io::stdin()),
+            None => Box::new(text::open(&self.paths[0])?),
+        })
+    }
+
+    fn stream_name(&self) -> &Path {
+        if self.paths[0] == Path::new(STANDARD) {
+            Path::new("standard input")
+        } else {
+            &self.paths[0]
+        }
+    }
+
     /// Says how the tables are read, and hands `work` their reader. `sink` is flushed whenever a stream is waited for.
     pub fn read<T>(
         &self,
@@ -58,16 +124,10 @@ impl Feed {
         host: &dyn Host,
         work: impl FnOnce(&mut Reader) -> Result<T>,
     ) -> Result<T> {
-        let first = &self.paths[0];
-        let open = |index: usize| {
-            Lines::decoding(text::open(&self.paths[index])?, &self.paths[index], self.decoding)
-        };
-        let input = if first == Path::new(STANDARD) {
-            let source = LiveSource::new(io::stdin(), sink, host)?;
-            Input::Live(Lines::decoding(source, Path::new("standard input"), self.decoding)?)
-        } else if self.is_live {
-            let source = LiveSource::new(text::open(first)?, sink, host)?;
-            Input::Live(Lines::decoding(source, first, self.decoding)?)
+        let open = |index: usize| self.open_file(index);
+        let input = if self.is_live {
+            let source = LiveSource::new(self.open_stream()?, sink, host)?;
+            Input::Live(Lines::decoding(source, self.stream_name(), self.decoding)?)
         } else {
             Input::Files(self.paths.len(), &open)
         };

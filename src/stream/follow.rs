@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::mem::take;
 
+use super::frame::Frame;
 use super::host::Host;
 use super::sink::Sink;
 use crate::error::{Error, Result};
@@ -11,16 +12,6 @@ use crate::output::{Output, Staged};
 
 /// Of a file, so many readings are processed on another thread while this one writes and reads.
 const BATCH_READINGS: usize = 1 << 14;
-
-/// A step on its way through. It is used again, to spare its allocations.
-#[derive(Default)]
-pub struct Frame {
-    pub step: Step,
-    /// Laid out as the step's readings.
-    pub outputs: Vec<f64>,
-    /// For each quantity, or empty.
-    pub distances: Vec<f64>,
-}
 
 pub trait Processor: Send {
     fn has_distances(&self) -> bool {
@@ -42,25 +33,29 @@ pub trait Processor: Send {
     }
 }
 
-/// Takes all that `reader` has through `processor`. A file of outputs is staged, unless the readings are live.
+/// Takes all that `reader` has through `processor`. Files of outputs and of `flags` are staged, unless the readings are live.
 pub fn follow(
     processor: &mut dyn Processor,
     reader: &mut Reader,
     sink: &RefCell<Sink>,
     output: &Output,
+    flags: Option<&Output>,
     host: &dyn Host,
 ) -> Result<Vec<Staged>> {
     let is_live = reader.is_live();
-    sink.borrow_mut().open(if is_live { output.direct()? } else { output.draft()? })?;
+    let open = |output: &Output| if is_live { output.direct() } else { output.draft() };
     let shape = Shape::of(reader);
-    sink.borrow_mut().rows.add_header(&shape, processor.has_distances());
+    sink.borrow_mut().open_values(open(output)?, &shape, processor.has_distances())?;
+    if let Some(flags) = flags {
+        sink.borrow_mut().open_flags(open(flags)?, &shape)?;
+    }
     let mut outcome = Pipeline { reader, sink, host, shape, spare: Vec::new() }.run(processor);
     if is_live && host.should_stop() {
         // Ctrl-C is how a live stream ends, so that still gets its summary and its picture.
         outcome = Ok(());
     }
     let staged = sink.borrow_mut().close(outcome.is_ok())?;
-    outcome.map(|()| Vec::from_iter(staged))
+    outcome.map(|()| staged)
 }
 
 struct Pipeline<'p, 'r> {
@@ -131,9 +126,9 @@ impl Pipeline<'_, '_> {
     }
 
     fn write(&mut self, done: &mut Vec<Frame>) {
-        let rows = &mut self.sink.borrow_mut().rows;
+        let mut sink = self.sink.borrow_mut();
         for frame in done.drain(..) {
-            rows.add_step(&self.shape, &frame.step, &frame.outputs, &frame.distances);
+            sink.add(&self.shape, &frame);
             self.spare.push(frame);
         }
     }

@@ -6,16 +6,22 @@
 mod calibration;
 mod feed;
 mod follow;
+mod frame;
 mod host;
+mod journal;
 mod live;
 mod sink;
+mod state;
 mod tracking;
 mod trainer;
+mod watch;
 
 pub use calibration::{Calibration, ModelSource};
 pub use feed::Feed;
 pub use follow::follow;
 pub use host::{Host, Quiet};
+pub use journal::Journal;
 pub use sink::Sink;
+pub use state::{Identity, State};
 pub use tracking::Tracking;
-pub use trainer::Trainer;
+pub use trainer::{Learned, Trainer};

@@ -1,7 +1,8 @@
 //! Takes each step through the tracker, and keeps what the summary and the picture need.
 
 use super::feed::stamp_of;
-use super::follow::{Frame, Processor};
+use super::follow::Processor;
+use super::frame::Frame;
 use crate::error::Result;
 use crate::track::{History, Summary, Tracker};
 

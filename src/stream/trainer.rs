@@ -1,6 +1,8 @@
 //! Learns from a stretch of readings, and says what is wrong with it.
 
 use super::host::Host;
+use super::state::State;
+use super::watch::Watch;
 use crate::calibrate::{FittedModel, LEAST_STEPS, Trust, TrustedSample};
 
 use crate::error::{Result, invalid};
@@ -18,9 +20,17 @@ pub struct Trainer<'a> {
 }
 
 /// What was learned, by the name of its quantity.
-pub struct FittedModels {
+pub struct Learned {
     pub place: String,
-    pub all: Vec<(String, FittedModel)>,
+    pub all: Vec<(String, Watch)>,
+    /// If it is from an earlier run: that run's last stamp, and its seconds on the clock.
+    pub until: Option<(String, f64)>,
+}
+
+impl Learned {
+    pub fn from_state(State { body, .. }: State, place: String) -> Self {
+        Self { place, all: body.watches, until: body.last_time.map(|time| (body.last_stamp, time)) }
+    }
 }
 
 /// Adds a step to the sample of each quantity.
@@ -40,7 +50,7 @@ impl Trainer<'_> {
     }
 
     /// Learns from all that `reader` has.
-    pub fn fit(&self, reader: &mut Reader) -> Result<FittedModels> {
+    pub fn fit(&self, reader: &mut Reader) -> Result<Learned> {
         let mut samples = self.samples(reader);
         let mut step = Step::default();
         while reader.read(&mut step)? {
@@ -54,7 +64,7 @@ impl Trainer<'_> {
         self.learn(samples, reader)
     }
 
-    pub fn learn(&self, samples: Vec<TrustedSample>, reader: &Reader) -> Result<FittedModels> {
+    pub fn learn(&self, samples: Vec<TrustedSample>, reader: &Reader) -> Result<Learned> {
         let place = &self.place;
         let steps = samples[0].steps;
         if steps < LEAST_STEPS as u64 {
@@ -70,9 +80,7 @@ impl Trainer<'_> {
             .enumerate()
             .filter(|(place, (name, _))| *place == 0 || !name.is_empty());
         let all: Vec<(String, FittedModel)> = named
-            .map(|(_, (name, sample))| {
-                (name, FittedModel::learn(&sample, self.network, self.trust))
-            })
+            .map(|(_, (name, sample))| (name, FittedModel::learn(sample, self.network, self.trust)))
             .collect();
         for (quantity, fitted) in all.iter() {
             self.warn(quantity, fitted);
@@ -88,7 +96,8 @@ impl Trainer<'_> {
             count(checked, "sensor"),
             count(steps, "step")
         ));
-        Ok(FittedModels { place: place.clone(), all })
+        let all = all.into_iter().map(|(name, fitted)| (name, Watch::new(fitted))).collect();
+        Ok(Learned { place: place.clone(), all, until: None })
     }
 
     fn warn(&self, quantity: &str, fitted: &FittedModel) {
@@ -106,7 +115,7 @@ impl Trainer<'_> {
         }
         if let Some(wanted) = fitted.steps_wanted() {
             self.host.warn(&format!(
-                "{place} is short for how slowly the readings{of} change, so healthy sensors may be accused; give {wanted} steps or more"
+                "{place} is short for how slowly the readings{of} change, so healthy sensors may be suspected; give {wanted} steps or more"
             ));
         }
     }

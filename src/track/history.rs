@@ -66,6 +66,11 @@ impl History {
         self.stride *= 2;
     }
 
+    /// The outputs of one point, at each place that is kept.
+    pub fn outputs(&self, point: usize) -> impl Iterator<Item = f64> {
+        self.points[point].iter().map(|[_, (sum, count)]| sum / count)
+    }
+
     /// The readings and the outputs at `place`, with NaN for gaps, if it was kept.
     pub fn series(&self, place: usize) -> Option<[Vec<f64>; 2]> {
         let column = self.places.iter().position(|&kept| kept == place)?;

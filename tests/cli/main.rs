@@ -1,5 +1,6 @@
 //! Runs the binary as a user would, each test in an empty folder.
 
+mod alarms;
 mod analyze;
 mod calibrate;
 mod changes;

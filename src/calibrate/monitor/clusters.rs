@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 
 use super::Monitor;
 use crate::calibrate::episode::Line;
+use crate::calibrate::evidence::SPIKE;
 
 /// In standard errors: a smaller change is not passed on.
 const SETTLED: f64 = 0.02;
@@ -38,6 +39,25 @@ impl Monitor {
         2 * corrected <= found.len()
     }
 
+    /// Wrong corrections of neighbours can bear each other out. They are refuted when the readings agree as they
+    /// are: returns the node's residual with nothing corrected, if that is usual there and at all its neighbours.
+    pub(super) fn bare_residual_if_all_agree(&self, node: usize, step: u64) -> Option<f64> {
+        if !self.hears_corrected(node) {
+            return None;
+        }
+        let readings = &self.recall.at(step).readings;
+        let model = &self.fitted.model;
+        let bare = |node: usize| readings[node] - model.predict(node, readings);
+        let is_unusual = |node: usize| {
+            self.fitted.baseline[node]
+                .as_ref()
+                .is_some_and(|baseline| bare(node).abs() > SPIKE / 2.0 * baseline.spread)
+        };
+        let disagree =
+            is_unusual(node) || model.links[node].iter().any(|link| is_unusual(link.node));
+        (!disagree && !bare(node).is_nan()).then(|| bare(node))
+    }
+
     /// Estimates the offsets of `nodes` again from the recalled steps, and then of those that hear them, until none moves.
     pub(super) fn settle(&mut self, nodes: impl Iterator<Item = usize>) {
         let mut queue: VecDeque<usize> = nodes.collect();
@@ -54,6 +74,7 @@ impl Monitor {
                 continue;
             }
             episode.line = line;
+            episode.retired = Line::default();
             episode.refit(&baseline);
             let has_moved =
                 (episode.offset(now) - before).abs() > SETTLED * baseline.error(line.count);

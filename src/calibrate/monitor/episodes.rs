@@ -3,6 +3,13 @@
 use super::Monitor;
 use crate::calibrate::episode::{Episode, Line, Status, correction};
 use crate::calibrate::evidence::{SPIKE, Sum};
+use crate::calibrate::recall::Frame;
+
+/// Whether a node's reading in a step is neither a spike nor part of an outage.
+pub fn is_usable(episodes: &[Episode], frame: &Frame, node: usize, step: u64) -> bool {
+    let is_outage = |episode: &Episode| !episode.status.is_bias() && episode.steps.contains(&step);
+    !frame.spikes.contains(&node) && !episodes.iter().any(is_outage)
+}
 
 impl Monitor {
     /// The place of the node's lasting offset or drift; or, unless `bias`, of its other lasting fault.
@@ -13,14 +20,23 @@ impl Monitor {
     }
 
     pub(super) fn begin(&mut self, node: usize, status: Status, from: u64, line: Line) {
-        let mut episode = Episode::new(status, from, self.recall.stamp(from), line);
-        if status.is_bias()
-            && let Some(baseline) = &self.fitted.baseline[node]
-        {
+        self.open(node, Episode::new(status, from, self.recall.stamp(from), line));
+    }
+
+    pub(super) fn open(&mut self, node: usize, mut episode: Episode) {
+        let is_bias = episode.status.is_bias();
+        if is_bias && let Some(baseline) = &self.fitted.baseline[node] {
             episode.refit(baseline);
         }
+        let from = episode.steps.start;
         self.episodes[node].push(episode);
+        self.suspicions[node] = None;
         self.revise(node, from);
+        // Spikes that the offset does not explain are left out of it.
+        if is_bias {
+            self.estimate(node, self.episodes[node].len() - 1, u64::MAX);
+            self.revise(node, from);
+        }
         self.forget_evidence(node);
     }
 
@@ -28,13 +44,36 @@ impl Monitor {
         let episode = &mut self.episodes[node][place];
         episode.steps.end = at.max(episode.steps.start);
         episode.until = self.recall.stamp(at).to_owned();
-        if episode.status.is_bias()
-            && let Some(baseline) = self.fitted.baseline[node]
+        if episode.status.is_bias() {
+            self.estimate(node, place, at);
+        }
+    }
+
+    /// The episode is taken never to have been.
+    pub(super) fn withdraw(&mut self, node: usize, place: usize) {
+        let from = self.episodes[node].remove(place).steps.start;
+        self.revise(node, from);
+    }
+
+    /// The line through the usable residuals of an offset or a drift, before the step `end`.
+    pub(super) fn line_until(&self, node: usize, place: usize, end: u64) -> Line {
+        let episode = &self.episodes[node][place];
+        let residuals =
+            self.recall.residuals(node, episode.steps.start).take_while(|&(step, _)| step < end);
+        let is_usable = |&(step, _): &(u64, f64)| {
+            is_usable(&self.episodes[node], self.recall.at(step), node, step)
+        };
+        episode.retired.extended(residuals.filter(is_usable))
+    }
+
+    /// Estimates an offset or a drift afresh, from its steps before `end`.
+    pub(super) fn estimate(&mut self, node: usize, place: usize, end: u64) {
+        let line = self.line_until(node, place, end);
+        if line.count > 0.0
+            && let Some(baseline) = &self.fitted.baseline[node]
         {
-            for (step, residual) in self.recall.residuals(node, at) {
-                episode.line.add(step, residual, -1.0);
-            }
-            episode.refit(&baseline);
+            self.episodes[node][place].line = line;
+            self.episodes[node][place].refit(baseline);
         }
     }
 

@@ -2,34 +2,58 @@
 
 mod clusters;
 mod episodes;
+mod jumps;
 mod offsets;
 mod outages;
+mod output;
+mod review;
+mod suspects;
 
+pub use output::{Corrected, Flag};
+
+use serde::{Deserialize, Serialize};
+
+use self::episodes::is_usable;
+use self::output::KnownResidual;
 use super::baseline::CLIP;
+use super::crowd;
 use super::episode::{Episode, Line, Status, correction};
 use super::evidence::{Evidence, WILD};
 use super::finding::{Finding, Record, findings};
 use super::fitted::FittedModel;
 use super::model::LEAST_NEIGHBOURS;
 use super::recall::{Frame, Recall};
+use super::sample::robust_spread;
 
 /// The steps to recall: this many times the residuals' memory, as far as so many values allow, within these limits.
 const MEMORIES: f64 = 128.0;
 const MOST_VALUES: usize = 1 << 18;
 const LEAST_RECALL: usize = 128;
 const USUAL_RECALL: f64 = 512.0;
+/// The network's growth follows so many steps, or the residuals' memory if that is shorter. It is discounted for its own noise.
+const GROWTH_STEPS: f64 = 8.0;
+const GROWTH_BELIEVED: f64 = 0.75;
 
+#[derive(Serialize, Deserialize)]
 pub struct Monitor {
     pub fitted: FittedModel,
     /// By node; `None` if it cannot be checked.
     evidence: Vec<Option<Evidence>>,
     /// Those that last, or that ended in the steps that are recalled.
     episodes: Vec<Vec<Episode>>,
+    suspicions: Vec<Option<Episode>>,
     records: Vec<Record>,
     recall: Recall,
+    /// Of the steps that have been written.
+    last_residuals: Vec<Option<KnownResidual>>,
     first_stamp: String,
     /// The mean of a clipped residual's square, in healthy times.
     usual_unrest: f32,
+    /// How many times their trusted spread most residuals have been: in the last few steps, and at the last review.
+    growth: f64,
+    pub outgrowth: f64,
+    /// The weight of a new step in `growth`.
+    growth_gain: f64,
     /// For the step in hand: each node's residual with its known offset taken off, and scratch space.
     residuals: Vec<f64>,
     unrests: Vec<(f32, f32)>,
@@ -49,6 +73,15 @@ impl Monitor {
                 .map(|baseline| baseline.map(|baseline| Evidence::new(baseline, memory)))
                 .collect(),
             episodes: vec![Vec::new(); n],
+            suspicions: vec![None; n],
+            last_residuals: vec![None; n],
+            growth: GROWTH_BELIEVED,
+            outgrowth: 1.0,
+            growth_gain: if crowd::is_small(&fitted.model) {
+                0.0
+            } else {
+                memory.min(GROWTH_STEPS).recip()
+            },
             records: vec![Record::default(); n],
             recall: Recall::new(length),
             first_stamp: String::new(),
@@ -97,6 +130,7 @@ impl Monitor {
         if self.find_spikes(step) {
             self.measure(step);
         }
+        self.note_growth();
         self.note_unrest();
         for node in 0..self.evidence.len() {
             self.weigh(node, step);
@@ -106,14 +140,13 @@ impl Monitor {
         }
     }
 
-    /// The readings of a step that is still recalled, corrected by all that is now known. NaN if nothing is.
-    pub fn corrected(&mut self, step: u64, out: &mut Vec<f64>) {
-        let frame = self.recall.at(step);
-        let fitted = &self.fitted;
-        Self::trusted(frame, &self.episodes, step, out);
-        fitted.model.complete(out, &mut self.missing);
-        for (node, value) in out.iter_mut().enumerate().take(fitted.lasting.len()) {
-            *value -= fitted.removed(node).unwrap_or(0.0);
+    /// What is now held against a node.
+    pub fn status(&self, node: usize) -> Status {
+        match self.lasting(node, false).or_else(|| self.lasting(node, true)) {
+            Some(place) => self.episodes[node][place].status,
+            None if self.fitted.removed(node).is_some() => Status::Offset,
+            None if self.suspicions[node].is_some() => Status::Suspect,
+            None => Status::Ok,
         }
     }
 
@@ -127,7 +160,13 @@ impl Monitor {
         for step in self.recall.steps() {
             self.enter(&mut records, step, self.recall.at(step));
         }
-        findings(&self.fitted, &records, &self.episodes, self.steps(), &self.first_stamp)
+        findings(
+            &self.fitted,
+            &records,
+            (&self.episodes, &self.suspicions),
+            self.steps(),
+            &self.first_stamp,
+        )
     }
 
     fn trusted(frame: &Frame, episodes: &[Vec<Episode>], step: u64, out: &mut Vec<f64>) {
@@ -164,9 +203,15 @@ impl Monitor {
     fn retire(&mut self, step: u64, frame: Frame) -> Frame {
         let mut records = std::mem::take(&mut self.records);
         self.enter(&mut records, step, &frame);
-        for (record, episodes) in
-            records.iter_mut().zip(&mut self.episodes).filter(|(_, episodes)| !episodes.is_empty())
-        {
+        for (node, (record, episodes)) in records.iter_mut().zip(&mut self.episodes).enumerate() {
+            if episodes.is_empty() {
+                continue;
+            }
+            if is_usable(episodes, &frame, node, step) {
+                for episode in episodes.iter_mut().filter(|episode| episode.steps.contains(&step)) {
+                    episode.retired.add(step, frame.residuals[node]);
+                }
+            }
             for episode in episodes.extract_if(.., |episode| episode.steps.end <= step) {
                 record.earlier = Some(episode);
             }
@@ -207,6 +252,14 @@ impl Monitor {
         }
     }
 
+    fn note_growth(&mut self) {
+        let size =
+            |node: usize| Some(self.residuals[node] / self.fitted.baseline[node].as_ref()?.spread);
+        let growth =
+            GROWTH_BELIEVED * robust_spread(crowd::members(self.residuals.len()).filter_map(size));
+        self.growth += (growth - self.growth) * self.growth_gain;
+    }
+
     /// Tells each node how far its neighbours are from their own predictions.
     fn note_unrest(&mut self) {
         for ((out, residual), baseline) in
@@ -229,7 +282,7 @@ impl Monitor {
                 && !residual.is_nan()
                 && let Some(evidence) = evidence.as_mut()
             {
-                evidence.note_unrest(f64::from(sum / (count * self.usual_unrest)));
+                evidence.note_unrest(f64::from(sum / (count * self.usual_unrest)), self.growth);
             }
         }
     }
@@ -242,6 +295,8 @@ impl Monitor {
         if residual.is_nan() {
             return;
         }
+        let is_saturated = self.is_at_end_of_scale(node, step);
+        let is_excused = is_saturated || self.rests_with_all_neighbours(node);
         let Some(evidence) = &mut self.evidence[node] else { return };
         let frame = self.recall.at(step);
         let status = outage.map(|place| self.episodes[node][place].status);
@@ -250,8 +305,11 @@ impl Monitor {
         let noise_changed = status != Some(Status::Stuck)
             && evidence.suggests_change_of_noise(step, residual, status == Some(Status::Noisy));
         let noise_since = evidence.noise.since;
-        let stuck =
-            evidence.suggests_stuck(frame.readings[node] - raw).then_some(evidence.run.since);
+        if is_excused {
+            evidence.excuse_rest();
+        }
+        let is_stuck = !is_excused && evidence.suggests_stuck(frame.readings[node] - raw);
+        let stuck = is_stuck.then_some(evidence.run.since);
         evidence.last = residual;
         match (outage, stuck) {
             (_, Some(since)) if status != Some(Status::Stuck) => self.stick(node, since),
@@ -259,7 +317,15 @@ impl Monitor {
                 self.end(node, place, noise_since);
                 self.forget_evidence(node);
             }
-            (Some(_), _) => {}
+            (Some(_), _) => {
+                if status == Some(Status::Noisy)
+                    && let Some(place) = bias
+                {
+                    self.end_if_mended(node, step, place);
+                }
+            }
+            // The true value may be anywhere beyond the end of the scale.
+            (None, _) if is_saturated => {}
             (None, _) if noise_changed && self.is_loudest(node, noise_since) => {
                 self.begin(node, Status::Noisy, noise_since, Line::default())
             }

@@ -1,36 +1,34 @@
 //! Offsets and drifts: when they begin, how large they are, and when they are over.
 
+use std::ops::Range;
+
 use super::Monitor;
-use crate::calibrate::baseline::{Baseline, CLIP};
-use crate::calibrate::blame::{Residual, allow_for_wander, is_culprit};
-use crate::calibrate::episode::{Episode, Line, Status, correction};
-use crate::calibrate::evidence::{ACCUSE, ENOUGH, WILD};
+use crate::calibrate::baseline::CLIP;
+use crate::calibrate::blame::{Residual, is_culprit};
+use crate::calibrate::crowd::Crowd;
+use crate::calibrate::episode::{CLEAR_OFFSET, Line, Status, correction};
+use crate::calibrate::evidence::WILD;
 
 impl Monitor {
     /// `raw` is the residual with no offset taken off.
     pub(super) fn weigh_offset(&mut self, node: usize, step: u64, bias: Option<usize>, raw: f64) {
-        let residual = self.residuals[node];
-        let Some(evidence) = &mut self.evidence[node] else {
+        if self.weigh_jump(node, step, bias) {
             return;
-        };
+        }
+        self.weigh_suspicion(node, step, raw);
+        let residual = self.residuals[node];
+        let Some(evidence) = &mut self.evidence[node] else { return };
         let suggests_offset = evidence.suggests_offset(residual);
         if let Some(place) = bias {
             let baseline = evidence.baseline;
+            if self.end_if_mended(node, step, place) {
+                return;
+            }
             let episode = &mut self.episodes[node][place];
-            let mended = evidence
-                .suggests_mending(step, residual, episode.offset(step))
-                .then_some(evidence.mending.since);
-            episode.line.add(step, raw, 1.0);
+            episode.line.add(step, raw);
             episode.refit(&baseline);
-            let faded = episode.offset(step).abs().max(episode.line.mean.abs())
-                < ACCUSE / 2.0 * baseline.error(episode.line.count);
-            if let Some(since) = mended {
-                self.end(node, place, since);
-                self.revise(node, since);
-                return self.forget_evidence(node);
-            } else if faded {
-                let from = self.episodes[node].remove(place).steps.start;
-                return self.revise(node, from);
+            if !episode.is_clear(step, baseline.error(episode.line.count)) {
+                return self.withdraw(node, place);
             }
             self.backdate(node, place);
         }
@@ -39,27 +37,22 @@ impl Monitor {
         }
     }
 
-    /// Accuses each sensor whose mean over the recalled steps stands out. An offset makes the neighbours
-    /// restless too, which can hide it from the evidence that is gathered step by step.
-    pub fn review(&mut self) {
-        self.settle(0..self.episodes.len());
-        let mean = |(node, baseline): (usize, &Option<Baseline>)| -> Residual {
-            let baseline = baseline.as_ref()?;
-            let most = WILD * baseline.spread;
-            let left = self.heard(node, 0);
-            let (count, sum) = left.fold((0.0, 0.0), |(count, sum), (_, residual)| {
-                (count + 1.0, sum + residual.clamp(-most, most))
-            });
-            (count >= ENOUGH * baseline.memory).then(|| (sum / count, baseline.error(count)))
+    /// Returns whether the readings have come to fit better with no offset.
+    pub(super) fn end_if_mended(&mut self, node: usize, step: u64, place: usize) -> bool {
+        let offset = self.episodes[node][place].offset(step);
+        let residual = match self.bare_residual_if_all_agree(node, step) {
+            Some(bare) => bare - offset,
+            None => self.residuals[node],
         };
-        let mut means: Vec<Residual> = self.fitted.baseline.iter().enumerate().map(mean).collect();
-        allow_for_wander(&self.fitted.model, &mut means);
-        for (node, mean) in means.into_iter().enumerate() {
-            let stands_out = mean.is_some_and(|(mean, error)| mean.abs() > ACCUSE * error);
-            if stands_out && !self.episodes[node].iter().any(Episode::lasts) {
-                self.accuse(node, None);
-            }
+        let Some(evidence) = &mut self.evidence[node] else { return false };
+        if !evidence.suggests_mending(step, residual, offset) {
+            return false;
         }
+        let since = evidence.mending.since;
+        self.end(node, place, since);
+        self.revise(node, since);
+        self.forget_evidence(node);
+        true
     }
 
     /// A drift is seen only once it has grown. It began where its line meets 0, if the steps since bear that out.
@@ -89,7 +82,7 @@ impl Monitor {
                 return;
             }
             for (step, residual) in added {
-                episode.line.add(step, residual, 1.0);
+                episode.line.add(step, residual);
             }
             episode.steps.start = origin;
             episode.since = self.recall.stamp(origin).to_owned();
@@ -98,7 +91,11 @@ impl Monitor {
     }
 
     /// A node's residual in a recalled step, with all that is known of it taken off.
-    fn unexplained(&self, node: usize, from: u64) -> impl DoubleEndedIterator<Item = (u64, f64)> {
+    pub(super) fn unexplained(
+        &self,
+        node: usize,
+        from: u64,
+    ) -> impl DoubleEndedIterator<Item = (u64, f64)> {
         let residuals = self
             .recall
             .residuals(node, from)
@@ -107,9 +104,21 @@ impl Monitor {
     }
 
     /// The same without the spikes, which its neighbours were spared.
-    fn heard(&self, node: usize, from: u64) -> impl Iterator<Item = (u64, f64)> {
-        self.unexplained(node, from)
-            .filter(move |&(step, _)| !self.recall.at(step).spikes.contains(&node))
+    pub(super) fn heard(&self, node: usize, from: u64) -> impl Iterator<Item = (u64, f64)> {
+        self.heard_in(node, from..u64::MAX)
+    }
+
+    pub(super) fn heard_in(
+        &self,
+        node: usize,
+        steps: Range<u64>,
+    ) -> impl Iterator<Item = (u64, f64)> {
+        let held = self.recall.since(steps.start).take_while(move |&step| step < steps.end);
+        held.filter_map(move |step| {
+            let frame = self.recall.at(step);
+            let residual = frame.residuals[node] - correction(&self.episodes[node], step);
+            (!residual.is_nan() && !frame.spikes.contains(&node)).then_some((step, residual))
+        })
     }
 
     /// The step from which a constant best explains what is left of a node's residuals.
@@ -126,10 +135,30 @@ impl Monitor {
         fits.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(step, _)| step)
     }
 
+    /// The first steps of a large offset are taken for spikes. A few spikes among other steps are just that.
+    fn is_mostly_spikes(&self, node: usize, onset: u64) -> bool {
+        2 * self.heard(node, onset).count() <= self.unexplained(node, onset).count()
+    }
+
+    /// Whether what is left of a node's residuals from `onset` on is clear of 0, and steady. Gusts of dust or a
+    /// jam on one road raise the mean too, but taking that mean off would spoil the steps between them.
+    fn is_like_an_offset(&self, node: usize, onset: u64) -> bool {
+        let Some(evidence) = &self.evidence[node] else { return false };
+        let line = if self.is_mostly_spikes(node, onset) {
+            Line::through(self.unexplained(node, onset))
+        } else {
+            Line::through(self.heard(node, onset))
+        };
+        line.mean.abs() >= CLEAR_OFFSET * evidence.baseline.error(line.count)
+            && line.misfit() <= (line.mean.abs() / 2.0).max(2.0 * evidence.scale)
+    }
+
     /// Begins an offset, unless a neighbour explains the evidence better, or the drift that is known does.
-    fn accuse(&mut self, node: usize, bias: Option<usize>) {
+    /// One that does not stand out from the crowd is only suspected.
+    pub(super) fn accuse(&mut self, node: usize, bias: Option<usize>) {
         let earliest = self.episodes[node]
             .iter()
+            .filter(|episode| episode.status != Status::Silent)
             .map(
                 |episode| if episode.lasts() { episode.steps.start + 1 } else { episode.steps.end },
             )
@@ -143,17 +172,26 @@ impl Monitor {
         };
         // A reading that is held back as a spike has been blamed already, and has left no trace around it.
         let is_blamed = self.recall.at(self.steps() - 1).spikes.contains(&node);
-        if !((is_blamed || is_culprit(&self.fitted.model, node, mean)) && self.is_anchored(node)) {
-            let longest = self.recall.length as u64 / 2;
-            return self.evidence[node].iter_mut().for_each(|evidence| evidence.adjourn(longest));
-        }
+        let model = &self.fitted.model;
+        let is_own = is_blamed || is_culprit(model, node, mean);
         let line = Line::through(self.recall.residuals(node, onset));
-        if let Some(place) = bias {
-            let whole = self.episodes[node][place].line;
-            let mut before = whole;
-            for (step, residual) in self.recall.residuals(node, onset) {
-                before.add(step, residual, -1.0);
+        let is_proved = is_own
+            && self.is_like_an_offset(node, onset)
+            && self.is_anchored(node)
+            // Each spike has stood out already.
+&& (self.is_mostly_spikes(node, onset) || self.stands_out(&Crowd::around(model, node, mean)));
+        if !is_proved {
+            if is_own && bias.is_none() {
+                self.suspect(node, onset);
             }
+            if let Some(evidence) = &mut self.evidence[node] {
+                evidence.adjourn(self.recall.length as u64 / 2);
+            }
+            return;
+        }
+        if let Some(place) = bias {
+            let before = self.line_until(node, place, onset);
+            let whole = before.extended(self.recall.residuals(node, onset));
             let as_two = before.explained()
                 [usize::from(self.episodes[node][place].status == Status::Drift)]
                 + line.explained()[0];

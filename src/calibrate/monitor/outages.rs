@@ -2,8 +2,15 @@
 
 use super::Monitor;
 use crate::calibrate::blame::is_culprit;
+use crate::calibrate::crowd::{self, Crowd};
 use crate::calibrate::episode::{Episode, Line, Status};
-use crate::calibrate::evidence::{SPIKE, Sum, WILD};
+use crate::calibrate::evidence::{Evidence, SPIKE, Sum, WILD};
+use crate::calibrate::sample::median;
+
+/// How many times the spread of the step's other residuals a spike must be.
+const LONE_SPIKE: f64 = 5.0;
+/// How many times as loud as the median sensor a noisy one must be.
+const LOUD: f64 = 2.0;
 
 impl Monitor {
     /// Notes gaps and equal readings. A stuck or silent sensor is trusted again as soon as it moves.
@@ -64,7 +71,11 @@ impl Monitor {
                 Some((self.residuals[other], self.evidence[other].as_ref()?.scale))
                     .filter(|pair| !pair.0.is_nan() && self.lasting(other, false).is_none())
             };
-            if (jumped || wild) && is_culprit(&self.fitted.model, node, sized) {
+            let model = &self.fitted.model;
+            if (jumped || wild)
+                && is_culprit(model, node, sized)
+                && Crowd::around(model, node, sized).prominence() > LONE_SPIKE
+            {
                 self.recall.at_mut(step).spikes.push(node);
             }
         }
@@ -78,15 +89,37 @@ impl Monitor {
             self.end(node, place, since);
         }
         if let Some(place) = self.lasting(node, true) {
-            let line = &mut self.episodes[node][place].line;
-            for (step, residual) in self.recall.residuals(node, since) {
-                line.add(step, residual, -1.0);
-            }
+            self.estimate(node, place, since);
         }
         self.begin(node, Status::Stuck, since, Line::default());
     }
 
-    /// Whether a node's residual has changed by more from step to step than those of the nodes that it hears.
+    /// Whether a sensor rests where its scale ends: as high or as low as it ever read when trusted, and where another
+    /// rests too. Either its prediction must reach that far, or half its neighbours must be there.
+    pub(super) fn is_at_end_of_scale(&self, node: usize, step: u64) -> bool {
+        let Some(baseline) = &self.fitted.baseline[node] else { return false };
+        let readings = &self.recall.at(step).readings;
+        let own = readings[node];
+        let [low, high] = baseline.range;
+        if !self.rests(node) || (low < own && own < high) {
+            return false;
+        }
+        let is_alike = |other: usize| other != node && readings[other] == own && self.rests(other);
+        let shortfall = if own >= high { self.residuals[node] } else { -self.residuals[node] };
+        let links = &self.fitted.model.links[node];
+        (shortfall < baseline.spread && crowd::members(readings.len()).any(is_alike))
+            || 2 * links.iter().filter(|link| is_alike(link.node)).count() >= links.len()
+    }
+
+    pub(super) fn rests_with_all_neighbours(&self, node: usize) -> bool {
+        self.rests(node) && self.fitted.model.links[node].iter().all(|link| self.rests(link.node))
+    }
+
+    fn rests(&self, node: usize) -> bool {
+        self.evidence[node].as_ref().is_some_and(Evidence::rests)
+    }
+
+    /// Whether a node's residual has changed by more from step to step than those of the nodes that it hears, and than most.
     pub(super) fn is_loudest(&mut self, node: usize, since: u64) -> bool {
         let loudness = |node: usize| {
             let residuals = || self.recall.residuals(node, since).map(|(_, residual)| residual);
@@ -97,8 +130,14 @@ impl Monitor {
                 jumps.filter(|jump| !jump.is_nan()).sum::<f64>()
             }
         };
-        let is_loudest =
-            self.fitted.model.links[node].iter().all(|link| loudness(link.node) <= loudness(node));
+        let own = loudness(node);
+        let is_loudest = self.fitted.model.links[node]
+            .iter()
+            .all(|link| loudness(link.node) <= own)
+            && median(
+                crowd::members(self.evidence.len()).filter(|&other| other != node).map(loudness),
+            )
+            .is_none_or(|usual| own > LOUD * usual);
         if !is_loudest && let Some(evidence) = &mut self.evidence[node] {
             evidence.noise = Sum::default();
         }

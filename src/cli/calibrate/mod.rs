@@ -1,10 +1,13 @@
 //! `ss-iter calibrate`.
 
+mod sensors;
 mod summary;
 
 use std::cell::RefCell;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
+use self::sensors::Sensors;
 use super::arguments::{Picture, SizeArgs};
 use super::config::{ConfigArgs, need_single};
 use super::console::Console;
@@ -13,17 +16,20 @@ use super::readings::ReadingsArgs;
 use crate::calibrate::{FittedModel, LEAST_STEPS, Trust};
 use crate::chart::Suspects;
 use crate::error::{Error, Result, invalid};
-use crate::experiment::Experiment;
+
 use crate::formats::networks::matrix_market;
 use crate::formats::readings::{Reader, write_report};
 use crate::output::{Output, OutputChecks, Staged};
 use crate::plot::Sheet;
-use crate::stream::{Calibration, Feed, ModelSource, Quiet, Sink, Trainer, follow};
+use crate::stream::{
+    Calibration, Feed, Identity, Journal, Learned, ModelSource, Quiet, Sink, State, Trainer, follow,
+};
+use crate::wording::listed;
 
 /// Find the sensors that are at fault, and correct their readings from their neighbours'
 #[derive(clap::Args)]
 #[command(
-    after_help = "The config says only which sensors are neighbours. The weights are learned from readings that you trust. \
+    after_help = "The config says only which sensors are neighbours; without one, every sensor hears every other. The weights are learned from readings that you trust. \
 Readings are as for `track`, and the output has the same shape.
 
 Example:
@@ -35,7 +41,7 @@ Example:
 pub struct Args {
     #[command(flatten)]
     config: ConfigArgs,
-    /// The config, unless --config names it. Then tables of readings; or - to follow standard input
+    /// The config, if any, unless --config names it. Then tables of readings; or - to follow standard input
     #[arg(required = true)]
     readings: Vec<PathBuf>,
     /// Readings from a time when every sensor was right; repeatable [default: none, and stations are compared with each other]
@@ -50,6 +56,18 @@ pub struct Args {
     /// Write a CSV with a row for each node and quantity
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+    /// Write each change of a sensor's status as it is found: time,node,quantity,event
+    #[arg(long, value_name = "FILE")]
+    events: Option<PathBuf>,
+    /// Write the readings' shape, with kept, corrected or replaced in each cell
+    #[arg(long, value_name = "FILE")]
+    flags: Option<PathBuf>,
+    /// Go on from what this file holds, if it exists, and keep in it what is learned and the open faults
+    #[arg(long, value_name = "FILE")]
+    state: Option<PathBuf>,
+    /// Exit with status 1 if any sensor is at fault at the end
+    #[arg(long)]
+    fail_on_fault: bool,
     /// Draw the suspects, to a .png, .svg or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
@@ -70,114 +88,196 @@ pub struct Args {
 
 struct Outputs {
     readings: Output,
+    flags: Option<Output>,
+    events: Option<Output>,
+    state: Option<Output>,
     report: Option<Output>,
     matrix: Option<Output>,
     picture: Option<Picture>,
     sheet: Sheet,
 }
 
-pub fn execute(args: &Args, console: Console) -> Result<()> {
-    let (bare, readings) = args.config.pick(&args.readings);
-    let design = args.config.load(bare.as_deref())?;
-    need_single(&design, "calibrate")?;
-    let feed = args.table.feed(readings)?.needing_times(args.plot.is_some());
-    let trusted =
-        (!args.trusted.is_empty()).then(|| args.table.feed(args.trusted.clone())).transpose()?;
-    let mut output_checks = OutputChecks::new(
-        design.input_files().chain(feed.inputs()).chain(trusted.iter().flat_map(Feed::inputs)),
-    );
-    let outputs = Outputs {
-        sheet: args.size.sheet(args.plot.is_some())?,
-        readings: output_checks.output(&args.out)?,
-        report: args.report.as_ref().map(|path| output_checks.output(path)).transpose()?,
-        matrix: args.export_matrix.as_ref().map(|path| output_checks.output(path)).transpose()?,
-        picture: args
-            .plot
-            .as_ref()
-            .map(|path| Picture::claim(&mut output_checks, path))
-            .transpose()?,
-    };
-    if outputs.readings.file().is_none()
-        && outputs
-            .report
-            .iter()
-            .chain(&outputs.matrix)
-            .any(|other| other.path == outputs.readings.path)
-    {
-        return Err(invalid!(
-            "two outputs would share {}; give the corrected readings a file with --out",
-            outputs.readings.path.display()
-        ));
+impl Outputs {
+    fn claim<'a>(args: &Args, inputs: impl Iterator<Item = &'a Path>) -> Result<Self> {
+        let mut checks = OutputChecks::new(inputs);
+        let readings = checks.output(&args.out)?;
+        let mut claim =
+            |path: &Option<PathBuf>| path.as_ref().map(|path| checks.output(path)).transpose();
+        let outputs = Self {
+            sheet: args.size.sheet(args.plot.is_some())?,
+            readings,
+            flags: claim(&args.flags)?,
+            events: claim(&args.events)?,
+            state: claim(&args.state)?,
+            report: claim(&args.report)?,
+            matrix: claim(&args.export_matrix)?,
+            picture: args
+                .plot
+                .as_ref()
+                .map(|path| Picture::claim(&mut checks, path))
+                .transpose()?,
+        };
+        if outputs.state.as_ref().is_some_and(|state| state.file().is_none()) {
+            return Err(invalid!("--state must name a file, since it is read again"));
+        }
+        let streams: Vec<&Path> = outputs
+            .all()
+            .filter(|output| output.file().is_none())
+            .map(|output| output.path.as_path())
+            .collect();
+        for (place, path) in streams.iter().enumerate() {
+            if streams[..place].contains(path) && *path != Path::new("/dev/null") {
+                return Err(invalid!(
+                    "two outputs would share {}; give one a file, as with --out for the corrected readings",
+                    path.display()
+                ));
+            }
+        }
+        Ok(outputs)
     }
-    let experiment = Experiment::new(design.config(0)?)?;
-    console.report(&experiment.notes);
-    let names = experiment.node_names();
-    let sink = RefCell::new(Sink::new());
-    let trainer = |trust, place: String| Trainer {
-        network: &experiment.network,
-        names: &names,
-        trust,
-        place,
-        host: &console,
-    };
-    let place = |feed: &Feed| feed.paths[0].display().to_string();
-    let source = match (&trusted, args.trust_first) {
-        (Some(trusted), _) => {
-            ModelSource::Learned(trusted.read(&names, &sink, &console, |reader| {
-                trainer(Trust::Sample, place(trusted)).fit(reader)
-            })?)
-        }
-        (None, Some(steps)) => {
-            ModelSource::Start(trainer(Trust::Sample, "--trust-first".into()), steps)
-        }
-        (None, None) if feed.is_live => {
-            return Err(invalid!(
-                "with nothing trusted the readings are read twice, which a stream cannot be; add --trusted FILE or --trust-first STEPS, or save them to a file"
-            ));
-        }
-        (None, None) => {
-            ModelSource::Learned(feed.read(&names, &sink, &Quiet(&console), |reader| {
-                trainer(Trust::Nothing, place(&feed)).fit(reader)
-            })?)
-        }
-    };
-    feed.read(&names, &sink, &console, |reader| {
-        let hindsight = args.hindsight.unwrap_or(if feed.is_live { 0 } else { usize::MAX });
-        let mut stream = Calibration::new(
-            source,
-            reader,
-            names.len(),
-            hindsight,
-            outputs.picture.is_some(),
-            &console,
-        )?;
-        interrupt::defer();
-        let staged = follow(&mut stream, reader, &sink, &outputs.readings, &console)?;
-        finish(args, &experiment, (&mut stream, reader), (&outputs, staged), console)
-    })?;
-    let files = [&outputs.readings]
-        .into_iter()
-        .chain(&outputs.report)
-        .chain(&outputs.matrix)
-        .filter(|output| output.file().is_some());
-    console.wrote(files.map(|output| output.path.as_path()).chain(args.plot.as_deref()));
-    if interrupt::requested() { Err(Error::Interrupted) } else { Ok(()) }
+
+    fn all(&self) -> impl Iterator<Item = &Output> {
+        let optional = [&self.flags, &self.events, &self.state, &self.report, &self.matrix];
+        [&self.readings].into_iter().chain(optional.into_iter().flatten())
+    }
 }
 
-/// Writes all that follows from the findings.
+pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
+    let (bare, readings) = args.config.pick(&args.readings);
+    let mut design = None;
+    if bare.is_some() || args.config.is_given() {
+        need_single(design.insert(args.config.load(bare.as_deref())?), "calibrate")?;
+    }
+    let feed =
+        args.table.feed(readings)?.needing_times(args.plot.is_some() || args.state.is_some());
+    let trusted =
+        if args.trusted.is_empty() { None } else { Some(args.table.feed(args.trusted.clone())?) };
+    let config_files = design.iter().flat_map(|design| design.input_files());
+    let outputs = Outputs::claim(
+        args,
+        config_files.chain(feed.inputs()).chain(trusted.iter().flat_map(Feed::inputs)),
+    )?;
+    let state = args.state.as_deref().map(State::read).transpose()?.flatten();
+    let sensors = match (&design, &trusted) {
+        (Some(design), _) => Sensors::of_config(design, console)?,
+        (None, Some(trusted)) if state.is_none() => Sensors::of_tables(trusted, None, console)?,
+        (None, _) => Sensors::of_tables(&feed, state.as_ref(), console)?,
+    };
+    let names = &sensors.names;
+    let sink = RefCell::new(Sink::new());
+    let resumes = state.is_some();
+    let source = match state.zip(args.state.as_deref()) {
+        Some((state, path)) => ModelSource::Learned(resume(state, path, &sensors, console)?),
+        None => learn(args, (&feed, trusted.as_ref()), &sensors, &sink, &console)?,
+    };
+    let has_fault = feed.read(names, &sink, &console, |reader| {
+        let mut journal = Journal::new(names, feed.is_live, &console);
+        if let Some(events) = &outputs.events {
+            journal.write_events_to(events, resumes)?;
+        }
+        if let Some(state) = &outputs.state {
+            journal.keep_state_in(state.clone(), Identity::of(&sensors.network, names));
+        }
+        let mut stream = Calibration::new(source, reader, names.len(), journal, &console)?;
+        stream.hindsight = args.hindsight.unwrap_or(if feed.is_live { 0 } else { usize::MAX });
+        if outputs.picture.is_some() {
+            stream.keep_history();
+        }
+        interrupt::defer();
+        let staged = follow(
+            &mut stream,
+            reader,
+            &sink,
+            &outputs.readings,
+            outputs.flags.as_ref(),
+            &console,
+        )?;
+        let trusted_steps = if resumes { 0 } else { args.trust_first.unwrap_or(0) };
+        finish(args, (&sensors, trusted_steps), (&mut stream, reader), (&outputs, staged), console)
+    })?;
+    if !resumes && args.trusted.is_empty() && args.trust_first.is_none() {
+        summary::caveat(&sensors.network, console);
+    }
+    let files = outputs.all().filter(|output| output.file().is_some());
+    console.wrote(files.map(|output| output.path.as_path()).chain(args.plot.as_deref()));
+    if interrupt::requested() {
+        return Err(Error::Interrupted);
+    }
+    Ok(if has_fault && args.fail_on_fault { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+fn resume(state: State, path: &Path, sensors: &Sensors, console: Console) -> Result<Learned> {
+    let place = path.display().to_string();
+    state
+        .check(&Identity::of(&sensors.network, &sensors.names))
+        .map_err(|error| error.at(&place))?;
+    console.say(format_args!(
+        "{place}: going on from {}, with what was learned before; delete it to learn afresh",
+        state.body.last_stamp
+    ));
+    let faults = state.body.watches.iter().flat_map(|(_, watch)| watch.open_faults());
+    let open: Vec<String> =
+        faults.map(|(node, status)| format!("{} ({status})", sensors.names[node])).collect();
+    if !open.is_empty() {
+        console.say(format_args!("still at fault: {}", listed(open)));
+    }
+    Ok(Learned::from_state(state, place))
+}
+
+/// From the trusted readings, or else from the `feed` itself.
+fn learn<'a>(
+    args: &Args,
+    (feed, trusted): (&Feed, Option<&Feed>),
+    sensors: &'a Sensors,
+    sink: &RefCell<Sink>,
+    console: &'a Console,
+) -> Result<ModelSource<'a>> {
+    let names = &sensors.names;
+    let trainer = |trust, place: String| Trainer {
+        network: &sensors.network,
+        names,
+        trust,
+        place,
+        host: console,
+    };
+    let place = |feed: &Feed| feed.paths[0].display().to_string();
+    match (trusted, args.trust_first) {
+        (Some(trusted), _) => {
+            let trainer = trainer(Trust::Sample, place(trusted));
+            trusted
+                .read(names, sink, console, |reader| trainer.fit(reader))
+                .map(ModelSource::Learned)
+        }
+        (None, Some(steps)) => {
+            Ok(ModelSource::Start(trainer(Trust::Sample, "--trust-first".into()), steps))
+        }
+        (None, None) if feed.is_live => Err(invalid!(
+            "with nothing trusted the readings are read twice, which a stream cannot be; add --trusted FILE or --trust-first STEPS, or save them to a file"
+        )),
+        (None, None) => {
+            let trainer = trainer(Trust::Nothing, place(feed));
+            feed.read(names, sink, &Quiet(console), |reader| trainer.fit(reader))
+                .map(ModelSource::Learned)
+        }
+    }
+}
+
+/// Writes all that follows from the findings. Returns whether any sensor is at fault.
 fn finish(
     args: &Args,
-    experiment: &Experiment,
+    (sensors, trusted_steps): (&Sensors, u64),
     (stream, reader): (&mut Calibration, &mut Reader),
     (outputs, mut staged): (&Outputs, Vec<Staged>),
     console: Console,
-) -> Result<()> {
-    let names = experiment.node_names();
+) -> Result<bool> {
+    let names = &sensors.names;
+    staged.extend(stream.close_journal()?);
     let findings = stream.findings();
     let units = reader.units().into_iter().map(|unit| args.unit.clone().unwrap_or(unit));
     let quantities: Vec<(String, String)> = reader.quantities().into_iter().zip(units).collect();
-    let models: Vec<&FittedModel> = stream.models().collect();
-    let system = (!models.is_empty()).then(|| FittedModel::system(&models)).transpose()?;
+    let models = stream.models();
+    let learned: Vec<&FittedModel> = models.iter().copied().flatten().collect();
+    let system = if learned.is_empty() { None } else { Some(FittedModel::system(&learned)?) };
     if let Some(output) = &outputs.report {
         let of_node = |node: usize| {
             let name = names[node].as_str();
@@ -195,8 +295,10 @@ fn finish(
         && let Some((picture, history)) = outputs.picture.as_ref().zip(stream.history.as_ref())
     {
         let suspects = Suspects {
-            title: &experiment.config.name,
-            network: &experiment.network,
+            title: &sensors.title,
+            network: &sensors.network,
+            models: &models,
+            trusted_steps,
             quantities: &quantities,
             findings: &findings,
             history,
@@ -208,10 +310,7 @@ fn finish(
     console.close(reader);
     summary::totals(stream, system.as_ref(), console);
     for (quantity, findings) in quantities.iter().zip(&findings) {
-        summary::suspects(quantity, findings, &names, console);
+        summary::suspects(quantity, findings, names, console);
     }
-    if args.trusted.is_empty() && args.trust_first.is_none() {
-        summary::caveat(&experiment.network, console);
-    }
-    Ok(())
+    Ok(findings.iter().flatten().any(|finding| finding.status.is_fault()))
 }

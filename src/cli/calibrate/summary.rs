@@ -38,6 +38,9 @@ pub fn suspects(
     let checked = with(|finding| finding.status != Status::Unchecked).count();
     match suspects.len() {
         _ if checked == 0 => {}
+        0 if with(|finding| finding.status == Status::Suspect).next().is_some() => {
+            console.say(format_args!("{of}no clear fault in any of {}:", count(checked, "sensor")))
+        }
         0 => {
             console.say(format_args!("{of}no evidence against any of {}", count(checked, "sensor")))
         }
@@ -50,8 +53,9 @@ pub fn suspects(
             "{of}{biased} of {checked} sensors seem to be off, which is too many to tell the right ones from the wrong; the place or the season may have changed since the trusted readings"
         ));
     }
+    suspects.extend(with(|finding| finding.status == Status::Suspect));
     suspects.extend(with(|finding| finding.status == Status::Ok && finding.earlier.is_some()));
-    suspects.extend(with(|finding| finding.is_in_doubt() && finding.earlier.is_none()));
+
     let width =
         suspects.iter().take(MOST_NAMED).map(|(_, name)| name.chars().count()).max().unwrap_or(0);
     for (finding, name) in suspects.iter().take(MOST_NAMED) {

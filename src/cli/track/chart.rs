@@ -78,6 +78,8 @@ impl Chart {
                 marks: Vec::new(),
                 readings,
                 outputs,
+                trusted: 0,
+                band: None,
             })
         };
         let pairs = (0..quantities.len())

@@ -66,6 +66,26 @@ impl Judge<'_> {
         }
     }
 
+    /// The columns of the time, as far as they can be told without the nodes.
+    pub fn time_columns(
+        &self,
+        header: Option<&Record>,
+        rows: &[Record],
+        width: usize,
+    ) -> Vec<usize> {
+        let mut time = Column::find_any(&self.options.time_columns, header, width);
+        if time.is_empty() {
+            let contents = (0..width).map(|column| self.content(rows, column)).collect();
+            let layout = Layout { roles: vec![Role::Other; width], ..Layout::default() };
+            let draft = Draft { judge: self, header, rows, contents, layout };
+            time = draft.find_by_pattern().unwrap_or_else(|| draft.find_time());
+            while let Some(column) = draft.find_rest_of_time(&time) {
+                time.push(column);
+            }
+        }
+        time
+    }
+
     /// The best pattern for the words in any line or column, and whether it leaves no doubt.
     fn suggest_pattern(&self, sample: &FirstLines) -> Option<(NamePattern, bool)> {
         let is_word = |field: &&str| !self.is_reading(field) && stamp_in(field).is_none();

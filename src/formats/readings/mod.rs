@@ -16,6 +16,7 @@ mod quantities;
 
 mod reader;
 mod report;
+mod roster;
 mod skipped;
 mod sorter;
 mod source;
@@ -27,4 +28,5 @@ pub use incoming::Input;
 pub use options::ReadingOptions;
 pub use reader::{Reader, Step};
 pub use report::write_report;
+pub use roster::Roster;
 pub use writer::{Rows, Shape};

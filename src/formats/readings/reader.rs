@@ -138,6 +138,11 @@ impl<'a> Reader<'a> {
         names
     }
 
+    /// By quantity: if it is the east component of a direction, the place of the north one.
+    pub fn norths(&self) -> &[Option<usize>] {
+        &self.cells.quantities.norths
+    }
+
     /// For each quantity; empty if it has none.
     pub fn units(&self) -> Vec<String> {
         self.cells.units()

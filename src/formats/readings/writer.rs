@@ -147,6 +147,30 @@ impl Rows {
 
     /// `outputs` is laid out as the step's readings. NaN is written as a gap.
     pub fn add_step(&mut self, shape: &Shape, step: &Step, outputs: &[f64], distances: &[f64]) {
+        self.add_rows(shape, step, distances, |rows, node_start, quantity| {
+            let output = outputs[node_start + quantity];
+            rows.add_number(match shape.norths[quantity] {
+                Some(north) => direction(output, outputs[node_start + north]),
+                None => output,
+            })
+        });
+    }
+
+    /// The step's rows with a `word` in place of each reading. It is given the reading's place.
+    pub fn add_words(&mut self, shape: &Shape, step: &Step, word: impl Fn(usize) -> &'static str) {
+        self.add_rows(shape, step, &[], |rows, node_start, quantity| {
+            rows.add_text(word(node_start + quantity))
+        });
+    }
+
+    /// `add_reading` is given the place of a node's first reading, and a quantity.
+    fn add_rows(
+        &mut self,
+        shape: &Shape,
+        step: &Step,
+        distances: &[f64],
+        add_reading: impl Fn(&mut Self, usize, usize),
+    ) {
         let rows = step.rows();
         for (at, row) in rows.iter().enumerate() {
             // Wide rows from several files make one.
@@ -162,12 +186,7 @@ impl Rows {
                 match (kind, &row.node) {
                     (Kind::Role(Role::Readings { node: Some(node), measure }), _)
                     | (Kind::Role(Role::Readings { measure, .. }), Some(node)) => {
-                        let outputs = &outputs[node * shape.norths.len()..];
-                        let output = outputs[first + measure];
-                        self.add_number(match shape.norths[first + measure] {
-                            Some(north) => direction(output, outputs[north]),
-                            None => output,
-                        })
+                        add_reading(self, node * shape.norths.len(), first + measure)
                     }
                     (Kind::Stamp, _) => self.add_text(&step.stamp),
                     (Kind::Role(Role::Id), _) if places[row.source].is_none() => {

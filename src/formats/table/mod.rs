@@ -6,7 +6,7 @@ mod header;
 pub mod headings;
 mod layout;
 pub mod names;
-mod pattern;
+pub mod pattern;
 mod reader;
 mod record;
 mod writer;
