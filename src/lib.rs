@@ -49,6 +49,8 @@ mod chart;
 #[cfg(feature = "cli")]
 mod cli;
 mod config;
+#[cfg(feature = "cli")]
+mod deploy;
 mod error;
 mod experiment;
 mod formats;

@@ -17,17 +17,19 @@ const STATUS: i32 = 130;
 /// How long a command may take to stop. Files are replaced atomically, so cutting it off is safe.
 const GRACE: Duration = Duration::from_millis(750);
 const POLL: Duration = Duration::from_millis(25);
+const LIGHT_POLL: Duration = Duration::from_secs(1);
 
 /// The signal that came, or 0.
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 static DEFERRED: AtomicBool = AtomicBool::new(false);
+static WATCHES_LIGHTLY: AtomicBool = AtomicBool::new(false);
 
 /// Where no watcher or handler can be set, the signal keeps its default effect.
 pub fn install() {
     let watcher = thread::Builder::new().stack_size(1 << 16).spawn(|| {
         let room = Room::least();
         while !requested() {
-            thread::sleep(POLL);
+            thread::sleep(if WATCHES_LIGHTLY.load(Ordering::Relaxed) { LIGHT_POLL } else { POLL });
             if let Some(room) = &room {
                 out_of_memory::check(room);
             }
@@ -65,6 +67,11 @@ fn stopping_signals() -> Vec<i32> {
 /// From now on the command watches [`requested`], and gets a moment to save its work.
 pub fn defer() {
     DEFERRED.store(true, Ordering::SeqCst);
+}
+
+/// For a command that is mostly idle, and stops by itself when asked. The watcher would be most of its processor time.
+pub fn watch_lightly() {
+    WATCHES_LIGHTLY.store(true, Ordering::Relaxed);
 }
 
 pub fn requested() -> bool {

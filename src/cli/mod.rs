@@ -11,6 +11,7 @@ mod hints;
 mod init;
 mod interrupt;
 mod merge;
+mod node;
 mod out_of_memory;
 mod plot;
 mod progress;
@@ -69,6 +70,7 @@ enum Command {
     Track(Box<track::Args>),
     Calibrate(Box<calibrate::Args>),
     Solve(solve::Args),
+    Node(node::Args),
     Merge(merge::Args),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(ss-iter completions bash)")]
@@ -113,7 +115,9 @@ pub fn command_line() -> ExitCode {
 fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {
     out_of_memory::install();
     interrupt::install();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0).into());
+    // 0 stands for one on each core.
+    let usual_threads = if matches!(command, Command::Node(_)) { 1 } else { 0 };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(usual_threads).into());
     pool.build_global().map_err(Error::no_thread)?;
     let console = Console { quiet };
     if let Some(rule) = config::OWN_RULE.get()
@@ -134,6 +138,7 @@ fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {
         Command::Track(args) => track::execute(&args, console)?,
         Command::Calibrate(args) => return calibrate::execute(&args, console),
         Command::Solve(args) => solve::execute(&args, console)?,
+        Command::Node(args) => node::execute(&args, console)?,
         Command::Merge(args) => merge::execute(&args, console)?,
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -54,7 +54,11 @@ impl GuardBox {
     fn limit_for_gain(&self, gain: f64, delta: f64) -> f64 {
         // u may lie on the edge of the box, and rounding must not put it outside.
         let margin = 1.0 + 1e-9;
-        let largest_input = self.largest_center + delta * self.reach;
-        (margin * gain * largest_input).min(f64::MAX)
+        (margin * gain * self.largest_input(delta)).min(f64::MAX)
+    }
+
+    #[inline]
+    pub fn largest_input(&self, delta: f64) -> f64 {
+        self.largest_center + delta * self.reach
     }
 }

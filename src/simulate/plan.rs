@@ -118,6 +118,11 @@ impl<'a> Plan<'a> {
         rounds
     }
 
+    /// That of the whole network, if the guard is on.
+    pub fn guard(&self) -> Option<&GuardBox> {
+        self.guards.first()
+    }
+
     pub fn stage_in(&self, round: u64) -> &Stage<'a> {
         &self.stages[self.stages[1..].partition_point(|stage| stage.after < round)]
     }

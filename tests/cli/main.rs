@@ -13,6 +13,7 @@ mod methods;
 mod misreads;
 mod names;
 mod networks;
+mod node;
 #[cfg(target_os = "linux")]
 mod outputs;
 mod plot;

@@ -12,6 +12,7 @@ pub mod matrix;
 mod matrix_layout;
 pub mod matrix_market;
 mod notation;
+pub mod peers;
 mod position_layout;
 pub mod positions;
 pub mod vector;

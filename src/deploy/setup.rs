@@ -1,0 +1,147 @@
+//! One node's part of a config, and whether that config is safe to run on a real network.
+
+use super::sensor::{Constants, Diagonal, Source};
+use crate::error::{Result, invalid};
+use crate::experiment::Experiment;
+use crate::formats::table::names::{NodeIndex, plain};
+use crate::network::{Rule, System};
+use crate::node::{Guard, trim_for};
+use crate::simulate::{OnChange, OnLoss, Scenario, Tuning};
+use crate::theory::{Convergence, Regime, WorkBudget, outweighs};
+use crate::wording::{count, quoted, short, suggestion};
+
+pub struct Setup {
+    pub name: String,
+    /// Those that it hears, in the order of the sources, and then those that only hear it.
+    pub neighbours: Vec<String>,
+    pub(super) constants: Constants,
+    /// Whether it sends its output also while it has no reading.
+    pub(super) relays: bool,
+    /// The largest size of a reading that the guard allows for.
+    pub(super) largest_reading: Option<f64>,
+    /// Where the node will not do what the config says.
+    pub warnings: Vec<String>,
+}
+
+impl Setup {
+    pub fn new(experiment: &Experiment, name: &str) -> Result<Self> {
+        let system = &experiment.network.system;
+        let scenario = &experiment.config.scenario;
+        let algorithm = scenario.algorithm;
+        let names = experiment.node_names();
+        let node = NodeIndex::new(&names).find(&plain(name)).ok_or_else(|| {
+            let hint = suggestion(name, names.iter().map(String::as_str));
+            invalid!("--name: the network has no node {}; {hint}", quoted(name))
+        })?;
+        // Then every update shrinks the largest error, whatever the other nodes do.
+        let shrinks_alone = outweighs(system.norm_b(), algorithm.momentum);
+        if !shrinks_alone {
+            check_convergence(system, scenario)?;
+        }
+
+        let plan = experiment.plan(Tuning::default())?;
+        let delta = scenario.sweep.delta.last().copied().unwrap_or(0.0);
+        let guard_of = |node| Some(Guard { zero: 0.0, limit: plan.guard()?.limit(node, delta) });
+        let mut sources = Vec::new();
+        let mut neighbours = Vec::new();
+        for (writer, link) in system.links().row(node) {
+            sources.push(Source { link, guard: guard_of(writer) });
+            neighbours.push(names[writer].clone());
+        }
+        for (reader, writer, _) in system.links().entries() {
+            if writer == node && !neighbours.contains(&names[reader]) {
+                neighbours.push(names[reader].clone());
+            }
+        }
+
+        let mut warnings = warnings(scenario, sources.len());
+        let mut diagonal = Diagonal::Fixed(system.diagonal()[node]);
+        if let Some(rule) = experiment.network.rule
+            && rule != Rule::Given
+            && scenario.faults.on_change != Some(OnChange::Keep)
+        {
+            match obstacle_to_reweighing(rule, &sources, shrinks_alone) {
+                None => diagonal = Diagonal::Reweighed,
+                Some(obstacle) => warnings.push(format!(
+                    "this node keeps its weights when a neighbour falls silent, since {obstacle}; set faults.on_change = \"keep\" to simulate that"
+                )),
+            }
+        }
+        if !shrinks_alone {
+            warnings.push("until it has a reading this node sends no value, since with these weights a mean of its neighbours could grow without end".into());
+        }
+        Ok(Self {
+            name: names[node].clone(),
+            neighbours,
+            constants: Constants {
+                sources,
+                diagonal,
+                relaxation: system.relaxation(),
+                momentum: algorithm.momentum,
+                trim: algorithm.trim,
+                guard: guard_of(node),
+                rule: scenario.rule.as_ref().and_then(|rule| rule.code.clone()),
+            },
+            relays: shrinks_alone,
+            largest_reading: plan.guard().map(|guard| guard.largest_input(delta)),
+            warnings,
+        })
+    }
+}
+
+/// Real nodes keep to no schedule, so the config must converge under all of them.
+fn check_convergence(system: &System, scenario: &Scenario) -> Result<()> {
+    let algorithm = scenario.algorithm;
+    let regime = Regime { momentum: algorithm.momentum, ..Regime::SYNCHRONOUS };
+    let convergence = Convergence::of(system, regime, &WorkBudget::usual(system));
+    let fix = if convergence.always && algorithm.trim == 0 {
+        return Ok(());
+    } else if algorithm.momentum > 0.0 {
+        "lower algorithm.momentum, or set it to 0"
+    } else if system.relaxation() > 1.0 {
+        "set algorithm.relaxation to 1 or less"
+    } else if convergence.always {
+        "set algorithm.trim = 0, or give each node's neighbours less weight"
+    } else {
+        "give each node's neighbours less weight"
+    };
+    Err(invalid!(
+        "this config may diverge under some schedule (‖B‖ = {}), and real nodes keep to none; {fix}. `ss-iter analyze` tells more",
+        short(system.norm_b())
+    ))
+}
+
+fn obstacle_to_reweighing(
+    rule: Rule,
+    sources: &[Source],
+    shrinks_alone: bool,
+) -> Option<&'static str> {
+    if matches!(rule, Rule::MaxDegree { .. }) {
+        Some(
+            "the max-degree rule could reweigh only by knowing the whole network (the laplacian rule needs no more than the neighbours)",
+        )
+    } else if !shrinks_alone || sources.iter().any(|source| source.link > 0.0) {
+        Some("it cannot know whether the rest would still converge with new ones")
+    } else {
+        None
+    }
+}
+
+fn warnings(scenario: &Scenario, sources: usize) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let trim = scenario.algorithm.trim;
+    if trim_for(trim, sources) < trim {
+        warnings.push(format!(
+            "algorithm.trim is {trim}, but with {} this node can trim only {}",
+            count(sources, "neighbour"),
+            trim_for(trim, sources)
+        ));
+    }
+    if scenario.messages.bits.is_some() {
+        warnings.push("messages.bits is only simulated; a datagram carries all 64 bits".into());
+    }
+    if scenario.faults.on_loss == OnLoss::Drop {
+        warnings.push("faults.on_loss = \"drop\" is only simulated; a node holds a neighbour's last value until --timeout".into());
+    }
+    warnings
+}
