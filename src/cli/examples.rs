@@ -78,6 +78,8 @@ pub const EXAMPLES: &[Example] = &[
         "ss-iter solve --matrix quadratic.mtx --rhs quadratic-rhs.txt"),
     example("ranking", "solve: rank the nodes of a graph", files!("configs": "ranking.mtx", "ranking-rhs.txt"),
         "ss-iter solve --matrix ranking.mtx --rhs ranking-rhs.txt"),
+    example("live", "node: five real nodes, which talk over UDP on this machine",
+        files!("configs": "live.toml", "live-edges.txt", "live-peers.csv", "live.sh"), "bash live.sh"),
     example("slurm", "a script that runs a sweep as a Slurm job array", files!("scripts": "sbatch-sweep.sh"),
         "bash sbatch-sweep.sh CONFIG results.csv 8"),
 ];

@@ -5,7 +5,8 @@ fn every_example_does_what_it_says_to_do_next() {
     let listing = Folder::new().ok("init").out;
     let names: Vec<&str> = listing.lines().filter_map(|line| line.split(' ').next()).collect();
     assert!(names.len() > 10 && names.contains(&"unit-disc"));
-    for name in names.into_iter().filter(|&name| name != "slurm") {
+    // Those two are shell scripts, which scripts/test-slurm.sh and scripts/test_docs.py run.
+    for name in names.into_iter().filter(|name| !["slurm", "live"].contains(name)) {
         let folder = Folder::new();
         let said = folder.ok(&format!("init {name}")).err;
         let written = folder.files().len();
