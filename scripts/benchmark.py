@@ -22,7 +22,10 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
+
+from fleet import Fleet, free_ports, new_fleet, wait_for
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = str(ROOT / "target/release/ss-iter")
@@ -358,6 +361,49 @@ def solve(repeats: int) -> None:
         row(name, *in_turns([[BINARY, "solve", "-m", str(path), "-r", "v.txt"]], repeats))
 
 
+def processor_seconds(fleet: Fleet) -> float:
+    """Of all the nodes so far."""
+    folders = (Path(f"/proc/{process.pid}") for process in fleet.processes.values())
+    threads = (thread for folder in folders for thread in folder.glob("task/*/schedstat"))
+    return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
+
+
+def memory(fleet: Fleet) -> str:
+    """Of the first node. What is not its own is code, which all nodes on a machine share."""
+    status = Path(f"/proc/{fleet.processes['0'].pid}/status").read_text()
+    peak, own = (int(status.partition(key)[2].split()[0]) * 1024 / 1e6 for key in ("VmHWM:", "RssAnon:"))
+    return f"{peak:.1f} MB, {own:.1f} its own"
+
+
+def start_nodes(fleet: Fleet, count: int, period: float) -> float:
+    """Returns the seconds from the last start until all are within 1e-9 of the solution."""
+    readings = {str(node): float(node % 7) for node in range(count)}
+    solution = fleet.solution(readings)
+    fleet.write_peers({str(node): f"127.0.0.1:{port}" for node, port in enumerate(free_ports(count))})
+    for name, reading in readings.items():
+        fleet.start(name, fleet.command(name, period, int(300 / period)))
+        fleet.feed(name, reading)
+    began = time.time()
+    if not wait_for(lambda: fleet.is_at(solution), 200):
+        sys.exit("the nodes did not reach the solution")
+    return time.time() - began
+
+
+def nodes(_repeats: int) -> None:
+    """Real nodes on loopback. Processor time is counted from when they have settled."""
+    header("nodes", "period", "within 1e-9 after", "periods on time", "a node's memory", "its processor time")
+    cases = [("'grid', rows = 10, cols = 10", 100, 0.02, 10), ("'complete', n = 5", 5, 1, 60)]
+    for topology, count, period, seconds in cases:
+        with new_fleet(f"topology = {{ kind = {topology} }}\nweights.rule = 'laplacian'") as fleet:
+            settling = start_nodes(fleet, count, period)
+            began, before = time.time(), processor_seconds(fleet)
+            time.sleep(seconds)
+            share = (processor_seconds(fleet) - before) / count / seconds
+            times = [[row.time for row in fleet.rows(name) if row.time > began] for name in fleet.processes]
+            on_time = statistics.mean(b - a < 1.5 * period for each in times for a, b in pairwise(each))
+            row(count, f"{period} s", f"{settling:.1f} s", f"{on_time:.1%}", memory(fleet), f"{share:.3%}")
+
+
 def alone(repeats: int) -> None:
     """The sweeps without their peers, and those that have none."""
     header("mode", "workload", "trials", "ss-iter")
@@ -387,6 +433,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "analyze": analyze,
     "study": study,
     "solve": solve,
+    "nodes": nodes,
     "alone": alone,
 }
 
