@@ -1,4 +1,4 @@
-//! The system's allocator, with a last word when it fails. Stable Rust would otherwise abort.
+//! The system's allocator, with a last word when it fails, where stable Rust would abort. It also asks for huge pages.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -23,7 +23,27 @@ fn checked(memory: *mut u8, bytes: usize) -> *mut u8 {
     {
         end(bytes);
     }
+    #[cfg(target_os = "linux")]
+    if bytes >= HUGE_PAGES_FROM && !memory.is_null() {
+        ask_for_huge_pages(memory, bytes);
+    }
     memory
+}
+
+#[cfg(target_os = "linux")]
+const HUGE_PAGES_FROM: usize = 32 << 20;
+
+/// A round over a large block would otherwise spend much of its time in looking up pages.
+#[cfg(target_os = "linux")]
+#[cold]
+fn ask_for_huge_pages(memory: *mut u8, bytes: usize) {
+    const PAGE: usize = 4096;
+    // Advice for only a part would split the mapping, which could then not be grown in place.
+    let before = memory.addr() % PAGE;
+    // SAFETY: this advice changes no contents, and the call merely fails for a range that does not suit it.
+    unsafe {
+        libc::madvise(memory.wrapping_sub(before).cast(), before + bytes, libc::MADV_HUGEPAGE)
+    };
 }
 
 // SAFETY: each method hands its caller's promises on to `System`, and returns what that does or never returns.

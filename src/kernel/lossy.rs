@@ -34,8 +34,7 @@ impl LossyRound<'_> {
                 if self.edges.keep != 0.0 {
                     new = Wide::load(simd, &state[i]).mul_add(self.edges.keep, new);
                 }
-                let out = &mut next[i];
-                if self.momentum > 0.0 { new.replace::<true>(simd, self.momentum, out) } else { new.store(out) }
+                new.replace(self.momentum, &mut next[i]);
             })
         });
     }

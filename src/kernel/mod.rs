@@ -5,6 +5,7 @@
 
 mod allocator;
 mod dense;
+mod destination;
 pub mod draws;
 mod edges;
 mod equal;

@@ -145,14 +145,14 @@ fn raise<S: Simd>(simd: S, deltas: &[f64], noise: &[Lanes], rest: &[Lanes], norm
 /// For each trial, with y its values and a the `weights`: Σ |y|, Σ |a y| and Σ (a y)².
 pub fn sums(cpu: Cpu, block: &[Lanes], weights: &[f64]) -> [Lanes; 3] {
     vectorized!(cpu, simd => {
-            let [mut plain, mut weighted, mut squares] = [Wide::splat(simd, 0.0); 3];
-            for (row, &weight) in block.iter().zip(weights) {
-                let size = Wide::load(simd, row).abs();
-                let term = size * weight;
-                plain = plain + size;
-    weighted = weighted + term;
-    squares = squares + term * term;
-            }
-            [plain.to_lanes(), weighted.to_lanes(), squares.to_lanes()]
-        })
+        let [mut plain, mut weighted, mut squares] = [Wide::splat(simd, 0.0); 3];
+        for (row, &weight) in block.iter().zip(weights) {
+            let size = Wide::load(simd, row).abs();
+            let term = size * weight;
+            plain = plain + size;
+            weighted = weighted + term;
+            squares = squares + term * term;
+        }
+        [plain.to_lanes(), weighted.to_lanes(), squares.to_lanes()]
+    })
 }

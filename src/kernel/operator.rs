@@ -6,11 +6,12 @@ use fearless_simd::Simd;
 use rayon::prelude::*;
 
 use super::dense::Dense;
+use super::destination::{Cached, Destination, Lookahead, Replaced, Streamed};
 use super::draws::Keys;
 use super::equal::Equal;
 use super::sliding::Sliding;
 use super::sparse::Weighted;
-use super::state::{State, prefetch};
+use super::state::{State, StreamedRows};
 use super::wide::Wide;
 use super::{Cpu, Lanes, TILE, vectorized};
 use crate::network::System;
@@ -51,8 +52,10 @@ enum Tile {
 
 /// Above this share of non-zeros, multiplying the zeros too is faster.
 const DENSE_FROM: f64 = 0.4;
-/// From this many nodes on, a block no longer stays in cache.
+/// From this many nodes on, a block no longer stays in a core's own cache.
 const PREFETCH_FROM: usize = 20_000;
+/// Nor, at 32 MB, in the shared one.
+const STREAM_FROM: usize = 250_000;
 
 impl Tile {
     fn new(system: &System, rows: Range<usize>, kernel: Kernel) -> Self {
@@ -113,7 +116,8 @@ impl Operator {
         if n >= PREFETCH_FROM {
             frontiers.extend((0..n).step_by(TILE).map(reach));
         }
-        Self { tiles, frontiers, gains: (0..n).map(|node| system.gain(node)).collect(), salts, cpu }
+        let gains = (0..n).map(|node| system.gain(node)).collect();
+        Self { tiles, frontiers, gains, salts, cpu }
     }
 
     /// For callers that draw no inputs.
@@ -163,54 +167,59 @@ impl Operator {
     /// `next` = (1 + β) (A I + B `state`) − β `next`, for the `momentum` β.
     pub fn round_with(&self, momentum: f64, drive: Drive, state: &[Lanes], next: &mut [Lanes]) {
         assert!(state.len() == self.len() && next.len() == self.len());
-        self.cpu.each_tile(next, |first, rows| match momentum {
-            0.0 => vectorized!(self.cpu, simd => self.tile_round::<_, false>(simd, 0.0, drive, state, first, rows)),
-            _ => vectorized!(self.cpu, simd => self.tile_round::<_, true>(simd, momentum, drive, state, first, rows)),
+        self.cpu.each_tile(next, |first, rows| {
+            let nodes = first..first + rows.len();
+            let inputs =
+                if let Drive::Given { input } = drive { Some(&input[first..]) } else { None };
+            let frontier = self.frontiers.get(first / TILE);
+            match frontier.map(|&frontier| Lookahead { outputs: &state[frontier..], inputs }) {
+                None if momentum == 0.0 => self.tile_round(drive, state, nodes, Cached(rows)),
+                Some(lookahead) if momentum == 0.0 && self.len() >= STREAM_FROM => {
+                    let rows = StreamedRows::new(rows);
+                    self.tile_round(drive, state, nodes, Streamed { rows, lookahead });
+                }
+                lookahead => {
+                    self.tile_round(drive, state, nodes, Replaced { rows, lookahead, momentum })
+                }
+            }
         });
     }
 
-    #[inline(always)]
-    fn tile_round<S: Simd, const MOMENTUM: bool>(
+    fn tile_round(
         &self,
-        simd: S,
-        momentum: f64,
         drive: Drive,
         state: &[Lanes],
-        first: usize,
-        next: &mut [Lanes],
+        rows: Range<usize>,
+        next: impl Destination,
     ) {
-        let rows = first..first + next.len();
+        vectorized!(self.cpu, simd => self.update_rows(drive, State { simd, nodes: state }, rows, next));
+    }
+
+    #[inline(always)]
+    fn update_rows<S: Simd>(
+        &self,
+        drive: Drive,
+        state: State<S>,
+        rows: Range<usize>,
+        mut next: impl Destination,
+    ) {
+        let simd = state.simd;
         let gains = &self.gains[rows.clone()];
-        let salts = &self.salts[rows.clone()];
-        let tile = &self.tiles[first / TILE];
-        let state = State { simd, nodes: state };
-        // While on row i, fetch what the next tile will need for its own row i.
-        let frontier = self.frontiers.get(first / TILE).copied();
-        let fetch = |i: usize, own_rows: &[&[Lanes]]| {
-            if let Some(frontier) = frontier {
-                prefetch(state.nodes, frontier + i);
-                for rows in own_rows.iter() {
-                    prefetch(rows, TILE + i);
-                }
-            }
-        };
+        let tile = &self.tiles[rows.start / TILE];
         match drive {
             Drive::Zero => tile.multiply(
                 state,
                 #[inline(always)]
-                |i, sum| {
-                    fetch(i, &[next]);
-                    sum.replace::<MOMENTUM>(simd, momentum, &mut next[i]);
-                },
+                |i, sum| next.put(i, sum),
             ),
             Drive::Uniform { keys: &keys } => {
+                let salts = &self.salts[rows];
                 tile.multiply(
                     state,
                     #[inline(always)]
                     |i, sum| {
-                        fetch(i, &[next]);
-                        let new = keys.words(simd, salts[i]).mul_add(gains[i] * WORD_SCALE, sum);
-                        new.replace::<MOMENTUM>(simd, momentum, &mut next[i]);
+                        let words = keys.words(simd, salts[i]);
+                        next.put(i, words.mul_add(gains[i] * WORD_SCALE, sum));
                     },
                 );
             }
@@ -219,12 +228,42 @@ impl Operator {
                 tile.multiply(
                     state,
                     #[inline(always)]
-                    |i, sum| {
-                        fetch(i, &[next, input]);
-                        let new = Wide::load(simd, &input[i]).mul_add(gains[i], sum);
-                        new.replace::<MOMENTUM>(simd, momentum, &mut next[i]);
-                    },
+                    |i, sum| next.put(i, Wide::load(simd, &input[i]).mul_add(gains[i], sum)),
                 );
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::draws::Streams;
+    use crate::random::{Purpose, salt};
+    use crate::testing::generated;
+
+    #[test]
+    fn a_round_is_the_same_sum_at_every_size() {
+        let streams = Streams::new(1, 0, Purpose::Input);
+        for n in [TILE + 1, PREFETCH_FROM, STREAM_FROM] {
+            let system = generated(&format!("kind = 'ring', n = {n}"), "");
+            let salts = (0..n as u32).map(salt).collect();
+            let operator = Operator::new(
+                &system,
+                salts,
+                Kernel::Auto,
+                Cpu::for_one_block(Default::default(), &system),
+            );
+            let state: Vec<Lanes> =
+                (0..n).map(|i| Lanes::from_fn(|lane| (i % 7 + lane) as f64)).collect();
+            let mut next = Lanes::zeros(n);
+            operator.round(Drive::Uniform { keys: &streams.keys(3) }, &state, &mut next);
+            for (lane, stream) in streams.0.iter().enumerate() {
+                for i in 0..n {
+                    let input = stream.key(3).signed(salt(i as u32));
+                    let sum = input + state[(i + 1) % n][lane] + state[(i + n - 1) % n][lane];
+                    assert!((next[i][lane] - sum / 3.0).abs() < 1e-13, "node {i} of {n}");
+                }
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Access to the outputs that a round reads. The crate's `unsafe` is here and in `allocator.rs`.
+//! Access to the outputs that a round reads and writes. The crate's `unsafe` is here and in `allocator.rs`.
 #![allow(unsafe_code)]
 
 use fearless_simd::Simd;
@@ -82,4 +82,38 @@ pub fn prefetch(block: &[Lanes], node: usize) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = (block, node);
+}
+
+/// Rows that are written straight to memory. An ordinary store would first read each into the cache.
+pub struct StreamedRows<'a>(&'a mut [Lanes]);
+
+impl<'a> StreamedRows<'a> {
+    pub fn new(rows: &'a mut [Lanes]) -> Self {
+        Self(rows)
+    }
+
+    #[inline(always)]
+    pub fn store(&mut self, row: usize, values: Lanes) {
+        #[cfg(target_arch = "x86_64")]
+        for (to, from) in self.0[row].chunks_exact_mut(2).zip(values.chunks_exact(2)) {
+            use std::arch::x86_64::{_mm_loadu_pd, _mm_stream_pd};
+            // SAFETY: SSE2 is part of x86-64. Both slices hold two numbers, and `Lanes` is aligned to 64 bytes.
+            // Nothing reads the rows while they are borrowed here, and `drop` fences.
+            unsafe { _mm_stream_pd(to.as_mut_ptr(), _mm_loadu_pd(from.as_ptr())) };
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        {
+            self.0[row] = values;
+        }
+    }
+}
+
+impl Drop for StreamedRows<'_> {
+    fn drop(&mut self) {
+        // SAFETY: SSE is part of x86-64.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            std::arch::x86_64::_mm_sfence();
+        }
+    }
 }

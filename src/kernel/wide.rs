@@ -38,11 +38,14 @@ impl<S: Simd> Wide<S> {
         self.1.store_slice(&mut lanes[8..]);
     }
 
-    /// Stores it in place of an older value. With `MOMENTUM`, it goes on by that share of the way from there.
+    /// Stores it in place of an older value. With `momentum`, it goes on by that share of the way from there.
     #[inline(always)]
-    pub fn replace<const MOMENTUM: bool>(self, simd: S, momentum: f64, old: &mut Lanes) {
-        if MOMENTUM { (self - Self::load(simd, old)).mul_add(momentum, self) } else { self }
-            .store(old);
+    pub fn replace(self, momentum: f64, old: &mut Lanes) {
+        if momentum == 0.0 {
+            self.store(old);
+        } else {
+            (self - Self::load(self.simd(), old)).mul_add(momentum, self).store(old);
+        }
     }
 
     #[inline(always)]
