@@ -19,7 +19,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -33,6 +33,7 @@ PEER = [sys.executable, str(ROOT / "scripts/peers/sweep.py")]
 MODES_PEER = [sys.executable, str(ROOT / "scripts/peers/modes.py")]
 RULES_PEER = [sys.executable, str(ROOT / "scripts/peers/rules.py")]
 SCIPY_TRIALS = 512
+NUMBA_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2"}
 # The two recurrences of 100 rounds, on the complete graph's shapes.
 NUMPY_PRODUCTS = """
 import time, numpy as np
@@ -69,12 +70,28 @@ class Workload:
     topology: str
     trials: int
     rounds: int
+    # If above 0, samples are this many rounds apart.
+    step: int = 0
+
+    def peer_arguments(self) -> list[str]:
+        step = ["--step", str(self.step)] if self.step else []
+        return [
+            "W.mtx",
+            "--rounds",
+            str(self.rounds),
+            "--trials",
+            str(self.trials),
+            *step,
+            "--out",
+            "peer.csv",
+        ]
 
     def command(self, verb: str, *extra: str) -> Command:
+        spacing = f"from={self.step},step={self.step}" if self.step else "from=1,points=25"
         keys = [
             f"topology={{{self.topology}}}",
             f"trials={self.trials}",
-            f"sweep.iterations={{from=1,to={self.rounds},points=25}}",
+            f"sweep.iterations={{{spacing},to={self.rounds}}}",
         ]
         return [BINARY, verb, "-q", "-c", "empty.toml", *(f"--set={key}" for key in keys), *extra]
 
@@ -86,6 +103,8 @@ def disc(n: int) -> str:
 
 RING = Workload("ring, n = 100", "kind='ring',n=100", 16_384, 1000)
 DISC = Workload("unit disc, n = 100", "kind='unit-disc',n=100", 16_384, 1000)
+# Samples 25 rounds apart leave no rounds to skip.
+UNSKIPPED = replace(RING, name="ring, with no round skipped", step=25)
 MILLION = Workload("unit disc, n = 1,000,000", disc(1_000_000), 16, 100)
 COMPLETE = Workload("complete graph, n = 1,000", "kind='complete',n=1000", 256, 100)
 # A mode's name and key, with its trials on the ring and on the disc.
@@ -153,25 +172,39 @@ def require_agreement(work: Workload, from_round: int = 0) -> None:
         sys.exit(f"{work.name}: the peer's means are not ours, so it did other work")
 
 
+def levels() -> Iterator[str]:
+    """This processor's widest instruction set, and then AVX2. The peers are held to each in turn."""
+    command = [BINARY, "run", "empty.toml", "--set=topology={kind='ring',n=9}", "--out=-"]
+    summary = subprocess.run(command, capture_output=True, text=True, check=True)
+    widest = summary.stderr.partition(" kernel, ")[2].partition(")")[0]
+    yield widest
+    if widest == "avx512":
+        os.environ.update(NUMBA_AVX2)
+        yield "avx2"
+        for name in NUMBA_AVX2:
+            del os.environ[name]
+
+
 def peers(repeats: int) -> None:
-    header("workload", "ss-iter", "ss-iter reading W.mtx", "Numba peer", "times as fast")
-    scipy_rows = []
-    for work in (RING, DISC, MILLION):
-        measure(work.command("analyze", "--export-matrix", "W.mtx"))
-        from_file = Workload(work.name, "kind='matrix',file='W.mtx'", work.trials, work.rounds)
-        size = ["W.mtx", "--rounds", str(work.rounds), "--trials"]
-        peer = [*PEER, "numba", *size, str(work.trials), "--out", "peer.csv"]
-        ours, read, numba = in_turns([work.command("run"), from_file.command("run"), peer], repeats)
-        require_agreement(work)
-        ratios = (numba.seconds / ours.seconds, numba.seconds / read.seconds)
-        row(work.name, ours, read, numba, "{:.1f}, {:.1f} from the file".format(*ratios))
-        if work is not MILLION:
-            few = Workload(work.name, work.topology, SCIPY_TRIALS, work.rounds)
-            slow = [*PEER, "scipy", *size, str(SCIPY_TRIALS)]
-            scipy_rows.append((work.name, in_turns([few.command("run"), slow], min(repeats, 3))))
+    header("workload", "level", "ss-iter", "ss-iter reading W.mtx", "Numba peer", "times as fast")
+    for level in levels():
+        for work in (RING, DISC, UNSKIPPED, MILLION):
+            measure(work.command("analyze", "--export-matrix", "W.mtx"))
+            from_file = replace(work, topology="kind='matrix',file='W.mtx'")
+            peer = [*PEER, "numba", *work.peer_arguments()]
+            commands = [each.command("run", "--simd", level) for each in (work, from_file)]
+            ours, read, numba = in_turns([*commands, peer], repeats)
+            require_agreement(work)
+            ratios = (numba.seconds / ours.seconds, numba.seconds / read.seconds)
+            row(work.name, level, ours, read, numba, "{:.1f}, {:.1f} from the file".format(*ratios))
+
     header(f"workload, {SCIPY_TRIALS} trials", "ss-iter", "SciPy peer", "times as fast")
-    for name, (ours, scipy) in scipy_rows:
-        row(name, ours, scipy, f"{scipy.seconds / ours.seconds:.0f}")
+    for work in (replace(RING, trials=SCIPY_TRIALS), replace(DISC, trials=SCIPY_TRIALS)):
+        measure(work.command("analyze", "--export-matrix", "W.mtx"))
+        ours, scipy = in_turns(
+            [work.command("run"), [*PEER, "scipy", *work.peer_arguments()]], min(repeats, 3)
+        )
+        row(work.name, ours, scipy, f"{scipy.seconds / ours.seconds:.0f}")
 
     header("workload", "ss-iter --kernel dense", "NumPy's products", "share", "ss-iter by default")
     commands = [COMPLETE.command("run", "--kernel", "dense"), [sys.executable, "-c", NUMPY_PRODUCTS]]
@@ -220,32 +253,32 @@ def scaling(repeats: int) -> None:
 
 
 def modes(repeats: int) -> None:
-    header("mode", "workload", "trials", "ss-iter", "Numba peer", "times as fast")
-    for mode, key, *trials in MODES:
-        for work in (replace(work, trials=count) for work, count in zip((RING, DISC), trials, strict=True)):
-            measure(work.command("analyze", "--export-matrix", "W.mtx"))
-            size = ["--rounds", str(work.rounds), "--trials", str(work.trials)]
-            peer = [*MODES_PEER, mode, "W.mtx", *size, "--out", "peer.csv"]
-            ours, numba = in_turns([work.command("run", f"--set={key}"), peer], repeats)
-            # What is left of the start varies too much for so few trials, and the peer's round-robin
-            # starts a node's registers equal.
-            require_agreement(work, from_round=200)
-            row(mode, work.name, work.trials, ours, numba, f"{numba.seconds / ours.seconds:.1f}")
+    header("mode", "workload", "trials", "level", "ss-iter", "Numba peer", "times as fast")
+    for level in levels():
+        for mode, key, *trials in MODES:
+            for work in (replace(RING, trials=trials[0]), replace(DISC, trials=trials[1])):
+                measure(work.command("analyze", "--export-matrix", "W.mtx"))
+                peer = [*MODES_PEER, mode, *work.peer_arguments()]
+                ours, numba = in_turns([work.command("run", "--simd", level, f"--set={key}"), peer], repeats)
+                # What is left of the start varies too much for so few trials, and the peer's round-robin
+                # starts a node's registers equal.
+                require_agreement(work, from_round=200)
+                row(mode, work.name, work.trials, level, ours, numba, f"{numba.seconds / ours.seconds:.1f}")
 
 
 def rules(repeats: int) -> None:
-    header("feature", "workload", "trials", "ss-iter", "Numba peer", "times as fast")
+    header("feature", "workload", "trials", "level", "ss-iter", "Numba peer", "times as fast")
     cases = [
         ("bits", replace(RING, trials=2048), ["messages={bits=8,range=[0,1]}"]),
         ("trim", replace(DISC, trials=128), ["algorithm.trim=1", "faults.liar=[{nodes=[0],value=1000}]"]),
     ]
-    for feature, work, keys in cases:
-        measure(work.command("analyze", "--export-matrix", "W.mtx"))
-        size = ["--rounds", str(work.rounds), "--trials", str(work.trials)]
-        peer = [*RULES_PEER, feature, "W.mtx", *size, "--out", "peer.csv"]
-        ours, numba = medians([work.command("run", *(f"--set={key}" for key in keys)), peer], repeats)
-        require_agreement(work)
-        row(feature, work.name, work.trials, ours, numba, f"{numba.seconds / ours.seconds:.1f}")
+    for level in levels():
+        for feature, work, keys in cases:
+            measure(work.command("analyze", "--export-matrix", "W.mtx"))
+            command = work.command("run", "--simd", level, *(f"--set={key}" for key in keys))
+            ours, numba = medians([command, [*RULES_PEER, feature, *work.peer_arguments()]], repeats)
+            require_agreement(work)
+            row(feature, work.name, work.trials, level, ours, numba, f"{numba.seconds / ours.seconds:.1f}")
 
 
 def steps(repeats: int) -> None:

@@ -165,12 +165,15 @@ def main() -> None:
     parser.add_argument("--trials", type=int, required=True)
     parser.add_argument("--rounds", type=int, required=True)
     parser.add_argument("--points", type=int, default=25)
+    parser.add_argument("--step", type=int, help="sample every so many rounds")
     parser.add_argument("--out", type=Path)
     args = parser.parse_args()
 
     w = sp.csr_array(scipy.io.mmread(args.matrix), dtype=np.float64)
     deltas = np.geomspace(1e-6, 1, args.points)
     marks = np.unique(np.geomspace(1, args.rounds, args.points).round().astype(np.int64))
+    if args.step:
+        marks = np.arange(args.step, args.rounds + 1, args.step)
     sweep = scipy_sweep if args.peer == "scipy" else numba_sweep
     sweep(sp.csr_array(sp.eye_array(DIRECT + 1)), deltas, marks[:1], 2)  # compile before timing
 
