@@ -26,6 +26,11 @@ impl Bar {
                 .with_finish(ProgressFinish::AndClear),
         )
     }
+
+    /// Keeps out of the way of what `print` writes.
+    pub fn pause(&self, print: impl FnOnce()) {
+        self.0.suspend(print);
+    }
 }
 
 impl Progress for Bar {

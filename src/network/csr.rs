@@ -147,6 +147,19 @@ impl Csr {
         matrix
     }
 
+    /// Whether (j, i) is an entry whenever (i, j) is.
+    pub fn is_mutual(&self) -> bool {
+        // Rows are sorted, so each row's entries are asked for in their own order.
+        let mut matched = vec![0u32; self.len()];
+        for (i, j, _) in self.entries() {
+            if self.columns(j).get(matched[j] as usize) != Some(&(i as u32)) {
+                return false;
+            }
+            matched[j] += 1;
+        }
+        true
+    }
+
     pub fn transposed(&self) -> Self {
         let entries: Vec<Entry> = self.entries().map(|(i, j, w)| (j as u32, i as u32, w)).collect();
         Self::from_entries(self.len(), &entries, |first, _| first)

@@ -2,6 +2,7 @@
 
 use super::{Csr, Names};
 use crate::error::{Result, invalid};
+use crate::wording::count;
 
 /// With relaxation ω, A = ω diag(W)⁻¹ and B = I − A W. Every entry of A and B is finite.
 #[derive(Clone, Debug)]
@@ -57,6 +58,15 @@ impl System {
     /// The off-diagonal non-zeros of B, which is the messages sent in a round.
     pub fn edges(&self) -> usize {
         self.links.entry_count()
+    }
+
+    /// Such as `21 edges`, where each goes both ways, and otherwise `42 directed edges`.
+    pub fn describe_edges(&self) -> String {
+        if self.links.is_mutual() {
+            count(self.edges() / 2, "edge")
+        } else {
+            count(self.edges(), "directed edge")
+        }
     }
 
     pub fn diagonal(&self) -> &[f64] {

@@ -139,3 +139,11 @@ fn components_and_reach_agree_with_the_transitive_closure() {
         );
     }
 }
+
+#[test]
+fn edges_that_go_both_ways_are_counted_once() {
+    let path = [[3.0, -1.0, 0.0], [-2.0, 4.0, -1.0], [0.0, -1.0, 3.0]];
+    let cycle = [[3.0, -1.0, 0.0], [0.0, 3.0, -1.0], [-1.0, 0.0, 3.0]];
+    assert_eq!(crate::testing::from_rows(path).describe_edges(), "2 edges");
+    assert_eq!(crate::testing::from_rows(cycle).describe_edges(), "3 directed edges");
+}

@@ -10,7 +10,7 @@ use super::run_plan::{Job, RunPlan};
 use super::run_state::RunState;
 use super::study_results::StudyResults;
 use crate::error::Result;
-use crate::progress::Progress;
+use crate::progress::{Progress, Spread};
 use crate::simulate::Grid;
 use crate::sweep::{Listener, Tally, Threads};
 
@@ -49,6 +49,10 @@ struct Weighted<'a>(&'a dyn Progress, f64);
 impl Progress for Weighted<'_> {
     fn advance(&self, rounds: f64) -> bool {
         self.0.advance(rounds * self.1)
+    }
+
+    fn note_spread(&self, spread: Spread) {
+        self.0.note_spread(spread);
     }
 }
 

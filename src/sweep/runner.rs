@@ -172,6 +172,7 @@ impl<'a> Sweep<'a> {
                 tally.merge(&block);
             }
             listener.merged(tally)?;
+            progress.note_spread(tally.spread(self.bounds.len()));
             if began.elapsed() < BATCH_TIME {
                 each = most_each.min(2 * each);
             }

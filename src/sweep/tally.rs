@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::sketch::Sketch;
+use crate::progress::Spread;
 use crate::simulate::Scenario;
 use crate::theory::Bounds;
 
@@ -184,6 +185,21 @@ impl Moments {
 }
 
 impl Tally {
+    /// For a sweep with so many `columns` of rounds. Means of 0 or ∞ are left out.
+    pub fn spread(&self, columns: usize) -> Spread {
+        let mut spread = Spread { trials: self.trials, anywhere: 0.0, at_the_end: 0.0 };
+        let to_sample = (self.trials as f64 / (self.trials as f64 - 1.0).max(1.0)).sqrt();
+        for (index, cell) in self.cells.iter().enumerate().filter(|(_, cell)| cell.mean.is_normal())
+        {
+            let share = to_sample * cell.spread / cell.mean;
+            spread.anywhere = spread.anywhere.max(share);
+            if index % columns == columns - 1 {
+                spread.at_the_end = spread.at_the_end.max(share);
+            }
+        }
+        spread
+    }
+
     pub fn empty(scenario: &Scenario, bounds: &[Bounds]) -> Self {
         let strict = bounds.iter().any(|bounds| bounds.strict.is_some());
         let tight = bounds.iter().any(|bounds| bounds.tight.is_some());

@@ -94,7 +94,7 @@ impl Report {
             "{}: {}, {}, {}",
             self.name,
             count(figures.n, "node"),
-            count(figures.edges, "directed edge"),
+            network.system.describe_edges(),
             count(figures.components, "component")
         )];
         lines.extend(disconnection(network, figures).map(|note| format!("Note: {note}.")));

@@ -1,6 +1,7 @@
 //! `ss-iter run`.
 
 mod adversary;
+mod forecast;
 mod liars;
 pub mod preflight;
 
@@ -10,7 +11,6 @@ use std::time::Instant;
 use super::arguments::{Picture, SizeArgs, TuningArgs};
 use super::config::{ConfigArgs, is_config, run_plan};
 use super::console::{self, Console};
-use super::progress::Bar;
 use super::summary::summarise;
 use super::{interrupt, plot};
 use crate::error::{Error, Result};
@@ -22,6 +22,7 @@ use crate::study::{
 };
 use crate::sweep::Kept;
 use crate::wording::{count, rounded, short};
+use forecast::Forecast;
 
 /// Simulate many trials, and write the error for each input deviation δ and number of rounds
 #[derive(clap::Args)]
@@ -123,7 +124,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 fn report(run_plan: &RunPlan, finished: &Finished, began: Instant, console: Console) -> Result<()> {
     let design = run_plan.design;
     let RunOptions { shard, tuning, .. } = run_plan.options;
-    console.say(format_args!("{}: {}", design.name, preflight::subject(run_plan)));
+    console.say(format_args!("{}: {}", design.name, preflight::subject(run_plan)?));
     let share = shard.map(|shard| format!("shard {shard}: ")).unwrap_or_default();
     let seconds = rounded(began.elapsed().as_secs_f64(), 3);
     let cells = count(design.rows(), "cell");
@@ -168,7 +169,7 @@ fn follow(run: &mut ResumableRun, all: u64, files: &RunFiles, console: Console) 
         }
         _ => {}
     }
-    let outcome = run.complete(&Bar::new(run.work_left(), console));
+    let outcome = run.complete(&Forecast::new(run.work_left(), console));
     if let (Err(Error::Interrupted), Some(path)) = (&outcome, checkpoint)
         && run.is_worth_saving()
     {

@@ -251,7 +251,7 @@ pub fn warn_about_one(experiment: &Experiment, figures: &Figures, console: Conso
             "after round {}: {}{pieces}, {}, {}",
             stage.after,
             count(now.n, "node"),
-            count(now.edges, "edge"),
+            stage.system().describe_edges(),
             now.norms()
         ));
     }
@@ -287,20 +287,22 @@ fn ignored_drop(Scenario { faults, schedule, .. }: &Scenario) -> Option<String> 
     })
 }
 
-/// Such as `100 nodes, 200 edges, ‖A‖ = 0.3333, ‖B‖ = 0.6667`, or `6 points (case × topology.n)`.
-pub fn subject(RunPlan { design, meta, .. }: &RunPlan) -> String {
+/// Such as `100 nodes, 100 edges, ‖A‖ = 0.3333, ‖B‖ = 0.6667`, or `6 points (case × topology.n)`.
+pub fn subject(run_plan: &RunPlan) -> Result<String> {
+    let RunPlan { design, meta, .. } = run_plan;
     let figures = &meta.network;
     let columns = design.columns();
     let names: Vec<&str> = columns.iter().map(|(column, _)| column.as_str()).collect();
     let nodes = count(figures.n, "node");
     let layouts = design.points.iter().filter_map(|point| point.samples).max();
-    match layouts {
+    Ok(match layouts {
         _ if design.is_single() => {
-            format!("{nodes}, {}, {}", count(figures.edges, "edge"), figures.norms())
+            let edges = run_plan.experiment(0, 0)?.network.system.describe_edges();
+            format!("{nodes}, {edges}, {}", figures.norms())
         }
         Some(layouts) if names.is_empty() => format!("{nodes}, {}", count(layouts, "layout")),
         _ => format!("{} ({})", count(design.points.len(), "point"), names.join(" × ")),
-    }
+    })
 }
 
 /// The output is itself a valid config.
@@ -323,7 +325,7 @@ pub fn dry_run(run_plan: &RunPlan) -> Result<()> {
     };
     console::print(&format!(
         "{resolved}\n# {size}\n# {}\n# memory needed: about {} on {}\n",
-        subject(run_plan),
+        subject(run_plan)?,
         in_units(run_plan.memory),
         count(rayon::current_num_threads(), "thread"),
     ))
