@@ -22,7 +22,7 @@ fn setting(column: &Column, value: f64) -> String {
     match column.name.as_str() {
         "case" | FILE => column.brief(value),
         DELTA => format!("δ = {}", typeset(value)),
-        ITERATIONS => count(value, "iteration"),
+        ITERATIONS => count(value, "round"),
         name if column.is_text() => format!("{name} = {}", column.brief(value)),
         name if value.fract() == 0.0 || value.abs() >= 1e-3 => {
             format!("{name} = {}", rounded(value, 12))
@@ -97,6 +97,7 @@ impl Roles<'_> {
             .map_or("the tolerance".into(), typeset);
         match self.column(place).name.as_str() {
             DELTA => "input deviation δ".into(),
+            ITERATIONS => "rounds".into(),
             "error_mean" => format!("mean {error}"),
             "error_max" => format!("largest {error}"),
             "error_min" => format!("smallest {error}"),

@@ -29,7 +29,7 @@ fn a_grid_labels_its_axes_once_and_subtitles_give_way() {
     let folder = after_run("--vary topology.n=8,9 --vary faults.loss=0,0.1,0.2");
     let plot = "plot r.csv --x iterations --y delta --panels topology.n,faults.loss --width 7in";
     let grid = svg(&folder, &format!("{plot} -o"));
-    assert_eq!([times(&grid, "iterations"), times(&grid, "input deviation δ")], [1, 1]);
+    assert_eq!([times(&grid, "rounds"), times(&grid, "input deviation δ")], [1, 1]);
     assert_eq!(times(&grid, "20"), 3, "a label under each column");
     assert_eq!(grid.matches("‖A‖").count(), 1);
     let low =

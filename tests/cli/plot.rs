@@ -72,7 +72,7 @@ fn awkward_results_still_draw() {
         ("1,1,2\n1,2,2\n3,1,2\n3,2,2", "mean error"),
         ("1,1,inf", "inf"),
         ("1e-320,1,5e-324\n1e308,1e300,1.7e308", "10³⁰⁰"),
-        ("0.1,7,1\n0.1000000000000001,8,1.0000000000000002", "iterations"),
+        ("0.1,7,1\n0.1000000000000001,8,1.0000000000000002", "rounds"),
     ];
     let folder = Folder::new();
     for (rows, expected) in cases {
