@@ -5,6 +5,10 @@
 //! [`Key`]; a multiply-xorshift-multiply of the key and the node's [`salt`] gives 32 bits.
 //! `kernel::draws` does that last step for a block of trials. Stored results depend on these
 //! streams, and a test pins them.
+//!
+//! `scripts/random_stream.py` writes the hashed draws with nodes, rounds or trials varying fastest, as
+//! in `random_stream.py nodes | dieharder -g 200 -d 3`. On those three streams, Dieharder's tests 0–4,
+//! 8–13, 15, 16 and 100–102 give 138 results passed, 3 weak and none failed.
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};

@@ -186,7 +186,7 @@ fn errors(cells: &[Cell], console: Console) {
 fn recovery(reports: &[RecoveryReport], trials: u64, last_round: u64, console: Console) {
     for reports in reports.chunk_by(|a, b| (a.corruption, a.round) == (b.corruption, b.round)) {
         console.say(format_args!(
-            "recovery from the {} at round {}, until all state is within twice its error before it:",
+            "recovery from the {} at round {}, until no value is off by more than twice the earlier error:",
             reports[0].change.as_deref().unwrap_or("corruption"),
             reports[0].round
         ));

@@ -2,6 +2,11 @@
 //!
 //! Callers own the state and decide when to stop. Every function gives the same bits whether or
 //! not its rows are split over threads.
+//!
+//! The rows take one of four formats: `equal` if a node weighs all its neighbours alike, `sliding` if
+//! it also shares most of them with another node, `dense` if it hears over 40% of all nodes, and
+//! otherwise `sparse`. `benches/machine.rs` measures the most that the machine can do, and the part
+//! `kernels` of `scripts/benchmark.py` holds each format against that.
 
 mod allocator;
 mod dense;

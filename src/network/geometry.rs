@@ -1,4 +1,7 @@
 //! Neighbour search among positions.
+//!
+//! Distances count as equal if they differ only by the rounding of the coordinates, so the origin and
+//! the unit change no edge.
 
 use std::collections::HashMap;
 use std::f64::consts::FRAC_PI_2;

@@ -1,4 +1,13 @@
 //! One run through the rounds, and how it holds the errors of the δ that it serves.
+//!
+//! The update is linear, so the error at any δ is δ N + R, where N is the response to noise of size 1
+//! and R is what is left of the start. R is dropped once it is below rounding. A guard that clamps, or
+//! a flipped bit, is not linear: each δ then has an R of its own until that has faded.
+//!
+//! Once R is gone, a sample depends only on the last rounds before it, to within rounding, and earlier
+//! ones are skipped. Under `sync` and `round-robin` the tight bound says how many rounds are
+//! remembered. Under a random schedule `fast::forgetting` proves it each time, which needs ‖B‖ < 1, no
+//! negative weight and no relaxation.
 
 /// Smaller errors become 0 every [`FLUSH_EVERY`] rounds, before they turn subnormal and slow.
 const FLUSH_BELOW: f64 = 1e-290;

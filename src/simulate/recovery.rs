@@ -1,4 +1,9 @@
 //! Recovery: the rounds from an event until all of a trial's state is within twice its error before it.
+//!
+//! The state is every output, register, held message and half-finished sum, measured from the true u.
+//! The level is at least twice the rounding error of u. A trial that an earlier fault left at ∞ must
+//! return to its level from before that one. `run` calls the level too easy if, in over two thirds of
+//! the trials, the error fell in the five rounds before without a rise, or fell fourfold.
 
 use super::pass::Pass;
 use super::process::{Observer, Origin, Process};

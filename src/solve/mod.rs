@@ -2,6 +2,10 @@
 //!
 //! Only B and A v are used, so scaling a row of W and of v changes nothing. Each round is first a
 //! plain one, and is certified as that; momentum only chooses where the next one starts.
+//!
+//! Momentum is raised as the rounds show how slow the system is, so no eigenvalues are needed. If the
+//! error then grows, the solver goes back to an earlier state with less momentum, and in the end with
+//! none.
 
 mod certificate;
 mod momentum_tuner;

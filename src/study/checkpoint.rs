@@ -1,4 +1,8 @@
 //! Saves a run's progress as it goes, and picks it up again.
+//!
+//! It saves less often where saving would take over 1% of the time. A run shorter than a second saves
+//! nothing, and nor does one that is stopped before any trial is done, unless it is a shard. If a round
+//! is too long to finish within a second of a signal, the last checkpoint stands.
 
 use std::path::Path;
 use std::time::{Duration, Instant};

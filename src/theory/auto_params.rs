@@ -1,6 +1,12 @@
 //! The momentum and the relaxation that "auto" stands for. `None` means that the spectrum gives no safe choice.
 //!
 //! Each takes the networks that a trial runs on, of which the first is tuned for and all must converge.
+//!
+//! - Synchronous momentum is 2 / (1 + √(1 − ρ²)) − 1, for a spectral radius ρ < 1. The rate is then √β.
+//! - Synchronous relaxation is 2 / (2 − the lowest eigenvalue − the highest), which can tame a system
+//!   that diverges.
+//! - In turn, computing first, it is 2 / (1 + √(1 − μ²)), for the highest eigenvalue μ. That is the
+//!   best for paths, trees and grids.
 
 use super::regime::{Regime, Timing};
 use super::spectrum::real_range;

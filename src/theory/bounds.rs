@@ -2,6 +2,15 @@
 //!
 //! Each has the form δ · noise + z · decay + floor, where z is the distance from u at the start.
 //! The floor is 0 unless the weights are off, or the centres move.
+//!
+//! The tight bound uses g = a + |B| a + |B|² a + …, where a holds the sizes of the inputs' weights: the
+//! most that noise can add up to at each node. Asynchronously it also uses w, which is all ones if ‖B‖
+//! ≤ 1, and otherwise 1 + |B| 1 + |B|² 1 + …. No step takes the errors out of a box of the shape of w.
+//! After a fault, z also covers half-finished sums: one that is off by p so far, with weights of total
+//! size r still to be read, counts as p / (1 − r), or as p if ‖B‖ > 1.
+//!
+//! The wider bound holds because a value that a node uses is off by at most the error of up to D + 1
+//! rounds ago, plus what rounding, trimming and the moving centres add.
 
 use rayon::prelude::*;
 

@@ -1,4 +1,8 @@
 //! The rounds and the δ that an error of at most some tolerance takes.
+//!
+//! The predicted rounds come from following an error, so they allow for growth on the way. They are an
+//! estimate if B has mixed signs, or if the last rounds were reckoned from the rate. Where finding the
+//! first guaranteed round would take too long, a later one is given.
 
 use serde::Serialize;
 

@@ -1,4 +1,9 @@
 //! How much input noise reaches each node's output in synchronous rounds, once the start is forgotten.
+//!
+//! The worst-case gain is maxᵢ Σⱼ Σₖ |(Bʲ A)ᵢₖ|, which is ‖g‖ if B has one sign. Otherwise each node's
+//! row of Bʲ is followed until it dies away. If that is too much work, only the nodes that look
+//! noisiest are, which gives an estimate from below. Smith's doubling gives the RMS gain of slow
+//! systems of up to about 1,000 nodes.
 
 use std::mem::swap;
 

@@ -1,4 +1,7 @@
 //! From a row's stamp to its place in time.
+//!
+//! Where stamps have no offset, a clock that goes back within one of the small hours in March, April or
+//! September to November is taken to repeat an hour as daylight saving ends.
 
 use super::format::{Span, TimeFormat};
 use super::stamps::{self, DAY, HOUR, Nanos, Stamp};

@@ -1,4 +1,8 @@
 //! Edge lists: `i j [weight]`, with any node names.
+//!
+//! A name may be a tuple, such as `(0, 1)`, and may hold a `#`. Under an unknown header the ends come
+//! first, after any column that numbers the edges. Gephi's `Directed` and `Undirected` are followed. A
+//! first line that could be an edge, a header, or the counts of nodes and edges draws a warning.
 
 use super::edge_layout::{ROLES, layout};
 use super::edges::{EdgeOptions, Edges};

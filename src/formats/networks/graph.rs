@@ -1,4 +1,7 @@
 //! A graph in any format that we read, told by its content.
+//!
+//! Nodes go by their labels if those all differ, and in GraphML only if the ids are `n0`, `n1` and so
+//! on. Groups of nodes are flattened.
 
 use super::edges::{EdgeOptions, Edges, chosen_weight};
 use super::foreign::{self, Format};

@@ -1,4 +1,8 @@
 //! Node positions: x and y on a plane, with or without z, or latitude and longitude.
+//!
+//! A heading with `lat` and one with `lon`, such as `stop_lat` or `GPS_Long`, mean degrees. With
+//! `coordinates = "degrees"` latitude comes first, unless that column goes past 90. Nodes may share a
+//! point, but not an id. An altitude beside degrees changes no distance; only `calibrate` uses it.
 
 use std::collections::HashMap;
 

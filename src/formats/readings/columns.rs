@@ -1,4 +1,13 @@
 //! Works out whether a table of readings is wide or long, and what each column holds.
+//!
+//! - The time is a column of dates; a date and a time of day; year, month, day and hour; or else a
+//!   heading such as `time`.
+//! - The node is the column that holds the network's names.
+//! - The quantity is a column of words headed `parameter`, `variable` or the like, or one that tells a
+//!   node's rows at one time apart.
+//! - The readings are the other numbers, less columns headed as coordinates, flags, counters, versions
+//!   or ids. Columns that only count up, or that differ between nodes but never change for one, are
+//!   left out with a warning.
 
 use std::collections::{HashMap, HashSet};
 

@@ -1,4 +1,8 @@
 //! Tells titles, the header, rows of units and rows of readings apart.
+//!
+//! The header names nodes or a time, or is a line of words above the data. Logger preambles (TOA5,
+//! HOBO) and rows of units are skipped. If nodes are numbered, a first row that lists their numbers is
+//! the header.
 
 use std::collections::HashSet;
 

@@ -1,5 +1,10 @@
 //! A first reading of a whole file, for what its first lines cannot show: the order of its rows, the
 //! format of its dates, its quantities, and the columns that never change for a node.
+//!
+//! If day and month could be either way round, the reading that keeps the rows in order and closest
+//! together is taken. A wide table whose time is a plain number is left in its own order if that column
+//! has no heading such as `time`, or if the number only now and then starts again, as a logger's
+//! counter does.
 
 use std::hash::{BuildHasher, RandomState};
 

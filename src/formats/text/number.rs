@@ -1,4 +1,9 @@
 //! Numbers as people write them, and as we write them back.
+//!
+//! `1,234` is a little over one if the comma is a decimal sign, and over a thousand if it groups
+//! digits. Other numbers in the file can settle that: `2,5` shows that commas are decimal, and
+//! `1,013.2` that they group. Without such evidence it is refused. In a file with decimal commas the
+//! doubtful form is `1.234`.
 
 use crate::wording::quoted;
 
