@@ -62,7 +62,18 @@ pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
 pub fn robust_spread(values: impl Iterator<Item = f64>) -> f64 {
     /// The median size of a standard normal value.
     const TYPICAL: f64 = 0.6745;
-    median(values.map(f64::abs)).unwrap_or(0.0) / TYPICAL
+    // This runs in every step. Sizes are in the order of their bits, and integers compare faster.
+    let mut sizes = Vec::with_capacity(values.size_hint().1.unwrap_or(0));
+    for value in values {
+        if !value.is_nan() {
+            sizes.push(value.abs().to_bits());
+        }
+    }
+    if sizes.is_empty() {
+        return 0.0;
+    }
+    let middle = sizes.len() / 2;
+    f64::from_bits(*sizes.select_nth_unstable(middle).1) / TYPICAL
 }
 
 pub fn round_to(value: f64, decimals: i32) -> f64 {

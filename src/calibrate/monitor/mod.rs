@@ -295,8 +295,9 @@ impl Monitor {
         if residual.is_nan() {
             return;
         }
-        let is_saturated = self.is_at_end_of_scale(node, step);
-        let is_excused = is_saturated || self.rests_with_all_neighbours(node);
+        let rests = self.rests(node);
+        let is_saturated = rests && self.is_at_end_of_scale(node, step);
+        let is_excused = is_saturated || (rests && self.all_neighbours_rest(node));
         let Some(evidence) = &mut self.evidence[node] else { return };
         let frame = self.recall.at(step);
         let status = outage.map(|place| self.episodes[node][place].status);

@@ -8,6 +8,7 @@ use crate::calibrate::blame::{Residual, is_culprit};
 use crate::calibrate::crowd::Crowd;
 use crate::calibrate::episode::{CLEAR_OFFSET, Line, Status, correction};
 use crate::calibrate::evidence::WILD;
+use crate::calibrate::recall::Frame;
 
 impl Monitor {
     /// `raw` is the residual with no offset taken off.
@@ -114,11 +115,13 @@ impl Monitor {
         steps: Range<u64>,
     ) -> impl Iterator<Item = (u64, f64)> {
         let held = self.recall.since(steps.start).take_while(move |&step| step < steps.end);
-        held.filter_map(move |step| {
-            let frame = self.recall.at(step);
-            let residual = frame.residuals[node] - correction(&self.episodes[node], step);
-            (!residual.is_nan() && !frame.spikes.contains(&node)).then_some((step, residual))
-        })
+        held.filter_map(move |step| Some((step, self.heard_at(self.recall.at(step), node, step)?)))
+    }
+
+    #[inline]
+    pub(super) fn heard_at(&self, frame: &Frame, node: usize, step: u64) -> Option<f64> {
+        let residual = frame.residuals[node] - correction(&self.episodes[node], step);
+        (!residual.is_nan() && !frame.spikes.contains(&node)).then_some(residual)
     }
 
     /// The step from which a constant best explains what is left of a node's residuals.
@@ -165,10 +168,15 @@ impl Monitor {
             .max();
         let Some(onset) = self.onset(node, earliest.unwrap_or(0)) else { return };
         let mean = |other: usize| -> Residual {
-            let line = Line::through(self.heard(other, onset));
-            let baseline = self.fitted.baseline[other]?;
-            (line.count > 0.0)
-                .then(|| (line.mean, baseline.spread * baseline.share_left(line.count).sqrt()))
+            let baseline = self.fitted.baseline[other].as_ref()?;
+            let mut count = 0.0;
+            let mut sum = 0.0;
+            for (_, residual) in self.heard(other, onset) {
+                count += 1.0;
+                sum += residual;
+            }
+            (count > 0.0)
+                .then(|| (sum / count, baseline.spread * baseline.share_left(count).sqrt()))
         };
         // A reading that is held back as a spike has been blamed already, and has left no trace around it.
         let is_blamed = self.recall.at(self.steps() - 1).spikes.contains(&node);
@@ -179,7 +187,8 @@ impl Monitor {
             && self.is_like_an_offset(node, onset)
             && self.is_anchored(node)
             // Each spike has stood out already.
-&& (self.is_mostly_spikes(node, onset) || self.stands_out(&Crowd::around(model, node, mean)));
+            && (self.is_mostly_spikes(node, onset)
+                || self.stands_out(&Crowd::around(model, node, mean)));
         if !is_proved {
             if is_own && bias.is_none() {
                 self.suspect(node, onset);
@@ -196,7 +205,10 @@ impl Monitor {
                 [usize::from(self.episodes[node][place].status == Status::Drift)]
                 + line.explained()[0];
             if whole.explained()[1] >= as_two {
-                return self.evidence[node].iter_mut().for_each(|evidence| evidence.fade(0.0));
+                if let Some(evidence) = &mut self.evidence[node] {
+                    evidence.fade(0.0);
+                }
+                return;
             }
             self.end(node, place, onset);
         }

@@ -94,14 +94,14 @@ impl Monitor {
         self.begin(node, Status::Stuck, since, Line::default());
     }
 
-    /// Whether a sensor rests where its scale ends: as high or as low as it ever read when trusted, and where another
+    /// Whether a sensor that rests is where its scale ends: as high or as low as it ever read when trusted, and where another
     /// rests too. Either its prediction must reach that far, or half its neighbours must be there.
     pub(super) fn is_at_end_of_scale(&self, node: usize, step: u64) -> bool {
         let Some(baseline) = &self.fitted.baseline[node] else { return false };
         let readings = &self.recall.at(step).readings;
         let own = readings[node];
         let [low, high] = baseline.range;
-        if !self.rests(node) || (low < own && own < high) {
+        if low < own && own < high {
             return false;
         }
         let is_alike = |other: usize| other != node && readings[other] == own && self.rests(other);
@@ -111,11 +111,11 @@ impl Monitor {
             || 2 * links.iter().filter(|link| is_alike(link.node)).count() >= links.len()
     }
 
-    pub(super) fn rests_with_all_neighbours(&self, node: usize) -> bool {
-        self.rests(node) && self.fitted.model.links[node].iter().all(|link| self.rests(link.node))
+    pub(super) fn all_neighbours_rest(&self, node: usize) -> bool {
+        self.fitted.model.links[node].iter().all(|link| self.rests(link.node))
     }
 
-    fn rests(&self, node: usize) -> bool {
+    pub(super) fn rests(&self, node: usize) -> bool {
         self.evidence[node].as_ref().is_some_and(Evidence::rests)
     }
 

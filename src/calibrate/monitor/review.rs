@@ -6,7 +6,16 @@ use crate::calibrate::blame::{Residual, allow_for_wander};
 use crate::calibrate::episode::Episode;
 use crate::calibrate::evidence::{ACCUSE, ENOUGH, WILD};
 use crate::calibrate::fitted::LEAST_STEPS;
-use crate::calibrate::sample::{median, moments};
+use crate::calibrate::sample::median;
+
+/// Sums over one node's residuals.
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    count: f64,
+    /// With wild ones cut short.
+    clamped: f64,
+    squares: f64,
+}
 
 impl Monitor {
     /// Accuses each sensor whose mean over the recalled steps stands out. An offset makes the neighbours
@@ -16,19 +25,16 @@ impl Monitor {
             return;
         }
         self.settle(0..self.episodes.len());
-        let mean = |(node, baseline): (usize, &Option<Baseline>)| -> Residual {
+        let totals = self.recalled_totals();
+        let mean = |(totals, baseline): (&Totals, &Option<Baseline>)| -> Residual {
             let baseline = baseline.as_ref()?;
-            let most = WILD * baseline.spread;
-            let left = self.heard(node, 0);
-            let (count, sum) = left.fold((0.0, 0.0), |(count, sum), (_, residual)| {
-                (count + 1.0, sum + residual.clamp(-most, most))
-            });
-            (count >= ENOUGH * baseline.memory).then(|| (sum / count, baseline.error(count)))
+            let Totals { count, clamped, .. } = *totals;
+            (count >= ENOUGH * baseline.memory).then(|| (clamped / count, baseline.error(count)))
         };
-        let mut means: Vec<Residual> = self.fitted.baseline.iter().enumerate().map(mean).collect();
+        let mut means: Vec<Residual> = totals.iter().zip(&self.fitted.baseline).map(mean).collect();
         let wander = allow_for_wander(&self.fitted.model, &mut means);
         self.drop_faint_offsets(wander);
-        self.outgrowth = self.median_outgrowth();
+        self.outgrowth = self.median_outgrowth(&totals);
         for (node, mean) in means.into_iter().enumerate() {
             let stands_out = mean.is_some_and(|(mean, error)| mean.abs() > ACCUSE * error);
             if stands_out && !self.episodes[node].iter().any(Episode::lasts) {
@@ -51,13 +57,29 @@ impl Monitor {
     }
 
     /// The root mean square of the median sensor's recalled residuals, in its trusted spread.
-    fn median_outgrowth(&self) -> f64 {
-        let outgrowth = |(node, baseline): (usize, &Option<Baseline>)| {
-            let residuals: Vec<f64> = self.heard(node, 0).map(|(_, residual)| residual).collect();
-            let (count, mean, variance) = moments(residuals.iter().copied());
-            let size = (mean * mean + variance).sqrt() / baseline.as_ref()?.spread;
-            (count >= LEAST_STEPS).then_some(size)
+    fn median_outgrowth(&self, totals: &[Totals]) -> f64 {
+        let outgrowth = |(totals, baseline): (&Totals, &Option<Baseline>)| {
+            let size = (totals.squares / totals.count).sqrt() / baseline.as_ref()?.spread;
+            (totals.count >= LEAST_STEPS as f64).then_some(size)
         };
-        median(self.fitted.baseline.iter().enumerate().filter_map(outgrowth)).unwrap_or(1.0)
+        median(totals.iter().zip(&self.fitted.baseline).filter_map(outgrowth)).unwrap_or(1.0)
+    }
+
+    /// By node, of the residuals that [`Self::heard`] gives.
+    fn recalled_totals(&self) -> Vec<Totals> {
+        let limit = |baseline: &Option<Baseline>| baseline.map_or(0.0, |it| WILD * it.spread);
+        let limits: Vec<f64> = self.fitted.baseline.iter().map(limit).collect();
+        let mut all = vec![Totals::default(); limits.len()];
+        for step in self.recall.steps() {
+            let frame = self.recall.at(step);
+            for (node, (totals, &most)) in all.iter_mut().zip(&limits).enumerate() {
+                if let Some(residual) = self.heard_at(frame, node, step) {
+                    totals.count += 1.0;
+                    totals.clamped += residual.clamp(-most, most);
+                    totals.squares += residual * residual;
+                }
+            }
+        }
+        all
     }
 }
