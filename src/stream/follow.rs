@@ -1,7 +1,8 @@
 //! Reads the steps, has them processed, and writes them.
 
 use std::cell::RefCell;
-use std::mem::take;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::thread;
 
 use super::frame::Frame;
 use super::host::Host;
@@ -12,6 +13,8 @@ use crate::output::{Output, Staged};
 
 /// Of a file, so many readings are processed on another thread while this one writes and reads.
 const BATCH_READINGS: usize = 1 << 14;
+/// Several batches are under way, so that the other thread never waits for this one.
+const BATCHES_AHEAD: usize = 4;
 
 pub trait Processor: Send {
     fn has_distances(&self) -> bool {
@@ -69,11 +72,11 @@ struct Pipeline<'p, 'r> {
 impl Pipeline<'_, '_> {
     /// The steps before a line that cannot be read are still written.
     fn run(&mut self, processor: &mut dyn Processor) -> Result<()> {
-        let mut batch = Vec::new();
         let mut done = Vec::new();
         let mut has_more = Ok(true);
-        while matches!(has_more, Ok(true)) || !batch.is_empty() {
+        while matches!(has_more, Ok(true)) {
             if self.reader.is_live() || !processor.is_prepared() {
+                let mut batch = Vec::new();
                 has_more = self.read(1, &mut batch);
                 if let Some(frame) = batch.pop() {
                     processor.prepare(&frame.step, self.reader)?;
@@ -81,20 +84,7 @@ impl Pipeline<'_, '_> {
                 }
                 self.write(&mut done);
             } else {
-                let due = take(&mut batch);
-                let mut earlier = take(&mut done);
-                let mut added = Ok(());
-                rayon::in_place_scope(|scope| {
-                    scope.spawn(|_| {
-                        added =
-                            due.into_iter().try_for_each(|frame| processor.add(frame, &mut done))
-                    });
-                    self.write(&mut earlier);
-                    if matches!(has_more, Ok(true)) {
-                        has_more = self.read(BATCH_READINGS, &mut batch);
-                    }
-                });
-                added?;
+                self.run_in_batches(processor, &mut has_more)?;
             }
             if !self.sink.borrow_mut().keep_up() {
                 return Ok(());
@@ -103,6 +93,39 @@ impl Pipeline<'_, '_> {
         let finished = processor.finish(&mut done);
         self.write(&mut done);
         has_more.and(finished)
+    }
+
+    /// Goes on until the readings end, which `has_more` then tells of, or until writing fails.
+    fn run_in_batches(
+        &mut self,
+        processor: &mut dyn Processor,
+        has_more: &mut Result<bool>,
+    ) -> Result<()> {
+        thread::scope(|scope| {
+            let (to_processor, batches) = channel();
+            let (to_writer, processed) = channel();
+            let work = move || process_batches(processor, &batches, &to_writer);
+            let worker =
+                thread::Builder::new().spawn_scoped(scope, work).map_err(Error::no_thread)?;
+            let mut under_way = 0;
+            loop {
+                while under_way < BATCHES_AHEAD && matches!(has_more, Ok(true)) {
+                    let mut batch = Vec::new();
+                    *has_more = self.read(BATCH_READINGS, &mut batch);
+                    // If the processor has failed, joining it says why.
+                    let _ = to_processor.send(batch);
+                    under_way += 1;
+                }
+                if under_way == 0 || !self.sink.borrow_mut().keep_up() {
+                    break;
+                }
+                let Ok(mut done) = processed.recv() else { break };
+                under_way -= 1;
+                self.write(&mut done);
+            }
+            drop(to_processor);
+            worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
     }
 
     /// Adds steps to `batch` until they hold so many `readings`. Returns whether there may be more.
@@ -132,4 +155,20 @@ impl Pipeline<'_, '_> {
             self.spare.push(frame);
         }
     }
+}
+
+/// Answers each batch with the frames that are then done.
+fn process_batches(
+    processor: &mut dyn Processor,
+    batches: &Receiver<Vec<Frame>>,
+    to_writer: &Sender<Vec<Frame>>,
+) -> Result<()> {
+    for batch in batches {
+        let mut done = Vec::with_capacity(batch.len());
+        for frame in batch {
+            processor.add(frame, &mut done)?;
+        }
+        let _ = to_writer.send(done);
+    }
+    Ok(())
 }

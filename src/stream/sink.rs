@@ -19,6 +19,7 @@ pub struct Sink {
     values: Option<Scribe>,
     flags: Option<Scribe>,
     flushed: Instant,
+    has_failed: bool,
 }
 
 struct Scribe {
@@ -53,7 +54,7 @@ impl Scribe {
 
 impl Sink {
     pub fn new() -> Self {
-        Self { values: None, flags: None, flushed: Instant::now() }
+        Self { values: None, flags: None, flushed: Instant::now(), has_failed: false }
     }
 
     pub(super) fn open_values(
@@ -82,14 +83,15 @@ impl Sink {
 
     /// To be called after each step. Returns as `flush` does.
     pub fn keep_up(&mut self) -> bool {
-        self.flushed.elapsed() < LATENCY || self.flush()
+        !self.has_failed && (self.flushed.elapsed() < LATENCY || self.flush())
     }
 
     /// Returns false if writing has failed; `close` says why.
     pub fn flush(&mut self) -> bool {
         self.flushed = Instant::now();
         let mut scribes = self.values.iter_mut().chain(&mut self.flags);
-        scribes.all(|scribe| scribe.sender.send(scribe.rows.take()).is_ok())
+        self.has_failed = !scribes.all(|scribe| scribe.sender.send(scribe.rows.take()).is_ok());
+        !self.has_failed
     }
 
     /// Waits until every row is written. Files are staged only if the rows are `complete`.
