@@ -22,7 +22,7 @@ const EXAMPLES_FOLDER: &str = "configs";
 
 #[derive(clap::Args)]
 pub struct ConfigArgs {
-    /// The experiment, in TOML or JSON. Its name alone will do, without --config
+    /// The experiment, in TOML or JSON. The word --config may be left out
     #[arg(short, long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// Override a config key, as in --set topology.n=500; repeatable

@@ -14,13 +14,15 @@ use crate::formats::networks::peers::Peers;
 use crate::time::Span;
 
 /// Run one real node, which talks to its neighbours over UDP
-///
-/// Standard input has a reading on each line, and the latest is used. Each period writes a row of
-/// time,output,neighbours. Values are authenticated but not encrypted, and whoever has the key can lie.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
+#[command(
+    after_help = "Standard input has a reading on each line, and the latest is used. Each period writes a row of \
+time,output,neighbours. Values are authenticated but not encrypted, and whoever has the key can lie.
+
+Examples:
   read-sensor | ss-iter node net.toml --name attic --peers peers.csv --key-file key
-  ss-iter init live && bash live.sh")]
+  ss-iter init live && bash live.sh"
+)]
 pub struct Args {
     /// The network, in TOML or JSON; the same for every node
     #[arg(value_name = "CONFIG")]

@@ -13,7 +13,7 @@ const LONG: Duration = Duration::from_secs(60);
 const WARM_UP: Duration = Duration::from_secs(2);
 /// After this, the time is told even if too few trials are done to judge their spread.
 const PATIENCE: Duration = Duration::from_secs(20);
-const FEWEST_TRIALS: u64 = 8;
+const FEWEST_TRIALS: u64 = 16;
 /// The standard error aimed for, as a share of the mean.
 const PRECISION: f64 = 0.01;
 
@@ -93,15 +93,19 @@ fn in_words(seconds: f64) -> String {
 }
 
 fn advice(spread: Spread) -> String {
-    let mut advice = format!(
-        "Judging by {} trials of one network, about {} trials give every mean to 1% (one standard error)",
-        spread.trials,
-        trials_needed(spread.anywhere)
-    );
-    if spread.at_the_end > 0.0 && spread.at_the_end < spread.anywhere {
-        advice += &format!(", and {} those of the last round", trials_needed(spread.at_the_end));
-    }
-    advice + "; choose with --set trials=N."
+    let for_all = trials_needed(spread.anywhere);
+    let for_the_end = trials_needed(spread.at_the_end);
+    let needed = if spread.at_the_end > 0.0 && for_the_end < for_all {
+        format!(
+            "{for_the_end} trials would already give the last round's means to 1%, and {for_all} every mean"
+        )
+    } else {
+        format!("{for_all} trials would give every mean to 1%")
+    };
+    format!(
+        "About {needed} (one standard error, judging by {} trials of one network); choose with --set trials=N.",
+        spread.trials
+    )
 }
 
 /// The standard error is the standard deviation over the root of this. It is rounded up to two digits.
@@ -129,7 +133,7 @@ mod tests {
         assert_eq!(after(&mut state, 5, 10.0), None);
         let news = after(&mut state, 60, 10.0).unwrap();
         // 50² is 2,500, and 12.5² is 156.25.
-        for part in ["about 10 minutes", "about 2500 trials give every", "and 160 those"] {
+        for part in ["about 10 minutes", "About 160 trials would", "and 2500 every mean"] {
             assert!(news.contains(part), "{news}");
         }
         assert_eq!(after(&mut state, 70, 11.0), None);
@@ -145,6 +149,6 @@ mod tests {
         );
         assert_eq!(after(&mut state, 54, 3.0), None);
         state.spread = Some(SPREAD);
-        assert!(after(&mut state, 72, 4.0).unwrap().starts_with("Judging by 16 trials"));
+        assert!(after(&mut state, 72, 4.0).unwrap().starts_with("About 160 trials"));
     }
 }
