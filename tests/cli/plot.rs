@@ -40,7 +40,7 @@ fn cells_sit_at_their_coordinates_on_a_logarithmic_scale() {
     );
     assert_eq!([&cells[0].2, &cells[2].2], [HIGHEST, LOWEST]);
     assert!(cells[1].2.starts_with("#2"), "the middle of viridis is teal, not {}", cells[1].2);
-    assert_mentions(&svg, &["10⁴", "10⁻⁶", "iterations", "mean error", "Mine"]);
+    assert_mentions(&svg, &["10⁴", "10⁻⁶", "rounds", "mean error", "Mine"]);
 }
 
 #[test]
@@ -123,14 +123,11 @@ fn a_study_draws_itself_and_says_what_it_held() {
             "held fixed: delta = 0.1, iterations = 50",
         ],
     );
-    assert_mentions(
-        &folder.read("r.svg"),
-        &["\ncorners\n", "δ = 0.1, 50 iterations", "‖O − u‖<tspan"],
-    );
+    assert_mentions(&folder.read("r.svg"), &["\ncorners\n", "δ = 0.1, 50 rounds", "‖O − u‖<tspan"]);
 
     folder.ok("plot results.csv --x input.model --y error_max --panels n --where n=4,64 --where rounds=5 --x-label Noise --out r.svg");
     let svg = folder.read("r.svg");
-    assert_mentions(&svg, &["topology.n = 64", "\nNoise\n", "largest error", "5 iterations"]);
+    assert_mentions(&svg, &["topology.n = 64", "\nNoise\n", "largest error", "5 rounds"]);
     assert_eq!(texts(&svg).iter().filter(|text| **text == "corners").count(), 2);
     folder.refuses("plot results.csv --where topology.n=5", "choose one from 4, 8, 16, 64");
     folder.refuses("plot results.csv --x input.model --y delta --contours", "holds text");
