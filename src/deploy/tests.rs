@@ -1,9 +1,10 @@
 use std::net::SocketAddr;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::addresses::AddressBook;
 use super::input::LatestReading;
 use super::link::{Accepted, Link};
+use super::sensor::Sensor;
 use super::setup::Setup;
 use super::station::{Presence, Station};
 use super::wire::{Key, Rubbish};
@@ -11,7 +12,7 @@ use crate::formats::networks::peers::Address;
 use crate::node::Memory;
 use crate::random::{Purpose, Sequence, Stream};
 use crate::stream::Host;
-use crate::{Config, Experiment};
+use crate::{Config, Experiment, Rule, Update};
 
 const KEY: &[u8] = b"sixteen bytes at least";
 const TIMEOUT: u64 = 10;
@@ -197,6 +198,35 @@ fn the_update_trims_and_guards_what_it_hears() {
     let mut guarded = station(&format!("{complete}{guard}"), 0);
     let output = guarded.sensor.update(Some(6.0), &heard).unwrap();
     assert!((output - (6.0 + 1.0 + 2.0 + 9.0) / 4.0).abs() < 1e-6);
+}
+
+/// Adds up its inputs, and outputs that plus the weighted sum of what it hears.
+struct Accumulator;
+
+impl Rule for Accumulator {
+    fn name(&self) -> &str {
+        "accumulator"
+    }
+
+    fn memory(&self) -> usize {
+        1
+    }
+
+    fn update(&self, node: &Update, memory: &mut [f64]) -> f64 {
+        memory[0] += node.input;
+        memory[0] + node.weights.iter().zip(node.heard).map(|(w, x)| w * x).sum::<f64>()
+    }
+}
+
+#[test]
+fn an_own_rule_gets_the_live_neighbours_and_a_memory_that_is_finite() {
+    let mut constants = setup(TRIANGLE, 0).unwrap().constants;
+    constants.rule = Some(Arc::new(Accumulator));
+    let mut sensor = Sensor::new(constants);
+    sensor.rule_memory[0] = f64::NAN;
+    // The one neighbour that is left weighs a half.
+    assert_eq!(sensor.update(Some(1.0), &[None, Some(8.0)]), Some(5.0));
+    assert_eq!(sensor.update(Some(f64::MAX), &[None, Some(f64::MAX)]), None);
 }
 
 #[test]
