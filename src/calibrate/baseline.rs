@@ -99,6 +99,11 @@ impl Baseline {
     pub fn error(&self, steps: f64) -> f64 {
         self.spread * (self.share_left(steps) + self.share_left(self.steps)).sqrt()
     }
+
+    /// The same, without the error of the level that was learned.
+    pub fn error_of_mean(&self, steps: f64) -> f64 {
+        self.spread * self.share_left(steps).sqrt()
+    }
 }
 
 /// By the variance of the means of windows that grow as the root of the count.

@@ -58,7 +58,7 @@ impl FittedModel {
             fitted = Self::fit(&sample, network);
         }
         let error_of_mean = |baseline: &Option<Baseline>| match baseline {
-            Some(baseline) => baseline.spread * baseline.share_left(baseline.steps).sqrt(),
+            Some(baseline) => baseline.error_of_mean(baseline.steps),
             None => f64::NAN,
         };
         let errors: Vec<f64> = fitted.baseline.iter().map(error_of_mean).collect();

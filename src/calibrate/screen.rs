@@ -160,7 +160,7 @@ impl Totals {
         Some((shift, shift.abs() * (within * outside / count).sqrt()))
     }
 
-    /// The stretch of whole blocks whose shift is the strongest, widened by a block to be sure of its edges.
+    /// The stretch of whole blocks whose shift is the strongest, and that strength.
     fn strongest(&self) -> (Range<usize>, f64) {
         let length = self.0.len() - 1;
         let edge = |block: usize| block.min(BLOCKS) * length / BLOCKS;

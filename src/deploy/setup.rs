@@ -94,9 +94,10 @@ fn check_convergence(system: &System, scenario: &Scenario) -> Result<()> {
     let algorithm = scenario.algorithm;
     let regime = Regime { momentum: algorithm.momentum, ..Regime::SYNCHRONOUS };
     let convergence = Convergence::of(system, regime, &WorkBudget::usual(system));
-    let fix = if convergence.always && algorithm.trim == 0 {
+    if convergence.always && algorithm.trim == 0 {
         return Ok(());
-    } else if algorithm.momentum > 0.0 {
+    }
+    let fix = if algorithm.momentum > 0.0 {
         "lower algorithm.momentum, or set it to 0"
     } else if system.relaxation() > 1.0 {
         "set algorithm.relaxation to 1 or less"

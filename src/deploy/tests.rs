@@ -10,8 +10,9 @@ use super::station::{Presence, Station};
 use super::wire::{Key, Rubbish};
 use crate::formats::networks::peers::Address;
 use crate::node::Memory;
-use crate::random::{Purpose, Sequence, Stream};
+use crate::random::Sequence;
 use crate::stream::Host;
+use crate::testing::random;
 use crate::{Config, Experiment, Rule, Update};
 
 const KEY: &[u8] = b"sixteen bytes at least";
@@ -47,7 +48,7 @@ impl Air {
             recorded: Vec::new(),
             clock: 1_000_000,
             loss: 0.0,
-            draws: Stream::new(seed, 0, Purpose::Start).sequence(),
+            draws: random(seed),
         }
     }
 

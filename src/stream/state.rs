@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::watch::Watch;
 use crate::error::{Error, Result, invalid};
+use crate::formats::text::hex;
 use crate::network::Network;
 use crate::wording::listed;
 
@@ -50,10 +51,6 @@ pub struct State {
 pub struct Identity {
     nodes: Vec<String>,
     hash: String,
-}
-
-fn hex(digest: &[u8]) -> String {
-    digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 impl Identity {

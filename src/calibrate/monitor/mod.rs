@@ -253,8 +253,10 @@ impl Monitor {
     }
 
     fn note_growth(&mut self) {
-        let size =
-            |node: usize| Some(self.residuals[node] / self.fitted.baseline[node].as_ref()?.spread);
+        if self.growth_gain == 0.0 {
+            return;
+        }
+        let size = |node: usize| Some(self.residuals[node] / self.fitted.spread(node)?);
         let growth =
             GROWTH_BELIEVED * robust_spread(crowd::members(self.residuals.len()).filter_map(size));
         self.growth += (growth - self.growth) * self.growth_gain;

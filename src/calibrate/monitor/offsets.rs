@@ -175,14 +175,12 @@ impl Monitor {
                 count += 1.0;
                 sum += residual;
             }
-            (count > 0.0)
-                .then(|| (sum / count, baseline.spread * baseline.share_left(count).sqrt()))
+            (count > 0.0).then(|| (sum / count, baseline.error_of_mean(count)))
         };
         // A reading that is held back as a spike has been blamed already, and has left no trace around it.
         let is_blamed = self.recall.at(self.steps() - 1).spikes.contains(&node);
         let model = &self.fitted.model;
         let is_own = is_blamed || is_culprit(model, node, mean);
-        let line = Line::through(self.recall.residuals(node, onset));
         let is_proved = is_own
             && self.is_like_an_offset(node, onset)
             && self.is_anchored(node)
@@ -198,6 +196,7 @@ impl Monitor {
             }
             return;
         }
+        let line = Line::through(self.recall.residuals(node, onset));
         if let Some(place) = bias {
             let before = self.line_until(node, place, onset);
             let whole = before.extended(self.recall.residuals(node, onset));

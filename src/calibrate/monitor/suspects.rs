@@ -7,9 +7,7 @@ use crate::calibrate::episode::{Episode, Line, Status};
 impl Monitor {
     /// Both in the readings' unit, and with each sensor's residual held against its own spread.
     pub(super) fn stands_out(&self, crowd: &Crowd) -> bool {
-        let spread = |node: usize| {
-            self.fitted.baseline[node].as_ref().map_or(f64::NAN, |baseline| baseline.spread)
-        };
+        let spread = |node: usize| self.fitted.spread(node).unwrap_or(f64::NAN);
         crowd.prominence() > STANDS_OUT && crowd.prominence_in(spread) > STANDS_OUT
     }
 

@@ -87,10 +87,7 @@ impl Judge<'_> {
             let contents = (0..width).map(|column| self.content(rows, column)).collect();
             let layout = Layout { roles: vec![Role::Other; width], ..Layout::default() };
             let draft = Draft { judge: self, header, rows, contents, layout };
-            time = draft.find_by_pattern().unwrap_or_else(|| draft.find_time());
-            while let Some(column) = draft.find_rest_of_time(&time) {
-                time.push(column);
-            }
+            time = draft.find_whole_time();
         }
         time
     }
@@ -170,10 +167,7 @@ impl Draft<'_> {
             }
         }
         if self.layout.time.is_empty() {
-            let mut time = self.find_by_pattern().unwrap_or_else(|| self.find_time());
-            while let Some(column) = self.find_rest_of_time(&time) {
-                time.push(column);
-            }
+            let time = self.find_whole_time();
             self.set_time(time);
         }
         if self.layout.column(Role::Id).is_none() {
@@ -337,6 +331,15 @@ impl Draft<'_> {
             .or_else(|| date.or(find(false, false).map(|column| vec![column])).map(with_time));
         let lone = clock.or_else(|| headed(TIMES, &[])).or_else(|| best(&worded));
         found.or((parts.len() == 2).then_some(parts)).unwrap_or_else(|| Vec::from_iter(lone))
+    }
+
+    /// All the columns of the time, where no option names them.
+    fn find_whole_time(&self) -> Vec<usize> {
+        let mut time = self.find_by_pattern().unwrap_or_else(|| self.find_time());
+        while let Some(column) = self.find_rest_of_time(&time) {
+            time.push(column);
+        }
+        time
     }
 
     /// With a `strptime` pattern: the first run of columns that fits it.

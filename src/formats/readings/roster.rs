@@ -1,10 +1,10 @@
 //! The sensors that tables of readings name, for when there is no network to match them against.
 
 use std::cell::RefCell;
-use std::path::Path;
 
 use super::evidence::{Content, Judge, NODE_WORDS, NODES, PARAMETERS, is_bookkeeping, stamp_in};
 use super::options::ReadingOptions;
+use super::source::stem_of;
 use crate::error::Result;
 use crate::formats::notes::Notes;
 use crate::formats::table::headings::{has_word, is_headed};
@@ -45,7 +45,8 @@ impl Roster {
         if let Some(column) = layout.column(Role::Id) {
             self.add_from_rows(&mut table, column, flavor, options)?;
         } else if several && columns.len() < LEAST_WIDE {
-            self.insert(stem(table.path()), options);
+            let file_name = table.path().file_name().and_then(|name| name.to_str());
+            self.insert(stem_of(file_name.unwrap_or("")), options);
         } else {
             let headings = layout.header.unwrap_or_default();
             for column in columns {
@@ -105,12 +106,6 @@ impl Roster {
         }
         is_new
     }
-}
-
-fn stem(path: &Path) -> &str {
-    let name =
-        path.file_name().and_then(|name| name.to_str()).unwrap_or("").trim_end_matches(".gz");
-    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
 }
 
 /// Gives the column of a long table's nodes the role `Id`, and each column of readings the role `Value`.

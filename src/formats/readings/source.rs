@@ -65,11 +65,16 @@ pub struct ReadingsFile {
     pub stamp: String,
 }
 
+/// `kitchen`, of `kitchen.csv` or `kitchen.csv.gz`.
+pub fn stem_of(file_name: &str) -> &str {
+    let name = file_name.trim_end_matches(".gz");
+    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+}
+
 /// The node that a file is named after: `kitchen.csv`, or among several files `2024_kitchen_raw.csv.gz`.
 fn named_after(path: &Path, directory: Directory, context: &Context) -> Option<usize> {
     let name = path.file_name()?.to_string_lossy();
-    let name = name.trim_end_matches(".gz");
-    let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
+    let stem = stem_of(&name);
     if let Some(node) = directory.find(stem) {
         return Some(node);
     }

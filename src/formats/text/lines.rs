@@ -337,5 +337,9 @@ pub fn read_hashed<T>(
     }
     let mut source = Hashing(open(path)?, Sha256::new());
     let value = parse(Lines::decoding(&mut source, path, decoding)?)?;
-    Ok((value, source.1.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
+    Ok((value, hex(&source.1.finalize())))
+}
+
+pub fn hex(digest: &[u8]) -> String {
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }

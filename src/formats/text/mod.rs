@@ -4,4 +4,4 @@ mod binary;
 mod lines;
 pub mod number;
 
-pub use lines::{Decoding, Lines, error_at, open, read_hashed};
+pub use lines::{Decoding, Lines, error_at, hex, open, read_hashed};
