@@ -46,6 +46,16 @@ def definer(modules: dict[Module, str], here: Module, path: list[str]) -> Module
     return here
 
 
+def rank(ranks: dict[Module, int], module: Module) -> int | None:
+    """The row of the code map that holds a module. A folder's own mod.rs may have none."""
+    for depth in (2, 1):
+        if module[:depth] in ranks:
+            return ranks[module[:depth]]
+    if len(module) > 1:
+        sys.exit(f"{'/'.join(module)} has no row in the code map")
+    return None
+
+
 def main() -> None:
     modules = sources()
     imports: dict[Module, set[Module]] = {}
@@ -60,11 +70,17 @@ def main() -> None:
     except CycleError as error:
         sys.exit("imports in a circle: " + " ← ".join("::".join(module) for module in error.args[1]))
     rows = re.findall(r"^\| (`[^|]*) \|", (ROOT / "docs/code-map.md").read_text(), re.MULTILINE)
-    rank = {name: at for at, row in enumerate(rows) for name in re.findall(r"`(\w+)`", row)}
+    ranks = {
+        tuple(name.split("/")): at
+        for at, row in enumerate(rows)
+        for name in re.findall(r"`([\w/]+)`", row)
+    }
     for module, used in imports.items():
         for other in used:
-            if module and other and rank[other[0]] > rank[module[0]]:
-                sys.exit(f"{'::'.join(module)} uses {other[0]}, which is below it in the code map")
+            own_rank = rank(ranks, module)
+            other_rank = rank(ranks, other)
+            if own_rank is not None and other_rank is not None and other_rank > own_rank:
+                sys.exit(f"{'/'.join(module)} uses {'/'.join(other)}, which is below it in the code map")
     print(f"{len(modules)} files, and no circle among their imports")
 
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""The input draws of src/random.rs, written again in NumPy, as raw 32-bit words.
+"""The input draws of src/base/random.rs, written again in NumPy, as raw 32-bit words.
 
     random_stream.py nodes | dieharder -g 200 -d 3
 

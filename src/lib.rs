@@ -40,60 +40,38 @@
 //! The default feature `cli` holds the command line, its pictures and their fonts. Turn it off with
 //! `default-features = false` for a lighter build.
 
-// Much of `formats` and `study` is there for the command line.
+// Much of `files` and `study` is there for the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod calibrate;
-#[cfg(feature = "cli")]
-mod chart;
+mod base;
 #[cfg(feature = "cli")]
 mod cli;
-mod config;
 #[cfg(feature = "cli")]
 mod deploy;
-mod error;
 mod experiment;
-mod formats;
-mod kernel;
-mod limits;
-mod memory;
-mod network;
+mod files;
 mod node;
-mod output;
+mod numerics;
 #[cfg(feature = "cli")]
-mod plot;
-mod progress;
-mod random;
-mod recording;
-mod rule;
+mod pictures;
+mod rules;
+mod sensors;
 mod simulate;
-#[cfg(feature = "cli")]
-mod solve;
-#[cfg(feature = "cli")]
-mod stream;
-mod study;
-mod sweep;
 #[cfg(test)]
 mod testing;
-mod theory;
-mod time;
-#[cfg(feature = "cli")]
-mod trace;
-mod track;
-mod wording;
 
+pub use base::error::Error;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::command_line;
 #[cfg(feature = "cli")]
 pub use cli::main_with;
-pub use config::{Config, Setting};
-pub use error::Error;
 pub use experiment::Experiment;
+pub use experiment::config::{Config, Setting};
+pub use experiment::study::{Row, Study};
 #[doc(hidden)]
-pub use kernel::Allocator;
-pub use rule::{Rule, Update};
-pub use study::{Row, Study};
-pub use sweep::Cell;
-pub use theory::{Analysis, Figures};
-pub use track::{TrackOptions, Tracker};
+pub use numerics::kernel::Allocator;
+pub use numerics::theory::{Analysis, Figures};
+pub use rules::{Rule, Update};
+pub use sensors::track::{TrackOptions, Tracker};
+pub use simulate::sweep::Cell;

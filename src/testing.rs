@@ -1,12 +1,12 @@
 //! What the unit tests share.
 
-use crate::config::{Config, DEFAULT_RULE};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::{Purpose, Sequence, Stream};
 use crate::experiment::Experiment;
-use crate::network::{Csr, Entry, Names, System};
-use crate::random::{Purpose, Sequence, Stream};
+use crate::experiment::config::{Config, DEFAULT_RULE};
+use crate::numerics::network::{Csr, Entry, Names, System};
+use crate::simulate::sweep::{Cell, Listener, Sweep, Threads};
 use crate::simulate::{Plan, Scenario, Site, Tuning};
-use crate::sweep::{Cell, Listener, Sweep, Threads};
 
 pub fn random(seed: u64) -> Sequence {
     Stream::new(seed, 0, Purpose::Probe).sequence()

@@ -6,12 +6,12 @@ use std::path::Path;
 use clap::ValueEnum;
 
 use super::console;
-use crate::error::{Result, invalid};
-use crate::kernel::{Kernel, SimdLevel};
-use crate::output::{Output, OutputChecks, Staged};
-use crate::plot::{Figure, Format, Length, Sheet};
+use crate::base::error::{Result, invalid};
+use crate::base::wording::listed;
+use crate::files::output::{Output, OutputChecks, Staged};
+use crate::numerics::kernel::{Kernel, SimdLevel};
+use crate::pictures::plot::{Figure, Format, Length, Sheet};
 use crate::simulate::{Shortcuts, Tuning};
-use crate::wording::listed;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum KernelChoice {
@@ -132,9 +132,9 @@ pub fn not_negative(text: &str) -> std::result::Result<f64, &'static str> {
 /// Takes `1e6` too.
 pub fn rounds(text: &str) -> std::result::Result<u64, String> {
     let whole = text.parse().ok().filter(|value: &f64| {
-        value.fract() == 0.0 && (1.0..=crate::limits::ROUNDS as f64).contains(value)
+        value.fract() == 0.0 && (1.0..=crate::base::limits::ROUNDS as f64).contains(value)
     });
     whole
         .map(|value| value as u64)
-        .ok_or(format!("give a whole number from 1 to {}", crate::limits::ROUNDS))
+        .ok_or(format!("give a whole number from 1 to {}", crate::base::limits::ROUNDS))
 }

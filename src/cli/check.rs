@@ -7,9 +7,9 @@ use super::arguments::{TuningArgs, not_negative};
 use super::config::{ConfigArgs, run_plan};
 use super::console::{self, Console};
 use super::progress::Bar;
-use crate::error::{Result, invalid};
-use crate::study::{Baseline, RunOptions, Tolerance, run_whole};
-use crate::wording::{count, listed};
+use crate::base::error::{Result, invalid};
+use crate::base::wording::{count, listed};
+use crate::experiment::study::{Baseline, RunOptions, Tolerance, run_whole};
 
 /// Run a config again and compare it with a baseline; exit 1 if any cell differs
 #[derive(clap::Args)]

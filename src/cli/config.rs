@@ -7,12 +7,12 @@ use std::sync::{Arc, OnceLock};
 use super::console::{self, Console};
 use super::examples;
 use super::progress::Spinner;
-use crate::config::Design;
-use crate::error::{Error, Result, invalid};
-use crate::formats::Notes;
-use crate::rule::Rule;
-use crate::study::{BuiltNetwork, RunOptions, RunPlan};
-use crate::wording::{count, listed};
+use crate::base::error::{Error, Result, invalid};
+use crate::base::wording::{count, listed};
+use crate::experiment::config::Design;
+use crate::experiment::study::{BuiltNetwork, RunOptions, RunPlan};
+use crate::files::Notes;
+use crate::rules::Rule;
 
 /// That of `main_with`.
 pub static OWN_RULE: OnceLock<Arc<dyn Rule>> = OnceLock::new();

@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::interrupt;
-use crate::error::{Error, Result};
-use crate::formats::Notes;
-use crate::formats::readings::Reader;
-use crate::stream::Host;
-use crate::wording::listed;
+use crate::base::error::{Error, Result};
+use crate::base::wording::listed;
+use crate::files::Notes;
+use crate::files::readings::Reader;
+use crate::sensors::stream::Host;
 
 #[derive(Clone, Copy)]
 pub struct Console {

@@ -3,7 +3,7 @@
 use clap::Error;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
-use crate::config::suggestions;
+use crate::experiment::config::suggestions;
 
 /// A command, and other words for it.
 const COMMANDS: [(&str, &[&str]); 9] = [

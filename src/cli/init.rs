@@ -6,9 +6,9 @@ use std::path::Path;
 
 use super::console::{self, Console};
 use super::examples::{self, EXAMPLES};
-use crate::config::suggestions;
-use crate::error::{Error, Result, invalid};
-use crate::wording::quoted;
+use crate::base::error::{Error, Result, invalid};
+use crate::base::wording::quoted;
+use crate::experiment::config::suggestions;
 
 /// Write a commented example into this folder; with no name, list them
 #[derive(clap::Args)]

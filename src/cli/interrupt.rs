@@ -9,8 +9,8 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
 use super::out_of_memory;
-use crate::memory::Room;
-use crate::output::remove_temp_files;
+use crate::base::memory::Room;
+use crate::files::output::remove_temp_files;
 
 /// What a shell shows after SIGINT. The other signals give it too.
 const STATUS: i32 = 130;

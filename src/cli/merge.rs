@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::config::{ConfigArgs, run_plan};
 use super::console::{self, Console};
 use super::summary::summarise;
-use crate::error::Result;
-use crate::study::{DEFAULT_RESULTS, RunOptions, StudyResults, merge};
-use crate::wording::count;
+use crate::base::error::Result;
+use crate::base::wording::count;
+use crate::experiment::study::{DEFAULT_RESULTS, RunOptions, StudyResults, merge};
 
 /// Join the shards of one experiment into the results of a single run
 #[derive(clap::Args)]

@@ -29,8 +29,8 @@ use std::sync::Arc;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::{Error, Result, invalid};
-use crate::rule::Rule;
+use crate::base::error::{Error, Result, invalid};
+use crate::rules::Rule;
 use console::Console;
 
 /// How close does distributed Jacobi iteration get, and how soon, when its inputs keep changing

@@ -7,11 +7,11 @@ use super::arguments::rounds;
 use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
 use super::interrupt;
+use crate::base::error::{Result, invalid};
 use crate::deploy::{self, Key, Settings, Setup};
-use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
-use crate::formats::networks::peers::Peers;
-use crate::time::Span;
+use crate::files::networks::peers::Peers;
+use crate::files::time::Span;
 
 /// Run one real node, which talks to its neighbours over UDP
 #[derive(clap::Args)]

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use signal_hook::low_level;
 
-use crate::kernel::Allocator;
-use crate::memory::{Room, resident_bytes};
-use crate::output::remove_temp_files;
+use crate::base::memory::{Room, resident_bytes};
+use crate::files::output::remove_temp_files;
+use crate::numerics::kernel::Allocator;
 
 const STATUS: i32 = 2;
 /// The system kills a process that reaches its limit, so it stops itself at this share.

@@ -7,13 +7,13 @@ use clap::ValueEnum;
 use super::arguments::{Picture, SizeArgs, not_negative};
 use super::config::is_config;
 use super::console::{self, Console};
-use crate::chart::{self, Kind, Request, ResultsFile, Stretch};
-use crate::error::{Error, Result, invalid};
-use crate::formats::results::{self, DELTA};
-use crate::formats::text::Lines;
-use crate::output::{OutputChecks, sibling};
-use crate::plot::{Figure, MOST_PANELS, Sheet};
-use crate::study::{DEFAULT_RESULTS, Finished, META, Stored};
+use crate::base::error::{Error, Result, invalid};
+use crate::experiment::study::{DEFAULT_RESULTS, Finished, META, Stored};
+use crate::files::output::{OutputChecks, sibling};
+use crate::files::results::{self, DELTA};
+use crate::files::text::Lines;
+use crate::pictures::chart::{self, Kind, Request, ResultsFile, Stretch};
+use crate::pictures::plot::{Figure, MOST_PANELS, Sheet};
 
 /// Draw results as a heatmap or as curves
 #[derive(clap::Args)]

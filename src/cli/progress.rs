@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use super::console::Console;
 use super::interrupt;
-use crate::progress::Progress;
+use crate::base::progress::Progress;
 
 /// Clears itself when dropped.
 pub struct Bar(ProgressBar);

@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use crate::error::Result;
-use crate::formats::readings::ReadingOptions;
-use crate::formats::table::{Column, NamePattern};
-use crate::formats::text::Decoding;
-use crate::stream::Feed;
-use crate::time::{Span, TimeFormat};
+use crate::base::error::Result;
+use crate::files::readings::ReadingOptions;
+use crate::files::table::{Column, NamePattern};
+use crate::files::text::Decoding;
+use crate::files::time::{Span, TimeFormat};
+use crate::sensors::stream::Feed;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the tables (a column is a name, or a number from 1)")]

@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use super::arguments::{positive, rounds};
 use super::console::Console;
 use super::progress::Spinner;
-use crate::error::{Result, invalid};
-use crate::formats::networks::matrix::{self, Use};
-use crate::formats::networks::vector;
-use crate::formats::table::{Choices, Column, CsvWriter};
-use crate::formats::text::{self, Decoding, Lines};
-use crate::network::System;
-use crate::output::OutputChecks;
-use crate::solve::{Settings, Stop, solve};
-use crate::wording::{count, short};
+use crate::base::error::{Result, invalid};
+use crate::base::wording::{count, short};
+use crate::files::networks::matrix::{self, Use};
+use crate::files::networks::vector;
+use crate::files::output::OutputChecks;
+use crate::files::table::{Choices, Column, CsvWriter};
+use crate::files::text::{self, Decoding, Lines};
+use crate::numerics::network::System;
+use crate::numerics::solve::{Settings, Stop, solve};
 
 /// Solve W u = v by Jacobi iteration; exit 1 if it does not converge
 #[derive(clap::Args)]

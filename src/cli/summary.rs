@@ -1,10 +1,10 @@
 //! What `run` and `merge` say of their results.
 
 use super::console::Console;
-use crate::config::Design;
-use crate::study::{Finished, StudyResults};
-use crate::sweep::{Cell, RecoveryReport};
-use crate::wording::{count, listed, rounded, short, spread};
+use crate::base::wording::{count, listed, rounded, short, spread};
+use crate::experiment::config::Design;
+use crate::experiment::study::{Finished, StudyResults};
+use crate::simulate::sweep::{Cell, RecoveryReport};
 
 /// The lines of a summary that speak of the results themselves.
 pub fn summarise(Finished { study_results, meta }: &Finished, console: Console) {

@@ -8,18 +8,18 @@ use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
 use super::progress::Bar;
 use super::run::preflight::warn_about_one;
-use crate::chart::TraceFigures;
-use crate::error::{Result, invalid};
+use crate::base::error::{Result, invalid};
+use crate::base::progress::Progress;
+use crate::base::wording::{count, short};
 use crate::experiment::Experiment;
-use crate::formats::results::write_trace_round;
-use crate::formats::table::CsvWriter;
-use crate::output::{Output, OutputChecks, Staged};
-use crate::plot::missing_characters;
-use crate::progress::Progress;
+use crate::files::output::{Output, OutputChecks, Staged};
+use crate::files::results::write_trace_round;
+use crate::files::table::CsvWriter;
+use crate::numerics::theory::Figures;
+use crate::pictures::chart::TraceFigures;
+use crate::pictures::plot::missing_characters;
 use crate::simulate::Scenario;
-use crate::theory::Figures;
-use crate::trace::{Digest, Trial, follow};
-use crate::wording::{count, short};
+use crate::simulate::trace::{Digest, Trial, follow};
 
 /// Write every node's output in every round of one trial, and draw it
 #[derive(clap::Args)]
@@ -36,7 +36,7 @@ pub struct Args {
     #[arg(long, value_name = "D", value_parser = not_negative)]
     delta: Option<f64>,
     /// The trial, from 0, as `run --per-trial` numbers them
-    #[arg(long, value_name = "K", default_value = "0", value_parser = clap::value_parser!(u64).range(..crate::limits::TRIALS))]
+    #[arg(long, value_name = "K", default_value = "0", value_parser = clap::value_parser!(u64).range(..crate::base::limits::TRIALS))]
     trial: u64,
     /// The CSV; - for standard output [default: that, unless there is a --plot]
     #[arg(short, long, value_name = "FILE")]

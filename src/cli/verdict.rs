@@ -1,12 +1,12 @@
 //! What theory says of a config, in words: for `analyze`, and for the warnings of `run` and `track`.
 
 use super::console::warn;
-use crate::config::Config;
-use crate::network::{Network, System, connectivity};
-use crate::theory::{
+use crate::base::wording::{count, listed, short};
+use crate::experiment::config::Config;
+use crate::numerics::network::{Network, System, connectivity};
+use crate::numerics::theory::{
     Convergence, Delivery, Figures, Ground, Radius, Regime, Timing, WorkBudget, outweighs,
 };
-use crate::wording::{count, listed, short};
 
 /// Past this many nodes and edges, even a rough radius takes too long for a warning.
 const MOST_FOR_A_WARNING: usize = 600_000;

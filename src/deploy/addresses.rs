@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::error::{Error, Result, invalid};
-use crate::formats::networks::peers::{Address, Peer, Peers};
-use crate::stream::Host;
+use crate::base::error::{Error, Result, invalid};
+use crate::files::networks::peers::{Address, Peer, Peers};
+use crate::sensors::stream::Host;
 
 /// Between two tries of a name that did not resolve.
 const RETRY: Duration = Duration::from_millis(500);

@@ -4,9 +4,9 @@ use std::io::{BufReader, Read};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
-use crate::error::{Error, Result};
-use crate::stream::Host;
-use crate::wording::{quoted, short};
+use crate::base::error::{Error, Result};
+use crate::base::wording::{quoted, short};
+use crate::sensors::stream::Host;
 
 /// A longer line is no reading, and only its start is kept.
 const MOST_LINE_BYTES: usize = 400;

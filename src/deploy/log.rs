@@ -5,8 +5,8 @@ use std::net::SocketAddr;
 
 use super::station::Presence;
 use super::wire::Rubbish;
-use crate::stream::Host;
-use crate::wording::{count, quoted};
+use crate::base::wording::{count, quoted};
+use crate::sensors::stream::Host;
 
 pub struct Log<'a> {
     host: &'a dyn Host,

@@ -12,11 +12,11 @@ use super::log::Log;
 use super::setup::Setup;
 use super::station::{Presence, Station};
 use super::wire::{DATAGRAM_BYTES, Key};
-use crate::error::{Error, Result, invalid};
-use crate::formats::networks::peers::Peers;
-use crate::formats::table::CsvWriter;
-use crate::stream::Host;
-use crate::wording::{count, quoted};
+use crate::base::error::{Error, Result, invalid};
+use crate::base::wording::{count, quoted};
+use crate::files::networks::peers::Peers;
+use crate::files::table::CsvWriter;
+use crate::sensors::stream::Host;
 
 /// Between two looks at whether to stop.
 const LONGEST_WAIT: Duration = Duration::from_millis(500);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::node::{Guard, Memory, Node, Value, trim_for, trimmed_range};
-use crate::rule::{Rule, Update};
+use crate::rules::{Rule, Update};
 
 /// A neighbour that the node listens to.
 #[derive(Clone, Copy, Debug)]

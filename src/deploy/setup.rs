@@ -1,14 +1,14 @@
 //! One node's part of a config, and whether that config is safe to run on a real network.
 
 use super::sensor::{Constants, Diagonal, Source};
-use crate::error::{Result, invalid};
+use crate::base::error::{Result, invalid};
+use crate::base::wording::{count, quoted, short, suggestion};
 use crate::experiment::Experiment;
-use crate::formats::table::names::{NodeIndex, plain};
-use crate::network::{Rule, System};
+use crate::files::table::names::{NodeIndex, plain};
 use crate::node::{Guard, trim_for};
+use crate::numerics::network::{Rule, System};
+use crate::numerics::theory::{Convergence, Regime, WorkBudget, outweighs};
 use crate::simulate::{OnChange, OnLoss, Scenario, Tuning};
-use crate::theory::{Convergence, Regime, WorkBudget, outweighs};
-use crate::wording::{count, quoted, short, suggestion};
 
 pub struct Setup {
     pub name: String,

@@ -8,10 +8,10 @@ use super::sensor::Sensor;
 use super::setup::Setup;
 use super::station::{Presence, Station};
 use super::wire::{Key, Rubbish};
-use crate::formats::networks::peers::Address;
+use crate::base::random::Sequence;
+use crate::files::networks::peers::Address;
 use crate::node::Memory;
-use crate::random::Sequence;
-use crate::stream::Host;
+use crate::sensors::stream::Host;
 use crate::testing::random;
 use crate::{Config, Experiment, Rule, Update};
 
@@ -22,7 +22,7 @@ const READINGS: [Option<f64>; 3] = [Some(4.0), Some(8.0), Some(12.0)];
 /// W is 4 I − J, where J is all ones. So u = (v + Σ v) / 4.
 const SOLUTION: [f64; 3] = [7.0, 8.0, 9.0];
 
-fn setup(config: &str, node: usize) -> crate::error::Result<Setup> {
+fn setup(config: &str, node: usize) -> crate::base::error::Result<Setup> {
     Setup::new(&Experiment::new(Config::parse(config)?)?, &node.to_string())
 }
 

@@ -6,8 +6,8 @@ use std::path::Path;
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
 
-use crate::error::{Error, Result, invalid};
-use crate::formats::text;
+use crate::base::error::{Error, Result, invalid};
+use crate::files::text;
 
 const MAGIC: [u8; 8] = *b"ss-iter1";
 /// The magic and then eight fields, each of 8 bytes.

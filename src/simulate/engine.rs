@@ -8,8 +8,8 @@ use super::pass::{Form, Pass};
 use super::scenario::{Daemon, Scenario};
 use super::shortcuts::{Shortcut, Shortcuts};
 use super::stages::Stage;
-use crate::kernel::LANES;
-use crate::network::System;
+use crate::numerics::kernel::LANES;
+use crate::numerics::network::System;
 
 /// The most that a fast block's R for every δ may take.
 const FORKED_BYTES: usize = 64_000_000;

@@ -2,8 +2,8 @@
 
 use super::liars::{Liars, lying};
 use super::stages::Stage;
+use crate::base::random::salt;
 use crate::node::trim_for;
-use crate::random::salt;
 
 impl Stage<'_> {
     pub fn lying(&self, all: &[Liars], round: u64) -> Vec<bool> {

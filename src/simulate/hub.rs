@@ -1,6 +1,6 @@
 //! Under a random schedule a node gets one step in n, so all wait for the one with the longest loop.
 
-use crate::network::System;
+use crate::numerics::network::System;
 use crate::simulate::scenario::Daemon;
 
 /// A hub is worth a word once it makes a round this many times as long as all the nodes' loops, and this long.

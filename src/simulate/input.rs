@@ -3,9 +3,9 @@
 use std::f64::consts::{PI, TAU};
 
 use super::scenario::{Interval, Model, Norm};
-use crate::kernel::draws::{Keys, Shape, Streams, fill};
-use crate::kernel::{Cpu, Lanes, Operator};
-use crate::random::{Purpose, Stream};
+use crate::base::random::{Purpose, Stream};
+use crate::numerics::kernel::draws::{Keys, Shape, Streams, fill};
+use crate::numerics::kernel::{Cpu, Lanes, Operator};
 
 /// What an engine needs to make a trial's own draws.
 #[derive(Clone, Copy, Debug)]

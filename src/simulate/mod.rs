@@ -31,7 +31,10 @@ mod shortcuts;
 mod simulator;
 mod stages;
 mod strike;
+pub mod sweep;
 mod timeline;
+#[cfg(feature = "cli")]
+pub mod trace;
 
 pub use faults::{Corruption, Damage, Faults, Liar, Lie, OnChange, OnLoss, Outage, Victims};
 pub use hub::Hub;

@@ -1,7 +1,7 @@
 //! Inputs whose centres move. All trials' centres move alike, so the solution's path is found once for each stage.
 
-use crate::error::Result;
-use crate::theory::peak;
+use crate::base::error::Result;
+use crate::numerics::theory::peak;
 
 /// A table of readings without gaps.
 #[derive(Debug)]

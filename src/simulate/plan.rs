@@ -11,11 +11,11 @@ use super::scenario::Scenario;
 use super::shortcuts::{Shortcut, Shortcuts};
 use super::stages::{Site, Stage};
 use super::strike::ScheduledFault;
-use crate::error::{Result, invalid};
-use crate::kernel::{Kernel, SimdLevel};
-use crate::network::System;
-use crate::theory::{Bounds, Contraction, Floor, Reference, peak, rounds_to_forget};
-use crate::wording::quoted;
+use crate::base::error::{Result, invalid};
+use crate::base::wording::quoted;
+use crate::numerics::kernel::{Kernel, SimdLevel};
+use crate::numerics::network::System;
+use crate::numerics::theory::{Bounds, Contraction, Floor, Reference, peak, rounds_to_forget};
 
 /// No shorter gap between samples repays looking for rounds to skip.
 const LEAST_GAP: u64 = 40;

@@ -8,12 +8,12 @@ use super::pass::{Form, Pass};
 use super::process::Origin;
 use super::scenario::Norm;
 use super::stages::Stage;
-use crate::error::Result;
-use crate::kernel::draws::Streams;
-use crate::kernel::{Cpu, Kernel, LANES, Lanes, Operator, norms, rms};
-use crate::network::System;
-use crate::random::{Purpose, salt};
-use crate::theory::Reference;
+use crate::base::error::Result;
+use crate::base::random::{Purpose, salt};
+use crate::numerics::kernel::draws::Streams;
+use crate::numerics::kernel::{Cpu, Kernel, LANES, Lanes, Operator, norms, rms};
+use crate::numerics::network::System;
+use crate::numerics::theory::Reference;
 
 pub struct PreparedStage {
     /// The node of the whole network that each row of the operator stands for.

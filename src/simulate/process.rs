@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::scenario::Norm;
 use super::strike::ScheduledFault;
-use crate::error::Result;
-use crate::kernel::Lanes;
+use crate::base::error::Result;
+use crate::numerics::kernel::Lanes;
 
 /// Some trials at some δ, under way. Measures give a [`Lanes`] for each δ, a lane for each trial.
 pub trait Process {

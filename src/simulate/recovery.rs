@@ -8,7 +8,7 @@
 use super::pass::Pass;
 use super::process::{Observer, Origin, Process};
 use super::scenario::Norm;
-use crate::kernel::Lanes;
+use crate::numerics::kernel::Lanes;
 
 /// The rounds before an event that tell whether the error had settled.
 pub const LOOK_BACK: u64 = 5;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::faults::{Corruption, Faults, Victims, by_round};
-use crate::rule::NamedRule;
+use crate::rules::NamedRule;
 
 /// `shortcuts.rs` classifies every field, and those of the structs within.
 #[derive(Clone, Debug, PartialEq)]

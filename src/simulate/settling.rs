@@ -1,7 +1,7 @@
 //! `measure.settle`: the rounds until the error is within the tolerance, and stays there.
 
 use super::scenario::Measure;
-use crate::kernel::Lanes;
+use crate::numerics::kernel::Lanes;
 
 pub struct Settling {
     tolerance: f64,

@@ -8,7 +8,7 @@ use super::faults::{Corruption, Damage, Faults, Liar, OnLoss};
 use super::scenario::{
     Algorithm, Daemon, Input, Measure, Messages, Model, Motion, Order, Scenario, Schedule, Start,
 };
-use crate::theory::{Delivery, Regime, Timing, Turns};
+use crate::numerics::theory::{Delivery, Regime, Timing, Turns};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shortcut {

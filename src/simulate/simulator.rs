@@ -21,9 +21,9 @@ use super::process::Observer;
 use super::scenario::Daemon;
 use super::shortcuts::Shortcut;
 use super::timeline::Timeline;
-use crate::error::Result;
-use crate::kernel::{Cpu, Edges};
-use crate::network::ordering;
+use crate::base::error::Result;
+use crate::numerics::kernel::{Cpu, Edges};
+use crate::numerics::network::ordering;
 
 /// Memory that one thread uses again from block to block.
 #[derive(Default)]

@@ -9,11 +9,11 @@ use super::liars::Liars;
 use super::motion::{Path, Recording};
 use super::scenario::Scenario;
 use super::strike::{Aim, ScheduledFault};
-use crate::error::{Error, Result, invalid};
-use crate::limits;
-use crate::network::{Csr, Names, Rule, System};
-use crate::random::{Purpose, Stream, edge_salt, own_salt, salt};
-use crate::wording::{quoted, suggestion};
+use crate::base::error::{Error, Result, invalid};
+use crate::base::limits;
+use crate::base::random::{Purpose, Stream, edge_salt, own_salt, salt};
+use crate::base::wording::{quoted, suggestion};
+use crate::numerics::network::{Csr, Names, Rule, System};
 
 /// Where the inverses of all the changed networks would take more than about this, none is made.
 const FACTORISED_BYTES: usize = 16_000_000;

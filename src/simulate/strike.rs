@@ -1,7 +1,7 @@
 //! One corruption as it falls on one trial.
 
 use super::faults::{Damage, share_of};
-use crate::random::{Key, Purpose, Stream};
+use crate::base::random::{Key, Purpose, Stream};
 
 /// A corruption whose victims' names have been looked up.
 #[derive(Clone, Debug)]

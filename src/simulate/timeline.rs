@@ -8,8 +8,8 @@ use super::recovery::{Event, LOOK_BACK, Recoveries};
 use super::scenario::{Measure, Norm};
 use super::settling::Settling;
 use super::strike::ScheduledFault;
-use crate::error::Result;
-use crate::kernel::Lanes;
+use crate::base::error::Result;
+use crate::numerics::kernel::Lanes;
 
 pub struct Timeline<'a> {
     pub passes: &'a [Pass<'a>],

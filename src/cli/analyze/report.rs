@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::stages::{StageReport, Verdict, poisoning};
+use crate::base::wording::{count, rounded, short};
 use crate::cli::verdict::{disconnection, fate, picks};
 use crate::experiment::Experiment;
-use crate::theory::{Analysis, Budget, Convergence, Delivery, Ground, Reference, Timing};
-use crate::wording::{count, rounded, short};
+use crate::numerics::theory::{Analysis, Budget, Convergence, Delivery, Ground, Reference, Timing};
 
 #[derive(Serialize)]
 pub struct Report {

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 
 use serde::Serialize;
 
+use crate::base::wording::{count, short};
 use crate::cli::verdict::fate;
-use crate::network::System;
+use crate::numerics::network::System;
+use crate::numerics::theory::{Convergence, Figures, Floor, Ground, WorkBudget};
 use crate::simulate::{Damage, Scenario, Stage};
-use crate::theory::{Convergence, Figures, Floor, Ground, WorkBudget};
-use crate::wording::{count, short};
 
 /// From the best to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]

@@ -3,9 +3,9 @@
 use serde_json::{Map, Value, json};
 
 use super::report::Report;
-use crate::config::Setting;
-use crate::formats::table::CsvWriter;
-use crate::wording::short;
+use crate::base::wording::short;
+use crate::experiment::config::Setting;
+use crate::files::table::CsvWriter;
 
 const SEED: &str = "layout_seed";
 /// The keys that a table for people shows, if the rows have them.

@@ -1,9 +1,9 @@
 //! `--tolerance`: what it takes on the worst network that the faults leave.
 
 use super::stages::StageReport;
-use crate::network::{Names, Network};
+use crate::numerics::network::{Names, Network};
+use crate::numerics::theory::{Analysis, Budget, Convergence, Goal, WorkBudget};
 use crate::simulate::{Damage, Scenario, Stage};
-use crate::theory::{Analysis, Budget, Convergence, Goal, WorkBudget};
 
 /// The rounds count from the start, or from the latest fault. `whole` is of the network without faults.
 /// `reports` is empty if that is the only one, and otherwise has one for each of the `stages`.

@@ -13,18 +13,19 @@ use super::config::{ConfigArgs, need_single};
 use super::console::Console;
 use super::interrupt;
 use super::readings::ReadingsArgs;
-use crate::calibrate::{FittedModel, LEAST_STEPS, Trust};
-use crate::chart::Suspects;
-use crate::error::{Error, Result, invalid};
+use crate::base::error::{Error, Result, invalid};
+use crate::pictures::chart::Suspects;
+use crate::sensors::calibrate::{FittedModel, LEAST_STEPS, Trust};
 
-use crate::formats::networks::matrix_market;
-use crate::formats::readings::{Reader, write_report};
-use crate::output::{Output, OutputChecks, Staged};
-use crate::plot::Sheet;
-use crate::stream::{
+use crate::base::wording::listed;
+use crate::files::networks::matrix_market;
+use crate::files::output::{Output, OutputChecks, Staged};
+use crate::files::readings::Reader;
+use crate::pictures::plot::Sheet;
+use crate::sensors::stream::write_report;
+use crate::sensors::stream::{
     Calibration, Feed, Identity, Journal, Learned, ModelSource, Quiet, Sink, State, Trainer, follow,
 };
-use crate::wording::listed;
 
 /// Find the sensors that are at fault, and correct their readings from their neighbours'
 #[derive(clap::Args)]

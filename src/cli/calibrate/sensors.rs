@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::base::error::{Result, invalid};
+use crate::base::wording::{count, listed};
 use crate::cli::console::Console;
-use crate::config::{DEFAULT_RULE, Design};
-use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
-use crate::network::{Graph, Names, Network, System};
-use crate::stream::{Feed, State};
-use crate::wording::{count, listed};
+use crate::experiment::config::{DEFAULT_RULE, Design};
+use crate::numerics::network::{Graph, Names, Network, System};
+use crate::sensors::stream::{Feed, State};
 
 /// Of two that disagree, there is no telling which is at fault.
 const LEAST_SENSORS: usize = 3;

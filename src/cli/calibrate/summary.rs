@@ -1,11 +1,11 @@
 //! What `calibrate` says when the readings end.
 
-use crate::calibrate::{Finding, Status};
-use crate::chart::describe;
+use crate::base::wording::{count, listed, short};
 use crate::cli::console::{self, Console};
-use crate::network::{Network, System};
-use crate::stream::Calibration;
-use crate::wording::{count, listed, short};
+use crate::numerics::network::{Network, System};
+use crate::pictures::chart::describe;
+use crate::sensors::calibrate::{Finding, Status};
+use crate::sensors::stream::Calibration;
 
 const MOST_NAMED: usize = 20;
 

@@ -1,12 +1,12 @@
 //! What an adversarial run adds to its summary.
 
+use crate::base::error::Result;
+use crate::base::wording::{count, rounded, short, spread};
 use crate::cli::console::Console;
 use crate::cli::progress::Bar;
-use crate::error::Result;
+use crate::experiment::study::{RunOptions, RunPlan, Shard};
+use crate::simulate::sweep::{Cell, Sweep, Threads};
 use crate::simulate::{Daemon, Plan, Scenario, Schedule};
-use crate::study::{RunOptions, RunPlan, Shard};
-use crate::sweep::{Cell, Sweep, Threads};
-use crate::wording::{count, rounded, short, spread};
 
 /// Says how close the adversary comes to the bound, beside round-robin on the same trials.
 pub fn compare_with_round_robin(

@@ -3,10 +3,10 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::base::progress::{Progress, Spread};
+use crate::base::wording::count;
 use crate::cli::console::Console;
 use crate::cli::progress::Bar;
-use crate::progress::{Progress, Spread};
-use crate::wording::count;
 
 const LONG: Duration = Duration::from_secs(60);
 /// Before this, the pace so far says little.

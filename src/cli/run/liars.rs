@@ -1,9 +1,9 @@
 //! Says before a run where trimming cannot work.
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::wording::{count, listed};
 use crate::experiment::Experiment;
 use crate::simulate::Tuning;
-use crate::wording::{count, listed};
 
 /// Each is of the first network or round that it holds in.
 #[derive(Default)]

@@ -13,15 +13,15 @@ use super::config::{ConfigArgs, is_config, run_plan};
 use super::console::{self, Console};
 use super::summary::summarise;
 use super::{interrupt, plot};
-use crate::error::{Error, Result};
-use crate::output::{OutputChecks, sibling};
-use crate::simulate::Daemon;
-use crate::study::{
+use crate::base::error::{Error, Result};
+use crate::base::wording::{count, rounded, short};
+use crate::experiment::study::{
     Beginning, DEFAULT_RESULTS, Finished, Placement, ResumableRun, RunFiles, RunOptions, RunPlan,
     Shard, named_for,
 };
-use crate::sweep::Kept;
-use crate::wording::{count, rounded, short};
+use crate::files::output::{OutputChecks, sibling};
+use crate::simulate::Daemon;
+use crate::simulate::sweep::Kept;
 use forecast::Forecast;
 
 /// Simulate many trials, and write the error for each input deviation δ and number of rounds

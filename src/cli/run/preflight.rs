@@ -3,16 +3,16 @@
 use std::collections::BTreeMap;
 
 use super::liars::Weaknesses;
+use crate::base::error::{Result, invalid};
+use crate::base::wording::{count, in_units, rounded, spread};
 use crate::cli::console::{self, Console};
 use crate::cli::verdict;
-use crate::config::Design;
-use crate::error::{Result, invalid};
 use crate::experiment::Experiment;
-use crate::network::{Rule, System};
+use crate::experiment::config::Design;
+use crate::experiment::study::{BuiltNetwork, RunPlan};
+use crate::numerics::network::{Rule, System};
+use crate::numerics::theory::{Figures, outweighs};
 use crate::simulate::{Hub, OnChange, OnLoss, Rounding, Scenario};
-use crate::study::{BuiltNetwork, RunPlan};
-use crate::theory::{Figures, outweighs};
-use crate::wording::{count, in_units, rounded, spread};
 
 const MOST_CHANGES_TOLD: usize = 8;
 /// Between the sizes of two points' u, before that is pointed out.

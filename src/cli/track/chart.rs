@@ -1,12 +1,12 @@
 //! `track --plot`.
 
-use crate::chart::{times_of, with_unit};
-use crate::error::{Result, invalid};
-use crate::formats::readings::Reader;
-use crate::plot::series::{self, Panel};
-use crate::plot::{Caption, Figure, MOST_PANELS, Sheet};
-use crate::track::{History, Summary};
-use crate::wording::{quoted, suggestion};
+use crate::base::error::{Result, invalid};
+use crate::base::wording::{quoted, suggestion};
+use crate::files::readings::Reader;
+use crate::pictures::chart::{times_of, with_unit};
+use crate::pictures::plot::series::{self, Panel};
+use crate::pictures::plot::{Caption, Figure, MOST_PANELS, Sheet};
+use crate::sensors::track::{History, Summary};
 
 /// The nodes drawn when none are named.
 const DEFAULT_NODES: usize = 3;

@@ -11,13 +11,13 @@ use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
 use super::readings::ReadingsArgs;
 use super::{interrupt, verdict};
-use crate::config::{FileTopology, Topology};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::experiment::Experiment;
-use crate::output::{OutputChecks, Staged};
-use crate::stream::{Sink, Tracking, follow};
-use crate::theory::{Figures, Regime};
-use crate::track::{Summary, TrackOptions};
+use crate::experiment::config::{FileTopology, Topology};
+use crate::files::output::{OutputChecks, Staged};
+use crate::numerics::theory::{Figures, Regime};
+use crate::sensors::stream::{Sink, Tracking, follow};
+use crate::sensors::track::{Summary, TrackOptions};
 use chart::Chart;
 
 /// Smooth recorded or live sensor readings across their network

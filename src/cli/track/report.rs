@@ -1,9 +1,9 @@
 //! What `track` says when the stream ends.
 
+use crate::base::wording::{count, rounded};
 use crate::cli::console::Console;
-use crate::formats::readings::Reader;
-use crate::track::Summary;
-use crate::wording::{count, rounded};
+use crate::files::readings::Reader;
+use crate::sensors::track::Summary;
 
 const LISTED: usize = 5;
 

@@ -8,13 +8,13 @@ use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use super::forgetting::{Forgetting, Rounds};
-use crate::network::System;
-use crate::random::Sequence;
+use crate::base::random::Sequence;
+use crate::numerics::network::System;
+use crate::numerics::theory::peak;
 use crate::simulate::general::Pack;
 use crate::simulate::general::steps::{Access, Lottery, Machine, Picker, Program, Scheduler};
 use crate::simulate::pass::{Form, Horizon, Pass};
 use crate::simulate::scenario::Order;
-use crate::theory::peak;
 
 const STEPS: usize = 512;
 /// With this many steps in the average loop, its start and end are so rare that branches cost less than their absence.

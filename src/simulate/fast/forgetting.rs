@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use crate::random::Sequence;
+use crate::base::random::Sequence;
 use crate::simulate::general::steps::{Lottery, Machine, Picker};
 
 /// The rounds that give a first idea of the rate.

@@ -2,7 +2,7 @@
 
 use super::goal::Goal;
 use super::wiring::Wiring;
-use crate::kernel::Lanes;
+use crate::numerics::kernel::Lanes;
 use crate::simulate::process::Allowance;
 
 /// As a share of u: well above the error of the solution that the outputs are measured from.

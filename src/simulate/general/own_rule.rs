@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::slots::{Content, Exposure, Remembered, Slots};
 use super::vector::Turn;
-use crate::network::System;
-use crate::random::{Purpose, edge_salt, salt};
-use crate::rule::{Rule, Update};
+use crate::base::random::{Purpose, edge_salt, salt};
+use crate::numerics::network::System;
+use crate::rules::{Rule, Update};
 
 pub struct OwnRule {
     code: Arc<dyn Rule>,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::random::Purpose;
+use crate::base::random::Purpose;
 
 /// A value that outlasts a round.
 #[derive(Clone, Copy, Debug)]

@@ -5,8 +5,8 @@ use std::ops::{Add, Index, IndexMut, Mul, Sub};
 
 use fearless_simd::Simd;
 
-use crate::kernel::{Lanes, Wide};
 use crate::node::{Guard, Value};
+use crate::numerics::kernel::{Lanes, Wide};
 
 /// What messages need beyond the arithmetic of a node.
 pub trait Vector: Value {

@@ -6,9 +6,9 @@ use super::messages::{Channel, Conditions, Edge};
 use super::own_rule::OwnRule;
 use super::slots::{Content, Exposure, Remembered, Slots};
 use super::vector::Turn;
-use crate::network::System;
+use crate::base::random::{Purpose, edge_salt, own_salt};
 use crate::node::{Memory, Node, Value, trim_for, trimmed_range};
-use crate::random::{Purpose, edge_salt, own_salt};
+use crate::numerics::network::System;
 use crate::simulate::scenario::Scenario;
 
 /// One term of a node's sum.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::network::System;
+use crate::numerics::network::System;
 use crate::simulate::shortcuts::Shortcut;
 use crate::simulate::{Scenario, Shortcuts, Tuning};
 use crate::testing::{generated, random, random_dominant, scenario, sweep};

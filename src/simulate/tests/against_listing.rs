@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::plain_trial::PlainTrial;
-use crate::kernel::{Kernel, SimdLevel};
-use crate::network::{System, ordering};
+use crate::numerics::kernel::{Kernel, SimdLevel};
+use crate::numerics::network::{System, ordering};
 use crate::simulate::{Scenario, Shortcuts, Tuning};
 use crate::testing::{
     cells, from_entries, generated, random, random_contracting, random_dominant, scenario, sweep,

@@ -1,7 +1,7 @@
 //! Results known from theory, from hand calculation, or from an independent NumPy simulation.
 
 use crate::simulate::Tuning;
-use crate::sweep::RecoveryReport;
+use crate::simulate::sweep::RecoveryReport;
 use crate::testing::{
     assert_close, cells, experiment, from_rows, generated, scenario, sweep, trial_errors,
 };

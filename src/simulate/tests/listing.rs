@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use crate::network::System;
+use crate::numerics::network::System;
 use crate::simulate::{OnLoss, Order};
 
 /// What the nodes do not control. `turn` counts a node's rounds, or its loops, from 1.

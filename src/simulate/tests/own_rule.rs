@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::config::Design;
-use crate::study::{RunOptions, RunPlan};
+use crate::experiment::config::Design;
+use crate::experiment::study::{RunOptions, RunPlan};
 use crate::{Rule, Study, Update};
 
 struct Sum(&'static str);

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use std::f64::consts::{PI, TAU};
 
 use super::listing::{Loop, Nodes, World};
-use crate::network::{Csr, Names, System};
-use crate::random::{Key, Purpose, Stream, edge_salt, salt};
+use crate::base::random::{Key, Purpose, Stream, edge_salt, salt};
+use crate::numerics::network::{Csr, Names, System};
 use crate::simulate::{Corruption, Daemon, Damage, Model, OnChange, Scenario, Victims};
 use crate::testing::site;
 

@@ -1,7 +1,7 @@
 //! Work that is left out, held against runs that do it all.
 
-use crate::error::Result;
-use crate::network::System;
+use crate::base::error::Result;
+use crate::numerics::network::System;
 use crate::simulate::{Observer, Plan, Process, Sample, Scenario, Simulator, Tuning, Workspace};
 use crate::testing::{
     assert_close, generated, random, random_contracting, random_dominant, scenario, site, sweep,

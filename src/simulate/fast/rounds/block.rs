@@ -4,19 +4,19 @@ use std::mem::swap;
 
 use super::engine::{FastRounds, Solution, Update};
 use super::workspace::{Part, Recurrence, Workspace};
-use crate::error::Result;
-use crate::kernel::draws::Streams;
-use crate::kernel::in_turn::RoundInTurn;
-use crate::kernel::lossy::{LossyRound, Substitute};
-use crate::kernel::{Drive, Lanes, norms};
-use crate::network::System;
-use crate::random::{Purpose, own_salt};
+use crate::base::error::Result;
+use crate::base::random::{Purpose, own_salt};
+use crate::numerics::kernel::draws::Streams;
+use crate::numerics::kernel::in_turn::RoundInTurn;
+use crate::numerics::kernel::lossy::{LossyRound, Substitute};
+use crate::numerics::kernel::{Drive, Lanes, norms};
+use crate::numerics::network::System;
+use crate::numerics::theory::outweighs;
 use crate::simulate::faults::OnLoss;
 use crate::simulate::input::{BlockInput, draw_block};
 use crate::simulate::pass::{Pass, flushed};
 use crate::simulate::prepared::{PreparedStage, Solved};
 use crate::simulate::scenario::{Model, Order};
-use crate::theory::outweighs;
 
 /// R is dropped below this share of δ ‖A‖, where adding it to δ N no longer changes a bit.
 const BELOW_ROUNDING: f64 = f64::EPSILON / 512.0;

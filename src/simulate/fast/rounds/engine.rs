@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::kernel::{Edges, Lanes};
-use crate::network::System;
+use crate::numerics::kernel::{Edges, Lanes};
+use crate::numerics::network::System;
 use crate::simulate::faults::OnLoss;
 use crate::simulate::input::Draws;
 use crate::simulate::pass::Horizon;

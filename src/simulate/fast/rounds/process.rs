@@ -3,10 +3,10 @@
 use super::block::Block;
 use super::engine::FastRounds;
 use super::workspace::{Part, Workspace};
-use crate::error::Result;
-use crate::kernel::draws::Streams;
-use crate::kernel::{Lanes, norms};
-use crate::random::Purpose;
+use crate::base::error::Result;
+use crate::base::random::Purpose;
+use crate::numerics::kernel::draws::Streams;
+use crate::numerics::kernel::{Lanes, norms};
 use crate::simulate::input::BlockInput;
 use crate::simulate::pass::{FLUSH_EVERY, Horizon, scaled};
 use crate::simulate::process::{Advance, NodeState, Observer, Origin, Process};

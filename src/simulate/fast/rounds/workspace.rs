@@ -1,6 +1,6 @@
 //! Memory for a block of trials, used again by the next. Parts not needed stay empty.
 
-use crate::kernel::Lanes;
+use crate::numerics::kernel::Lanes;
 
 pub struct Workspace {
     /// N.

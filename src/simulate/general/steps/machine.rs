@@ -4,8 +4,8 @@ use std::array::from_fn;
 use std::hint::select_unpredictable;
 
 use super::program::{Access, Loop, Program};
+use crate::base::random::Stream;
 use crate::node::Guard;
-use crate::random::Stream;
 use crate::simulate::general::goal::Goal;
 use crate::simulate::general::messages::PURPOSES;
 use crate::simulate::general::state::{Role, State};

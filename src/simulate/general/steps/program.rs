@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::network::System;
+use crate::numerics::network::System;
 use crate::simulate::general::messages::Conditions;
 use crate::simulate::general::wiring::Wiring;
 use crate::simulate::scenario::{Order, Scenario};

@@ -1,7 +1,7 @@
 //! Fair schedules: which node takes each atomic step of a round.
 
 use super::machine::Machine;
-use crate::random::{Purpose, Sequence, Stream};
+use crate::base::random::{Purpose, Sequence, Stream};
 use crate::simulate::faults::share_of;
 use crate::simulate::scenario::Daemon;
 

@@ -1,7 +1,7 @@
 //! Each trial's u. Solving for a block of trials costs no more than for one, so the last block is kept.
 
-use crate::error::Result;
-use crate::kernel::{LANES, Lanes};
+use crate::base::error::Result;
+use crate::numerics::kernel::{LANES, Lanes};
 use crate::simulate::input::Draws;
 use crate::simulate::prepared::{PreparedStage, Solved};
 

@@ -7,9 +7,10 @@ use super::machine::Machine;
 use super::program::Program;
 use super::schedule::Scheduler;
 use super::solutions::{Solutions, Target};
-use crate::error::Result;
-use crate::kernel::Lanes;
-use crate::network::System;
+use crate::base::error::Result;
+use crate::numerics::kernel::Lanes;
+use crate::numerics::network::System;
+use crate::numerics::theory::peak;
 use crate::simulate::general::goal::Goal;
 use crate::simulate::general::state::{Lane, Role, State};
 use crate::simulate::general::vector::{Pack, Stored};
@@ -20,7 +21,6 @@ use crate::simulate::prepared::PreparedStage;
 use crate::simulate::process::{Advance, NodeState, Origin, Process};
 use crate::simulate::scenario::Norm;
 use crate::simulate::strike::ScheduledFault;
-use crate::theory::peak;
 
 pub const DELTAS_AT_ONCE: usize = 8;
 

@@ -1,0 +1,144 @@
+//! Reads `input.file`, the readings that a run takes its centres from.
+
+use std::fmt::Display;
+use std::str::FromStr;
+
+use crate::base::error::{Result, invalid};
+use crate::base::wording::{count, listed, quoted};
+use crate::files::Notes;
+use crate::files::readings::{Input, Reader, ReadingOptions, Step};
+use crate::files::table::Column;
+use crate::files::text::{self, Decoding, Lines, read_hashed};
+use crate::simulate::{Recording, RecordingFile};
+
+/// The options of `track` that the reader's messages name, and the keys that stand for them here.
+const KEYS: [[&str; 2]; 11] = [
+    ["--missing", "input.missing"],
+    ["--step", "input.interval"],
+    ["--names", "input.names"],
+    ["--time-format", "input.time_format"],
+    ["--time-column", "input.time_column"],
+    ["--node-column", "input.node_column"],
+    ["--quantity-column", "input.quantity_column"],
+    ["--value-columns", "input.value_columns"],
+    ["--header", "input.header"],
+    ["--encoding", "input.encoding"],
+    ["--skip-bad-lines", "input.skip_bad_lines"],
+];
+
+/// With the SHA-256 of the file. `names` are the nodes'.
+pub fn read(
+    file: &RecordingFile,
+    names: &[String],
+    notes: &mut Notes,
+) -> Result<(Recording, String)> {
+    let with_keys = |text: &String| {
+        KEYS.iter().fold(text.clone(), |text, [option, key]| text.replace(option, key))
+    };
+    let mut own = Notes::default();
+    let rows = read_rows(file, names, &mut own)
+        .map_err(|error| invalid!("{}", with_keys(&error.to_string())))?;
+    notes.layouts.extend(own.layouts.iter().map(with_keys));
+    notes.warnings.extend(own.warnings.iter().map(with_keys));
+    let recording = without_gaps(rows, file, names, notes)?;
+    let (_, hash) = read_hashed(&file.path, decoding(file)?, |mut lines| {
+        let mut line = String::new();
+        while lines.read(&mut line)? {}
+        Ok(())
+    })?;
+    Ok((recording, hash))
+}
+
+fn decoding(file: &RecordingFile) -> Result<Decoding> {
+    Decoding::new(file.encoding.as_deref(), "input.encoding")
+}
+
+fn parsed<T: FromStr<Err: Display>>(text: &Option<String>, key: &str) -> Result<Option<T>> {
+    text.as_ref()
+        .map(|text| text.parse().map_err(|problem| invalid!("{key}: {problem}")))
+        .transpose()
+}
+
+/// NaN is a gap.
+fn read_rows(file: &RecordingFile, names: &[String], notes: &mut Notes) -> Result<Vec<Vec<f64>>> {
+    let options = ReadingOptions {
+        missing: file.missing.clone(),
+        step: parsed(&file.interval, "input.interval")?,
+        names: parsed(&file.names, "input.names")?,
+        time_format: parsed(&file.time_format, "input.time_format")?,
+        time_columns: file.time_columns.iter().cloned().map(Column).collect(),
+        node_column: file.node_column.clone().map(Column),
+        quantity_column: file.quantity_column.clone().map(Column),
+        value_columns: file.value_columns.iter().cloned().map(Column).collect(),
+        header: file.header,
+        skip_bad_lines: file.skip_bad_lines,
+        ..ReadingOptions::default()
+    };
+    if file.path.exists() && !file.path.is_file() {
+        return Err(invalid!(
+            "input.file: {} is not a file, and it must be read more than once",
+            file.path.display()
+        ));
+    }
+    let decoding = decoding(file)?;
+    let open = |_: usize| Lines::decoding(text::open(&file.path)?, &file.path, decoding);
+    let mut reader = Reader::new(Input::Files(1, &open), names, options, notes)?;
+    let quantities = reader.quantities();
+    let chosen = match &file.quantity {
+        Some(wanted) => quantities.iter().position(|name| name.eq_ignore_ascii_case(wanted)),
+        None => (quantities.len() == 1).then_some(0),
+    };
+    let Some(quantity) = chosen else {
+        let choices = listed(quantities.iter().map(|name| quoted(name)));
+        return Err(invalid!(
+            "{}: set input.quantity to one of its quantities, which are {choices}",
+            file.path.display()
+        ));
+    };
+    let mut rows = Vec::new();
+    let mut step = Step::default();
+    while reader.read(&mut step)? {
+        if !step.is_afterthought {
+            rows.push(step.of(quantity, quantities.len()).collect());
+        }
+    }
+    notes.layouts.extend(reader.closing_notice());
+    notes.warnings.extend(reader.fresh_warnings());
+    notes.warnings.extend(reader.closing_warnings());
+    Ok(rows)
+}
+
+/// A gap holds the last reading. Before its first, a node has that one.
+fn without_gaps(
+    mut rows: Vec<Vec<f64>>,
+    file: &RecordingFile,
+    names: &[String],
+    notes: &mut Notes,
+) -> Result<Recording> {
+    let path = file.path.display();
+    let first_reading =
+        |node: usize| rows.iter().map(|row| row[node]).find(|reading| !reading.is_nan());
+    let Some(mut held) = (0..names.len()).map(first_reading).collect::<Option<Vec<f64>>>() else {
+        let absent = (0..names.len()).filter(|&node| first_reading(node).is_none());
+        return Err(invalid!(
+            "{path}: there is no reading of {}; input.file needs every node",
+            listed(absent.map(|node| quoted(&names[node])))
+        ));
+    };
+    let mut gaps = 0;
+    for row in &mut rows {
+        for (reading, held) in row.iter_mut().zip(&mut held) {
+            if reading.is_nan() {
+                *reading = *held;
+                gaps += 1;
+            }
+            *held = *reading;
+        }
+    }
+    notes.layouts.push(format!(
+        "{path}: the centres of {}, with {} held over",
+        count(rows.len(), "round"),
+        count(gaps, "gap")
+    ));
+    Ok(Recording { rows })
+}

@@ -1,0 +1,96 @@
+//! Studies for users of the library.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::execute::run_whole;
+use super::run_plan::{RunOptions, RunPlan};
+use crate::base::error::Error;
+use crate::experiment::config::{Design, Setting};
+use crate::rules::Rule;
+use crate::simulate::sweep::Cell;
+
+/// A config that may have `[vary]` and `[[case]]`: one experiment at each of its points.
+///
+/// ```
+/// let study = ss_iter::Study::parse(
+///     r#"
+///     trials = 20
+///     topology = { kind = "ring", n = 10 }
+///     sweep = { delta = 0.1, iterations = 100 }
+///     input = { model = "constant" }
+///     weights = { rule = "laplacian" }
+///     vary = { "topology.n" = [10, 30] }
+///     measure = { quantiles = [0.5] }
+///     "#,
+/// )?;
+/// let rows = study.run()?;
+/// assert_eq!(rows[1].setting("topology.n"), Some(&ss_iter::Setting::Whole(30)));
+/// // Every input is off by δ, and these weights keep a constant as it is.
+/// assert!((rows[1].cell.error_mean - 0.1).abs() < 1e-12);
+/// assert!((rows[1].quantile(0.5).unwrap() - 0.1).abs() < 1e-12);
+/// # Ok::<(), ss_iter::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Study(Design);
+
+/// One δ and number of iterations at one point of a [`Study`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Row {
+    /// The point's case and varied values, under the names of their columns in the results.
+    pub settings: Vec<(String, Setting)>,
+    /// The statistics.
+    pub cell: Cell,
+    /// Each share of `measure.quantiles`, with the error there.
+    pub quantiles: Vec<(f64, f64)>,
+}
+
+impl Row {
+    /// The value in a column such as `case` or `topology.n`.
+    pub fn setting(&self, column: &str) -> Option<&Setting> {
+        self.settings.iter().find(|(name, _)| name == column).map(|(_, setting)| setting)
+    }
+
+    /// The error at one of the shares in `measure.quantiles`.
+    pub fn quantile(&self, share: f64) -> Option<f64> {
+        self.quantiles.iter().find(|(ours, _)| *ours == share).map(|&(_, error)| error)
+    }
+}
+
+impl Study {
+    /// Reads a TOML or JSON file, then applies `overrides` such as `"trials=500"` or
+    /// `"vary.topology.n=10,100"`. Every point's config is checked.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, Error> {
+        Design::load(path.as_ref(), overrides).map(Self)
+    }
+
+    /// Reads TOML or JSON text. Paths in it are relative to the working folder.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        Design::parse(text).map(Self)
+    }
+
+    /// As [`Self::run`], with `rule` in place of the paper's weighted sum. A point whose
+    /// `algorithm.rule` is `"jacobi"` keeps that sum.
+    pub fn run_with(&self, rule: impl Rule) -> Result<Vec<Row>, Error> {
+        Self(self.0.clone().with_rule(Arc::new(rule))?).run()
+    }
+
+    /// Checks every point's network, and then runs them all on rayon's current pool.
+    /// Rows come by case, by each varied key, by δ and by iterations.
+    pub fn run(&self) -> Result<Vec<Row>, Error> {
+        let study_results = run_whole(&RunPlan::of(&self.0, RunOptions::default(), |_| {})?, &())?;
+        let mut rows = Vec::with_capacity(self.0.rows());
+        for point in 0..self.0.points.len() {
+            let settings = self.0.settings(point);
+            let block = study_results.block(point);
+            let mut errors = block.quantiles.into_iter();
+            rows.extend(block.cells.into_iter().map(|cell| Row {
+                settings: settings.clone(),
+                cell,
+                quantiles: block.shares.iter().copied().zip(errors.by_ref()).collect(),
+            }));
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,30 @@
+//! Tables of sensor readings, wide or long, read and written one time step at a time.
+//!
+//! `header` and `columns` settle a file's layout from its first lines. `survey` then reads it once
+//! for what only all of it can show. If its rows are not in order of time they go through `sorter`.
+//! `reader` gathers them into steps, `cells` reads and checks their values,
+//! and `writer` gives the outputs the same shape.
+
+mod cells;
+mod check;
+mod columns;
+mod evidence;
+mod extremes;
+mod grouping;
+mod header;
+mod incoming;
+mod options;
+mod quantities;
+mod reader;
+mod roster;
+mod skipped;
+mod sorter;
+mod source;
+mod survey;
+mod writer;
+
+pub use incoming::Input;
+pub use options::ReadingOptions;
+pub use reader::{Reader, Step};
+pub use roster::Roster;
+pub use writer::{Rows, Shape};

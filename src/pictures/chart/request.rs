@@ -1,0 +1,56 @@
+//! What the user asked of a picture. All that is left open is chosen from the results.
+
+use crate::pictures::plot::Sheet;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Heatmap,
+    Curves,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stretch {
+    Log,
+    Linear,
+}
+
+/// Columns are given by name.
+#[derive(Default)]
+pub struct Request {
+    pub kind: Option<Kind>,
+    pub x: Option<String>,
+    pub y: Option<String>,
+    /// What a heatmap's colour or a curve's height shows.
+    pub value: Option<String>,
+    pub series: Vec<String>,
+    pub panels: Vec<String>,
+    /// Only rows that have one of these values in this column.
+    pub filters: Vec<(String, Vec<String>)>,
+    pub overlay: bool,
+    pub contours: bool,
+    pub bounds: Option<bool>,
+    /// Of x and of y.
+    pub stretches: [Option<Stretch>; 2],
+    pub labels: [Option<String>; 2],
+    /// Of x, of y and of the colour.
+    pub ranges: [Option<[f64; 2]>; 3],
+    pub title: Option<String>,
+    pub subtitle: Option<String>,
+    /// The words for each curve. Empty if they are left to us.
+    pub legend: Vec<String>,
+    pub sheet: Sheet,
+}
+
+pub const RANGE_OPTIONS: [&str; 3] = ["--x-range", "--y-range", "--color-range"];
+
+impl Request {
+    /// Every column that it names.
+    pub fn columns(&self) -> Vec<&str> {
+        let roles = [&self.x, &self.y, &self.value]
+            .into_iter()
+            .flatten()
+            .chain(&self.series)
+            .chain(&self.panels);
+        roles.chain(self.filters.iter().map(|(column, _)| column)).map(String::as_str).collect()
+    }
+}

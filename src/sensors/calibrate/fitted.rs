@@ -1,0 +1,180 @@
+//! All that is learned of one quantity.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::baseline::Baseline;
+use super::blame::Residual;
+use super::compare::lasting_offsets;
+use super::evidence::{ACCUSE, ENOUGH};
+use super::model::{LEAST_NEIGHBOURS, Model};
+use super::sample::{TrustedSample, median, moments, round_to};
+use super::{screen, weights};
+use crate::base::error::Result;
+use crate::numerics::network::{Network, System};
+
+/// The fewest readings that a node is learned from.
+pub const LEAST_STEPS: usize = 24;
+/// More neighbours add little, and cost time in every step.
+const MOST_NEIGHBOURS: usize = 12;
+/// One fault may hide another, so a sample is screened again, up to so many times.
+const SCREENINGS: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trust {
+    /// Every sensor was right in the sample.
+    Sample,
+    /// The sample is the readings themselves.
+    Nothing,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct FittedModel {
+    pub(super) model: Model,
+    /// By node; `None` if it cannot be checked.
+    pub(super) baseline: Vec<Option<Baseline>>,
+    /// With nothing trusted, each node's offset beside the others; else empty.
+    pub(super) lasting: Vec<Residual>,
+    /// The lowest and the highest trusted reading of any node.
+    pub(super) range: [f64; 2],
+    /// The decimal places of an estimate.
+    pub(super) decimals: i32,
+    /// The nodes with too few readings in the sample, and those whose readings never change.
+    pub lacking: Vec<usize>,
+    pub constant: Vec<usize>,
+}
+
+impl FittedModel {
+    pub fn learn(mut sample: TrustedSample, network: &Network, trust: Trust) -> Self {
+        if trust == Trust::Sample {
+            return Self::fit(&sample, network);
+        }
+        screen::drop_constant_runs(&mut sample);
+        let mut fitted = Self::fit(&sample, network);
+        for _ in 0..SCREENINGS {
+            if !screen::drop_outlying_stretches(&mut sample, &fitted.model) {
+                break;
+            }
+            fitted = Self::fit(&sample, network);
+        }
+        let error_of_mean = |baseline: &Option<Baseline>| match baseline {
+            Some(baseline) => baseline.error_of_mean(baseline.steps),
+            None => f64::NAN,
+        };
+        let errors: Vec<f64> = fitted.baseline.iter().map(error_of_mean).collect();
+        let altitudes =
+            network.positions.as_ref().map_or(&[][..], |positions| &positions.altitudes);
+        fitted.lasting = lasting_offsets(&sample, &fitted.model, altitudes, &errors);
+        fitted
+    }
+
+    fn fit(sample: &TrustedSample, network: &Network) -> Self {
+        let n = sample.series.len();
+        let links = network.system.links();
+        let figures: Vec<_> =
+            sample.series.iter().map(|series| moments(series.iter().copied())).collect();
+        let lacks = |node: usize| figures[node].0 < LEAST_STEPS;
+        let is_constant =
+            |node: usize| !lacks(node) && figures[node].2.sqrt() <= 1e-12 * figures[node].1.abs();
+        let is_usable = |node: usize| !lacks(node) && !is_constant(node);
+        let around = |node: usize| {
+            links
+                .row(node)
+                .map(|(other, _)| other)
+                .filter(move |&other| is_usable(node) && is_usable(other))
+        };
+        let is_checked: Vec<bool> =
+            (0..n).map(|node| around(node).count() >= LEAST_NEIGHBOURS).collect();
+        let learn = |node: usize| {
+            // A neighbour whose own faults cannot be found is heard only for want of others.
+            let has_enough =
+                around(node).filter(|&other| is_checked[other]).count() >= LEAST_NEIGHBOURS;
+            let candidates = around(node).filter(|&other| is_checked[other] || !has_enough);
+            weights::learn(sample, node, candidates, MOST_NEIGHBOURS.min(figures[node].0 / 4))
+        };
+        let swing =
+            median((0..n).filter(|&node| is_usable(node)).map(|node| figures[node].2.sqrt()))
+                .unwrap_or(0.0);
+        let mut model = Model::new((0..n).into_par_iter().map(learn).collect(), 0.1 * swing);
+        let baseline = baseline(sample, &model);
+        model.precision = median(baseline.iter().flatten().map(|baseline| baseline.spread))
+            .unwrap_or(model.precision);
+        let readings = || sample.series.iter().flatten().copied();
+        let range = [readings().fold(f64::NAN, f64::min), readings().fold(f64::NAN, f64::max)];
+        let decimals = decimals(sample, model.precision);
+        let lacking = (0..n).filter(|&node| lacks(node)).collect();
+        let constant = (0..n).filter(|&node| is_constant(node)).collect();
+        Self { model, baseline, lasting: Vec::new(), range, decimals, lacking, constant }
+    }
+
+    /// The lasting offset of a node, if it is large enough to be removed.
+    pub(super) fn removed(&self, node: usize) -> Option<f64> {
+        let (offset, error) = (*self.lasting.get(node)?)?;
+        (offset.abs() > ACCUSE * error).then_some(offset)
+    }
+
+    /// The steps that are worth one independent residual, at the median node.
+    pub fn memory(&self) -> f64 {
+        median(self.baseline.iter().flatten().map(|baseline| baseline.memory)).unwrap_or(1.0)
+    }
+
+    /// The steps that the sample should have had, if it was short for how slowly the residuals change.
+    pub fn steps_wanted(&self) -> Option<u64> {
+        let steps = median(self.baseline.iter().flatten().map(|baseline| baseline.steps))?;
+        (steps < ENOUGH * self.memory()).then(|| (ENOUGH * self.memory()).ceil() as u64)
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.baseline.len()
+    }
+
+    /// What a node should read, by all nodes' `values`.
+    pub fn predict(&self, node: usize, values: &[f64]) -> f64 {
+        self.model.predict(node, values)
+    }
+
+    /// The standard deviation of a node's reading about that prediction, while it was trusted.
+    pub fn spread(&self, node: usize) -> Option<f64> {
+        Some(self.baseline[node].as_ref()?.spread)
+    }
+
+    pub fn checked_nodes(&self) -> usize {
+        self.baseline.iter().flatten().count()
+    }
+
+    /// One block for each of the models. There must be at least one.
+    pub fn system(models: &[&Self]) -> Result<System> {
+        Model::system(&models.iter().map(|fitted| &fitted.model).collect::<Vec<_>>())
+    }
+}
+
+fn baseline(sample: &TrustedSample, model: &Model) -> Vec<Option<Baseline>> {
+    let residuals = model.residuals(sample);
+    let of = |node: usize| {
+        let neighbours =
+            Some(model.links[node].len()).filter(|&count| count >= LEAST_NEIGHBOURS)?;
+        Baseline::of(&sample.series[node], &residuals[node], neighbours)
+    };
+    let mut all: Vec<Option<Baseline>> = (0..residuals.len()).into_par_iter().map(of).collect();
+    Baseline::temper(&mut all);
+    all
+}
+
+/// One more than nearly all readings have. If they are means, which have no last digit, two more than a prediction is good for.
+fn decimals(sample: &TrustedSample, precision: f64) -> i32 {
+    /// Readings with more places than this beyond the precision were computed, not measured.
+    const MOST_BEYOND: i32 = 5;
+    const MOST_LOOKED_AT: usize = 10_000;
+    let useful = -precision.log10().floor().clamp(-290.0, 15.0) as i32;
+    let stride = (sample.len() * sample.series.len()).div_ceil(MOST_LOOKED_AT).max(1);
+    let all = sample.series.iter().flatten().step_by(stride);
+    let readings: Vec<f64> = all.copied().filter(|reading| !reading.is_nan()).collect();
+    let suffice = |places: &i32| {
+        let longer = readings.iter().filter(|&&reading| round_to(reading, *places) != reading);
+        20 * longer.count() <= readings.len()
+    };
+    match (0..=(useful + MOST_BEYOND).max(0)).find(suffice) {
+        Some(own) => own + 1,
+        None => (useful + 2).max(0),
+    }
+}

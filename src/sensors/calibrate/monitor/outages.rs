@@ -1,0 +1,146 @@
+//! Readings that are of no use: spikes, and those of sensors that are silent, stuck or noisy.
+
+use super::Monitor;
+use crate::sensors::calibrate::blame::is_culprit;
+use crate::sensors::calibrate::crowd::{self, Crowd};
+use crate::sensors::calibrate::episode::{Episode, Line, Status};
+use crate::sensors::calibrate::evidence::{Evidence, SPIKE, Sum, WILD};
+use crate::sensors::calibrate::sample::median;
+
+/// How many times the spread of the step's other residuals a spike must be.
+const LONE_SPIKE: f64 = 5.0;
+/// How many times as loud as the median sensor a noisy one must be.
+const LOUD: f64 = 2.0;
+
+impl Monitor {
+    /// Notes gaps and equal readings. A stuck or silent sensor is trusted again as soon as it moves.
+    pub(super) fn note_reading(&mut self, node: usize, step: u64) {
+        let reading = self.recall.at(step).readings[node];
+        let Some(evidence) = &mut self.evidence[node] else {
+            return;
+        };
+        if reading.is_nan() {
+            let since = *evidence.gap_since.get_or_insert(step);
+            if evidence.is_silent(step)
+                && self
+                    .lasting(node, false)
+                    .is_none_or(|place| self.episodes[node][place].status != Status::Silent)
+            {
+                if let Some(place) = self.lasting(node, false) {
+                    self.end(node, place, since);
+                }
+                self.episodes[node].push(Episode::new(
+                    Status::Silent,
+                    since,
+                    self.recall.stamp(since),
+                    Line::default(),
+                ));
+            }
+            return;
+        }
+        let moved = evidence.note_reading(step, reading);
+        evidence.gap_since = None;
+        let is_over = |place: &usize| match self.episodes[node][*place].status {
+            Status::Stuck => moved,
+            status => status == Status::Silent,
+        };
+        if let Some(place) = self.lasting(node, false).filter(is_over) {
+            self.end(node, place, step);
+        }
+    }
+
+    /// A spike is a jump that lasts for one step, or a reading that is wild. Returns whether there are any.
+    pub(super) fn find_spikes(&mut self, step: u64) -> bool {
+        for node in 0..self.evidence.len() {
+            let residual = self.residuals[node];
+            let Some(evidence) = &self.evidence[node] else {
+                continue;
+            };
+            if residual.is_nan()
+                || residual.abs() <= SPIKE * evidence.scale
+                || self.lasting(node, false).is_some()
+            {
+                continue;
+            }
+            let jumped = (residual - evidence.last).abs() > SPIKE * evidence.scale;
+            let wild = residual.abs() > WILD * evidence.scale;
+            if !jumped && !wild && step > self.recall.steps().start {
+                self.recall.at_mut(step - 1).spikes.retain(|&spike| spike != node);
+            }
+            let sized = |other: usize| {
+                Some((self.residuals[other], self.evidence[other].as_ref()?.scale))
+                    .filter(|pair| !pair.0.is_nan() && self.lasting(other, false).is_none())
+            };
+            let model = &self.fitted.model;
+            if (jumped || wild)
+                && is_culprit(model, node, sized)
+                && Crowd::around(model, node, sized).prominence() > LONE_SPIKE
+            {
+                self.recall.at_mut(step).spikes.push(node);
+            }
+        }
+        !self.recall.at(step).spikes.is_empty()
+    }
+
+    /// Whatever seemed to begin after a sensor stuck was a part of that.
+    pub(super) fn stick(&mut self, node: usize, since: u64) {
+        self.episodes[node].retain(|episode| episode.steps.start < since);
+        if let Some(place) = self.lasting(node, false) {
+            self.end(node, place, since);
+        }
+        if let Some(place) = self.lasting(node, true) {
+            self.estimate(node, place, since);
+        }
+        self.begin(node, Status::Stuck, since, Line::default());
+    }
+
+    /// Whether a sensor that rests is where its scale ends: as high or as low as it ever read when trusted, and where another
+    /// rests too. Either its prediction must reach that far, or half its neighbours must be there.
+    pub(super) fn is_at_end_of_scale(&self, node: usize, step: u64) -> bool {
+        let Some(baseline) = &self.fitted.baseline[node] else { return false };
+        let readings = &self.recall.at(step).readings;
+        let own = readings[node];
+        let [low, high] = baseline.range;
+        if low < own && own < high {
+            return false;
+        }
+        let is_alike = |other: usize| other != node && readings[other] == own && self.rests(other);
+        let shortfall = if own >= high { self.residuals[node] } else { -self.residuals[node] };
+        let links = &self.fitted.model.links[node];
+        (shortfall < baseline.spread && crowd::members(readings.len()).any(is_alike))
+            || 2 * links.iter().filter(|link| is_alike(link.node)).count() >= links.len()
+    }
+
+    pub(super) fn all_neighbours_rest(&self, node: usize) -> bool {
+        self.fitted.model.links[node].iter().all(|link| self.rests(link.node))
+    }
+
+    pub(super) fn rests(&self, node: usize) -> bool {
+        self.evidence[node].as_ref().is_some_and(Evidence::rests)
+    }
+
+    /// Whether a node's residual has changed by more from step to step than those of the nodes that it hears, and than most.
+    pub(super) fn is_loudest(&mut self, node: usize, since: u64) -> bool {
+        let loudness = |node: usize| {
+            let residuals = || self.recall.residuals(node, since).map(|(_, residual)| residual);
+            let jumps = residuals().zip(residuals().skip(1)).map(|(a, b)| (a - b).abs());
+            if self.lasting(node, false).is_some() {
+                0.0
+            } else {
+                jumps.filter(|jump| !jump.is_nan()).sum::<f64>()
+            }
+        };
+        let own = loudness(node);
+        let is_loudest = self.fitted.model.links[node]
+            .iter()
+            .all(|link| loudness(link.node) <= own)
+            && median(
+                crowd::members(self.evidence.len()).filter(|&other| other != node).map(loudness),
+            )
+            .is_none_or(|usual| own > LOUD * usual);
+        if !is_loudest && let Some(evidence) = &mut self.evidence[node] {
+            evidence.noise = Sum::default();
+        }
+        is_loudest
+    }
+}

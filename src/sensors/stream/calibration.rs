@@ -1,0 +1,350 @@
+//! Takes the readings through a monitor for each quantity, and corrects each step once its hindsight is in.
+
+use std::collections::VecDeque;
+
+use super::feed::stamp_of;
+use super::follow::Processor;
+use super::frame::Frame;
+use super::host::Host;
+use super::journal::{Event, Journal};
+use super::state::Body;
+use super::trainer::{Learned, Trainer, take};
+use super::watch::Watch;
+use crate::base::error::{Result, invalid};
+use crate::base::wording::{count, listed, quoted, rounded};
+use crate::files::output::Staged;
+use crate::files::readings::{Reader, Step};
+use crate::files::table::heading;
+use crate::sensors::calibrate::{Corrected, Finding, FittedModel, Flag, Status, TrustedSample};
+use crate::sensors::track::History;
+
+/// Where the models come from.
+pub enum ModelSource<'a> {
+    Learned(Learned),
+    /// So many steps at the start of the readings.
+    Start(Trainer<'a>, u64),
+}
+
+/// One quantity of the readings.
+enum Slot {
+    /// A stream has yet to name it.
+    Open,
+    /// With the quantity's name.
+    Watched(String, Box<Watch>),
+    /// Nothing was learned of it.
+    Passed,
+}
+
+pub struct Calibration<'a> {
+    learning: Option<(Trainer<'a>, u64, Vec<TrustedSample>)>,
+    /// The watches that no quantity has taken yet.
+    learned: Option<Learned>,
+    slots: Vec<Slot>,
+    /// By quantity: if it is the east component of a direction, the place of the north one.
+    norths: Vec<Option<usize>>,
+    pub hindsight: usize,
+    /// The steps that are not yet corrected, each with its number from 0.
+    waiting: VecDeque<(Frame, u64)>,
+    pub steps: u64,
+    /// The newest step's stamp, and its seconds on the clock.
+    last_stamp: String,
+    last_time: Option<f64>,
+    /// Readings that were changed, and gaps that were filled.
+    pub changed: u64,
+    pub filled: u64,
+    pub history: Option<History>,
+    pub nodes: usize,
+    corrected: Corrected,
+    journal: Journal<'a>,
+    host: &'a dyn Host,
+}
+
+impl<'a> Calibration<'a> {
+    pub fn new(
+        source: ModelSource<'a>,
+        reader: &Reader,
+        nodes: usize,
+        journal: Journal<'a>,
+        host: &'a dyn Host,
+    ) -> Result<Self> {
+        let (learning, learned) = match source {
+            ModelSource::Learned(learned) => (None, Some(learned)),
+            ModelSource::Start(trainer, steps) => {
+                let samples = trainer.samples(reader);
+                (Some((trainer, steps, samples)), None)
+            }
+        };
+        let mut stream = Self {
+            learning,
+            learned,
+            slots: reader.quantities().iter().map(|_| Slot::Open).collect(),
+            norths: reader.norths().to_vec(),
+            hindsight: 0,
+            waiting: VecDeque::new(),
+            steps: 0,
+            last_stamp: String::new(),
+            last_time: None,
+            changed: 0,
+            filled: 0,
+            history: None,
+            nodes,
+            corrected: Corrected::default(),
+            journal,
+            host,
+        };
+        stream.assign(reader)?;
+        Ok(stream)
+    }
+
+    /// For a picture.
+    pub fn keep_history(&mut self) {
+        self.history = Some(History::new((0..self.nodes * self.slots.len()).collect()));
+    }
+
+    /// Gives each quantity that has a name the watch of that name. A lone one serves a lone quantity if either has none.
+    fn assign(&mut self, reader: &Reader) -> Result<()> {
+        let Some(Learned { place, all, .. }) = &mut self.learned else { return Ok(()) };
+        let names = reader.quantities();
+        let is_lone = names.len() == 1;
+        let known = listed(all.iter().map(|(name, _)| quoted(name)));
+        for (slot, name) in self.slots.iter_mut().zip(&names) {
+            if !matches!(slot, Slot::Open) || (name.is_empty() && !is_lone) {
+                continue;
+            }
+            let is_alike = |(other, _): &(String, Watch)| {
+                heading(other) == heading(name)
+                    || (is_lone && all.len() == 1 && (other.is_empty() || name.is_empty()))
+            };
+            let same = all.iter().position(|(other, _)| other == name);
+            if let Some(found) = same.or_else(|| all.iter().position(is_alike)) {
+                let (_, mut watch) = all.remove(found);
+                watch.begin(self.steps);
+                *slot = Slot::Watched(name.clone(), Box::new(watch));
+            } else if is_lone {
+                return Err(invalid!(
+                    "{place} has {known}, and the readings have {}; head them alike, or pick one with --value-columns",
+                    quoted(name)
+                ));
+            } else {
+                let name = quoted(name);
+                self.host
+                    .warn(&format!("{place} has no {name}, so that is passed through unchecked"));
+                *slot = Slot::Passed;
+            }
+        }
+        Ok(())
+    }
+
+    fn correct_next(&mut self) -> Option<Frame> {
+        let (mut frame, number) = self.waiting.pop_front()?;
+        let Frame { step, outputs, flags, .. } = &mut frame;
+        outputs.clone_from(&step.readings);
+        flags.clear();
+        flags.resize(outputs.len(), Flag::Kept);
+        if step.is_afterthought {
+            return Some(frame);
+        }
+        let quantities = self.slots.len();
+        for (quantity, slot) in self.slots.iter_mut().enumerate() {
+            let Slot::Watched(_, watch) = slot else { continue };
+            let Some(own_step) = watch.own_step(number) else { continue };
+            watch.monitor.corrected(own_step, &mut self.corrected);
+            for (node, &flag) in self.corrected.flags.iter().enumerate() {
+                if flag == Flag::Kept {
+                    continue;
+                }
+                let place = node * quantities + quantity;
+                outputs[place] = self.corrected.values[node];
+                flags[place] = flag;
+                if step.readings[place].is_nan() {
+                    self.filled += 1;
+                } else {
+                    self.changed += 1;
+                }
+            }
+        }
+        round_directions(&self.norths, outputs, flags);
+        if let Some(history) = &mut self.history {
+            history.add((&stamp_of(step, number + 1), step.clock_time), &step.readings, outputs);
+        }
+        Some(frame)
+    }
+
+    /// By quantity.
+    pub fn models(&self) -> Vec<Option<&FittedModel>> {
+        let models = self.slots.iter().map(|slot| match slot {
+            Slot::Watched(_, watch) => Some(&watch.monitor.fitted),
+            Slot::Open | Slot::Passed => None,
+        });
+        models.collect()
+    }
+
+    /// By quantity, then node. Their steps count from the start of the readings.
+    pub fn findings(&mut self) -> Vec<Vec<Finding>> {
+        let nodes = self.nodes;
+        let of = |slot: &mut Slot| match slot {
+            Slot::Watched(_, watch) => watch.findings(),
+            Slot::Passed => vec![Finding::UNCHECKED; nodes],
+            Slot::Open => Vec::new(),
+        };
+        self.slots.iter_mut().map(of).collect()
+    }
+
+    /// The events and the state, to be committed with the other outputs.
+    pub fn close_journal(&mut self) -> Result<Vec<Staged>> {
+        self.journal.finish(&state_of(&self.slots, &self.learned, &self.last_stamp, self.last_time))
+    }
+
+    /// Tells what the newest step has shown. The state is saved first, so that a fault that was announced is never forgotten.
+    fn tell(&mut self) -> Result<()> {
+        let mut events = Vec::new();
+        for slot in &mut self.slots {
+            let Slot::Watched(quantity, watch) = slot else { continue };
+            if let Some(outgrowth) = watch.fresh_outgrowth() {
+                let of = if quantity.is_empty() { String::new() } else { format!("{quantity}: ") };
+                self.host.warn(&format!(
+                    "{of}by {}, most sensors stray {} times as far from their neighbours as when they were trusted, so small faults will be missed; trust a longer stretch, or one more like these readings",
+                    self.last_stamp,
+                    rounded(outgrowth, 2)
+                ));
+            }
+            if self.journal.has_audience() {
+                let event = |(node, status)| Event { node, quantity: quantity.clone(), status };
+                events.extend(watch.news().into_iter().map(event));
+            }
+        }
+        if self.journal.is_save_due(events.iter().any(|event| event.status != Status::Suspect)) {
+            self.journal.save(&state_of(
+                &self.slots,
+                &self.learned,
+                &self.last_stamp,
+                self.last_time,
+            ))?;
+        }
+        events.iter().try_for_each(|event| self.journal.announce(&self.last_stamp, event))
+    }
+
+    fn warn_if_replayed(&self, first: &Step) {
+        if let Some(Learned { place, until: Some((stamp, time)), .. }) = &self.learned
+            && first.clock_time.is_some_and(|start| start <= *time)
+        {
+            self.host.warn(&format!(
+                "{place} has seen the readings up to {stamp}, and these begin at {}, so some count twice; give only the new ones",
+                first.stamp
+            ));
+        }
+    }
+}
+
+/// A watch that these readings have no quantity for is kept for those that do.
+fn state_of<'s>(
+    slots: &'s [Slot],
+    learned: &'s Option<Learned>,
+    last_stamp: &str,
+    last_time: Option<f64>,
+) -> Body<&'s Watch> {
+    let mut watches = Vec::new();
+    for slot in slots {
+        if let Slot::Watched(name, watch) = slot {
+            watches.push((name.clone(), &**watch));
+        }
+    }
+    let idle = learned.iter().flat_map(|learned| &learned.all);
+    watches.extend(idle.map(|(name, watch)| (name.clone(), watch)));
+    Body { watches, last_stamp: last_stamp.to_owned(), last_time }
+}
+
+/// Turns each direction that was changed to a whole tenth of a degree, and gives its components one flag.
+fn round_directions(norths: &[Option<usize>], outputs: &mut [f64], flags: &mut [Flag]) {
+    for (east, north) in norths.iter().enumerate() {
+        let Some(north) = *north else { continue };
+        for (outputs, flags) in outputs.chunks_mut(norths.len()).zip(flags.chunks_mut(norths.len()))
+        {
+            flags[east] = flags[east].max(flags[north]);
+            if flags[east] != Flag::Kept && (outputs[east] != 0.0 || outputs[north] != 0.0) {
+                let tenths = (10.0 * outputs[east].atan2(outputs[north]).to_degrees()).round();
+                (outputs[east], outputs[north]) = (tenths / 10.0).to_radians().sin_cos();
+            }
+        }
+    }
+}
+
+impl Processor for Calibration<'_> {
+    fn is_prepared(&self) -> bool {
+        self.learning.is_none() && !self.slots.iter().any(|slot| matches!(slot, Slot::Open))
+    }
+
+    /// Learns from the step, and begins the monitors that are due.
+    fn prepare(&mut self, step: &Step, reader: &Reader) -> Result<()> {
+        if step.is_afterthought {
+            return Ok(());
+        }
+        let complete = self.learning.take_if(|(_, steps, _)| *steps == self.steps);
+        if let Some((trainer, _, samples)) = complete {
+            self.learned = Some(trainer.learn(samples, reader)?);
+        }
+        if let Some((_, _, samples)) = &mut self.learning {
+            take(samples, step);
+        }
+        let quantities = self.slots.len();
+        let is_new = |(quantity, slot): (usize, &Slot)| {
+            matches!(slot, Slot::Open)
+                && step.of(quantity, quantities).any(|reading| !reading.is_nan())
+        };
+        if self.learned.is_some() && self.slots.iter().enumerate().any(is_new) {
+            self.assign(reader)?;
+        }
+        Ok(())
+    }
+
+    /// A step is done once its hindsight is in.
+    fn add(&mut self, frame: Frame, done: &mut Vec<Frame>) -> Result<()> {
+        let step = &frame.step;
+        if !step.is_afterthought {
+            if self.steps == 0 {
+                self.warn_if_replayed(step);
+            }
+            self.steps += 1;
+            self.last_stamp.clear();
+            self.last_stamp.push_str(&stamp_of(step, self.steps));
+            self.last_time = step.clock_time;
+            let quantities = self.slots.len();
+            for (quantity, slot) in self.slots.iter_mut().enumerate() {
+                if let Slot::Watched(_, watch) = slot {
+                    watch.monitor.add(step.of(quantity, quantities), &self.last_stamp);
+                }
+            }
+            if self.learned.is_some() {
+                self.tell()?;
+            }
+        }
+        self.waiting.push_back((frame, self.steps.saturating_sub(1)));
+        let reach = self.slots.iter().filter_map(|slot| match slot {
+            Slot::Watched(_, watch) => Some(watch.monitor.hindsight()),
+            Slot::Open | Slot::Passed => None,
+        });
+        let late = reach.min().unwrap_or(0).min(self.hindsight);
+        while self.waiting.len() > late {
+            done.extend(self.correct_next());
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, done: &mut Vec<Frame>) -> Result<()> {
+        for slot in &mut self.slots {
+            if let Slot::Watched(_, watch) = slot {
+                watch.monitor.review();
+            }
+        }
+        while let Some(frame) = self.correct_next() {
+            done.push(frame);
+        }
+        match &self.learning {
+            None => self.tell(),
+            Some((_, steps, _)) => Err(invalid!(
+                "--trust-first {steps}: the readings end after {}; trust fewer",
+                count(self.steps, "step")
+            )),
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Readings in, and the same shape out: the one loop that `track` and `calibrate` share.
+//!
+//! A [`Feed`] reads files or a live stream. [`follow`] hands each step to a [`Processor`], and the
+//! [`Sink`] writes what comes of it. Nothing here prints; that is left to the [`Host`].
+
+mod calibration;
+mod feed;
+mod follow;
+mod frame;
+mod host;
+mod journal;
+mod live;
+mod report;
+mod sink;
+mod state;
+mod tracking;
+mod trainer;
+mod watch;
+
+pub use calibration::{Calibration, ModelSource};
+pub use feed::Feed;
+pub use follow::follow;
+pub use host::{Host, Quiet};
+pub use journal::Journal;
+pub use report::write_report;
+pub use sink::Sink;
+pub use state::{Identity, State};
+pub use tracking::Tracking;
+pub use trainer::{Learned, Trainer};

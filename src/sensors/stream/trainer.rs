@@ -1,0 +1,122 @@
+//! Learns from a stretch of readings, and says what is wrong with it.
+
+use super::host::Host;
+use super::state::State;
+use super::watch::Watch;
+use crate::sensors::calibrate::{FittedModel, LEAST_STEPS, Trust, TrustedSample};
+
+use crate::base::error::{Result, invalid};
+use crate::base::wording::{count, listed};
+use crate::files::readings::{Reader, Step};
+use crate::numerics::network::Network;
+
+pub struct Trainer<'a> {
+    pub network: &'a Network,
+    pub names: &'a [String],
+    pub trust: Trust,
+    /// Where the stretch is from, for messages.
+    pub place: String,
+    pub host: &'a dyn Host,
+}
+
+/// What was learned, by the name of its quantity.
+pub struct Learned {
+    pub place: String,
+    pub all: Vec<(String, Watch)>,
+    /// If it is from an earlier run: that run's last stamp, and its seconds on the clock.
+    pub until: Option<(String, f64)>,
+}
+
+impl Learned {
+    pub fn from_state(State { body, .. }: State, place: String) -> Self {
+        Self { place, all: body.watches, until: body.last_time.map(|time| (body.last_stamp, time)) }
+    }
+}
+
+/// Adds a step to the sample of each quantity.
+pub fn take(samples: &mut [TrustedSample], step: &Step) {
+    if step.is_afterthought {
+        return;
+    }
+    let quantities = samples.len();
+    for (quantity, sample) in samples.iter_mut().enumerate() {
+        sample.add(step.of(quantity, quantities));
+    }
+}
+
+impl Trainer<'_> {
+    pub fn samples(&self, reader: &Reader) -> Vec<TrustedSample> {
+        reader.quantities().iter().map(|_| TrustedSample::new(self.names.len())).collect()
+    }
+
+    /// Learns from all that `reader` has.
+    pub fn fit(&self, reader: &mut Reader) -> Result<Learned> {
+        let mut samples = self.samples(reader);
+        let mut step = Step::default();
+        while reader.read(&mut step)? {
+            take(&mut samples, &step);
+        }
+        if self.trust == Trust::Sample {
+            for warning in reader.closing_warnings() {
+                self.host.warn(&format!("{}: {warning}", self.place));
+            }
+        }
+        self.learn(samples, reader)
+    }
+
+    pub fn learn(&self, samples: Vec<TrustedSample>, reader: &Reader) -> Result<Learned> {
+        let place = &self.place;
+        let steps = samples[0].steps;
+        if steps < LEAST_STEPS as u64 {
+            return Err(invalid!(
+                "{place}: {} is too short to learn from; give at least {LEAST_STEPS}, and some hundreds if you can",
+                count(steps, "step")
+            ));
+        }
+        let named = reader
+            .quantities()
+            .into_iter()
+            .zip(samples)
+            .enumerate()
+            .filter(|(place, (name, _))| *place == 0 || !name.is_empty());
+        let all: Vec<(String, FittedModel)> = named
+            .map(|(_, (name, sample))| (name, FittedModel::learn(sample, self.network, self.trust)))
+            .collect();
+        for (quantity, fitted) in all.iter() {
+            self.warn(quantity, fitted);
+        }
+        let checked = all.iter().map(|(_, fitted)| fitted.checked_nodes()).max().unwrap_or(0);
+        if checked == 0 {
+            self.host.warn(&format!(
+                "{place}: no sensor can be checked; each needs readings that change, and two neighbours that have such readings"
+            ));
+        }
+        self.host.say(&format!(
+            "{place}: learned {} from {}",
+            count(checked, "sensor"),
+            count(steps, "step")
+        ));
+        let all = all.into_iter().map(|(name, fitted)| (name, Watch::new(fitted))).collect();
+        Ok(Learned { place: place.clone(), all, until: None })
+    }
+
+    fn warn(&self, quantity: &str, fitted: &FittedModel) {
+        let place = &self.place;
+        let of = if quantity.is_empty() { String::new() } else { format!(" of {quantity}") };
+        let problems = [
+            (&fitted.lacking, format!("lacks readings{of} (it needs {LEAST_STEPS} of each)")),
+            (&fitted.constant, format!("has constant readings{of}")),
+        ];
+        for (nodes, problem) in problems.into_iter().filter(|(nodes, _)| !nodes.is_empty()) {
+            let names = listed(nodes.iter().map(|&node| &self.names[node]));
+            self.host.warn(&format!(
+                "{place} {problem} for {names}; such a node is left unchecked and unchanged"
+            ));
+        }
+        if let Some(wanted) = fitted.steps_wanted() {
+            self.host.warn(&format!(
+                "{place} is short for how slowly the readings{of} change, so healthy sensors may be suspected; give {wanted} steps or more"
+            ));
+        }
+    }
+}
