@@ -6,7 +6,14 @@ use std::process::Command;
 use std::sync::{Arc, Once};
 
 use assert_cmd::assert::OutputAssertExt;
+use signal_hook::consts::signal;
+use signal_hook::flag::register_conditional_default;
 use tempfile::TempDir;
+
+#[cfg(unix)]
+const STOPPING_SIGNALS: [i32; 3] = [signal::SIGINT, signal::SIGTERM, signal::SIGHUP];
+#[cfg(not(unix))]
+const STOPPING_SIGNALS: [i32; 2] = [signal::SIGINT, signal::SIGTERM];
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_ss-iter");
 pub const SMALL: &str = "trials = 50
@@ -23,14 +30,13 @@ pub struct Printed {
 impl Folder {
     /// Holds `small.toml`.
     pub fn new() -> Self {
-        // A background job ignores SIGINT, and so would its children. A handler is not inherited.
+        // A background job ignores SIGINT, and `nohup` SIGHUP, and so would their children. A handler
+        // is not inherited, so with one the children start with the default.
         static HANDLED: Once = Once::new();
         HANDLED.call_once(|| {
-            signal_hook::flag::register_conditional_default(
-                signal_hook::consts::SIGINT,
-                Arc::new(true.into()),
-            )
-            .unwrap();
+            for signal in STOPPING_SIGNALS {
+                register_conditional_default(signal, Arc::new(true.into())).unwrap();
+            }
         });
         let folder = Self(TempDir::new().unwrap());
         folder.write("small.toml", SMALL);

@@ -209,7 +209,9 @@ fn no_hidden_file_stays_for_good_and_an_ignored_signal_stays_ignored() {
             "\"$0\" trace small.toml --set topology.n=99 --set sweep.iterations=1e7 --out t.csv";
         let wait = "for _ in $(seq 3000); do [ -s .ss-iter-*.tmp ] && break; sleep 0.01; done";
         let kills = format!("for signal in {signals}; do kill -$signal $!; sleep 0.2; done");
-        shell(&folder, &format!("({ignored} exec {trace}) & {wait}; {kills}; wait $!"))
+        // If no signal ends the trace, these limits on its seconds and kilobytes do.
+        let limits = "ulimit -t 20 -f 1000000;";
+        shell(&folder, &format!("({limits} {ignored} exec {trace}) & {wait}; {kills}; wait $!"))
             .status
             .code()
     };
