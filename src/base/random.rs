@@ -10,6 +10,8 @@
 //! in `random_stream.py nodes | dieharder -g 200 -d 3`. On those three streams, Dieharder's tests 0–4,
 //! 8–13, 15, 16 and 100–102 give 138 results passed, 3 weak and none failed.
 
+use std::f64::consts::PI;
+
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
@@ -43,6 +45,7 @@ pub enum Purpose {
     Lie = 20,
     Jump = 21,
     RuleMemory = 22,
+    Channel = 23,
 }
 
 #[inline(always)]
@@ -119,6 +122,17 @@ pub fn salt(node: u32) -> u32 {
 #[inline(always)]
 pub fn edge_salt(reader: u32, writer: u32) -> u32 {
     salt(reader).wrapping_add(writer)
+}
+
+/// One of many further salts for the thing that has `own`.
+#[inline(always)]
+pub fn further_salt(own: u32, number: u32) -> u32 {
+    salt(own ^ salt(number))
+}
+
+/// Standard normal, from two draws in [−1, 1), by Box and Muller's method.
+pub fn normal(radius_draw: f64, angle_draw: f64) -> f64 {
+    (-2.0 * ((1.0 - radius_draw) / 2.0).ln()).sqrt() * (PI * angle_draw).sin()
 }
 
 /// The salt of what a node has of its own, beside its output: its previous output, and its input's weight.

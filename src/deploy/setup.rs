@@ -8,7 +8,7 @@ use crate::files::table::names::{NodeIndex, plain};
 use crate::node::{Guard, trim_for};
 use crate::numerics::network::{Rule, System};
 use crate::numerics::theory::{Convergence, Regime, WorkBudget, outweighs};
-use crate::simulate::{OnChange, OnLoss, Scenario, Tuning};
+use crate::simulate::{OnChange, Scenario, Shortcut, Tuning};
 
 pub struct Setup {
     pub name: String,
@@ -138,11 +138,10 @@ fn warnings(scenario: &Scenario, sources: usize) -> Vec<String> {
             trim_for(trim, sources)
         ));
     }
-    if scenario.messages.bits.is_some() {
-        warnings.push("messages.bits is only simulated; a datagram carries all 64 bits".into());
-    }
-    if scenario.faults.on_loss == OnLoss::Drop {
-        warnings.push("faults.on_loss = \"drop\" is only simulated; a node holds a neighbour's last value until --timeout".into());
+    for key in scenario.obstacles_to(Shortcut::RealNodes) {
+        warnings.push(format!(
+            "{key} is only simulated; a node sends all 64 bits of a value, and holds a neighbour's last one until --timeout"
+        ));
     }
     warnings
 }

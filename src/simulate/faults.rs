@@ -149,10 +149,6 @@ impl Faults {
         }
         names
     }
-
-    pub fn is_none(&self) -> bool {
-        self.loss == 0.0 && self.weight_error == 0.0 && self.events() == 0 && self.liar.is_empty()
-    }
 }
 
 /// `share` of `count`, to the nearest whole number but at least one.

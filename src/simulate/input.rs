@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::scenario::{Interval, Model, Norm};
-use crate::base::random::{Purpose, Stream};
+use crate::base::random::{Purpose, Stream, normal};
 use crate::numerics::kernel::draws::{Keys, Shape, Streams, fill};
 use crate::numerics::kernel::{Cpu, Lanes, Operator};
 
@@ -111,10 +111,7 @@ impl TrialInput {
             Model::Corners => 1.0_f64.copysign(draw()),
             Model::Constant => 1.0,
             Model::Sine { .. } | Model::RandomWalk { .. } => self.levels[node],
-            Model::Gaussian => {
-                let angle = PI * self.phases.key(loop_number).signed(salt);
-                (-2.0 * ((1.0 - draw()) / 2.0).ln()).sqrt() * angle.sin()
-            }
+            Model::Gaussian => normal(draw(), self.phases.key(loop_number).signed(salt)),
         }
     }
 }

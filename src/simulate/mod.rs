@@ -45,7 +45,7 @@ pub use scenario::{
     Algorithm, Daemon, Grid, Input, Interval, Jump, Measure, Messages, Model, Motion, Norm, Order,
     RecordingFile, Rounding, Scenario, Schedule, Start,
 };
-pub use shortcuts::Shortcuts;
+pub use shortcuts::{Shortcut, Shortcuts};
 pub use simulator::{Simulator, Workspace};
 pub use stages::{Site, Stage};
 

@@ -45,18 +45,6 @@ impl Scenario {
         names
     }
 
-    /// Whether nothing is done to the nodes, their messages or their rule but what the paper's synchronous rounds do.
-    pub fn is_plain(&self) -> bool {
-        let is_altered =
-            self.algorithm.momentum > 0.0 || self.algorithm.trim > 0 || self.rule.is_some();
-        let is_ideal = self.messages.delay[1] == 0 && self.messages.bits.is_none();
-        self.schedule.is_synchronous()
-            && self.faults.is_none()
-            && !is_altered
-            && is_ideal
-            && !self.motion.moves()
-    }
-
     /// Those that come by the sweep's last round.
     pub fn corruptions_that_strike(&self) -> impl Iterator<Item = &Corruption> {
         self.faults.corrupt.iter().filter(|corruption| corruption.round <= self.sweep.last_round())

@@ -1,4 +1,4 @@
-//! The one place that says which shortcuts, bounds and verdicts a scenario may use.
+//! The one place that says what a scenario may do without, and what may be claimed of it.
 //!
 //! Each feature that a scenario turns on lists what is known to stay right with it. Whatever it does
 //! not list is off, and the general engine needs none of it. The structs are taken apart without `..`,
@@ -26,17 +26,27 @@ pub enum Shortcut {
     WholeLoops,
     /// Rounds that no sample remembers are left out.
     Skipping,
+    /// All who hear a node get the same message, so they read its outbox and nothing is delivered.
+    SharedOutbox,
+    /// A message arrives as it was posted, so its writer guards it once for all its readers.
+    WriterGuards,
+    /// The general engine runs a copy of itself that has only rounding, loss, momentum and the guard.
+    LeanTurns,
     /// The error bounds of `theory` hold in every trial.
     Bounds,
     /// Failing those, the bound that allows for delay, rounding, trimmed liars and moving inputs does.
     WiderBound,
     /// `theory` can tell from the spectrum of B whether the iteration converges.
     Verdict,
+    /// `track`, which has only the paper's synchronous rounds, does what the scenario says.
+    Tracking,
+    /// A real node does what the scenario says, or the scenario describes the world around it.
+    RealNodes,
 }
 
 use Shortcut::{
-    Batches, Bounds, Centering, FastRounds, Skipping, Superposition, Verdict, WholeLoops,
-    WiderBound,
+    Batches, Bounds, Centering, FastRounds, LeanTurns, RealNodes, SharedOutbox, Skipping,
+    Superposition, Tracking, Verdict, WholeLoops, WiderBound, WriterGuards,
 };
 
 /// A set of [`Shortcut`]s.
@@ -49,12 +59,20 @@ impl Default for Shortcuts {
     }
 }
 
+fn only(listed: &[Shortcut]) -> Shortcuts {
+    Shortcuts(listed.iter().fold(0, |set, &shortcut| set | 1 << shortcut as u32))
+}
+
+fn all_but(listed: &[Shortcut]) -> Shortcuts {
+    Shortcuts(!only(listed).0)
+}
+
 impl Shortcuts {
     pub const ALL: Self = Self(u32::MAX);
 
-    /// None that saves time: the general engine runs every round at every δ.
+    /// The general engine runs every round at every δ.
     pub fn for_the_general_engine() -> Self {
-        Self::ALL.only(&[Centering, Bounds, WiderBound, Verdict])
+        only(&[Centering, SharedOutbox, WriterGuards, LeanTurns, Bounds, WiderBound, Verdict])
     }
 
     pub fn allow(self, shortcut: Shortcut) -> bool {
@@ -65,127 +83,182 @@ impl Shortcuts {
         Self(self.0 & !(1 << shortcut as u32))
     }
 
-    fn only(self, listed: &[Shortcut]) -> Self {
-        Self(self.0 & listed.iter().fold(0, |set, &shortcut| set | 1 << shortcut as u32))
+    fn and(self, more: &[Shortcut]) -> Self {
+        Self(self.0 | only(more).0)
     }
 
     /// Those of this set that hold for `scenario`.
     pub fn that_hold_for(self, scenario: &Scenario) -> Self {
-        // A field that is matched by `_` allows everything, whatever its value.
-        let Scenario {
-            seed: _,
-            sweep: _,
-            input,
-            motion,
-            start,
-            schedule,
-            algorithm,
-            rule,
-            messages,
-            faults,
-            measure,
-        } = scenario;
-        let Input { model, center: _ } = input;
-        let Motion { drift: _, jumps: _, recording: _ } = motion;
-        let Messages { delay, bits, range: _, rounding: _ } = messages;
-        let Start { range: _ } = start;
-        let Schedule { kind, order } = schedule;
-        let Algorithm {
-            guard,
-            trim,
-            relaxation: _,
-            momentum,
-            auto_relaxation: _,
-            auto_momentum: _,
-        } = algorithm;
-        let Faults {
-            loss,
-            burst,
-            on_loss: _,
-            on_change: _,
-            weight_error,
-            corrupt,
-            crash: _,
-            cut: _,
-            liar,
-        } = faults;
-        let Measure {
-            quantiles: _,
-            tolerance: _,
-            settle: _,
-            messages: counts_messages,
-            norm: _,
-            relative: _,
-        } = measure;
+        Self(features(scenario).iter().fold(self.0, |set, (_, kept)| set & kept.0))
+    }
+}
 
-        let mut allowed = self;
-        match model {
-            Model::Uniform | Model::Corners | Model::Constant | Model::Sine { period: _ } => {}
-            // A walk remembers all its steps.
-            Model::RandomWalk { step: _ } => allowed = allowed.without(Skipping),
-            // Its inputs do not stay within δ.
-            Model::Gaussian => allowed = allowed.without(Bounds).without(WiderBound),
+/// Something that a scenario turns on: its config key, and the shortcuts that it keeps.
+type Feature = (&'static str, Shortcuts);
+
+/// A field that is matched by `_` keeps everything, whatever its value.
+fn features(scenario: &Scenario) -> Vec<Feature> {
+    let Scenario {
+        seed: _,
+        sweep: _,
+        input,
+        motion,
+        start: Start { range: _ },
+        schedule,
+        algorithm,
+        rule,
+        messages,
+        faults,
+        measure,
+    } = scenario;
+    let mut found = Vec::new();
+    of_inputs(input, motion, &mut found);
+    of_schedule(schedule, &mut found);
+    of_algorithm(algorithm, &mut found);
+    of_messages(messages, &mut found);
+    of_faults(faults, &mut found);
+    of_measure(measure, &mut found);
+    if rule.is_some() {
+        found.push(("algorithm.rule", only(&[SharedOutbox, WriterGuards, RealNodes])));
+    }
+    found
+}
+
+/// What a feature keeps if it leaves the messages alone, and the lean copy of the engine has it.
+fn beside_the_messages() -> Shortcuts {
+    only(&[SharedOutbox, WriterGuards, LeanTurns, RealNodes])
+}
+
+fn of_inputs(input: &Input, motion: &Motion, found: &mut Vec<Feature>) {
+    let Input { model, center: _ } = input;
+    let Motion { drift, jumps, recording } = motion;
+    match model {
+        Model::Uniform | Model::Corners | Model::Constant | Model::Sine { period: _ } => {}
+        // A walk remembers all its steps.
+        Model::RandomWalk { step: _ } => found.push(("input.model", all_but(&[Skipping]))),
+        // Its inputs do not stay within δ.
+        Model::Gaussian => found.push(("input.model", all_but(&[Bounds, WiderBound]))),
+    }
+    let moving = beside_the_messages().and(&[Superposition, WiderBound]);
+    if *drift != 0.0 {
+        found.push(("input.drift", moving));
+    }
+    if !jumps.is_empty() {
+        found.push(("input.jump", moving));
+    }
+    if recording.is_some() {
+        found.push(("input.file", moving));
+    }
+}
+
+fn of_schedule(schedule: &Schedule, found: &mut Vec<Feature>) {
+    let Schedule { kind, order } = schedule;
+    match kind {
+        Daemon::Sync => {}
+        Daemon::RoundRobin | Daemon::Random | Daemon::Stragglers { share: _, factor: _ } => {
+            found.push(("schedule.kind", all_but(&[SharedOutbox, WiderBound, Tracking])));
         }
-        match kind {
-            Daemon::Sync | Daemon::RoundRobin | Daemon::Random => {}
-            Daemon::Stragglers { share: _, factor: _ } => {}
-            // Its choices depend on the values.
-            Daemon::Adversarial => {
-                allowed = allowed.only(&[Centering, WholeLoops, Bounds, Verdict])
-            }
+        // Its choices depend on the values.
+        Daemon::Adversarial => found.push((
+            "schedule.kind",
+            only(&[Centering, WholeLoops, WriterGuards, LeanTurns, Bounds, Verdict, RealNodes]),
+        )),
+    }
+    match order {
+        Order::WriteFirst => {}
+        // What a node will write is not known when the round begins.
+        Order::ComputeFirst => found.push(("schedule.order", all_but(&[WholeLoops]))),
+    }
+}
+
+fn of_algorithm(algorithm: &Algorithm, found: &mut Vec<Feature>) {
+    let Algorithm { guard, trim, relaxation: _, momentum, auto_relaxation: _, auto_momentum: _ } =
+        algorithm;
+    if *momentum > 0.0 {
+        let mut kept = beside_the_messages().and(&[Centering, Verdict]);
+        // Momentum can overshoot the guard's range, so the guard may act in any round.
+        if !guard {
+            kept = kept.and(&[Superposition, FastRounds]);
         }
-        match order {
-            Order::WriteFirst => {}
-            // What a node will write is not known when the round begins.
-            Order::ComputeFirst => allowed = allowed.without(WholeLoops),
+        found.push(("algorithm.momentum", kept));
+    }
+    if *trim > 0 {
+        found.push(("algorithm.trim", only(&[SharedOutbox, WriterGuards, WiderBound, RealNodes])));
+    }
+}
+
+fn of_messages(messages: &Messages, found: &mut Vec<Feature>) {
+    let Messages { delay: [least_delay, most_delay], bits, range: _, rounding: _ } = messages;
+    if *most_delay > 0 {
+        let mut kept =
+            only(&[Superposition, Centering, WriterGuards, WiderBound, Verdict, RealNodes]);
+        if least_delay == most_delay {
+            kept = kept.and(&[SharedOutbox]);
         }
-        for Corruption { round: _, victims: _, kind, magnitude: _ } in corrupt {
-            match kind {
-                Damage::Random | Damage::Nan => {}
-                // The new value depends on the old one, and not linearly.
-                Damage::BitFlip => allowed = allowed.without(Superposition),
-            }
+        found.push(("messages.delay", kept));
+    }
+    if bits.is_some() {
+        found.push(("messages.bits", only(&[SharedOutbox, WriterGuards, LeanTurns, WiderBound])));
+    }
+}
+
+fn of_faults(faults: &Faults, found: &mut Vec<Feature>) {
+    let Faults { loss, burst, on_loss, on_change: _, weight_error, corrupt, crash, cut, liar } =
+        faults;
+    if *loss > 0.0 {
+        let kept = only(&[Superposition, Centering, WriterGuards, LeanTurns, Verdict, RealNodes]);
+        found.push(("faults.loss", kept.and(&[FastRounds])));
+        if burst.is_some() {
+            found.push(("faults.burst", kept));
         }
-        if *loss > 0.0 {
-            allowed = allowed.only(&[Superposition, Centering, FastRounds, Verdict]);
-        }
-        if *momentum > 0.0 {
-            allowed = allowed.only(&[Superposition, Centering, FastRounds, Verdict]);
-        }
-        if *momentum > 0.0 && *guard {
-            // Momentum can overshoot the guard's range, so the guard may act in any round.
-            allowed = allowed.only(&[Centering, Verdict]);
-        }
-        if *kind != Daemon::Sync || *weight_error > 0.0 {
-            allowed = allowed.without(WiderBound);
-        }
-        if *loss > 0.0 && burst.is_some() {
-            allowed = allowed.only(&[Superposition, Centering, Verdict]);
-        }
-        if delay[1] > 0 {
-            allowed = allowed.only(&[Superposition, Centering, WiderBound, Verdict]);
-        }
-        if motion.moves() {
-            allowed = allowed.only(&[Superposition, WiderBound]);
-        }
-        if bits.is_some() || *trim > 0 {
-            allowed = allowed.only(&[WiderBound]);
-        }
-        for Liar { when: _, lie: _ } in liar {
-            allowed = allowed.only(&[WiderBound]);
-        }
-        if rule.is_some() {
-            allowed = allowed.only(&[]);
-        }
-        if *counts_messages {
-            // These do not tell a write from a read.
-            allowed = allowed.without(Batches).without(WholeLoops);
-        }
-        allowed
+    }
+    match on_loss {
+        OnLoss::Hold => {}
+        OnLoss::Drop => found.push(("faults.on_loss", all_but(&[RealNodes]))),
+    }
+    if *weight_error > 0.0 {
+        found.push(("faults.weight_error", all_but(&[WiderBound, Tracking])));
+    }
+    for Corruption { round: _, victims: _, kind, magnitude: _ } in corrupt {
+        let kept = match kind {
+            Damage::Random | Damage::Nan => all_but(&[Tracking]),
+            // The new value depends on the old one, and not linearly.
+            Damage::BitFlip => all_but(&[Tracking, Superposition]),
+        };
+        found.push(("faults.corrupt", kept));
+    }
+    if !crash.is_empty() {
+        found.push(("faults.crash", all_but(&[Tracking])));
+    }
+    if !cut.is_empty() {
+        found.push(("faults.cut", all_but(&[Tracking])));
+    }
+    for Liar { when: _, lie: _ } in liar {
+        found.push(("faults.liar", only(&[SharedOutbox, WriterGuards, WiderBound, RealNodes])));
+    }
+}
+
+fn of_measure(measure: &Measure, found: &mut Vec<Feature>) {
+    let Measure { quantiles: _, tolerance: _, settle: _, messages, norm: _, relative: _ } = measure;
+    if *messages {
+        // These do not tell a write from a read.
+        found.push(("measure.messages", all_but(&[Batches, WholeLoops])));
     }
 }
 
 impl Scenario {
+    pub fn allows(&self, shortcut: Shortcut) -> bool {
+        Shortcuts::ALL.that_hold_for(self).allow(shortcut)
+    }
+
+    /// The config keys that rule `shortcut` out.
+    pub fn obstacles_to(&self, shortcut: Shortcut) -> Vec<&'static str> {
+        let obstacles = features(self).into_iter().filter(|(_, kept)| !kept.allow(shortcut));
+        let mut keys: Vec<&str> = obstacles.map(|(key, _)| key).collect();
+        keys.dedup();
+        keys
+    }
+
     /// What theory needs to know of this scenario.
     pub fn regime(&self) -> Regime {
         let allowed = Shortcuts::ALL.that_hold_for(self);

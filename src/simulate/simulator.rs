@@ -89,8 +89,12 @@ impl<'a> Simulator<'a> {
             let solve = |centers: &[Vec<f64>]| prepared.solve_each(centers);
             self.paths.push(Paths::new(&self.plan.path, &prepared.nodes, solve)?.into());
         }
-        let conditions =
-            Conditions { scenario, liars: &self.plan.liars, levels: self.plan.levels(index)? };
+        let conditions = Conditions {
+            scenario,
+            shortcuts: tuning.shortcuts,
+            liars: &self.plan.liars,
+            levels: self.plan.levels(index)?,
+        };
         let salts = prepared.operator.salts();
         match engine {
             Engine::FastRounds(Update::Together, _) => {}

@@ -3,10 +3,11 @@
 use serde::Serialize;
 
 use super::stages::{StageReport, Verdict, poisoning};
-use crate::base::wording::{count, rounded, short};
+use crate::base::wording::{count, listed, rounded, short};
 use crate::cli::verdict::{disconnection, fate, picks};
 use crate::experiment::Experiment;
 use crate::numerics::theory::{Analysis, Budget, Convergence, Delivery, Ground, Reference, Timing};
+use crate::simulate::Shortcut;
 
 #[derive(Serialize)]
 pub struct Report {
@@ -38,11 +39,13 @@ impl Report {
         let system = &experiment.network.system;
         let regime = experiment.config.scenario.regime();
         let mut verdict = Verdict::of(convergence);
+        let uncovered = format!(
+            "The theorem does not cover {}. The figures below are of the plain algorithm;",
+            listed(experiment.config.scenario.obstacles_to(Shortcut::Verdict))
+        );
         let opening = match verdict {
             Verdict::Theorem => "The theorem applies (‖B‖ < 1):",
-            _ if !regime.has_verdict => {
-                "The theorem does not cover rounding, liars, trimming, moving inputs or another rule. The figures below are of the plain algorithm;"
-            }
+            _ if !regime.has_verdict => &uncovered,
             _ if regime.momentum > 0.0 => "The theorem is for plain rounds;",
             _ if system.c1().is_some() => "The theorem does not apply (messages are lost or late):",
             _ => "The theorem does not apply (‖B‖ ≥ 1):",

@@ -12,12 +12,14 @@ use super::console::{self, Console};
 use super::readings::ReadingsArgs;
 use super::{interrupt, verdict};
 use crate::base::error::{Error, Result};
+use crate::base::wording::listed;
 use crate::experiment::Experiment;
 use crate::experiment::config::{FileTopology, Topology};
 use crate::files::output::{OutputChecks, Staged};
 use crate::numerics::theory::{Figures, Regime};
 use crate::sensors::stream::{Sink, Tracking, follow};
 use crate::sensors::track::{Summary, TrackOptions};
+use crate::simulate::Shortcut;
 use chart::Chart;
 
 /// Smooth recorded or live sensor readings across their network
@@ -126,10 +128,12 @@ fn advise(experiment: &Experiment) {
              smoothing use laplacian, with --set weights.rule=laplacian",
         );
     }
-    if !config.scenario.is_plain() {
-        console::warn(
-            "track runs plain synchronous rounds without faults; [schedule], [faults], [messages], moving inputs, trimming and momentum are for `run`",
-        );
+    let ignored = config.scenario.obstacles_to(Shortcut::Tracking);
+    if !ignored.is_empty() {
+        console::warn(format_args!(
+            "track runs plain synchronous rounds without faults, and ignores {}; use `run` to simulate that",
+            listed(ignored)
+        ));
     }
     verdict::warn_about(
         &experiment.network,

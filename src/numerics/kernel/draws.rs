@@ -85,11 +85,16 @@ fn shaped<S: Simd>(simd: S, shape: &Shape, x: Wide<S>, salt: u32, old: &Lanes) -
         Shape::Sign => zero.at_most(x).select(one, zero - one),
         Shape::Sine { turns } => sine(simd, x * 0.5 + turns),
         Shape::Walk { step } => reflect(simd, Wide::load(simd, old) + x * step),
-        Shape::Normal(ref angles) => {
-            let radius = (logarithm(simd, (one - x) * 0.5) * -2.0).sqrt();
-            radius * sine(simd, angles.words(simd, salt) * (0.5 * WORD_SCALE))
-        }
+        Shape::Normal(ref angles) => normal(x, angles.words(simd, salt) * WORD_SCALE),
     }
+}
+
+/// As [`crate::base::random::normal`].
+#[inline(always)]
+pub fn normal<S: Simd>(radius_draw: Wide<S>, angle_draw: Wide<S>) -> Wide<S> {
+    let simd = radius_draw.simd();
+    let share = (Wide::splat(simd, 1.0) - radius_draw) * 0.5;
+    (logarithm(simd, share) * -2.0).sqrt() * sine(simd, angle_draw * 0.5)
 }
 
 /// Folds [−3, 3] into [−1, 1].

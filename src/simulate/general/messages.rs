@@ -1,6 +1,7 @@
 //! What becomes of a message between two nodes. Every schedule sends and delivers through here.
 //!
-//! A message is first the lie, if there is one. It is then rounded, delayed, and perhaps lost.
+//! A message is first the lie, if there is one. It is then rounded, delayed, disturbed, and perhaps lost.
+//! Only `shortcuts.rs` says when a step may be left out.
 
 use std::ops::Range;
 
@@ -12,18 +13,23 @@ use crate::node::Value;
 use crate::simulate::faults::{Lie, OnLoss, Victims};
 use crate::simulate::liars::Liars;
 use crate::simulate::scenario::{Rounding, Scenario};
+use crate::simulate::shortcuts::{Shortcut, Shortcuts};
 
 /// The random streams that messages draw from, and the place of each.
-pub const PURPOSES: [Purpose; 4] = [Purpose::Loss, Purpose::Delay, Purpose::Rounding, Purpose::Lie];
+pub const PURPOSES: [Purpose; 5] =
+    [Purpose::Loss, Purpose::Delay, Purpose::Rounding, Purpose::Lie, Purpose::Channel];
 const LOSS: usize = 0;
 const DELAY: usize = 1;
 const ROUNDING: usize = 2;
 const LIE: usize = 3;
+/// All disturbances share this one, each with salts of its own.
+const CHANNEL: usize = 4;
 
 /// A scenario, with what its plan has worked out for one stage.
 #[derive(Clone, Copy)]
 pub struct Conditions<'a> {
     pub scenario: &'a Scenario,
+    pub shortcuts: Shortcuts,
     pub liars: &'a [Liars],
     pub levels: Option<Levels>,
 }
@@ -71,6 +77,7 @@ pub struct Channel {
     speakers: Vec<Speaker>,
     pub levels: Option<Levels>,
     pub trims: bool,
+    writer_guards: bool,
     delay: [usize; 2],
     loss: f64,
     bursts: Option<Bursts>,
@@ -80,11 +87,6 @@ pub struct Channel {
 /// A draw falls below this with the given `chance`.
 fn threshold(chance: f64) -> f64 {
     2.0 * chance - 1.0
-}
-
-fn needs_registers(scenario: &Scenario) -> bool {
-    let [least_delay, most_delay] = scenario.messages.delay;
-    !scenario.schedule.is_synchronous() || scenario.faults.loss > 0.0 || least_delay < most_delay
 }
 
 /// Gives a node that tells each reader something else an outbox for each.
@@ -123,7 +125,7 @@ impl Channel {
         mut edges: Box<[Edge]>,
         slots: &mut Slots,
     ) -> Self {
-        let Conditions { scenario, liars, levels } = conditions;
+        let Conditions { scenario, shortcuts, liars, levels } = conditions;
         let is_synchronous = scenario.schedule.is_synchronous();
         let loss = scenario.faults.loss;
         // A write that is lost leaves its register as it was.
@@ -146,7 +148,7 @@ impl Channel {
             ))
         } else if loss > 0.0 && on_loss == OnLoss::Hold {
             Some(slots.remember(of_edges(), Content::Output(Purpose::Register), Exposure::Safe))
-        } else if needs_registers(scenario) {
+        } else if !shortcuts.allow(Shortcut::SharedOutbox) {
             Some(slots.scratch(edges.len()))
         } else {
             None
@@ -183,6 +185,7 @@ impl Channel {
             outboxes: first_outbox,
             liars: liars.to_vec(),
             trims: scenario.algorithm.trim > 0,
+            writer_guards: shortcuts.allow(Shortcut::WriterGuards),
             edges,
             registers,
             speakers,
@@ -204,8 +207,8 @@ impl Channel {
             };
         }
         let outboxes = nodes + (f64::min(share_of_edges, 1.0) * edges as f64) as usize;
-        let for_each_edge =
-            usize::from(needs_registers(scenario)) + usize::from(scenario.faults.burst.is_some());
+        let for_each_edge = usize::from(!scenario.allows(Shortcut::SharedOutbox))
+            + usize::from(scenario.faults.burst.is_some());
         outboxes * (scenario.messages.delay[1] as usize + 1) + edges * for_each_edge
     }
 
@@ -264,22 +267,38 @@ impl Channel {
             }
             message = levels.nearest(turn, message, nudge);
         }
-        // What every reader would do to the message is done here, once. An output itself is guarded already.
-        if (self.levels.is_some() || !self.liars.is_empty())
-            && let Some(guard) = turn.guard(node)
-        {
-            message = message.guarded(guard);
-        }
         if !T::HAS_EXTRAS {
+            // An output itself is guarded already.
+            if self.levels.is_some() {
+                message = self.as_read(turn, node, message);
+            }
             return turn.set(self.outboxes + outbox, message);
         }
-        if self.trims {
-            message = message.capped(turn.splat(f64::INFINITY));
+        if self.writer_guards {
+            message = self.as_read(turn, node, message);
         }
         for age in (0..self.delay[1]).rev() {
             turn.set(self.sent(outbox, age + 1), turn.get(self.sent(outbox, age)));
         }
         turn.set(self.sent(outbox, 0), message);
+    }
+
+    /// What a reader makes of a message from `writer`: it is guarded, and for trimming a NaN is +∞.
+    #[inline(always)]
+    fn as_read<T: Turn>(&self, turn: &T, writer: usize, mut message: T::Vector) -> T::Vector {
+        if let Some(guard) = turn.guard(writer) {
+            message = message.guarded(guard);
+        }
+        if T::HAS_EXTRAS && self.trims {
+            message = message.capped(turn.splat(f64::INFINITY));
+        }
+        message
+    }
+
+    /// What the channel does to a message on the edge with this `salt`.
+    #[inline(always)]
+    fn disturb<T: Turn>(&self, _turn: &T, _salt: u32, message: T::Vector) -> T::Vector {
+        message
     }
 
     /// Carries a message along one edge into its register, unless it is lost.
@@ -297,6 +316,10 @@ impl Channel {
                 message =
                     draw.choose(is_younger, message, turn.get(self.sent(outbox as usize, age)));
             }
+        }
+        if T::HAS_EXTRAS && !self.writer_guards {
+            message = self.disturb(turn, salt, message);
+            message = self.as_read(turn, writer as usize, message);
         }
         if self.loss > 0.0 {
             let substitute = match self.on_loss {

@@ -16,7 +16,7 @@ use super::wiring::Wiring;
 use crate::base::error::Result;
 use crate::base::random::WORD_SCALE;
 use crate::node::Guard;
-use crate::numerics::kernel::draws::{Keys, Streams};
+use crate::numerics::kernel::draws::{Keys, Streams, normal};
 use crate::numerics::kernel::{LANES, Lanes, Wide, norms, vectorized};
 use crate::simulate::guard::GuardBox;
 use crate::simulate::input::{BlockInput, Draws};
@@ -278,6 +278,11 @@ impl<S: Simd, const EXTRAS: bool, const GUARD: bool> Turn for RoundTurn<'_, S, E
     fn draw(&self, stream: usize, salt: u32) -> Wide<S> {
         self.keys[stream].words(self.simd, salt) * WORD_SCALE
     }
+
+    #[inline(always)]
+    fn draw_normal(&self, stream: usize, [first, second]: [u32; 2]) -> Wide<S> {
+        normal(self.draw(stream, first), self.draw(stream, second))
+    }
 }
 
 /// SS-Iterative. `centers` is empty if the inputs are only their deviations.
@@ -340,7 +345,7 @@ impl Process for Block<'_> {
             };
             let deviations = &self.deviations;
             let cpu = operator.cpu;
-            if !state.wiring.is_plain() {
+            if !state.wiring.is_lean {
                 vectorized!(cpu, simd => run_round::<_, true, true>(simd, state, round, centers, deviations, &keys));
             } else if state.guard.is_some() {
                 vectorized!(cpu, simd => run_round::<_, false, true>(simd, state, round, centers, deviations, &keys));

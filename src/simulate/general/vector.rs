@@ -32,7 +32,7 @@ pub trait Stored: Copy {
 /// Whatever is generic over this must be `#[inline(always)]`, closures too. See [`Wide`].
 pub trait Turn {
     type Vector: Vector;
-    /// False only if the wiring [`is_plain`](super::Wiring::is_plain). The code for rarer features is then
+    /// False only with the shortcut `LeanTurns`. The code for rarer features is then
     /// compiled away, and with it the calls that keep a sum from staying in registers.
     const HAS_EXTRAS: bool;
     fn get(&self, slot: usize) -> Self::Vector;
@@ -48,6 +48,8 @@ pub trait Turn {
     fn guard(&self, node: usize) -> Option<Guard<Self::Vector>>;
     /// Uniform in [−1, 1), from the stream in this place of [`super::messages::PURPOSES`].
     fn draw(&self, stream: usize, salt: u32) -> Self::Vector;
+    /// Standard normal, from the draws of two salts.
+    fn draw_normal(&self, stream: usize, salts: [u32; 2]) -> Self::Vector;
 }
 
 impl Stored for f64 {

@@ -10,6 +10,7 @@ use crate::base::random::{Purpose, edge_salt, own_salt};
 use crate::node::{Memory, Node, Value, trim_for, trimmed_range};
 use crate::numerics::network::System;
 use crate::simulate::scenario::Scenario;
+use crate::simulate::shortcuts::Shortcut;
 
 /// One term of a node's sum.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +35,8 @@ pub struct Wiring {
     pub norm_b: f64,
     pub trim: usize,
     rule: Option<OwnRule>,
-    is_plain: bool,
+    /// Whether its turns may do without [`Turn::HAS_EXTRAS`].
+    pub is_lean: bool,
     pub slots: Slots,
 }
 
@@ -92,10 +94,7 @@ impl Wiring {
             first_terms.push(terms.len() as u32);
         }
         Self {
-            is_plain: channel.liars.is_empty()
-                && !channel.has_delay()
-                && !channel.trims
-                && rule.is_none(),
+            is_lean: conditions.shortcuts.allow(Shortcut::LeanTurns),
             nodes,
             salts,
             channel,
@@ -113,12 +112,6 @@ impl Wiring {
     #[inline(always)]
     pub fn edges_into(&self, node: usize) -> Range<usize> {
         self.first_terms[node] as usize..self.first_terms[node + 1] as usize
-    }
-
-    /// Whether there is no liar, delay, trimming or rule of the user's own.
-    #[inline(always)]
-    pub fn is_plain(&self) -> bool {
-        self.is_plain
     }
 
     pub fn has_momentum(&self) -> bool {

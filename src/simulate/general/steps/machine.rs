@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::hint::select_unpredictable;
 
 use super::program::{Access, Loop, Program};
-use crate::base::random::Stream;
+use crate::base::random::{Stream, normal};
 use crate::node::Guard;
 use crate::simulate::general::goal::Goal;
 use crate::simulate::general::messages::PURPOSES;
@@ -140,7 +140,7 @@ impl<'a, const K: usize> Machine<'a, K> {
     /// `node` takes its next atomic step.
     #[inline(always)]
     pub fn step(&mut self, node: usize) {
-        if self.program.wiring.is_plain() {
+        if self.program.wiring.is_lean {
             self.take_step::<false>(node)
         } else {
             self.step_with_extras(node)
@@ -274,5 +274,10 @@ impl<const K: usize, const EXTRAS: bool> Turn for StepTurn<'_, '_, K, EXTRAS> {
     #[inline(always)]
     fn draw(&self, stream: usize, salt: u32) -> Pack<K> {
         Pack([self.machine.streams[stream].key(self.loop_number).signed(salt); K])
+    }
+
+    #[inline(always)]
+    fn draw_normal(&self, stream: usize, [first, second]: [u32; 2]) -> Pack<K> {
+        Pack([normal(self.draw(stream, first)[0], self.draw(stream, second)[0]); K])
     }
 }
