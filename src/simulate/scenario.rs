@@ -228,6 +228,8 @@ pub struct Messages {
     /// Of the levels. `None` for the guard's box.
     pub range: Option<Interval>,
     pub rounding: Rounding,
+    /// The standard deviation of the noise that each edge adds.
+    pub noise: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -188,7 +188,8 @@ fn of_algorithm(algorithm: &Algorithm, found: &mut Vec<Feature>) {
 }
 
 fn of_messages(messages: &Messages, found: &mut Vec<Feature>) {
-    let Messages { delay: [least_delay, most_delay], bits, range: _, rounding: _ } = messages;
+    let Messages { delay: [least_delay, most_delay], bits, range: _, rounding: _, noise } =
+        messages;
     if *most_delay > 0 {
         let mut kept =
             only(&[Superposition, Centering, WriterGuards, WiderBound, Verdict, RealNodes]);
@@ -199,6 +200,9 @@ fn of_messages(messages: &Messages, found: &mut Vec<Feature>) {
     }
     if bits.is_some() {
         found.push(("messages.bits", only(&[SharedOutbox, WriterGuards, LeanTurns, WiderBound])));
+    }
+    if *noise > 0.0 {
+        found.push(("messages.noise", only(&[Centering, RealNodes])));
     }
 }
 

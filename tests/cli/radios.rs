@@ -292,3 +292,25 @@ fn what_cannot_work_is_said_or_refused() {
         folder.refuses(&format!("run c.toml -o - --set {keys}"), expected);
     }
 }
+
+/// A node of the pair has the error e′ = (e + noise) / 2 from the other, whose variance settles at σ² / 3.
+#[test]
+fn noise_settles_at_the_variance_that_theory_gives() {
+    let config = "trials = 4000\ntopology = { kind = 'path', n = 2 }\nmessages.noise = 0.3
+        sweep = { delta = 0, iterations = 40 }\nmeasure.norm = 'rms'";
+    for schedule in SCHEDULES.iter().filter(|schedule| !schedule.contains("adversarial")) {
+        let folder = run(config, &format!("--set schedule={schedule}"));
+        let mean = folder.column("r.csv", "error_mean")[0];
+        let sd = folder.column("r.csv", "error_sd")[0];
+        assert_near(&[mean * mean + sd * sd], &[0.03], 0.002);
+        assert!(folder.column("r.csv", "bound")[0].is_nan());
+    }
+}
+
+/// With both inputs 0 the guard's box holds only 0, whatever the channel adds.
+#[test]
+fn the_reader_guards_a_message_after_the_noise() {
+    let config = format!("{OFF_BY_ONE}sweep = {{ delta = 0, iterations = 5 }}\nmessages.noise = 1");
+    assert_eq!(errors(&config, "--set algorithm.guard=true"), [0.0]);
+    assert!(errors(&config, "")[0] > 0.1);
+}

@@ -134,6 +134,7 @@ keys! {
     BITS: Count = "messages.bits", Count(1, 52), None;
     LEVELS_RANGE: Range = "messages.range", Range, None;
     ROUNDING: Text = "messages.rounding", Text, None;
+    NOISE: Number = "messages.noise", NOT_NEGATIVE, None;
 
     FAULTS: Nested = "faults", Nested, None;
     LOSS: Number = "faults.loss", UP_TO_ONE, Some(0.0);

@@ -117,6 +117,7 @@ fn messages(section: &mut Section) -> Result<Messages> {
         bits: section.optional(&keys::BITS)?.map(|bits| bits as u32),
         range,
         rounding: rounding.transpose()?.unwrap_or(Rounding::Nearest),
+        noise: section.optional(&keys::NOISE)?.unwrap_or(0.0),
     })
 }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::levels::Levels;
 use super::slots::{Content, Exposure, Remembered, Slots};
 use super::vector::{Turn, Vector};
-use crate::base::random::{Purpose, edge_salt, salt};
+use crate::base::random::{Purpose, edge_salt, further_salt, salt};
 use crate::node::Value;
 use crate::simulate::faults::{Lie, OnLoss, Victims};
 use crate::simulate::liars::Liars;
@@ -79,6 +79,7 @@ pub struct Channel {
     pub trims: bool,
     writer_guards: bool,
     delay: [usize; 2],
+    noise: f64,
     loss: f64,
     bursts: Option<Bursts>,
     on_loss: OnLoss,
@@ -191,6 +192,7 @@ impl Channel {
             speakers,
             levels,
             delay,
+            noise: scenario.messages.noise,
             loss,
             bursts,
             on_loss,
@@ -297,7 +299,11 @@ impl Channel {
 
     /// What the channel does to a message on the edge with this `salt`.
     #[inline(always)]
-    fn disturb<T: Turn>(&self, _turn: &T, _salt: u32, message: T::Vector) -> T::Vector {
+    fn disturb<T: Turn>(&self, turn: &T, salt: u32, mut message: T::Vector) -> T::Vector {
+        if self.noise > 0.0 {
+            let salts = [further_salt(salt, 0), further_salt(salt, 1)];
+            message = message + turn.draw_normal(CHANNEL, salts) * self.noise;
+        }
         message
     }
 
