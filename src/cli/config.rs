@@ -1,6 +1,5 @@
 //! The config of a command: where it is named, its overrides, and what its networks' readers had to say.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -11,7 +10,7 @@ use crate::base::error::{Error, Result, invalid};
 use crate::base::wording::{count, listed};
 use crate::experiment::config::Design;
 use crate::experiment::study::{BuiltNetwork, RunOptions, RunPlan};
-use crate::files::Notes;
+use crate::files::SeenNotes;
 use crate::rules::Rule;
 
 /// That of `main_with`.
@@ -149,19 +148,6 @@ pub fn need_single(design: &Design, what: &str) -> Result<()> {
     Err(invalid!("{what} takes one network, and this config has {fix}"))
 }
 
-/// Prints each reader's notes once, however many points read its file.
-#[derive(Default)]
-pub struct Heard(HashSet<String>);
-
-impl Heard {
-    pub fn report(&mut self, notes: &Notes, console: Console) {
-        let mut fresh = |lines: &[String]| {
-            lines.iter().filter(|line| self.0.insert((*line).clone())).cloned().collect()
-        };
-        console.report(&Notes { layouts: fresh(&notes.layouts), warnings: fresh(&notes.warnings) });
-    }
-}
-
 /// Builds and checks every network.
 pub fn run_plan<'a>(
     design: &'a Design,
@@ -169,10 +155,10 @@ pub fn run_plan<'a>(
     console: Console,
     mut built: impl FnMut(&BuiltNetwork),
 ) -> Result<RunPlan<'a>> {
-    let mut heard = Heard::default();
+    let mut seen = SeenNotes::default();
     Spinner::during("building the networks", console, |spinner| {
         RunPlan::of(design, options, |found| {
-            spinner.pause(|| heard.report(&found.experiment.notes, console));
+            spinner.pause(|| console.report(&seen.new_among(&found.experiment.notes)));
             built(found);
         })
     })

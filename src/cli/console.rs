@@ -24,6 +24,12 @@ impl Console {
         }
     }
 
+    pub fn say_all(self, lines: &[String]) {
+        for line in lines {
+            self.say(line);
+        }
+    }
+
     /// Runs a reader, and says how it read its files, also if it then fails.
     pub fn reading<T>(self, read: impl FnOnce(&mut Notes) -> Result<T>) -> Result<T> {
         let mut notes = Notes::default();
@@ -33,9 +39,7 @@ impl Console {
     }
 
     pub fn report(self, notes: &Notes) {
-        for layout in notes.layouts.iter() {
-            self.say(layout);
-        }
+        self.say_all(&notes.remarks);
         notes.warnings.iter().for_each(warn);
     }
 

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use super::config::{ConfigArgs, run_plan};
 use super::console::{self, Console};
-use super::summary::summarise;
 use crate::base::error::Result;
 use crate::base::wording::count;
-use crate::experiment::study::{DEFAULT_RESULTS, RunOptions, StudyResults, merge};
+use crate::experiment::study::{DEFAULT_RESULTS, RunOptions, StudyResults, merge, summary};
 
 /// Join the shards of one experiment into the results of a single run
 #[derive(clap::Args)]
@@ -40,7 +39,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let shards = count(merged.shards, "shard");
     let trials = count(trials, "trial");
     console.say(format_args!("{}: joined {shards}, {trials}", design.name));
-    summarise(&merged.finished, console);
+    console.say_all(&summary(&merged.finished));
     console.wrote(merged.files.paths());
     Ok(())
 }

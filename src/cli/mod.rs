@@ -18,10 +18,8 @@ mod progress;
 mod readings;
 mod run;
 mod solve;
-mod summary;
 mod trace;
 mod track;
-mod verdict;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;

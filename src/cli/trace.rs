@@ -7,11 +7,10 @@ use super::arguments::{Picture, SizeArgs, not_negative, warn_of_missing};
 use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
 use super::progress::Bar;
-use super::run::preflight::warn_about_one;
 use crate::base::error::{Result, invalid};
 use crate::base::progress::Progress;
 use crate::base::wording::{count, short};
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, cautions};
 use crate::files::output::{Output, OutputChecks, Staged};
 use crate::files::results::write_trace_round;
 use crate::files::table::CsvWriter;
@@ -86,7 +85,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let config = &experiment.config;
     let system = &experiment.network.system;
     console.report(&experiment.notes);
-    warn_about_one(&experiment, &Figures::of(system), console)?;
+    console.report(&cautions::of_network(&experiment, &Figures::of(system))?);
     if args.trial >= config.trials {
         console::warn(format_args!(
             "`run` does not count trial {}, as the config has {}, from 0",

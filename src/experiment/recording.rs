@@ -38,7 +38,7 @@ pub fn read(
     let mut own = Notes::default();
     let rows = read_rows(file, names, &mut own)
         .map_err(|error| invalid!("{}", with_keys(&error.to_string())))?;
-    notes.layouts.extend(own.layouts.iter().map(with_keys));
+    notes.remarks.extend(own.remarks.iter().map(with_keys));
     notes.warnings.extend(own.warnings.iter().map(with_keys));
     let recording = without_gaps(rows, file, names, notes)?;
     let (_, hash) = read_hashed(&file.path, decoding(file)?, |mut lines| {
@@ -102,7 +102,7 @@ fn read_rows(file: &RecordingFile, names: &[String], notes: &mut Notes) -> Resul
             rows.push(step.of(quantity, quantities.len()).collect());
         }
     }
-    notes.layouts.extend(reader.closing_notice());
+    notes.remarks.extend(reader.closing_notice());
     notes.warnings.extend(reader.fresh_warnings());
     notes.warnings.extend(reader.closing_warnings());
     Ok(rows)
@@ -135,7 +135,7 @@ fn without_gaps(
             *held = *reading;
         }
     }
-    notes.layouts.push(format!(
+    notes.remarks.push(format!(
         "{path}: the centres of {}, with {} held over",
         count(rows.len(), "round"),
         count(gaps, "gap")

@@ -1,7 +1,7 @@
 //! A config with its network built: the way in for the library and for every command.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::base::error::{Error, Result};
 use crate::experiment::config::{Config, DEFAULT_RULE, FileTopology, Topology};
@@ -12,7 +12,7 @@ use crate::files::networks::{EdgeOptions, edge_list, graph, positions};
 use crate::files::table::Choices;
 use crate::files::text::{Lines, read_hashed};
 use crate::numerics::network::{Graph, Network, Positions, Rule, System, geometry};
-use crate::numerics::theory::{Analysis, Convergence, WorkBudget, pick_momentum, pick_relaxation};
+use crate::numerics::theory::{pick_momentum, pick_relaxation};
 use crate::sensors::track::{TrackOptions, Tracker};
 use crate::simulate::sweep::{Cell, Sweep, Threads};
 use crate::simulate::{Plan, Recording, Site, Stage, Tuning};
@@ -28,7 +28,10 @@ pub struct Experiment {
     pub(crate) topology_hash: Option<String>,
     /// That of `input.file`, with its SHA-256.
     pub(crate) recording: Option<Arc<(Recording, String)>>,
+    /// Those of the readers.
     pub(crate) notes: Notes,
+    /// All of them, once they have been asked for.
+    pub(super) warnings: OnceLock<Vec<String>>,
 }
 
 impl Experiment {
@@ -48,8 +51,14 @@ impl Experiment {
             }
         };
         pick(&mut network, &mut config).map_err(|error| locate(error, &config))?;
-        let mut experiment =
-            Self { config, network: Arc::new(network), topology_hash, recording: None, notes };
+        let mut experiment = Self {
+            config,
+            network: Arc::new(network),
+            topology_hash,
+            recording: None,
+            notes,
+            warnings: OnceLock::new(),
+        };
         if let Some(file) = &experiment.config.scenario.motion.recording {
             let names = experiment.node_names();
             experiment.recording =
@@ -85,17 +94,13 @@ impl Experiment {
             topology_hash,
             recording: self.recording.clone(),
             notes: Notes::default(),
+            warnings: OnceLock::new(),
         }
     }
 
     /// The nodes' names, in the order that a [`Tracker`] takes and gives values.
     pub fn node_names(&self) -> Vec<String> {
         (0..self.network.system.len()).map(|node| self.network.names.get(node)).collect()
-    }
-
-    /// Anything in the input that was skipped or ignored, or could have been meant otherwise.
-    pub fn warnings(&self) -> &[String] {
-        &self.notes.warnings
     }
 
     /// Runs the sweep on rayon's current pool. Cells are sorted by δ and then by iterations.
@@ -112,14 +117,6 @@ impl Experiment {
             }
         }
         Ok(tally.rows(scenario, *trials))
-    }
-
-    /// What theory says of the network under the config's schedule and loss, without simulating.
-    pub fn analyze(&self) -> Analysis {
-        let system = &self.network.system;
-        let regime = self.config.scenario.regime();
-        let work_budget = WorkBudget::usual(system);
-        Analysis::of(&self.network, &Convergence::of(system, regime, &work_budget), &work_budget)
     }
 
     /// The algorithm, ready to run on readings one time step at a time.

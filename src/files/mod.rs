@@ -10,7 +10,7 @@ pub mod table;
 pub mod text;
 pub mod time;
 
-pub use notes::Notes;
+pub use notes::{Notes, SeenNotes};
 
 #[cfg(test)]
 mod tests;

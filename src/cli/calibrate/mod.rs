@@ -1,7 +1,6 @@
 //! `ss-iter calibrate`.
 
 mod sensors;
-mod summary;
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
@@ -14,18 +13,18 @@ use super::console::Console;
 use super::interrupt;
 use super::readings::ReadingsArgs;
 use crate::base::error::{Error, Result, invalid};
-use crate::pictures::chart::Suspects;
-use crate::sensors::calibrate::{FittedModel, LEAST_STEPS, Trust};
-
 use crate::base::wording::listed;
+use crate::files::Notes;
 use crate::files::networks::matrix_market;
 use crate::files::output::{Output, OutputChecks, Staged};
 use crate::files::readings::Reader;
+use crate::pictures::chart::Suspects;
 use crate::pictures::plot::Sheet;
-use crate::sensors::stream::write_report;
+use crate::sensors::calibrate::{FittedModel, LEAST_STEPS, Trust};
 use crate::sensors::stream::{
     Calibration, Feed, Identity, Journal, Learned, ModelSource, Quiet, Sink, State, Trainer, follow,
 };
+use crate::sensors::stream::{calibration_summary, write_report};
 
 /// Find the sensors that are at fault, and correct their readings from their neighbours'
 #[derive(clap::Args)]
@@ -197,7 +196,7 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
         finish(args, (&sensors, trusted_steps), (&mut stream, reader), (&outputs, staged), console)
     })?;
     if !resumes && args.trusted.is_empty() && args.trust_first.is_none() {
-        summary::caveat(&sensors.network, console);
+        console.say(calibration_summary::caveat(&sensors.network));
     }
     let files = outputs.all().filter(|output| output.file().is_some());
     console.wrote(files.map(|output| output.path.as_path()).chain(args.plot.as_deref()));
@@ -309,9 +308,11 @@ fn finish(
     }
     staged.into_iter().try_for_each(Staged::commit)?;
     console.close(reader);
-    summary::totals(stream, system.as_ref(), console);
+    let mut notes = Notes::default();
+    calibration_summary::totals(stream, system.as_ref(), &mut notes);
     for (quantity, findings) in quantities.iter().zip(&findings) {
-        summary::suspects(quantity, findings, names, console);
+        calibration_summary::suspects(quantity, findings, names, &mut notes);
     }
+    console.report(&notes);
     Ok(findings.iter().flatten().any(|finding| finding.status.is_fault()))
 }

@@ -1,9 +1,6 @@
 //! `ss-iter run`.
 
-mod adversary;
 mod forecast;
-mod liars;
-pub mod preflight;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -11,16 +8,15 @@ use std::time::Instant;
 use super::arguments::{Picture, SizeArgs, TuningArgs};
 use super::config::{ConfigArgs, is_config, run_plan};
 use super::console::{self, Console};
-use super::summary::summarise;
+use super::progress::Bar;
 use super::{interrupt, plot};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{count, rounded, short};
 use crate::experiment::study::{
-    Beginning, DEFAULT_RESULTS, Finished, Placement, ResumableRun, RunFiles, RunOptions, RunPlan,
-    Shard, named_for,
+    Beginning, DEFAULT_RESULTS, Doubts, Finished, Placement, ResumableRun, RunFiles, RunOptions,
+    RunPlan, Shard, compare_with_round_robin, named_for, outline, summary,
 };
 use crate::files::output::{OutputChecks, sibling};
-use crate::simulate::Daemon;
 use crate::simulate::sweep::Kept;
 use forecast::Forecast;
 
@@ -96,12 +92,12 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         .transpose()?;
     let (files, picture) = claim(args, shard, OutputChecks::new(design.input_files()))?;
     let kept = if args.per_trial.is_some() { Kept::EveryError } else { Kept::Statistics };
-    let mut doubts = preflight::Doubts::default();
+    let mut doubts = Doubts::default();
     let run_plan =
         run_plan(&design, RunOptions { shard, tuning, kept }, console, |built| doubts.note(built))?;
-    doubts.warn(&run_plan, console)?;
+    console.report(&doubts.notes(&run_plan)?);
     if args.dry_run {
-        return preflight::dry_run(&run_plan);
+        return console::print(&outline::dry_run(&run_plan)?);
     }
     let redrawn = picture.as_ref().map(|picture| picture.output.path.as_path());
     files.results.displaced(&run_plan.meta, redrawn).iter().for_each(console::warn);
@@ -124,14 +120,14 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 fn report(run_plan: &RunPlan, finished: &Finished, began: Instant, console: Console) -> Result<()> {
     let design = run_plan.design;
     let RunOptions { shard, tuning, .. } = run_plan.options;
-    console.say(format_args!("{}: {}", design.name, preflight::subject(run_plan)?));
+    console.say(format_args!("{}: {}", design.name, outline::subject(run_plan)?));
     let share = shard.map(|shard| format!("shard {shard}: ")).unwrap_or_default();
     let seconds = rounded(began.elapsed().as_secs_f64(), 3);
     let cells = count(design.rows(), "cell");
     let trials = count(run_plan.trials(), "trial");
     if design.points.len() > 1 {
         console.say(format_args!("{share}{cells} and {trials} in all, in {seconds} s"));
-        summarise(finished, console);
+        console.say_all(&summary(finished));
         return Ok(());
     }
     let rows = finished.study_results.block(0).cells;
@@ -141,12 +137,10 @@ fn report(run_plan: &RunPlan, finished: &Finished, began: Instant, console: Cons
         (None, None) => String::new(),
     };
     console.say(format_args!("{share}{cells} × {trials} in {seconds} s{engine}"));
-    summarise(finished, console);
-    if design.is_single()
-        && design.points[0].scenario.schedule.kind == Daemon::Adversarial
-        && !console.quiet
-    {
-        adversary::compare_with_round_robin(run_plan, &rows, console)?;
+    console.say_all(&summary(finished));
+    if !console.quiet {
+        let bar = |rounds| Bar::new(rounds, console);
+        console.say_all(&compare_with_round_robin(run_plan, &rows, bar)?);
     }
     Ok(())
 }

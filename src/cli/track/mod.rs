@@ -1,7 +1,6 @@
 //! `ss-iter track`.
 
 mod chart;
-mod report;
 
 use std::cell::RefCell;
 use std::path::PathBuf;
@@ -9,17 +8,13 @@ use std::path::PathBuf;
 use super::arguments::{Picture, SizeArgs, rounds};
 use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
+use super::interrupt;
 use super::readings::ReadingsArgs;
-use super::{interrupt, verdict};
 use crate::base::error::{Error, Result};
-use crate::base::wording::listed;
-use crate::experiment::Experiment;
-use crate::experiment::config::{FileTopology, Topology};
+use crate::experiment::{Experiment, cautions};
 use crate::files::output::{OutputChecks, Staged};
-use crate::numerics::theory::{Figures, Regime};
-use crate::sensors::stream::{Sink, Tracking, follow};
+use crate::sensors::stream::{Sink, Tracking, follow, tracking_summary};
 use crate::sensors::track::{Summary, TrackOptions};
-use crate::simulate::Shortcut;
 use chart::Chart;
 
 /// Smooth recorded or live sensor readings across their network
@@ -82,7 +77,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     console.report(&experiment.notes);
     let names = experiment.node_names();
     let chosen = chart::choose(&args.nodes, &names)?;
-    advise(&experiment);
+    cautions::for_tracking(&experiment).iter().for_each(console::warn);
 
     let sink = RefCell::new(Sink::new());
     feed.read(&names, &sink, &console, |reader| {
@@ -110,34 +105,11 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
             staged.push(picture.stage(&figure)?);
         }
         staged.into_iter().try_for_each(Staged::commit)?;
-        report::close(reader, &stream.summary, &names, console);
+        console.close(reader);
+        console.say_all(&tracking_summary(&stream.summary, &reader.quantities(), &names));
         Ok(())
     })?;
     let out = output.file().map(|_| &args.out);
     console.wrote(out.into_iter().chain(&args.plot).map(PathBuf::as_path));
     if interrupt::requested() { Err(Error::Interrupted) } else { Ok(()) }
-}
-
-fn advise(experiment: &Experiment) {
-    let config = &experiment.config;
-    if !config.weights_chosen
-        && matches!(config.topology, Topology::File { kind, .. } if kind != FileTopology::Matrix)
-    {
-        console::warn(
-            "with no [weights] the rule is max-degree, which shrinks readings towards zero; for \
-             smoothing use laplacian, with --set weights.rule=laplacian",
-        );
-    }
-    let ignored = config.scenario.obstacles_to(Shortcut::Tracking);
-    if !ignored.is_empty() {
-        console::warn(format_args!(
-            "track runs plain synchronous rounds without faults, and ignores {}; use `run` to simulate that",
-            listed(ignored)
-        ));
-    }
-    verdict::warn_about(
-        &experiment.network,
-        &Figures::of(&experiment.network.system),
-        Regime::SYNCHRONOUS,
-    );
 }

@@ -29,6 +29,8 @@ pub struct Config {
     pub(crate) resolved: toml::Table,
     /// The file that it came from, and that file's hash.
     pub(crate) source: Option<(PathBuf, String)>,
+    /// A warning, if the encoding of that file was guessed.
+    pub(crate) encoding_doubt: Option<String>,
 }
 
 impl Config {
@@ -40,7 +42,7 @@ impl Config {
         overrides.iter().try_for_each(|assignment| tree.set(assignment))?;
         let config = Self::from_tree(tree, &source.name, &source.folder)
             .map_err(|error| error.at(path.display()))?;
-        Ok(Self { source: source.file, ..config })
+        Ok(Self { source: source.file, encoding_doubt: source.doubt, ..config })
     }
 
     /// Reads TOML or JSON text. Paths in it are relative to the working folder.
@@ -98,6 +100,7 @@ impl Config {
             weights_chosen,
             resolved,
             source: None,
+            encoding_doubt: None,
         })
     }
 

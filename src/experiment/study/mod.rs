@@ -1,12 +1,16 @@
 //! The points of a config from start to end: checked, run, stored as shards, checkpoints and results,
 //! merged and compared. Prints nothing; what happened comes back as values.
 
+mod adversary;
+pub mod analysis_table;
+mod cautions;
 mod checkpoint;
 mod compare;
 mod execute;
 mod files;
 mod library;
 mod merge;
+pub mod outline;
 mod per_trial;
 mod placement;
 mod run;
@@ -15,7 +19,10 @@ mod run_state;
 mod shard;
 mod stored;
 mod study_results;
+mod summary;
 
+pub use adversary::compare_with_round_robin;
+pub use cautions::Doubts;
 pub use checkpoint::Beginning;
 pub use compare::{Baseline, Tolerance, points_of_rows};
 pub use execute::run_whole;
@@ -24,7 +31,8 @@ pub use library::{Row, Study};
 pub use merge::merge;
 pub use placement::{Placement, named_for};
 pub use run::ResumableRun;
-pub use run_plan::{BuiltNetwork, Networks, RunOptions, RunPlan};
+pub use run_plan::{BuiltNetwork, RunOptions, RunPlan};
 pub use shard::Shard;
 pub use stored::{META, Stored};
 pub use study_results::StudyResults;
+pub use summary::summary;

@@ -37,7 +37,7 @@ pub fn read(
     let (graph, size, doubts) = edges.build().map_err(place)?;
     notes.warnings.extend(doubts.into_iter().map(|doubt| place(doubt).to_string()));
     notes.warnings.extend(lines.doubt());
-    notes.layouts.push(format!(
+    notes.remarks.push(format!(
         "{}: {size}; {name}; {}",
         lines.path().display(),
         remarks.join("; ")

@@ -173,7 +173,7 @@ fn read_after_banner(
         );
         return Err(reader.table.error(reader.table.last_line(), message));
     }
-    notes.layouts.push(format!(
+    notes.remarks.push(format!(
         "{}: {rows} × {columns}; Matrix Market, {words}",
         reader.table.path().display()
     ));

@@ -97,7 +97,7 @@ impl<'a> Incoming<'a> {
                     .first()
                     .and_then(|row| clock.read(&joined(row, &source.layout.time), None, 0));
                 let remark = first.map(|first| format!(", from {}", clock.describe(first)));
-                notes.layouts.push(source.summary(names, &remark.unwrap_or_default()));
+                notes.remarks.push(source.summary(names, &remark.unwrap_or_default()));
                 return Ok(Self::new(vec![source], context, table));
             }
         };
@@ -130,7 +130,7 @@ impl<'a> Incoming<'a> {
         }
         share_roles(&mut sources);
         for (source, remark) in sources.iter().zip(remarks) {
-            notes.layouts.push(source.summary(names, remark));
+            notes.remarks.push(source.summary(names, remark));
         }
         context.most_parameters = context.parameters.len().max(1);
         let reopen = |index: usize, context: &Context| {

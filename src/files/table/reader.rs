@@ -122,7 +122,7 @@ impl<'a> Table<'a> {
 
     /// Says how the table was read, once it has been.
     pub fn finish(&mut self, layout: &Layout, parts: &[String], notes: &mut Notes) {
-        notes.layouts.push(layout.summary(self.path(), parts));
+        notes.remarks.push(layout.summary(self.path(), parts));
         notes.warnings.extend(self.encoding_doubt());
     }
 

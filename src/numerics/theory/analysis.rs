@@ -32,8 +32,11 @@ pub struct Analysis {
     pub schedule_rate: Option<f64>,
     /// Whether `schedule_rate` is only an estimate.
     pub schedule_rate_estimated: bool,
-    /// Whether the config, with its schedule, relaxation and loss, reaches u from every start.
+    /// Whether the config, with its schedule, relaxation and faults, reaches u from every start.
     pub converges: Option<bool>,
+    /// The reason for that verdict, in a sentence or two.
+    #[serde(skip)]
+    pub explanation: String,
     /// Whether synchronous rounds without loss do.
     pub converges_synchronously: Option<bool>,
     /// Whether every fair schedule does.
@@ -121,6 +124,7 @@ impl Analysis {
             schedule_rate: rate.and_then(value),
             schedule_rate_estimated: rate.is_some_and(|rate| !rate.is_exact()),
             converges: convergence.converges,
+            explanation: String::new(),
             converges_synchronously: synchronous.is_below_one(),
             converges_asynchronously: spectrum
                 .absolute

@@ -25,7 +25,7 @@ const WIDE: f64 = 8.0;
 pub fn draw(mut sources: Vec<ResultsFile>, request: &Request, notes: &mut Notes) -> Result<Figure> {
     for source in &mut sources {
         if pool(&mut source.results, request) {
-            notes.layouts.push(format!(
+            notes.remarks.push(format!(
                 "{}: drew the mean of the rows that have the same settings",
                 source.path.display()
             ));
@@ -58,7 +58,7 @@ pub fn draw(mut sources: Vec<ResultsFile>, request: &Request, notes: &mut Notes)
         Kind::Heatmap => roles.heatmap(request, style, panels)?.draw(),
         Kind::Curves => roles.curves(request, style, panels)?.draw(),
     };
-    notes.layouts.extend(Some(roles.account()).filter(|account| !account.is_empty()));
+    notes.remarks.extend(Some(roles.account()).filter(|account| !account.is_empty()));
     notes.warnings.extend(roles.warnings);
     Ok(figure)
 }

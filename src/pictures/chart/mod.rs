@@ -4,6 +4,7 @@ mod captions;
 mod data;
 mod default_kind;
 mod draw;
+mod gain_map;
 mod pooling;
 mod request;
 mod roles;
@@ -12,6 +13,7 @@ mod trace_figures;
 
 pub use data::{ResultsFile, USUAL_VALUES};
 pub use draw::draw;
+pub use gain_map::GainMap;
 pub use request::{Kind, Request, Stretch};
-pub use suspects::{Suspects, describe, times_of, with_unit};
+pub use suspects::{Suspects, times_of, with_unit};
 pub use trace_figures::TraceFigures;

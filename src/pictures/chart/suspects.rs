@@ -1,6 +1,5 @@
 //! The picture of a calibration: the suspects' readings with their onsets, and a map.
 
-use crate::base::wording::rounded;
 use crate::numerics::network::Network;
 use crate::pictures::plot::network::{self, Colors};
 use crate::pictures::plot::series::{self, Panel, Times};
@@ -41,41 +40,6 @@ pub fn with_unit(quantity: &str, unit: &str) -> String {
     }
 }
 
-/// A finding in a few words, such as `offset +2.01 ± 0.04 °C since 12:00`.
-pub fn describe(finding: &Finding, unit: &str) -> String {
-    let size = if matches!(finding.status, Status::Offset | Status::Drift | Status::Suspect) {
-        finding.offset.map(|(offset, error)| {
-            let now = match finding.status {
-                Status::Drift => ", now",
-                Status::Suspect => ", off by",
-                _ => "",
-            };
-            format!(
-                "{now} {}{} ± {} {unit}",
-                if offset > 0.0 { "+" } else { "" },
-                rounded(offset, 3),
-                rounded(error, 2)
-            )
-            .trim_end()
-            .to_owned()
-        })
-    } else {
-        None
-    };
-    let since = match (&finding.since, &finding.earlier) {
-        (Some(_), _) if finding.is_comparison => " throughout".into(),
-        (Some((_, stamp)), _) => {
-            format!("{} since {stamp}", if finding.status == Status::Drift { "," } else { "" })
-        }
-        (None, Some(earlier)) if finding.status == Status::Ok => {
-            format!(" again; {} from {} until {}", earlier.status, earlier.since, earlier.until)
-        }
-        (None, _) => String::new(),
-    };
-    let unchanged = if finding.status == Status::Suspect { "; left unchanged" } else { "" };
-    format!("{}{}{since}{unchanged}", finding.status, size.unwrap_or_default())
-}
-
 pub struct Suspects<'a> {
     pub title: &'a str,
     pub network: &'a Network,
@@ -110,7 +74,7 @@ impl Suspects<'_> {
             .map(|(step, name)| ((step / self.history.stride) as usize, name))
             .collect();
         let caption =
-            Caption { title: self.network.names.get(node), detail: describe(finding, unit) };
+            Caption { title: self.network.names.get(node), detail: finding.describe(unit) };
         let residual = |(point, reading): (usize, &f64)| {
             let all = self.history.outputs(point).skip(quantity).step_by(self.quantities.len());
             reading - model.predict(node, &all.collect::<Vec<f64>>())

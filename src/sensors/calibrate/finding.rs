@@ -7,6 +7,7 @@ use super::blame::{Residual, allow_for_wander};
 use super::episode::{Episode, Status};
 use super::evidence::ACCUSE;
 use super::fitted::FittedModel;
+use crate::base::wording::rounded;
 
 /// In standard errors: a suspicion whose offset has come out smaller is not reported.
 const SUSPECT: f64 = 2.0;
@@ -148,4 +149,35 @@ pub fn findings(
         }
     };
     records.iter().enumerate().map(finding).collect()
+}
+
+impl Finding {
+    /// In a few words, such as `offset +2.01 ± 0.04 °C since 12:00`.
+    pub fn describe(&self, unit: &str) -> String {
+        let mut words = self.status.to_string();
+        let lead_in = match self.status {
+            Status::Offset => Some(""),
+            Status::Drift => Some(", now"),
+            Status::Suspect => Some(", off by"),
+            _ => None,
+        };
+        if let Some((lead_in, (offset, error))) = lead_in.zip(self.offset) {
+            let sign = if offset > 0.0 { "+" } else { "" };
+            let size = format!("{sign}{} ± {} {unit}", rounded(offset, 3), rounded(error, 2));
+            words += &format!("{lead_in} {}", size.trim_end());
+        }
+        words += &match (&self.since, &self.earlier) {
+            (Some(_), _) if self.is_comparison => " throughout".into(),
+            (Some((_, stamp)), _) if self.status == Status::Drift => format!(", since {stamp}"),
+            (Some((_, stamp)), _) => format!(" since {stamp}"),
+            (None, Some(earlier)) if self.status == Status::Ok => {
+                format!(" again; {} from {} until {}", earlier.status, earlier.since, earlier.until)
+            }
+            (None, _) => String::new(),
+        };
+        if self.status == Status::Suspect {
+            words += "; left unchanged";
+        }
+        words
+    }
 }

@@ -133,7 +133,7 @@ impl Feed {
         };
         let mut notes = Notes::default();
         let reader = Reader::new(input, names, self.options.clone(), &mut notes);
-        for layout in &notes.layouts {
+        for layout in &notes.remarks {
             host.say(layout);
         }
         for warning in &notes.warnings {

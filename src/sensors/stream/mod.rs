@@ -4,6 +4,7 @@
 //! [`Sink`] writes what comes of it. Nothing here prints; that is left to the [`Host`].
 
 mod calibration;
+pub mod calibration_summary;
 mod feed;
 mod follow;
 mod frame;
@@ -14,6 +15,7 @@ mod report;
 mod sink;
 mod state;
 mod tracking;
+mod tracking_summary;
 mod trainer;
 mod watch;
 
@@ -26,4 +28,5 @@ pub use report::write_report;
 pub use sink::Sink;
 pub use state::{Identity, State};
 pub use tracking::Tracking;
+pub use tracking_summary::tracking_summary;
 pub use trainer::{Learned, Trainer};

@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::stages::{StageReport, Verdict, poisoning};
 use crate::base::wording::{count, listed, rounded, short};
-use crate::cli::verdict::{disconnection, fate, picks};
-use crate::experiment::Experiment;
+use crate::experiment::single::Experiment;
+use crate::experiment::verdict::{disconnection, fate, picks};
 use crate::numerics::theory::{Analysis, Budget, Convergence, Delivery, Ground, Reference, Timing};
 use crate::simulate::Shortcut;
 
@@ -19,8 +19,6 @@ pub struct Report {
     budget: Option<Budget>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     stages: Vec<StageReport>,
-    #[serde(skip)]
-    explanation: String,
 }
 
 fn row(name: &str, value: Option<String>, estimated: bool, meaning: &str) -> String {
@@ -80,14 +78,8 @@ impl Report {
             *budget = Budget::none(budget.tolerance);
         }
         analysis.converges = (verdict != Verdict::Unknown).then_some(verdict != Verdict::Diverges);
-        Self {
-            name: experiment.config.name.clone(),
-            verdict,
-            analysis,
-            budget,
-            stages,
-            explanation,
-        }
+        analysis.explanation = explanation;
+        Self { name: experiment.config.name.clone(), verdict, analysis, budget, stages }
     }
 
     pub fn for_people(&self, experiment: &Experiment) -> String {
@@ -105,7 +97,11 @@ impl Report {
         let worst: Vec<String> = (self.analysis.worst_rows.iter())
             .map(|row| format!("{} ({})", network.names.describe(row.index), short(row.norm)))
             .collect();
-        lines.push(format!("\n{}\nWorst rows, by Σ|B|: {}\n", self.explanation, worst.join(", ")));
+        lines.push(format!(
+            "\n{}\nWorst rows, by Σ|B|: {}\n",
+            self.analysis.explanation,
+            worst.join(", ")
+        ));
         lines.extend(self.figures(experiment));
 
         if !self.stages.is_empty() {

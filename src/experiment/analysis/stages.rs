@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde::Serialize;
 
 use crate::base::wording::{count, short};
-use crate::cli::verdict::fate;
+use crate::experiment::verdict::fate;
 use crate::numerics::network::System;
 use crate::numerics::theory::{Convergence, Figures, Floor, Ground, WorkBudget};
 use crate::simulate::{Damage, Scenario, Stage};

@@ -1,37 +1,44 @@
 //! What `run` and `merge` say of their results.
 
-use super::console::Console;
+use super::files::Finished;
+use super::study_results::StudyResults;
 use crate::base::wording::{count, listed, rounded, short, spread};
 use crate::experiment::config::Design;
-use crate::experiment::study::{Finished, StudyResults};
 use crate::simulate::sweep::{Cell, RecoveryReport};
 
 /// The lines of a summary that speak of the results themselves.
-pub fn summarise(Finished { study_results, meta }: &Finished, console: Console) {
+pub fn summary(finished: &Finished) -> Vec<String> {
+    let mut lines = Vec::new();
+    summarise(finished, &mut lines);
+    lines
+}
+
+fn summarise(Finished { study_results, meta }: &Finished, lines: &mut Vec<String>) {
     if study_results.lacks_tight_bound() {
-        console.say(
-            "the results have no tight_bound, as an earlier ss-iter stored some of the trials",
+        lines.push(
+            "the results have no tight_bound, as an earlier ss-iter stored some of the trials"
+                .into(),
         );
     }
     if let Some(rule) =
         study_results.design.points.iter().find_map(|point| point.scenario.rule.as_ref())
     {
-        console.say(format_args!("with the rule {}", rule.name));
+        lines.push(format!("with the rule {}", rule.name));
     }
     match study_results.tallies.len() {
-        1 => errors(&study_results.block(0).cells, console),
-        _ => extremes(study_results, console),
+        1 => errors(&study_results.block(0).cells, lines),
+        _ => extremes(study_results, lines),
     }
-    bounds(study_results, console);
-    tolerance(study_results, console);
-    draws(&study_results.design, console);
+    bounds(study_results, lines);
+    tolerance(study_results, lines);
+    draws(&study_results.design, lines);
     let trials = study_results.tallies[0].trials;
     if trials > 0 {
         let last_round = study_results.design.points[0].scenario.sweep.last_round();
-        recovery(&meta.recovery, trials, last_round, console);
+        recovery(&meta.recovery, trials, last_round, lines);
     }
     if meta.points.iter().any(|point| !point.recovery.is_empty()) {
-        console.say("the metadata has each point's recovery from its faults");
+        lines.push("the metadata has each point's recovery from its faults".into());
         let is_early = |point: usize| {
             meta.points[point]
                 .recovery
@@ -39,8 +46,7 @@ pub fn summarise(Finished { study_results, meta }: &Finished, console: Console) 
                 .any(|report| came_early(report, study_results.tallies[point].trials))
         };
         if let Some(places) = at_points(study_results, is_early) {
-            console
-                .say(format_args!("the error had not settled before a fault{places}; {TOO_EASY}"));
+            lines.push(format!("the error had not settled before a fault{places}; {TOO_EASY}"));
         }
     }
 }
@@ -73,16 +79,16 @@ fn at_points(
     Some(format!(" at {} of {} points: {names}", points.len(), tallies.len()))
 }
 
-fn bounds(results: &StudyResults, console: Console) {
+fn bounds(results: &StudyResults, lines: &mut Vec<String>) {
     let violations_at =
         |point: usize| results.tallies[point].violations(&results.design.points[point].scenario);
     let counts = (0..results.tallies.len()).filter_map(violations_at);
     if let Some(violations) = counts.reduce(|a, b| a + b) {
-        console.say(format_args!("{} of the bound", count(violations, "violation")));
+        lines.push(format!("{} of the bound", count(violations, "violation")));
     }
     let is_unbounded = |point: usize| violations_at(point).is_none();
     if let Some(places) = at_points(results, is_unbounded) {
-        console.say(format_args!("there is no bound to check{places}"));
+        lines.push(format!("there is no bound to check{places}"));
     }
     let has_gaps = |point: usize| {
         !is_unbounded(point)
@@ -91,13 +97,13 @@ fn bounds(results: &StudyResults, console: Console) {
     if results.tallies.iter().any(|tally| !tally.lacking.is_empty())
         && let Some(places) = at_points(results, has_gaps)
     {
-        console.say(format_args!("some rounds have no bound to check{places}"));
+        lines.push(format!("some rounds have no bound to check{places}"));
     }
 }
 
 /// What the tolerance's columns hide, as of the last round.
-fn tolerance(results: &StudyResults, console: Console) {
-    let report = |words: &str, holds: &dyn Fn(&Cell, bool) -> bool| {
+fn tolerance(results: &StudyResults, lines: &mut Vec<String>) {
+    let mut report = |words: &str, holds: &dyn Fn(&Cell, bool) -> bool| {
         let deltas = |point: usize| -> Vec<f64> {
             let scenario = &results.design.points[point].scenario;
             if scenario.measure.tolerance.is_none() {
@@ -111,7 +117,7 @@ fn tolerance(results: &StudyResults, console: Console) {
         };
         let Some(places) = at_points(results, |point| !deltas(point).is_empty()) else { return };
         let least = (0..results.tallies.len()).flat_map(deltas).fold(f64::INFINITY, f64::min);
-        console.say(format_args!("{words}, first at δ = {}{places}", short(least)));
+        lines.push(format!("{words}, first at δ = {}{places}", short(least)));
     };
     report("some trials never reached the tolerance", &|cell, _| {
         cell.rounds_to_tolerance.is_none()
@@ -128,7 +134,7 @@ fn tolerance(results: &StudyResults, console: Console) {
 }
 
 /// Says what chance chose once for all trials.
-fn draws(design: &Design, console: Console) {
+fn draws(design: &Design, lines: &mut Vec<String>) {
     let mut names: Vec<&str> = Vec::new();
     let mut seeds = Vec::new();
     for point in &design.points {
@@ -140,7 +146,7 @@ fn draws(design: &Design, console: Console) {
     names.sort_unstable();
     names.dedup();
     if !names.is_empty() {
-        console.say(format_args!(
+        lines.push(format!(
             "the result is for one draw of {}; topology.samples averages over several",
             names.join(" and ")
         ));
@@ -149,25 +155,25 @@ fn draws(design: &Design, console: Console) {
     seeds.dedup();
     if !seeds.is_empty() {
         let ranges = listed(seeds.iter().map(|[first, last]| format!("{first} to {last}")));
-        console.say(format_args!("the layouts are from the seeds {ranges}"));
+        lines.push(format!("the layouts are from the seeds {ranges}"));
     }
 }
 
 /// The best and the worst point of a study.
-fn extremes(StudyResults { design, tallies }: &StudyResults, console: Console) {
+fn extremes(StudyResults { design, tallies }: &StudyResults, lines: &mut Vec<String>) {
     let run = tallies.iter().enumerate().filter(|(_, tally)| tally.trials > 0);
     let last = run.filter_map(|(point, tally)| Some((tally.cells.last()?.mean, point)));
     let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0);
     let Some((lowest, highest)) = last.clone().min_by(order).zip(last.max_by(order)) else {
         return;
     };
-    console.say("mean error at the last round and the largest δ:");
+    lines.push("mean error at the last round and the largest δ:".into());
     for (word, (error, point)) in [("lowest", lowest), ("highest", highest)] {
-        console.say(format_args!("  {word} {}, at {}", short(error), design.describe(point)));
+        lines.push(format!("  {word} {}, at {}", short(error), design.describe(point)));
     }
 }
 
-fn errors(cells: &[Cell], console: Console) {
+fn errors(cells: &[Cell], lines: &mut Vec<String>) {
     let Some(last) = cells.last() else { return };
     let smallest =
         cells.iter().find(|cell| cell.iterations == last.iterations && cell.delta < last.delta);
@@ -176,16 +182,16 @@ fn errors(cells: &[Cell], console: Console) {
         .chain([last])
         .map(|cell| format!("{} at δ = {}", short(cell.error_mean), short(cell.delta)))
         .collect();
-    console.say(format_args!(
+    lines.push(format!(
         "mean error after {}: {}",
         count(last.iterations, "round"),
         ends.join(", ")
     ));
 }
 
-fn recovery(reports: &[RecoveryReport], trials: u64, last_round: u64, console: Console) {
+fn recovery(reports: &[RecoveryReport], trials: u64, last_round: u64, lines: &mut Vec<String>) {
     for reports in reports.chunk_by(|a, b| (a.corruption, a.round) == (b.corruption, b.round)) {
-        console.say(format_args!(
+        lines.push(format!(
             "recovery from the {} at round {}, until no value is off by more than twice the earlier error:",
             reports[0].change.as_deref().unwrap_or("corruption"),
             reports[0].round
@@ -202,14 +208,14 @@ fn recovery(reports: &[RecoveryReport], trials: u64, last_round: u64, console: C
                     count(report.not_recovered, "trial")
                 )
             });
-            console.say(format_args!(
+            lines.push(format!(
                 "  δ = {}: {}",
                 short(report.delta),
                 back.into_iter().chain(never).collect::<Vec<_>>().join("; ")
             ));
         }
         if let Some(early) = reports.iter().rfind(|report| came_early(report, trials)) {
-            console.say(format_args!(
+            lines.push(format!(
                 "  the error had not settled before it, up to δ = {}; {TOO_EASY}",
                 short(early.delta)
             ));

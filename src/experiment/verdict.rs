@@ -1,8 +1,7 @@
 //! What theory says of a config, in words: for `analyze`, and for the warnings of `run` and `track`.
 
-use super::console::warn;
+use super::config::Config;
 use crate::base::wording::{count, listed, short};
-use crate::experiment::config::Config;
 use crate::numerics::network::{Network, System, connectivity};
 use crate::numerics::theory::{
     Convergence, Delivery, Figures, Ground, Radius, Regime, Timing, WorkBudget, outweighs,
@@ -13,18 +12,19 @@ const MOST_FOR_A_WARNING: usize = 600_000;
 
 /// What to say of a network that is in several pieces.
 pub fn disconnection(network: &Network, figures: &Figures) -> Option<String> {
-    let pieces = format!(
+    if figures.components <= 1 {
+        return None;
+    }
+    let mut message = format!(
         "the network is disconnected: it has {} components, which iterate independently",
         figures.components
     );
-    (figures.components > 1).then(|| match figures.isolated_nodes {
-        0 => pieces,
-        isolated => {
-            let components = connectivity::weak(network.system.links());
-            let names = listed(components.isolated().map(|node| network.names.get(node)));
-            format!("{pieces}, and {} ({names})", count(isolated, "isolated node"))
-        }
-    })
+    if figures.isolated_nodes > 0 {
+        let components = connectivity::weak(network.system.links());
+        let names = listed(components.isolated().map(|node| network.names.get(node)));
+        message += &format!(", and {} ({names})", count(figures.isolated_nodes, "isolated node"));
+    }
+    Some(message)
 }
 
 /// What becomes of the iteration and why, as a clause.
@@ -63,7 +63,7 @@ pub fn fate(system: &System, regime: Regime, convergence: &Convergence) -> Strin
         }
         (Ground::Loss, _) => "the iteration does not converge: lost terms keep the outputs from u".into(),
         (Ground::Uncovered, _) => "only `run` shows what becomes of the error".into(),
-(Ground::Open, _) => {
+        (Ground::Open, _) => {
             let some = if spectrum.absolute.is_below_one() == Some(false) { "do" } else { "may" };
             format!("it is not known whether {this} converges: {absolute}, so some schedules {some} diverge")
         }
@@ -93,11 +93,13 @@ fn fate_with_momentum(
 
 /// What "auto" came to.
 pub fn picks(config: &Config) -> Option<String> {
-    let describe = |(key, value): (&str, f64)| match value
-        == if key == "momentum" { 0.0 } else { 1.0 }
-    {
-        true => format!("{key} {value} (the spectrum gives no better choice that is safe here)"),
-        false => format!("{key} {value}"),
+    let describe = |(key, value): (&str, f64)| {
+        let plain = if key == "momentum" { 0.0 } else { 1.0 };
+        if value == plain {
+            format!("{key} {value} (the spectrum gives no better choice that is safe here)")
+        } else {
+            format!("{key} {value}")
+        }
     };
     let picks: Vec<String> = config.picks().into_iter().map(describe).collect();
     (!picks.is_empty()).then(|| format!("\"auto\" picked {}", picks.join(" and ")))
@@ -124,12 +126,4 @@ pub fn doubt(system: &System, regime: Regime) -> Option<String> {
         Some(_) => Some(fate),
         None => Some(format!("with momentum, convergence is not guaranteed; {fate}")),
     }
-}
-
-/// Warns of a disconnected network, and of one outside the theorem.
-pub fn warn_about(network: &Network, figures: &Figures, regime: Regime) {
-    disconnection(network, figures)
-        .into_iter()
-        .chain(doubt(&network.system, regime))
-        .for_each(warn);
 }

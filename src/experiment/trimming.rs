@@ -1,8 +1,8 @@
 //! Says before a run where trimming cannot work.
 
+use super::single::Experiment;
 use crate::base::error::Result;
 use crate::base::wording::{count, listed};
-use crate::experiment::Experiment;
 use crate::simulate::Tuning;
 
 /// Each is of the first network or round that it holds in.

@@ -2,9 +2,12 @@
 
 use serde_json::{Map, Value, json};
 
-use super::report::Report;
+use super::run_plan::Networks;
+use crate::base::error::Result;
 use crate::base::wording::short;
-use crate::experiment::config::Setting;
+use crate::experiment::analysis::{AnalysisOptions, Report, examine};
+use crate::experiment::config::{Design, Setting};
+use crate::files::Notes;
 use crate::files::table::CsvWriter;
 
 const SEED: &str = "layout_seed";
@@ -27,6 +30,29 @@ const SHOWN: [&str; 12] = [
 pub struct AnalysisRow {
     settings: Map<String, Value>,
     figures: Map<String, Value>,
+}
+
+/// `built` is given the readers' notes of each network.
+pub fn examine_all(
+    design: &Design,
+    options: AnalysisOptions,
+    mut built: impl FnMut(&Notes),
+    begins: &dyn Fn(&'static str),
+) -> Result<Vec<AnalysisRow>> {
+    let networks = Networks::default();
+    let mut rows = Vec::new();
+    for point in 0..design.points.len() {
+        let at_point = |error| design.at_point(point, error);
+        let whole = design.config(point)?;
+        for layout in 0..whole.layout_count() {
+            let (config, seed) = whole.layout(layout);
+            let experiment = networks.build(config).map_err(at_point)?;
+            built(&experiment.notes);
+            let report = examine(&experiment, options, begins).map_err(at_point)?;
+            rows.push(AnalysisRow::new(design.settings(point), seed, &report));
+        }
+    }
+    Ok(rows)
 }
 
 impl AnalysisRow {

@@ -1,17 +1,16 @@
 //! What `calibrate` says when the readings end.
 
+use super::calibration::Calibration;
 use crate::base::wording::{count, listed, short};
-use crate::cli::console::{self, Console};
+use crate::files::Notes;
 use crate::numerics::network::{Network, System};
-use crate::pictures::chart::describe;
 use crate::sensors::calibrate::{Finding, Status};
-use crate::sensors::stream::Calibration;
 
 const MOST_NAMED: usize = 20;
 
-pub fn totals(stream: &Calibration, system: Option<&System>, console: Console) {
+pub fn totals(stream: &Calibration, system: Option<&System>, notes: &mut Notes) {
     if let Some(system) = system.filter(|system| system.edges() > 0) {
-        console.say(format_args!(
+        notes.remarks.push(format!(
             "the learned system has ‖B‖ = {}, so it converges whichever readings are missing",
             short(system.norm_b())
         ));
@@ -19,7 +18,7 @@ pub fn totals(stream: &Calibration, system: Option<&System>, console: Console) {
     let steps = count(stream.steps, "step");
     let changed = count(stream.changed, "reading");
     let filled = count(stream.filled, "gap");
-    console.say(format_args!("{steps}, {changed} corrected, {filled} filled"));
+    notes.remarks.push(format!("{steps}, {changed} corrected, {filled} filled"));
 }
 
 /// Names only the sensors that there is evidence against.
@@ -27,7 +26,7 @@ pub fn suspects(
     (quantity, unit): &(String, String),
     findings: &[Finding],
     names: &[String],
-    console: Console,
+    notes: &mut Notes,
 ) {
     let of = if quantity.is_empty() { String::new() } else { format!("{quantity}: ") };
     let with = |holds: fn(&Finding) -> bool| {
@@ -38,18 +37,19 @@ pub fn suspects(
     let checked = with(|finding| finding.status != Status::Unchecked).count();
     match suspects.len() {
         _ if checked == 0 => {}
-        0 if with(|finding| finding.status == Status::Suspect).next().is_some() => {
-            console.say(format_args!("{of}no clear fault in any of {}:", count(checked, "sensor")))
-        }
-        0 => {
-            console.say(format_args!("{of}no evidence against any of {}", count(checked, "sensor")))
-        }
-        found => console
-            .say(format_args!("{of}evidence against {found} of {}:", count(checked, "sensor"))),
+        0 if with(|finding| finding.status == Status::Suspect).next().is_some() => notes
+            .remarks
+            .push(format!("{of}no clear fault in any of {}:", count(checked, "sensor"))),
+        0 => notes
+            .remarks
+            .push(format!("{of}no evidence against any of {}", count(checked, "sensor"))),
+        found => notes
+            .remarks
+            .push(format!("{of}evidence against {found} of {}:", count(checked, "sensor"))),
     }
     let biased = with(|finding| finding.status.is_bias()).count();
     if biased > 2 && 3 * biased > checked {
-        console::warn(format_args!(
+        notes.warnings.push(format!(
             "{of}{biased} of {checked} sensors seem to be off, which is too many to tell the right ones from the wrong; the place or the season may have changed since the trusted readings"
         ));
     }
@@ -59,31 +59,35 @@ pub fn suspects(
     let width =
         suspects.iter().take(MOST_NAMED).map(|(_, name)| name.chars().count()).max().unwrap_or(0);
     for (finding, name) in suspects.iter().take(MOST_NAMED) {
-        console.say(format_args!("  {name:<width$}  {}", describe(finding, unit)));
+        notes.remarks.push(format!("  {name:<width$}  {}", finding.describe(unit)));
     }
     if suspects.len() > MOST_NAMED {
-        console.say(format_args!("  and {} more; --report lists all", suspects.len() - MOST_NAMED));
+        notes
+            .remarks
+            .push(format!("  and {} more; --report lists all", suspects.len() - MOST_NAMED));
     }
     let spikes: u64 = findings.iter().map(|finding| finding.spikes).sum();
     let unchecked = findings.len() - checked;
     if spikes > 0 {
-        console.say(format_args!("{of}{} replaced", count(spikes, "spike")));
+        notes.remarks.push(format!("{of}{} replaced", count(spikes, "spike")));
     }
     if unchecked > 0 {
         let names =
             listed(with(|finding| finding.status == Status::Unchecked).map(|(_, name)| name));
-        console
-            .say(format_args!("{of}unchecked, for want of readings or of two neighbours: {names}"));
+        notes
+            .remarks
+            .push(format!("{of}unchecked, for want of readings or of two neighbours: {names}"));
     }
 }
 
-pub fn caveat(network: &Network, console: Console) {
+/// For a calibration with nothing trusted.
+pub fn caveat(network: &Network) -> String {
     let has_altitude = network
         .positions
         .as_ref()
         .is_some_and(|positions| positions.altitudes.iter().any(|altitude| !altitude.is_nan()));
-    console.say(format_args!(
+    format!(
         "nothing was trusted, so stations were compared with each other over the whole file{}. A lasting offset cannot be told from a microclimate; --trusted can",
         if has_altitude { ", allowing for altitude" } else { "" }
-    ));
+    )
 }
