@@ -36,9 +36,11 @@
 //! ```
 //!
 //! A [`Study`] runs a config over any of its keys, also with a [`Rule`] of your own.
+//! [`Study::results`] reports its progress, and gives the results as columns. A network may be given as
+//! [`NetworkArrays`].
 //!
-//! The default feature `cli` holds the command line, its pictures and their fonts. Turn it off with
-//! `default-features = false` for a lighter build.
+//! The default feature `cli` holds the command line, and needs the feature `pictures`, which holds `Plot`
+//! and its fonts. Turn both off with `default-features = false` for a lighter build.
 
 // Much of `files` and `study` is there for the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -52,7 +54,7 @@ mod experiment;
 mod files;
 mod node;
 mod numerics;
-#[cfg(feature = "cli")]
+#[cfg(feature = "pictures")]
 mod pictures;
 mod rules;
 mod sensors;
@@ -61,17 +63,20 @@ mod simulate;
 mod testing;
 
 pub use base::error::Error;
+pub use base::options::respell_options;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::command_line;
 #[cfg(feature = "cli")]
 pub use cli::main_with;
 pub use experiment::Experiment;
-pub use experiment::config::{Config, Setting};
-pub use experiment::study::{Row, Study};
+pub use experiment::config::{Config, NetworkArrays, Setting};
+pub use experiment::study::{Column, Results, Row, Study, Values};
 #[doc(hidden)]
 pub use numerics::kernel::Allocator;
 pub use numerics::theory::{Analysis, Figures};
+#[cfg(feature = "pictures")]
+pub use pictures::Plot;
 pub use rules::{Rule, Update};
 pub use sensors::track::{TrackOptions, Tracker};
 pub use simulate::sweep::Cell;

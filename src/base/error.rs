@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::options;
+
 /// Why an operation failed. The message names the file, the line or key, and the fix.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -33,6 +35,15 @@ pub enum Error {
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
+    /// The options that the message names, such as `threads` for `--threads`.
+    /// [`respell_options`](crate::respell_options) writes them another way.
+    pub fn options(&self) -> Vec<&str> {
+        match self {
+            Self::Invalid(message) | Self::NotConverged(message) => options::named_in(message),
+            Self::Io { .. } | Self::Interrupted => Vec::new(),
+        }
+    }
+
     pub(crate) fn reading(path: &Path, source: io::Error) -> Self {
         Self::Io { action: "read", path: path.to_owned(), source }
     }

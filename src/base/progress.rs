@@ -1,5 +1,7 @@
 //! How long work tells its caller that it is getting on, and learns that it should stop.
 
+use std::sync::{Mutex, PoisonError};
+
 /// Called often, from any thread.
 pub trait Progress: Sync {
     /// `work` more is done: rounds of single trials, which a study weighs by their cost.
@@ -22,5 +24,27 @@ pub struct Spread {
 impl Progress for () {
     fn advance(&self, _: f64) -> bool {
         true
+    }
+}
+
+/// Tells a function the share of the work that is done.
+pub struct Shares<F> {
+    work: f64,
+    done: Mutex<f64>,
+    report: F,
+}
+
+impl<F> Shares<F> {
+    pub fn of(work: f64, report: F) -> Self {
+        Self { work: work.max(f64::MIN_POSITIVE), done: Mutex::new(0.0), report }
+    }
+}
+
+impl<F: Fn(f64) -> bool + Sync> Progress for Shares<F> {
+    fn advance(&self, work: f64) -> bool {
+        // The lock is held during the call, so that the shares that are reported never fall.
+        let mut done = self.done.lock().unwrap_or_else(PoisonError::into_inner);
+        *done += work;
+        (self.report)(f64::min(*done / self.work, 1.0))
     }
 }

@@ -160,6 +160,7 @@ pub fn run_plan<'a>(
         RunPlan::of(design, options, |found| {
             spinner.pause(|| console.report(&seen.new_among(&found.experiment.notes)));
             built(found);
+            Ok(())
         })
     })
 }

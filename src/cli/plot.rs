@@ -6,14 +6,14 @@ use clap::ValueEnum;
 
 use super::arguments::{Picture, SizeArgs, not_negative};
 use super::config::is_config;
-use super::console::{self, Console};
-use crate::base::error::{Error, Result, invalid};
-use crate::experiment::study::{DEFAULT_RESULTS, Finished, META, Stored};
+use super::console::Console;
+use crate::base::error::{Result, invalid};
 use crate::files::output::{OutputChecks, sibling};
-use crate::files::results::{self, DELTA};
-use crate::files::text::Lines;
-use crate::pictures::chart::{self, Kind, Request, ResultsFile, Stretch};
-use crate::pictures::plot::{Figure, MOST_PANELS, Sheet};
+use crate::files::results::DELTA;
+use crate::pictures::chart::{
+    self, Kind, Request, ResultsFile, Stretch, parse_filter, parse_range,
+};
+use crate::pictures::plot::MOST_PANELS;
 
 /// Draw results as a heatmap or as curves
 #[derive(clap::Args)]
@@ -50,7 +50,7 @@ pub struct Args {
     #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
     panels: Vec<String>,
     /// Only the rows with this value, or one of several separated by commas; repeatable
-    #[arg(long = "where", value_name = "COLUMN=VALUE", value_parser = filter)]
+    #[arg(long = "where", value_name = "COLUMN=VALUE", value_parser = parse_filter)]
     filters: Vec<(String, Vec<String>)>,
     /// Short for --where delta=LIST [default for curves: up to four, spread out]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = not_negative)]
@@ -92,13 +92,13 @@ struct Look {
     #[arg(long, value_name = "SCALE", ignore_case = true)]
     y_scale: Option<Scale>,
     /// The part of x to show
-    #[arg(long, value_name = "LOW,HIGH", value_parser = range, allow_hyphen_values = true)]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = parse_range, allow_hyphen_values = true)]
     x_range: Option<[f64; 2]>,
     /// The part of y to show
-    #[arg(long, value_name = "LOW,HIGH", value_parser = range, allow_hyphen_values = true)]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = parse_range, allow_hyphen_values = true)]
     y_range: Option<[f64; 2]>,
     /// The ends of the colour bar
-    #[arg(long, value_name = "LOW,HIGH", value_parser = range, allow_hyphen_values = true)]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = parse_range, allow_hyphen_values = true)]
     color_range: Option<[f64; 2]>,
     /// Your own name for each curve, in the legend's order
     #[arg(long, value_name = "A,B,…", value_delimiter = ',', allow_hyphen_values = true)]
@@ -115,23 +115,6 @@ enum KindChoice {
 enum Scale {
     Log,
     Linear,
-}
-
-fn range(text: &str) -> std::result::Result<[f64; 2], &'static str> {
-    let number = |text: &str| text.trim().parse::<f64>().ok().filter(|number| number.is_finite());
-    match text.split_once(',').map(|(low, high)| [low, high].map(number)) {
-        Some([Some(low), Some(high)]) if low < high => Ok([low, high]),
-        _ => Err("give two numbers, the lower first, such as 1e-6,1"),
-    }
-}
-
-fn filter(text: &str) -> std::result::Result<(String, Vec<String>), &'static str> {
-    let (column, values) = text.split_once('=').ok_or("give column=value, such as delta=0.1")?;
-    let values = values.trim_start_matches('=').trim();
-    // A list or a table is one value, commas and all.
-    let values =
-        if values.starts_with(['[', '{']) { vec![values] } else { values.split(',').collect() };
-    Ok((column.trim().to_owned(), values.into_iter().map(str::to_owned).collect()))
 }
 
 impl Args {
@@ -168,23 +151,14 @@ impl Args {
     }
 }
 
-fn read(path: &Path, columns: &[&str], console: Console) -> Result<ResultsFile> {
+fn read(path: &Path, request: &Request, console: Console) -> Result<ResultsFile> {
     if is_config(path) {
         let path = path.display();
         return Err(invalid!(
             "{path} is a config, not results; `ss-iter run {path} --plot` runs and draws it"
         ));
     }
-    let columns = [columns, &chart::USUAL_VALUES].concat();
-    let results = console
-        .reading(|notes| results::read_cells_or_points(Lines::open(path)?, &columns, notes))?;
-    let meta = Some(sibling(path, META)).filter(|meta| meta.is_file()).and_then(|path| {
-        let meta = Stored::read(&path).and_then(|meta| {
-            meta.design().map(|design| (meta, design)).map_err(|error| error.at(path.display()))
-        });
-        meta.inspect_err(|error| console::warn(format_args!("{error}; drawing without it"))).ok()
-    });
-    Ok(ResultsFile { path: path.to_owned(), results, meta })
+    console.reading(|notes| ResultsFile::read(path, request, notes))
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
@@ -201,31 +175,9 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let picture =
         Picture::claim(&mut OutputChecks::new(args.files.iter().map(PathBuf::as_path)), &out)?;
     let request = args.request()?;
-    let sources = args
-        .files
-        .iter()
-        .map(|path| read(path, &request.columns(), console))
-        .collect::<Result<_>>()?;
+    let sources =
+        args.files.iter().map(|path| read(path, &request, console)).collect::<Result<_>>()?;
     picture.stage(&console.reading(|notes| chart::draw(sources, &request, notes))?)?.commit()?;
     console.wrote([out.as_path()]);
     Ok(())
-}
-
-/// The picture of `run --plot`: what `plot` draws of the results with no options.
-pub fn figure_of(
-    Finished { study_results, meta }: &Finished,
-    sheet: Sheet,
-    console: Console,
-) -> Result<Figure> {
-    let path = Path::new(DEFAULT_RESULTS);
-    let mut text = Vec::new();
-    study_results.write_csv(&mut text).map_err(|error| Error::writing(path, error))?;
-    let results = results::read(Lines::new(&text[..], path)?, &[], &mut Default::default())?;
-    let source = ResultsFile {
-        path: path.to_owned(),
-        results,
-        meta: Some((meta.clone(), study_results.design.clone())),
-    };
-    console
-        .reading(|notes| chart::draw(vec![source], &Request { sheet, ..Request::default() }, notes))
 }

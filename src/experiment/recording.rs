@@ -3,7 +3,9 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
+use super::config::is_key;
 use crate::base::error::{Result, invalid};
+use crate::base::options::respell_options;
 use crate::base::wording::{count, listed, quoted};
 use crate::files::Notes;
 use crate::files::readings::{Input, Reader, ReadingOptions, Step};
@@ -11,20 +13,14 @@ use crate::files::table::Column;
 use crate::files::text::{self, Decoding, Lines, read_hashed};
 use crate::simulate::{Recording, RecordingFile};
 
-/// The options of `track` that the reader's messages name, and the keys that stand for them here.
-const KEYS: [[&str; 2]; 11] = [
-    ["--missing", "input.missing"],
-    ["--step", "input.interval"],
-    ["--names", "input.names"],
-    ["--time-format", "input.time_format"],
-    ["--time-column", "input.time_column"],
-    ["--node-column", "input.node_column"],
-    ["--quantity-column", "input.quantity_column"],
-    ["--value-columns", "input.value_columns"],
-    ["--header", "input.header"],
-    ["--encoding", "input.encoding"],
-    ["--skip-bad-lines", "input.skip_bad_lines"],
-];
+/// The key that stands here for an option of `track`.
+fn key_for(option: &str) -> Option<String> {
+    let key = match option {
+        "step" => "input.interval".to_owned(),
+        option => format!("input.{}", option.replace('-', "_")),
+    };
+    is_key(&key).then_some(key)
+}
 
 /// With the SHA-256 of the file. `names` are the nodes'.
 pub fn read(
@@ -32,9 +28,7 @@ pub fn read(
     names: &[String],
     notes: &mut Notes,
 ) -> Result<(Recording, String)> {
-    let with_keys = |text: &String| {
-        KEYS.iter().fold(text.clone(), |text, [option, key]| text.replace(option, key))
-    };
+    let with_keys = |text: &String| respell_options(text, key_for);
     let mut own = Notes::default();
     let rows = read_rows(file, names, &mut own)
         .map_err(|error| invalid!("{}", with_keys(&error.to_string())))?;

@@ -3,15 +3,15 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use crate::base::error::{Error, Result};
-use crate::experiment::config::{Config, DEFAULT_RULE, FileTopology, Topology};
+use crate::base::error::{Error, Result, invalid};
+use crate::experiment::config::{Config, DEFAULT_RULE, FileTopology, NetworkArrays, Topology};
 use crate::experiment::recording;
 use crate::files::Notes;
 use crate::files::networks::matrix::{self, Use};
 use crate::files::networks::{EdgeOptions, edge_list, graph, positions};
 use crate::files::table::Choices;
 use crate::files::text::{Lines, read_hashed};
-use crate::numerics::network::{Graph, Network, Positions, Rule, System, geometry};
+use crate::numerics::network::{Csr, Graph, Names, Network, Positions, Rule, System, geometry};
 use crate::numerics::theory::{pick_momentum, pick_relaxation};
 use crate::sensors::track::{TrackOptions, Tracker};
 use crate::simulate::sweep::{Cell, Sweep, Threads};
@@ -48,6 +48,9 @@ impl Experiment {
                 let read = |lines: Lines| read_network(lines, *kind, choices, &config, &mut notes);
                 let (network, hash) = read_hashed(file, *decoding, read)?;
                 (network, Some(hash))
+            }
+            Topology::InMemory { is_matrix, arrays, .. } => {
+                (from_arrays(arrays.as_deref(), *is_matrix, &config, &mut notes)?, None)
             }
         };
         pick(&mut network, &mut config).map_err(|error| locate(error, &config))?;
@@ -200,6 +203,38 @@ fn weigh(graph: Graph, config: &Config) -> Result<Network> {
     })
 }
 
+fn from_arrays(
+    arrays: Option<&NetworkArrays>,
+    is_matrix: bool,
+    config: &Config,
+    notes: &mut Notes,
+) -> Result<Network> {
+    let Some(NetworkArrays { entries, names, .. }) = arrays.cloned() else {
+        return Err(invalid!(
+            "topology.sha256 stands for a network that a program gave in memory; run that program, or set topology.file"
+        ));
+    };
+    if is_matrix {
+        return from_matrix(entries, names, config, notes);
+    }
+    let adjacency =
+        if config.weights.reads_weights() { entries } else { entries.mapped(|_, _, _| 1.0) };
+    weigh(Graph { adjacency, names, positions: None }, config)
+}
+
+fn from_matrix(entries: Csr, names: Names, config: &Config, notes: &mut Notes) -> Result<Network> {
+    if (0..entries.len()).all(|i| entries.get(i, i) == 0.0) {
+        let hint = "every row has a zero diagonal, so this is no W; if it is an adjacency matrix, set topology.kind = \"graph\"";
+        return Err(locate(Error::Invalid(hint.into()), config));
+    }
+    if config.weights != DEFAULT_RULE {
+        notes.warnings.push("[weights] is ignored, since the matrix is W itself".into());
+    }
+    let system = System::from_matrix(entries, config.scenario.algorithm.relaxation, &names);
+    let system = system.map_err(|error| locate(error, config))?;
+    Ok(Network { system, names, positions: None, rule: None })
+}
+
 fn read_network(
     lines: Lines,
     kind: FileTopology,
@@ -238,23 +273,7 @@ fn read_network(
             let entries = matrix.to_csr();
             drop(matrix);
             if !pattern {
-                if (0..entries.len()).all(|i| entries.get(i, i) == 0.0) {
-                    let hint = "every row has a zero diagonal, so this is no W; if it is an adjacency matrix, set topology.kind = \"graph\"";
-                    return Err(locate(Error::Invalid(hint.into()), config));
-                }
-                if rule != DEFAULT_RULE {
-                    notes
-                        .warnings
-                        .push("[weights] is ignored, since the matrix file is W itself".into());
-                }
-                let system =
-                    System::from_matrix(entries, config.scenario.algorithm.relaxation, &names);
-                return Ok(Network {
-                    system: system.map_err(|error| locate(error, config))?,
-                    names,
-                    positions: None,
-                    rule: None,
-                });
+                return from_matrix(entries, names, config, notes);
             }
             Graph { adjacency: entries, names, positions: None }
         }

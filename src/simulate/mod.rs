@@ -33,7 +33,7 @@ mod stages;
 mod strike;
 pub mod sweep;
 mod timeline;
-#[cfg(feature = "cli")]
+#[cfg(feature = "pictures")]
 pub mod trace;
 
 pub use faults::{Corruption, Damage, Faults, Liar, Lie, OnChange, OnLoss, Outage, Victims};

@@ -8,8 +8,8 @@ use std::time::Instant;
 use super::arguments::{Picture, SizeArgs, TuningArgs};
 use super::config::{ConfigArgs, is_config, run_plan};
 use super::console::{self, Console};
+use super::interrupt;
 use super::progress::Bar;
-use super::{interrupt, plot};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{count, rounded, short};
 use crate::experiment::study::{
@@ -17,6 +17,7 @@ use crate::experiment::study::{
     RunPlan, Shard, compare_with_round_robin, named_for, outline, summary,
 };
 use crate::files::output::{OutputChecks, sibling};
+use crate::pictures::chart;
 use crate::simulate::sweep::Kept;
 use forecast::Forecast;
 
@@ -109,7 +110,9 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let finished = run.finish(|finished| {
         picture
             .as_ref()
-            .map(|picture| picture.stage(&plot::figure_of(finished, sheet, console)?))
+            .map(|picture| {
+                picture.stage(&console.reading(|notes| chart::figure_of(finished, sheet, notes))?)
+            })
             .transpose()
     })?;
     report(&run_plan, &finished, began, console)?;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use toml::{Table, Value};
 
+use super::arrays::NetworkArrays;
 use super::keys;
 use super::setting::Setting;
 use super::single::{Config, Picks};
@@ -60,6 +61,7 @@ pub struct Design {
     named_files: BTreeSet<PathBuf>,
     /// The user's own, which `algorithm.rule` may name.
     rule: Option<NamedRule>,
+    arrays: Option<Arc<NetworkArrays>>,
     base: Tree,
     cases: Vec<Case>,
     varied: Vec<Varied>,
@@ -75,8 +77,12 @@ impl Design {
         Self::new(ConfigFile::parse(text)?, &[])
     }
 
+    pub fn parse_on(text: &str, arrays: NetworkArrays) -> Result<Self> {
+        Self::new(ConfigFile::parse(text)?.on(arrays)?, &[])
+    }
+
     fn new(
-        ConfigFile { mut tree, name, folder, file, doubt }: ConfigFile,
+        ConfigFile { mut tree, name, folder, file, doubt, arrays }: ConfigFile,
         overrides: &[&str],
     ) -> Result<Self> {
         let vary = tree.table.remove(keys::VARY.path);
@@ -92,6 +98,7 @@ impl Design {
             points: Vec::new(),
             named_files: BTreeSet::new(),
             rule: None,
+            arrays,
             base: tree,
             cases: Vec::new(),
             varied: Vec::new(),
@@ -370,6 +377,7 @@ impl Design {
         if config.scenario.rule == self.rule {
             config.scenario.rule.clone_from(&self.rule);
         }
+        config.topology.attach(self.arrays.as_ref());
         Ok(Config { source: self.source.clone(), ..config })
     }
 

@@ -72,6 +72,7 @@ keys! {
     LAYOUT_SEED: Count = "topology.seed", ANY_SEED, None;
     SAMPLES: Count = "topology.samples", Count(1, limits::SAMPLES), None;
     FILE: Text = "topology.file", Text, None;
+    SHA256: Text = "topology.sha256", Text, None;
 
     WEIGHTS: Nested = "weights", Nested, None;
     RULE: Text = "weights.rule", Text, Some(Text::of("max-degree"));
@@ -182,6 +183,10 @@ fn matches(pattern: &str, path: &str) -> bool {
     let mut parts = path.split('.');
     pattern.split('.').all(|ours| parts.next().is_some_and(|part| ours == "*" || ours == part))
         && parts.next().is_none()
+}
+
+pub fn is_key(path: &str) -> bool {
+    ALL.iter().any(|key| matches(key, path))
 }
 
 /// Whether the key at `path` takes whole numbers.

@@ -1,5 +1,6 @@
 //! TOML or JSON into a validated config. Knows nothing of the command line.
 
+mod arrays;
 mod axis;
 mod design;
 mod faults;
@@ -15,7 +16,9 @@ mod topology;
 mod tree;
 mod variation;
 
+pub use arrays::NetworkArrays;
 pub use design::{Design, Point, leaves};
+pub use keys::is_key;
 pub use setting::Setting;
 pub use single::{Config, Picks};
 pub use topology::{DEFAULT_RULE, FileTopology, Topology};

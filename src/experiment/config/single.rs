@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::arrays::NetworkArrays;
 use super::section::Section;
 use super::topology::{self, Layouts, Topology};
 use super::tree::{ConfigFile, Tree};
@@ -49,6 +50,14 @@ impl Config {
     pub fn parse(text: &str) -> std::result::Result<Self, Error> {
         let source = ConfigFile::parse(text)?;
         Self::from_tree(source.tree, &source.name, &source.folder)
+    }
+
+    /// As [`Self::parse`], for a config that leaves its network to `arrays`.
+    pub fn parse_on(text: &str, arrays: NetworkArrays) -> std::result::Result<Self, Error> {
+        let source = ConfigFile::parse(text)?.on(arrays)?;
+        let mut config = Self::from_tree(source.tree, &source.name, &source.folder)?;
+        config.topology.attach(source.arrays.as_ref());
+        Ok(config)
     }
 
     pub(super) fn from_tree(tree: Tree, default_name: &str, folder: &Path) -> Result<Self> {

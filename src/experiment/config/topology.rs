@@ -1,7 +1,9 @@
 //! `[topology]` and `[weights]`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::arrays::NetworkArrays;
 use super::keys::{self, Key};
 use super::kinds::Count;
 use super::section::{Choice, Section};
@@ -17,7 +19,18 @@ pub const DEFAULT_RULE: Rule = Rule::MaxDegree { weighted: false };
 #[derive(Clone, Debug, PartialEq)]
 pub enum Topology {
     Generated(Generator),
-    File { kind: FileTopology, file: PathBuf, choices: Choices, decoding: Decoding },
+    File {
+        kind: FileTopology,
+        file: PathBuf,
+        choices: Choices,
+        decoding: Decoding,
+    },
+    /// The arrays are `None` in a stored config, which has only their hash.
+    InMemory {
+        is_matrix: bool,
+        sha256: String,
+        arrays: Option<Arc<NetworkArrays>>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,7 +65,14 @@ impl Topology {
     pub fn seed(&self) -> Option<u64> {
         match self {
             Self::Generated(generator) => generator.clone().seed_mut().copied(),
-            Self::File { .. } => None,
+            Self::File { .. } | Self::InMemory { .. } => None,
+        }
+    }
+
+    /// Hands over the arrays, if this topology stands for some.
+    pub(super) fn attach(&mut self, given: Option<&Arc<NetworkArrays>>) {
+        if let Self::InMemory { arrays, .. } = self {
+            *arrays = given.cloned();
         }
     }
 }
@@ -116,6 +136,13 @@ pub fn topology(
     let topology = match source {
         TopologySource::Fixed(generator) => Topology::Generated(generator),
         TopologySource::Random(draw) => Topology::Generated(draw(seed)),
+        TopologySource::File(
+            kind @ (FileTopology::Matrix | FileTopology::Graph { directed: None }),
+        ) if section.has(&keys::SHA256) && !section.has(&keys::FILE) => Topology::InMemory {
+            is_matrix: kind == FileTopology::Matrix,
+            sha256: section.get(&keys::SHA256)?.into_owned(),
+            arrays: None,
+        },
         TopologySource::File(kind) => {
             let file = section.take(&keys::FILE)?.filter(|file| !file.is_empty());
             let file = PathBuf::from(&*file.ok_or_else(|| section.missing(&keys::FILE))?);
@@ -217,6 +244,7 @@ pub fn weights(section: &mut Section, topology: &Topology) -> Result<Rule> {
     let listed = matches!(
         topology,
         Topology::File { kind: FileTopology::EdgeList { .. } | FileTopology::Graph { .. }, .. }
+            | Topology::InMemory { is_matrix: false, .. }
     );
     if rule == Rule::Given && !listed {
         return Err(invalid!(

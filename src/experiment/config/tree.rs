@@ -1,9 +1,12 @@
 //! The untyped tree of a config: parsed from either syntax, with overrides applied.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use toml::{Table, Value};
 
+use super::arrays::NetworkArrays;
+use super::keys;
 use crate::base::error::{Result, invalid};
 use crate::base::limits::KEY_PARTS;
 use crate::base::wording::quoted;
@@ -36,6 +39,8 @@ pub struct ConfigFile {
     pub file: Option<(PathBuf, String)>,
     /// A warning, if its encoding was guessed.
     pub doubt: Option<String>,
+    /// The network, if it is given in memory.
+    pub arrays: Option<Arc<NetworkArrays>>,
 }
 
 impl ConfigFile {
@@ -52,6 +57,7 @@ impl ConfigFile {
             folder: path.parent().unwrap_or(Path::new("")).to_owned(),
             file: Some((path.to_owned(), hash)),
             doubt,
+            arrays: None,
         })
     }
 
@@ -63,7 +69,24 @@ impl ConfigFile {
             folder: PathBuf::new(),
             file: None,
             doubt: None,
+            arrays: None,
         })
+    }
+
+    /// Writes the kind and the hash of the `arrays` into `[topology]`.
+    pub fn on(mut self, arrays: NetworkArrays) -> Result<Self> {
+        let topology = self.tree.table.entry(keys::TOPOLOGY.path).or_insert(Table::new().into());
+        let taken = [keys::KIND.name(), keys::FILE.name(), keys::SHA256.name()];
+        let free = topology
+            .as_table_mut()
+            .filter(|table| !taken.iter().any(|key| table.contains_key(*key)));
+        let Some(topology) = free else {
+            return Err(invalid!("the network is given as arrays and in [topology]; keep one"));
+        };
+        let kind = if arrays.is_matrix { "matrix" } else { "graph" };
+        topology.insert(keys::KIND.name().into(), kind.into());
+        topology.insert(keys::SHA256.name().into(), arrays.sha256().into());
+        Ok(Self { arrays: Some(Arc::new(arrays)), ..self })
     }
 }
 

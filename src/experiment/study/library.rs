@@ -3,10 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::cautions::Doubts;
 use super::execute::run_whole;
+use super::files::Finished;
+use super::results::Results;
 use super::run_plan::{RunOptions, RunPlan};
 use crate::base::error::Error;
-use crate::experiment::config::{Design, Setting};
+use crate::base::progress::Shares;
+use crate::experiment::config::{Design, NetworkArrays, Setting};
+use crate::files::{Notes, SeenNotes};
 use crate::rules::Rule;
 use crate::simulate::sweep::Cell;
 
@@ -70,6 +75,28 @@ impl Study {
         Design::parse(text).map(Self)
     }
 
+    /// As [`Self::parse`], for a config that leaves its network to `arrays`.
+    pub fn parse_on(text: &str, arrays: NetworkArrays) -> Result<Self, Error> {
+        Design::parse_on(text, arrays).map(Self)
+    }
+
+    /// As [`Self::run`], but gives all that the command does. `progress` is called often, from any thread,
+    /// with the share of the work that is done. If it returns false, the run ends with [`Error::Interrupted`].
+    pub fn results(&self, progress: impl Fn(f64) -> bool + Sync) -> Result<Results, Error> {
+        let mut notes = Notes::default();
+        notes.warnings.extend(self.0.doubt.clone());
+        let mut seen = SeenNotes::default();
+        let mut doubts = Doubts::default();
+        let run_plan = RunPlan::of(&self.0, RunOptions::default(), |built| {
+            notes.append(seen.new_among(&built.experiment.notes));
+            doubts.note(built);
+            if progress(0.0) { Ok(()) } else { Err(Error::Interrupted) }
+        })?;
+        notes.append(doubts.notes(&run_plan)?);
+        let study_results = run_whole(&run_plan, &Shares::of(run_plan.work(), progress))?;
+        Ok(Results { finished: Finished::new(study_results, run_plan.meta), notes })
+    }
+
     /// As [`Self::run`], with `rule` in place of the paper's weighted sum. A point whose
     /// `algorithm.rule` is `"jacobi"` keeps that sum.
     pub fn run_with(&self, rule: impl Rule) -> Result<Vec<Row>, Error> {
@@ -79,7 +106,8 @@ impl Study {
     /// Checks every point's network, and then runs them all on rayon's current pool.
     /// Rows come by case, by each varied key, by δ and by iterations.
     pub fn run(&self) -> Result<Vec<Row>, Error> {
-        let study_results = run_whole(&RunPlan::of(&self.0, RunOptions::default(), |_| {})?, &())?;
+        let study_results =
+            run_whole(&RunPlan::of(&self.0, RunOptions::default(), |_| Ok(()))?, &())?;
         let mut rows = Vec::with_capacity(self.0.rows());
         for point in 0..self.0.points.len() {
             let settings = self.0.settings(point);

@@ -96,7 +96,7 @@ impl<'a> RunPlan<'a> {
     pub fn of(
         design: &'a Design,
         options: RunOptions,
-        mut built: impl FnMut(&BuiltNetwork),
+        mut built: impl FnMut(&BuiltNetwork) -> Result<()>,
     ) -> Result<Self> {
         let networks = Networks::default();
         let room = Room::least();
@@ -116,7 +116,7 @@ impl<'a> RunPlan<'a> {
                 let examine = || {
                     let experiment = networks.build(config)?;
                     let found = Figures::of(&experiment.network.system);
-                    built(&BuiltNetwork { point, seed, experiment: &experiment, figures: &found });
+                    built(&BuiltNetwork { point, seed, experiment: &experiment, figures: &found })?;
                     let plan = experiment.plan(options.tuning)?;
                     let count = trials.end - trials.start;
                     // Every trial's errors are written in order, so those runs take turns.

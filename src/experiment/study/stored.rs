@@ -15,7 +15,7 @@ use crate::files::text::Lines;
 use crate::numerics::theory::Figures;
 use crate::simulate::sweep::{RecoveryReport, Tally};
 
-/// Raise this for any change that an older release could misread, and migrate in `read`.
+/// Raise this for any change that an older release could misread, and migrate in `parse`.
 const FORMAT: u64 = 1;
 pub const META: &str = "meta.json";
 pub const CHECKPOINT: &str = "checkpoint.json";
@@ -140,6 +140,11 @@ impl Stored {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
+        Self::parse(std::fs::read(path).map_err(|error| Error::reading(path, error))?, path)
+    }
+
+    /// Errors name `path`.
+    pub fn parse(mut bytes: Vec<u8>, path: &Path) -> Result<Self> {
         #[derive(Deserialize)]
         struct Version {
             format: u64,
@@ -147,7 +152,6 @@ impl Stored {
         let damaged = |error: serde_json::Error| {
             invalid!("{}: damaged, or not written by ss-iter ({error})", path.display())
         };
-        let mut bytes = std::fs::read(path).map_err(|error| Error::reading(path, error))?;
         let Version { format } = match serde_json::from_slice(&bytes) {
             Ok(version) => version,
             Err(_) => {

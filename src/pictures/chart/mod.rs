@@ -8,12 +8,14 @@ mod gain_map;
 mod pooling;
 mod request;
 mod roles;
+mod sources;
 mod suspects;
 mod trace_figures;
 
-pub use data::{ResultsFile, USUAL_VALUES};
+pub use data::ResultsFile;
 pub use draw::draw;
 pub use gain_map::GainMap;
-pub use request::{Kind, Request, Stretch};
+pub use request::{Kind, Request, Stretch, parse_filter, parse_range};
+pub use sources::figure_of;
 pub use suspects::{Suspects, times_of, with_unit};
 pub use trace_figures::TraceFigures;

@@ -54,3 +54,20 @@ impl Request {
         roles.chain(self.filters.iter().map(|(column, _)| column)).map(String::as_str).collect()
     }
 }
+
+pub fn parse_range(text: &str) -> Result<[f64; 2], &'static str> {
+    let number = |text: &str| text.trim().parse::<f64>().ok().filter(|number| number.is_finite());
+    match text.split_once(',').map(|(low, high)| [low, high].map(number)) {
+        Some([Some(low), Some(high)]) if low < high => Ok([low, high]),
+        _ => Err("give two numbers, the lower first, such as 1e-6,1"),
+    }
+}
+
+pub fn parse_filter(text: &str) -> Result<(String, Vec<String>), &'static str> {
+    let (column, values) = text.split_once('=').ok_or("give column=value, such as delta=0.1")?;
+    let values = values.trim_start_matches('=').trim();
+    // A list or a table is one value, commas and all.
+    let values =
+        if values.starts_with(['[', '{']) { vec![values] } else { values.split(',').collect() };
+    Ok((column.trim().to_owned(), values.into_iter().map(str::to_owned).collect()))
+}

@@ -81,7 +81,7 @@ fn stored_results_tell_rules_apart() {
         let design =
             Design::parse(&format!("topology = {{ kind = 'ring', n = 4 }}\n{study}")).unwrap();
         let design = design.with_rule(Arc::new(Sum(name))).unwrap();
-        RunPlan::of(&design, RunOptions::default(), |_| {}).unwrap().meta
+        RunPlan::of(&design, RunOptions::default(), |_| Ok(())).unwrap().meta
     };
     let studies = [
         "",

@@ -1,0 +1,142 @@
+//! Pictures for users of the library.
+
+use std::io;
+use std::path::Path;
+
+use super::chart::{self, Kind, Request, ResultsFile, Stretch, parse_filter, parse_range};
+use super::plot::{Figure, Format, Sheet};
+use crate::base::error::{Error, invalid};
+use crate::base::wording::quoted;
+use crate::experiment::study::{Column, Stored, Values};
+use crate::files::Notes;
+use crate::files::results::DELTA;
+use crate::files::table::CsvWriter;
+use crate::files::text::Lines;
+
+/// What `ss-iter plot` draws of some results.
+///
+/// ```
+/// use ss_iter::{Plot, Study};
+///
+/// let results = Study::parse("trials = 16\ntopology = { kind = 'ring', n = 9 }")?.results(|_| true)?;
+/// let options = [("kind", "curves"), ("width", "3.4in")];
+/// let plot = Plot::new(&results.columns(), Some(&results.metadata()), &options)?;
+/// assert!(plot.render("pdf")?.starts_with(b"%PDF"));
+/// # Ok::<(), ss_iter::Error>(())
+/// ```
+pub struct Plot {
+    figure: Figure,
+    notes: Notes,
+}
+
+impl Plot {
+    /// `columns` are those of [`Results`](crate::Results), perhaps with fewer rows, and `metadata` gives the
+    /// captions. Each option is a flag of `ss-iter plot` without its dashes, and that flag's value.
+    pub fn new(
+        columns: &[Column],
+        metadata: Option<&str>,
+        options: &[(&str, &str)],
+    ) -> Result<Self, Error> {
+        let request = request(options)?;
+        let path = Path::new("results");
+        let text = as_csv(columns).map_err(|error| invalid!("cannot draw the results: {error}"))?;
+        let mut notes = Notes::default();
+        let mut file =
+            ResultsFile::without_metadata(Lines::new(&text[..], path)?, &request, &mut notes)?;
+        if let Some(metadata) = metadata {
+            let path = Path::new("metadata");
+            file.add_metadata(Stored::parse(metadata.into(), path), path, &mut notes);
+        }
+        Ok(Self { figure: chart::draw(vec![file], &request, &mut notes)?, notes })
+    }
+
+    /// The bytes of a file in this `format`: `png`, `svg` or `pdf`.
+    pub fn render(&self, format: &str) -> Result<Vec<u8>, Error> {
+        self.figure.render(Format::of(Path::new(&format!("figure.{format}")))?)
+    }
+
+    /// What the command warns of, such as rows that were left out.
+    pub fn warnings(&self) -> &[String] {
+        &self.notes.warnings
+    }
+}
+
+fn as_csv(columns: &[Column]) -> io::Result<Vec<u8>> {
+    let length = |column: &Column| match &column.values {
+        Values::Numbers(values) => values.len(),
+        Values::Whole(values) => values.len(),
+        Values::Texts(values) => values.len(),
+    };
+    let rows = columns.first().map_or(0, length);
+    if columns.iter().any(|column| length(column) != rows) {
+        return Err(io::Error::other("the columns differ in length"));
+    }
+    let mut csv = CsvWriter::new(Vec::new());
+    csv.texts(columns.iter().map(|column| &column.name));
+    csv.end_row()?;
+    for row in 0..rows {
+        for column in columns {
+            match &column.values {
+                Values::Numbers(values) if values[row].is_nan() => csv.empty(),
+                Values::Numbers(values) => csv.number(values[row]),
+                Values::Whole(values) => csv.text(&values[row].to_string()),
+                Values::Texts(values) => csv.text(&values[row]),
+            }
+        }
+        csv.end_row()?;
+    }
+    csv.finish()
+}
+
+fn request(options: &[(&str, &str)]) -> Result<Request, Error> {
+    let mut request = Request::default();
+    let mut sizes = [None; 3];
+    for &(name, value) in options {
+        let outcome = match ["width", "height", "font-size"].iter().position(|size| *size == name) {
+            Some(index) => value.parse().map(|length| sizes[index] = Some(length)),
+            None => set(&mut request, name, value),
+        };
+        outcome.map_err(|fix| invalid!("--{name} cannot be {}; {fix}", quoted(value)))?;
+    }
+    let [width, height, font_size] = sizes;
+    Ok(Request { sheet: Sheet::new(width, height, font_size)?, ..request })
+}
+
+/// The error is the fix.
+fn set(request: &mut Request, name: &str, value: &str) -> Result<(), &'static str> {
+    let text = Some(value.to_owned());
+    let list = || value.split(',').map(|item| item.trim().to_owned()).collect();
+    let flag = || value.parse::<bool>().map_err(|_| "give true or false");
+    let stretch = || match value {
+        "log" => Ok(Some(Stretch::Log)),
+        "linear" => Ok(Some(Stretch::Linear)),
+        _ => Err("give log or linear"),
+    };
+    match name {
+        "kind" if value == "heatmap" => request.kind = Some(Kind::Heatmap),
+        "kind" if value == "curves" => request.kind = Some(Kind::Curves),
+        "kind" => return Err("give heatmap or curves"),
+        "x" => request.x = text,
+        "y" => request.y = text,
+        "column" => request.value = text,
+        "series" => request.series = list(),
+        "panels" => request.panels = list(),
+        "where" => request.filters.push(parse_filter(value)?),
+        "delta" => request.filters.push((DELTA.into(), list())),
+        "overlay" => request.overlay = flag()?,
+        "contours" => request.contours = flag()?,
+        "bounds" => request.bounds = Some(flag()?),
+        "title" => request.title = text,
+        "subtitle" => request.subtitle = text,
+        "x-label" => request.labels[0] = text,
+        "y-label" => request.labels[1] = text,
+        "x-scale" => request.stretches[0] = stretch()?,
+        "y-scale" => request.stretches[1] = stretch()?,
+        "x-range" => request.ranges[0] = Some(parse_range(value)?),
+        "y-range" => request.ranges[1] = Some(parse_range(value)?),
+        "color-range" => request.ranges[2] = Some(parse_range(value)?),
+        "legend" => request.legend = list(),
+        _ => return Err("a picture has no such option"),
+    }
+    Ok(())
+}
