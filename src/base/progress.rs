@@ -28,19 +28,19 @@ impl Progress for () {
 }
 
 /// Tells a function the share of the work that is done.
-pub struct Shares<F> {
+pub struct ShareReporter<F> {
     work: f64,
     done: Mutex<f64>,
     report: F,
 }
 
-impl<F> Shares<F> {
+impl<F> ShareReporter<F> {
     pub fn of(work: f64, report: F) -> Self {
         Self { work: work.max(f64::MIN_POSITIVE), done: Mutex::new(0.0), report }
     }
 }
 
-impl<F: Fn(f64) -> bool + Sync> Progress for Shares<F> {
+impl<F: Fn(f64) -> bool + Sync> Progress for ShareReporter<F> {
     fn advance(&self, work: f64) -> bool {
         // The lock is held during the call, so that the shares that are reported never fall.
         let mut done = self.done.lock().unwrap_or_else(PoisonError::into_inner);

@@ -9,7 +9,7 @@ use super::console::{self, Console};
 use super::progress::Bar;
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{count, listed};
-use crate::experiment::study::{Baseline, RunOptions, Tolerance, run_whole};
+use crate::experiment::study::{BaselineResults, RunOptions, Tolerance, run_whole};
 
 /// Run a config again and compare it with a baseline; exit 1 if any cell differs
 #[derive(clap::Args)]
@@ -48,7 +48,7 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
             "check takes one baseline; name the results of an earlier run with --baseline"
         ));
     };
-    let baseline = console.reading(|notes| Baseline::read(file, notes))?;
+    let baseline = console.reading(|notes| BaselineResults::read(file, notes))?;
     let path = file.display();
     if !baseline.has("error_mean") {
         return Err(invalid!(

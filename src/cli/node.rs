@@ -8,7 +8,7 @@ use super::config::{ConfigArgs, need_single};
 use super::console::{self, Console};
 use super::interrupt;
 use crate::base::error::{Result, invalid};
-use crate::deploy::{self, Key, Settings, Setup};
+use crate::deploy::{self, NodeSettings, Setup, SharedKey};
 use crate::experiment::Experiment;
 use crate::files::networks::peers::Peers;
 use crate::files::time::Span;
@@ -64,12 +64,12 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         ));
     }
     let (setup, peers) = read_network(args, console)?;
-    let key = args.key_file.as_deref().map(Key::read).transpose()?.unwrap_or_default();
+    let key = args.key_file.as_deref().map(SharedKey::read).transpose()?.unwrap_or_default();
     setup.warnings.iter().for_each(console::warn);
     let rounds = args.rounds.unwrap_or(u64::MAX);
     interrupt::defer();
     interrupt::watch_lightly();
-    deploy::run(&setup, &peers, Settings { period: args.period, timeout, rounds, key }, console)
+    deploy::run(&setup, &peers, NodeSettings { period: args.period, timeout, rounds, key }, console)
 }
 
 /// Keeps only this node's part of it.

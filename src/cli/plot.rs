@@ -11,7 +11,7 @@ use crate::base::error::{Result, invalid};
 use crate::files::output::{OutputChecks, sibling};
 use crate::files::results::DELTA;
 use crate::pictures::chart::{
-    self, Kind, Request, ResultsFile, Stretch, parse_filter, parse_range,
+    self, ChartKind, Request, ResultsFile, Stretch, parse_filter, parse_range,
 };
 use crate::pictures::plot::MOST_PANELS;
 
@@ -128,8 +128,8 @@ impl Args {
         };
         Ok(Request {
             kind: self.kind.map(|kind| match kind {
-                KindChoice::Heatmap => Kind::Heatmap,
-                KindChoice::Curves => Kind::Curves,
+                KindChoice::Heatmap => ChartKind::Heatmap,
+                KindChoice::Curves => ChartKind::Curves,
             }),
             x: self.x.clone(),
             y: self.y.clone(),

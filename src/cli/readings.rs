@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::base::error::Result;
 use crate::files::readings::ReadingOptions;
-use crate::files::table::{Column, NamePattern};
+use crate::files::table::{ColumnChoice, NamePattern};
 use crate::files::text::Decoding;
 use crate::files::time::{Span, TimeFormat};
 use crate::sensors::stream::Feed;
@@ -30,26 +30,26 @@ pub struct ReadingsArgs {
     header: Option<bool>,
     /// The time, or its parts from the largest to the smallest
     #[arg(long, alias = "time-columns", value_name = "C[,C…]", value_delimiter = ',')]
-    time_column: Vec<Column>,
+    time_column: Vec<ColumnChoice>,
     /// A strptime pattern such as '%d.%m.%Y %H:%M'; or ymd, dmy, mdy, ordinal, clock, epoch-s, epoch-ms,
     /// epoch-us, epoch-ns, excel or number; or label, to run the rows in the file's order
     #[arg(long, value_name = "FORMAT")]
     time_format: Option<TimeFormat>,
     /// The nodes' names, in a long table
     #[arg(long, value_name = "C")]
-    node_column: Option<Column>,
+    node_column: Option<ColumnChoice>,
     /// The readings; all other columns are passed through
     #[arg(long, alias = "value-column", value_name = "C[,C…]", value_delimiter = ',')]
-    value_columns: Vec<Column>,
+    value_columns: Vec<ColumnChoice>,
     /// The column that says which quantity a row is of
     #[arg(long, value_name = "C")]
-    quantity_column: Option<Column>,
+    quantity_column: Option<ColumnChoice>,
     /// How a heading or a cell names a node or a quantity, such as '{node}_{quantity}'; * is any text
     #[arg(long, value_name = "PATTERN")]
     names: Option<NamePattern>,
     /// Columns or quantities that are directions in degrees, to be blended as unit vectors
     #[arg(long, value_name = "C[,C…]", value_delimiter = ',')]
-    angles: Vec<Column>,
+    angles: Vec<ColumnChoice>,
     /// The readings' encoding, such as windows-1251 [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,

@@ -10,10 +10,10 @@ use crate::base::wording::{count, short};
 use crate::files::networks::matrix::{self, Use};
 use crate::files::networks::vector;
 use crate::files::output::OutputChecks;
-use crate::files::table::{Choices, Column, CsvWriter};
+use crate::files::table::{Choices, ColumnChoice, CsvWriter};
 use crate::files::text::{self, Decoding, Lines};
 use crate::numerics::network::System;
-use crate::numerics::solve::{Settings, Stop, solve};
+use crate::numerics::solve::{SolveSettings, Stop, solve};
 
 /// Solve W u = v by Jacobi iteration; exit 1 if it does not converge
 #[derive(clap::Args)]
@@ -45,13 +45,13 @@ pub struct Args {
     momentum: Momentum,
     /// The row, column and value of W's triplets, each a name or a number from 1
     #[arg(long, value_name = "R,C,V", value_delimiter = ',', help_heading = "Reading the files")]
-    columns: Vec<Column>,
+    columns: Vec<ColumnChoice>,
     /// Whether W's table has a header [default: tell from its first lines]
     #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true, help_heading = "Reading the files")]
     header: Option<bool>,
     /// The column that holds v, by name or by number from 1; its values are taken in the order given
     #[arg(long, value_name = "C", help_heading = "Reading the files")]
-    rhs_column: Option<Column>,
+    rhs_column: Option<ColumnChoice>,
     /// The files' encoding, such as windows-1251 [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "LABEL", help_heading = "Reading the files")]
     encoding: Option<String>,
@@ -92,7 +92,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         solve(
             &system,
             &v,
-            Settings {
+            SolveSettings {
                 tolerance: args.tolerance,
                 max_rounds: args.max_rounds,
                 momentum: args.momentum.0,

@@ -18,7 +18,7 @@ use crate::numerics::theory::Figures;
 use crate::pictures::chart::TraceFigures;
 use crate::pictures::plot::missing_characters;
 use crate::simulate::Scenario;
-use crate::simulate::trace::{Digest, Trial, follow};
+use crate::simulate::trace::{Digest, TracedTrial, follow};
 
 /// Write every node's output in every round of one trial, and draw it
 #[derive(clap::Args)]
@@ -96,7 +96,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 
     let scenario = &config.scenario;
     let last = config.scenario.sweep.last_round();
-    let trial = Trial {
+    let trial = TracedTrial {
         number: args.trial,
         delta: args.delta.or(scenario.sweep.delta.last().copied()).unwrap_or(0.0),
     };

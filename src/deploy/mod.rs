@@ -17,9 +17,9 @@ mod setup;
 mod station;
 mod wire;
 
-pub use process::{Settings, run};
+pub use process::{NodeSettings, run};
 pub use setup::Setup;
-pub use wire::Key;
+pub use wire::SharedKey;
 
 #[cfg(test)]
 mod tests;

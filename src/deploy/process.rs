@@ -11,7 +11,7 @@ use super::input::LatestReading;
 use super::log::Log;
 use super::setup::Setup;
 use super::station::{Presence, Station};
-use super::wire::{DATAGRAM_BYTES, Key};
+use super::wire::{DATAGRAM_BYTES, SharedKey};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::wording::{count, quoted};
 use crate::files::networks::peers::Peers;
@@ -21,19 +21,19 @@ use crate::sensors::stream::Host;
 /// Between two looks at whether to stop.
 const LONGEST_WAIT: Duration = Duration::from_millis(500);
 
-pub struct Settings {
+pub struct NodeSettings {
     pub period: Duration,
     pub timeout: Duration,
     /// The periods to run for.
     pub rounds: u64,
-    pub key: Key,
+    pub key: SharedKey,
 }
 
 /// Takes readings from standard input, and writes a row to standard output in each period.
 pub fn run(
     setup: &Setup,
     peers: &Peers,
-    settings: Settings,
+    settings: NodeSettings,
     host: impl Host + Copy + Send + 'static,
 ) -> Result<()> {
     let (socket, book) = connect(setup, peers, &settings, &host)?;
@@ -71,7 +71,7 @@ pub fn run(
 fn connect(
     setup: &Setup,
     peers: &Peers,
-    settings: &Settings,
+    settings: &NodeSettings,
     host: &dyn Host,
 ) -> Result<(UdpSocket, AddressBook)> {
     let own = peers.find(&setup.name, "this node")?;
@@ -82,7 +82,7 @@ fn connect(
     if settings.key.is_empty()
         && let Some(peer) = peers.all.iter().find(|peer| !peer.address.is_loopback())
     {
-        return Err(peers.error(peer, Key::lacking(&peer.address)));
+        return Err(peers.error(peer, SharedKey::lacking(&peer.address)));
     }
     let socket = addresses::bind(peers, own, settings.timeout, host)?;
     let address = socket.local_addr().map_err(|error| peers.error(own, error))?;

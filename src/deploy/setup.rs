@@ -6,7 +6,7 @@ use crate::base::wording::{count, quoted, short, suggestion};
 use crate::experiment::Experiment;
 use crate::files::table::names::{NodeIndex, plain};
 use crate::node::{Guard, trim_for};
-use crate::numerics::network::{Rule, System};
+use crate::numerics::network::{System, WeightRule};
 use crate::numerics::theory::{Convergence, Regime, WorkBudget, outweighs};
 use crate::simulate::{OnChange, Scenario, Shortcut, Tuning};
 
@@ -57,7 +57,7 @@ impl Setup {
         let mut warnings = warnings(scenario, sources.len());
         let mut diagonal = Diagonal::Fixed(system.diagonal()[node]);
         if let Some(rule) = experiment.network.rule
-            && rule != Rule::Given
+            && rule != WeightRule::Given
             && scenario.faults.on_change != Some(OnChange::Keep)
         {
             match obstacle_to_reweighing(rule, &sources, shrinks_alone) {
@@ -113,11 +113,11 @@ fn check_convergence(system: &System, scenario: &Scenario) -> Result<()> {
 }
 
 fn obstacle_to_reweighing(
-    rule: Rule,
+    rule: WeightRule,
     sources: &[Source],
     shrinks_alone: bool,
 ) -> Option<&'static str> {
-    if matches!(rule, Rule::MaxDegree { .. }) {
+    if matches!(rule, WeightRule::MaxDegree { .. }) {
         Some(
             "the max-degree rule could reweigh only by knowing the whole network (the laplacian rule needs no more than the neighbours)",
         )

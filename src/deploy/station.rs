@@ -3,7 +3,7 @@
 use super::link::{Challenges, Link};
 use super::sensor::Sensor;
 use super::setup::Setup;
-use super::wire::{Key, Message, NodeId, Rubbish};
+use super::wire::{Message, NodeId, Rubbish, SharedKey};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Presence {
@@ -15,7 +15,7 @@ pub enum Presence {
 
 pub struct Station {
     id: NodeId,
-    key: Key,
+    key: SharedKey,
     neighbours: Vec<NodeId>,
     /// How many of the first neighbours it listens to.
     sources: usize,
@@ -30,7 +30,7 @@ pub struct Station {
 }
 
 impl Station {
-    pub fn new(setup: &Setup, key: Key, timeout_periods: u64) -> Self {
+    pub fn new(setup: &Setup, key: SharedKey, timeout_periods: u64) -> Self {
         Self {
             id: NodeId::of(&setup.name),
             key,

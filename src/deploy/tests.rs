@@ -7,7 +7,7 @@ use super::link::{Accepted, Link};
 use super::sensor::Sensor;
 use super::setup::Setup;
 use super::station::{Presence, Station};
-use super::wire::{Key, Rubbish};
+use super::wire::{Rubbish, SharedKey};
 use crate::base::random::Sequence;
 use crate::files::networks::peers::Address;
 use crate::node::Memory;
@@ -27,7 +27,7 @@ fn setup(config: &str, node: usize) -> crate::base::error::Result<Setup> {
 }
 
 fn station(config: &str, node: usize) -> Station {
-    Station::new(&setup(config, node).unwrap(), Key::new(KEY).unwrap(), TIMEOUT)
+    Station::new(&setup(config, node).unwrap(), SharedKey::new(KEY).unwrap(), TIMEOUT)
 }
 
 /// Stations that take turns, with no sockets between them.
@@ -161,9 +161,9 @@ fn a_datagram_with_any_bit_flipped_or_another_key_or_reader_is_rubbish() {
         assert_eq!(air.stations[node].receive(&datagram[..bit / 8]), Err(Rubbish::Malformed));
     }
     assert_eq!(air.stations[0].receive(&datagram), Err(Rubbish::Misdirected));
-    let key = Key::new(KEY).unwrap();
+    let key = SharedKey::new(KEY).unwrap();
     let mut message = key.open(&datagram).unwrap();
-    assert_eq!(key.open(&Key::default().seal(&message)), Err(Rubbish::Unauthentic));
+    assert_eq!(key.open(&SharedKey::default().seal(&message)), Err(Rubbish::Unauthentic));
     message.value = Some(f64::NAN);
     assert_eq!(key.open(&key.seal(&message)), Err(Rubbish::Malformed));
 }

@@ -53,9 +53,9 @@ pub enum Rubbish {
 
 /// What the nodes share. The default is the empty key, which only finds damage.
 #[derive(Default)]
-pub struct Key(Vec<u8>);
+pub struct SharedKey(Vec<u8>);
 
-impl Key {
+impl SharedKey {
     pub fn read(path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();
         let mut start = text::open(path)?.take(MOST_KEY_BYTES as u64 + 1);

@@ -7,7 +7,7 @@ use super::verdict;
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{count, listed, rounded, spread};
 use crate::files::Notes;
-use crate::numerics::network::Rule;
+use crate::numerics::network::WeightRule;
 use crate::numerics::theory::{Figures, Regime, outweighs};
 use crate::simulate::{Hub, OnChange, OnLoss, Order, Rounding, Scenario, Shortcut, Stage};
 
@@ -42,7 +42,7 @@ pub fn of_network(experiment: &Experiment, figures: &Figures) -> Result<Notes> {
     notes.remarks.extend(verdict::picks(config));
     notes.warnings.extend(verdict::disconnection(network, figures));
     if scenario.faults.on_change == Some(OnChange::Reweigh)
-        && matches!(network.rule, None | Some(Rule::Given))
+        && matches!(network.rule, None | Some(WeightRule::Given))
     {
         notes.warnings.push("faults.on_change has no effect: weights that are given have no rule to apply again, and are kept".into());
     }

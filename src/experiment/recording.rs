@@ -8,8 +8,8 @@ use crate::base::error::{Result, invalid};
 use crate::base::options::respell_options;
 use crate::base::wording::{count, listed, quoted};
 use crate::files::Notes;
-use crate::files::readings::{Input, Reader, ReadingOptions, Step};
-use crate::files::table::Column;
+use crate::files::readings::{Reader, ReadingOptions, ReadingsInput, TimeStep};
+use crate::files::table::ColumnChoice;
 use crate::files::text::{self, Decoding, Lines, read_hashed};
 use crate::simulate::{Recording, RecordingFile};
 
@@ -60,10 +60,10 @@ fn read_rows(file: &RecordingFile, names: &[String], notes: &mut Notes) -> Resul
         step: parsed(&file.interval, "input.interval")?,
         names: parsed(&file.names, "input.names")?,
         time_format: parsed(&file.time_format, "input.time_format")?,
-        time_columns: file.time_columns.iter().cloned().map(Column).collect(),
-        node_column: file.node_column.clone().map(Column),
-        quantity_column: file.quantity_column.clone().map(Column),
-        value_columns: file.value_columns.iter().cloned().map(Column).collect(),
+        time_columns: file.time_columns.iter().cloned().map(ColumnChoice).collect(),
+        node_column: file.node_column.clone().map(ColumnChoice),
+        quantity_column: file.quantity_column.clone().map(ColumnChoice),
+        value_columns: file.value_columns.iter().cloned().map(ColumnChoice).collect(),
         header: file.header,
         skip_bad_lines: file.skip_bad_lines,
         ..ReadingOptions::default()
@@ -76,7 +76,7 @@ fn read_rows(file: &RecordingFile, names: &[String], notes: &mut Notes) -> Resul
     }
     let decoding = decoding(file)?;
     let open = |_: usize| Lines::decoding(text::open(&file.path)?, &file.path, decoding);
-    let mut reader = Reader::new(Input::Files(1, &open), names, options, notes)?;
+    let mut reader = Reader::new(ReadingsInput::Files(1, &open), names, options, notes)?;
     let quantities = reader.quantities();
     let chosen = match &file.quantity {
         Some(wanted) => quantities.iter().position(|name| name.eq_ignore_ascii_case(wanted)),
@@ -90,7 +90,7 @@ fn read_rows(file: &RecordingFile, names: &[String], notes: &mut Notes) -> Resul
         ));
     };
     let mut rows = Vec::new();
-    let mut step = Step::default();
+    let mut step = TimeStep::default();
     while reader.read(&mut step)? {
         if !step.is_afterthought {
             rows.push(step.of(quantity, quantities.len()).collect());

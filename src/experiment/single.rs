@@ -11,7 +11,9 @@ use crate::files::networks::matrix::{self, Use};
 use crate::files::networks::{EdgeOptions, edge_list, graph, positions};
 use crate::files::table::Choices;
 use crate::files::text::{Lines, read_hashed};
-use crate::numerics::network::{Csr, Graph, Names, Network, Positions, Rule, System, geometry};
+use crate::numerics::network::{
+    Csr, Graph, Names, Network, Positions, System, WeightRule, geometry,
+};
 use crate::numerics::theory::{pick_momentum, pick_relaxation};
 use crate::sensors::track::{TrackOptions, Tracker};
 use crate::simulate::sweep::{Cell, Sweep, Threads};
@@ -246,7 +248,7 @@ fn read_network(
     let edges = |directed| EdgeOptions {
         directed,
         weighted: rule.reads_weights(),
-        loops: rule == Rule::Given,
+        loops: rule == WeightRule::Given,
     };
     let placed = |(names, positions), connect: &dyn Fn(&Positions) -> Result<Graph>| {
         let graph = connect(&positions).map_err(|error| locate(error, config))?;

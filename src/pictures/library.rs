@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use super::chart::{self, Kind, Request, ResultsFile, Stretch, parse_filter, parse_range};
+use super::chart::{self, ChartKind, Request, ResultsFile, Stretch, parse_filter, parse_range};
 use super::plot::{Figure, Format, Sheet};
 use crate::base::error::{Error, invalid};
 use crate::base::wording::quoted;
@@ -113,8 +113,8 @@ fn set(request: &mut Request, name: &str, value: &str) -> Result<(), &'static st
         _ => Err("give log or linear"),
     };
     match name {
-        "kind" if value == "heatmap" => request.kind = Some(Kind::Heatmap),
-        "kind" if value == "curves" => request.kind = Some(Kind::Curves),
+        "kind" if value == "heatmap" => request.kind = Some(ChartKind::Heatmap),
+        "kind" if value == "curves" => request.kind = Some(ChartKind::Curves),
         "kind" => return Err("give heatmap or curves"),
         "x" => request.x = text,
         "y" => request.y = text,

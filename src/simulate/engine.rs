@@ -1,7 +1,7 @@
 //! Which engine runs a scenario, in which passes, and what that costs.
 
 use super::fast;
-use super::fast::rounds::{Solution, Update};
+use super::fast::rounds::{RoundKernel, SolutionUse};
 use super::general::steps::{DELTAS_AT_ONCE, Program};
 use super::general::{self, Wiring};
 use super::pass::{Form, Pass};
@@ -22,7 +22,7 @@ pub enum Engine {
     Rounds,
     /// The general engine, in atomic steps.
     Steps,
-    FastRounds(Update, Solution),
+    FastRounds(RoundKernel, SolutionUse),
     Batches,
     WholeLoops,
 }
@@ -33,15 +33,15 @@ impl Engine {
         match schedule.kind {
             Daemon::Sync if !shortcuts.allow(Shortcut::FastRounds) => Self::Rounds,
             Daemon::Sync if faults.loss > 0.0 => {
-                let update = Update::Lossy { loss: faults.loss, on_loss: faults.on_loss };
-                Self::FastRounds(update, Solution::Kept)
+                let update = RoundKernel::Lossy { loss: faults.loss, on_loss: faults.on_loss };
+                Self::FastRounds(update, SolutionUse::Kept)
             }
             Daemon::Sync if algorithm.guard || faults.events() > 0 => {
-                Self::FastRounds(Update::Together, Solution::Kept)
+                Self::FastRounds(RoundKernel::Together, SolutionUse::Kept)
             }
-            Daemon::Sync => Self::FastRounds(Update::Together, Solution::Overwritten),
+            Daemon::Sync => Self::FastRounds(RoundKernel::Together, SolutionUse::Overwritten),
             Daemon::RoundRobin if shortcuts.allow(Shortcut::FastTurns) => {
-                Self::FastRounds(Update::InTurn(schedule.order), Solution::Kept)
+                Self::FastRounds(RoundKernel::InTurn(schedule.order), SolutionUse::Kept)
             }
             Daemon::Random | Daemon::Stragglers { .. }
                 if shortcuts.allow(Shortcut::Batches)
@@ -86,9 +86,9 @@ impl Engine {
     /// Roughly the time of a node or an edge in one round of this pass, if that in a plain round is 1.
     pub fn slowdown(self, scenario: &Scenario, pass: &Pass) -> f64 {
         match self {
-            Self::FastRounds(Update::Together, _) => 1.0,
-            Self::FastRounds(Update::InTurn(_), _) => 2.0,
-            Self::FastRounds(Update::Lossy { .. }, _) => 4.0,
+            Self::FastRounds(RoundKernel::Together, _) => 1.0,
+            Self::FastRounds(RoundKernel::InTurn(_), _) => 2.0,
+            Self::FastRounds(RoundKernel::Lossy { .. }, _) => 4.0,
             Self::Rounds if scenario.rule.is_some() => 30.0 * pass.deltas.len() as f64,
             Self::Rounds if pass.form == Form::Superposed => 8.0,
             Self::Rounds => 3.0 * pass.deltas.len() as f64,
@@ -100,7 +100,7 @@ impl Engine {
     /// About the bytes that all trials of one stage share.
     pub fn shared_bytes(self, system: &System, scenario: &Scenario) -> f64 {
         match self {
-            Self::FastRounds(Update::Together, _) => 0.0,
+            Self::FastRounds(RoundKernel::Together, _) => 0.0,
             Self::FastRounds(..) => 16.0 * (system.len() + system.edges()) as f64,
             Self::Rounds => Wiring::bytes(system, scenario),
             Self::Steps | Self::WholeLoops => Program::bytes(system, scenario),

@@ -2,9 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::scenario::{Interval, Model, Norm};
+use super::scenario::{InputModel, Interval, Norm};
 use crate::base::random::{Purpose, Stream, normal};
-use crate::numerics::kernel::draws::{Keys, Shape, Streams, fill};
+use crate::numerics::kernel::draws::{Distribution, Keys, Streams, fill};
 use crate::numerics::kernel::{Cpu, Lanes, Operator};
 
 /// What an engine needs to make a trial's own draws.
@@ -13,14 +13,14 @@ pub struct Draws {
     pub seed: u64,
     pub start: Interval,
     pub center: Interval,
-    pub model: Model,
+    pub model: InputModel,
     /// The norm of u that errors are relative to, if any.
     pub relative: Option<Norm>,
 }
 
 /// Fills a block of trials with values uniform in `range`.
 pub fn draw_block(cpu: Cpu, keys: &Keys, range: Interval, salts: &[u32], block: &mut [Lanes]) {
-    let shape = Shape::Uniform { middle: range.middle(), radius: range.radius() };
+    let shape = Distribution::Uniform { middle: range.middle(), radius: range.radius() };
     fill(cpu, keys, shape, salts, block);
 }
 
@@ -30,7 +30,7 @@ fn turns(round: u64, period: f64) -> f64 {
 
 /// The inputs of a block of synchronous trials.
 pub struct BlockInput {
-    model: Model,
+    model: InputModel,
     pub draws: Streams,
     phases: Streams,
 }
@@ -43,22 +43,22 @@ impl BlockInput {
 
     /// A node's deviation before its first round.
     pub fn first(&self) -> Lanes {
-        Lanes::splat(if self.model == Model::Constant { 1.0 } else { 0.0 })
+        Lanes::splat(if self.model == InputModel::Constant { 1.0 } else { 0.0 })
     }
 
     /// Turns the last round's deviations into those of `round`, which counts from 1.
     pub fn advance(&self, operator: &Operator, round: u64, block: &mut [Lanes]) {
         let mut keys = self.draws.keys(round);
         let shape = match self.model {
-            Model::Uniform => Shape::Uniform { middle: 0.0, radius: 1.0 },
-            Model::Corners => Shape::Sign,
-            Model::Constant => return,
-            Model::Sine { period } => {
+            InputModel::Uniform => Distribution::Uniform { middle: 0.0, radius: 1.0 },
+            InputModel::Corners => Distribution::Sign,
+            InputModel::Constant => return,
+            InputModel::Sine { period } => {
                 keys = self.phases.keys(0);
-                Shape::Sine { turns: turns(round, period) }
+                Distribution::Sine { turns: turns(round, period) }
             }
-            Model::RandomWalk { step } => Shape::Walk { step },
-            Model::Gaussian => Shape::Normal(self.phases.keys(round)),
+            InputModel::RandomWalk { step } => Distribution::Walk { step },
+            InputModel::Gaussian => Distribution::Normal(self.phases.keys(round)),
         };
         fill(operator.cpu, &keys, shape, operator.salts(), block);
     }
@@ -67,7 +67,7 @@ impl BlockInput {
 /// The inputs of one asynchronous trial. Independent models are drawn afresh each time a node
 /// reads its input; the others move on once a round.
 pub struct TrialInput {
-    model: Model,
+    model: InputModel,
     draws: Stream,
     phases: Stream,
     pub levels: Vec<f64>,
@@ -84,14 +84,14 @@ impl TrialInput {
     pub fn begin_round(&mut self, round: u64, salts: &[u32]) {
         let levels = self.levels.iter_mut().zip(salts);
         match self.model {
-            Model::Sine { period } => {
+            InputModel::Sine { period } => {
                 let key = self.phases.key(0);
                 let angle = TAU * turns(round, period);
                 for (level, &salt) in levels {
                     *level = (angle + PI * key.signed(salt)).sin();
                 }
             }
-            Model::RandomWalk { step } => {
+            InputModel::RandomWalk { step } => {
                 let key = self.draws.key(round);
                 for (level, &salt) in levels {
                     let moved = *level + step * key.signed(salt);
@@ -107,11 +107,11 @@ impl TrialInput {
     pub fn read(&self, node: usize, salt: u32, loop_number: u64) -> f64 {
         let draw = || self.draws.key(loop_number).signed(salt);
         match self.model {
-            Model::Uniform => draw(),
-            Model::Corners => 1.0_f64.copysign(draw()),
-            Model::Constant => 1.0,
-            Model::Sine { .. } | Model::RandomWalk { .. } => self.levels[node],
-            Model::Gaussian => normal(draw(), self.phases.key(loop_number).signed(salt)),
+            InputModel::Uniform => draw(),
+            InputModel::Corners => 1.0_f64.copysign(draw()),
+            InputModel::Constant => 1.0,
+            InputModel::Sine { .. } | InputModel::RandomWalk { .. } => self.levels[node],
+            InputModel::Gaussian => normal(draw(), self.phases.key(loop_number).signed(salt)),
         }
     }
 }

@@ -42,8 +42,8 @@ pub use motion::Recording;
 pub use plan::{Plan, Tuning};
 pub use process::{NodeState, Observer, Process, Sample};
 pub use scenario::{
-    Algorithm, Daemon, Grid, Input, Interval, Jump, Measure, Messages, Model, Motion, Norm, Order,
-    RecordingFile, Rounding, Scenario, Schedule, Start,
+    Algorithm, Daemon, Grid, Input, InputModel, Interval, Jump, Measure, Messages, Motion, Norm,
+    Order, RecordingFile, Rounding, Scenario, Schedule, Start,
 };
 pub use shortcuts::{Shortcut, Shortcuts};
 pub use simulator::{Simulator, Workspace};

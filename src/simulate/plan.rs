@@ -1,7 +1,7 @@
 //! What a scenario needs on a system, worked out once: its engine, passes, bounds and memory.
 
 use super::engine::Engine;
-use super::fast::rounds::{Solution, Update};
+use super::fast::rounds::{RoundKernel, SolutionUse};
 use super::general::Levels;
 use super::guard::GuardBox;
 use super::liars::Liars;
@@ -155,7 +155,7 @@ impl<'a> Plan<'a> {
     /// Makes every round's outputs known to the observer.
     pub fn traced(mut self) -> Self {
         if let Engine::FastRounds(_, solution) = &mut self.engine {
-            *solution = Solution::Kept;
+            *solution = SolutionUse::Kept;
         }
         self.tuning.shortcuts = self.tuning.shortcuts.without(Shortcut::Skipping);
         self
@@ -294,7 +294,7 @@ impl<'a> Plan<'a> {
 
     /// Whether the rounds are the kernel's own, whose rows may be split over threads.
     pub fn has_free_rows(&self) -> bool {
-        matches!(self.engine, Engine::FastRounds(Update::Together, _))
+        matches!(self.engine, Engine::FastRounds(RoundKernel::Together, _))
     }
 
     /// About the bytes that all trials share, with those of `blocks` blocks under way.

@@ -149,12 +149,12 @@ pub enum Order {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Input {
-    pub model: Model,
+    pub model: InputModel,
     pub center: Interval,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Model {
+pub enum InputModel {
     Uniform,
     Corners,
     Constant,
@@ -168,7 +168,7 @@ pub enum Model {
     Gaussian,
 }
 
-impl Model {
+impl InputModel {
     /// The largest deviation that can be drawn. For `Gaussian` that is √(−2 ln 2⁻³²), rounded up.
     pub fn reach(self) -> f64 {
         if self == Self::Gaussian { 6.67 } else { 1.0 }

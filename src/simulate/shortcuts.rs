@@ -6,7 +6,8 @@
 
 use super::faults::{Corruption, Damage, Faults, Liar, OnLoss};
 use super::scenario::{
-    Algorithm, Daemon, Input, Measure, Messages, Model, Motion, Order, Scenario, Schedule, Start,
+    Algorithm, Daemon, Input, InputModel, Measure, Messages, Motion, Order, Scenario, Schedule,
+    Start,
 };
 use crate::numerics::theory::{Delivery, Regime, Timing, Turns};
 
@@ -133,11 +134,14 @@ fn of_inputs(input: &Input, motion: &Motion, found: &mut Vec<Feature>) {
     let Input { model, center: _ } = input;
     let Motion { drift, jumps, recording } = motion;
     match model {
-        Model::Uniform | Model::Corners | Model::Constant | Model::Sine { period: _ } => {}
+        InputModel::Uniform
+        | InputModel::Corners
+        | InputModel::Constant
+        | InputModel::Sine { period: _ } => {}
         // A walk remembers all its steps.
-        Model::RandomWalk { step: _ } => found.push(("input.model", all_but(&[Skipping]))),
+        InputModel::RandomWalk { step: _ } => found.push(("input.model", all_but(&[Skipping]))),
         // Its inputs do not stay within δ.
-        Model::Gaussian => found.push(("input.model", all_but(&[Bounds, WiderBound]))),
+        InputModel::Gaussian => found.push(("input.model", all_but(&[Bounds, WiderBound]))),
     }
     let moving = beside_the_messages().and(&[Superposition, WiderBound]);
     if *drift != 0.0 {
@@ -284,7 +288,7 @@ impl Scenario {
                 _ if drops || loss == 1.0 => Delivery::Lacking,
                 _ => Delivery::Stale,
             },
-            bounded_input: self.input.model != Model::Gaussian,
+            bounded_input: self.input.model != InputModel::Gaussian,
             momentum: self.algorithm.momentum,
             has_bounds: allowed.allow(Bounds),
             has_verdict: allowed.allow(Verdict),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::engine::Engine;
 use super::fast::batch::{BatchedLottery, Code};
-use super::fast::rounds::{self, FastRounds, Update};
+use super::fast::rounds::{self, FastRounds, RoundKernel};
 use super::fast::whole_loops::WholeLoops;
 use super::general::rounds::Rounds;
 use super::general::steps::{
@@ -97,7 +97,7 @@ impl<'a> Simulator<'a> {
         };
         let salts = prepared.operator.salts();
         match engine {
-            Engine::FastRounds(Update::Together, _) => {}
+            Engine::FastRounds(RoundKernel::Together, _) => {}
             Engine::FastRounds(..) => self.edges.push(Edges::new(system, salts).into()),
             Engine::Rounds => {
                 let reordered = order.map(|order| system.reordered(&order));
@@ -118,9 +118,11 @@ impl<'a> Simulator<'a> {
     /// The kernel that does the synchronous rounds.
     pub fn format(&self) -> &'static str {
         match self.plan.engine {
-            Engine::FastRounds(Update::Together, _) => self.prepared_stages[0].operator.format(),
-            Engine::FastRounds(Update::Lossy { .. }, _) => "lossy",
-            Engine::FastRounds(Update::InTurn(_), _) => "round-robin",
+            Engine::FastRounds(RoundKernel::Together, _) => {
+                self.prepared_stages[0].operator.format()
+            }
+            Engine::FastRounds(RoundKernel::Lossy { .. }, _) => "lossy",
+            Engine::FastRounds(RoundKernel::InTurn(_), _) => "round-robin",
             Engine::Batches => "batched",
             Engine::WholeLoops => "whole-loop",
             Engine::Rounds | Engine::Steps => "general",

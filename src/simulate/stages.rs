@@ -13,7 +13,7 @@ use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
 use crate::base::random::{Purpose, Stream, edge_salt, own_salt, salt};
 use crate::base::wording::{quoted, suggestion};
-use crate::numerics::network::{Csr, Names, Rule, System};
+use crate::numerics::network::{Csr, Names, System, WeightRule};
 
 /// Where the inverses of all the changed networks would take more than about this, none is made.
 const FACTORISED_BYTES: usize = 16_000_000;
@@ -23,7 +23,7 @@ const FACTORISED_BYTES: usize = 16_000_000;
 pub struct Site<'a> {
     pub system: &'a System,
     pub names: &'a Names,
-    pub rule: Option<Rule>,
+    pub rule: Option<WeightRule>,
     pub recording: Option<&'a Recording>,
     /// Of what is drawn once for all trials: the victims of crashes, cuts, lies and jumps, and the errors of the weights.
     pub seed: u64,

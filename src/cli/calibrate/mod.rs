@@ -22,7 +22,8 @@ use crate::pictures::chart::Suspects;
 use crate::pictures::plot::Sheet;
 use crate::sensors::calibrate::{FittedModel, LEAST_STEPS, Trust};
 use crate::sensors::stream::{
-    Calibration, Feed, Identity, Journal, Learned, ModelSource, Quiet, Sink, State, Trainer, follow,
+    Calibration, CalibrationState, Feed, Identity, Journal, Learned, ModelSource, Quiet, Sink,
+    Trainer, follow,
 };
 use crate::sensors::stream::{calibration_summary, write_report};
 
@@ -157,7 +158,7 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
         args,
         config_files.chain(feed.inputs()).chain(trusted.iter().flat_map(Feed::inputs)),
     )?;
-    let state = args.state.as_deref().map(State::read).transpose()?.flatten();
+    let state = args.state.as_deref().map(CalibrationState::read).transpose()?.flatten();
     let sensors = match (&design, &trusted) {
         (Some(design), _) => Sensors::of_config(design, console)?,
         (None, Some(trusted)) if state.is_none() => Sensors::of_tables(trusted, None, console)?,
@@ -206,7 +207,12 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
     Ok(if has_fault && args.fail_on_fault { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
-fn resume(state: State, path: &Path, sensors: &Sensors, console: Console) -> Result<Learned> {
+fn resume(
+    state: CalibrationState,
+    path: &Path,
+    sensors: &Sensors,
+    console: Console,
+) -> Result<Learned> {
     let place = path.display().to_string();
     state
         .check(&Identity::of(&sensors.network, &sensors.names))

@@ -8,7 +8,7 @@ use crate::cli::console::Console;
 use crate::experiment::Experiment;
 use crate::experiment::config::{DEFAULT_RULE, Design};
 use crate::numerics::network::{Graph, Names, Network, System};
-use crate::sensors::stream::{Feed, State};
+use crate::sensors::stream::{CalibrationState, Feed};
 
 /// Of two that disagree, there is no telling which is at fault.
 const LEAST_SENSORS: usize = 3;
@@ -28,7 +28,11 @@ impl Sensors {
     }
 
     /// Those of the `state` serve if the tables name no others.
-    pub fn of_tables(feed: &Feed, state: Option<&State>, console: Console) -> Result<Self> {
+    pub fn of_tables(
+        feed: &Feed,
+        state: Option<&CalibrationState>,
+        console: Console,
+    ) -> Result<Self> {
         let names = match state {
             Some(state) if feed.is_live => state.nodes().to_vec(),
             Some(state) => {

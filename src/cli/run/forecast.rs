@@ -22,11 +22,11 @@ pub struct Forecast {
     bar: Bar,
     console: Console,
     began: Instant,
-    state: Mutex<State>,
+    state: Mutex<Pace>,
 }
 
 #[derive(Default)]
-struct State {
+struct Pace {
     work: f64,
     done: f64,
     spread: Option<Spread>,
@@ -37,7 +37,7 @@ struct State {
 impl Forecast {
     /// For the `work` that is still to do.
     pub fn new(work: f64, console: Console) -> Self {
-        let state = Mutex::new(State { work, ..State::default() });
+        let state = Mutex::new(Pace { work, ..Pace::default() });
         Self { bar: Bar::new(work, console), console, began: Instant::now(), state }
     }
 }
@@ -60,7 +60,7 @@ impl Progress for Forecast {
     }
 }
 
-impl State {
+impl Pace {
     fn news(&mut self, elapsed: Duration) -> Option<String> {
         if self.has_told_trials || elapsed < WARM_UP || self.done == 0.0 {
             return None;
@@ -121,14 +121,14 @@ mod tests {
 
     const SPREAD: Spread = Spread { trials: 16, anywhere: 0.5, at_the_end: 0.125 };
 
-    fn after(state: &mut State, seconds: u64, done: f64) -> Option<String> {
+    fn after(state: &mut Pace, seconds: u64, done: f64) -> Option<String> {
         state.done = done;
         state.news(Duration::from_secs(seconds))
     }
 
     #[test]
     fn only_a_long_run_is_told_of_and_only_once() {
-        let mut state = State { work: 100.0, spread: Some(SPREAD), ..State::default() };
+        let mut state = Pace { work: 100.0, spread: Some(SPREAD), ..Pace::default() };
         assert_eq!(after(&mut state, 1, 0.1), None);
         assert_eq!(after(&mut state, 5, 10.0), None);
         let news = after(&mut state, 60, 10.0).unwrap();
@@ -141,7 +141,7 @@ mod tests {
 
     #[test]
     fn slow_trials_are_advised_on_later() {
-        let mut state = State { work: 1000.0, ..State::default() };
+        let mut state = Pace { work: 1000.0, ..Pace::default() };
         assert_eq!(after(&mut state, 10, 1.0), None);
         assert_eq!(
             after(&mut state, 36, 2.0).unwrap(),

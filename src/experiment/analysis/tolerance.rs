@@ -2,7 +2,7 @@
 
 use super::stages::StageReport;
 use crate::numerics::network::{Names, Network};
-use crate::numerics::theory::{Analysis, Budget, Convergence, Goal, WorkBudget};
+use crate::numerics::theory::{Analysis, Budget, Convergence, ErrorTarget, WorkBudget};
 use crate::simulate::{Damage, Scenario, Stage};
 
 /// The rounds count from the start, or from the latest fault. `whole` is of the network without faults.
@@ -28,7 +28,7 @@ pub fn budget(
         if left <= 0.0 {
             return Budget::none(tolerance);
         }
-        let goal = Goal { tolerance: left, start, center };
+        let goal = ErrorTarget { tolerance: left, start, center };
         let system = stage.system();
         let budget = if stage.is_whole() && stage.perturbed.is_none() {
             Budget::of(system, regime, whole, goal, work_budget)

@@ -12,7 +12,7 @@ use super::arrays::NetworkArrays;
 use super::keys;
 use super::setting::Setting;
 use super::single::{Config, Picks};
-use super::tree::{ConfigFile, Origin, Tree, split};
+use super::tree::{ConfigFile, SettingOrigin, Tree, split};
 use super::variation::{Case, Varied, anchor, covers};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
@@ -264,7 +264,7 @@ impl Design {
             let value =
                 if !set.any(|set| covers(&key, set) || covers(set, &key)) { value } else { None };
             if let Some(value) = value.or_else(|| leaf(&self.base.table, &key).cloned()) {
-                tree.put(&key, value, Origin::File)?;
+                tree.put(&key, value, SettingOrigin::File)?;
             }
         }
         tree.table.entry(keys::NAME.path).or_insert(self.name.clone().into());
@@ -363,10 +363,10 @@ impl Design {
         let of_case = case
             .into_iter()
             .flat_map(|case| &case.settings)
-            .map(|(key, value)| (key, value, Origin::Case));
+            .map(|(key, value)| (key, value, SettingOrigin::Case));
         let varied = places
             .iter()
-            .map(|&(varied, place)| (&varied.key, &varied.values[place], Origin::Vary));
+            .map(|&(varied, place)| (&varied.key, &varied.values[place], SettingOrigin::Vary));
         let config = of_case
             .chain(varied)
             .try_for_each(|(key, value, origin)| {

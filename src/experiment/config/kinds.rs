@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use toml::Value;
 
 use crate::base::limits;
-use crate::files::table::Column;
+use crate::files::table::ColumnChoice;
 use crate::files::text::number::{self, Comma};
 use crate::simulate::Interval;
 
@@ -230,30 +230,30 @@ impl Kind for Shares {
 pub struct Columns;
 
 impl Kind for Columns {
-    type Value = Vec<Column>;
+    type Value = Vec<ColumnChoice>;
 
     fn wanted(&self) -> String {
         "a list of columns, each a name in quotes or a number from 1".into()
     }
 
-    fn read(&self, value: &Value) -> Option<Vec<Column>> {
+    fn read(&self, value: &Value) -> Option<Vec<ColumnChoice>> {
         let column = |item: &Value| match item {
-            Value::Integer(number @ 1..) => Some(Column(number.to_string())),
-            item => Some(Column(item.as_str()?.to_owned())),
+            Value::Integer(number @ 1..) => Some(ColumnChoice(number.to_string())),
+            item => Some(ColumnChoice(item.as_str()?.to_owned())),
         };
         match value {
             Value::String(list) => {
-                Some(list.split(',').map(|name| Column(name.trim().to_owned())).collect())
+                Some(list.split(',').map(|name| ColumnChoice(name.trim().to_owned())).collect())
             }
             list => list.as_array().filter(|items| !items.is_empty())?.iter().map(column).collect(),
         }
     }
 
-    fn write(columns: Vec<Column>) -> Value {
+    fn write(columns: Vec<ColumnChoice>) -> Value {
         Value::Array(
             columns
                 .into_iter()
-                .map(|Column(name)| name.parse::<i64>().map_or(name.into(), Value::from))
+                .map(|ColumnChoice(name)| name.parse::<i64>().map_or(name.into(), Value::from))
                 .collect(),
         )
     }

@@ -6,7 +6,7 @@ use super::faults::{optional_list, round, victims};
 use super::keys::{self, Key};
 use super::kinds::{Kind, Words};
 use super::section::Section;
-use super::tree::Origin;
+use super::tree::SettingOrigin;
 use crate::base::error::{Result, invalid};
 use crate::simulate::{Interval, Jump, Motion, RecordingFile};
 
@@ -50,7 +50,7 @@ fn recording(section: &mut Section, file: &str, folder: &Path) -> Result<Recordi
     if file.is_empty() {
         return Err(invalid!("input.file is empty; name a table of readings"));
     }
-    let is_from_the_config = section.origin(&keys::RECORDING) <= Origin::File;
+    let is_from_the_config = section.origin(&keys::RECORDING) <= SettingOrigin::File;
     let path = if is_from_the_config { folder.join(file) } else { file.into() };
     section.keep(&keys::RECORDING, path.to_string_lossy().into_owned().into());
     Ok(RecordingFile {

@@ -8,17 +8,17 @@ use crate::base::error::{Result, invalid};
 use crate::base::limits;
 use crate::rules::{JACOBI, NamedRule};
 use crate::simulate::{
-    Algorithm, Daemon, Input, Interval, Measure, Messages, Model, Motion, Norm, OnLoss, Order,
+    Algorithm, Daemon, Input, InputModel, Interval, Measure, Messages, Motion, Norm, OnLoss, Order,
     Rounding, Scenario, Schedule, Start,
 };
 
-const MODELS: [Choice<Model>; 6] = [
-    ("uniform", |_| Ok(Model::Uniform)),
-    ("corners", |_| Ok(Model::Corners)),
-    ("constant", |_| Ok(Model::Constant)),
-    ("sine", |input| Ok(Model::Sine { period: input.get(&keys::PERIOD)? })),
-    ("random-walk", |input| Ok(Model::RandomWalk { step: input.get(&keys::STEP)? })),
-    ("gaussian", |_| Ok(Model::Gaussian)),
+const MODELS: [Choice<InputModel>; 6] = [
+    ("uniform", |_| Ok(InputModel::Uniform)),
+    ("corners", |_| Ok(InputModel::Corners)),
+    ("constant", |_| Ok(InputModel::Constant)),
+    ("sine", |input| Ok(InputModel::Sine { period: input.get(&keys::PERIOD)? })),
+    ("random-walk", |input| Ok(InputModel::RandomWalk { step: input.get(&keys::STEP)? })),
+    ("gaussian", |_| Ok(InputModel::Gaussian)),
 ];
 const DAEMONS: [Choice<Daemon>; 5] = [
     ("sync", |_| Ok(Daemon::Sync)),

@@ -7,7 +7,7 @@ use toml::{Table, Value};
 use super::keys::{self, Key};
 use super::kinds::{Kind, Nested, Text};
 use super::suggestions;
-use super::tree::Origin;
+use super::tree::SettingOrigin;
 use crate::base::error::{Error, Result, invalid};
 use crate::base::wording::quoted;
 use crate::files::text::number;
@@ -24,12 +24,16 @@ pub struct Section<'a> {
     path: String,
     table: Table,
     resolved: Table,
-    overridden: &'a [(String, Origin)],
+    overridden: &'a [(String, SettingOrigin)],
 }
 
 impl<'a> Section<'a> {
     /// Refuses unknown keys.
-    pub fn new(path: &str, table: Table, overridden: &'a [(String, Origin)]) -> Result<Self> {
+    pub fn new(
+        path: &str,
+        table: Table,
+        overridden: &'a [(String, SettingOrigin)],
+    ) -> Result<Self> {
         let known = keys::within(path);
         if let Some(key) = table.keys().find(|key| !known.clone().any(|known| known == *key)) {
             let suggestion = suggestions::for_key(path, key);
@@ -46,18 +50,18 @@ impl<'a> Section<'a> {
         self.table.contains_key(key.name())
     }
 
-    pub fn origin(&self, key: &Key<impl Kind>) -> Origin {
+    pub fn origin(&self, key: &Key<impl Kind>) -> SettingOrigin {
         self.origin_of(key.name())
     }
 
-    fn origin_of(&self, name: &str) -> Origin {
+    fn origin_of(&self, name: &str) -> SettingOrigin {
         let covers = |set: &String| *set == dotted(&self.path, name) || *set == self.path;
         let origins = self.overridden.iter().filter(|(set, _)| covers(set));
-        origins.map(|&(_, origin)| origin).max().unwrap_or(Origin::File)
+        origins.map(|&(_, origin)| origin).max().unwrap_or(SettingOrigin::File)
     }
 
     pub fn wrong(&self, key: &Key<impl Kind>, value: &Value, wanted: &str) -> Error {
-        let origin = if self.origin(key) == Origin::Set { " (from --set)" } else { "" };
+        let origin = if self.origin(key) == SettingOrigin::Set { " (from --set)" } else { "" };
         let shown = match value {
             Value::Float(number) => number::exact(*number),
             other => other.to_string(),

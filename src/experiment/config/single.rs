@@ -9,7 +9,7 @@ use super::tree::{ConfigFile, Tree};
 use super::{keys, scenario};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
-use crate::numerics::network::Rule;
+use crate::numerics::network::WeightRule;
 use crate::simulate::Scenario;
 
 /// The keys that were "auto", by their names in `[algorithm]`, and the numbers picked for them.
@@ -22,7 +22,7 @@ pub struct Config {
     pub(crate) trials: u64,
     pub(crate) topology: Topology,
     pub(crate) layouts: Layouts,
-    pub(crate) weights: Rule,
+    pub(crate) weights: WeightRule,
     pub(crate) scenario: Scenario,
     /// Whether the weight rule was chosen, not left to the default.
     pub(crate) weights_chosen: bool,

@@ -7,14 +7,14 @@ use super::arrays::NetworkArrays;
 use super::keys::{self, Key};
 use super::kinds::Count;
 use super::section::{Choice, Section};
-use super::tree::Origin;
+use super::tree::SettingOrigin;
 use crate::base::error::{Result, invalid};
 use crate::files::networks::Coordinates;
 use crate::files::table::Choices;
 use crate::files::text::Decoding;
-use crate::numerics::network::{Generator, Rule};
+use crate::numerics::network::{Generator, WeightRule};
 
-pub const DEFAULT_RULE: Rule = Rule::MaxDegree { weighted: false };
+pub const DEFAULT_RULE: WeightRule = WeightRule::MaxDegree { weighted: false };
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Topology {
@@ -146,8 +146,11 @@ pub fn topology(
         TopologySource::File(kind) => {
             let file = section.take(&keys::FILE)?.filter(|file| !file.is_empty());
             let file = PathBuf::from(&*file.ok_or_else(|| section.missing(&keys::FILE))?);
-            let file =
-                if section.origin(&keys::FILE) > Origin::File { file } else { folder.join(file) };
+            let file = if section.origin(&keys::FILE) > SettingOrigin::File {
+                file
+            } else {
+                folder.join(file)
+            };
             section.keep(&keys::FILE, file.to_string_lossy().into_owned().into());
             let header = section.optional(&keys::HEADER)?;
             let columns = section.optional(&keys::COLUMNS)?;
@@ -231,22 +234,25 @@ fn positions(section: &mut Section) -> Result<TopologySource> {
     }))
 }
 
-const RULES: [Choice<Rule>; 3] = [
-    ("max-degree", |s| Ok(Rule::MaxDegree { weighted: s.get(&keys::WEIGHTED)? })),
+const RULES: [Choice<WeightRule>; 3] = [
+    ("max-degree", |s| Ok(WeightRule::MaxDegree { weighted: s.get(&keys::WEIGHTED)? })),
     ("laplacian", |s| {
-        Ok(Rule::Laplacian { coupling: s.get(&keys::COUPLING)?, weighted: s.get(&keys::WEIGHTED)? })
+        Ok(WeightRule::Laplacian {
+            coupling: s.get(&keys::COUPLING)?,
+            weighted: s.get(&keys::WEIGHTED)?,
+        })
     }),
-    ("given", |s| s.take(&keys::WEIGHTED).map(|_| Rule::Given)),
+    ("given", |s| s.take(&keys::WEIGHTED).map(|_| WeightRule::Given)),
 ];
 
-pub fn weights(section: &mut Section, topology: &Topology) -> Result<Rule> {
+pub fn weights(section: &mut Section, topology: &Topology) -> Result<WeightRule> {
     let rule = section.choose(&keys::RULE, &RULES)?;
     let listed = matches!(
         topology,
         Topology::File { kind: FileTopology::EdgeList { .. } | FileTopology::Graph { .. }, .. }
             | Topology::InMemory { is_matrix: false, .. }
     );
-    if rule == Rule::Given && !listed {
+    if rule == WeightRule::Given && !listed {
         return Err(invalid!(
             "weights.rule \"given\" takes its weights from an edge list; set topology.kind = \"edge-list\" or choose another rule"
         ));

@@ -14,7 +14,7 @@ use crate::files::text::{Decoding, Lines, read_hashed};
 
 /// Where a value came from. A later origin overrides an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Origin {
+pub enum SettingOrigin {
     File,
     Set,
     Case,
@@ -25,7 +25,7 @@ pub enum Origin {
 pub struct Tree {
     pub table: Table,
     /// The dotted keys set by overrides.
-    pub overridden: Vec<(String, Origin)>,
+    pub overridden: Vec<(String, SettingOrigin)>,
 }
 
 /// A tree, and where it was written.
@@ -132,11 +132,11 @@ impl Tree {
     /// Applies `key=value`.
     pub fn set(&mut self, assignment: &str) -> Result<()> {
         let (key, text) = split(assignment)?;
-        self.put(&key, value_of(&key, text)?, Origin::Set)
+        self.put(&key, value_of(&key, text)?, SettingOrigin::Set)
             .map_err(|error| error.at(format_args!("--set {}", quoted(assignment))))
     }
 
-    pub fn put(&mut self, key: &str, value: Value, origin: Origin) -> Result<()> {
+    pub fn put(&mut self, key: &str, value: Value, origin: SettingOrigin) -> Result<()> {
         check_depth(key)?;
         let mut root = Value::Table(std::mem::take(&mut self.table));
         let mut place = &mut root;

@@ -7,7 +7,9 @@ use super::study_results::StudyResults;
 use crate::base::error::Result;
 use crate::experiment::config::{Design, Setting};
 use crate::files::Notes;
-use crate::files::results::{self, Block, Column, DELTA, ITERATIONS, Metric, Results, nearest};
+use crate::files::results::{
+    self, DELTA, ITERATIONS, Metric, PointRows, ResultsColumn, ResultsTable, nearest,
+};
 use crate::files::text::Lines;
 use crate::files::text::number::exact;
 
@@ -32,7 +34,7 @@ impl Tolerance {
 }
 
 /// For each row, the point of `design` that has its settings. Numbers may be off by `slack` of their size.
-pub fn points_of_rows(design: &Design, file: &Results, slack: f64) -> Vec<Option<usize>> {
+pub fn points_of_rows(design: &Design, file: &ResultsTable, slack: f64) -> Vec<Option<usize>> {
     let rows = 0..file.lines.len();
     let places = |(name, settings): &(String, Vec<Setting>)| -> Vec<Option<usize>> {
         let Some(column) = file.column(name) else {
@@ -64,9 +66,9 @@ pub fn points_of_rows(design: &Design, file: &Results, slack: f64) -> Vec<Option
 }
 
 /// Stored results.
-pub struct Baseline(Results);
+pub struct BaselineResults(ResultsTable);
 
-impl Baseline {
+impl BaselineResults {
     pub fn read(path: &Path, notes: &mut Notes) -> Result<Self> {
         results::read(Lines::open(path)?, &[], notes).map(Self)
     }
@@ -115,7 +117,7 @@ impl Baseline {
                 None => lines.push(extra(row)),
             }
         }
-        let figures: Vec<(Metric, &Column)> = file
+        let figures: Vec<(Metric, &ResultsColumn)> = file
             .columns
             .iter()
             .filter_map(|column| Some((Metric::named(&column.name)?, column)))
@@ -159,12 +161,12 @@ impl Baseline {
     fn moved(
         &self,
         row: usize,
-        figures: &[(Metric, &Column)],
-        (block, cell): (&Block, usize),
+        figures: &[(Metric, &ResultsColumn)],
+        (block, cell): (&PointRows, usize),
         tolerance: Tolerance,
     ) -> Option<String> {
         let shown = |value: Option<f64>| value.map_or("empty".into(), exact);
-        let change = |&(figure, column): &(Metric, &Column)| {
+        let change = |&(figure, column): &(Metric, &ResultsColumn)| {
             let new = block.value(cell, figure);
             let old = column.get(row);
             // Before `tight_bound`, violations were not counted where there was no other bound.

@@ -44,9 +44,9 @@ pub fn execute(
 }
 
 /// Counts a job's rounds by their cost, so that one bar serves jobs of any size.
-struct Weighted<'a>(&'a dyn Progress, f64);
+struct WeightedProgress<'a>(&'a dyn Progress, f64);
 
-impl Progress for Weighted<'_> {
+impl Progress for WeightedProgress<'_> {
     fn advance(&self, rounds: f64) -> bool {
         self.0.advance(rounds * self.1)
     }
@@ -67,7 +67,7 @@ fn run(
     let mut run = || {
         let experiment = run_plan.experiment(job.point, job.layout)?;
         let plan = experiment.plan(run_plan.options.tuning)?;
-        let progress = Weighted(progress, plan.round_work());
+        let progress = WeightedProgress(progress, plan.round_work());
         let sweep = experiment.sweep(plan, job.trials.clone(), job.threads)?;
         run_plan.engine.get_or_init(|| sweep.simulator.format());
         sweep.run(tally.get_or_insert_with(|| sweep.empty_tally()), &progress, listener)

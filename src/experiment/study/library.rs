@@ -9,7 +9,7 @@ use super::files::Finished;
 use super::results::Results;
 use super::run_plan::{RunOptions, RunPlan};
 use crate::base::error::Error;
-use crate::base::progress::Shares;
+use crate::base::progress::ShareReporter;
 use crate::experiment::config::{Design, NetworkArrays, Setting};
 use crate::files::{Notes, SeenNotes};
 use crate::rules::Rule;
@@ -93,7 +93,7 @@ impl Study {
             if progress(0.0) { Ok(()) } else { Err(Error::Interrupted) }
         })?;
         notes.append(doubts.notes(&run_plan)?);
-        let study_results = run_whole(&run_plan, &Shares::of(run_plan.work(), progress))?;
+        let study_results = run_whole(&run_plan, &ShareReporter::of(run_plan.work(), progress))?;
         Ok(Results { finished: Finished::new(study_results, run_plan.meta), notes })
     }
 

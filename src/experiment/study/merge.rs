@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::compare::{Baseline, Tolerance};
+use super::compare::{BaselineResults, Tolerance};
 use super::files::{Finished, ResultsFiles};
 use super::run_plan::RunPlan;
 use super::shard::Shard;
@@ -23,7 +23,7 @@ pub struct Merged {
     pub warnings: Vec<String>,
 }
 
-struct Part<'a> {
+struct ShardFile<'a> {
     path: &'a Path,
     shard: Shard,
     meta: Stored,
@@ -31,7 +31,7 @@ struct Part<'a> {
     tallies: Vec<Tally>,
 }
 
-impl<'a> Part<'a> {
+impl<'a> ShardFile<'a> {
     fn read(path: &'a Path) -> Result<Self> {
         let meta_path = sibling(path, META);
         if !(path.exists() && meta_path.exists()) {
@@ -85,7 +85,7 @@ impl<'a> Part<'a> {
                 model.shard.count
             ));
         }
-        let table = Baseline::read(self.path, &mut Notes::default())?;
+        let table = BaselineResults::read(self.path, &mut Notes::default())?;
         let is_whole = |(tally, point): (&Tally, &Point)| {
             tally.trials == self.shard.trials(point)
                 && tally.quantiles.is_empty()
@@ -124,16 +124,17 @@ pub fn merge<'p>(shards: &'p [PathBuf], out: &Path, expected: Option<&RunPlan>) 
 
     let mut parts = Vec::new();
     let mut problems = Vec::new();
-    let as_expected =
-        |part: Part<'p>| match expected.and_then(|run_plan| run_plan.meta.difference(&part.meta)) {
-            Some(difference) => Err(invalid!(
-                "{} is from another experiment than the config: {difference}; run it again",
-                part.path.display()
-            )),
-            None => Ok(part),
-        };
+    let as_expected = |part: ShardFile<'p>| match expected
+        .and_then(|run_plan| run_plan.meta.difference(&part.meta))
+    {
+        Some(difference) => Err(invalid!(
+            "{} is from another experiment than the config: {difference}; run it again",
+            part.path.display()
+        )),
+        None => Ok(part),
+    };
     for path in &paths {
-        match Part::read(path).and_then(as_expected) {
+        match ShardFile::read(path).and_then(as_expected) {
             Ok(part) => parts.push(part),
             Err(error) => problems.push(error.to_string()),
         }
@@ -145,7 +146,7 @@ pub fn merge<'p>(shards: &'p [PathBuf], out: &Path, expected: Option<&RunPlan>) 
     };
     let design =
         model.meta.design().map_err(|error| error.at(sibling(model.path, META).display()))?;
-    let mut found: BTreeMap<u64, &Part> = BTreeMap::new();
+    let mut found: BTreeMap<u64, &ShardFile> = BTreeMap::new();
     for part in &parts {
         if let Err(error) = part.check(model, &design) {
             problems.push(error.to_string());
@@ -183,8 +184,8 @@ fn refusal(problems: &[String]) -> Error {
 }
 
 /// A part of the experiment that most parts are from, so that the odd one out gets named.
-fn majority<'p, 'a>(parts: &'p [Part<'a>]) -> Option<&'p Part<'a>> {
-    let mut groups: Vec<(&Part, usize)> = Vec::new();
+fn majority<'p, 'a>(parts: &'p [ShardFile<'a>]) -> Option<&'p ShardFile<'a>> {
+    let mut groups: Vec<(&ShardFile, usize)> = Vec::new();
     for part in parts {
         match groups.iter_mut().find(|(first, _)| {
             first.shard.count == part.shard.count && first.meta.difference(&part.meta).is_none()
@@ -197,7 +198,7 @@ fn majority<'p, 'a>(parts: &'p [Part<'a>]) -> Option<&'p Part<'a>> {
 }
 
 /// An absent shard is unfinished if its checkpoint lies among the others, and otherwise missing.
-fn explain_absence(mut absent: BTreeSet<u64>, model: &Part, paths: &[&Path]) -> Vec<String> {
+fn explain_absence(mut absent: BTreeSet<u64>, model: &ShardFile, paths: &[&Path]) -> Vec<String> {
     if absent.is_empty() {
         return Vec::new();
     }

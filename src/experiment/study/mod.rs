@@ -25,7 +25,7 @@ mod summary;
 pub use adversary::compare_with_round_robin;
 pub use cautions::Doubts;
 pub use checkpoint::Beginning;
-pub use compare::{Baseline, Tolerance, points_of_rows};
+pub use compare::{BaselineResults, Tolerance, points_of_rows};
 pub use execute::run_whole;
 pub use files::{DEFAULT_RESULTS, Finished, RunFiles};
 pub use library::{Row, Study};

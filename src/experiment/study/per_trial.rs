@@ -27,7 +27,7 @@ pub struct Writer {
 
 /// What a checkpoint says of the rows in the partial file.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Rows {
+pub enum EarlierRows {
     None,
     /// The run goes on after so many bytes.
     Resumed(Option<u64>),
@@ -61,15 +61,15 @@ impl Place {
         Ok(Self { output, partial })
     }
 
-    pub fn open(&self, design: &Design, rows: Rows) -> Result<Writer> {
+    pub fn open(&self, design: &Design, rows: EarlierRows) -> Result<Writer> {
         let length = self
             .partial
             .as_ref()
             .and_then(|partial| fs::metadata(partial).ok())
             .map(|found| found.len());
         let kept = match rows {
-            Rows::None | Rows::Repeated => 0,
-            Rows::Resumed(Some(kept)) if Some(kept) <= length => kept,
+            EarlierRows::None | EarlierRows::Repeated => 0,
+            EarlierRows::Resumed(Some(kept)) if Some(kept) <= length => kept,
             _ => {
                 return Err(invalid!(
                     "cannot resume {}: the interrupted run left no per-trial rows under that name; leave out --per-trial or --resume",
@@ -81,11 +81,11 @@ impl Place {
         let mut reopen = |path: &PathBuf| -> io::Result<(Box<dyn Write + Send>, _)> {
             let open = || File::options().write(true).create(true).truncate(false).open(path);
             let (mut file, listed) = TempFile::create(path, open)?;
-            temp_file = (rows == Rows::None).then_some(listed);
+            temp_file = (rows == EarlierRows::None).then_some(listed);
             if let Some(existing) = self.output.file().and_then(|path| fs::metadata(path).ok()) {
                 file.set_permissions(existing.permissions())?;
             }
-            if rows != Rows::Repeated {
+            if rows != EarlierRows::Repeated {
                 file.set_len(kept)?;
             }
             file.seek(io::SeekFrom::Start(kept))?;
@@ -96,7 +96,7 @@ impl Place {
             None => (Box::new(self.output.direct()?.out) as _, None),
         };
         let mut csv = CsvWriter::new(out);
-        if !matches!(rows, Rows::Resumed(_)) {
+        if !matches!(rows, EarlierRows::Resumed(_)) {
             let columns = design.columns().into_iter().map(|(column, _)| column);
             let columns: Vec<String> =
                 columns.chain(has_layouts(design).then(|| "layout_seed".into())).collect();

@@ -4,7 +4,7 @@ use super::files::Finished;
 use super::summary::summary;
 use crate::experiment::config::Setting;
 use crate::files::Notes;
-use crate::files::results::{Block, DELTA, ITERATIONS, Metric, NAME};
+use crate::files::results::{DELTA, ITERATIONS, Metric, NAME, PointRows};
 
 /// What `ss-iter run` writes and says.
 pub struct Results {
@@ -46,7 +46,7 @@ impl Results {
     pub fn columns(&self) -> Vec<Column> {
         let study_results = &self.finished.study_results;
         let design = &study_results.design;
-        let blocks: Vec<Block> =
+        let blocks: Vec<PointRows> =
             (0..design.points.len()).map(|point| study_results.block(point)).collect();
         let cells = || blocks.iter().flat_map(|block| &block.cells);
         let names = vec![design.name.clone(); cells().count()];
@@ -99,7 +99,7 @@ fn values_of_settings(settings: &[Setting]) -> Values {
     }
 }
 
-fn values_of_figure(blocks: &[Block], figure: Metric) -> Values {
+fn values_of_figure(blocks: &[PointRows], figure: Metric) -> Values {
     let mut numbers = Vec::new();
     for block in blocks {
         for cell in 0..block.cells.len() {

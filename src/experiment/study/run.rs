@@ -25,20 +25,20 @@ pub struct ResumableRun<'a> {
 impl<'a> ResumableRun<'a> {
     pub fn begin(run_plan: &'a RunPlan, files: &'a RunFiles, resume: bool) -> Result<Self> {
         let mut run_state = RunState::default();
-        let mut rows = per_trial::Rows::None;
+        let mut rows = per_trial::EarlierRows::None;
         let mut beginning = if resume { Beginning::NothingToResume } else { Beginning::Afresh };
         if let Some(path) = files.checkpoint().filter(|path| path.is_file()) {
             match restore(path, run_plan) {
                 Ok((restored, bytes)) if resume => {
                     if restored.trials() > 0 {
-                        rows = per_trial::Rows::Resumed(bytes);
+                        rows = per_trial::EarlierRows::Resumed(bytes);
                     }
                     beginning = Beginning::Resumed;
                     run_state = restored;
                 }
                 Ok((restored, bytes)) => {
                     if bytes.is_some() {
-                        rows = per_trial::Rows::Repeated;
+                        rows = per_trial::EarlierRows::Repeated;
                     }
                     beginning = Beginning::Repeating(restored.trials());
                 }

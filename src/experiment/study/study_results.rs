@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 
 use crate::experiment::config::{Design, Point};
-use crate::files::results::{self, Block, Metric};
+use crate::files::results::{self, Metric, PointRows};
 use crate::files::table::CsvWriter;
 use crate::simulate::sweep::Tally;
 
@@ -20,11 +20,11 @@ pub struct StudyResults {
 
 impl StudyResults {
     /// Empty if the point has no trials.
-    pub fn block(&self, point: usize) -> Block {
+    pub fn block(&self, point: usize) -> PointRows {
         let Point { scenario, trials, .. } = &self.design.points[point];
         let tally = &self.tallies[point];
         let shares = scenario.measure.quantiles.clone();
-        Block {
+        PointRows {
             cells: tally.rows(scenario, *trials),
             quantiles: tally.quantiles_at(&shares),
             shares,

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use crate::base::wording::quoted;
 use crate::files::table::headings::{Words, has_word, is_headed, is_index};
 use crate::files::table::{
-    Choices, Column, FirstLines, Layout, Line, MOST_TITLES, Problem, Record, Role, find_header,
-    heading,
+    Choices, ColumnChoice, FirstLines, Layout, Line, MOST_TITLES, Problem, Record, Role,
+    find_header, heading,
 };
 use crate::files::text::number::{is_number, whole};
 
@@ -50,7 +50,7 @@ pub fn layout(sample: &FirstLines, choices: &Choices) -> Result<Layout, Problem>
             ));
         }
         let width = records.iter().map(Record::len).max().unwrap_or(0);
-        let found = Column::find_all(&choices.columns, header, width, "topology.columns")
+        let found = ColumnChoice::find_all(&choices.columns, header, width, "topology.columns")
             .map_err(|problem| (0, problem))?;
         found
             .into_iter()

@@ -5,8 +5,8 @@
 //! first line that could be an edge, a header, or the counts of nodes and edges draws a warning.
 
 use super::edge_layout::{ROLES, layout};
-use super::edges::{EdgeOptions, Edges};
-use super::foreign::{self, Format};
+use super::edges::{EdgeCollector, EdgeOptions};
+use super::foreign::{self, NetworkFormat};
 use super::{matrix_layout, notation};
 use crate::base::error::{Result, invalid};
 use crate::base::wording::quoted;
@@ -23,13 +23,15 @@ pub fn read(
     notes: &mut Notes,
 ) -> Result<Graph> {
     match foreign::recognise(&mut lines)? {
-        Format::Table if choices.columns.is_empty() && matrix_layout::is_adjacency(&mut lines)? => {
+        NetworkFormat::Table
+            if choices.columns.is_empty() && matrix_layout::is_adjacency(&mut lines)? =>
+        {
             Err(invalid!(
                 "{}: this is an adjacency matrix; set topology.kind = \"graph\". If it is a list of edges, name their columns with topology.columns",
                 lines.path().display()
             ))
         }
-        Format::Table => read_table(lines, options, choices, notes),
+        NetworkFormat::Table => read_table(lines, options, choices, notes),
         other => Err(other.refusal(lines.path())),
     }
 }
@@ -49,9 +51,9 @@ pub(super) fn read_table(
     let layout =
         table.settle(|sample| checked_layout(sample, options, choices).map(Some), notes)?;
     let [from, to, weight] = ROLES.map(|role| layout.column(role).unwrap_or(usize::MAX));
-    let mut edges = Edges::new(options);
+    let mut edges = EdgeCollector::new(options);
     let comma = table.comma;
-    let add = |edges: &mut Edges, record: &Record| {
+    let add = |edges: &mut EdgeCollector, record: &Record| {
         if record.get(from).is_empty() || record.get(to).is_empty() {
             return Err((
                 record.line,
@@ -148,7 +150,7 @@ fn checked_layout(
 fn judge_first(
     first: &Record,
     held: bool,
-    edges: &Edges,
+    edges: &EdgeCollector,
     rows: u64,
     layout: &Layout,
 ) -> (bool, Option<&'static str>) {

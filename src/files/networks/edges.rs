@@ -16,7 +16,7 @@ pub struct EdgeOptions {
     pub loops: bool,
 }
 
-pub struct Edges {
+pub struct EdgeCollector {
     options: EdgeOptions,
     /// Numbered as they first appear.
     nodes: HashMap<String, u32>,
@@ -32,7 +32,7 @@ pub struct Edges {
 /// A graph, its size in words, and what is in doubt about it.
 pub type Built = (Graph, String, Vec<Problem>);
 
-impl Edges {
+impl EdgeCollector {
     pub fn new(options: EdgeOptions) -> Self {
         Self {
             options,

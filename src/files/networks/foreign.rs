@@ -12,7 +12,7 @@ use crate::files::text::Lines;
 const COMMENTS: [&str; 4] = ["#", "%", "//", "/*"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Format {
+pub enum NetworkFormat {
     MatrixMarket,
     GraphMl,
     Gml,
@@ -20,7 +20,7 @@ pub enum Format {
     Table,
 }
 
-impl Format {
+impl NetworkFormat {
     /// For a reader that does not take this format.
     pub fn refusal(self, path: &Path) -> Error {
         let path = path.display();
@@ -36,10 +36,10 @@ impl Format {
 }
 
 /// Refuses by name the formats that we do not read.
-pub fn recognise(lines: &mut Lines) -> Result<Format> {
+pub fn recognise(lines: &mut Lines) -> Result<NetworkFormat> {
     let head = lines.head()?;
     if head.iter().take(100).any(|line| is_banner(line)) {
-        return Ok(Format::MatrixMarket);
+        return Ok(NetworkFormat::MatrixMarket);
     }
     let is_comment = |line: &str| line.is_empty() || COMMENTS.iter().any(|c| line.starts_with(c));
     let content: Vec<String> = head
@@ -75,10 +75,10 @@ pub fn recognise(lines: &mut Lines) -> Result<Format> {
             > 2);
     let is_xml = start.starts_with('<');
     if is_xml && head.iter().any(|line| line.contains("<graphml")) {
-        return Ok(Format::GraphMl);
+        return Ok(NetworkFormat::GraphMl);
     }
     if gml::is_gml(&head.join("\n")) {
-        return Ok(Format::Gml);
+        return Ok(NetworkFormat::Gml);
     }
     let begins = |openings: &[&str]| openings.iter().any(|opening| packed.starts_with(opening));
     let is_petsc = |line: &String| {
@@ -110,7 +110,7 @@ pub fn recognise(lines: &mut Lines) -> Result<Format> {
     } else if rows.len() > 3 && is_harwell_boeing(&rows[2]) && content[3].starts_with('(') {
         "the Harwell-Boeing format; convert it with `scipy.io.mmwrite('W.mtx', scipy.io.hb_read(FILE))`".into()
     } else {
-        return Ok(Format::Table);
+        return Ok(NetworkFormat::Table);
     };
     Err(invalid!("{}: this is {what}", lines.path().display()))
 }

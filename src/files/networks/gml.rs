@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::edges::Edges;
+use super::edges::EdgeCollector;
 use crate::base::wording::quoted;
 use crate::files::table::Problem;
 use crate::files::text::number::{self, Comma};
@@ -67,7 +67,11 @@ fn id_of(text: &str) -> String {
 }
 
 /// Adds the file's nodes and edges. `weight` names the key, if the user has. Returns how they were read.
-pub fn read(text: &str, weight: Option<&str>, edges: &mut Edges) -> Result<Vec<String>, Problem> {
+pub fn read(
+    text: &str,
+    weight: Option<&str>,
+    edges: &mut EdgeCollector,
+) -> Result<Vec<String>, Problem> {
     let mut nodes = Vec::<Item>::new();
     let mut links = Vec::<Item>::new();
     let mut directed = false;

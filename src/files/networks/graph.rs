@@ -3,8 +3,8 @@
 //! Nodes go by their labels if those all differ, and in GraphML only if the ids are `n0`, `n1` and so
 //! on. Groups of nodes are flattened.
 
-use super::edges::{EdgeOptions, Edges, chosen_weight};
-use super::foreign::{self, Format};
+use super::edges::{EdgeCollector, EdgeOptions, chosen_weight};
+use super::foreign::{self, NetworkFormat};
 use super::{edge_list, gml, graphml, matrix, matrix_layout};
 use crate::base::error::{Result, invalid};
 use crate::files::notes::Notes;
@@ -18,11 +18,11 @@ pub fn read(
     choices: &Choices,
     notes: &mut Notes,
 ) -> Result<Graph> {
-    let (name, parse): (_, fn(&str, Option<&str>, &mut Edges) -> _) =
+    let (name, parse): (_, fn(&str, Option<&str>, &mut EdgeCollector) -> _) =
         match foreign::recognise(&mut lines)? {
-            Format::GraphMl => ("GraphML", graphml::read),
-            Format::Gml => ("GML", gml::read),
-            Format::Table
+            NetworkFormat::GraphMl => ("GraphML", graphml::read),
+            NetworkFormat::Gml => ("GML", gml::read),
+            NetworkFormat::Table
                 if !choices.columns.is_empty() || !matrix_layout::is_adjacency(&mut lines)? =>
             {
                 return edge_list::read_table(lines, options, choices, notes);
@@ -31,7 +31,7 @@ pub fn read(
         };
     let text = lines.rest()?;
     let place = |(line, message): Problem| lines.error(line, message);
-    let mut edges = Edges::new(options);
+    let mut edges = EdgeCollector::new(options);
     let remarks =
         parse(&text, chosen_weight(choices).map_err(place)?, &mut edges).map_err(place)?;
     let (graph, size, doubts) = edges.build().map_err(place)?;

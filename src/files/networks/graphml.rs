@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::edges::Edges;
+use super::edges::EdgeCollector;
 use crate::base::limits::LINE_BYTES;
 use crate::base::wording::{listed, quoted};
 use crate::files::table::Problem;
@@ -40,7 +40,11 @@ fn datum<'a, 'i>(element: Node<'a, 'i>, key: &str) -> Option<Node<'a, 'i>> {
 }
 
 /// Adds the file's nodes and edges. `weight` names the attribute, if the user has. Returns how they were read.
-pub fn read(text: &str, weight: Option<&str>, edges: &mut Edges) -> Result<Vec<String>, Problem> {
+pub fn read(
+    text: &str,
+    weight: Option<&str>,
+    edges: &mut EdgeCollector,
+) -> Result<Vec<String>, Problem> {
     let text = text.trim_start();
     check_entities(text)?;
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };

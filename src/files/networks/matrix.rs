@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::foreign::{self, Format};
+use super::foreign::{self, NetworkFormat};
 use super::matrix_layout::{TRIPLET, dense_layout, layout, truth};
 use super::matrix_market::{self, Expect, Matrix};
 use crate::base::error::Result;
@@ -31,14 +31,14 @@ pub fn read_square(
     notes: &mut Notes,
 ) -> Result<(Matrix, Names)> {
     match foreign::recognise(&mut lines)? {
-        Format::MatrixMarket => {
+        NetworkFormat::MatrixMarket => {
             if *choices != Choices::default() {
                 let doubt = "Matrix Market has no header or columns to choose, so those settings are ignored";
                 notes.warnings.push(lines.error(0, doubt).to_string());
             }
             return Ok((matrix_market::read(lines, Expect::Square, notes)?, FROM_ONE));
         }
-        Format::Table => {}
+        NetworkFormat::Table => {}
         other => return Err(other.refusal(lines.path())),
     }
     let mut table = Table::new(lines, Flavor::Numbers);

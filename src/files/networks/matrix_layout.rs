@@ -6,7 +6,8 @@ use crate::base::error::Result;
 use crate::files::notes::Notes;
 use crate::files::table::headings::{Words, is_index};
 use crate::files::table::{
-    Choices, Column, FirstLines, Flavor, Layout, Line, Problem, Record, Role, Table, find_header,
+    Choices, ColumnChoice, FirstLines, Flavor, Layout, Line, Problem, Record, Role, Table,
+    find_header,
 };
 use crate::files::text::Lines;
 use crate::files::text::number::{self, is_number, whole};
@@ -162,9 +163,13 @@ pub fn layout(sample: &FirstLines, choices: &Choices) -> std::result::Result<Lay
         row.width() == 3 + shift && (shift..shift + 2).all(|at| whole(row.get(at)).is_some())
     });
     let columns = if !choices.columns.is_empty() {
-        let found =
-            Column::find_all(&choices.columns, header, last.len(), "the columns of the triplets")
-                .map_err(|problem| (0, problem))?;
+        let found = ColumnChoice::find_all(
+            &choices.columns,
+            header,
+            last.len(),
+            "the columns of the triplets",
+        )
+        .map_err(|problem| (0, problem))?;
         Some(found)
             .filter(|found| found.len() == 3)
             .ok_or((0, "give three columns: the row, the column and the value".to_owned()))?

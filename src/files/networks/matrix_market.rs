@@ -127,7 +127,7 @@ fn read_after_banner(
     let mut table = Table::new(lines, Flavor::Numbers);
     // The banner gives the columns, which leaves only the separator to settle.
     table.settle(|sample| Ok(Some(sample.layout())), &mut Notes::default())?;
-    let mut reader = Reader { table, record: Record::default(), banner };
+    let mut reader = EntryReader { table, record: Record::default(), banner };
     let (rows, columns, promised) = reader.sizes(expect)?;
     let size_line = reader.record.line;
     let mut matrix = Matrix { rows, columns, entries: Vec::new(), pattern: reader.banner.pattern };
@@ -202,13 +202,13 @@ impl Triangles {
     }
 }
 
-struct Reader<'a> {
+struct EntryReader<'a> {
     table: Table<'a>,
     record: Record,
     banner: Banner,
 }
 
-impl Reader<'_> {
+impl EntryReader<'_> {
     fn error(&self, message: impl std::fmt::Display) -> Error {
         self.table.error(self.record.line, message)
     }

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use super::degrees;
 use crate::files::table::headings::{Words, has_word, is_headed, is_index};
 use crate::files::table::{
-    Choices, Column, FirstLines, Layout, Line, MOST_TITLES, Problem, Record, Role, find_header,
+    Choices, ColumnChoice, FirstLines, Layout, Line, MOST_TITLES, Problem, Record, Role,
+    find_header,
 };
 use crate::files::text::number::{self, is_number};
 
@@ -182,7 +183,7 @@ fn named_id(header: &Record, axes: &[usize]) -> Option<usize> {
 }
 
 fn as_chosen(
-    columns: &[Column],
+    columns: &[ColumnChoice],
     header: Option<&Record>,
     width: usize,
     shift: usize,
@@ -190,7 +191,7 @@ fn as_chosen(
     if !(2..=4).contains(&columns.len()) {
         return Err("topology.columns must be [id, x, y], [id, x, y, z], [id, latitude, longitude], or two coordinates alone".into());
     }
-    let found = Column::find_all(columns, header, width, "topology.columns")?;
+    let found = ColumnChoice::find_all(columns, header, width, "topology.columns")?;
     let first = usize::from(found.len() > 2);
     let says = |axis: usize, wanted: Words| {
         header.is_some_and(|header| has_word(header.get(found[first + axis]), wanted))

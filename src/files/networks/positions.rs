@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use super::degrees;
-use super::foreign::{self, Format};
+use super::foreign::{self, NetworkFormat};
 use super::position_layout::{Coordinates, GLOBE, PLANE, is_named, layout};
 use crate::base::error::Result;
 use crate::base::limits;
@@ -30,7 +30,7 @@ pub fn read(
     notes: &mut Notes,
 ) -> Result<(Names, Positions)> {
     match foreign::recognise(&mut lines)? {
-        Format::Table => {}
+        NetworkFormat::Table => {}
         other => return Err(other.refusal(lines.path())),
     }
     let mut table = Table::new(lines, Flavor::Loose);

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::foreign::{self, Format};
+use super::foreign::{self, NetworkFormat};
 use super::matrix_market::{self, Expect};
 use crate::base::error::{Result, invalid};
 use crate::base::wording::count;
@@ -20,7 +20,7 @@ const VALUES: Words = "value v b rhs values";
 /// Reads exactly `n` values. `choices` may name their column.
 pub fn read(mut lines: Lines, n: usize, choices: &Choices, notes: &mut Notes) -> Result<Vec<f64>> {
     let path = lines.path().to_owned();
-    let values = if foreign::recognise(&mut lines)? == Format::MatrixMarket {
+    let values = if foreign::recognise(&mut lines)? == NetworkFormat::MatrixMarket {
         let matrix = matrix_market::read(lines, Expect::Vector, notes)?;
         check_length(&path, matrix.rows * matrix.columns, n)?;
         let mut values = vec![0.0; n];

@@ -12,26 +12,26 @@
 use std::collections::{HashMap, HashSet};
 
 use super::evidence::{
-    Content, DATE_PARTS, DAY_OF_YEAR, Judge, NODE_WORDS, NODES, PARAMETERS, TIMES, is_bookkeeping,
-    is_direction, is_time_heading, joined, stamp_in,
+    CellContent, DATE_PARTS, DAY_OF_YEAR, Judge, NODE_WORDS, NODES, PARAMETERS, TIMES,
+    is_bookkeeping, is_direction, is_time_heading, joined, stamp_in,
 };
 use super::header::with_row_names;
 use crate::base::wording::{listed, quoted};
 use crate::files::table::headings::{Words, has_word, is_headed};
 use crate::files::table::names::Directory;
 use crate::files::table::{
-    Column, FirstLines, Layout, NamePattern, Problem, Record, Role, heading,
+    ColumnChoice, FirstLines, Layout, NamePattern, Problem, Record, Role, heading,
 };
 use crate::files::text::number::is_number;
 use crate::files::time::TimeFormat;
-use crate::files::time::stamps::{self, Order, Stamp};
+use crate::files::time::stamps::{self, DateOrder, Stamp};
 
 /// A table's first lines, and the roles found so far.
 struct Draft<'a> {
     judge: &'a Judge<'a>,
     header: Option<&'a Record>,
     rows: &'a [Record],
-    contents: Vec<Content>,
+    contents: Vec<CellContent>,
     layout: Layout,
 }
 
@@ -82,7 +82,7 @@ impl Judge<'_> {
         rows: &[Record],
         width: usize,
     ) -> Vec<usize> {
-        let mut time = Column::find_any(&self.options.time_columns, header, width);
+        let mut time = ColumnChoice::find_any(&self.options.time_columns, header, width);
         if time.is_empty() {
             let contents = (0..width).map(|column| self.content(rows, column)).collect();
             let layout = Layout { roles: vec![Role::Other; width], ..Layout::default() };
@@ -155,7 +155,9 @@ impl Draft<'_> {
             (&options.value_columns[..], "--value-columns", Role::Value),
         ];
         for (columns, option, role) in chosen {
-            for column in Column::find_all(columns, self.header, self.layout.roles.len(), option)? {
+            for column in
+                ColumnChoice::find_all(columns, self.header, self.layout.roles.len(), option)?
+            {
                 let earlier = std::mem::replace(&mut self.layout.roles[column], role);
                 if earlier != Role::Other {
                     return Err(format!(
@@ -241,7 +243,7 @@ impl Draft<'_> {
     fn find_time(&self) -> Vec<usize> {
         let names_nodes = |&column: &usize| {
             self.rows.first().is_some_and(|row| self.judge.is_node(row.get(column)))
-                && self.contents[column] != Content::Readings
+                && self.contents[column] != CellContent::Readings
         };
         let open: Vec<usize> = self
             .free()
@@ -265,7 +267,7 @@ impl Draft<'_> {
         let with_parts = |mut columns: Vec<usize>, parts: &[Words]| {
             for names in parts {
                 let Some(column) = headed(names, &columns)
-                    .filter(|&column| self.contents[column] == Content::Readings)
+                    .filter(|&column| self.contents[column] == CellContent::Readings)
                 else {
                     break;
                 };
@@ -273,7 +275,7 @@ impl Draft<'_> {
             }
             columns
         };
-        let clock = best(&|column| self.contents[column] == Content::TimeOfDay);
+        let clock = best(&|column| self.contents[column] == CellContent::TimeOfDay);
         // A time of day in an unknown form is joined too, so that it is refused rather than dropped.
         let odd_clock = |date: &[usize]| {
             let is_timelike = |row: &Record, column: usize| {
@@ -288,7 +290,7 @@ impl Draft<'_> {
             let next = date.last().map(|last| last + 1).filter(|next| open.contains(next));
             next.filter(|&next| self.rows.iter().all(|row| is_timelike(row, next))).or_else(|| {
                 headed("time", date).filter(|&column| {
-                    !matches!(self.contents[column], Content::Date { timed: true })
+                    !matches!(self.contents[column], CellContent::Date { timed: true })
                 })
             })
         };
@@ -301,8 +303,8 @@ impl Draft<'_> {
         };
         // A large number is a time only where one is expected: it could be an id or a count.
         let dated = |column: usize, text: bool| match self.contents[column] {
-            Content::Date { timed } if text => Some(timed),
-            Content::DatedNumbers { timed }
+            CellContent::Date { timed } if text => Some(timed),
+            CellContent::DatedNumbers { timed }
                 if !text
                     && (worded(column)
                         || (column <= 1
@@ -356,7 +358,12 @@ impl Draft<'_> {
     /// A column of words that adds to the time in every row, such as `PM`, `CEST` or `+02:00`.
     fn find_rest_of_time(&self, time: &[usize]) -> Option<usize> {
         let read = |row: &Record, columns: &[usize]| {
-            let orders = [Order::YearFirst, Order::DayFirst, Order::MonthFirst, Order::NoDate];
+            let orders = [
+                DateOrder::YearFirst,
+                DateOrder::DayFirst,
+                DateOrder::MonthFirst,
+                DateOrder::NoDate,
+            ];
             orders.into_iter().find_map(|order| stamps::parse(&joined(row, columns), order))
         };
         let last = *time.last()?;
@@ -373,7 +380,7 @@ impl Draft<'_> {
             };
             !time.contains(&column)
                 && (column == last + 1 || has_word(self.name(column), "tz timezone zone offset"))
-                && self.contents[column] != Content::Readings
+                && self.contents[column] != CellContent::Readings
                 && self.rows.iter().all(adds)
         })
     }
@@ -447,7 +454,7 @@ impl Draft<'_> {
         let says_so = |column: usize| {
             by_heading(column)
                 || has_word(self.name(column), NODE_WORDS)
-                || self.contents[column] == Content::Text
+                || self.contents[column] == CellContent::Text
         };
         let mut candidates: Vec<usize> =
             open().filter(|&column| says_so(column) && self.matches(column).0 > 0).collect();
@@ -474,7 +481,9 @@ impl Draft<'_> {
     fn headless_node(&mut self) -> Result<Option<usize>, String> {
         let named: Vec<usize> = self
             .free()
-            .filter(|&column| self.contents[column] == Content::Text && self.matches(column).0 > 0)
+            .filter(|&column| {
+                self.contents[column] == CellContent::Text && self.matches(column).0 > 0
+            })
             .collect();
         if !named.is_empty() {
             return self.best_node(named);
@@ -506,10 +515,10 @@ impl Draft<'_> {
     fn find_parameter(&self) -> Option<usize> {
         let node = Vec::from_iter(self.layout.column(Role::Id));
         let mut worded = self.free().filter(|&column| {
-            self.contents[column] == Content::Text && !self.is_heading_a_node(column)
+            self.contents[column] == CellContent::Text && !self.is_heading_a_node(column)
         });
         let headed = self.free().find(|&column| {
-            is_headed(self.name(column), PARAMETERS) && self.contents[column] == Content::Text
+            is_headed(self.name(column), PARAMETERS) && self.contents[column] == CellContent::Text
         });
         let repeated = !self.layout.time.is_empty() && self.repeats(&node);
         // A note on one row that was sent twice parts them too, but then one note is on nearly every row.
@@ -539,7 +548,7 @@ impl Draft<'_> {
             return Err("a long table needs a time; name its column with --time-column".into());
         }
         let numeric: Vec<usize> =
-            self.free().filter(|&column| self.contents[column] == Content::Readings).collect();
+            self.free().filter(|&column| self.contents[column] == CellContent::Readings).collect();
         let node = self.layout.column(Role::Id).unwrap_or(0);
         let measured = |&column: &usize| {
             if self.header.is_some() { !is_bookkeeping(self.name(column)) } else { column > node }
@@ -564,7 +573,7 @@ impl Draft<'_> {
         let mut columns = columns
             .ok_or("a long table needs a column of readings, besides the time and the node")?;
         let options = self.judge.options;
-        let angles = Column::find_any(&options.angles, self.header, self.layout.roles.len());
+        let angles = ColumnChoice::find_any(&options.angles, self.header, self.layout.roles.len());
         let is_unasked_direction = |column: &usize| {
             is_direction(self.name(*column))
                 && !angles.contains(column)
@@ -622,7 +631,7 @@ impl Draft<'_> {
         }
         // The first column is only in doubt as the time if it could be a node's name, misspelt.
         let unsure = self.layout.time == [0]
-            && self.contents[0] == Content::Readings
+            && self.contents[0] == CellContent::Readings
             && !is_time_heading(header.get(0));
         strangers.extend((unsure && covered.len() < self.judge.names.len()).then_some(0));
         strangers.retain(|&column| !is_bookkeeping(header.get(column)));
@@ -643,7 +652,7 @@ impl Draft<'_> {
         if columns.is_empty() {
             columns = self.free().collect();
         }
-        let labelled = self.layout.time.is_empty() && self.contents[0] == Content::Text;
+        let labelled = self.layout.time.is_empty() && self.contents[0] == CellContent::Text;
         if columns.len() != n || labelled {
             return Err(format!(
                 "found {} fields and no header that names a node ({}); give a header, or {n} readings a row after an optional time, or name the columns with --time-column, --node-column and --value-columns",

@@ -6,7 +6,7 @@ use crate::files::table::names::Directory;
 use crate::files::table::{Record, heading};
 use crate::files::text::number::{self, Comma, is_number};
 use crate::files::time::TimeFormat;
-use crate::files::time::stamps::{self, Order};
+use crate::files::time::stamps::{self, DateOrder};
 
 pub const TIMES: Words = "time timestamp datetime date t ts step round epoch hour";
 pub const TIME_WORDS: Words =
@@ -50,7 +50,7 @@ pub fn is_bookkeeping(field: &str) -> bool {
 
 /// What most of a column's cells are.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Content {
+pub enum CellContent {
     /// With a time of day, or without.
     Date {
         timed: bool,
@@ -66,15 +66,15 @@ pub enum Content {
 }
 
 /// A date or a time of day, and not just a number.
-pub fn stamp_in(field: &str) -> Option<Content> {
+pub fn stamp_in(field: &str) -> Option<CellContent> {
     if !field.contains(|c: char| c.is_ascii_digit()) || is_number(field) {
         return None;
     }
-    let dated = [Order::YearFirst, Order::DayFirst, Order::MonthFirst]
+    let dated = [DateOrder::YearFirst, DateOrder::DayFirst, DateOrder::MonthFirst]
         .into_iter()
         .find_map(|order| stamps::parse(field, order));
-    let date = dated.map(|stamp| Content::Date { timed: stamp.has_time });
-    date.or_else(|| stamps::parse(field, Order::NoDate).map(|_| Content::TimeOfDay))
+    let date = dated.map(|stamp| CellContent::Date { timed: stamp.has_time });
+    date.or_else(|| stamps::parse(field, DateOrder::NoDate).map(|_| CellContent::TimeOfDay))
 }
 
 /// What a table is judged with.
@@ -100,28 +100,30 @@ impl Judge<'_> {
         self.directory.find(field).is_some()
     }
 
-    pub fn content(&self, rows: &[Record], column: usize) -> Content {
+    pub fn content(&self, rows: &[Record], column: usize) -> CellContent {
         let cells: Vec<String> = rows
             .iter()
             .map(|row| row.get(column))
             .filter(|cell| !self.options.is_gap(cell))
             .map(str::to_owned)
             .collect();
-        let stamps: Vec<Content> = cells.iter().filter_map(|cell| stamp_in(cell)).collect();
+        let stamps: Vec<CellContent> = cells.iter().filter_map(|cell| stamp_in(cell)).collect();
         if 2 * stamps.len() > cells.len() {
-            let timed = Content::Date { timed: true };
+            let timed = CellContent::Date { timed: true };
             return if stamps.contains(&timed) { timed } else { stamps[0] };
         }
         if !cells.is_empty() && !cells.iter().any(|cell| self.is_reading(cell)) {
-            return Content::Text;
+            return CellContent::Text;
         }
         if cells.is_empty() {
-            return Content::Readings;
+            return CellContent::Readings;
         }
         match TimeFormat::candidates(&cells).first() {
-            Some(TimeFormat::Calendar(_)) => Content::DatedNumbers { timed: cells[0].len() > 8 },
-            Some(TimeFormat::Epoch(_)) => Content::DatedNumbers { timed: true },
-            _ => Content::Readings,
+            Some(TimeFormat::Calendar(_)) => {
+                CellContent::DatedNumbers { timed: cells[0].len() > 8 }
+            }
+            Some(TimeFormat::Epoch(_)) => CellContent::DatedNumbers { timed: true },
+            _ => CellContent::Readings,
         }
     }
 }

@@ -15,11 +15,11 @@ use crate::files::text::number::{self, is_number, whole};
 const MOST_UNIT_ROWS: usize = 4;
 
 /// A table's header, if it has one, and a layout that skips to its data.
-pub type Start<'s> = (Option<&'s Record>, Layout);
+pub type TableStart<'s> = (Option<&'s Record>, Layout);
 
 impl Judge<'_> {
     /// `None` if more lines are needed.
-    pub fn start<'s>(&self, sample: &'s FirstLines) -> Result<Option<Start<'s>>, Problem> {
+    pub fn start<'s>(&self, sample: &'s FirstLines) -> Result<Option<TableStart<'s>>, Problem> {
         let records = &sample.records[..];
         let mut layout = sample.layout();
         let known = (0..records.len()).find(|&at| self.is_header(records, at));

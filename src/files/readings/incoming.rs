@@ -23,7 +23,7 @@ use crate::files::time::{Clock, Moment, TimeFormat};
 /// A stream cannot be surveyed, so room is made for this many names of quantities.
 const LIVE_PARAMETERS: usize = 16;
 
-pub enum Input<'a> {
+pub enum ReadingsInput<'a> {
     /// Read once, and no further than the step in hand needs.
     Live(Lines<'a>),
     /// How many, and how to open each, which is done twice.
@@ -56,7 +56,7 @@ pub struct Incoming<'a> {
 
 impl<'a> Incoming<'a> {
     pub fn open(
-        input: Input<'a>,
+        input: ReadingsInput<'a>,
         names: &[String],
         options: ReadingOptions,
         notes: &mut Notes,
@@ -66,12 +66,12 @@ impl<'a> Incoming<'a> {
             index: NodeIndex::new(names),
             node_heading: None,
             parameters: HashMap::new(),
-            most_parameters: if matches!(input, Input::Live(_)) {
+            most_parameters: if matches!(input, ReadingsInput::Live(_)) {
                 LIVE_PARAMETERS
             } else {
                 MOST_PARAMETERS
             },
-            several: matches!(input, Input::Files(2.., _)),
+            several: matches!(input, ReadingsInput::Files(2.., _)),
             options,
         };
         for angle in &context.options.angles {
@@ -82,8 +82,8 @@ impl<'a> Incoming<'a> {
             }
         }
         let (count, open) = match input {
-            Input::Files(count, open) => (count, open),
-            Input::Live(lines) => {
+            ReadingsInput::Files(count, open) => (count, open),
+            ReadingsInput::Live(lines) => {
                 let mut table = Table::new(lines, Flavor::Live);
                 let mut source = ReadingsFile::settle(&mut table, &context, notes)?;
                 let is_count = |format: &&TimeFormat| matches!(format, TimeFormat::Epoch(_));

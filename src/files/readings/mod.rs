@@ -23,8 +23,8 @@ mod source;
 mod survey;
 mod writer;
 
-pub use incoming::Input;
+pub use incoming::ReadingsInput;
 pub use options::ReadingOptions;
-pub use reader::{Reader, Step};
+pub use reader::{Reader, TimeStep};
 pub use roster::Roster;
-pub use writer::{Rows, Shape};
+pub use writer::{Rows, TableShape};

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::files::table::{Column, NamePattern};
+use crate::files::table::{ColumnChoice, NamePattern};
 use crate::files::time::{Span, TimeFormat};
 
 const GAPS: [&str; 8] = ["na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n"];
@@ -15,13 +15,13 @@ pub struct ReadingOptions {
     /// Readings outside it are gaps.
     pub valid: Option<RangeInclusive<f64>>,
     pub header: Option<bool>,
-    pub time_columns: Vec<Column>,
-    pub node_column: Option<Column>,
-    pub value_columns: Vec<Column>,
-    pub quantity_column: Option<Column>,
+    pub time_columns: Vec<ColumnChoice>,
+    pub node_column: Option<ColumnChoice>,
+    pub value_columns: Vec<ColumnChoice>,
+    pub quantity_column: Option<ColumnChoice>,
     pub names: Option<NamePattern>,
     /// Columns or quantities that are directions in degrees.
-    pub angles: Vec<Column>,
+    pub angles: Vec<ColumnChoice>,
     pub time_format: Option<TimeFormat>,
     /// Average each node's readings into steps of this length.
     pub step: Option<Span>,
@@ -36,7 +36,7 @@ impl ReadingOptions {
         field.is_empty() || markers.any(|marker| field.eq_ignore_ascii_case(marker))
     }
 
-    pub(super) fn columns(&self) -> impl Iterator<Item = &Column> {
+    pub(super) fn columns(&self) -> impl Iterator<Item = &ColumnChoice> {
         let single = self.node_column.iter().chain(&self.quantity_column);
         self.time_columns.iter().chain(&self.value_columns).chain(single)
     }

@@ -6,7 +6,7 @@ use super::source::{Context, ReadingsFile};
 use crate::base::error::{Result, invalid};
 use crate::base::wording::quoted;
 use crate::files::notes::Notes;
-use crate::files::table::{Column, Record, Role, heading};
+use crate::files::table::{ColumnChoice, Record, Role, heading};
 
 /// A direction is blended as its two components. The second has this after its name.
 pub const NORTH: &str = "(north)";
@@ -65,7 +65,7 @@ impl Quantities {
     ) -> Result<Self> {
         let mut measures = Vec::<String>::new();
         let mut angles = Vec::new();
-        let mut unfound: Vec<&Column> = context.options.angles.iter().collect();
+        let mut unfound: Vec<&ColumnChoice> = context.options.angles.iter().collect();
         for source in sources.iter_mut() {
             let mut header = Record::default();
             header.set(0, source.layout.header.iter().flatten().map(String::as_str));
@@ -73,7 +73,7 @@ impl Quantities {
             for column in 0..source.layout.roles.len() {
                 let Role::Readings { node, .. } = source.layout.roles[column] else { continue };
                 let name = measure_name(source, column, context);
-                let is_this = |angle: &Column| {
+                let is_this = |angle: &ColumnChoice| {
                     angle.0.eq_ignore_ascii_case(&name)
                         || angle.find(Some(&header), source.layout.roles.len(), "") == Ok(column)
                 };

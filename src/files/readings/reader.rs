@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::cells::Cells;
 use super::evidence::join;
-use super::incoming::{Incoming, Input};
+use super::incoming::{Incoming, ReadingsInput};
 use super::options::ReadingOptions;
 use super::quantities::Quantities;
 use super::source::{ReadingRow, ReadingsFile};
@@ -21,7 +21,7 @@ const MOST_STRANGE_ROWS: usize = 100_000;
 
 /// One time step. Used again and again without allocating.
 #[derive(Default)]
-pub struct Step {
+pub struct TimeStep {
     /// By node, then quantity; NaN for a gap.
     pub readings: Vec<f64>,
     /// How many readings each is the mean of.
@@ -36,7 +36,7 @@ pub struct Step {
     pub is_afterthought: bool,
 }
 
-impl Step {
+impl TimeStep {
     /// Each node's reading of one of so many `quantities`.
     pub fn of(&self, quantity: usize, quantities: usize) -> impl Iterator<Item = f64> {
         self.readings[quantity..].iter().step_by(quantities).copied()
@@ -69,12 +69,12 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(
-        input: Input<'a>,
+        input: ReadingsInput<'a>,
         names: &[String],
         options: ReadingOptions,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let is_live = matches!(input, Input::Live(_));
+        let is_live = matches!(input, ReadingsInput::Live(_));
         let mut rows = Incoming::open(input, names, options, notes)?;
         let quantities = Quantities::assign(&mut rows.sources, &rows.context, notes)?;
         let cells = Cells::new(quantities, &rows.sources, &rows.context.options, notes)?;
@@ -149,7 +149,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Fills `step` with the next one. Returns false at the end.
-    pub fn read(&mut self, step: &mut Step) -> Result<bool> {
+    pub fn read(&mut self, step: &mut TimeStep) -> Result<bool> {
         let first = &self.rows.sources[0];
         let nodes = self.reported.len();
         let is_long = first.is_long;
@@ -216,7 +216,7 @@ impl<'a> Reader<'a> {
         &self.rows.sources[self.row.source]
     }
 
-    fn begin(&mut self, step: &mut Step) {
+    fn begin(&mut self, step: &mut TimeStep) {
         self.moment = Some(self.row.moment);
         self.steps += 1;
         step.is_afterthought = false;
@@ -231,7 +231,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Moves the row in hand to a place among the step's rows, which may be a new one.
-    fn seat(&mut self, step: &mut Step, place: usize) {
+    fn seat(&mut self, step: &mut TimeStep, place: usize) {
         step.length = step.length.max(place + 1);
         step.rows.resize_with(step.rows.len().max(step.length), ReadingRow::default);
         std::mem::swap(&mut step.rows[place], &mut self.row);
@@ -251,7 +251,11 @@ impl<'a> Reader<'a> {
     }
 
     /// Adds the row's readings to the step: all of them, or after an error none.
-    fn take_values(&mut self, step: &mut Step, is_second: bool) -> std::result::Result<(), String> {
+    fn take_values(
+        &mut self,
+        step: &mut TimeStep,
+        is_second: bool,
+    ) -> std::result::Result<(), String> {
         if is_second {
             let node = self
                 .row

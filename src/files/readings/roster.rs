@@ -2,7 +2,9 @@
 
 use std::cell::RefCell;
 
-use super::evidence::{Content, Judge, NODE_WORDS, NODES, PARAMETERS, is_bookkeeping, stamp_in};
+use super::evidence::{
+    CellContent, Judge, NODE_WORDS, NODES, PARAMETERS, is_bookkeeping, stamp_in,
+};
 use super::options::ReadingOptions;
 use super::source::stem_of;
 use crate::base::error::Result;
@@ -10,7 +12,7 @@ use crate::files::notes::Notes;
 use crate::files::table::headings::{has_word, is_headed};
 use crate::files::table::names::{Directory, NodeIndex, is_total, plain};
 use crate::files::table::pattern::cut;
-use crate::files::table::{Column, FirstLines, Flavor, Layout, Problem, Record, Role, Table};
+use crate::files::table::{ColumnChoice, FirstLines, Flavor, Layout, Problem, Record, Role, Table};
 use crate::files::text::Lines;
 
 /// With more, it matters which are neighbours.
@@ -115,10 +117,10 @@ fn lay_out(judge: &Judge, sample: &FirstLines) -> std::result::Result<Option<Lay
     let rows = sample.body(&layout);
     let width = header.or(rows.first()).map_or(0, Record::width);
     let name = |column: usize| header.map_or("", |header| header.get(column));
-    let chosen = |columns: &[Column]| Column::find_any(columns, header, width);
+    let chosen = |columns: &[ColumnChoice]| ColumnChoice::find_any(columns, header, width);
     let time = judge.time_columns(header, rows, width);
     let free = || (0..width).filter(|column| !time.contains(column));
-    let is_text = |column: usize| judge.content(rows, column) == Content::Text;
+    let is_text = |column: usize| judge.content(rows, column) == CellContent::Text;
     let is_quantity = |column: usize| {
         is_headed(name(column), PARAMETERS)
             || chosen(options.quantity_column.as_slice()) == [column]

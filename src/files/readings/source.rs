@@ -14,7 +14,7 @@ use crate::files::table::names::{Directory, NodeIndex, is_total, plain};
 use crate::files::table::{Layout, Record, Role, Table};
 use crate::files::text::error_at;
 use crate::files::text::number::{self, Comma};
-use crate::files::time::stamps::Order;
+use crate::files::time::stamps::DateOrder;
 use crate::files::time::{Clock, Moment, TimeFormat};
 
 /// The most names in a column of quantities.
@@ -116,9 +116,9 @@ impl ReadingsFile {
         let formats = match options.time_format {
             _ if stamps.is_empty() => Vec::new(),
             Some(format) => vec![format],
-            None if headed(1, DAY_OF_YEAR) => vec![TimeFormat::Calendar(Order::Ordinal)],
+            None if headed(1, DAY_OF_YEAR) => vec![TimeFormat::Calendar(DateOrder::Ordinal)],
             None if headed(0, DATE_PARTS[0]) && layout.time.len() > 1 => {
-                vec![TimeFormat::Calendar(Order::YearFirst)]
+                vec![TimeFormat::Calendar(DateOrder::YearFirst)]
             }
             None => TimeFormat::candidates(&stamps),
         };

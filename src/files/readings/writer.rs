@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::reader::{Reader, Step};
+use super::reader::{Reader, TimeStep};
 use super::source::{ReadingRow, ReadingsFile};
 use crate::files::table::{CsvWriter, Role, from_plain_text};
 
@@ -26,7 +26,7 @@ struct Column {
 }
 
 /// The output's columns: those of the readings, or of all the files together.
-pub struct Shape {
+pub struct TableShape {
     columns: Vec<Column>,
     headed: bool,
     is_long: bool,
@@ -37,7 +37,7 @@ pub struct Shape {
     norths: Vec<Option<usize>>,
 }
 
-impl Shape {
+impl TableShape {
     pub fn of(reader: &Reader) -> Self {
         let sources = &reader.rows.sources;
         let mut columns = Vec::<Column>::new();
@@ -131,7 +131,7 @@ pub struct Rows {
 
 impl Rows {
     /// Adds nothing if the readings had no header. `distances` adds a column for each quantity.
-    pub fn add_header(&mut self, shape: &Shape, distances: bool) {
+    pub fn add_header(&mut self, shape: &TableShape, distances: bool) {
         let distance = |quantity: &String| {
             if quantity.is_empty() { "distance".into() } else { format!("{quantity}_distance") }
         };
@@ -146,7 +146,13 @@ impl Rows {
     }
 
     /// `outputs` is laid out as the step's readings. NaN is written as a gap.
-    pub fn add_step(&mut self, shape: &Shape, step: &Step, outputs: &[f64], distances: &[f64]) {
+    pub fn add_step(
+        &mut self,
+        shape: &TableShape,
+        step: &TimeStep,
+        outputs: &[f64],
+        distances: &[f64],
+    ) {
         self.add_rows(shape, step, distances, |rows, node_start, quantity| {
             let output = outputs[node_start + quantity];
             rows.add_number(match shape.norths[quantity] {
@@ -157,7 +163,12 @@ impl Rows {
     }
 
     /// The step's rows with a `word` in place of each reading. It is given the reading's place.
-    pub fn add_words(&mut self, shape: &Shape, step: &Step, word: impl Fn(usize) -> &'static str) {
+    pub fn add_words(
+        &mut self,
+        shape: &TableShape,
+        step: &TimeStep,
+        word: impl Fn(usize) -> &'static str,
+    ) {
         self.add_rows(shape, step, &[], |rows, node_start, quantity| {
             rows.add_text(word(node_start + quantity))
         });
@@ -166,8 +177,8 @@ impl Rows {
     /// `add_reading` is given the place of a node's first reading, and a quantity.
     fn add_rows(
         &mut self,
-        shape: &Shape,
-        step: &Step,
+        shape: &TableShape,
+        step: &TimeStep,
         distances: &[f64],
         add_reading: impl Fn(&mut Self, usize, usize),
     ) {

@@ -74,14 +74,14 @@ impl fmt::Display for Metric {
 }
 
 /// The rows of one point.
-pub struct Block {
+pub struct PointRows {
     pub cells: Vec<Cell>,
     pub shares: Vec<f64>,
     /// By cell, then share.
     pub quantiles: Vec<f64>,
 }
 
-impl Block {
+impl PointRows {
     pub fn value(&self, cell: usize, figure: Metric) -> Option<f64> {
         match figure {
             Metric::Fixed(place) => FIXED[place].1(&self.cells[cell]),

@@ -6,7 +6,7 @@ mod read;
 mod table;
 mod write;
 
-pub use columns::{Block, DELTA, ITERATIONS, Metric, NAME};
+pub use columns::{DELTA, ITERATIONS, Metric, NAME, PointRows};
 pub use read::{read, read_cells_or_points};
-pub use table::{Column, Results, nearest};
+pub use table::{ResultsColumn, ResultsTable, nearest};
 pub use write::{write_header, write_rows, write_trace_round, write_trial, write_trial_header};

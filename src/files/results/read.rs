@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::columns::{DELTA, ITERATIONS, Metric, NAME, is_setting};
 use super::own::OwnRows;
-use super::table::{Column, Results, place_of};
+use super::table::{ResultsColumn, ResultsTable, place_of};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
 use crate::base::wording::{count, listed, quoted};
@@ -29,7 +29,7 @@ enum Content {
 struct ColumnReader {
     place: usize,
     content: Content,
-    column: Column,
+    column: ResultsColumn,
 }
 
 impl ColumnReader {
@@ -42,11 +42,11 @@ impl ColumnReader {
             _ => (name.to_owned(), Content::Any(HashMap::new())),
         };
         let is_key = axis.is_some() || is_setting(&name);
-        Self { place, content, column: Column { name, is_key, ..Column::default() } }
+        Self { place, content, column: ResultsColumn { name, is_key, ..ResultsColumn::default() } }
     }
 
     fn push(&mut self, text: &str, comma: Comma) -> std::result::Result<(), String> {
-        let Column { name, values, labels, is_key } = &mut self.column;
+        let ResultsColumn { name, values, labels, is_key } = &mut self.column;
         values.push(match (&mut self.content, text) {
             (Content::Axis, _) => Some(number::parse_finite(text, comma)? + 0.0)
                 .filter(|&value| value >= 0.0)
@@ -66,7 +66,7 @@ impl ColumnReader {
         Ok(())
     }
 
-    fn finish(self, comma: Comma) -> Column {
+    fn finish(self, comma: Comma) -> ResultsColumn {
         let mut column = self.column;
         // The last digits of a large seed would be lost.
         let number = |label: &String| {
@@ -98,7 +98,7 @@ struct Collector {
     name_column: Option<usize>,
     /// A row with fewer fields has been cut short.
     least_fields: usize,
-    results: Results,
+    results: ResultsTable,
 }
 
 impl Collector {
@@ -134,7 +134,7 @@ impl Collector {
             delta_column,
             name_column: find(NAME),
             least_fields: needed.max().map_or(0, |last| last + 1),
-            results: Results::default(),
+            results: ResultsTable::default(),
             headings,
         })
     }
@@ -177,7 +177,7 @@ impl Collector {
         Ok(())
     }
 
-    fn read_rest(mut self, table: &mut Table, notes: &mut Notes) -> Result<Results> {
+    fn read_rest(mut self, table: &mut Table, notes: &mut Notes) -> Result<ResultsTable> {
         let mut record = Record::default();
         while table.read(&mut record)? {
             self.add(&record, table.comma)?;
@@ -214,7 +214,7 @@ impl Collector {
 }
 
 /// Reads the keys, the figures of a run, and those of the `wanted` columns that are there.
-pub fn read(mut lines: Lines, wanted: &[&str], notes: &mut Notes) -> Result<Results> {
+pub fn read(mut lines: Lines, wanted: &[&str], notes: &mut Notes) -> Result<ResultsTable> {
     let separator = separator_in_header(&lines.head()?);
     let own_start = read_own_start(&mut lines, wanted)?;
 
@@ -239,7 +239,7 @@ pub fn read_cells_or_points(
     mut lines: Lines,
     wanted: &[&str],
     notes: &mut Notes,
-) -> Result<Results> {
+) -> Result<ResultsTable> {
     let head = lines.head()?;
     let mut lines_with_content =
         head.iter().filter(|line| !line.trim().is_empty() && !line.starts_with('#'));

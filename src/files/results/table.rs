@@ -6,7 +6,7 @@ use crate::files::table::names::plain;
 use crate::files::text::number::exact;
 
 #[derive(Clone, Debug, Default)]
-pub struct Column {
+pub struct ResultsColumn {
     pub name: String,
     /// By row. NaN is an empty field; a NaN in the file is read as ∞.
     pub values: Vec<f64>,
@@ -16,7 +16,7 @@ pub struct Column {
     pub is_key: bool,
 }
 
-impl Column {
+impl ResultsColumn {
     pub fn is_text(&self) -> bool {
         !self.labels.is_empty()
     }
@@ -81,14 +81,14 @@ pub fn nearest(values: &[f64], wanted: f64, slack: f64) -> Option<usize> {
 
 /// The keys of a results file, and some of its other columns.
 #[derive(Debug, Default)]
-pub struct Results {
+pub struct ResultsTable {
     /// The experiment's, from the first row.
     pub name: Option<String>,
     /// Of all the file's columns.
     pub headings: Vec<String>,
     /// Where each row is in the file.
     pub lines: Vec<u64>,
-    pub columns: Vec<Column>,
+    pub columns: Vec<ResultsColumn>,
 }
 
 /// The place of `wanted` among `names`: as it is, or else in any letter case and punctuation.
@@ -100,12 +100,12 @@ pub fn place_of<'a>(
     names.clone().position(|name| name == wanted).or_else(|| names.position(alike))
 }
 
-impl Results {
+impl ResultsTable {
     pub fn place(&self, name: &str) -> Option<usize> {
         place_of(name, self.columns.iter().map(|column| column.name.as_str()))
     }
 
-    pub fn column(&self, name: &str) -> Option<&Column> {
+    pub fn column(&self, name: &str) -> Option<&ResultsColumn> {
         self.place(name).map(|place| &self.columns[place])
     }
 
@@ -120,7 +120,8 @@ impl Results {
 
     /// Two rows that have the same keys, if there are any.
     pub(super) fn twins(&self) -> Option<[usize; 2]> {
-        let keys: Vec<&Column> = self.columns.iter().filter(|column| column.is_key).collect();
+        let keys: Vec<&ResultsColumn> =
+            self.columns.iter().filter(|column| column.is_key).collect();
         let order = |&a: &usize, &b: &usize| {
             let mut orders = keys.iter().map(|key| key.values[a].total_cmp(&key.values[b]));
             orders.find(|order| order.is_ne()).unwrap_or(std::cmp::Ordering::Equal)

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::columns::{Block, DELTA, ITERATIONS, Metric, NAME};
+use super::columns::{DELTA, ITERATIONS, Metric, NAME, PointRows};
 use crate::files::table::CsvWriter;
 use crate::simulate::{Grid, NodeState};
 
@@ -22,7 +22,7 @@ pub fn write_header(
 pub fn write_rows(
     csv: &mut CsvWriter<impl Write>,
     labels: &[String],
-    block: &Block,
+    block: &PointRows,
     figures: &[Metric],
 ) -> io::Result<()> {
     let counts: Vec<bool> = figures.iter().map(|figure| figure.is_count()).collect();

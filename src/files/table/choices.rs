@@ -8,9 +8,9 @@ use crate::base::wording::{listed, quoted};
 
 /// A column by its name, or by its number from 1.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Column(pub String);
+pub struct ColumnChoice(pub String);
 
-impl Column {
+impl ColumnChoice {
     pub fn is_name(&self) -> bool {
         self.0.trim().parse::<usize>().is_err()
     }
@@ -64,13 +64,13 @@ impl Column {
     }
 }
 
-impl From<String> for Column {
+impl From<String> for ColumnChoice {
     fn from(text: String) -> Self {
         Self(text)
     }
 }
 
-impl fmt::Display for Column {
+impl fmt::Display for ColumnChoice {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(&quoted(&self.0))
     }
@@ -81,7 +81,7 @@ pub struct Choices {
     /// `None` to tell from the file.
     pub header: Option<bool>,
     /// In the order of their roles; empty to tell from the file.
-    pub columns: Vec<Column>,
+    pub columns: Vec<ColumnChoice>,
 }
 
 impl Choices {

@@ -11,7 +11,7 @@ mod reader;
 mod record;
 mod writer;
 
-pub use choices::{Choices, Column};
+pub use choices::{Choices, ColumnChoice};
 pub use header::{Line, find_header};
 pub use headings::heading;
 pub use layout::{FirstLines, Layout, MOST_TITLES, Problem, Role};

@@ -9,7 +9,7 @@ use crate::experiment::config::Config;
 use crate::files::Notes;
 use crate::files::networks::matrix::{self, Use};
 use crate::files::networks::{EdgeOptions, graph, positions, vector};
-use crate::files::readings::{Input, Reader, ReadingOptions, Rows, Shape, Step};
+use crate::files::readings::{Reader, ReadingOptions, ReadingsInput, Rows, TableShape, TimeStep};
 use crate::files::results;
 use crate::files::table::Choices;
 use crate::files::table::CsvWriter;
@@ -177,12 +177,13 @@ fn readings() {
             let options =
                 ReadingOptions { skip_bad_lines: live, step, ..ReadingOptions::default() };
             let open = |_| Lines::new(text.as_bytes(), Path::new("file"));
-            let input = if live { Input::Live(open(0)?) } else { Input::Files(1, &open) };
+            let input =
+                if live { ReadingsInput::Live(open(0)?) } else { ReadingsInput::Files(1, &open) };
             let mut reader =
                 Reader::new(input, &["a".into(), "7".into()], options, &mut Notes::default())?;
             let mut rows = Rows::default();
-            let mut step = Step::default();
-            let shape = Shape::of(&reader);
+            let mut step = TimeStep::default();
+            let shape = TableShape::of(&reader);
             rows.add_header(&shape, true);
             while reader.read(&mut step)? {
                 rows.add_step(&shape, &step, &step.readings, &[]);

@@ -1,7 +1,7 @@
 use super::{as_saved, assert_refused, lines};
 use crate::base::error::Result;
 use crate::files::Notes;
-use crate::files::readings::{Input, Reader, ReadingOptions, Step};
+use crate::files::readings::{Reader, ReadingOptions, ReadingsInput, TimeStep};
 use crate::files::results;
 use crate::files::table::{Flavor, Record, Table};
 use crate::files::text::Lines;
@@ -18,10 +18,10 @@ fn steps_from<'a>(
     names: &[&str],
     options: ReadingOptions,
 ) -> Result<String> {
-    let input = if live { Input::Live(open(0)?) } else { Input::Files(1, open) };
+    let input = if live { ReadingsInput::Live(open(0)?) } else { ReadingsInput::Files(1, open) };
     let names: Vec<String> = names.iter().map(|&name| name.into()).collect();
     let mut reader = Reader::new(input, &names, options, &mut Notes::default())?;
-    let mut step = Step::default();
+    let mut step = TimeStep::default();
     let mut steps = Vec::new();
     while reader.read(&mut step)? {
         if !step.is_afterthought {

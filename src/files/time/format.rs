@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::stamps::{self, DAY, HOUR, Nanos, Order, SECOND, Stamp};
+use super::stamps::{self, DAY, DateOrder, HOUR, Nanos, SECOND, Stamp};
 
 /// Counts since 1970 are plausible from 1973 to 2099. Within that, each unit has a range of its own.
 const PLAUSIBLE_SECONDS: std::ops::Range<Nanos> = 100_000_000..4_102_444_800;
@@ -67,7 +67,7 @@ impl FromStr for Span {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TimeFormat {
-    Calendar(Order),
+    Calendar(DateOrder),
     /// As `strptime` takes it.
     Pattern(&'static str),
     /// Units of this length since 1970.
@@ -81,11 +81,11 @@ pub enum TimeFormat {
 
 /// Each format's name for `--time-format`, and its description.
 const FORMATS: [(&str, TimeFormat, &str); 12] = [
-    ("ymd", TimeFormat::Calendar(Order::YearFirst), "year, month, day"),
-    ("dmy", TimeFormat::Calendar(Order::DayFirst), "day, month, year"),
-    ("mdy", TimeFormat::Calendar(Order::MonthFirst), "month, day, year"),
-    ("ordinal", TimeFormat::Calendar(Order::Ordinal), "year and day of the year"),
-    ("clock", TimeFormat::Calendar(Order::NoDate), "time of day"),
+    ("ymd", TimeFormat::Calendar(DateOrder::YearFirst), "year, month, day"),
+    ("dmy", TimeFormat::Calendar(DateOrder::DayFirst), "day, month, year"),
+    ("mdy", TimeFormat::Calendar(DateOrder::MonthFirst), "month, day, year"),
+    ("ordinal", TimeFormat::Calendar(DateOrder::Ordinal), "year and day of the year"),
+    ("clock", TimeFormat::Calendar(DateOrder::NoDate), "time of day"),
     ("epoch-s", TimeFormat::Epoch(SECOND), "seconds since 1970"),
     ("epoch-ms", TimeFormat::Epoch(1_000_000), "milliseconds since 1970"),
     ("epoch-us", TimeFormat::Epoch(1000), "microseconds since 1970"),
@@ -133,7 +133,7 @@ impl TimeFormat {
 
     /// Whether it gives only the time of day.
     pub fn is_clock(self) -> bool {
-        self == Self::Calendar(Order::NoDate) || self.lacks("YyGgFDsdejmbBh")
+        self == Self::Calendar(DateOrder::NoDate) || self.lacks("YyGgFDsdejmbBh")
     }
 
     /// Whether its times are dates, so that they compare with those of any other such format.
@@ -157,9 +157,21 @@ impl TimeFormat {
             .iter()
             .any(|text| text.split(' ').next().is_some_and(|date| date.matches('.').count() == 2));
         let orders = match (american, dotted) {
-            (true, _) => [Order::MonthFirst, Order::DayFirst, Order::YearFirst, Order::NoDate],
-            (_, true) => [Order::DayFirst, Order::YearFirst, Order::YearFirst, Order::NoDate],
-            _ => [Order::YearFirst, Order::DayFirst, Order::MonthFirst, Order::NoDate],
+            (true, _) => [
+                DateOrder::MonthFirst,
+                DateOrder::DayFirst,
+                DateOrder::YearFirst,
+                DateOrder::NoDate,
+            ],
+            (_, true) => {
+                [DateOrder::DayFirst, DateOrder::YearFirst, DateOrder::YearFirst, DateOrder::NoDate]
+            }
+            _ => [
+                DateOrder::YearFirst,
+                DateOrder::DayFirst,
+                DateOrder::MonthFirst,
+                DateOrder::NoDate,
+            ],
         };
         let mut found: Vec<Self> = orders.map(Self::Calendar).into_iter().filter(fits).collect();
         found.dedup();

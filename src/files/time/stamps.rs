@@ -35,7 +35,7 @@ const UNSURE_ZONES: [(i32, &str); 5] =
 
 /// The order of a date's parts.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Order {
+pub enum DateOrder {
     YearFirst,
     DayFirst,
     MonthFirst,
@@ -136,7 +136,7 @@ impl Parts {
 }
 
 /// `2024-05-01 08:30`, `20240501T0830Z`, `05/01/24 8:30:00 AM`, `1 May 2024 08:30 +02:00`.
-pub fn parse(text: &str, order: Order) -> Option<Stamp> {
+pub fn parse(text: &str, order: DateOrder) -> Option<Stamp> {
     let mut parts = Parts::of(text)?;
     // C's `Oct 27 02:30:00 2024` has the year last.
     if let (Some(_), [_, rest @ ..]) = (parts.month, &mut parts.numbers[..parts.count])
@@ -154,11 +154,11 @@ pub fn parse(text: &str, order: Order) -> Option<Stamp> {
         _ => None,
     };
     let ([year, month, day], rest) = match (order, parts.month, &parts.numbers[..parts.count]) {
-        (Order::NoDate, None, all @ [_, Number { after: b':', .. }, ..]) => ([1970, 1, 1], all),
-        (Order::NoDate, None, all @ [_]) if parts.afternoon.is_some() => ([1970, 1, 1], all),
-        (Order::Ordinal, None, [y, d, rest @ ..])
+        (DateOrder::NoDate, None, all @ [_, Number { after: b':', .. }, ..]) => ([1970, 1, 1], all),
+        (DateOrder::NoDate, None, all @ [_]) if parts.afternoon.is_some() => ([1970, 1, 1], all),
+        (DateOrder::Ordinal, None, [y, d, rest @ ..])
         | (
-            Order::YearFirst,
+            DateOrder::YearFirst,
             None,
             [y @ Number { digits: 4, .. }, d @ Number { digits: 3, after: b'-', .. }, rest @ ..],
         ) => {
@@ -166,13 +166,19 @@ pub fn parse(text: &str, order: Order) -> Option<Stamp> {
             let date = date.with().day_of_year(i16::try_from(d.value).ok()?).build().ok()?;
             ([date.year().into(), date.month().into(), date.day().into()], rest)
         }
-        (Order::YearFirst, Some(month), [y @ Number { digits: 4, .. }, d, rest @ ..]) => {
+        (DateOrder::YearFirst, Some(month), [y @ Number { digits: 4, .. }, d, rest @ ..]) => {
             ([y.value, month, d.value], rest)
         }
-        (Order::DayFirst, Some(month), [d, y, rest @ ..]) if y.after != b':' && d.digits <= 2 => {
+        (DateOrder::DayFirst, Some(month), [d, y, rest @ ..])
+            if y.after != b':' && d.digits <= 2 =>
+        {
             ([year(*y)?, month, d.value], rest)
         }
-        (Order::YearFirst, None, [all @ Number { digits: 8 | 10 | 12 | 14, .. }, rest @ ..]) => {
+        (
+            DateOrder::YearFirst,
+            None,
+            [all @ Number { digits: 8 | 10 | 12 | 14, .. }, rest @ ..],
+        ) => {
             let scale = 10_i64.pow(all.digits - 8);
             compact_time = (all.digits > 8).then_some(Number {
                 value: all.value % scale,
@@ -184,7 +190,7 @@ pub fn parse(text: &str, order: Order) -> Option<Stamp> {
             ([date / 10_000, date / 100 % 100, date % 100], rest)
         }
         (
-            Order::YearFirst,
+            DateOrder::YearFirst,
             None,
             [y @ Number { digits: 4, .. }, m @ Number { digits: 1 | 2, after: b'-' | b' ', .. }],
         ) => ([y.value, m.value, 1], &[][..]),
@@ -192,9 +198,9 @@ pub fn parse(text: &str, order: Order) -> Option<Stamp> {
             if b.digits <= 2 && b.after != b':' && b.after == c.after =>
         {
             match order {
-                Order::YearFirst if c.digits <= 2 => ([year(*a)?, b.value, c.value], rest),
-                Order::DayFirst if a.digits <= 2 => ([year(*c)?, b.value, a.value], rest),
-                Order::MonthFirst if a.digits <= 2 => ([year(*c)?, a.value, b.value], rest),
+                DateOrder::YearFirst if c.digits <= 2 => ([year(*a)?, b.value, c.value], rest),
+                DateOrder::DayFirst if a.digits <= 2 => ([year(*c)?, b.value, a.value], rest),
+                DateOrder::MonthFirst if a.digits <= 2 => ([year(*c)?, a.value, b.value], rest),
                 _ => return None,
             }
         }

@@ -51,7 +51,7 @@ impl Keys {
 
 /// What to make of a draw x, uniform in [−1, 1).
 #[derive(Clone, Copy, Debug)]
-pub enum Shape {
+pub enum Distribution {
     /// middle + radius · x.
     Uniform { middle: f64, radius: f64 },
     /// +1 or −1.
@@ -65,7 +65,7 @@ pub enum Shape {
 }
 
 /// Draws a value for each node and trial.
-pub fn fill(cpu: Cpu, keys: &Keys, shape: Shape, salts: &[u32], block: &mut [Lanes]) {
+pub fn fill(cpu: Cpu, keys: &Keys, shape: Distribution, salts: &[u32], block: &mut [Lanes]) {
     cpu.each_tile(block, |first, rows| {
         vectorized!(cpu, simd => {
             for (row, &salt) in rows.iter_mut().zip(&salts[first..]) {
@@ -77,15 +77,15 @@ pub fn fill(cpu: Cpu, keys: &Keys, shape: Shape, salts: &[u32], block: &mut [Lan
 }
 
 #[inline(always)]
-fn shaped<S: Simd>(simd: S, shape: &Shape, x: Wide<S>, salt: u32, old: &Lanes) -> Wide<S> {
+fn shaped<S: Simd>(simd: S, shape: &Distribution, x: Wide<S>, salt: u32, old: &Lanes) -> Wide<S> {
     let zero = Wide::splat(simd, 0.0);
     let one = Wide::splat(simd, 1.0);
     match *shape {
-        Shape::Uniform { middle, radius } => x * radius + middle,
-        Shape::Sign => zero.at_most(x).select(one, zero - one),
-        Shape::Sine { turns } => sine(simd, x * 0.5 + turns),
-        Shape::Walk { step } => reflect(simd, Wide::load(simd, old) + x * step),
-        Shape::Normal(ref angles) => normal(x, angles.words(simd, salt) * WORD_SCALE),
+        Distribution::Uniform { middle, radius } => x * radius + middle,
+        Distribution::Sign => zero.at_most(x).select(one, zero - one),
+        Distribution::Sine { turns } => sine(simd, x * 0.5 + turns),
+        Distribution::Walk { step } => reflect(simd, Wide::load(simd, old) + x * step),
+        Distribution::Normal(ref angles) => normal(x, angles.words(simd, salt) * WORD_SCALE),
     }
 }
 

@@ -38,19 +38,19 @@ impl<'a, S: Simd> State<'a, S> {
     }
 
     #[inline(always)]
-    pub fn read(self, terms: &'a Terms) -> Reader<'a, S> {
+    pub fn read(self, terms: &'a Terms) -> StateReader<'a, S> {
         assert!(terms.reach <= self.nodes.len());
-        Reader { state: self, unread: &terms.nodes }
+        StateReader { state: self, unread: &terms.nodes }
     }
 }
 
 /// Loads a tile's terms with one bounds check for the tile, not one for each term.
-pub struct Reader<'a, S> {
+pub struct StateReader<'a, S> {
     state: State<'a, S>,
     unread: &'a [u32],
 }
 
-impl<'a, S: Simd> Reader<'a, S> {
+impl<'a, S: Simd> StateReader<'a, S> {
     /// The next `count` groups of `N` terms.
     #[inline(always)]
     pub fn groups<const N: usize>(

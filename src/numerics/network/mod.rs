@@ -13,7 +13,7 @@ pub use csr::{Csr, Entry};
 pub use generators::Generator;
 pub use graph::{Graph, Names, Positions};
 pub use system::System;
-pub use weights::Rule;
+pub use weights::WeightRule;
 
 /// A network ready to run: its nodes and the checked system W u = v on them.
 #[derive(Debug)]
@@ -22,7 +22,7 @@ pub struct Network {
     pub names: Names,
     pub positions: Option<Positions>,
     /// What made W of a graph, unless W was given.
-    pub rule: Option<Rule>,
+    pub rule: Option<WeightRule>,
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-use super::{Csr, Entry, Generator, Names, Positions, Rule, connectivity, geometry};
+use super::{Csr, Entry, Generator, Names, Positions, WeightRule, connectivity, geometry};
 use crate::testing::{assert_close, generated, random};
 
 fn degrees(generator: Generator) -> Vec<usize> {
@@ -83,18 +83,18 @@ fn distances_on_the_globe_and_at_the_radius() {
 #[test]
 fn weight_rules_on_a_signed_directed_graph() {
     let entries: [Entry; 5] = [(0, 0, 0.5), (0, 1, 2.0), (0, 2, -1.0), (1, 1, 4.0), (2, 2, -1.0)];
-    let apply = |rule: Rule| {
+    let apply = |rule: WeightRule| {
         let (diagonal, links) = rule
             .apply(Csr::from_entries(3, &entries, |a, _| a), &Names::Numbers { first: 0 })
             .unwrap();
         (diagonal, links.values(0).to_vec())
     };
-    assert_eq!(apply(Rule::MaxDegree { weighted: true }), (vec![4.0; 3], vec![-2.0, 1.0]));
+    assert_eq!(apply(WeightRule::MaxDegree { weighted: true }), (vec![4.0; 3], vec![-2.0, 1.0]));
     assert_eq!(
-        apply(Rule::Laplacian { coupling: 0.5, weighted: true }),
+        apply(WeightRule::Laplacian { coupling: 0.5, weighted: true }),
         (vec![1.5, 1.0, 1.0], vec![-1.0, 0.5])
     );
-    assert_eq!(apply(Rule::Given), (vec![2.0, 0.25, -1.0], vec![-4.0, 2.0]));
+    assert_eq!(apply(WeightRule::Given), (vec![2.0, 0.25, -1.0], vec![-4.0, 2.0]));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::{Csr, Names};
 use crate::base::error::{Result, invalid};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rule {
+pub enum WeightRule {
     /// (d_max + 1) I − adjacency, where a degree is a sum of absolute weights.
     MaxDegree { weighted: bool },
     /// I + coupling · L, where the rows of L sum to zero.
@@ -13,7 +13,7 @@ pub enum Rule {
     Given,
 }
 
-impl Rule {
+impl WeightRule {
     pub fn reads_weights(self) -> bool {
         match self {
             Self::MaxDegree { weighted } | Self::Laplacian { weighted, .. } => weighted,

@@ -43,7 +43,7 @@ pub struct Solution {
 }
 
 #[derive(Clone, Copy)]
-pub struct Settings {
+pub struct SolveSettings {
     /// It bounds the error if ρ(|B|) < 1, and else the relative residual.
     pub tolerance: Option<f64>,
     pub max_rounds: u64,
@@ -55,7 +55,7 @@ pub struct Settings {
 pub fn solve(
     system: &System,
     v: &[f64],
-    Settings { tolerance, max_rounds, momentum }: Settings,
+    SolveSettings { tolerance, max_rounds, momentum }: SolveSettings,
     progress: &dyn Progress,
 ) -> Result<Solution> {
     let n = system.len();

@@ -30,7 +30,7 @@ pub struct Budget {
 
 /// What is asked: the tolerance, and the largest |O(0)| and |v|.
 #[derive(Clone, Copy)]
-pub struct Goal {
+pub struct ErrorTarget {
     pub tolerance: f64,
     pub start: f64,
     pub center: f64,
@@ -70,7 +70,7 @@ impl Budget {
         system: &System,
         regime: Regime,
         (convergence, analysis): (&Convergence, &Analysis),
-        Goal { tolerance, start, center }: Goal,
+        ErrorTarget { tolerance, start, center }: ErrorTarget,
         work_budget: &WorkBudget,
     ) -> Self {
         // Each of these gains is at least ‖W⁻¹‖.

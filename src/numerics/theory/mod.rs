@@ -26,7 +26,7 @@ mod young;
 pub use analysis::Analysis;
 pub use auto_params::{pick_momentum, pick_relaxation};
 pub use bounds::{Bound, Bounds, Floor};
-pub use budget::{Budget, Goal};
+pub use budget::{Budget, ErrorTarget};
 pub use contraction::Contraction;
 pub use convergence::{Convergence, Ground, outweighs};
 pub use dense::peak;

@@ -9,7 +9,7 @@ use super::data::FILE;
 use super::roles::Roles;
 use crate::base::wording::{count, rounded};
 use crate::experiment::config::Setting;
-use crate::files::results::{Column, DELTA, ITERATIONS, Metric};
+use crate::files::results::{DELTA, ITERATIONS, Metric, ResultsColumn};
 use crate::files::table::headings::words;
 use crate::pictures::plot::{Caption, typeset};
 use crate::simulate::{Norm, Scenario};
@@ -18,7 +18,7 @@ use crate::simulate::{Norm, Scenario};
 const SELECTORS: [&str; 3] = ["kind", "rule", "model"];
 
 /// Such as `δ = 10⁻³`. A case or a file goes by its name alone.
-fn setting(column: &Column, value: f64) -> String {
+fn setting(column: &ResultsColumn, value: f64) -> String {
     match column.name.as_str() {
         "case" | FILE => column.brief(value),
         DELTA => format!("δ = {}", typeset(value)),

@@ -7,7 +7,7 @@ use crate::base::error::{Result, invalid};
 use crate::base::wording::quoted;
 use crate::experiment::config::{Design, Point, Setting, leaves};
 use crate::experiment::study::{Stored, points_of_rows};
-use crate::files::results::{Column, DELTA, ITERATIONS, Results};
+use crate::files::results::{DELTA, ITERATIONS, ResultsColumn, ResultsTable};
 use crate::numerics::theory::Figures;
 
 /// The column that tells several files apart.
@@ -18,27 +18,27 @@ pub const USUAL_VALUES: [&str; 2] = ["error_mean", "spectral_radius"];
 
 pub struct ResultsFile {
     pub path: PathBuf,
-    pub results: Results,
+    pub results: ResultsTable,
     pub meta: Option<(Stored, Design)>,
 }
 
 /// A file, and its point if the metadata has it.
-pub type Origin = (usize, Option<usize>);
+pub type RowSource = (usize, Option<usize>);
 
 pub struct Data {
-    pub table: Results,
+    pub table: ResultsTable,
     /// The experiment's name or else the file's, for each file.
     pub titles: Vec<String>,
     /// Columns that some file lacked, and that were taken from its config.
     pub borrowed: HashSet<String>,
-    pub origins: Vec<Origin>,
+    pub origins: Vec<RowSource>,
     paths: Vec<PathBuf>,
     metas: Vec<Option<(Stored, Design)>>,
 }
 
-fn constant(name: &str, setting: &Setting, rows: usize) -> Column {
+fn constant(name: &str, setting: &Setting, rows: usize) -> ResultsColumn {
     let labels = setting.as_number().map_or_else(|| vec![setting.to_string()], |_| Vec::new());
-    Column {
+    ResultsColumn {
         name: name.into(),
         values: vec![setting.as_number().unwrap_or(0.0); rows],
         labels,
@@ -47,11 +47,11 @@ fn constant(name: &str, setting: &Setting, rows: usize) -> Column {
 }
 
 /// The column of this name in each file, one below the other.
-fn joined(name: &str, sources: &mut [ResultsFile]) -> Column {
+fn joined(name: &str, sources: &mut [ResultsFile]) -> ResultsColumn {
     let is_text = sources.iter().any(|source| {
         source.results.columns.iter().any(|part| part.name == name && part.is_text())
     });
-    let mut whole = Column { name: name.into(), ..Column::default() };
+    let mut whole = ResultsColumn { name: name.into(), ..ResultsColumn::default() };
     let mut places = HashMap::new();
     for ResultsFile { results, .. } in sources {
         let Some(part) = results.columns.iter_mut().find(|part| part.name == name) else {
@@ -97,7 +97,11 @@ impl Data {
             for name in [DELTA, ITERATIONS] {
                 if results.column(name).is_none() {
                     let values = vec![0.0; results.lines.len()];
-                    results.columns.push(Column { name: name.into(), values, ..Column::default() });
+                    results.columns.push(ResultsColumn {
+                        name: name.into(),
+                        values,
+                        ..ResultsColumn::default()
+                    });
                 }
             }
         }
@@ -134,9 +138,9 @@ impl Data {
         names.retain(|name| seen.insert(name.clone()));
         let files = (sources.len() > 1).then(|| {
             let values = origins.iter().map(|&(file, _)| file as f64).collect();
-            Column { name: FILE.into(), values, labels: titles.clone(), is_key: true }
+            ResultsColumn { name: FILE.into(), values, labels: titles.clone(), is_key: true }
         });
-        let table = Results {
+        let table = ResultsTable {
             name: None,
             headings: sources[0].results.headings.clone(),
             lines: sources.iter().flat_map(|source| &source.results.lines).copied().collect(),
@@ -195,15 +199,15 @@ impl Data {
     }
 
     /// The distinct origins of some rows.
-    pub fn origins_of(&self, rows: &[usize]) -> Vec<Origin> {
-        let mut origins: Vec<Origin> = rows.iter().map(|&row| self.origins[row]).collect();
+    pub fn origins_of(&self, rows: &[usize]) -> Vec<RowSource> {
+        let mut origins: Vec<RowSource> = rows.iter().map(|&row| self.origins[row]).collect();
         origins.dedup();
         origins.sort_unstable();
         origins.dedup();
         origins
     }
 
-    pub fn point(&self, (file, point): Origin) -> Option<(&Point, &Figures)> {
+    pub fn point(&self, (file, point): RowSource) -> Option<(&Point, &Figures)> {
         let (meta, design) = self.metas[file].as_ref()?;
         let point = point?;
         Some((
@@ -213,7 +217,7 @@ impl Data {
     }
 
     /// A point's whole config, by dotted key.
-    pub fn config(&self, (file, point): Origin) -> Option<BTreeMap<String, toml::Value>> {
+    pub fn config(&self, (file, point): RowSource) -> Option<BTreeMap<String, toml::Value>> {
         let config = self.metas[file].as_ref()?.1.config(point?).ok()?;
         Some(leaves(&config.resolved).map(|(key, value)| (key, value.clone())).collect())
     }

@@ -1,6 +1,6 @@
 //! Whether a picture is a heatmap or curves, if the user does not say. The first rule that holds decides.
 
-use super::request::Kind;
+use super::request::ChartKind;
 
 /// The values that an axis of a heatmap should have.
 pub const SEVERAL: usize = 4;
@@ -25,56 +25,56 @@ pub struct Facts {
     pub text_settings: Vec<usize>,
 }
 
-struct Rule {
+struct KindRule {
     /// As docs/pictures.md gives it.
     #[cfg_attr(not(test), expect(dead_code, reason = "a test holds the manual against it"))]
     when: &'static str,
     holds: fn(&Facts) -> bool,
-    kind: Kind,
+    kind: ChartKind,
 }
 
-const RULES: [Rule; 10] = [
-    Rule {
+const RULES: [KindRule; 10] = [
+    KindRule {
         when: "`--series`, `--overlay` or `--bounds` is given",
         holds: |facts| facts.asks_for_lines,
-        kind: Kind::Curves,
+        kind: ChartKind::Curves,
     },
-    Rule {
+    KindRule {
         when: "`--y` names something that was varied, or `--y` and `--column` differ",
         holds: |facts| facts.y_is_an_axis,
-        kind: Kind::Heatmap,
+        kind: ChartKind::Heatmap,
     },
-    Rule {
+    KindRule {
         when: "`--contours` is given without `--y`",
         holds: |facts| facts.asks_for_contours && !facts.names_y,
-        kind: Kind::Heatmap,
+        kind: ChartKind::Heatmap,
     },
-    Rule {
+    KindRule {
         when: "`--x` or `--y` is given",
         holds: |facts| facts.names_x || facts.names_y,
-        kind: Kind::Curves,
+        kind: ChartKind::Curves,
     },
-    Rule {
+    KindRule {
         when: "nothing but δ and the rounds varies, and `--delta` or `--panels` picks from them",
         holds: |facts| facts.is_plain_run && facts.splits_the_sweep,
-        kind: Kind::Curves,
+        kind: ChartKind::Curves,
     },
-    Rule {
+    KindRule {
         when: "nothing but the rounds varies",
         holds: |facts| facts.is_plain_run && facts.deltas == 1 && facts.rounds > 1,
-        kind: Kind::Curves,
+        kind: ChartKind::Curves,
     },
-    Rule {
+    KindRule {
         when: "nothing but δ and the rounds varies",
         holds: |facts| facts.is_plain_run,
-        kind: Kind::Heatmap,
+        kind: ChartKind::Heatmap,
     },
-    Rule {
+    KindRule {
         when: "two settings have 4 or more numbers each",
         holds: |facts| facts.numeric_settings.iter().filter(|&&count| count >= SEVERAL).count() > 1,
-        kind: Kind::Heatmap,
+        kind: ChartKind::Heatmap,
     },
-    Rule {
+    KindRule {
         when: "the only setting has 4 or more numbers, with 9 or more δ and one round",
         holds: |facts| {
             matches!(facts.numeric_settings[..], [count] if count >= SEVERAL)
@@ -82,21 +82,21 @@ const RULES: [Rule; 10] = [
                 && facts.deltas >= MANY
                 && facts.rounds == 1
         },
-        kind: Kind::Heatmap,
+        kind: ChartKind::Heatmap,
     },
-    Rule {
+    KindRule {
         when: "the settings are words that make at most 4 panels, with 9 or more of both δ and rounds",
         holds: |facts| {
             facts.numeric_settings.is_empty()
                 && facts.text_settings.iter().product::<usize>() <= SEVERAL
                 && facts.deltas.min(facts.rounds) >= MANY
         },
-        kind: Kind::Heatmap,
+        kind: ChartKind::Heatmap,
     },
 ];
 
-pub fn default_kind(facts: &Facts) -> Kind {
-    RULES.iter().find(|rule| (rule.holds)(facts)).map_or(Kind::Curves, |rule| rule.kind)
+pub fn default_kind(facts: &Facts) -> ChartKind {
+    RULES.iter().find(|rule| (rule.holds)(facts)).map_or(ChartKind::Curves, |rule| rule.kind)
 }
 
 #[cfg(test)]
@@ -105,7 +105,7 @@ mod tests {
 
     #[test]
     fn the_manual_shows_the_rules_in_order() {
-        let row = |rule: &Rule| format!("| {} | {:?} |\n", rule.when, rule.kind).to_lowercase();
+        let row = |rule: &KindRule| format!("| {} | {:?} |\n", rule.when, rule.kind).to_lowercase();
         let table: String = RULES.iter().map(row).collect();
         assert!(
             include_str!("../../../docs/pictures.md").to_lowercase().contains(&table),

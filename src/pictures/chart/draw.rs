@@ -6,13 +6,13 @@ use super::captions::quantile_name;
 use super::data::{Data, FILE, ResultsFile};
 use super::default_kind::MANY;
 use super::pooling::pool;
-use super::request::{Kind, RANGE_OPTIONS, Request, Stretch};
+use super::request::{ChartKind, RANGE_OPTIONS, Request, Stretch};
 use super::roles::Roles;
 use crate::base::error::{Result, invalid};
 use crate::base::limits;
 use crate::base::wording::count;
 use crate::files::Notes;
-use crate::files::results::{self, Column, DELTA, ITERATIONS};
+use crate::files::results::{self, DELTA, ITERATIONS, ResultsColumn};
 use crate::pictures::plot::curves::{self, Curve, CurvePoint, Curves, MOST_CURVES, Stroke};
 use crate::pictures::plot::heatmap::{self, Heatmap};
 use crate::pictures::plot::{Caption, Figure, MOST_PANELS, Scale, Spacing, Style};
@@ -55,8 +55,8 @@ pub fn draw(mut sources: Vec<ResultsFile>, request: &Request, notes: &mut Notes)
     };
     let panels = panels.into_iter().zip(captions).collect();
     let figure = match roles.kind {
-        Kind::Heatmap => roles.heatmap(request, style, panels)?.draw(),
-        Kind::Curves => roles.curves(request, style, panels)?.draw(),
+        ChartKind::Heatmap => roles.heatmap(request, style, panels)?.draw(),
+        ChartKind::Curves => roles.curves(request, style, panels)?.draw(),
     };
     notes.remarks.extend(Some(roles.account()).filter(|account| !account.is_empty()));
     notes.warnings.extend(roles.warnings);
@@ -80,7 +80,7 @@ fn student(freedom: f64) -> f64 {
 
 /// The values of a column as a picture places them. Only the texts that are drawn get a place.
 struct Placed<'a> {
-    column: &'a Column,
+    column: &'a ResultsColumn,
     scale: Scale,
     texts: Vec<f64>,
 }
@@ -251,7 +251,7 @@ impl<'a> Roles<'a> {
             ));
         }
         let cell = |&row: &usize| {
-            Some(heatmap::Cell {
+            Some(heatmap::HeatmapCell {
                 x: x.at(row),
                 y: y.at(row),
                 value: Some(height(row)).filter(|value| !value.is_nan())?,

@@ -15,7 +15,7 @@ mod trace_figures;
 pub use data::ResultsFile;
 pub use draw::draw;
 pub use gain_map::GainMap;
-pub use request::{Kind, Request, Stretch, parse_filter, parse_range};
+pub use request::{ChartKind, Request, Stretch, parse_filter, parse_range};
 pub use sources::figure_of;
 pub use suspects::{Suspects, times_of, with_unit};
 pub use trace_figures::TraceFigures;

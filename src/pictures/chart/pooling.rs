@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::request::Request;
-use crate::files::results::{ITERATIONS, Results};
+use crate::files::results::{ITERATIONS, ResultsTable};
 
 /// Gives each such row the means. Returns whether there were any. The results of a run have none.
-pub fn pool(table: &mut Results, request: &Request) -> bool {
+pub fn pool(table: &mut ResultsTable, request: &Request) -> bool {
     if table.column(ITERATIONS).is_some() {
         return false;
     }

@@ -3,7 +3,7 @@
 use crate::pictures::plot::Sheet;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub enum ChartKind {
     Heatmap,
     Curves,
 }
@@ -17,7 +17,7 @@ pub enum Stretch {
 /// Columns are given by name.
 #[derive(Default)]
 pub struct Request {
-    pub kind: Option<Kind>,
+    pub kind: Option<ChartKind>,
     pub x: Option<String>,
     pub y: Option<String>,
     /// What a heatmap's colour or a curve's height shows.

@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::data::{Data, FILE};
 use super::default_kind::{Facts, SEVERAL, default_kind};
-use super::request::{Kind, RANGE_OPTIONS, Request};
+use super::request::{ChartKind, RANGE_OPTIONS, Request};
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{listed, spread};
-use crate::files::results::{Column, DELTA, ITERATIONS};
+use crate::files::results::{DELTA, ITERATIONS, ResultsColumn};
 use crate::pictures::plot::MOST_PANELS;
 use crate::pictures::plot::curves::MOST_CURVES;
 
@@ -22,7 +22,7 @@ pub struct Roles<'a> {
     pub data: &'a Data,
     /// Those that are drawn.
     pub rows: Vec<usize>,
-    pub kind: Kind,
+    pub kind: ChartKind,
     pub value: usize,
     /// x, and then the y of a heatmap.
     pub axes: Vec<usize>,
@@ -48,7 +48,7 @@ impl<'a> Roles<'a> {
         let mut roles = Self {
             data,
             rows: (0..data.table.lines.len()).collect(),
-            kind: Kind::Curves,
+            kind: ChartKind::Curves,
             value: 0,
             axes: Vec::new(),
             along: Vec::new(),
@@ -65,21 +65,21 @@ impl<'a> Roles<'a> {
             .collect::<Result<_>>()?;
         roles.kind = request.kind.unwrap_or_else(|| default_kind(&roles.facts(request, y, value)));
         let (y, value) = match roles.kind {
-            Kind::Heatmap if request.overlay || !roles.series.is_empty() => {
+            ChartKind::Heatmap if request.overlay || !roles.series.is_empty() => {
                 return Err(invalid!(
                     "a heatmap has no series to overlay; use --panels, or --kind curves"
                 ));
             }
-            Kind::Heatmap => (y, value),
-            Kind::Curves if request.contours => {
+            ChartKind::Heatmap => (y, value),
+            ChartKind::Curves if request.contours => {
                 return Err(invalid!("--contours is for heatmaps; add --kind heatmap"));
             }
-            Kind::Curves if y.zip(value).is_some_and(|(y, value)| y != value) => {
+            ChartKind::Curves if y.zip(value).is_some_and(|(y, value)| y != value) => {
                 return Err(invalid!(
                     "--y and --column both name the height of the curves; keep one"
                 ));
             }
-            Kind::Curves => (None, y.or(value)),
+            ChartKind::Curves => (None, y.or(value)),
         };
         roles.value = value.map_or_else(|| data.usual_value(), Ok)?;
         roles.choose_axes(x, y)?;
@@ -95,7 +95,7 @@ impl<'a> Roles<'a> {
         }
         // The legend of a plain run names its δ, even if there is only one.
         let [delta, _] = roles.sweep();
-        if roles.kind == Kind::Curves
+        if roles.kind == ChartKind::Curves
             && roles.series.is_empty()
             && !roles.is_study()
             && !roles.assigned().contains(&delta)
@@ -105,7 +105,7 @@ impl<'a> Roles<'a> {
         Ok(roles)
     }
 
-    pub fn column(&self, place: usize) -> &'a Column {
+    pub fn column(&self, place: usize) -> &'a ResultsColumn {
         &self.data.table.columns[place]
     }
 
@@ -158,10 +158,12 @@ impl<'a> Roles<'a> {
 
     /// Whether the results have more than a plain run's.
     pub fn is_study(&self) -> bool {
-        self.data.table.columns.iter().any(|Column { name, is_key, .. }| match name.as_str() {
-            DELTA | ITERATIONS | FILE => false,
-            "samples" | "within_tolerance" => true,
-            name => *is_key || name.starts_with("error_q"),
+        self.data.table.columns.iter().any(|ResultsColumn { name, is_key, .. }| {
+            match name.as_str() {
+                DELTA | ITERATIONS | FILE => false,
+                "samples" | "within_tolerance" => true,
+                name => *is_key || name.starts_with("error_q"),
+            }
         })
     }
 
@@ -251,17 +253,17 @@ impl<'a> Roles<'a> {
         let [delta, rounds] = self.sweep();
         let (numbers, texts) = self.free_settings();
         let free = self.free();
-        let least = if self.kind == Kind::Heatmap { SEVERAL } else { 3 };
+        let least = if self.kind == ChartKind::Heatmap { SEVERAL } else { 3 };
         let (long, short): (Vec<_>, Vec<_>) =
             numbers.into_iter().partition(|&place| self.count(place) >= least);
         let by_round = !self.is_wait() && self.count(rounds) > 2;
         let first = Vec::from_iter(by_round.then_some(rounds));
         let middle = match self.kind {
-            Kind::Heatmap if long.is_empty() && self.axes.is_empty() => {
+            ChartKind::Heatmap if long.is_empty() && self.axes.is_empty() => {
                 [&[rounds, delta][..], &short, &texts].concat()
             }
-            Kind::Heatmap => [&[delta, rounds][..], &short, &texts].concat(),
-            Kind::Curves => [&first[..], &short, &texts, &[delta]].concat(),
+            ChartKind::Heatmap => [&[delta, rounds][..], &short, &texts].concat(),
+            ChartKind::Curves => [&first[..], &short, &texts, &[delta]].concat(),
         };
         let mut order: Vec<usize> = long
             .into_iter()
@@ -275,7 +277,7 @@ impl<'a> Roles<'a> {
         let x = x.unwrap_or_else(|| next(y));
         self.axes = [x]
             .into_iter()
-            .chain((self.kind == Kind::Heatmap).then(|| y.unwrap_or_else(|| next(Some(x)))))
+            .chain((self.kind == ChartKind::Heatmap).then(|| y.unwrap_or_else(|| next(Some(x)))))
             .collect();
         for axis in
             self.axes.clone().into_iter().filter(|&axis| !self.data.table.columns[axis].is_key)
@@ -382,7 +384,7 @@ impl<'a> Roles<'a> {
         let wanted = picked || !self.is_sweep(key);
         let first_series =
             self.series.is_empty() && column.name != FILE && (wanted || column.name == DELTA);
-        if self.kind == Kind::Curves && (first_series || (request.overlay && wanted)) {
+        if self.kind == ChartKind::Curves && (first_series || (request.overlay && wanted)) {
             self.series.push(key);
             if !picked && count > if column.name == DELTA { 6 } else { MOST_CURVES } {
                 self.thin(key);

@@ -7,9 +7,9 @@ use crate::base::wording::count;
 use crate::experiment::Experiment;
 use crate::numerics::network::Names;
 use crate::pictures::plot::animation::{Animation, MOST_EDGES, Scene};
-use crate::pictures::plot::heatmap::{Cell, Heatmap, Panel};
+use crate::pictures::plot::heatmap::{Heatmap, HeatmapCell, Panel};
 use crate::pictures::plot::{Caption, Figure, Scale, Sheet, Spacing, Style, typeset};
-use crate::simulate::trace::{Digest, Still, Trial};
+use crate::simulate::trace::{Digest, Still, TracedTrial};
 use crate::simulate::{Scenario, Stage};
 
 /// More names would not fit along the axis.
@@ -20,7 +20,7 @@ const HOLD: u16 = 150;
 
 pub struct TraceFigures<'a> {
     pub experiment: &'a Experiment,
-    pub trial: Trial,
+    pub trial: TracedTrial,
     pub digest: &'a Digest,
     pub sheet: Sheet,
 }
@@ -35,7 +35,7 @@ impl<'a> TraceFigures<'a> {
 
     pub fn heatmap(&self) -> Figure {
         let Digest { group: (nodes, rounds), columns, .. } = self.digest;
-        let Trial { number, delta } = self.trial;
+        let TracedTrial { number, delta } = self.trial;
         let n = self.experiment.network.system.len();
         let names = &self.experiment.network.names;
         let (y_name, spacing, first) = match names {
@@ -52,9 +52,9 @@ impl<'a> TraceFigures<'a> {
         let xs = middles(columns.len(), *rounds as f64, 0.0);
         let ys = middles(columns[0].len(), *nodes as f64, first as f64);
         let cells = xs.iter().zip(columns).flat_map(|(&x, column)| {
-            ys.iter().zip(column).map(move |(&y, &value)| Cell { x, y, value, delta })
+            ys.iter().zip(column).map(move |(&y, &value)| HeatmapCell { x, y, value, delta })
         });
-        let mut cells: Vec<Cell> = cells.filter(|cell| !cell.value.is_nan()).collect();
+        let mut cells: Vec<HeatmapCell> = cells.filter(|cell| !cell.value.is_nan()).collect();
         // A node's error passes through zero now and then, which would stretch the scale over decades that tell nothing.
         let floor = self
             .digest

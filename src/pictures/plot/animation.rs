@@ -6,7 +6,7 @@ use super::colors::{LINES, heat};
 use super::faults::mark_faults;
 use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point, faded};
 use super::font::{shortened, text_width};
-use super::frame::Frame;
+use super::frame::AxesFrame;
 use super::page::{Axes, Caption, Page, Style};
 use super::render::gif;
 use super::sheet::{Sheet, TEXT};
@@ -76,8 +76,11 @@ impl Animation<'_> {
         let width = alone.width + SIDE + 40.0;
         let height = alone.height + HEAD;
         let mut figure = Figure::new(self.sheet.fitted(width, height), width, height);
-        let frame =
-            Frame { left: frames[0].left + SIDE + 40.0, top: frames[0].top + HEAD, ..frames[0] };
+        let frame = AxesFrame {
+            left: frames[0].left + SIDE + 40.0,
+            top: frames[0].top + HEAD,
+            ..frames[0]
+        };
         let middle = figure.width / 2.0;
         let room = figure.width - 16.0;
         figure.text((middle, 18.0), &shortened(self.title, 17.0, room), 17.0, Align::Center, INK);

@@ -11,7 +11,7 @@ use super::axis::{Axis, MAJOR_TICK, Tick, WIDEST_LABEL, labelled};
 use super::backend::{self, FigureBackend, to_pixels};
 use super::figure::{Color, FAINT, Figure, INK, Pen, Point, Raster};
 use super::font::{shortened, text_width};
-use super::frame::Frame;
+use super::frame::AxesFrame;
 use super::ranged::Place::{self, Share, Value};
 use super::ranged::TickedAxis;
 use super::sheet::TEXT;
@@ -34,14 +34,14 @@ pub struct Tile {
 
 #[derive(Clone, Copy)]
 pub struct PlotArea<'a> {
-    pub frame: Frame,
+    pub frame: AxesFrame,
     pub x: TickedAxis<'a>,
     pub y: TickedAxis<'a>,
 }
 
 impl<'a> PlotArea<'a> {
     pub fn new(
-        frame: Frame,
+        frame: AxesFrame,
         x: &'a Axis,
         x_ticks: &'a [Tick],
         y: &'a Axis,
@@ -89,7 +89,7 @@ impl<'a> PlotArea<'a> {
 
     /// The border, with each axis's ticks, labels and name.
     pub fn axes(&self, figure: &mut Figure, x_name: &str, y_name: &str) {
-        let Frame { width, height, upright, has_labels, .. } = self.frame;
+        let AxesFrame { width, height, upright, has_labels, .. } = self.frame;
         let x_room = |label: &str| if upright { TEXT } else { text_width(label, TEXT) + 6.0 };
         let x_labelled = labelled(if has_labels[0] { self.x.ticks } else { &[] }, width, x_room);
         let y_labelled =

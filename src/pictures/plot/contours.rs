@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::figure::{Align, Color, Figure, Pen, Point};
 use super::font::text_width;
-use super::frame::Frame;
+use super::frame::AxesFrame;
 
 const LABEL: f64 = 12.0;
 /// Lines are drawn through points about this far apart.
@@ -114,7 +114,7 @@ impl Patch {
 }
 
 /// Draws each level's lines, with a label on the longest where there is room. Lines give way to labels.
-pub fn draw(figure: &mut Figure, frame: &Frame, field: &Field, levels: &[Level]) {
+pub fn draw(figure: &mut Figure, frame: &AxesFrame, field: &Field, levels: &[Level]) {
     let lines: Vec<Vec<Vec<Point>>> = levels.iter().map(|level| field.lines(level.value)).collect();
     let size = figure.sheet.text(LABEL);
     let middle = frame.point(0.5, 0.5);

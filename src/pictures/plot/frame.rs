@@ -8,7 +8,7 @@ pub const NAME: f64 = 14.0;
 pub const LINE: f64 = 18.0;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Frame {
+pub struct AxesFrame {
     pub left: f64,
     pub top: f64,
     pub width: f64,
@@ -24,7 +24,7 @@ pub struct Frame {
     pub has_names: [bool; 2],
 }
 
-impl Frame {
+impl AxesFrame {
     /// The point at these shares of the way across and up.
     pub fn point(&self, across: f64, up: f64) -> Point {
         (self.left + across * self.width, self.top + (1.0 - up) * self.height)

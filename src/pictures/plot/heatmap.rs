@@ -8,7 +8,7 @@ use super::colors::{self, viridis};
 use super::contours::{self, Field, Level};
 use super::faults::mark_faults;
 use super::figure::{Color, Figure, INK, Raster, WHITE};
-use super::frame::Frame;
+use super::frame::AxesFrame;
 use super::page::{Axes, Caption, Mark, Page, Style, columns_for};
 
 const ZERO: Color = Color(0, 0, 0, 1.0);
@@ -22,7 +22,7 @@ const MOST_PIXELS: f64 = 2000.0;
 const MOST_CONTOURS: f64 = 24.0;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Cell {
+pub struct HeatmapCell {
     pub x: f64,
     pub y: f64,
     /// Not NaN, and on a logarithmic scale not negative.
@@ -36,7 +36,7 @@ pub struct Panel {
     /// Ascending and distinct.
     pub xs: Vec<f64>,
     pub ys: Vec<f64>,
-    pub cells: Vec<Cell>,
+    pub cells: Vec<HeatmapCell>,
     /// Where along x faults strike, ascending, and their names.
     pub faults: Vec<(f64, String)>,
 }
@@ -214,7 +214,7 @@ impl Heatmap<'_> {
     }
 
     /// The values in the colour scale's units. A strip of zeros is apart from the rest, so no line enters it.
-    fn field(&self, frame: &Frame, panel: &Panel, [columns, rows]: &[Bands; 2]) -> Field {
+    fn field(&self, frame: &AxesFrame, panel: &Panel, [columns, rows]: &[Bands; 2]) -> Field {
         let mut values = vec![f64::NAN; panel.xs.len() * panel.ys.len()];
         for cell in panel
             .cells
@@ -261,7 +261,7 @@ fn levels(scale: &Axis) -> Vec<Level> {
 /// In the order in which they cover each other: the background, the cells, and the gaps beside a 0.
 fn tiles(panel: &Panel, [columns, rows]: &[Bands; 2], scale: &Axis) -> impl Iterator<Item = Tile> {
     const WHOLE: [f64; 2] = [0.0, 1.0];
-    let tile = |cell: &Cell| {
+    let tile = |cell: &HeatmapCell| {
         let color = match cell.value {
             0.0 if scale.log => ZERO,
             f64::INFINITY => INFINITE,
@@ -279,7 +279,7 @@ fn tiles(panel: &Panel, [columns, rows]: &[Bands; 2], scale: &Axis) -> impl Iter
 }
 
 /// Each tile covers at least one pixel.
-fn rasterize(frame: &Frame, tiles: impl Iterator<Item = Tile>) -> Raster {
+fn rasterize(frame: &AxesFrame, tiles: impl Iterator<Item = Tile>) -> Raster {
     let width = (DETAIL * frame.width).min(MOST_PIXELS) as usize;
     let height = (DETAIL * frame.height).min(MOST_PIXELS) as usize;
     let covered = |from: f64, to: f64, count: usize| {

@@ -5,7 +5,7 @@ use super::axis::{Axis, extent, widest};
 use super::colors::{self, LINES, viridis};
 use super::figure::{Align, FAINT, Figure, GREY, INK, Pen, Point, faded};
 use super::font::text_width;
-use super::frame::Frame;
+use super::frame::AxesFrame;
 use super::page::{Axes, Caption, Mark, Page, Style};
 use super::sheet::Sheet;
 use crate::numerics::network::{Network, Positions};
@@ -155,7 +155,7 @@ fn to_scale(positions: &Positions) -> ([Axis; 2], Point) {
 /// Names the `nodes` above or below themselves, where there is room. One that stands out is named in any case.
 fn label(
     figure: &mut Figure,
-    frame: &Frame,
+    frame: &AxesFrame,
     network: &Network,
     spots: &[Point],
     radius: f64,

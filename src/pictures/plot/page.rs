@@ -3,7 +3,7 @@
 use super::axis::{Tick, labelled, widest};
 use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point};
 use super::font::{shortened, text_width, wrapped};
-use super::frame::{Frame, LINE, NAME};
+use super::frame::{AxesFrame, LINE, NAME};
 use super::marker::Marker;
 use super::sheet::{Sheet, TEXT};
 
@@ -85,7 +85,7 @@ struct Arrangement {
     size: Point,
     columns: usize,
     /// The first; the others are a `step` across and down from it.
-    frame: Frame,
+    frame: AxesFrame,
     step: Point,
     title: Vec<Line>,
     captions: Vec<Vec<Line>>,
@@ -204,7 +204,7 @@ impl Page<'_> {
         let y_name_room = height + 2.0 * above.min(below) - 2.0 * EDGE
             + if shares_y { step.1 * (rows - 1.0) } else { 0.0 };
         let legend_top = text_height + height * rows;
-        let frame = Frame {
+        let frame = AxesFrame {
             left,
             top: top + above,
             width,
@@ -262,12 +262,12 @@ impl Page<'_> {
     }
 
     /// Draws the title, the captions and the legend, and returns the empty frames.
-    pub fn lay_out(self) -> (Figure, Vec<Frame>) {
+    pub fn lay_out(self) -> (Figure, Vec<AxesFrame>) {
         let Arrangement { size, columns, frame, step, title, captions, legend, legend_top } =
             self.best_arrangement();
         let mut figure = Figure::new(self.style.sheet, size.0, size.1);
         figure.cramped = frame.width.min(frame.height) < LEAST_FRAME;
-        let frame = Frame {
+        let frame = AxesFrame {
             width: frame.width.max(LEAST_FRAME),
             height: frame.height.max(LEAST_FRAME),
             ..frame
@@ -298,10 +298,10 @@ impl Page<'_> {
             write(&mut figure, (left + frame.width / 2.0, top - 5.0), caption);
             let is_lowest = index + columns >= captions.len();
             let has_labels = [!shares_x || is_lowest, !shares_y || index % columns == 0];
-            Frame { left, top, has_labels, ..frame }
+            AxesFrame { left, top, has_labels, ..frame }
         };
         let frames = captions.iter().enumerate().map(place).collect();
-        let all_panels = Frame {
+        let all_panels = AxesFrame {
             width: frame.width + step.0 * (columns - 1) as f64,
             height: frame.height + step.1 * (captions.len().div_ceil(columns) - 1) as f64,
             has_names: self.axes.shared,

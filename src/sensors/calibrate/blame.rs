@@ -2,14 +2,14 @@
 //! residual, and as −w b in that of each node that gives it the weight w.
 
 use super::evidence::ACCUSE;
-use super::model::{LEAST_NEIGHBOURS, Model};
+use super::model::{LEAST_NEIGHBOURS, NeighbourModel};
 use super::sample::robust_spread;
 
 /// A residual or a mean of them, and its standard error; `None` if the node has none.
 pub type Residual = Option<(f64, f64)>;
 
 /// The size of the offset in `node` that best fits the residuals, in its standard errors.
-pub fn strength(model: &Model, node: usize, residual: impl Fn(usize) -> Residual) -> f64 {
+pub fn strength(model: &NeighbourModel, node: usize, residual: impl Fn(usize) -> Residual) -> f64 {
     let terms = [(node, -1.0)].into_iter().chain(model.listeners[node].iter().copied());
     let scaled = terms.filter_map(|(other, weight)| {
         residual(other).map(|(value, error)| (value / error, weight / error))
@@ -23,7 +23,11 @@ pub fn strength(model: &Model, node: usize, residual: impl Fn(usize) -> Residual
 }
 
 /// Whether none of the nodes that `node` hears explains the residuals better than it does.
-pub fn is_culprit(model: &Model, node: usize, residual: impl Fn(usize) -> Residual) -> bool {
+pub fn is_culprit(
+    model: &NeighbourModel,
+    node: usize,
+    residual: impl Fn(usize) -> Residual,
+) -> bool {
     let own = strength(model, node, &residual);
     // One that cannot be checked fits about as well whenever it is heard by no other, so it must be clearly beaten.
     let margin =
@@ -34,7 +38,7 @@ pub fn is_culprit(model: &Model, node: usize, residual: impl Fn(usize) -> Residu
 }
 
 /// Where a node has a clear offset, removes its effect from the others' residuals. The strongest goes first.
-pub fn disentangle(model: &Model, residuals: &mut [Residual]) {
+pub fn disentangle(model: &NeighbourModel, residuals: &mut [Residual]) {
     /// In standard errors. A weaker offset may be chance, and would add more noise than it takes away.
     const CLEAR: f64 = 3.0;
     let mut order: Vec<(usize, f64)> = (0..residuals.len())
@@ -57,7 +61,7 @@ pub fn disentangle(model: &Model, residuals: &mut [Residual]) {
 
 /// Disentangles long means. Seasons move healthy sensors apart by more than the trusted stretch shows, so no error
 /// is left below that wander. Returns it.
-pub fn allow_for_wander(model: &Model, means: &mut [Residual]) -> f64 {
+pub fn allow_for_wander(model: &NeighbourModel, means: &mut [Residual]) -> f64 {
     let wander = robust_spread(means.iter().flatten().map(|(mean, _)| *mean));
     for (_, error) in means.iter_mut().flatten() {
         *error = error.max(wander);

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::blame::{Residual, disentangle};
-use super::model::Model;
+use super::model::NeighbourModel;
 use super::sample::{TrustedSample, moments, robust_spread};
 use super::weights::{self, Link};
 
@@ -18,7 +18,7 @@ const LEAST_STATIONS: usize = 5;
 /// For each node, its lasting offset and the standard error of that. `altitudes` may be empty, or hold NaN.
 pub fn lasting_offsets(
     sample: &TrustedSample,
-    near: &Model,
+    near: &NeighbourModel,
     altitudes: &[f64],
     least_errors: &[f64],
 ) -> Vec<Residual> {
@@ -30,8 +30,10 @@ pub fn lasting_offsets(
         around.dedup();
         weights::learn(sample, node, around.into_iter(), MOST_STATIONS.min(sample.len() / 4))
     };
-    let wide =
-        Model::new((0..near.links.len()).into_par_iter().map(learn).collect(), near.precision);
+    let wide = NeighbourModel::new(
+        (0..near.links.len()).into_par_iter().map(learn).collect(),
+        near.precision,
+    );
     let mean_altitude = moments(altitudes.iter().copied()).1;
     let altitude = |node: usize| {
         altitudes

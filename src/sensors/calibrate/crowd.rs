@@ -4,7 +4,7 @@
 //! residual that the trusted stretch never showed, and none is at fault.
 
 use super::blame::{Residual, disentangle};
-use super::model::Model;
+use super::model::NeighbourModel;
 use super::sample::robust_spread;
 
 /// How many times the others' spread a residual must be, if readings are to be changed for it.
@@ -18,7 +18,7 @@ pub fn members(nodes: usize) -> impl Iterator<Item = usize> {
 }
 
 /// Whether most sensors may hear one that is at fault, so that the median sensor is no measure of the weather.
-pub fn is_small(model: &Model) -> bool {
+pub fn is_small(model: &NeighbourModel) -> bool {
     let most_listeners = model.listeners.iter().map(Vec::len).max().unwrap_or(0);
     model.links.len() <= 2 * (most_listeners + 1)
 }
@@ -31,7 +31,11 @@ pub struct Crowd {
 }
 
 impl Crowd {
-    pub fn around(model: &Model, node: usize, residual: impl Fn(usize) -> Residual) -> Self {
+    pub fn around(
+        model: &NeighbourModel,
+        node: usize,
+        residual: impl Fn(usize) -> Residual,
+    ) -> Self {
         let n = model.links.len();
         let own = residual(node).map_or(0.0, |(value, _)| value);
         let mut sampled: Vec<Residual> = members(n).map(residual).collect();

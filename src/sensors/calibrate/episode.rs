@@ -48,7 +48,7 @@ impl fmt::Display for Status {
 
 /// The least-squares line through residuals, by step.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct Line {
+pub struct Trend {
     pub count: f64,
     /// The mean step and the mean residual.
     middle: f64,
@@ -60,7 +60,7 @@ pub struct Line {
     scatter: f64,
 }
 
-impl Line {
+impl Trend {
     pub fn through(points: impl Iterator<Item = (u64, f64)>) -> Self {
         Self::default().extended(points)
     }
@@ -131,8 +131,8 @@ pub struct Episode {
     pub since: String,
     pub until: String,
     /// Of an offset or a drift: the line through its residuals, and through those that are no longer recalled.
-    pub line: Line,
-    pub retired: Line,
+    pub line: Trend,
+    pub retired: Trend,
     pub jump: Option<Jump>,
     /// What is believed: the offset at the line's middle, and the slope.
     level: f64,
@@ -140,14 +140,14 @@ pub struct Episode {
 }
 
 impl Episode {
-    pub fn new(status: Status, from: u64, since: &str, line: Line) -> Self {
+    pub fn new(status: Status, from: u64, since: &str, line: Trend) -> Self {
         Self {
             status,
             steps: from..u64::MAX,
             since: since.to_owned(),
             until: String::new(),
             line,
-            retired: Line::default(),
+            retired: Trend::default(),
             jump: None,
             level: line.mean,
             slope: 0.0,

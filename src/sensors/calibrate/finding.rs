@@ -14,7 +14,7 @@ const SUSPECT: f64 = 2.0;
 
 /// A node's totals over the steps that are no longer recalled.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Record {
+pub struct SensorRecord {
     pub readings: u64,
     pub spikes: u64,
     /// The steps in which it could be checked; and the count and the sum of its residuals outside any fault.
@@ -25,7 +25,7 @@ pub struct Record {
     pub earlier: Option<Episode>,
 }
 
-impl Record {
+impl SensorRecord {
     pub fn add(&mut self, healthy_residual: Option<f64>) {
         self.checked += 1;
         if let Some(residual) = healthy_residual {
@@ -77,18 +77,18 @@ impl Finding {
 
 pub fn findings(
     fitted: &FittedModel,
-    records: &[Record],
+    records: &[SensorRecord],
     (episodes, suspicions): (&[Vec<Episode>], &[Option<Episode>]),
     steps: u64,
     first_stamp: &str,
 ) -> Vec<Finding> {
-    let mean = |(record, baseline): (&Record, &Option<Baseline>)| -> Residual {
+    let mean = |(record, baseline): (&SensorRecord, &Option<Baseline>)| -> Residual {
         let baseline = baseline.as_ref()?;
         (record.count > 0.0).then(|| (record.sum / record.count, baseline.error(record.count)))
     };
     let mut means: Vec<Residual> = records.iter().zip(&fitted.baseline).map(mean).collect();
     let wander = allow_for_wander(&fitted.model, &mut means);
-    let finding = |(node, record): (usize, &Record)| {
+    let finding = |(node, record): (usize, &SensorRecord)| {
         let (current, over): (Vec<&Episode>, Vec<&Episode>) =
             episodes[node].iter().partition(|episode| episode.lasts());
         let earlier = over

@@ -7,7 +7,7 @@ use super::baseline::Baseline;
 use super::blame::Residual;
 use super::compare::lasting_offsets;
 use super::evidence::{ACCUSE, ENOUGH};
-use super::model::{LEAST_NEIGHBOURS, Model};
+use super::model::{LEAST_NEIGHBOURS, NeighbourModel};
 use super::sample::{TrustedSample, median, moments, round_to};
 use super::{screen, weights};
 use crate::base::error::Result;
@@ -30,7 +30,7 @@ pub enum Trust {
 
 #[derive(Serialize, Deserialize)]
 pub struct FittedModel {
-    pub(super) model: Model,
+    pub(super) model: NeighbourModel,
     /// By node; `None` if it cannot be checked.
     pub(super) baseline: Vec<Option<Baseline>>,
     /// With nothing trusted, each node's offset beside the others; else empty.
@@ -95,7 +95,8 @@ impl FittedModel {
         let swing =
             median((0..n).filter(|&node| is_usable(node)).map(|node| figures[node].2.sqrt()))
                 .unwrap_or(0.0);
-        let mut model = Model::new((0..n).into_par_iter().map(learn).collect(), 0.1 * swing);
+        let mut model =
+            NeighbourModel::new((0..n).into_par_iter().map(learn).collect(), 0.1 * swing);
         let baseline = baseline(sample, &model);
         model.precision = median(baseline.iter().flatten().map(|baseline| baseline.spread))
             .unwrap_or(model.precision);
@@ -144,11 +145,11 @@ impl FittedModel {
 
     /// One block for each of the models. There must be at least one.
     pub fn system(models: &[&Self]) -> Result<System> {
-        Model::system(&models.iter().map(|fitted| &fitted.model).collect::<Vec<_>>())
+        NeighbourModel::system(&models.iter().map(|fitted| &fitted.model).collect::<Vec<_>>())
     }
 }
 
-fn baseline(sample: &TrustedSample, model: &Model) -> Vec<Option<Baseline>> {
+fn baseline(sample: &TrustedSample, model: &NeighbourModel) -> Vec<Option<Baseline>> {
     let residuals = model.residuals(sample);
     let of = |node: usize| {
         let neighbours =

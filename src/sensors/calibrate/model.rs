@@ -25,7 +25,7 @@ const SETTLED: f64 = 1e-3;
 const MOST_ROUNDS: usize = 1000;
 
 #[derive(Serialize, Deserialize)]
-pub struct Model {
+pub struct NeighbourModel {
     /// By node; none if it has no neighbour to learn from.
     pub links: Vec<Vec<Link>>,
     /// By node: those that hear it, each with its sharp weight.
@@ -34,7 +34,7 @@ pub struct Model {
     pub precision: f64,
 }
 
-impl Model {
+impl NeighbourModel {
     pub fn new(links: Vec<Vec<Link>>, precision: f64) -> Self {
         let mut listeners = vec![Vec::new(); links.len()];
         for (node, own) in links.iter().enumerate() {

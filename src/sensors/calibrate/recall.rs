@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Frame {
+pub struct RecalledStep {
     pub stamp: String,
     pub readings: Vec<f64>,
     /// What each node's neighbours were given: its corrected reading, or what stood in for it.
@@ -19,7 +19,7 @@ pub struct Frame {
 
 #[derive(Serialize, Deserialize)]
 pub struct Recall {
-    frames: VecDeque<Frame>,
+    frames: VecDeque<RecalledStep>,
     first: u64,
     pub length: usize,
 }
@@ -38,11 +38,11 @@ impl Recall {
         step.max(self.first)..self.steps().end
     }
 
-    pub fn at(&self, step: u64) -> &Frame {
+    pub fn at(&self, step: u64) -> &RecalledStep {
         &self.frames[(step - self.first) as usize]
     }
 
-    pub fn at_mut(&mut self, step: u64) -> &mut Frame {
+    pub fn at_mut(&mut self, step: u64) -> &mut RecalledStep {
         &mut self.frames[(step - self.first) as usize]
     }
 
@@ -56,13 +56,13 @@ impl Recall {
     }
 
     /// Gives up the oldest frame and its step, if there is no room for another.
-    pub fn make_room(&mut self) -> Option<(u64, Frame)> {
+    pub fn make_room(&mut self) -> Option<(u64, RecalledStep)> {
         let frame = (self.frames.len() == self.length).then(|| self.frames.pop_front())??;
         self.first += 1;
         Some((self.first - 1, frame))
     }
 
-    pub fn push(&mut self, frame: Frame) {
+    pub fn push(&mut self, frame: RecalledStep) {
         self.frames.push_back(frame);
     }
 }

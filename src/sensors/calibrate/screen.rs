@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::blame::{Residual, is_culprit};
 use super::crowd::{self, Crowd};
 use super::jump;
-use super::model::Model;
+use super::model::NeighbourModel;
 use super::sample::{TrustedSample, median, moments};
 
 /// A stretch is sought among whole blocks, of which the sample has so many.
@@ -51,7 +51,7 @@ fn run_lengths(series: &[f64]) -> Vec<usize> {
 
 /// Leaves out of each sensor the stretch in which its residual is at another level, if the others have nothing like it.
 /// Returns whether there was any.
-pub fn drop_outlying_stretches(sample: &mut TrustedSample, model: &Model) -> bool {
+pub fn drop_outlying_stretches(sample: &mut TrustedSample, model: &NeighbourModel) -> bool {
     let residuals = model.residuals(sample);
     let totals: Vec<Totals> = residuals.par_iter().map(|series| Totals::of(series)).collect();
     let strongest: Vec<(Range<usize>, f64)> = totals.par_iter().map(Totals::strongest).collect();

@@ -13,7 +13,7 @@ use super::watch::Watch;
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{count, listed, quoted, rounded};
 use crate::files::output::Staged;
-use crate::files::readings::{Reader, Step};
+use crate::files::readings::{Reader, TimeStep};
 use crate::files::table::heading;
 use crate::sensors::calibrate::{Corrected, Finding, FittedModel, Flag, Status, TrustedSample};
 use crate::sensors::track::History;
@@ -224,7 +224,7 @@ impl<'a> Calibration<'a> {
         events.iter().try_for_each(|event| self.journal.announce(&self.last_stamp, event))
     }
 
-    fn warn_if_replayed(&self, first: &Step) {
+    fn warn_if_replayed(&self, first: &TimeStep) {
         if let Some(Learned { place, until: Some((stamp, time)), .. }) = &self.learned
             && first.clock_time.is_some_and(|start| start <= *time)
         {
@@ -275,7 +275,7 @@ impl Processor for Calibration<'_> {
     }
 
     /// Learns from the step, and begins the monitors that are due.
-    fn prepare(&mut self, step: &Step, reader: &Reader) -> Result<()> {
+    fn prepare(&mut self, step: &TimeStep, reader: &Reader) -> Result<()> {
         if step.is_afterthought {
             return Ok(());
         }

@@ -9,7 +9,7 @@ use super::live::LiveSource;
 use super::sink::Sink;
 use crate::base::error::{Result, invalid};
 use crate::files::Notes;
-use crate::files::readings::{Input, Reader, ReadingOptions, Roster, Step};
+use crate::files::readings::{Reader, ReadingOptions, ReadingsInput, Roster, TimeStep};
 use crate::files::table::Flavor;
 use crate::files::text::{self, Decoding, Lines};
 
@@ -127,9 +127,9 @@ impl Feed {
         let open = |index: usize| self.open_file(index);
         let input = if self.is_live {
             let source = LiveSource::new(self.open_stream()?, sink, host)?;
-            Input::Live(Lines::decoding(source, self.stream_name(), self.decoding)?)
+            ReadingsInput::Live(Lines::decoding(source, self.stream_name(), self.decoding)?)
         } else {
-            Input::Files(self.paths.len(), &open)
+            ReadingsInput::Files(self.paths.len(), &open)
         };
         let mut notes = Notes::default();
         let reader = Reader::new(input, names, self.options.clone(), &mut notes);
@@ -144,6 +144,6 @@ impl Feed {
 }
 
 /// A step's stamp, or else its `number`.
-pub fn stamp_of(step: &Step, number: u64) -> std::borrow::Cow<'_, str> {
+pub fn stamp_of(step: &TimeStep, number: u64) -> std::borrow::Cow<'_, str> {
     if step.stamp.is_empty() { number.to_string().into() } else { step.stamp.as_str().into() }
 }

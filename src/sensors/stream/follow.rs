@@ -9,7 +9,7 @@ use super::host::Host;
 use super::sink::Sink;
 use crate::base::error::{Error, Result};
 use crate::files::output::{Output, Staged};
-use crate::files::readings::{Reader, Shape, Step};
+use crate::files::readings::{Reader, TableShape, TimeStep};
 
 /// Of a file, so many readings are processed on another thread while this one writes and reads.
 const BATCH_READINGS: usize = 1 << 14;
@@ -25,7 +25,7 @@ pub trait Processor: Send {
         true
     }
     /// Sees a step that is about to be added, with the reader as it is then.
-    fn prepare(&mut self, _step: &Step, _reader: &Reader) -> Result<()> {
+    fn prepare(&mut self, _step: &TimeStep, _reader: &Reader) -> Result<()> {
         Ok(())
     }
     /// Puts the frames that now have their outputs at the end of `done`, in order.
@@ -47,7 +47,7 @@ pub fn follow(
 ) -> Result<Vec<Staged>> {
     let is_live = reader.is_live();
     let open = |output: &Output| if is_live { output.direct() } else { output.draft() };
-    let shape = Shape::of(reader);
+    let shape = TableShape::of(reader);
     sink.borrow_mut().open_values(open(output)?, &shape, processor.has_distances())?;
     if let Some(flags) = flags {
         sink.borrow_mut().open_flags(open(flags)?, &shape)?;
@@ -65,7 +65,7 @@ struct Pipeline<'p, 'r> {
     reader: &'p mut Reader<'r>,
     sink: &'p RefCell<Sink>,
     host: &'p dyn Host,
-    shape: Shape,
+    shape: TableShape,
     spare: Vec<Frame>,
 }
 

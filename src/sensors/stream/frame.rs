@@ -1,12 +1,12 @@
 //! A step with its outputs.
 
-use crate::files::readings::Step;
+use crate::files::readings::TimeStep;
 use crate::sensors::calibrate::Flag;
 
 /// A step on its way through. It is used again, to spare its allocations.
 #[derive(Default)]
 pub struct Frame {
-    pub step: Step,
+    pub step: TimeStep,
     /// Laid out as the step's readings.
     pub outputs: Vec<f64>,
     /// Laid out as the outputs, or empty.

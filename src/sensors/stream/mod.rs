@@ -26,7 +26,7 @@ pub use host::{Host, Quiet};
 pub use journal::Journal;
 pub use report::write_report;
 pub use sink::Sink;
-pub use state::{Identity, State};
+pub use state::{CalibrationState, Identity};
 pub use tracking::Tracking;
 pub use tracking_summary::tracking_summary;
 pub use trainer::{Learned, Trainer};

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::frame::Frame;
 use crate::base::error::{Error, Result};
 use crate::files::output::{Draft, Staged};
-use crate::files::readings::{Rows, Shape};
+use crate::files::readings::{Rows, TableShape};
 use crate::files::table::CsvWriter;
 
 /// The longest that a finished step waits while later ones are computed.
@@ -29,7 +29,7 @@ struct Scribe {
 }
 
 impl Scribe {
-    fn start(mut draft: Draft, shape: &Shape, has_distances: bool) -> Result<Self> {
+    fn start(mut draft: Draft, shape: &TableShape, has_distances: bool) -> Result<Self> {
         let (sender, batches) = sync_channel::<Rows>(4);
         let thread = thread::Builder::new().spawn(move || {
             let mut csv = CsvWriter::new(&mut draft.out);
@@ -60,19 +60,19 @@ impl Sink {
     pub(super) fn open_values(
         &mut self,
         draft: Draft,
-        shape: &Shape,
+        shape: &TableShape,
         has_distances: bool,
     ) -> Result<()> {
         self.values = Some(Scribe::start(draft, shape, has_distances)?);
         Ok(())
     }
 
-    pub(super) fn open_flags(&mut self, draft: Draft, shape: &Shape) -> Result<()> {
+    pub(super) fn open_flags(&mut self, draft: Draft, shape: &TableShape) -> Result<()> {
         self.flags = Some(Scribe::start(draft, shape, false)?);
         Ok(())
     }
 
-    pub(super) fn add(&mut self, shape: &Shape, frame: &Frame) {
+    pub(super) fn add(&mut self, shape: &TableShape, frame: &Frame) {
         if let Some(scribe) = &mut self.values {
             scribe.rows.add_step(shape, &frame.step, &frame.outputs, &frame.distances);
         }

@@ -41,7 +41,7 @@ pub struct Body<W> {
     pub last_time: Option<f64>,
 }
 
-pub struct State {
+pub struct CalibrationState {
     header: Header,
     pub body: Body<Watch>,
 }
@@ -80,7 +80,7 @@ impl Identity {
     }
 }
 
-impl State {
+impl CalibrationState {
     /// `None` if there is no such file, or it is empty.
     pub fn read(path: &Path) -> Result<Option<Self>> {
         if path.exists() && !path.is_file() {

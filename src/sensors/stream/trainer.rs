@@ -1,13 +1,13 @@
 //! Learns from a stretch of readings, and says what is wrong with it.
 
 use super::host::Host;
-use super::state::State;
+use super::state::CalibrationState;
 use super::watch::Watch;
 use crate::sensors::calibrate::{FittedModel, LEAST_STEPS, Trust, TrustedSample};
 
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{count, listed};
-use crate::files::readings::{Reader, Step};
+use crate::files::readings::{Reader, TimeStep};
 use crate::numerics::network::Network;
 
 pub struct Trainer<'a> {
@@ -28,13 +28,13 @@ pub struct Learned {
 }
 
 impl Learned {
-    pub fn from_state(State { body, .. }: State, place: String) -> Self {
+    pub fn from_state(CalibrationState { body, .. }: CalibrationState, place: String) -> Self {
         Self { place, all: body.watches, until: body.last_time.map(|time| (body.last_stamp, time)) }
     }
 }
 
 /// Adds a step to the sample of each quantity.
-pub fn take(samples: &mut [TrustedSample], step: &Step) {
+pub fn take(samples: &mut [TrustedSample], step: &TimeStep) {
     if step.is_afterthought {
         return;
     }
@@ -52,7 +52,7 @@ impl Trainer<'_> {
     /// Learns from all that `reader` has.
     pub fn fit(&self, reader: &mut Reader) -> Result<Learned> {
         let mut samples = self.samples(reader);
-        let mut step = Step::default();
+        let mut step = TimeStep::default();
         while reader.read(&mut step)? {
             take(&mut samples, &step);
         }

@@ -37,7 +37,7 @@ pub struct Tracker<'a> {
     operator: Operator,
     options: TrackOptions,
     /// Quantities ride in the lanes where `run` has trials.
-    blocks: Vec<Block>,
+    blocks: Vec<QuantityBlock>,
     spare: Vec<Lanes>,
     /// For each quantity.
     silences: Vec<Silence>,
@@ -47,7 +47,7 @@ pub struct Tracker<'a> {
 }
 
 #[derive(Clone)]
-struct Block {
+struct QuantityBlock {
     /// Each node's last reading; 0 if it has had none.
     inputs: Vec<Lanes>,
     state: Vec<Lanes>,
@@ -74,7 +74,7 @@ impl<'a> Tracker<'a> {
         }
         Ok(Self {
             blocks: vec![
-                Block { inputs: Lanes::zeros(n), state: Lanes::zeros(n) };
+                QuantityBlock { inputs: Lanes::zeros(n), state: Lanes::zeros(n) };
                 quantities.div_ceil(LANES)
             ],
             spare: Lanes::zeros(n),

@@ -1,6 +1,6 @@
 //! The part of the wider bound that depends on each trial's own u.
 
-use super::goal::Goal;
+use super::goal::Aims;
 use super::wiring::Wiring;
 use crate::numerics::kernel::Lanes;
 use crate::simulate::process::Allowance;
@@ -9,15 +9,15 @@ use crate::simulate::process::Allowance;
 const ROUNDING: f64 = 1e-12;
 
 /// What each trial's u has been, since the liars or the network last changed.
-pub struct Extremes {
+pub struct SolutionRange {
     lowest: Lanes,
     highest: Lanes,
     /// Among the neighbours of any one honest node. It matters only with trimming.
     widest_spread: Lanes,
 }
 
-impl Extremes {
-    pub fn of(goal: &Goal<Lanes>, wiring: &Wiring) -> Self {
+impl SolutionRange {
+    pub fn of(goal: &Aims<Lanes>, wiring: &Wiring) -> Self {
         let mut extremes = Self {
             lowest: Lanes::splat(f64::INFINITY),
             highest: Lanes::splat(f64::NEG_INFINITY),
@@ -27,7 +27,7 @@ impl Extremes {
         extremes
     }
 
-    pub fn widen(&mut self, goal: &Goal<Lanes>, wiring: &Wiring) {
+    pub fn widen(&mut self, goal: &Aims<Lanes>, wiring: &Wiring) {
         let [lowest, highest] = ends(goal.offset.iter());
         self.lowest = Lanes::from_fn(|lane| self.lowest[lane].min(-highest[lane]));
         self.highest = Lanes::from_fn(|lane| self.highest[lane].max(-lowest[lane]));

@@ -3,13 +3,13 @@
 //! Rounding, trimming, lies and a user's rule act on the values themselves, and a u that moves is no
 //! fixed point to measure from. So the centres are then part of each input, and u is taken off only to measure.
 
-use super::vector::Stored;
+use super::vector::StoredVector;
 use super::wiring::Wiring;
 use crate::simulate::liars::lying;
 use crate::simulate::motion::Paths;
 
 /// Of some trials side by side, in one stage and one round.
-pub struct Goal<'a, V> {
+pub struct Aims<'a, V> {
     paths: &'a Paths,
     wiring: &'a Wiring,
     /// v and u before they move.
@@ -23,7 +23,7 @@ pub struct Goal<'a, V> {
     shifts: Vec<f64>,
 }
 
-impl<'a, V: Stored> Goal<'a, V> {
+impl<'a, V: StoredVector> Aims<'a, V> {
     /// `resting` is û, and `offset` is û − u, or empty if they are one.
     pub fn new(
         paths: &'a Paths,
@@ -78,7 +78,7 @@ impl<'a, V: Stored> Goal<'a, V> {
     }
 }
 
-fn shift<V: Stored>(values: &[V], shifts: &[f64], sign: f64, out: &mut [V]) {
+fn shift<V: StoredVector>(values: &[V], shifts: &[f64], sign: f64, out: &mut [V]) {
     for ((out, values), shift) in out.iter_mut().zip(values).zip(shifts) {
         for (out, value) in out.lanes_mut().iter_mut().zip(values.lanes()) {
             *out = sign * (value + shift);

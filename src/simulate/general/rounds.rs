@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use fearless_simd::Simd;
 
-use super::allowance::Extremes;
-use super::goal::Goal;
+use super::allowance::SolutionRange;
+use super::goal::Aims;
 use super::messages::PURPOSES;
 use super::slots::Part;
-use super::state::{Lane, Role, State};
+use super::state::{Lane, LaneRole, State};
 use super::vector::Turn;
 use super::wiring::Wiring;
 use crate::base::error::Result;
@@ -38,7 +38,7 @@ pub fn deltas_at_once(slots: usize) -> usize {
 
 /// About the bytes of a block under way.
 pub fn block_bytes(nodes: usize, slots: usize, pass: &Pass) -> f64 {
-    (Role::all_of(pass).len() * slots + 8 * nodes) as f64 * size_of::<Lanes>() as f64
+    (LaneRole::all_of(pass).len() * slots + 8 * nodes) as f64 * size_of::<Lanes>() as f64
 }
 
 #[derive(Clone, Copy)]
@@ -52,7 +52,7 @@ pub struct Rounds<'a> {
 }
 
 /// One stage's solution for a block of trials.
-struct Target {
+struct BlockTarget {
     centers: Vec<Lanes>,
     solution: Vec<Lanes>,
     /// As [`State::zeros`].
@@ -69,13 +69,13 @@ impl Rounds<'_> {
     ) -> Result<()> {
         let target = self.solve(0, first_trial)?;
         for pass in timeline.passes {
-            let mut block = Block::start(self, *pass, first_trial, 0, Arc::clone(&target), 0);
+            let mut block = RoundsBlock::start(self, *pass, first_trial, 0, Arc::clone(&target), 0);
             timeline.follow(pass, &mut block, observer)?;
         }
         Ok(())
     }
 
-    fn solve(self, stage: usize, first_trial: u64) -> Result<Arc<Target>> {
+    fn solve(self, stage: usize, first_trial: u64) -> Result<Arc<BlockTarget>> {
         let mut blocks: [Vec<Lanes>; 3] = Default::default();
         let solved = self.stages[stage].solve(self.draws, first_trial, blocks.each_mut())?;
         let [centers, solution, _] = blocks;
@@ -84,21 +84,21 @@ impl Rounds<'_> {
         } else {
             Lanes::zeros(solution.len()).into()
         };
-        Ok(Arc::new(Target { centers, solution, zeros, solved }))
+        Ok(Arc::new(BlockTarget { centers, solution, zeros, solved }))
     }
 }
 
 /// A block of trials under way, in one pass.
-struct Block<'a> {
+struct RoundsBlock<'a> {
     engine: Rounds<'a>,
     pass: Pass<'a>,
     first_trial: u64,
     stage: usize,
-    target: Arc<Target>,
+    target: Arc<BlockTarget>,
     /// Unless the state is held as its distance from u.
-    goal: Option<(Goal<'a, Lanes>, Extremes)>,
+    goal: Option<(Aims<'a, Lanes>, SolutionRange)>,
     units: Option<Lanes>,
-    /// One for each of the pass's [`Role`]s.
+    /// One for each of the pass's [`LaneRole`]s.
     states: Vec<State<'a, Lanes>>,
     input: BlockInput,
     /// By node: (I − v) / δ in the current round.
@@ -106,35 +106,35 @@ struct Block<'a> {
     streams: [Streams; PURPOSES.len()],
 }
 
-impl<'a> Block<'a> {
+impl<'a> RoundsBlock<'a> {
     /// All state is arbitrary, from the draws of the number `draw`, which is also the round that it is measured in.
     fn start(
         engine: Rounds<'a>,
         pass: Pass<'a>,
         first_trial: u64,
         stage: usize,
-        target: Arc<Target>,
+        target: Arc<BlockTarget>,
         draw: u64,
     ) -> Self {
         let wiring = &engine.wirings[stage];
-        let start_state = |role: Role| {
+        let start_state = |role: LaneRole| {
             let mut state = State {
                 wiring,
                 lanes: (first_trial..).take(LANES).map(|trial| Lane { trial, role }).collect(),
                 slots: Vec::new(),
                 zeros: match role {
-                    Role::Errors { .. } => Arc::clone(&target.zeros),
-                    Role::Noise => Lanes::zeros(wiring.nodes.len()).into(),
+                    LaneRole::Errors { .. } => Arc::clone(&target.zeros),
+                    LaneRole::Noise => Lanes::zeros(wiring.nodes.len()).into(),
                 },
                 guard: engine.stages[stage].guard_for(&pass),
             };
             state.randomize(engine.draws, draw);
             state
         };
-        let states = Role::all_of(&pass).into_iter().map(start_state).collect();
+        let states = LaneRole::all_of(&pass).into_iter().map(start_state).collect();
         let input = BlockInput::new(engine.draws, first_trial);
         let goal = engine.paths.get(stage).map(|paths| {
-            let goal = Goal::new(
+            let goal = Aims::new(
                 paths,
                 wiring,
                 &target.centers,
@@ -142,7 +142,7 @@ impl<'a> Block<'a> {
                 &target.solved.offset,
                 draw,
             );
-            let extremes = Extremes::of(&goal, wiring);
+            let extremes = SolutionRange::of(&goal, wiring);
             (goal, extremes)
         });
         let mut block = Self {
@@ -166,7 +166,7 @@ impl<'a> Block<'a> {
         &self.engine.wirings[self.stage]
     }
 
-    fn goal(&self) -> Option<&Goal<'a, Lanes>> {
+    fn goal(&self) -> Option<&Aims<'a, Lanes>> {
         self.goal.as_ref().map(|(goal, _)| goal)
     }
 
@@ -327,7 +327,7 @@ fn run_round<S: Simd, const EXTRAS: bool, const GUARD: bool>(
     }
 }
 
-impl Process for Block<'_> {
+impl Process for RoundsBlock<'_> {
     fn advance(&mut self, round: u64) -> Advance {
         let operator = &self.prepared().operator;
         self.input.advance(operator, round, &mut self.deviations);
@@ -340,7 +340,7 @@ impl Process for Block<'_> {
         }
         for state in &mut self.states {
             let centers = match &self.goal {
-                Some((goal, _)) if state.lanes[0].role != Role::Noise => &goal.centers[..],
+                Some((goal, _)) if state.lanes[0].role != LaneRole::Noise => &goal.centers[..],
                 _ => &[],
             };
             let deviations = &self.deviations;
@@ -405,7 +405,7 @@ impl Process for Block<'_> {
         let wiring = self.wiring();
         if let Some((goal, extremes)) = &mut self.goal {
             goal.turn_to(round + 1);
-            *extremes = Extremes::of(goal, wiring);
+            *extremes = SolutionRange::of(goal, wiring);
         }
     }
 

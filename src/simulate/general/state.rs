@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::slots::{Content, Exposure};
-use super::vector::Stored;
+use super::vector::StoredVector;
 use super::wiring::Wiring;
 use crate::base::random::Stream;
 use crate::node::{Guard, Value};
@@ -15,14 +15,14 @@ use crate::simulate::strike::{ScheduledFault, Strike};
 
 /// What one simulation of a trial stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Role {
+pub enum LaneRole {
     /// The errors at this δ.
     Errors { delta: f64 },
     /// The noise response N of a superposed pass. It has no part in the start or in any fault.
     Noise,
 }
 
-impl Role {
+impl LaneRole {
     /// The simulations that a pass needs. A superposed one has R and then N.
     pub fn all_of(pass: &Pass) -> Vec<Self> {
         match pass.form {
@@ -43,7 +43,7 @@ impl Role {
 #[derive(Clone, Copy, Debug)]
 pub struct Lane {
     pub trial: u64,
-    pub role: Role,
+    pub role: LaneRole,
 }
 
 pub struct State<'a, V> {
@@ -57,7 +57,7 @@ pub struct State<'a, V> {
     pub guard: Option<&'a GuardBox>,
 }
 
-impl<'a, V: Stored> State<'a, V> {
+impl<'a, V: StoredVector> State<'a, V> {
     /// Makes all that is remembered arbitrary, from the draws of this `number`.
     pub fn randomize(&mut self, draws: Draws, number: u64) {
         self.slots.clear();
@@ -71,7 +71,7 @@ impl<'a, V: Stored> State<'a, V> {
             for (slot, value) in part.each() {
                 let zeros = self.zeros[value.owner as usize].lanes();
                 for (lane, error) in self.slots[slot].lanes_mut().iter_mut().enumerate() {
-                    if self.lanes[lane].role != Role::Noise {
+                    if self.lanes[lane].role != LaneRole::Noise {
                         *error = draws.start.at(keys[lane].signed(value.salt)) + zeros[lane];
                     }
                 }
@@ -95,8 +95,8 @@ impl<'a, V: Stored> State<'a, V> {
                     let exact = -self.zeros[value.owner as usize].lanes()[lane];
                     let error = &mut self.slots[slot].lanes_mut()[lane];
                     *error = match role {
-                        Role::Errors { .. } => strike.apply(value.salt, *error, exact),
-                        Role::Noise => 0.0,
+                        LaneRole::Errors { .. } => strike.apply(value.salt, *error, exact),
+                        LaneRole::Noise => 0.0,
                     };
                     // As the reader would take it.
                     if wiring.channel.trims && value.owner != value.reader && error.is_nan() {

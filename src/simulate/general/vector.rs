@@ -21,7 +21,7 @@ pub trait Vector: Value {
 }
 
 /// A vector as it is stored.
-pub trait Stored: Copy {
+pub trait StoredVector: Copy {
     const ZERO: Self;
     fn lanes(&self) -> &[f64];
     fn lanes_mut(&mut self) -> &mut [f64];
@@ -52,7 +52,7 @@ pub trait Turn {
     fn draw_normal(&self, stream: usize, salts: [u32; 2]) -> Self::Vector;
 }
 
-impl Stored for f64 {
+impl StoredVector for f64 {
     const ZERO: Self = 0.0;
 
     fn lanes(&self) -> &[f64] {
@@ -64,7 +64,7 @@ impl Stored for f64 {
     }
 }
 
-impl Stored for Lanes {
+impl StoredVector for Lanes {
     const ZERO: Self = Self::ZERO;
 
     fn lanes(&self) -> &[f64] {
@@ -133,7 +133,7 @@ impl<S: Simd> Vector for Wide<S> {
 #[derive(Clone, Copy, Debug)]
 pub struct Pack<const K: usize>(pub [f64; K]);
 
-impl<const K: usize> Stored for Pack<K> {
+impl<const K: usize> StoredVector for Pack<K> {
     const ZERO: Self = Self([0.0; K]);
 
     fn lanes(&self) -> &[f64] {

@@ -9,7 +9,7 @@ use std::f64::consts::{PI, TAU};
 use super::listing::{Loop, Nodes, World};
 use crate::base::random::{Key, Purpose, Stream, edge_salt, salt};
 use crate::numerics::network::{Csr, Names, System};
-use crate::simulate::{Corruption, Daemon, Damage, Model, OnChange, Scenario, Victims};
+use crate::simulate::{Corruption, Daemon, Damage, InputModel, OnChange, Scenario, Victims};
 use crate::testing::site;
 
 struct Drawn<'a> {
@@ -51,7 +51,7 @@ impl Drawn<'_> {
 
     fn begin_round(&mut self, round: u64) {
         self.round = round;
-        let Model::RandomWalk { step } = self.scenario.input.model else { return };
+        let InputModel::RandomWalk { step } = self.scenario.input.model else { return };
         let key = self.key(Purpose::Input, round);
         for (i, place) in self.walk.iter_mut().enumerate() {
             *place += step * key.signed(node(i));
@@ -65,12 +65,12 @@ impl World for Drawn<'_> {
         let draw = self.key(Purpose::Input, reading).signed(node(i));
         let angle = |index| PI * self.key(Purpose::Phase, index).signed(node(i));
         let deviation = match self.scenario.input.model {
-            Model::Uniform => draw,
-            Model::Corners => draw.signum(),
-            Model::Constant => 1.0,
-            Model::Sine { period } => (TAU * self.round as f64 / period + angle(0)).sin(),
-            Model::RandomWalk { .. } => self.walk[i],
-            Model::Gaussian => (-2.0 * (0.5 - draw / 2.0).ln()).sqrt() * angle(reading).sin(),
+            InputModel::Uniform => draw,
+            InputModel::Corners => draw.signum(),
+            InputModel::Constant => 1.0,
+            InputModel::Sine { period } => (TAU * self.round as f64 / period + angle(0)).sin(),
+            InputModel::RandomWalk { .. } => self.walk[i],
+            InputModel::Gaussian => (-2.0 * (0.5 - draw / 2.0).ln()).sqrt() * angle(reading).sin(),
         };
         self.center[i] + self.delta * deviation
     }

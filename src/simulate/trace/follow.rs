@@ -7,7 +7,7 @@ use crate::simulate::{
 };
 
 #[derive(Clone, Copy)]
-pub struct Trial {
+pub struct TracedTrial {
     /// From 0.
     pub number: u64,
     pub delta: f64,
@@ -31,7 +31,7 @@ impl<F: FnMut(u64, &[Option<NodeState>]) -> Result<()>> Observer for Watcher<F> 
 pub fn follow(
     site: Site,
     scenario: &Scenario,
-    trial: Trial,
+    trial: TracedTrial,
     see: impl FnMut(u64, &[Option<NodeState>]) -> Result<()>,
 ) -> Result<()> {
     let sweep = Grid { delta: vec![trial.delta], iterations: vec![scenario.sweep.last_round()] };

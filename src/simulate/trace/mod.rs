@@ -4,4 +4,4 @@ mod digest;
 mod follow;
 
 pub use digest::{Digest, Still};
-pub use follow::{Trial, follow};
+pub use follow::{TracedTrial, follow};

@@ -4,7 +4,7 @@ mod radii;
 mod schedules;
 mod solution;
 
-use super::{Analysis, Budget, Convergence, Goal, Spectrum, WorkBudget};
+use super::{Analysis, Budget, Convergence, ErrorTarget, Spectrum, WorkBudget};
 use crate::numerics::network::{Entry, Names, Network, System};
 use crate::testing::{from_entries, scenario};
 
@@ -19,7 +19,7 @@ fn examine(system: System, keys: &str) -> (Analysis, Budget) {
     let system = &network.system;
     let regime = scenario(keys).regime();
     let work_budget = WorkBudget::usual(system);
-    let goal = Goal { tolerance: 1e-6, start: 1.0, center: 1.0 };
+    let goal = ErrorTarget { tolerance: 1e-6, start: 1.0, center: 1.0 };
     let convergence = Convergence::of(system, regime, &work_budget);
     let analysis = Analysis::of(&network, &convergence, &work_budget);
     let budget = Budget::of(system, regime, (&convergence, &analysis), goal, &work_budget);

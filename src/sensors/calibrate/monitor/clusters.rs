@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use super::Monitor;
-use crate::sensors::calibrate::episode::Line;
+use crate::sensors::calibrate::episode::Trend;
 use crate::sensors::calibrate::evidence::SPIKE;
 
 /// In standard errors: a smaller change is not passed on.
@@ -69,12 +69,12 @@ impl Monitor {
             let episode = &mut self.episodes[node][place];
             let from = episode.steps.start;
             let before = episode.offset(now);
-            let line = Line::through(self.recall.residuals(node, from));
+            let line = Trend::through(self.recall.residuals(node, from));
             if line.count == 0.0 {
                 continue;
             }
             episode.line = line;
-            episode.retired = Line::default();
+            episode.retired = Trend::default();
             episode.refit(&baseline);
             let has_moved =
                 (episode.offset(now) - before).abs() > SETTLED * baseline.error(line.count);

@@ -1,12 +1,12 @@
 //! Begins and ends episodes, and passes what that changes on to the neighbours.
 
 use super::Monitor;
-use crate::sensors::calibrate::episode::{Episode, Line, Status, correction};
+use crate::sensors::calibrate::episode::{Episode, Status, Trend, correction};
 use crate::sensors::calibrate::evidence::{SPIKE, Sum};
-use crate::sensors::calibrate::recall::Frame;
+use crate::sensors::calibrate::recall::RecalledStep;
 
 /// Whether a node's reading in a step is neither a spike nor part of an outage.
-pub fn is_usable(episodes: &[Episode], frame: &Frame, node: usize, step: u64) -> bool {
+pub fn is_usable(episodes: &[Episode], frame: &RecalledStep, node: usize, step: u64) -> bool {
     let is_outage = |episode: &Episode| !episode.status.is_bias() && episode.steps.contains(&step);
     !frame.spikes.contains(&node) && !episodes.iter().any(is_outage)
 }
@@ -19,7 +19,7 @@ impl Monitor {
             .position(|episode| episode.lasts() && episode.status.is_bias() == bias)
     }
 
-    pub(super) fn begin(&mut self, node: usize, status: Status, from: u64, line: Line) {
+    pub(super) fn begin(&mut self, node: usize, status: Status, from: u64, line: Trend) {
         self.open(node, Episode::new(status, from, self.recall.stamp(from), line));
     }
 
@@ -56,7 +56,7 @@ impl Monitor {
     }
 
     /// The line through the usable residuals of an offset or a drift, before the step `end`.
-    pub(super) fn line_until(&self, node: usize, place: usize, end: u64) -> Line {
+    pub(super) fn line_until(&self, node: usize, place: usize, end: u64) -> Trend {
         let episode = &self.episodes[node][place];
         let residuals =
             self.recall.residuals(node, episode.steps.start).take_while(|&(step, _)| step < end);

@@ -3,7 +3,7 @@
 use super::Monitor;
 use crate::sensors::calibrate::blame::{Residual, is_culprit};
 use crate::sensors::calibrate::crowd::Crowd;
-use crate::sensors::calibrate::episode::{Episode, Jump, Line, Status};
+use crate::sensors::calibrate::episode::{Episode, Jump, Status, Trend};
 use crate::sensors::calibrate::jump::{self, SIDE, Window};
 
 /// How many times the largest trusted jump one must be.
@@ -42,7 +42,7 @@ impl Monitor {
             self.revise(node, onset);
             self.forget_evidence(node);
         } else {
-            let line = Line::through(self.recall.residuals(node, onset));
+            let line = Trend::through(self.recall.residuals(node, onset));
             let mut episode = Episode::new(Status::Offset, onset, self.recall.stamp(onset), line);
             episode.jump = Some(Jump { size: offset, error });
             self.open(node, episode);

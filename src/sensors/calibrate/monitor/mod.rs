@@ -17,12 +17,12 @@ use self::episodes::is_usable;
 use self::output::KnownResidual;
 use super::baseline::CLIP;
 use super::crowd;
-use super::episode::{Episode, Line, Status, correction};
+use super::episode::{Episode, Status, Trend, correction};
 use super::evidence::{Evidence, WILD};
-use super::finding::{Finding, Record, findings};
+use super::finding::{Finding, SensorRecord, findings};
 use super::fitted::FittedModel;
 use super::model::LEAST_NEIGHBOURS;
-use super::recall::{Frame, Recall};
+use super::recall::{Recall, RecalledStep};
 use super::sample::robust_spread;
 
 /// The steps to recall: this many times the residuals' memory, as far as so many values allow, within these limits.
@@ -42,7 +42,7 @@ pub struct Monitor {
     /// Those that last, or that ended in the steps that are recalled.
     episodes: Vec<Vec<Episode>>,
     suspicions: Vec<Option<Episode>>,
-    records: Vec<Record>,
+    records: Vec<SensorRecord>,
     recall: Recall,
     /// Of the steps that have been written.
     last_residuals: Vec<Option<KnownResidual>>,
@@ -82,7 +82,7 @@ impl Monitor {
             } else {
                 memory.min(GROWTH_STEPS).recip()
             },
-            records: vec![Record::default(); n],
+            records: vec![SensorRecord::default(); n],
             recall: Recall::new(length),
             first_stamp: String::new(),
             usual_unrest: fitted
@@ -114,7 +114,7 @@ impl Monitor {
         let mut frame = self
             .recall
             .make_room()
-            .map_or_else(Frame::default, |(step, frame)| self.retire(step, frame));
+            .map_or_else(RecalledStep::default, |(step, frame)| self.retire(step, frame));
         stamp.clone_into(&mut frame.stamp);
         if step == 0 {
             stamp.clone_into(&mut self.first_stamp);
@@ -169,7 +169,7 @@ impl Monitor {
         )
     }
 
-    fn trusted(frame: &Frame, episodes: &[Vec<Episode>], step: u64, out: &mut Vec<f64>) {
+    fn trusted(frame: &RecalledStep, episodes: &[Vec<Episode>], step: u64, out: &mut Vec<f64>) {
         out.clone_from(&frame.readings);
         for (value, episodes) in
             out.iter_mut().zip(episodes).filter(|(_, episodes)| !episodes.is_empty())
@@ -182,7 +182,7 @@ impl Monitor {
     }
 
     /// Adds a step to the totals over the whole run.
-    fn enter(&self, records: &mut [Record], step: u64, frame: &Frame) {
+    fn enter(&self, records: &mut [SensorRecord], step: u64, frame: &RecalledStep) {
         for (node, (record, evidence)) in records.iter_mut().zip(&self.evidence).enumerate() {
             if !frame.residuals[node].is_nan()
                 && let Some(evidence) = evidence.as_ref()
@@ -200,7 +200,7 @@ impl Monitor {
         }
     }
 
-    fn retire(&mut self, step: u64, frame: Frame) -> Frame {
+    fn retire(&mut self, step: u64, frame: RecalledStep) -> RecalledStep {
         let mut records = std::mem::take(&mut self.records);
         self.enter(&mut records, step, &frame);
         for (node, (record, episodes)) in records.iter_mut().zip(&mut self.episodes).enumerate() {
@@ -330,7 +330,7 @@ impl Monitor {
             // The true value may be anywhere beyond the end of the scale.
             (None, _) if is_saturated => {}
             (None, _) if noise_changed && self.is_loudest(node, noise_since) => {
-                self.begin(node, Status::Noisy, noise_since, Line::default())
+                self.begin(node, Status::Noisy, noise_since, Trend::default())
             }
             (None, _) => self.weigh_offset(node, step, bias, if is_spike { f64::NAN } else { raw }),
         }

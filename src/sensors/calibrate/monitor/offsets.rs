@@ -6,9 +6,9 @@ use super::Monitor;
 use crate::sensors::calibrate::baseline::CLIP;
 use crate::sensors::calibrate::blame::{Residual, is_culprit};
 use crate::sensors::calibrate::crowd::Crowd;
-use crate::sensors::calibrate::episode::{CLEAR_OFFSET, Line, Status, correction};
+use crate::sensors::calibrate::episode::{CLEAR_OFFSET, Status, Trend, correction};
 use crate::sensors::calibrate::evidence::WILD;
-use crate::sensors::calibrate::recall::Frame;
+use crate::sensors::calibrate::recall::RecalledStep;
 
 impl Monitor {
     /// `raw` is the residual with no offset taken off.
@@ -119,7 +119,7 @@ impl Monitor {
     }
 
     #[inline]
-    pub(super) fn heard_at(&self, frame: &Frame, node: usize, step: u64) -> Option<f64> {
+    pub(super) fn heard_at(&self, frame: &RecalledStep, node: usize, step: u64) -> Option<f64> {
         let residual = frame.residuals[node] - correction(&self.episodes[node], step);
         (!residual.is_nan() && !frame.spikes.contains(&node)).then_some(residual)
     }
@@ -148,9 +148,9 @@ impl Monitor {
     fn is_like_an_offset(&self, node: usize, onset: u64) -> bool {
         let Some(evidence) = &self.evidence[node] else { return false };
         let line = if self.is_mostly_spikes(node, onset) {
-            Line::through(self.unexplained(node, onset))
+            Trend::through(self.unexplained(node, onset))
         } else {
-            Line::through(self.heard(node, onset))
+            Trend::through(self.heard(node, onset))
         };
         line.mean.abs() >= CLEAR_OFFSET * evidence.baseline.error(line.count)
             && line.misfit() <= (line.mean.abs() / 2.0).max(2.0 * evidence.scale)
@@ -196,7 +196,7 @@ impl Monitor {
             }
             return;
         }
-        let line = Line::through(self.recall.residuals(node, onset));
+        let line = Trend::through(self.recall.residuals(node, onset));
         if let Some(place) = bias {
             let before = self.line_until(node, place, onset);
             let whole = before.extended(self.recall.residuals(node, onset));

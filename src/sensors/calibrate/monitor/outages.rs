@@ -3,7 +3,7 @@
 use super::Monitor;
 use crate::sensors::calibrate::blame::is_culprit;
 use crate::sensors::calibrate::crowd::{self, Crowd};
-use crate::sensors::calibrate::episode::{Episode, Line, Status};
+use crate::sensors::calibrate::episode::{Episode, Status, Trend};
 use crate::sensors::calibrate::evidence::{Evidence, SPIKE, Sum, WILD};
 use crate::sensors::calibrate::sample::median;
 
@@ -33,7 +33,7 @@ impl Monitor {
                     Status::Silent,
                     since,
                     self.recall.stamp(since),
-                    Line::default(),
+                    Trend::default(),
                 ));
             }
             return;
@@ -91,7 +91,7 @@ impl Monitor {
         if let Some(place) = self.lasting(node, true) {
             self.estimate(node, place, since);
         }
-        self.begin(node, Status::Stuck, since, Line::default());
+        self.begin(node, Status::Stuck, since, Trend::default());
     }
 
     /// Whether a sensor that rests is where its scale ends: as high or as low as it ever read when trusted, and where another

@@ -2,7 +2,7 @@
 
 use super::Monitor;
 use crate::sensors::calibrate::crowd::{Crowd, STANDS_OUT};
-use crate::sensors::calibrate::episode::{Episode, Line, Status};
+use crate::sensors::calibrate::episode::{Episode, Status, Trend};
 
 impl Monitor {
     /// Both in the readings' unit, and with each sensor's residual held against its own spread.
@@ -14,7 +14,7 @@ impl Monitor {
     /// A suspicion that is already held keeps its beginning.
     pub(super) fn suspect(&mut self, node: usize, from: u64) {
         if self.suspicions[node].is_none() {
-            let line = Line::through(self.heard(node, from));
+            let line = Trend::through(self.heard(node, from));
             let stamp = self.recall.stamp(from);
             self.suspicions[node] = Some(Episode::new(Status::Suspect, from, stamp, line));
         }

@@ -2,7 +2,7 @@
 
 use std::mem::swap;
 
-use super::engine::{FastRounds, Solution, Update};
+use super::engine::{FastRounds, RoundKernel, SolutionUse};
 use super::workspace::{Part, Recurrence, Workspace};
 use crate::base::error::Result;
 use crate::base::random::{Purpose, own_salt};
@@ -16,7 +16,7 @@ use crate::simulate::faults::OnLoss;
 use crate::simulate::input::{BlockInput, draw_block};
 use crate::simulate::pass::{Pass, flushed};
 use crate::simulate::prepared::{PreparedStage, Solved};
-use crate::simulate::scenario::{Model, Order};
+use crate::simulate::scenario::{InputModel, Order};
 
 /// R is dropped below this share of δ ‖A‖, where adding it to δ N no longer changes a bit.
 const BELOW_ROUNDING: f64 = f64::EPSILON / 512.0;
@@ -31,7 +31,7 @@ impl FastRounds<'_> {
     ) -> Result<Solved> {
         let prepared = &self.prepared_stages[stage];
         let solved = prepared.solve(self.draws, first_trial, workspace.for_solving())?;
-        if self.solution == Solution::Kept {
+        if self.solution == SolutionUse::Kept {
             workspace.zeros.clone_from(&workspace.rests[0].outputs);
             prepared.operator.cpu.map(&mut workspace.zeros, |_, _, exact| -exact);
         }
@@ -39,7 +39,7 @@ impl FastRounds<'_> {
     }
 }
 
-pub struct Block<'a> {
+pub struct FastBlock<'a> {
     pub engine: FastRounds<'a>,
     pub stage: usize,
     pub pass: Pass<'a>,
@@ -57,7 +57,7 @@ fn refill(block: &mut Vec<Lanes>, length: usize, value: Lanes) {
     block.resize(length, value);
 }
 
-impl<'a> Block<'a> {
+impl<'a> FastBlock<'a> {
     pub fn prepared(&self) -> &'a PreparedStage {
         &self.engine.prepared_stages[self.stage]
     }
@@ -79,8 +79,10 @@ impl<'a> Block<'a> {
         let keys = |purpose| Streams::new(draws.seed, self.first_trial, purpose).keys(number);
         // Unless u is kept, it is still where the outputs will go.
         let to_errors = |values: &mut [Lanes], exact: &[Lanes]| match solution {
-            Solution::Kept => cpu.map(values, |node, lane, value| value + zeros[node][lane]),
-            Solution::Overwritten => cpu.map(values, |node, lane, value| value - exact[node][lane]),
+            SolutionUse::Kept => cpu.map(values, |node, lane, value| value + zeros[node][lane]),
+            SolutionUse::Overwritten => {
+                cpu.map(values, |node, lane, value| value - exact[node][lane])
+            }
         };
         let previous_count = if momentum > 0.0 { salts.len() } else { 0 };
         refill(&mut noise.previous, previous_count, Lanes::ZERO);
@@ -104,7 +106,7 @@ impl<'a> Block<'a> {
                 *value = Lanes::from_fn(|lane| value[lane] + zeros[edge.sender as usize][lane]);
             }
         }
-        if draws.model != Model::Uniform {
+        if draws.model != InputModel::Uniform {
             refill(input, salts.len(), self.input.first());
         }
         rest.is_gone = false;
@@ -119,7 +121,7 @@ impl<'a> Block<'a> {
         // `zeros` has the error of a value of zero in this recurrence, unless that is 0.
         let mut advance = |recurrence: &mut Recurrence, drive: Drive, zeros: Option<&[Lanes]>| {
             let Recurrence { outputs, previous, held, .. } = recurrence;
-            if let (Update::InTurn(order), Some(edges)) = (update, edges) {
+            if let (RoundKernel::InTurn(order), Some(edges)) = (update, edges) {
                 let turns = RoundInTurn { edges, drive, registers: held };
                 if order == Order::WriteFirst {
                     previous.resize(outputs.len(), Lanes::ZERO);
@@ -132,7 +134,7 @@ impl<'a> Block<'a> {
             }
             // Momentum reads the outputs of the round before as it replaces them.
             let next = if momentum > 0.0 { previous } else { &mut *spare };
-            if let (Update::Lossy { loss, on_loss }, Some(edges)) = (update, edges) {
+            if let (RoundKernel::Lossy { loss, on_loss }, Some(edges)) = (update, edges) {
                 let substitute = match on_loss {
                     OnLoss::Hold => Substitute::Held(held),
                     OnLoss::Drop => zeros.map_or(Substitute::Zero, Substitute::Fixed),
@@ -146,7 +148,7 @@ impl<'a> Block<'a> {
             swap(outputs, next);
         };
         if self.pass.deltas != [0.0] {
-            if draws.model == Model::Uniform {
+            if draws.model == InputModel::Uniform {
                 advance(noise, Drive::Uniform { keys: &self.input.draws.keys(round) }, None);
             } else {
                 self.input.advance(operator, round, input);
@@ -161,7 +163,7 @@ impl<'a> Block<'a> {
 
     /// Adds the atomic steps of so many rounds.
     pub fn count_steps(&mut self, rounds: u64) {
-        if let Update::InTurn(_) = self.engine.update {
+        if let RoundKernel::InTurn(_) = self.engine.update {
             let each = self.engine.edges[self.stage].steps;
             self.steps = self.steps.saturating_add(rounds.saturating_mul(each));
         }
@@ -172,7 +174,7 @@ impl<'a> Block<'a> {
         let cpu = self.prepared().operator.cpu;
         let system = self.system();
         // A dropped message puts the error of a zero into R.
-        let fades = !matches!(self.engine.update, Update::Lossy { on_loss: OnLoss::Drop, .. });
+        let fades = !matches!(self.engine.update, RoundKernel::Lossy { on_loss: OnLoss::Drop, .. });
         // Unless a round is a contraction, a small R may grow again.
         let contracts = outweighs(system.norm_b(), self.engine.momentum);
         let share = if contracts { BELOW_ROUNDING } else { 0.0 };

@@ -2,8 +2,8 @@
 
 use std::mem::take;
 
-use super::block::Block;
-use super::engine::Update;
+use super::block::FastBlock;
+use super::engine::RoundKernel;
 use super::workspace::{Part, Recurrence, Workspace};
 use crate::base::error::Result;
 use crate::base::random::own_salt;
@@ -14,7 +14,7 @@ use crate::simulate::guard::GuardBox;
 use crate::simulate::pass::{Form, scaled};
 use crate::simulate::strike::{ScheduledFault, Strike};
 
-impl Block<'_> {
+impl FastBlock<'_> {
     fn fork(&mut self) {
         let rests = &mut self.workspace.rests;
         if self.pass.form == Form::Separate && rests.len() < self.pass.deltas.len() {
@@ -24,7 +24,7 @@ impl Block<'_> {
 
     /// Where nodes take turns, gives each edge its register again.
     fn hold_registers(&mut self) {
-        let Update::InTurn(_) = self.engine.update else { return };
+        let RoundKernel::InTurn(_) = self.engine.update else { return };
         let edges = &self.engine.edges[self.stage].all;
         let Workspace { noise, rests, .. } = self.workspace;
         for Recurrence { outputs, previous, held, .. } in rests.iter_mut().chain([noise]) {
@@ -60,7 +60,7 @@ impl Block<'_> {
                     damage(Part::Previous, node, own_salt(salts[node]), node);
                 }
             }
-            let Update::InTurn(_) = self.engine.update else { continue };
+            let RoundKernel::InTurn(_) = self.engine.update else { continue };
             let is_struck = strike.marks(salts.len());
             for (reader, (first, edges)) in self.engine.edges[self.stage].rows().enumerate() {
                 for (place, edge) in (first..).zip(edges) {

@@ -8,12 +8,12 @@ use crate::simulate::faults::OnLoss;
 use crate::simulate::input::Draws;
 use crate::simulate::pass::Horizon;
 use crate::simulate::prepared::PreparedStage;
-use crate::simulate::scenario::{Model, Order, Scenario};
+use crate::simulate::scenario::{InputModel, Order, Scenario};
 use crate::simulate::stages::Stage;
 
 /// How a round is computed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Update {
+pub enum RoundKernel {
     /// All nodes at once.
     Together,
     /// Round-robin.
@@ -24,7 +24,7 @@ pub enum Update {
     },
 }
 
-impl Update {
+impl RoundKernel {
     pub fn holds_messages(self) -> bool {
         matches!(self, Self::Lossy { on_loss: OnLoss::Hold, .. } | Self::InTurn(_))
     }
@@ -32,7 +32,7 @@ impl Update {
 
 /// What becomes of u once the start's distance from it is known.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Solution {
+pub enum SolutionUse {
     Overwritten,
     /// For faults and the guard, which act on O itself.
     Kept,
@@ -41,15 +41,15 @@ pub enum Solution {
 /// About the bytes of a block under way.
 pub fn block_bytes(
     system: &System,
-    update: Update,
-    solution: Solution,
+    update: RoundKernel,
+    solution: SolutionUse,
     scenario: &Scenario,
 ) -> f64 {
     let has_previous =
-        scenario.algorithm.momentum > 0.0 || update == Update::InTurn(Order::WriteFirst);
+        scenario.algorithm.momentum > 0.0 || update == RoundKernel::InTurn(Order::WriteFirst);
     let extras = [
-        scenario.input.model != Model::Uniform,
-        solution == Solution::Kept,
+        scenario.input.model != InputModel::Uniform,
+        solution == SolutionUse::Kept,
         has_previous,
         has_previous,
     ];
@@ -59,7 +59,7 @@ pub fn block_bytes(
 }
 
 /// The bytes of one δ's own R.
-pub fn fork_bytes(system: &System, update: Update) -> usize {
+pub fn fork_bytes(system: &System, update: RoundKernel) -> usize {
     let held = if update.holds_messages() { system.edges() } else { 0 };
     (2 * system.len() + held) * size_of::<Lanes>()
 }
@@ -68,12 +68,12 @@ pub fn fork_bytes(system: &System, update: Update) -> usize {
 pub struct FastRounds<'a> {
     pub stages: &'a [Stage<'a>],
     pub prepared_stages: &'a [Arc<PreparedStage>],
-    /// For each stage, unless the update is [`Update::Together`].
+    /// For each stage, unless the update is [`RoundKernel::Together`].
     pub edges: &'a [Arc<Edges>],
     /// For each stage.
     pub horizons: &'a [Horizon],
-    pub update: Update,
-    pub solution: Solution,
+    pub update: RoundKernel,
+    pub solution: SolutionUse,
     pub draws: Draws,
     pub momentum: f64,
 }

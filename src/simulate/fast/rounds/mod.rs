@@ -9,5 +9,5 @@ mod engine;
 mod process;
 mod workspace;
 
-pub use engine::{FastRounds, Solution, Update, block_bytes, fork_bytes};
+pub use engine::{FastRounds, RoundKernel, SolutionUse, block_bytes, fork_bytes};
 pub use workspace::Workspace;

@@ -1,6 +1,6 @@
 //! A block as the timeline sees it.
 
-use super::block::Block;
+use super::block::FastBlock;
 use super::engine::FastRounds;
 use super::workspace::{Part, Workspace};
 use crate::base::error::Result;
@@ -22,7 +22,7 @@ impl FastRounds<'_> {
         timeline: &Timeline,
         observer: &mut dyn Observer,
     ) -> Result<()> {
-        let mut block = Block {
+        let mut block = FastBlock {
             engine: self,
             stage: 0,
             pass: timeline.passes[0],
@@ -47,7 +47,7 @@ impl FastRounds<'_> {
     }
 }
 
-impl Block<'_> {
+impl FastBlock<'_> {
     /// For each δ, the norm of one part of the state plus `offset`, which may be empty.
     fn measure(&self, norm: Norm, part: Part, offset: &[Lanes], out: &mut [Lanes]) {
         let prepared = self.prepared();
@@ -61,7 +61,7 @@ impl Block<'_> {
     }
 }
 
-impl Process for Block<'_> {
+impl Process for FastBlock<'_> {
     fn advance(&mut self, round: u64) -> Advance {
         self.round(round);
         if round.is_multiple_of(FLUSH_EVERY) {

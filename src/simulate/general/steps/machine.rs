@@ -6,9 +6,9 @@ use std::hint::select_unpredictable;
 use super::program::{Access, Loop, Program};
 use crate::base::random::{Stream, normal};
 use crate::node::Guard;
-use crate::simulate::general::goal::Goal;
+use crate::simulate::general::goal::Aims;
 use crate::simulate::general::messages::PURPOSES;
-use crate::simulate::general::state::{Role, State};
+use crate::simulate::general::state::{LaneRole, State};
 use crate::simulate::general::vector::{Pack, Turn};
 use crate::simulate::input::{Draws, TrialInput};
 use crate::simulate::scenario::Order;
@@ -46,7 +46,7 @@ pub struct Machine<'a, const K: usize> {
     pub deltas: Pack<K>,
     pub input: TrialInput,
     /// Unless the state is held as its distance from u.
-    pub goal: Option<Goal<'a, f64>>,
+    pub goal: Option<Aims<'a, f64>>,
     /// 1 in each lane whose inputs have their centres, and 0 in a noise response.
     has_center: Pack<K>,
     round: u64,
@@ -64,7 +64,7 @@ impl<'a, const K: usize> Machine<'a, K> {
     pub fn new(
         program: &'a Program,
         state: State<'a, Pack<K>>,
-        goal: Option<Goal<'a, f64>>,
+        goal: Option<Aims<'a, f64>>,
         draws: Draws,
         loop_number: u64,
     ) -> Self {
@@ -87,7 +87,7 @@ impl<'a, const K: usize> Machine<'a, K> {
             steps: 0,
             writes: 0,
             round: 0,
-            has_center: Pack(from_fn(|lane| f64::from(state.lanes[lane].role != Role::Noise))),
+            has_center: Pack(from_fn(|lane| f64::from(state.lanes[lane].role != LaneRole::Noise))),
             goal,
             program,
             state,

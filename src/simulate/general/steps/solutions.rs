@@ -7,7 +7,7 @@ use crate::simulate::prepared::{PreparedStage, Solved};
 
 /// One trial's u in one stage.
 #[derive(Clone)]
-pub struct Target {
+pub struct TrialTarget {
     pub centers: Vec<f64>,
     pub solution: Vec<f64>,
     /// As in [`Solved`].
@@ -24,7 +24,12 @@ pub struct Solutions {
 }
 
 impl Solutions {
-    pub fn of(&mut self, prepared: &PreparedStage, draws: Draws, trial: u64) -> Result<Target> {
+    pub fn of(
+        &mut self,
+        prepared: &PreparedStage,
+        draws: Draws,
+        trial: u64,
+    ) -> Result<TrialTarget> {
         let lane = trial as usize % LANES;
         let first = trial - trial % LANES as u64;
         let solved = match self.solved.take() {
@@ -33,7 +38,7 @@ impl Solutions {
         };
         let own = |block: &[Lanes]| block.iter().map(|lanes| lanes[lane]).collect();
         let units = solved.units.map(|units| Lanes::splat(units[lane]));
-        let target = Target {
+        let target = TrialTarget {
             centers: own(&self.blocks[0]),
             solution: own(&self.blocks[1]),
             offset: own(&solved.offset),

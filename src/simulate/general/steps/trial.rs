@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::machine::Machine;
 use super::program::Program;
 use super::schedule::Scheduler;
-use super::solutions::{Solutions, Target};
+use super::solutions::{Solutions, TrialTarget};
 use crate::base::error::Result;
 use crate::numerics::kernel::Lanes;
 use crate::numerics::network::System;
 use crate::numerics::theory::peak;
-use crate::simulate::general::goal::Goal;
-use crate::simulate::general::state::{Lane, Role, State};
-use crate::simulate::general::vector::{Pack, Stored};
+use crate::simulate::general::goal::Aims;
+use crate::simulate::general::state::{Lane, LaneRole, State};
+use crate::simulate::general::vector::{Pack, StoredVector};
 use crate::simulate::input::Draws;
 use crate::simulate::motion::Paths;
 use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, scaled};
@@ -42,12 +42,12 @@ pub struct Steps<'a> {
 }
 
 impl<'a> Steps<'a> {
-    /// `K` must be at least the number of the pass's [`Role`]s.
+    /// `K` must be at least the number of the pass's [`LaneRole`]s.
     pub fn start<const K: usize>(
         self,
         pass: Pass<'a>,
         number: u64,
-        target: Target,
+        target: TrialTarget,
         mut scheduler: Box<dyn Scheduler<K> + 'a>,
     ) -> Box<dyn Process + 'a> {
         let machine = self.arbitrary_machine(&pass, number, 0, &target, 0);
@@ -63,14 +63,14 @@ impl<'a> Steps<'a> {
         pass: &Pass,
         trial: u64,
         stage: usize,
-        target: &Target,
+        target: &TrialTarget,
         draw: u64,
     ) -> Machine<'a, K> {
-        let mut roles = Role::all_of(pass);
-        roles.resize(K, Role::Errors { delta: 0.0 });
+        let mut roles = LaneRole::all_of(pass);
+        roles.resize(K, LaneRole::Errors { delta: 0.0 });
         let program = &self.programs[stage];
         let goal = self.paths.get(stage).map(|paths| {
-            Goal::new(
+            Aims::new(
                 paths,
                 &program.wiring,
                 &target.centers,
@@ -80,9 +80,9 @@ impl<'a> Steps<'a> {
             )
         });
         let zero = |exact: &f64| {
-            Pack(from_fn(
-                |lane| if roles[lane] == Role::Noise || goal.is_some() { 0.0 } else { -exact },
-            ))
+            Pack(from_fn(|lane| {
+                if roles[lane] == LaneRole::Noise || goal.is_some() { 0.0 } else { -exact }
+            }))
         };
         let mut state = State {
             wiring: &program.wiring,
@@ -101,7 +101,7 @@ struct Trial<'a, const K: usize> {
     pass: Pass<'a>,
     number: u64,
     stage: usize,
-    target: Target,
+    target: TrialTarget,
     machine: Machine<'a, K>,
     scheduler: Box<dyn Scheduler<K> + 'a>,
 }
