@@ -88,11 +88,12 @@ impl<T> Outage<T> {
             Victims::Named(names) => names.is_empty(),
             Victims::Fraction(share) => *share == 0.0,
         };
-        let is_real = !is_void && self.until != Some(self.round);
-        [(self.round, begin)]
-            .into_iter()
-            .chain(self.until.map(|until| (until, end)))
-            .filter(move |_| is_real)
+        let mut changes = Vec::new();
+        if !is_void && self.until != Some(self.round) {
+            changes.push((self.round, begin));
+            changes.extend(self.until.map(|until| (until, end)));
+        }
+        changes.into_iter()
     }
 }
 

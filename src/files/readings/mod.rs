@@ -8,11 +8,13 @@
 mod cells;
 mod check;
 mod columns;
+mod draft;
 mod evidence;
 mod extremes;
 mod grouping;
 mod header;
 mod incoming;
+mod node_column;
 mod options;
 mod quantities;
 mod reader;
@@ -21,6 +23,8 @@ mod skipped;
 mod sorter;
 mod source;
 mod survey;
+mod time_columns;
+mod value_columns;
 mod writer;
 
 pub use incoming::ReadingsInput;

@@ -59,8 +59,8 @@ fn spelled(key: &str, value: &Value) -> String {
 
 impl Roles<'_> {
     /// What a row has in these columns.
-    pub fn settings(&self, places: &[usize], row: usize) -> String {
-        let columns = places.iter().map(|&place| self.column(place));
+    pub fn settings(&self, indices: &[usize], row: usize) -> String {
+        let columns = indices.iter().map(|&index| self.column(index));
         columns
             .filter_map(|column| Some(setting(column, column.get(row)?)))
             .collect::<Vec<_>>()
@@ -80,7 +80,7 @@ impl Roles<'_> {
         }
     }
 
-    pub fn axis_name(&self, place: usize) -> String {
+    pub fn axis_name(&self, index: usize) -> String {
         let origins = self.data.origins_of(&self.rows);
         let measures =
             || origins.iter().map(|&origin| Some(&self.data.point(origin)?.0.scenario.measure));
@@ -95,7 +95,7 @@ impl Roles<'_> {
         };
         let tolerance = common(measures().map(|measure| measure?.tolerance))
             .map_or("the tolerance".into(), typeset);
-        match self.column(place).name.as_str() {
+        match self.column(index).name.as_str() {
             DELTA => "input deviation δ".into(),
             ITERATIONS => "rounds".into(),
             "error_mean" => format!("mean {error}"),
@@ -225,16 +225,16 @@ impl Roles<'_> {
                 title => title,
             };
             // A case's name is its author's own account of what sets it apart.
-            let is_case = self.panels.iter().any(|&place| columns[place].name == "case");
+            let is_case = self.panels.iter().any(|&index| columns[index].name == "case");
             differences.retain(|difference| !is_case && !tells(&title, difference));
-            let is_fixed = |&place: &usize| {
-                columns[place].is_key
-                    && !assigned.contains(&place)
-                    && columns[place].distinct(rows.iter().copied()).len() == 1
+            let is_fixed = |&index: &usize| {
+                columns[index].is_key
+                    && !assigned.contains(&index)
+                    && columns[index].distinct(rows.iter().copied()).len() == 1
             };
-            let fixed = (0..columns.len()).filter(is_fixed).map(|place| {
-                let value = rows.iter().find_map(|&row| columns[place].get(row));
-                setting(&columns[place], value.unwrap_or_default())
+            let fixed = (0..columns.len()).filter(is_fixed).map(|index| {
+                let value = rows.iter().find_map(|&row| columns[index].get(row));
+                setting(&columns[index], value.unwrap_or_default())
             });
             let mut parts: Vec<String> = differences.into_iter().chain(fixed).collect();
             parts.extend(self.network(rows, &format!("{title}, {}", parts.join(", "))));
@@ -255,28 +255,28 @@ impl Roles<'_> {
 
     /// What was chosen for the user, in one line. Empty if that is nothing of note.
     pub fn account(&self) -> String {
-        let names = |places: &[usize]| {
-            places
+        let names = |indices: &[usize]| {
+            indices
                 .iter()
-                .map(|&place| self.column(place).name.as_str())
+                .map(|&index| self.column(index).name.as_str())
                 .collect::<Vec<_>>()
                 .join(" and ")
         };
-        let each = |what: &str, places: &[usize]| {
-            (!places.is_empty()).then(|| format!("a {what} for each {}", names(places)))
+        let each = |what: &str, indices: &[usize]| {
+            (!indices.is_empty()).then(|| format!("a {what} for each {}", names(indices)))
         };
-        let thinned = self.thinned.iter().map(|&(place, all)| {
+        let thinned = self.thinned.iter().map(|&(index, all)| {
             format!(
                 "only {} of the {all} values of {}",
-                self.values(place).len(),
-                self.column(place).name
+                self.values(index).len(),
+                self.column(index).name
             )
         });
-        let held = self.held.iter().filter_map(|&place| {
+        let held = self.held.iter().filter_map(|&index| {
             Some(format!(
                 "{} = {}",
-                self.column(place).name,
-                self.column(place).brief(*self.values(place).first()?)
+                self.column(index).name,
+                self.column(index).brief(*self.values(index).first()?)
             ))
         });
         let held = Some(held.collect::<Vec<_>>())

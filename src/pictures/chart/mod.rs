@@ -1,10 +1,13 @@
 //! From results, a trace or a calibration to a figure: which column takes which role, and what the captions say.
 
+mod assignment;
+mod axis_choice;
 mod captions;
 mod data;
 mod default_kind;
 mod draw;
 mod gain_map;
+mod leftovers;
 mod pooling;
 mod request;
 mod roles;

@@ -3,6 +3,7 @@
 //! Indoors, a residual may wander by degrees in a day and by hundredths in a minute. An offset of two degrees
 //! is then lost in its mean, and plain at the moment that it begins.
 
+use super::sample::median;
 use super::sample::moments;
 
 /// The steps on each side of a jump that it is measured over.
@@ -25,15 +26,7 @@ pub fn size(window: &Window) -> Option<f64> {
     if !is_known(before) || !is_known(after) {
         return None;
     }
-    Some(middle(after)? - middle(before)?)
-}
-
-/// The median of so few residuals is found soonest by counting. NaN is below none.
-fn middle(side: &[f64]) -> Option<f64> {
-    let half = side.iter().filter(|residual| !residual.is_nan()).count() / 2;
-    let is_not_above =
-        |residual: &f64| side.iter().filter(|&other| other < residual).count() <= half;
-    side.iter().copied().filter(is_not_above).reduce(f64::max)
+    Some(median(after.iter().copied())? - median(before.iter().copied())?)
 }
 
 /// How far all of one half is from all of the other, or 0. Only a change that is sudden and lasts has much of this.

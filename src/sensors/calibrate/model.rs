@@ -38,7 +38,7 @@ impl NeighbourModel {
     pub fn new(links: Vec<Vec<Link>>, precision: f64) -> Self {
         let mut listeners = vec![Vec::new(); links.len()];
         for (node, own) in links.iter().enumerate() {
-            for link in own.iter() {
+            for link in own {
                 listeners[link.node].push((node, link.sharp));
             }
         }
@@ -47,11 +47,16 @@ impl NeighbourModel {
 
     /// The weighted mean of what the neighbours that have a value say; NaN if none has.
     fn mean(&self, node: usize, values: &[f64]) -> f64 {
-        let known = self.links[node].iter().filter(|link| !values[link.node].is_nan());
-        let (sum, total) = known.fold((0.0, 0.0), |(sum, total), link| {
-            (sum + link.weight * (values[link.node] + link.gap), total + link.weight)
-        });
-        sum / total
+        let mut sum = 0.0;
+        let mut total_weight = 0.0;
+        for link in &self.links[node] {
+            let value = values[link.node];
+            if !value.is_nan() {
+                sum += link.weight * (value + link.gap);
+                total_weight += link.weight;
+            }
+        }
+        sum / total_weight
     }
 
     /// What `node` should read, by its neighbours' `values`.
@@ -65,25 +70,35 @@ impl NeighbourModel {
     /// Replaces each NaN that some trusted value can reach. `missing` is scratch space.
     pub fn fill(&self, values: &mut [f64], missing: &mut Vec<(usize, f64)>) {
         missing.clear();
-        missing.extend(
-            (0..values.len())
-                .filter(|&node| values[node].is_nan() && !self.links[node].is_empty())
-                .map(|node| (node, f64::NAN)),
-        );
-        for _ in 0..if missing.is_empty() { 0 } else { MOST_ROUNDS } {
-            let mut moved = false;
-            for (node, input) in missing.iter_mut() {
-                let mean = self.mean(*node, values);
-                *input = if input.is_nan() { mean } else { *input };
-                let before =
-                    std::mem::replace(&mut values[*node], OWN * *input + (1.0 - OWN) * mean);
-                moved |= before.is_nan() != mean.is_nan()
-                    || (values[*node] - before).abs() > SETTLED * self.precision;
+        for (node, value) in values.iter().enumerate() {
+            if value.is_nan() && !self.links[node].is_empty() {
+                missing.push((node, f64::NAN));
             }
-            if !moved {
+        }
+        for _ in 0..MOST_ROUNDS {
+            if !self.run_round(values, missing) {
                 break;
             }
         }
+    }
+
+    /// Updates each of the `missing` nodes, which comes with its input. Returns whether any output moved.
+    fn run_round(&self, values: &mut [f64], missing: &mut [(usize, f64)]) -> bool {
+        let mut moved = false;
+        for (node, input) in missing {
+            let mean = self.mean(*node, values);
+            if input.is_nan() {
+                *input = mean;
+            }
+            let before = values[*node];
+            let output = OWN * *input + (1.0 - OWN) * mean;
+            values[*node] = output;
+            let is_first_value = before.is_nan() != mean.is_nan();
+            if is_first_value || (output - before).abs() > SETTLED * self.precision {
+                moved = true;
+            }
+        }
+        moved
     }
 
     /// As `fill`, and then one last round with the sharp weights.
@@ -114,14 +129,16 @@ impl NeighbourModel {
     /// The system of the slowest case, in which no reading is trusted. Several models give a block each.
     pub fn system(models: &[&Self]) -> Result<System> {
         let n = models[0].links.len();
-        let own = |row: usize| &models[row / n].links[row % n];
+        let links_of = |row: usize| &models[row / n].links[row % n];
         let links = Csr::from_rows(n * models.len(), 0, |row, entries| {
-            entries.extend(own(row).iter().map(|link| {
-                ((row - row % n + link.node) as u32, -(1.0 - OWN) / OWN * link.weight)
-            }));
+            let block_start = row - row % n;
+            for link in links_of(row) {
+                let column = (block_start + link.node) as u32;
+                entries.push((column, -(1.0 - OWN) / OWN * link.weight));
+            }
         });
-        let diagonal =
-            (0..links.len()).map(|row| if own(row).is_empty() { 1.0 } else { 1.0 / OWN }).collect();
+        let diagonal_of = |row: usize| if links_of(row).is_empty() { 1.0 } else { 1.0 / OWN };
+        let diagonal = (0..links.len()).map(diagonal_of).collect();
         System::new(diagonal, links, 1.0, &Names::Numbers { first: 1 })
     }
 }

@@ -51,29 +51,33 @@ pub fn moments(values: impl Iterator<Item = f64> + Clone) -> (usize, f64, f64) {
     (count, mean, known.map(|value| (value - mean).powi(2)).sum::<f64>() / count as f64)
 }
 
-/// The median of the values that are not NaN.
+/// The median of the values that are not NaN. Of an even number, it is the higher of the middle two.
 pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut known: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
-    let middle = known.len() / 2;
-    (!known.is_empty()).then(|| *known.select_nth_unstable_by(middle, f64::total_cmp).1)
+    // This runs in every step, and integers compare faster than floats.
+    let mut keys = Vec::with_capacity(values.size_hint().1.unwrap_or(0));
+    for value in values {
+        if !value.is_nan() {
+            keys.push(in_order(value.to_bits() as i64));
+        }
+    }
+    if keys.is_empty() {
+        return None;
+    }
+    let middle = keys.len() / 2;
+    let (_, &mut key, _) = keys.select_nth_unstable(middle);
+    Some(f64::from_bits(in_order(key) as u64))
+}
+
+/// Makes the bits of floats ascend as the floats do. It is its own inverse.
+fn in_order(bits: i64) -> i64 {
+    if bits < 0 { bits ^ i64::MAX } else { bits }
 }
 
 /// The standard deviation of values around 0, which a few large ones do not move.
 pub fn robust_spread(values: impl Iterator<Item = f64>) -> f64 {
     /// The median size of a standard normal value.
     const TYPICAL: f64 = 0.6745;
-    // This runs in every step. Sizes are in the order of their bits, and integers compare faster.
-    let mut sizes = Vec::with_capacity(values.size_hint().1.unwrap_or(0));
-    for value in values {
-        if !value.is_nan() {
-            sizes.push(value.abs().to_bits());
-        }
-    }
-    if sizes.is_empty() {
-        return 0.0;
-    }
-    let middle = sizes.len() / 2;
-    f64::from_bits(*sizes.select_nth_unstable(middle).1) / TYPICAL
+    median(values.map(f64::abs)).unwrap_or(0.0) / TYPICAL
 }
 
 pub fn round_to(value: f64, decimals: i32) -> f64 {

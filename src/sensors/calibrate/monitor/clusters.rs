@@ -14,7 +14,7 @@ const MOST_ESTIMATES: usize = 2000;
 
 impl Monitor {
     fn is_corrected(&self, node: usize) -> bool {
-        self.lasting(node, true).is_some()
+        self.open_bias(node).is_some()
     }
 
     fn hears_corrected(&self, node: usize) -> bool {
@@ -64,9 +64,13 @@ impl Monitor {
         let now = self.steps().saturating_sub(1);
         for _ in 0..queue.len() + MOST_ESTIMATES {
             let Some(node) = queue.pop_front() else { return };
-            let place = if self.hears_corrected(node) { self.lasting(node, true) } else { None };
-            let Some((place, baseline)) = place.zip(self.fitted.baseline[node]) else { continue };
-            let episode = &mut self.episodes[node][place];
+            let episode_index =
+                if self.hears_corrected(node) { self.open_bias(node) } else { None };
+            let Some((episode_index, baseline)) = episode_index.zip(self.fitted.baseline[node])
+            else {
+                continue;
+            };
+            let episode = &mut self.episodes[node][episode_index];
             let from = episode.steps.start;
             let before = episode.offset(now);
             let line = Trend::through(self.recall.residuals(node, from));

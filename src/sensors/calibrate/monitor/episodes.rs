@@ -12,11 +12,14 @@ pub fn is_usable(episodes: &[Episode], frame: &RecalledStep, node: usize, step: 
 }
 
 impl Monitor {
-    /// The place of the node's lasting offset or drift; or, unless `bias`, of its other lasting fault.
-    pub(super) fn lasting(&self, node: usize, bias: bool) -> Option<usize> {
-        self.episodes[node]
-            .iter()
-            .position(|episode| episode.lasts() && episode.status.is_bias() == bias)
+    /// The index of the node's offset or drift, if one lasts.
+    pub(super) fn open_bias(&self, node: usize) -> Option<usize> {
+        self.episodes[node].iter().position(|episode| episode.lasts() && episode.status.is_bias())
+    }
+
+    /// The index of any other fault of the node that lasts.
+    pub(super) fn open_outage(&self, node: usize) -> Option<usize> {
+        self.episodes[node].iter().position(|episode| episode.lasts() && !episode.status.is_bias())
     }
 
     pub(super) fn begin(&mut self, node: usize, status: Status, from: u64, line: Trend) {
@@ -40,24 +43,24 @@ impl Monitor {
         self.forget_evidence(node);
     }
 
-    pub(super) fn end(&mut self, node: usize, place: usize, at: u64) {
-        let episode = &mut self.episodes[node][place];
+    pub(super) fn end(&mut self, node: usize, episode_index: usize, at: u64) {
+        let episode = &mut self.episodes[node][episode_index];
         episode.steps.end = at.max(episode.steps.start);
         episode.until = self.recall.stamp(at).to_owned();
         if episode.status.is_bias() {
-            self.estimate(node, place, at);
+            self.estimate(node, episode_index, at);
         }
     }
 
     /// The episode is taken never to have been.
-    pub(super) fn withdraw(&mut self, node: usize, place: usize) {
-        let from = self.episodes[node].remove(place).steps.start;
+    pub(super) fn withdraw(&mut self, node: usize, episode_index: usize) {
+        let from = self.episodes[node].remove(episode_index).steps.start;
         self.revise(node, from);
     }
 
     /// The line through the usable residuals of an offset or a drift, before the step `end`.
-    pub(super) fn line_until(&self, node: usize, place: usize, end: u64) -> Trend {
-        let episode = &self.episodes[node][place];
+    pub(super) fn line_until(&self, node: usize, episode_index: usize, end: u64) -> Trend {
+        let episode = &self.episodes[node][episode_index];
         let residuals =
             self.recall.residuals(node, episode.steps.start).take_while(|&(step, _)| step < end);
         let is_usable = |&(step, _): &(u64, f64)| {
@@ -67,13 +70,13 @@ impl Monitor {
     }
 
     /// Estimates an offset or a drift afresh, from its steps before `end`.
-    pub(super) fn estimate(&mut self, node: usize, place: usize, end: u64) {
-        let line = self.line_until(node, place, end);
+    pub(super) fn estimate(&mut self, node: usize, episode_index: usize, end: u64) {
+        let line = self.line_until(node, episode_index, end);
         if line.count > 0.0
             && let Some(baseline) = &self.fitted.baseline[node]
         {
-            self.episodes[node][place].line = line;
-            self.episodes[node][place].refit(baseline);
+            self.episodes[node][episode_index].line = line;
+            self.episodes[node][episode_index].refit(baseline);
         }
     }
 

@@ -32,9 +32,10 @@ impl Monitor {
         if jump::clearance(&window) < least || !self.jumps_alone(node, onset) {
             return false;
         }
-        let known = bias.map_or(0.0, |place| self.episodes[node][place].offset(onset));
-        if let Some(place) = bias {
-            self.end(node, place, onset);
+        let known =
+            bias.map_or(0.0, |episode_index| self.episodes[node][episode_index].offset(onset));
+        if let Some(episode_index) = bias {
+            self.end(node, episode_index, onset);
         }
         let offset = known + size;
         let is_mended = offset.abs() < least.max(known.abs() / 2.0);

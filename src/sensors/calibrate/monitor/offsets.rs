@@ -20,18 +20,18 @@ impl Monitor {
         let residual = self.residuals[node];
         let Some(evidence) = &mut self.evidence[node] else { return };
         let suggests_offset = evidence.suggests_offset(residual);
-        if let Some(place) = bias {
+        if let Some(episode_index) = bias {
             let baseline = evidence.baseline;
-            if self.end_if_mended(node, step, place) {
+            if self.end_if_mended(node, step, episode_index) {
                 return;
             }
-            let episode = &mut self.episodes[node][place];
+            let episode = &mut self.episodes[node][episode_index];
             episode.line.add(step, raw);
             episode.refit(&baseline);
             if !episode.is_clear(step, baseline.error(episode.line.count)) {
-                return self.withdraw(node, place);
+                return self.withdraw(node, episode_index);
             }
-            self.backdate(node, place);
+            self.backdate(node, episode_index);
         }
         if suggests_offset {
             self.accuse(node, bias);
@@ -39,8 +39,8 @@ impl Monitor {
     }
 
     /// Returns whether the readings have come to fit better with no offset.
-    pub(super) fn end_if_mended(&mut self, node: usize, step: u64, place: usize) -> bool {
-        let offset = self.episodes[node][place].offset(step);
+    pub(super) fn end_if_mended(&mut self, node: usize, step: u64, episode_index: usize) -> bool {
+        let offset = self.episodes[node][episode_index].offset(step);
         let residual = match self.bare_residual_if_all_agree(node, step) {
             Some(bare) => bare - offset,
             None => self.residuals[node],
@@ -50,22 +50,22 @@ impl Monitor {
             return false;
         }
         let since = evidence.mending.since;
-        self.end(node, place, since);
+        self.end(node, episode_index, since);
         self.revise(node, since);
         self.forget_evidence(node);
         true
     }
 
     /// A drift is seen only once it has grown. It began where its line meets 0, if the steps since bear that out.
-    fn backdate(&mut self, node: usize, place: usize) {
+    fn backdate(&mut self, node: usize, episode_index: usize) {
         let episodes = &mut self.episodes[node];
         let held = self.recall.steps();
-        let earliest = episodes[..place]
+        let earliest = episodes[..episode_index]
             .iter()
             .filter(|episode| episode.status.is_bias())
             .map(|episode| episode.steps.end)
             .fold(held.start, u64::max);
-        let episode = &mut episodes[place];
+        let episode = &mut episodes[episode_index];
         if let Some(origin) = episode
             .origin()
             .map(|origin| origin.max(earliest))
@@ -197,11 +197,11 @@ impl Monitor {
             return;
         }
         let line = Trend::through(self.recall.residuals(node, onset));
-        if let Some(place) = bias {
-            let before = self.line_until(node, place, onset);
+        if let Some(episode_index) = bias {
+            let before = self.line_until(node, episode_index, onset);
             let whole = before.extended(self.recall.residuals(node, onset));
             let as_two = before.explained()
-                [usize::from(self.episodes[node][place].status == Status::Drift)]
+                [usize::from(self.episodes[node][episode_index].status == Status::Drift)]
                 + line.explained()[0];
             if whole.explained()[1] >= as_two {
                 if let Some(evidence) = &mut self.evidence[node] {
@@ -209,7 +209,7 @@ impl Monitor {
                 }
                 return;
             }
-            self.end(node, place, onset);
+            self.end(node, episode_index, onset);
         }
         self.begin(node, Status::Offset, onset, line);
         let listeners = self.fitted.model.listeners[node].clone();

@@ -22,12 +22,12 @@ impl Monitor {
         if reading.is_nan() {
             let since = *evidence.gap_since.get_or_insert(step);
             if evidence.is_silent(step)
-                && self
-                    .lasting(node, false)
-                    .is_none_or(|place| self.episodes[node][place].status != Status::Silent)
+                && self.open_outage(node).is_none_or(|episode_index| {
+                    self.episodes[node][episode_index].status != Status::Silent
+                })
             {
-                if let Some(place) = self.lasting(node, false) {
-                    self.end(node, place, since);
+                if let Some(episode_index) = self.open_outage(node) {
+                    self.end(node, episode_index, since);
                 }
                 self.episodes[node].push(Episode::new(
                     Status::Silent,
@@ -40,12 +40,12 @@ impl Monitor {
         }
         let moved = evidence.note_reading(step, reading);
         evidence.gap_since = None;
-        let is_over = |place: &usize| match self.episodes[node][*place].status {
+        let is_over = |episode_index: &usize| match self.episodes[node][*episode_index].status {
             Status::Stuck => moved,
             status => status == Status::Silent,
         };
-        if let Some(place) = self.lasting(node, false).filter(is_over) {
-            self.end(node, place, step);
+        if let Some(episode_index) = self.open_outage(node).filter(is_over) {
+            self.end(node, episode_index, step);
         }
     }
 
@@ -58,7 +58,7 @@ impl Monitor {
             };
             if residual.is_nan()
                 || residual.abs() <= SPIKE * evidence.scale
-                || self.lasting(node, false).is_some()
+                || self.open_outage(node).is_some()
             {
                 continue;
             }
@@ -69,7 +69,7 @@ impl Monitor {
             }
             let sized = |other: usize| {
                 Some((self.residuals[other], self.evidence[other].as_ref()?.scale))
-                    .filter(|pair| !pair.0.is_nan() && self.lasting(other, false).is_none())
+                    .filter(|pair| !pair.0.is_nan() && self.open_outage(other).is_none())
             };
             let model = &self.fitted.model;
             if (jumped || wild)
@@ -85,11 +85,11 @@ impl Monitor {
     /// Whatever seemed to begin after a sensor stuck was a part of that.
     pub(super) fn stick(&mut self, node: usize, since: u64) {
         self.episodes[node].retain(|episode| episode.steps.start < since);
-        if let Some(place) = self.lasting(node, false) {
-            self.end(node, place, since);
+        if let Some(episode_index) = self.open_outage(node) {
+            self.end(node, episode_index, since);
         }
-        if let Some(place) = self.lasting(node, true) {
-            self.estimate(node, place, since);
+        if let Some(episode_index) = self.open_bias(node) {
+            self.estimate(node, episode_index, since);
         }
         self.begin(node, Status::Stuck, since, Trend::default());
     }
@@ -124,7 +124,7 @@ impl Monitor {
         let loudness = |node: usize| {
             let residuals = || self.recall.residuals(node, since).map(|(_, residual)| residual);
             let jumps = residuals().zip(residuals().skip(1)).map(|(a, b)| (a - b).abs());
-            if self.lasting(node, false).is_some() {
+            if self.open_outage(node).is_some() {
                 0.0
             } else {
                 jumps.filter(|jump| !jump.is_nan()).sum::<f64>()

@@ -46,12 +46,12 @@ impl Monitor {
     /// An estimate within its own error is no evidence. No error is less than the `wander` of the healthy sensors.
     fn drop_faint_offsets(&mut self, wander: f64) {
         for node in 0..self.episodes.len() {
-            let Some(place) = self.lasting(node, true) else { continue };
+            let Some(episode_index) = self.open_bias(node) else { continue };
             let Some(baseline) = &self.fitted.baseline[node] else { continue };
-            let episode = &self.episodes[node][place];
+            let episode = &self.episodes[node][episode_index];
             let now = self.steps() - 1;
             if episode.offset(now).abs() <= episode.error(baseline).max(wander) {
-                self.withdraw(node, place);
+                self.withdraw(node, episode_index);
             }
         }
     }
