@@ -190,6 +190,17 @@ fn a_stored_state_of_format_1_opens() {
     assert!((folder.column("out.csv", "den")[0] - truth(450, 2)).abs() < 0.1);
 }
 
+/// The third release stored the state, and went on from it to `corrected.csv`.
+#[test]
+fn a_stored_state_with_an_open_fault_goes_on_as_its_own_release_did() {
+    let folder = Folder::new();
+    folder.copy_all_in("tests/format-1/building");
+    let printed =
+        folder.ok("calibrate building.toml later.csv --missing -9999 --state building.state");
+    assert_mentions(&printed.err, &["still at fault: office-3 (offset)"]);
+    assert_eq!(printed.out, folder.read("corrected.csv"));
+}
+
 #[test]
 fn a_trusted_stretch_that_the_readings_outgrow_is_warned_of() {
     let folder = Folder::new();

@@ -60,6 +60,14 @@ impl Folder {
         fs::copy(&source, self.0.path().join(source.file_name().unwrap())).unwrap();
     }
 
+    /// Every file of a folder.
+    pub fn copy_all_in(&self, from_repository: &str) {
+        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(from_repository);
+        for entry in source.read_dir().unwrap() {
+            self.copy_in(&format!("{from_repository}/{}", entry.unwrap().file_name().display()));
+        }
+    }
+
     pub fn files(&self) -> Vec<String> {
         let entries = fs::read_dir(self.0.path()).unwrap();
         let mut names: Vec<String> =

@@ -8,6 +8,7 @@ mod check;
 mod figures;
 mod folder;
 mod init;
+mod library;
 mod measures;
 mod methods;
 mod misreads;

@@ -161,3 +161,20 @@ fn stored_studies_still_open() {
     folder.ok("plot whole.csv --out whole.svg");
     assert_mentions(&folder.read("whole.svg"), &["guarded momentum", "90% quantile"]);
 }
+
+/// `tests/format-1/radios` holds files as the third release stored them. They are never made again.
+#[test]
+fn stored_studies_of_delay_bits_and_liars_still_open() {
+    let folder = Folder::new();
+    folder.copy_all_in("tests/format-1/radios");
+    folder.ok("merge a.csv b.csv --out joined.csv");
+    let resumed = folder.ok("run radios.toml --out paused.csv --resume");
+    assert_mentions(&resumed.err, &["resuming after 64 of 384"]);
+    folder.ok("run radios.toml --shard 1/2 --out new.csv");
+    folder.ok("merge a.csv new.csv --out mixed.csv");
+    for results in ["whole.csv", "joined.csv", "paused.csv", "mixed.csv"] {
+        assert_eq!(folder.ok(&format!("check -q radios.toml {results}")).err, "");
+    }
+    folder.ok("plot whole.csv --out whole.svg");
+    assert_mentions(&folder.read("whole.svg"), &["liars", "24 nodes"]);
+}

@@ -179,7 +179,7 @@ keys! {
     CASE: Nested = "case", Nested, None;
 }
 
-fn matches(pattern: &str, path: &str) -> bool {
+pub fn matches(pattern: &str, path: &str) -> bool {
     let mut parts = path.split('.');
     pattern.split('.').all(|ours| parts.next().is_some_and(|part| ours == "*" || ours == part))
         && parts.next().is_none()

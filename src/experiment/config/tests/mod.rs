@@ -1,3 +1,5 @@
+mod every_key;
+
 use std::path::Path;
 
 use super::Config;
@@ -18,7 +20,7 @@ fn resolved(config: &Config) -> String {
 
 #[test]
 fn the_ring_example_shows_the_defaults() {
-    let example = with(include_str!("../../../configs/ring.toml"), &[]).unwrap();
+    let example = with(include_str!("../../../../configs/ring.toml"), &[]).unwrap();
     assert_eq!(resolved(&example), resolved(&with(RING, &["topology.n=100"]).unwrap()));
     let grid = example.scenario.sweep;
     assert_eq!((grid.delta.len(), grid.delta[4], grid.delta[24]), (25, 1e-5, 1.0));
