@@ -22,6 +22,14 @@ pub const OUTAGES: usize = 1_000;
 pub const DELAY: u64 = 1_000;
 /// The numbers that a rule may keep in each node.
 pub const RULE_MEMORY: usize = 1_000;
+/// The bytes of a formula's `start`, `send`, `update` or `output`.
+pub const FORMULA_BYTES: usize = 16_000;
+/// The operations that one expression may nest.
+pub const FORMULA_DEPTH: usize = 100;
+/// The names that a formula's `start` may set.
+pub const FORMULA_MEMORY: usize = 100;
+/// The numbers in a formula's message.
+pub const MESSAGE_NUMBERS: usize = 32;
 pub const QUANTILES: usize = 20;
 pub const TRIALS: u64 = 1_000_000_000_000;
 pub const ROUNDS: u64 = 1_000_000_000_000;

@@ -46,6 +46,7 @@ pub enum Purpose {
     Jump = 21,
     RuleMemory = 22,
     Channel = 23,
+    Formula = 24,
 }
 
 #[inline(always)]

@@ -9,7 +9,8 @@ use super::console::{self, Console};
 use super::progress::Bar;
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{count, listed};
-use crate::experiment::study::{BaselineResults, RunOptions, Tolerance, run_whole};
+use crate::experiment::study::{BaselineResults, META, RunOptions, Stored, Tolerance, run_whole};
+use crate::files::output::sibling;
 
 /// Run a config again and compare it with a baseline; exit 1 if any cell differs
 #[derive(clap::Args)]
@@ -18,7 +19,7 @@ use crate::experiment::study::{BaselineResults, RunOptions, Tolerance, run_whole
 Example:
   ss-iter check ring.toml --baseline results.csv")]
 pub struct Args {
-    /// The config, and then the baseline, unless their flags name them
+    /// The config, and then the baseline, unless their flags name them. Without a config, the one stored with the baseline is run
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -41,7 +42,15 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
     others.extend(args.baseline.clone());
     // A config need not end in .toml.
     let bare = bare.or_else(|| (others.len() > 1).then(|| others.remove(0)));
-    let design = args.config.load(bare.as_deref())?;
+    // Metadata that is missing or damaged matters only where it would have been used.
+    let stored = others.first().and_then(|file| Stored::read(&sibling(file, META)).ok());
+    let design = match &stored {
+        Some(stored) if bare.is_none() && !args.config.is_given() => {
+            console.say("no config is named, so the one that is stored with the baseline is run");
+            args.config.with_own_rule(stored.design()?)?
+        }
+        _ => args.config.load_beside(bare.as_deref(), stored.as_ref())?,
+    };
     let tuning = args.tuning.resolve()?;
     let [file] = &others[..] else {
         return Err(invalid!(
@@ -66,9 +75,7 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
         run_plan(&design, RunOptions { tuning, ..RunOptions::default() }, console, |_| {})?;
     let study_results = run_whole(&run_plan, &Bar::new(run_plan.work(), console))?;
 
-    let mut unchecked = baseline.lacks(&study_results);
-    // That follows from the other columns.
-    unchecked.retain(|column| column != "error_se");
+    let unchecked = baseline.lacks(&study_results);
     if !unchecked.is_empty() {
         console::warn(format_args!(
             "{path} lacks {}, so those are not compared",

@@ -9,7 +9,7 @@ use super::progress::Spinner;
 use crate::base::error::{Error, Result, invalid};
 use crate::base::wording::{count, listed};
 use crate::experiment::config::Design;
-use crate::experiment::study::{BuiltNetwork, RunOptions, RunPlan};
+use crate::experiment::study::{BuiltNetwork, RunOptions, RunPlan, Stored};
 use crate::files::SeenNotes;
 use crate::rules::Rule;
 
@@ -60,6 +60,18 @@ impl ConfigArgs {
 
     /// `bare` is a config that was named without --config.
     pub fn load(&self, bare: Option<&Path>) -> Result<Design> {
+        self.load_beside(bare, None)
+    }
+
+    pub fn with_own_rule(&self, design: Design) -> Result<Design> {
+        match OWN_RULE.get() {
+            Some(rule) => design.with_rule(Arc::clone(rule)),
+            None => Ok(design),
+        }
+    }
+
+    /// A rule whose file is gone is taken from the `stored` results.
+    pub fn load_beside(&self, bare: Option<&Path>, stored: Option<&Stored>) -> Result<Design> {
         let path = match (self.config.as_deref(), bare) {
             (Some(path), None) | (None, Some(path)) => path,
             (Some(one), Some(other)) => {
@@ -79,13 +91,10 @@ impl ConfigArgs {
         let varied: Vec<String> =
             self.vary.iter().map(|assignment| format!("vary.{}", assignment.trim())).collect();
         let overrides: Vec<&str> = self.set.iter().chain(&varied).map(String::as_str).collect();
-        let with_own_rule = |design: Design| match OWN_RULE.get() {
-            Some(rule) => design.with_rule(Arc::clone(rule)),
-            None => Ok(design),
-        };
-        let design = Design::load(path, &overrides)
-            .and_then(with_own_rule)
-            .inspect(|design| design.doubt.iter().for_each(console::warn));
+        let earlier = stored.and_then(|stored| stored.design().ok());
+        let design = Design::load_beside(path, &overrides, earlier.as_ref())
+            .and_then(|design| self.with_own_rule(design))
+            .inspect(|design| design.warnings.iter().for_each(console::warn));
         design.map_err(|error| match error {
             Error::Io { .. } | Error::Invalid(_) if !path.exists() => {
                 invalid!("{error}; {}", advice(Some(path)))

@@ -28,6 +28,11 @@ impl Setup {
         let system = &experiment.network.system;
         let scenario = &experiment.config.scenario;
         let algorithm = scenario.algorithm;
+        if scenario.formula().is_some() {
+            return Err(invalid!(
+                "algorithm.rule is a formula, and a real node runs only jacobi or a rule in Rust; set algorithm.rule = \"jacobi\""
+            ));
+        }
         let names = experiment.node_names();
         let node = NodeIndex::new(&names).find(&plain(name)).ok_or_else(|| {
             let hint = suggestion(name, names.iter().map(String::as_str));
@@ -80,7 +85,7 @@ impl Setup {
                 momentum: algorithm.momentum,
                 trim: algorithm.trim,
                 guard: guard_of(node),
-                rule: scenario.rule.as_ref().and_then(|rule| rule.code.clone()),
+                rule: scenario.rule.as_ref().and_then(|rule| rule.rust_code().cloned()),
             },
             relays: shrinks_alone,
             largest_reading: plan.guard().map(|guard| guard.largest_input(delta)),

@@ -21,7 +21,7 @@ impl Experiment {
     pub fn warnings(&self) -> &[String] {
         self.warnings.get_or_init(|| {
             let scenario = &self.config.scenario;
-            let mut warnings = Vec::from_iter(self.config.encoding_doubt.clone());
+            let mut warnings = self.config.warnings.clone();
             warnings.extend_from_slice(&self.notes.warnings);
             match of_network(self, &Figures::of(&self.network.system)) {
                 Ok(notes) => warnings.extend(notes.warnings),
@@ -59,7 +59,9 @@ pub fn of_network(experiment: &Experiment, figures: &Figures) -> Result<Notes> {
     notes.warnings.extend(too_few_neighbours);
     notes.warnings.extend(outnumbered);
     let stages = experiment.site().stages(scenario)?;
-    notes.warnings.extend(first_doubt(&stages, scenario.regime()));
+    if scenario.is_about_the_solution() {
+        notes.warnings.extend(first_doubt(&stages, scenario.regime()));
+    }
     for stage in spread(&stages[1..], MOST_CHANGES_TOLD) {
         let now = Figures::of(stage.system());
         let pieces = if now.components > 1 {

@@ -1,11 +1,8 @@
 //! A rule of one's own, in place of the paper's weighted sum.
 
-use std::fmt;
-use std::sync::Arc;
-
 /// What a node computes. Give one to `main_with`, or to [`Study::run_with`](crate::Study::run_with).
 ///
-/// The error is still the distance from the solution u of W u = v. No bound is claimed for it.
+/// No bound is claimed for it. A rule that is written as formulas, in a config, can do more and runs faster.
 ///
 /// ```
 /// use ss_iter::{Rule, Study, Update};
@@ -60,32 +57,4 @@ pub struct Update<'a> {
     pub weights: &'a [f64],
     /// The value from each neighbour, in the same order, after the guard and trimming if they are on.
     pub heard: &'a [f64],
-}
-
-/// The name that stands for the paper's rule in `algorithm.rule`.
-pub const JACOBI: &str = "jacobi";
-
-/// A rule as a config names it. Results can be drawn and merged by a program that lacks its code.
-#[derive(Clone)]
-pub struct NamedRule {
-    pub name: String,
-    pub code: Option<Arc<dyn Rule>>,
-}
-
-impl NamedRule {
-    pub fn memory(&self) -> usize {
-        self.code.as_ref().map_or(0, |code| code.memory())
-    }
-}
-
-impl PartialEq for NamedRule {
-    fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
-    }
-}
-
-impl fmt::Debug for NamedRule {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.name)
-    }
 }

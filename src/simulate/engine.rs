@@ -89,6 +89,7 @@ impl Engine {
             Self::FastRounds(RoundKernel::Together, _) => 1.0,
             Self::FastRounds(RoundKernel::InTurn(_), _) => 2.0,
             Self::FastRounds(RoundKernel::Lossy { .. }, _) => 4.0,
+            Self::Rounds if scenario.formula().is_some() => 10.0 * pass.deltas.len() as f64,
             Self::Rounds if scenario.rule.is_some() => 30.0 * pass.deltas.len() as f64,
             Self::Rounds if pass.form == Form::Superposed => 8.0,
             Self::Rounds => 3.0 * pass.deltas.len() as f64,

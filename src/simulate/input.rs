@@ -46,6 +46,15 @@ impl BlockInput {
         Lanes::splat(if self.model == InputModel::Constant { 1.0 } else { 0.0 })
     }
 
+    /// The deviations that a formula's start sees, from the draws of this `number`. A walk has yet to set out.
+    pub fn at_start(&self, operator: &Operator, number: u64) -> Vec<Lanes> {
+        let mut block = vec![self.first(); operator.salts().len()];
+        if !matches!(self.model, InputModel::RandomWalk { .. }) {
+            self.advance(operator, number, &mut block);
+        }
+        block
+    }
+
     /// Turns the last round's deviations into those of `round`, which counts from 1.
     pub fn advance(&self, operator: &Operator, round: u64, block: &mut [Lanes]) {
         let mut keys = self.draws.keys(round);
@@ -79,6 +88,15 @@ impl TrialInput {
         let draws = stream(Purpose::Input);
         let phases = stream(Purpose::Phase);
         Self { model, draws, phases, levels: vec![0.0; nodes] }
+    }
+
+    /// As [`BlockInput::at_start`].
+    pub fn at_start(draws: Draws, trial: u64, salts: &[u32], number: u64) -> Vec<f64> {
+        let mut input = Self::new(draws, trial, salts.len());
+        if !matches!(draws.model, InputModel::RandomWalk { .. }) {
+            input.begin_round(number, salts);
+        }
+        salts.iter().enumerate().map(|(node, &salt)| input.read(node, salt, number)).collect()
     }
 
     pub fn begin_round(&mut self, round: u64, salts: &[u32]) {

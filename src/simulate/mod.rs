@@ -25,6 +25,7 @@ mod plan;
 mod prepared;
 mod process;
 mod recovery;
+mod rule_checks;
 mod scenario;
 mod settling;
 mod shortcuts;

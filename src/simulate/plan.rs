@@ -7,15 +7,16 @@ use super::guard::GuardBox;
 use super::liars::Liars;
 use super::motion::Path;
 use super::pass::{Form, Horizon, Pass};
+use super::rule_checks::check_rule;
 use super::scenario::Scenario;
 use super::shortcuts::{Shortcut, Shortcuts};
 use super::stages::{Site, Stage};
 use super::strike::ScheduledFault;
 use crate::base::error::{Result, invalid};
-use crate::base::wording::quoted;
 use crate::numerics::kernel::{Kernel, SimdLevel};
 use crate::numerics::network::System;
 use crate::numerics::theory::{Bounds, Contraction, Floor, Reference, peak, rounds_to_forget};
+use crate::rules::Goal;
 
 /// No shorter gap between samples repays looking for rounds to skip.
 const LEAST_GAP: u64 = 40;
@@ -54,7 +55,7 @@ impl<'a> Plan<'a> {
         let corruptions = site.corruptions(&scenario.faults)?;
         let liars = site.liars(&scenario.faults)?;
         let path = site.path(scenario)?;
-        check_rule(scenario)?;
+        check_rule(scenario, &stages)?;
         let mut turning_points: Vec<u64> =
             scenario.turning_points().map(|(round, _)| round).collect();
         turning_points.sort_unstable();
@@ -307,7 +308,8 @@ impl<'a> Plan<'a> {
             + 24.0 * n * self.path.depth() as f64;
         // Perturbed weights need two systems.
         let copies = if self.stages[0].perturbed.is_some() { 2.0 } else { 1.0 };
-        let (kept, passing) = Reference::bytes(self.system);
+        let is_solved = self.scenario.measure.goal == Goal::Solution;
+        let (kept, passing) = if is_solved { Reference::bytes(self.system) } else { (0.0, 0.0) };
         let mut stages = 0.0;
         for (index, stage) in self.stages.iter().enumerate() {
             if index == 0 || !stage.is_whole() {
@@ -330,16 +332,6 @@ fn guard_box(system: &System, scenario: &Scenario, path: &Path) -> Option<GuardB
         None => Contraction::of(system)?.gains()?.to_vec(),
     };
     Some(GuardBox::new(gains, scenario.input, path.reach(scenario.sweep.last_round())))
-}
-
-fn check_rule(scenario: &Scenario) -> Result<()> {
-    match &scenario.rule {
-        Some(rule) if rule.code.is_none() => Err(invalid!(
-            "algorithm.rule is {}, which this program does not have; run the program that was built with it",
-            quoted(&rule.name)
-        )),
-        _ => Ok(()),
-    }
 }
 
 /// Whether the start, a corruption or a change may put a value outside the guard's box.

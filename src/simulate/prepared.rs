@@ -14,13 +14,15 @@ use crate::numerics::kernel::draws::Streams;
 use crate::numerics::kernel::{Cpu, Kernel, LANES, Lanes, Operator, norms, rms};
 use crate::numerics::network::System;
 use crate::numerics::theory::Reference;
+use crate::rules::Goal;
 
 pub struct PreparedStage {
     /// The node of the whole network that each row of the operator stands for.
     pub nodes: Vec<u32>,
     pub operator: Operator,
     pub guard: Option<GuardBox>,
-    reference: Reference,
+    /// `None` if the goal needs no solution. The centres then stand in for it.
+    reference: Option<Reference>,
     /// The true system, if the weights in use are off.
     exact: Option<(Operator, Reference)>,
 }
@@ -44,9 +46,10 @@ impl Solved {
 }
 
 impl PreparedStage {
-    /// Refuses a singular system. `order` puts the stage's node `order[k]` in row k.
+    /// Refuses a singular system, if the `goal` is its solution. `order` puts the stage's node `order[k]` in row k.
     pub fn new(
         stage: &Stage,
+        goal: Goal,
         order: Option<&[u32]>,
         mut guard: Option<GuardBox>,
         kernel: Kernel,
@@ -61,14 +64,19 @@ impl PreparedStage {
             let system = reordered.as_ref().unwrap_or(system);
             let operator =
                 Operator::new(system, nodes.iter().copied().map(salt).collect(), kernel, cpu);
-            let reference = if stage.may_factorise {
-                Reference::new(system, &operator)?
-            } else {
-                Reference::Iteration
+            let reference = match goal {
+                Goal::Solution if stage.may_factorise => Some(Reference::new(system, &operator)?),
+                Goal::Solution => Some(Reference::Iteration),
+                _ => None,
             };
             Ok((operator, reference))
         };
-        let exact = stage.perturbed.as_ref().map(|_| prepare(&stage.exact)).transpose()?;
+        let mut exact = None;
+        if stage.perturbed.is_some()
+            && let (operator, Some(reference)) = prepare(&stage.exact)?
+        {
+            exact = Some((operator, reference));
+        }
         let (operator, reference) = prepare(stage.system())?;
         if let (Some(guard), Some(order)) = (&mut guard, order) {
             guard.reorder(order);
@@ -93,7 +101,10 @@ impl PreparedStage {
         });
         let streams = Streams::new(draws.seed, first_trial, Purpose::Center);
         draw_block(cpu, &streams.keys(0), draws.center, self.operator.salts(), centers);
-        self.reference.solve(&self.operator, centers, solution, spare)?;
+        match &self.reference {
+            Some(reference) => reference.solve(&self.operator, centers, solution, spare)?,
+            None => solution.copy_from_slice(centers),
+        }
         let mut offset = Vec::new();
         if let Some((operator, reference)) = &self.exact {
             offset = Lanes::zeros(n);
@@ -109,9 +120,10 @@ impl PreparedStage {
 
     /// The true solution for each of some `centers`.
     pub fn solve_each(&self, centers: &[Vec<f64>]) -> Result<Vec<Vec<f64>>> {
-        let (operator, reference) = match &self.exact {
-            Some((operator, reference)) => (operator, reference),
-            None => (&self.operator, &self.reference),
+        let (operator, reference) = match (&self.exact, &self.reference) {
+            (Some((operator, reference)), _) => (operator, reference),
+            (None, Some(reference)) => (&self.operator, reference),
+            (None, None) => return Ok(centers.to_vec()),
         };
         let n = self.nodes.len();
         let mut solutions = Vec::new();

@@ -33,9 +33,9 @@ pub trait Process {
     fn allowances(&self) -> Vec<Allowance> {
         Vec::new()
     }
-    /// The messages sent so far, unless every node has one turn in each round.
-    fn messages(&self) -> Option<u64> {
-        None
+    /// For each δ, the messages sent so far. Empty if every edge carries one in each round.
+    fn messages(&self) -> Vec<Lanes> {
+        Vec::new()
     }
     /// Applies the guard, if there is one, to everything that the nodes remember.
     fn apply_guard(&mut self);
@@ -106,7 +106,7 @@ pub struct Sample<'a> {
     /// With `measure.settle`. NaN for a trial that is outside the tolerance.
     pub rounds_to_settle: &'a [Lanes],
     pub allowances: &'a [Allowance],
-    pub messages: Option<u64>,
+    pub messages: &'a [Lanes],
     pub steps: u64,
 }
 

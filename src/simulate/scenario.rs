@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::faults::{Corruption, Faults, Victims, by_round};
-use crate::rules::NamedRule;
+use crate::rules::formula::Formula;
+use crate::rules::{Goal, NamedRule};
 
 /// `shortcuts.rs` classifies every field, and those of the structs within.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +44,15 @@ impl Scenario {
             names.push("the nodes that jump");
         }
         names
+    }
+
+    pub fn formula(&self) -> Option<&Formula> {
+        self.rule.as_ref()?.formula().map(|formula| &**formula)
+    }
+
+    /// Whether ‖B‖ and the size of u bear on it at all.
+    pub fn is_about_the_solution(&self) -> bool {
+        self.formula().is_none() && self.measure.goal == Goal::Solution
     }
 
     /// Those that come by the sweep's last round.
@@ -99,6 +109,8 @@ impl Interval {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Start {
     pub range: Interval,
+    /// Whether draws from the range replace all that a formula's `start` sets. Other rules always start so.
+    pub arbitrary: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -252,6 +264,7 @@ pub struct Measure {
     pub norm: Norm,
     /// Whether each trial's error is divided by the same norm of its u.
     pub relative: bool,
+    pub goal: Goal,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

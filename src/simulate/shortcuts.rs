@@ -10,6 +10,7 @@ use super::scenario::{
     Start,
 };
 use crate::numerics::theory::{Delivery, Regime, Timing, Turns};
+use crate::rules::{Goal, RuleBody};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shortcut {
@@ -104,7 +105,7 @@ fn features(scenario: &Scenario) -> Vec<Feature> {
         sweep: _,
         input,
         motion,
-        start: Start { range: _ },
+        start: Start { range: _, arbitrary: _ },
         schedule,
         algorithm,
         rule,
@@ -119,8 +120,13 @@ fn features(scenario: &Scenario) -> Vec<Feature> {
     of_messages(messages, &mut found);
     of_faults(faults, &mut found);
     of_measure(measure, &mut found);
-    if rule.is_some() {
-        found.push(("algorithm.rule", only(&[SharedOutbox, WriterGuards, RealNodes])));
+    if let Some(rule) = rule {
+        let kept = match rule.body {
+            // What it hears is its memory, so every message is delivered.
+            RuleBody::Formula(_) => only(&[WriterGuards]),
+            RuleBody::Rust(_) | RuleBody::Missing => only(&[SharedOutbox, WriterGuards, RealNodes]),
+        };
+        found.push(("algorithm.rule", kept));
     }
     found
 }
@@ -247,7 +253,11 @@ fn of_faults(faults: &Faults, found: &mut Vec<Feature>) {
 }
 
 fn of_measure(measure: &Measure, found: &mut Vec<Feature>) {
-    let Measure { quantiles: _, tolerance: _, settle: _, messages, norm: _, relative: _ } = measure;
+    let Measure { quantiles: _, tolerance: _, settle: _, messages, norm: _, relative: _, goal } =
+        measure;
+    if *goal != Goal::Solution {
+        found.push(("measure.goal", beside_the_messages().and(&[Tracking])));
+    }
     if *messages {
         // These do not tell a write from a read.
         found.push(("measure.messages", all_but(&[Batches, WholeLoops])));

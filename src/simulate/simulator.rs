@@ -83,8 +83,15 @@ impl<'a> Simulator<'a> {
             order = ordering::for_locality(system.links());
         }
         let guard = self.plan.guards.get(index).cloned();
-        let prepared = PreparedStage::new(stage, order.as_deref(), guard, tuning.kernel, cpu)
-            .map_err(|error| stage.locate(index, error))?;
+        let prepared = PreparedStage::new(
+            stage,
+            scenario.measure.goal,
+            order.as_deref(),
+            guard,
+            tuning.kernel,
+            cpu,
+        )
+        .map_err(|error| stage.locate(index, error))?;
         if !tuning.shortcuts.allow(Shortcut::Centering) {
             let solve = |centers: &[Vec<f64>]| prepared.solve_each(centers);
             self.paths.push(Paths::new(&self.plan.path, &prepared.nodes, solve)?.into());
@@ -94,6 +101,8 @@ impl<'a> Simulator<'a> {
             shortcuts: tuning.shortcuts,
             liars: &self.plan.liars,
             levels: self.plan.levels(index)?,
+            numbers: &prepared.nodes,
+            whole_size: self.plan.system.len(),
         };
         let salts = prepared.operator.salts();
         match engine {

@@ -219,7 +219,7 @@ impl Walk<'_> {
             units: self.process.units(),
             distances: &self.distances,
             allowances: &self.process.allowances(),
-            messages: self.process.messages(),
+            messages: &if measure.messages { self.process.messages() } else { Vec::new() },
             rounds_to_settle: self.settling.as_ref().map_or(&[], Settling::rounds),
             steps: self.process.steps(),
         });

@@ -10,6 +10,7 @@ use toml::{Table, Value};
 
 use super::arrays::NetworkArrays;
 use super::keys;
+use super::rule_copies::{self, RuleCopier};
 use super::setting::Setting;
 use super::single::{Config, Picks};
 use super::tree::{ConfigFile, SettingOrigin, Tree, split};
@@ -17,7 +18,7 @@ use super::variation::{Case, Varied, anchor, covers};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
 use crate::base::wording::{listed, quoted};
-use crate::rules::{JACOBI, NamedRule, Rule};
+use crate::rules::{JACOBI, NamedRule, Rule, RuleBody};
 use crate::simulate::Scenario;
 
 /// What a point's results depend on, short of its network.
@@ -55,8 +56,8 @@ pub struct Design {
     pub resolved: Table,
     /// The file that it came from, and that file's hash.
     pub source: Option<(PathBuf, String)>,
-    /// A warning, if the encoding of that file was guessed.
-    pub doubt: Option<String>,
+    /// Of what was guessed in reading it.
+    pub warnings: Vec<String>,
     pub points: Vec<Point>,
     named_files: BTreeSet<PathBuf>,
     /// The user's own, which `algorithm.rule` may name.
@@ -70,18 +71,39 @@ pub struct Design {
 impl Design {
     /// Besides those of a config, `overrides` may be `vary.KEY=a,b,c` and `case=NAME`.
     pub fn load(path: &Path, overrides: &[&str]) -> Result<Self> {
-        Self::new(ConfigFile::read(path)?, overrides)
+        Self::load_beside(path, overrides, None)
+    }
+
+    /// The same, where a rule whose file is gone is taken from an `earlier` design.
+    pub fn load_beside(path: &Path, overrides: &[&str], earlier: Option<&Self>) -> Result<Self> {
+        let stand_ins = earlier.and_then(|design| design.resolved.get(keys::RULE_COPIES.path));
+        Self::new(ConfigFile::read(path)?, overrides, stand_ins)
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        Self::new(ConfigFile::parse(text)?, &[])
+        Self::new(ConfigFile::parse(text)?, &[], None)
+    }
+
+    /// The resolved config of stored results. A rule that it has no copy of is Rust code, whatever its name.
+    pub fn stored(text: &str) -> Result<Self> {
+        let mut design = Self::unresolved(ConfigFile::parse(text)?, &[])?;
+        design.resolve()?;
+        Ok(design)
     }
 
     pub fn parse_on(text: &str, arrays: NetworkArrays) -> Result<Self> {
-        Self::new(ConfigFile::parse(text)?.on(arrays)?, &[])
+        Self::new(ConfigFile::parse(text)?.on(arrays)?, &[], None)
     }
 
-    fn new(
+    fn new(file: ConfigFile, overrides: &[&str], stand_ins: Option<&Value>) -> Result<Self> {
+        let folder = file.folder.clone();
+        let mut design = Self::unresolved(file, overrides)?;
+        design.copy_rules(&folder, stand_ins).map_err(|error| design.in_file(error))?;
+        design.resolve()?;
+        Ok(design)
+    }
+
+    fn unresolved(
         ConfigFile { mut tree, name, folder, file, doubt, arrays }: ConfigFile,
         overrides: &[&str],
     ) -> Result<Self> {
@@ -94,7 +116,7 @@ impl Design {
             name,
             resolved: Table::new(),
             source: file,
-            doubt,
+            warnings: Vec::from_iter(doubt),
             points: Vec::new(),
             named_files: BTreeSet::new(),
             rule: None,
@@ -111,11 +133,26 @@ impl Design {
         }
         overrides.iter().try_for_each(|assignment| design.apply(assignment))?;
         design.check_overlaps().map_err(|error| design.in_file(error))?;
-        design.resolve()?;
         Ok(design)
     }
 
-    /// Every point runs `code`, unless its `algorithm.rule` says otherwise.
+    fn copy_rules(&mut self, folder: &Path, stand_ins: Option<&Value>) -> Result<()> {
+        let mut copier = RuleCopier::new(&mut self.base, folder, stand_ins);
+        for varied in &mut self.varied {
+            for value in &mut varied.values {
+                copier.copy(&varied.key, value)?;
+            }
+            varied.name_settings();
+        }
+        for (key, value) in self.cases.iter_mut().flat_map(|case| &mut case.settings) {
+            copier.copy(key, value)?;
+        }
+        self.warnings.extend(copier.finish()?);
+        self.named_files.extend(self.base.texts.files.iter().map(|file| file.path.clone()));
+        Ok(())
+    }
+
+    /// Every point runs `code`, unless its `algorithm.rule` or the config's own `[rule]` says otherwise.
     pub fn with_rule(mut self, code: Arc<dyn Rule>) -> Result<Self> {
         let name = code.name().to_owned();
         if name.is_empty() || name == JACOBI || name.contains(char::is_control) {
@@ -130,18 +167,25 @@ impl Design {
                 limits::RULE_MEMORY
             ));
         }
-        self.rule = Some(NamedRule { name: name.clone(), code: Some(code) });
-        // Stored results name the rule through this, or through each point's own setting.
-        let algorithm = self.base.table.entry(keys::ALGORITHM.path).or_insert(Table::new().into());
-        add_rule(algorithm, &name);
-        for varied in self.varied.iter_mut().filter(|varied| varied.key == keys::ALGORITHM.path) {
-            for value in &mut varied.values {
-                add_rule(value, &name);
-            }
+        self.rule = Some(NamedRule { name: name.clone(), body: RuleBody::Rust(code) });
+        rule_copies::remove(&mut self.base, &name);
+        // Stored results name the rule through `algorithm`, or through each point's own setting.
+        if !self.base.table.contains_key(keys::FORMULA.path) {
+            self.make_default_rule(&name);
         }
         self.points.clear();
         self.resolve()?;
         Ok(self)
+    }
+
+    fn make_default_rule(&mut self, name: &str) {
+        let algorithm = self.base.table.entry(keys::ALGORITHM.path).or_insert(Table::new().into());
+        add_rule(algorithm, name);
+        for varied in self.varied.iter_mut().filter(|varied| varied.key == keys::ALGORITHM.path) {
+            for value in &mut varied.values {
+                add_rule(value, name);
+            }
+        }
     }
 
     /// A key that is set holds for every point, whatever the file varied or its cases had.
@@ -256,7 +300,8 @@ impl Design {
 
     /// A config that gives these very points.
     fn written(&self, shared: Vec<(String, Option<Value>)>) -> Result<Table> {
-        let mut tree = Tree { table: Table::new(), overridden: Vec::new() };
+        let mut tree =
+            Tree { table: Table::new(), overridden: Vec::new(), texts: Default::default() };
         for (key, value) in shared {
             // The place of an item in a resolved list need not be its place in the given one.
             let in_cases = self.cases.iter().flat_map(|case| case.settings.keys());

@@ -23,8 +23,7 @@ const ON_CHANGE: [Choice<OnChange>; 2] =
 pub fn faults(section: &mut Section) -> Result<Faults> {
     let loss = section.get(&keys::LOSS)?;
     let on_loss = section.choose(&keys::ON_LOSS, &ON_LOSS)?;
-    let on_change =
-        section.has(&keys::ON_CHANGE).then(|| section.choose(&keys::ON_CHANGE, &ON_CHANGE));
+    let on_change = section.choose_if_given(&keys::ON_CHANGE, &ON_CHANGE)?;
     let mut corrupt = list(section, &keys::CORRUPT, corruption)?;
     corrupt.sort_by_key(|(corruption, _)| corruption.round);
     let crash = list(section, &keys::CRASH, |item| {
@@ -54,7 +53,7 @@ pub fn faults(section: &mut Section) -> Result<Faults> {
         burst,
         liar,
         on_loss,
-        on_change: on_change.transpose()?,
+        on_change,
         weight_error: section.optional(&keys::WEIGHT_ERROR)?.unwrap_or(0.0),
         corrupt: keep(section, &keys::CORRUPT, corrupt),
         crash: if crash.is_empty() { Vec::new() } else { keep(section, &keys::CRASH, crash) },

@@ -4,8 +4,8 @@
 //! A key with no default is stored only when it is given, so adding one changes no stored config.
 
 use super::kinds::{
-    Columns, Count, CountRange, Flag, Kind, Nested, NodeNames, Number, OrAuto, Pairs, Range,
-    Shares, Text, Words,
+    Columns, Count, CountRange, Flag, Kind, Lines, Nested, NodeNames, Number, OrAuto, Pairs,
+    Params, Range, Shares, Text, Words,
 };
 use crate::base::limits;
 use crate::simulate::Interval;
@@ -116,6 +116,7 @@ keys! {
 
     START: Nested = "start", Nested, None;
     START_RANGE: Range = "start.range", Range, Some(Interval(-1.0, 1.0));
+    ARBITRARY: Flag = "start.arbitrary", Flag, None;
 
     SCHEDULE: Nested = "schedule", Nested, None;
     DAEMON: Text = "schedule.kind", Text, Some(Text::of("sync"));
@@ -129,6 +130,17 @@ keys! {
     MOMENTUM: OrAuto = "algorithm.momentum", OrAuto(BELOW_ONE), None;
     TRIM: Count = "algorithm.trim", Count(0, limits::NODES as u64), None;
     OWN_RULE: Text = "algorithm.rule", Text, None;
+    PARAMS: Params = "algorithm.params", Params, None;
+
+    FORMULA: Nested = "rule", Nested, None;
+    FORMULA_NAME: Text = "rule.name", Text, None;
+    FORMULA_GOAL: Text = "rule.goal", Text, None;
+    FORMULA_PARAMS: Params = "rule.params", Params, None;
+    FORMULA_START: Lines = "rule.start", Lines, None;
+    FORMULA_SEND: Lines = "rule.send", Lines, None;
+    FORMULA_UPDATE: Lines = "rule.update", Lines, None;
+    FORMULA_OUTPUT: Lines = "rule.output", Lines, None;
+    RULE_COPIES: Nested = "rule_copies", Nested, None;
 
     MESSAGES: Nested = "messages", Nested, None;
     DELAY: CountRange = "messages.delay", CountRange(Count(0, limits::DELAY)), None;
@@ -174,6 +186,7 @@ keys! {
     COUNT_MESSAGES: Flag = "measure.messages", Flag, None;
     NORM: Text = "measure.norm", Text, None;
     RELATIVE: Flag = "measure.relative", Flag, None;
+    GOAL: Text = "measure.goal", Text, None;
 
     VARY: Nested = "vary", Nested, None;
     CASE: Nested = "case", Nested, None;

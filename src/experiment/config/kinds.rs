@@ -179,6 +179,51 @@ impl Kind for Text {
     }
 }
 
+/// The text of a formula. Its lines may come as a list, which suits JSON.
+pub struct Lines;
+
+impl Kind for Lines {
+    type Value = String;
+
+    fn wanted(&self) -> String {
+        "text in quotes, with \"\"\" around several lines".into()
+    }
+
+    fn read(&self, value: &Value) -> Option<String> {
+        match value {
+            Value::String(text) => Some(text.replace("\r\n", "\n")),
+            Value::Array(lines) => {
+                Some(lines.iter().map(Value::as_str).collect::<Option<Vec<_>>>()?.join("\n"))
+            }
+            _ => None,
+        }
+    }
+
+    fn write(text: String) -> Value {
+        text.into()
+    }
+}
+
+/// Named numbers.
+pub struct Params;
+
+impl Kind for Params {
+    type Value = Vec<(String, f64)>;
+
+    fn wanted(&self) -> String {
+        "a table of finite numbers, such as { step = 0.1 }".into()
+    }
+
+    fn read(&self, value: &Value) -> Option<Self::Value> {
+        let number = |value: &Value| value.as_bool().map(f64::from).or_else(|| as_number(value));
+        value.as_table()?.iter().map(|(name, value)| Some((name.clone(), number(value)?))).collect()
+    }
+
+    fn write(params: Self::Value) -> Value {
+        Value::Table(params.into_iter().map(|(name, value)| (name, value.into())).collect())
+    }
+}
+
 /// `[low, high]`, or one number for both.
 pub struct Range;
 

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
+use super::rule::{self, GOALS, RuleChoice};
+use super::rule_texts::RuleTexts;
 use super::section::{Choice, Section};
 use super::{axis, faults, keys, motion};
 use crate::base::error::{Result, invalid};
 use crate::base::limits;
-use crate::rules::{JACOBI, NamedRule};
+use crate::rules::Goal;
 use crate::simulate::{
     Algorithm, Daemon, Input, InputModel, Interval, Measure, Messages, Motion, Norm, OnLoss, Order,
     Rounding, Scenario, Schedule, Start,
@@ -37,22 +39,28 @@ const ROUNDINGS: [Choice<Rounding>; 2] =
     [("nearest", |_| Ok(Rounding::Nearest)), ("stochastic", |_| Ok(Rounding::Stochastic))];
 const NORMS: [Choice<Norm>; 2] = [("max", |_| Ok(Norm::Max)), ("rms", |_| Ok(Norm::Rms))];
 
-pub fn scenario(top: &mut Section, seed: u64, folder: &Path) -> Result<Scenario> {
+pub fn scenario(
+    top: &mut Section,
+    seed: u64,
+    folder: &Path,
+    texts: &RuleTexts,
+) -> Result<Scenario> {
     let sweep = top.within(&keys::SWEEP, axis::grid)?;
     let (input, motion) = top.within(&keys::INPUT, |section| input(section, folder))?;
-    let (algorithm, rule) = top.within(&keys::ALGORITHM, algorithm)?;
+    let (algorithm, choice) = top.within(&keys::ALGORITHM, algorithm)?;
+    let (rule, goal) = rule::choose(top, choice, texts)?;
     let scenario = Scenario {
         seed,
         sweep,
         input,
         motion,
-        start: Start { range: top.within(&keys::START, |start| start.get(&keys::START_RANGE))? },
+        start: top.within(&keys::START, start)?,
         schedule: top.within(&keys::SCHEDULE, schedule)?,
         algorithm,
         rule,
         messages: top.within(&keys::MESSAGES, messages)?,
         faults: top.within(&keys::FAULTS, faults::faults)?,
-        measure: top.within(&keys::MEASURE, measure)?,
+        measure: top.within(&keys::MEASURE, |section| measure(section, goal))?,
     };
     top.forget_if_empty(&keys::MEASURE);
     top.forget_if_empty(&keys::MESSAGES);
@@ -68,6 +76,11 @@ pub fn scenario(top: &mut Section, seed: u64, folder: &Path) -> Result<Scenario>
     {
         return Err(invalid!(
             "measure.relative divides by the size of u, which is 0 when input.center is; change one of them"
+        ));
+    }
+    if scenario.measure.relative && scenario.measure.goal == Goal::Agreement {
+        return Err(invalid!(
+            "measure.relative divides by the size of the right answer, and the goal `agreement` has no one answer; remove it, or set measure.goal"
         ));
     }
     if scenario.faults.events() * scenario.sweep.delta.len() > limits::CELLS {
@@ -104,8 +117,6 @@ fn input(section: &mut Section, folder: &Path) -> Result<(Input, Motion)> {
 }
 
 fn messages(section: &mut Section) -> Result<Messages> {
-    let rounding =
-        section.has(&keys::ROUNDING).then(|| section.choose(&keys::ROUNDING, &ROUNDINGS));
     let range = section.optional(&keys::LEVELS_RANGE)?;
     if range.is_some_and(|range| range.0 == range.1) {
         return Err(invalid!(
@@ -116,8 +127,17 @@ fn messages(section: &mut Section) -> Result<Messages> {
         delay: section.optional(&keys::DELAY)?.unwrap_or([0, 0]),
         bits: section.optional(&keys::BITS)?.map(|bits| bits as u32),
         range,
-        rounding: rounding.transpose()?.unwrap_or(Rounding::Nearest),
+        rounding: section
+            .choose_if_given(&keys::ROUNDING, &ROUNDINGS)?
+            .unwrap_or(Rounding::Nearest),
         noise: section.optional(&keys::NOISE)?.unwrap_or(0.0),
+    })
+}
+
+fn start(section: &mut Section) -> Result<Start> {
+    Ok(Start {
+        range: section.get(&keys::START_RANGE)?,
+        arbitrary: section.optional(&keys::ARBITRARY)?.unwrap_or(false),
     })
 }
 
@@ -128,12 +148,14 @@ fn schedule(section: &mut Section) -> Result<Schedule> {
     Ok(Schedule { kind, order })
 }
 
-fn algorithm(section: &mut Section) -> Result<(Algorithm, Option<NamedRule>)> {
+fn algorithm(section: &mut Section) -> Result<(Algorithm, RuleChoice)> {
     let guard = section.get(&keys::GUARD)?;
     let relaxation = section.get(&keys::RELAXATION)?;
     let momentum = section.optional(&keys::MOMENTUM)?.unwrap_or(Some(0.0));
-    let name = section.optional(&keys::OWN_RULE)?.filter(|name| name != JACOBI);
-    let rule = name.map(|name| NamedRule { name: name.into_owned(), code: None });
+    let choice = RuleChoice {
+        label: section.optional(&keys::OWN_RULE)?.map(String::from),
+        params: section.optional(&keys::PARAMS)?.unwrap_or_default(),
+    };
     let algorithm = Algorithm {
         guard,
         trim: section.optional(&keys::TRIM)?.unwrap_or(0) as usize,
@@ -142,17 +164,17 @@ fn algorithm(section: &mut Section) -> Result<(Algorithm, Option<NamedRule>)> {
         auto_relaxation: relaxation.is_none(),
         auto_momentum: momentum.is_none(),
     };
-    Ok((algorithm, rule))
+    Ok((algorithm, choice))
 }
 
-fn measure(section: &mut Section) -> Result<Measure> {
-    let norm = section.has(&keys::NORM).then(|| section.choose(&keys::NORM, &NORMS));
+fn measure(section: &mut Section, goal_of_rule: Goal) -> Result<Measure> {
     Ok(Measure {
         quantiles: section.optional(&keys::QUANTILES)?.unwrap_or_default(),
         tolerance: section.optional(&keys::TOLERANCE)?,
         settle: section.optional(&keys::SETTLE)?.unwrap_or(false),
         messages: section.optional(&keys::COUNT_MESSAGES)?.unwrap_or(false),
-        norm: norm.transpose()?.unwrap_or(Norm::Max),
+        norm: section.choose_if_given(&keys::NORM, &NORMS)?.unwrap_or(Norm::Max),
+        goal: section.choose_if_given(&keys::GOAL, &GOALS)?.unwrap_or(goal_of_rule),
         relative: section.optional(&keys::RELATIVE)?.unwrap_or(false),
     })
 }

@@ -124,6 +124,15 @@ impl<'a> Section<'a> {
         read(self)
     }
 
+    /// The same for a key that has no default.
+    pub fn choose_if_given<T>(
+        &mut self,
+        key: &Key<Text>,
+        choices: &[Choice<T>],
+    ) -> Result<Option<T>> {
+        if self.has(key) { self.choose(key, choices).map(Some) } else { Ok(None) }
+    }
+
     /// Reads a table within this one, which is empty if it is left out.
     pub fn within<T>(
         &mut self,

@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::arrays::NetworkArrays;
+use super::rule_copies::RuleCopier;
 use super::section::Section;
 use super::topology::{self, Layouts, Topology};
 use super::tree::{ConfigFile, Tree};
+use super::variation::anchor;
 use super::{keys, scenario};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
@@ -30,38 +32,45 @@ pub struct Config {
     pub(crate) resolved: toml::Table,
     /// The file that it came from, and that file's hash.
     pub(crate) source: Option<(PathBuf, String)>,
-    /// A warning, if the encoding of that file was guessed.
-    pub(crate) encoding_doubt: Option<String>,
+    /// Of what was guessed in reading it.
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Config {
     /// Reads a TOML or JSON file, then applies `overrides` such as `"topology.n=500"`.
     pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> std::result::Result<Self, Error> {
-        let path = path.as_ref();
-        let source = ConfigFile::read(path)?;
-        let mut tree = source.tree;
-        overrides.iter().try_for_each(|assignment| tree.set(assignment))?;
-        let config = Self::from_tree(tree, &source.name, &source.folder)
-            .map_err(|error| error.at(path.display()))?;
-        Ok(Self { source: source.file, encoding_doubt: source.doubt, ..config })
+        Self::from_file(ConfigFile::read(path.as_ref())?, overrides)
     }
 
     /// Reads TOML or JSON text. Paths in it are relative to the working folder.
     pub fn parse(text: &str) -> std::result::Result<Self, Error> {
-        let source = ConfigFile::parse(text)?;
-        Self::from_tree(source.tree, &source.name, &source.folder)
+        Self::from_file(ConfigFile::parse(text)?, &[])
     }
 
     /// As [`Self::parse`], for a config that leaves its network to `arrays`.
     pub fn parse_on(text: &str, arrays: NetworkArrays) -> std::result::Result<Self, Error> {
-        let source = ConfigFile::parse(text)?.on(arrays)?;
-        let mut config = Self::from_tree(source.tree, &source.name, &source.folder)?;
-        config.topology.attach(source.arrays.as_ref());
-        Ok(config)
+        Self::from_file(ConfigFile::parse(text)?.on(arrays)?, &[])
+    }
+
+    fn from_file(source: ConfigFile, overrides: &[&str]) -> Result<Self> {
+        let ConfigFile { mut tree, name, folder, file, doubt, arrays } = source;
+        let in_file = |error: Error| match &file {
+            Some((path, _)) => error.at(path.display()),
+            None => error,
+        };
+        if let Some(algorithm) = tree.table.get_mut(keys::ALGORITHM.path) {
+            anchor(keys::ALGORITHM.path, algorithm, &folder);
+        }
+        overrides.iter().try_for_each(|assignment| tree.set(assignment))?;
+        let mut warnings = Vec::from_iter(doubt);
+        warnings.extend(RuleCopier::new(&mut tree, &folder, None).finish().map_err(in_file)?);
+        let mut config = Self::from_tree(tree, &name, &folder).map_err(in_file)?;
+        config.topology.attach(arrays.as_ref());
+        Ok(Self { source: file, warnings, ..config })
     }
 
     pub(super) fn from_tree(tree: Tree, default_name: &str, folder: &Path) -> Result<Self> {
-        let Tree { table, overridden } = tree;
+        let Tree { table, overridden, texts } = tree;
         // A weight error of 0 counts, since a study may vary it from there.
         let names_weight_error = table
             .get("faults")
@@ -84,7 +93,7 @@ impl Config {
                 "[topology] is missing; add it with, say, kind = \"ring\" and n = 100"
             ));
         }
-        let scenario = scenario::scenario(&mut top, seed, folder)?;
+        let scenario = scenario::scenario(&mut top, seed, folder, &texts)?;
         let has_random_faults = names_weight_error || !scenario.drawn_once().is_empty();
         let (topology, layouts) = top.within(&keys::TOPOLOGY, |table| {
             topology::topology(table, seed, folder, has_random_faults)
@@ -109,7 +118,7 @@ impl Config {
             weights_chosen,
             resolved,
             source: None,
-            encoding_doubt: None,
+            warnings: Vec::new(),
         })
     }
 

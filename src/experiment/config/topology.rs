@@ -215,9 +215,7 @@ const COORDINATES: [Choice<Coordinates>; 2] =
     [("plane", |_| Ok(Coordinates::Plane)), ("degrees", |_| Ok(Coordinates::Degrees))];
 
 fn positions(section: &mut Section) -> Result<TopologySource> {
-    let given = section.has(&keys::COORDINATES);
-    let coordinates =
-        given.then(|| section.choose(&keys::COORDINATES, &COORDINATES)).transpose()?;
+    let coordinates = section.choose_if_given(&keys::COORDINATES, &COORDINATES)?;
     Ok(TopologySource::File(match section.one_of(&keys::RADIUS, &keys::NEAREST)? {
         (Some(radius), None) => {
             FileTopology::WithinRadius { radius: section.keep(&keys::RADIUS, radius), coordinates }

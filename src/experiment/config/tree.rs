@@ -7,6 +7,7 @@ use toml::{Table, Value};
 
 use super::arrays::NetworkArrays;
 use super::keys;
+use super::rule_texts::RuleTexts;
 use crate::base::error::{Result, invalid};
 use crate::base::limits::KEY_PARTS;
 use crate::base::wording::quoted;
@@ -26,6 +27,7 @@ pub struct Tree {
     pub table: Table,
     /// The dotted keys set by overrides.
     pub overridden: Vec<(String, SettingOrigin)>,
+    pub texts: RuleTexts,
 }
 
 /// A tree, and where it was written.
@@ -126,7 +128,11 @@ impl Tree {
                 )
             })?
         };
-        Ok(Self { table: lower_case(table)?, overridden: Vec::new() })
+        Ok(Self {
+            table: lower_case(table)?,
+            overridden: Vec::new(),
+            texts: RuleTexts::of_config(text),
+        })
     }
 
     /// Applies `key=value`.
@@ -152,7 +158,9 @@ impl Tree {
             }
             place = match (place, index) {
                 (Value::Table(table), _) => {
-                    table.entry(part).or_insert_with(|| Table::new().into())
+                    // Only a rule's parameters have capitals.
+                    let spelt = table.keys().find(|key| key.to_lowercase() == part).cloned();
+                    table.entry(spelt.unwrap_or(part.into())).or_insert_with(|| Table::new().into())
                 }
                 (Value::Array(items), Some(index)) if index <= items.len() => {
                     items.resize(items.len().max(index + 1), Table::new().into());
@@ -190,7 +198,8 @@ pub fn split(assignment: &str) -> Result<(String, &str)> {
 
 /// Whether the key's value is text, even where it looks like a number.
 pub fn takes_text(key: &str) -> bool {
-    matches!(key.rsplit('.').next(), Some("name" | "file" | "kind"))
+    matches!(key.rsplit('.').next(), Some("name" | "file" | "kind" | "output"))
+        && !key.contains(".params.")
 }
 
 /// `text` is TOML, a list without its brackets, or plain text.
@@ -212,7 +221,10 @@ fn within(value: Value) -> Result<Value> {
 fn lower_case(table: Table) -> Result<Table> {
     let mut lowered = Table::new();
     for (key, value) in table {
-        if lowered.insert(key.to_lowercase(), within(value)?).is_some() {
+        // The names of a rule's parameters keep their case, as formulas use them.
+        let value =
+            if key.eq_ignore_ascii_case(keys::PARAMS.name()) { value } else { within(value)? };
+        if lowered.insert(key.to_lowercase(), value).is_some() {
             return Err(invalid!(
                 "key {} is given twice, in different letter case; keep one",
                 quoted(&key)

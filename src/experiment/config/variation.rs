@@ -6,6 +6,7 @@ use std::path::Path;
 use toml::{Table, Value};
 
 use super::kinds::as_number;
+use super::rule_copies::is_path;
 use super::setting::Setting;
 use super::tree::{takes_text, value_of};
 use super::{axis, keys};
@@ -19,13 +20,18 @@ pub fn covers(outer: &str, inner: &str) -> bool {
 
 /// Makes any file in the value of `key` relative to the working folder, not to `folder`.
 pub fn anchor(key: &str, value: &mut Value, folder: &Path) {
+    let is_file = |text: &str| {
+        if key == keys::OWN_RULE.path {
+            return is_path(text);
+        }
+        [keys::FILE.path, keys::RECORDING.path].contains(&key) && !text.is_empty()
+    };
+    let tables_with_files = [keys::TOPOLOGY.path, keys::INPUT.path, keys::ALGORITHM.path];
     match value {
-        Value::String(file)
-            if [keys::FILE.path, keys::RECORDING.path].contains(&key) && !file.is_empty() =>
-        {
+        Value::String(file) if is_file(file) => {
             *file = folder.join(&*file).to_string_lossy().into_owned();
         }
-        Value::Table(table) if [keys::TOPOLOGY.path, keys::INPUT.path].contains(&key) => {
+        Value::Table(table) if tables_with_files.contains(&key) => {
             for (name, value) in table.iter_mut() {
                 anchor(&format!("{key}.{name}"), value, folder);
             }
@@ -57,6 +63,7 @@ impl Varied {
     pub fn all(vary: Value, folder: &Path) -> Result<Vec<Self>> {
         fn gather(path: &str, table: Table, found: &mut Vec<(String, Value)>) {
             for (name, value) in table {
+                let name = name.to_lowercase();
                 let key = if path.is_empty() { name } else { format!("{path}.{name}") };
                 match value {
                     Value::Table(inner) if !is_range(&inner) && !inner.is_empty() => {
@@ -134,9 +141,16 @@ impl Varied {
         if values.is_empty() {
             return Err(invalid!("{name} has no values; give a list, or {{ from, to, step }}"));
         }
-        let settings =
-            file_names(&key, &values).unwrap_or_else(|| values.iter().map(Setting::of).collect());
-        Ok(Self { key, values, settings })
+        let mut varied = Self { key, values, settings: Vec::new() };
+        varied.name_settings();
+        Ok(varied)
+    }
+
+    /// After the values have changed.
+    pub fn name_settings(&mut self) {
+        let Self { key, values, .. } = self;
+        self.settings =
+            file_names(key, values).unwrap_or_else(|| values.iter().map(Setting::of).collect());
     }
 
     /// The key's column in the results. It differs from the key only where that would be mistaken.

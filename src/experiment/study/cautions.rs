@@ -64,8 +64,9 @@ impl Doubts {
     pub fn note(&mut self, built: &BuiltNetwork) {
         self.networks += 1;
         self.disconnected.note(built, built.figures.components > 1);
-        self.outside_the_theorem.note(built, built.figures.c1.is_none());
         let config = &built.experiment.config;
+        let is_about_the_solution = config.scenario.is_about_the_solution();
+        self.outside_the_theorem.note(built, is_about_the_solution && built.figures.c1.is_none());
         let regime = built.experiment.config.scenario.regime();
         let is_sure = outweighs(built.figures.norm_b, regime.momentum)
             || config.scenario.algorithm.auto_momentum;
@@ -76,7 +77,8 @@ impl Doubts {
         let weaknesses = Weaknesses::of(built.experiment).unwrap_or_default();
         self.too_few_neighbours.note(built, weaknesses.too_few_neighbours.is_some());
         self.outnumbered.note(built, weaknesses.outnumbered.is_some());
-        if !config.scenario.measure.relative && built.figures.c1.is_some() {
+        if is_about_the_solution && !config.scenario.measure.relative && built.figures.c1.is_some()
+        {
             let size = solution_size(&built.experiment.network.system)
                 * config.scenario.input.center.largest_magnitude();
             self.solution_sizes.entry(built.point).or_insert(size);

@@ -78,7 +78,7 @@ impl BaselineResults {
     }
 
     /// The columns in which the run has values that cannot be compared. A baseline from before
-    /// `tight_bound` is whole without it.
+    /// `tight_bound` or the standard errors is whole without them.
     pub fn lacks(&self, study_results: &StudyResults) -> Vec<String> {
         let is_filled = |figure: &Metric| {
             let mut blocks =
@@ -90,7 +90,7 @@ impl BaselineResults {
         let absent =
             study_results.figures().into_iter().filter(|figure| !self.has(&figure.to_string()));
         absent
-            .filter(is_filled)
+            .filter(|figure| !figure.is_standard_error() && is_filled(figure))
             .map(|figure| figure.to_string())
             .filter(|name| name != "tight_bound")
             .collect()

@@ -84,7 +84,7 @@ impl Study {
     /// with the share of the work that is done. If it returns false, the run ends with [`Error::Interrupted`].
     pub fn results(&self, progress: impl Fn(f64) -> bool + Sync) -> Result<Results, Error> {
         let mut notes = Notes::default();
-        notes.warnings.extend(self.0.doubt.clone());
+        notes.warnings.extend(self.0.warnings.clone());
         let mut seen = SeenNotes::default();
         let mut doubts = Doubts::default();
         let run_plan = RunPlan::of(&self.0, RunOptions::default(), |built| {

@@ -197,7 +197,7 @@ impl Stored {
     }
 
     pub fn design(&self) -> Result<Design> {
-        Design::parse(&self.config.to_string())
+        Design::stored(&self.config.to_string())
     }
 
     /// What makes `other` another experiment, if anything. Files count by content, not by path.
@@ -240,6 +240,10 @@ fn first_difference(key: &str, ours: &Value, theirs: &Value) -> Option<String> {
         (Value::Array(a), Value::Array(b)) if a.len() == b.len() && is_file => None,
         (Value::String(_), Value::String(_)) if is_file => None,
         _ if ours == theirs => None,
+        _ if key == "rule_copies" => Some("a rule has been edited, or is another one".into()),
+        (Value::String(_), Value::String(_)) if key.starts_with("rule.") => {
+            Some(format!("{key} differs"))
+        }
         (Value::Array(_) | Value::Object(_), _) | (_, Value::Array(_) | Value::Object(_)) => {
             Some(format!("{key} differs"))
         }

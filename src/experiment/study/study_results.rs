@@ -39,6 +39,7 @@ impl StudyResults {
     /// The columns that any point needs.
     pub fn figures(&self) -> Vec<Metric> {
         let points = &self.design.points;
+        let has_squares = !self.tallies.iter().any(Tally::lacks_squares);
         let fixed = Metric::fixed().filter(|(_, name)| match *name {
             "atomic_steps" => points.iter().any(|point| !point.scenario.schedule.is_synchronous()),
             "tight_bound" => !self.lacks_tight_bound(),
@@ -53,6 +54,12 @@ impl StudyResults {
                 point.scenario.measure.messages && point.scenario.messages.bits.is_some()
             }),
             "rounds_to_settle" => points.iter().any(|point| point.scenario.measure.settle),
+            "rounds_to_tolerance_se" => {
+                has_squares && points.iter().any(|point| point.scenario.measure.tolerance.is_some())
+            }
+            "rounds_to_settle_se" => {
+                has_squares && points.iter().any(|point| point.scenario.measure.settle)
+            }
             _ => true,
         });
         let mut shares: Vec<f64> =
@@ -61,7 +68,7 @@ impl StudyResults {
         shares.dedup_by(|a, b| *a - *b < 5e-13);
         let mut figures: Vec<Metric> = fixed.map(|(figure, _)| figure).collect();
         figures.extend(shares.into_iter().map(Metric::Quantile));
-        figures.sort_by_key(|&figure| Some(figure) == Metric::named("error_se"));
+        figures.sort_by_key(|figure| figure.is_standard_error());
         figures
     }
 

@@ -4,6 +4,7 @@ use super::files::Finished;
 use super::study_results::StudyResults;
 use crate::base::wording::{count, listed, rounded, short, spread};
 use crate::experiment::config::Design;
+use crate::rules::Goal;
 use crate::simulate::sweep::{Cell, RecoveryReport};
 
 /// The lines of a summary that speak of the results themselves.
@@ -20,13 +21,20 @@ fn summarise(Finished { study_results, meta }: &Finished, lines: &mut Vec<String
                 .into(),
         );
     }
-    if let Some(rule) =
-        study_results.design.points.iter().find_map(|point| point.scenario.rule.as_ref())
+    let scenario = &study_results.design.points[0].scenario;
+    let points = &study_results.design.points;
+    if let Some(rule) = &scenario.rule
+        && points
+            .iter()
+            .all(|point| point.scenario.rule.as_ref().is_some_and(|it| it.name == rule.name))
     {
         lines.push(format!("with the rule {}", rule.name));
     }
+    if points.iter().any(|point| point.scenario.measure.goal != scenario.measure.goal) {
+        lines.push("the points have different goals, and each error is from its own; measure.goal gives all the same".into());
+    }
     match study_results.tallies.len() {
-        1 => errors(&study_results.block(0).cells, lines),
+        1 => errors(&study_results.block(0).cells, scenario.measure.goal, lines),
         _ => extremes(study_results, lines),
     }
     bounds(study_results, lines);
@@ -173,7 +181,7 @@ fn extremes(StudyResults { design, tallies }: &StudyResults, lines: &mut Vec<Str
     }
 }
 
-fn errors(cells: &[Cell], lines: &mut Vec<String>) {
+fn errors(cells: &[Cell], goal: Goal, lines: &mut Vec<String>) {
     let Some(last) = cells.last() else { return };
     let smallest =
         cells.iter().find(|cell| cell.iterations == last.iterations && cell.delta < last.delta);
@@ -183,7 +191,8 @@ fn errors(cells: &[Cell], lines: &mut Vec<String>) {
         .map(|cell| format!("{} at δ = {}", short(cell.error_mean), short(cell.delta)))
         .collect();
     lines.push(format!(
-        "mean error after {}: {}",
+        "mean {} after {}: {}",
+        goal.error_name(),
         count(last.iterations, "round"),
         ends.join(", ")
     ));

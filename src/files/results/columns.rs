@@ -21,7 +21,7 @@ pub enum Metric {
 
 type Getter = fn(&Cell) -> Option<f64>;
 
-const FIXED: [(&str, Getter); 18] = [
+const FIXED: [(&str, Getter); 20] = [
     ("trials", |cell| Some(cell.trials as f64)),
     ("error_mean", |cell| Some(cell.error_mean)),
     ("error_sd", |cell| Some(cell.error_sd)),
@@ -40,10 +40,12 @@ const FIXED: [(&str, Getter); 18] = [
     ("messages", |cell| cell.messages),
     ("bits", |cell| cell.bits),
     ("error_se", |cell| cell.error_se),
+    ("rounds_to_tolerance_se", |cell| cell.rounds_to_tolerance_se),
+    ("rounds_to_settle_se", |cell| cell.rounds_to_settle_se),
 ];
 
 impl Metric {
-    /// All but the quantiles, in the order of a file. The quantiles come before `error_se`.
+    /// All but the quantiles, in the order of a file. The quantiles come before the standard errors.
     pub fn fixed() -> impl Iterator<Item = (Self, &'static str)> {
         FIXED.iter().enumerate().map(|(place, &(name, _))| (Self::Fixed(place), name))
     }
@@ -57,6 +59,10 @@ impl Metric {
         let quantile = percent.filter(|percent| (0.0..=100.0).contains(percent));
         let fixed = || Self::fixed().find(|(_, known)| heading(known) == heading(name));
         quantile.map(|percent| Self::Quantile(percent / 100.0)).or_else(|| Some(fixed()?.0))
+    }
+
+    pub fn is_standard_error(self) -> bool {
+        matches!(self, Self::Fixed(index) if FIXED[index].0.ends_with("_se"))
     }
 
     pub fn is_count(self) -> bool {

@@ -88,6 +88,23 @@ impl<S: Simd> Wide<S> {
         Self(self.0.min(other.0), self.1.min(other.1))
     }
 
+    #[inline(always)]
+    pub fn floor(self) -> Self {
+        Self(self.0.floor(), self.1.floor())
+    }
+
+    /// False for NaN.
+    #[inline(always)]
+    pub fn below(self, other: Self) -> Mask<S> {
+        Mask(self.0.simd_lt(other.0), self.1.simd_lt(other.1))
+    }
+
+    /// False for NaN.
+    #[inline(always)]
+    pub fn equals(self, other: Self) -> Mask<S> {
+        Mask(self.0.simd_eq(other.0), self.1.simd_eq(other.1))
+    }
+
     /// False for NaN.
     #[inline(always)]
     pub fn at_most(self, other: Self) -> Mask<S> {

@@ -12,6 +12,7 @@ use crate::experiment::config::Setting;
 use crate::files::results::{DELTA, ITERATIONS, Metric, ResultsColumn};
 use crate::files::table::headings::words;
 use crate::pictures::plot::{Caption, typeset};
+use crate::rules::Goal;
 use crate::simulate::{Norm, Scenario};
 
 /// The keys that choose which others their table has.
@@ -42,6 +43,11 @@ fn tells(title: &str, setting: &str) -> bool {
     let Some((_, value)) = setting.split_once(" = ") else { return false };
     let value = words(value);
     !value.is_empty() && words(title).windows(value.len()).any(|run| run == value)
+}
+
+/// Such keys are too long for a caption.
+fn is_rule_text(key: &str) -> bool {
+    ["rule_copies", "rule.start", "rule.send", "rule.update", "rule.output"].contains(&key)
 }
 
 fn spelled(key: &str, value: &Value) -> String {
@@ -84,15 +90,14 @@ impl Roles<'_> {
         let origins = self.data.origins_of(&self.rows);
         let measures =
             || origins.iter().map(|&origin| Some(&self.data.point(origin)?.0.scenario.measure));
-        let error = match common(
-            measures().map(|measure| measure.map(|measure| (measure.norm, measure.relative))),
-        ) {
-            Some((Norm::Max, false)) => "error ‖O − u‖∞",
-            Some((Norm::Max, true)) => "relative error ‖O − u‖∞ / ‖u‖∞",
-            Some((Norm::Rms, false)) => "RMS error",
-            Some((Norm::Rms, true)) => "relative RMS error",
-            None => "error",
-        };
+        let mut goals: Vec<Goal> = Vec::new();
+        for measure in measures().flatten() {
+            if !goals.contains(&measure.goal) {
+                goals.push(measure.goal);
+            }
+        }
+        let kind = common(measures().map(|measure| measure.map(|it| (it.norm, it.relative))));
+        let error = error_name(&goals, kind);
         let tolerance = common(measures().map(|measure| measure?.tolerance))
             .map_or("the tolerance".into(), typeset);
         match self.column(index).name.as_str() {
@@ -104,6 +109,9 @@ impl Roles<'_> {
             "error_sd" => "standard deviation of the error".into(),
             "error_sd_between" => "standard deviation between layouts".into(),
             "error_se" => "standard error of the mean".into(),
+            "rounds_to_tolerance_se" | "rounds_to_settle_se" => {
+                "standard error of the rounds".into()
+            }
             "rounds_to_settle" => format!("mean rounds to stay within {tolerance}"),
             "messages" => "messages sent".into(),
             "bits" => "bits sent".into(),
@@ -144,7 +152,9 @@ impl Roles<'_> {
                 .map(|column| column.name.trim_start_matches("vary."));
             names.into_iter().any(|name| key.starts_with(name) || name.starts_with(key))
         };
-        shared.retain(|key, _| key != "name" && !key.starts_with("sweep.") && !has_column(key));
+        shared.retain(|key, _| {
+            key != "name" && !key.starts_with("sweep.") && !is_rule_text(key) && !has_column(key)
+        });
         Some(shared)
     }
 
@@ -182,7 +192,11 @@ impl Roles<'_> {
         let layouts =
             common(points().map(|point| point?.0.samples)).map(|samples| count(samples, "layout"));
         let norms = common(points().map(|point| {
-            point.filter(|(point, _)| point.samples.is_none()).map(|(_, figures)| figures.norms())
+            point
+                .filter(|(point, _)| {
+                    point.samples.is_none() && point.scenario.measure.goal == Goal::Solution
+                })
+                .map(|(_, figures)| figures.norms())
         }));
         let schedule = common(points().map(|point| Some(point?.0.scenario.schedule)))
             .filter(|schedule| !schedule.is_synchronous());
@@ -290,6 +304,25 @@ impl Roles<'_> {
             .into_iter()
             .flatten();
         parts.chain(thinned).chain(held).collect::<Vec<_>>().join("; ")
+    }
+}
+
+/// `kind` is the norm and whether it is relative, if all rows agree on those.
+fn error_name(goals: &[Goal], kind: Option<(Norm, bool)>) -> String {
+    let name = match goals {
+        [] => "error",
+        [goal] => goal.error_name(),
+        _ => "distance from each rule's goal",
+    };
+    match kind {
+        Some((Norm::Max, false)) if goals == [Goal::Solution] => "error ‖O − u‖∞".into(),
+        Some((Norm::Max, true)) if goals == [Goal::Solution] => {
+            "relative error ‖O − u‖∞ / ‖u‖∞".into()
+        }
+        Some((Norm::Max, true)) => format!("relative {name}"),
+        Some((Norm::Rms, false)) => format!("RMS {name}"),
+        Some((Norm::Rms, true)) => format!("relative RMS {name}"),
+        Some((Norm::Max, false)) | None => name.into(),
     }
 }
 

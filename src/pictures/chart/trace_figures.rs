@@ -9,6 +9,7 @@ use crate::numerics::network::Names;
 use crate::pictures::plot::animation::{Animation, MOST_EDGES, Scene};
 use crate::pictures::plot::heatmap::{Heatmap, HeatmapCell, Panel};
 use crate::pictures::plot::{Caption, Figure, Scale, Sheet, Spacing, Style, typeset};
+use crate::rules::Goal;
 use crate::simulate::trace::{Digest, Still, TracedTrial};
 use crate::simulate::{Scenario, Stage};
 
@@ -77,11 +78,15 @@ impl<'a> TraceFigures<'a> {
             detail: format!("trial {number}, δ = {}{thinned}", typeset(delta)),
         };
 
+        let error_name = match self.experiment.config.scenario.measure.goal {
+            Goal::Solution => "error |O − u|",
+            goal => goal.error_name(),
+        };
         let heatmap = Heatmap {
             style: Style { sheet: self.sheet, ..Style::default() },
             x: Scale::new("round", Spacing::Whole),
             y: Scale::new(y_name, spacing),
-            color: Scale::new("error |O − u|", Spacing::Log),
+            color: Scale::new(error_name, Spacing::Log),
             contours: false,
             hole: if self.experiment.config.scenario.faults.liar.is_empty() {
                 "down"
@@ -121,6 +126,7 @@ impl<'a> TraceFigures<'a> {
     ) -> (String, bool) {
         let scenario = &self.experiment.config.scenario;
         let faults = &scenario.faults;
+        let starts_in_order = scenario.formula().is_some() && !scenario.start.arbitrary;
         let round = still.round;
         let change = faults.changes().into_iter().find(|(after, _)| after + 1 == round);
         if faults.corrupt.iter().any(|corruption| corruption.round == round) {
@@ -128,6 +134,7 @@ impl<'a> TraceFigures<'a> {
         } else if let Some((_, names)) = change {
             let sentence = |name| match name {
                 "crash" => "Some nodes crash.",
+                "return" if starts_in_order => "Nodes come back, and start afresh.",
                 "return" => "Nodes come back, with arbitrary values.",
                 "cut" => "Some links are cut.",
                 _ => "Links are mended.",
@@ -147,7 +154,9 @@ impl<'a> TraceFigures<'a> {
             return (sentence.into(), true);
         }
         let Some(before) = before else {
-            return ("Every node starts with an arbitrary value.".into(), true);
+            let first =
+                if starts_in_order { "as the rule says" } else { "with an arbitrary value" };
+            return (format!("Every node starts {first}."), true);
         };
         let marks = self.faults();
         let since = marks.iter().rev().find(|mark| mark.0 < round as f64);

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::conditions::{Conditions, MessageShape};
 use super::levels::Levels;
 use super::slots::{Content, Exposure, Remembered, Slots};
 use super::vector::{Turn, Vector};
@@ -13,26 +14,27 @@ use crate::node::Value;
 use crate::simulate::faults::{Lie, OnLoss, Victims};
 use crate::simulate::liars::Liars;
 use crate::simulate::scenario::{Rounding, Scenario};
-use crate::simulate::shortcuts::{Shortcut, Shortcuts};
+use crate::simulate::shortcuts::Shortcut;
 
-/// The random streams that messages draw from, and the place of each.
-pub const PURPOSES: [Purpose; 5] =
-    [Purpose::Loss, Purpose::Delay, Purpose::Rounding, Purpose::Lie, Purpose::Channel];
+/// The random streams that a turn draws from, and the place of each.
+pub const PURPOSES: [Purpose; 6] = [
+    Purpose::Loss,
+    Purpose::Delay,
+    Purpose::Rounding,
+    Purpose::Lie,
+    Purpose::Channel,
+    Purpose::Formula,
+];
 const LOSS: usize = 0;
 const DELAY: usize = 1;
 const ROUNDING: usize = 2;
 const LIE: usize = 3;
 /// All disturbances share this one, each with salts of its own.
 const CHANNEL: usize = 4;
+pub const FORMULA: usize = 5;
 
-/// A scenario, with what its plan has worked out for one stage.
-#[derive(Clone, Copy)]
-pub struct Conditions<'a> {
-    pub scenario: &'a Scenario,
-    pub shortcuts: Shortcuts,
-    pub liars: &'a [Liars],
-    pub levels: Option<Levels>,
-}
+/// A lower stamp stands for no message.
+const LEAST_STAMP: f64 = 1.0;
 
 /// One direction of a link.
 #[derive(Clone, Copy, Debug)]
@@ -44,7 +46,13 @@ pub struct Edge {
     pub outbox: u32,
 }
 
-/// A node that lies at some time.
+impl Edge {
+    pub fn remembered(&self, salt: u32) -> Remembered {
+        Remembered { salt, owner: self.writer, reader: self.reader }
+    }
+}
+
+/// A node that lies at some time, or that tells each reader something else.
 #[derive(Clone, Default)]
 struct Speaker {
     /// Places in the list of liars. Of two at once, the later prevails.
@@ -70,10 +78,16 @@ pub struct Channel {
     outbox_salts: Vec<u32>,
     /// The first slot of the outboxes. Those of each round before follow, up to the longest delay.
     outboxes: usize,
-    /// The first slot of what each edge delivered last. Synchronous rounds need none if all edges fare alike.
+    /// From one number of a message in the outboxes to the next.
+    outbox_stride: usize,
+    /// The first slot of what each edge delivered last, by number and then by edge. Synchronous rounds need
+    /// none if all edges fare alike.
     registers: Option<usize>,
+    shape: MessageShape,
+    /// The slot that counts the messages, if some may be left unsent.
+    pub counter: Option<usize>,
     pub liars: Vec<Liars>,
-    /// By node; empty if there is no liar.
+    /// By node; empty if there is no such node.
     speakers: Vec<Speaker>,
     pub levels: Option<Levels>,
     pub trims: bool,
@@ -90,14 +104,21 @@ fn threshold(chance: f64) -> f64 {
     2.0 * chance - 1.0
 }
 
+/// The salt of one of a message's numbers.
+#[inline(always)]
+fn number_salt(salt: u32, number: usize) -> u32 {
+    if number == 0 { salt } else { edge_salt(salt, number as u32) }
+}
+
 /// Gives a node that tells each reader something else an outbox for each.
 fn speakers(
     liars: &[Liars],
+    is_addressed: bool,
     salts: &[u32],
     edges: &mut [Edge],
     outboxes: &mut Vec<Remembered>,
 ) -> Vec<Speaker> {
-    if liars.is_empty() {
+    if liars.is_empty() && !is_addressed {
         return Vec::new();
     }
     let mut speakers = vec![Speaker::default(); salts.len()];
@@ -106,13 +127,14 @@ fn speakers(
     }
     let is_random = |&index: &usize| matches!(liars[index].lie, Lie::Random(_));
     let mut own: Vec<&mut Edge> = edges.iter_mut().collect();
-    own.retain(|edge| speakers[edge.writer as usize].lies.iter().any(is_random));
+    own.retain(|edge| is_addressed || speakers[edge.writer as usize].lies.iter().any(is_random));
+    // Where all links go both ways and all have an outbox, the kth then leads back along the kth edge.
     own.sort_by_key(|edge| edge.writer);
     for edges in own.chunk_by_mut(|a, b| a.writer == b.writer) {
         speakers[edges[0].writer as usize].outboxes = outboxes.len()..outboxes.len() + edges.len();
         for edge in edges {
             edge.outbox = outboxes.len() as u32;
-            outboxes.push(Remembered { salt: edge.salt, owner: edge.writer, reader: edge.reader });
+            outboxes.push(edge.remembered(edge.salt));
         }
     }
     speakers
@@ -122,37 +144,37 @@ impl Channel {
     /// Each of the `edges` comes with its writer's outbox.
     pub fn new(
         conditions: Conditions,
+        shape: MessageShape,
         salts: &[u32],
         mut edges: Box<[Edge]>,
         slots: &mut Slots,
     ) -> Self {
-        let Conditions { scenario, shortcuts, liars, levels } = conditions;
-        let is_synchronous = scenario.schedule.is_synchronous();
+        let Conditions { scenario, shortcuts, liars, levels, .. } = conditions;
         let loss = scenario.faults.loss;
         // A write that is lost leaves its register as it was.
-        let on_loss = if is_synchronous { scenario.faults.on_loss } else { OnLoss::Hold };
+        let on_loss = if shape.is_asynchronous { OnLoss::Hold } else { scenario.faults.on_loss };
         let mut outboxes: Vec<Remembered> = Remembered::of_nodes(salts, |salt| salt).collect();
-        let speakers = speakers(liars, salts, &mut edges, &mut outboxes);
+        let speakers = speakers(liars, shape.is_addressed, salts, &mut edges, &mut outboxes);
 
-        let of_edges = || {
-            edges.iter().map(|edge| Remembered {
-                salt: edge.salt,
-                owner: edge.writer,
-                reader: edge.reader,
-            })
-        };
-        let registers = if !is_synchronous {
-            Some(slots.remember(
-                of_edges(),
-                Content::Output(Purpose::Register),
-                Exposure::Corruptible,
-            ))
-        } else if loss > 0.0 && on_loss == OnLoss::Hold {
-            Some(slots.remember(of_edges(), Content::Output(Purpose::Register), Exposure::Safe))
-        } else if !shortcuts.allow(Shortcut::SharedOutbox) {
-            Some(slots.scratch(edges.len()))
-        } else {
-            None
+        let of_edges = || edges.iter().map(|edge| edge.remembered(edge.salt));
+        let arbitrary = Content::Output(Purpose::Register);
+        let registers = match shape.inbox {
+            Some(_) if shape.is_asynchronous => {
+                let first = slots.count;
+                for _ in 0..shape.width() {
+                    slots.remember(of_edges(), Content::Status, Exposure::Safe);
+                }
+                Some(first)
+            }
+            Some(inbox) => Some(inbox),
+            None if shape.is_asynchronous => {
+                Some(slots.remember(of_edges(), arbitrary, Exposure::Corruptible))
+            }
+            None if shortcuts.allow(Shortcut::SharedOutbox) => None,
+            None if loss > 0.0 && on_loss == OnLoss::Hold => {
+                Some(slots.remember(of_edges(), arbitrary, Exposure::Safe))
+            }
+            None => Some(slots.scratch(edges.len())),
         };
         let mut bursts = None;
         if let Some(length) = scenario.faults.burst
@@ -169,21 +191,24 @@ impl Channel {
         // Between two rounds, all but the oldest outboxes hold messages that are still under way.
         let first_outbox = slots.count;
         let delay = scenario.messages.delay.map(|rounds| rounds as usize);
-        for age in 0..delay[1] as u32 {
-            let aged = |outbox: &Remembered| Remembered {
-                salt: edge_salt(salt(age), salts[outbox.owner as usize]),
-                ..*outbox
-            };
-            slots.remember(
-                outboxes.iter().map(aged),
-                Content::Output(Purpose::UnderWay),
-                Exposure::Safe,
-            );
+        let under_way =
+            if shape.is_stamped { Content::Status } else { Content::Output(Purpose::UnderWay) };
+        for _ in 0..shape.width() {
+            for age in 0..delay[1] as u32 {
+                let aged = |outbox: &Remembered| Remembered {
+                    salt: edge_salt(salt(age), salts[outbox.owner as usize]),
+                    ..*outbox
+                };
+                slots.remember(outboxes.iter().map(aged), under_way, Exposure::Safe);
+            }
+            slots.scratch(outboxes.len());
         }
-        slots.scratch(outboxes.len());
         Self {
             outbox_salts: outboxes.iter().map(|outbox| outbox.salt).collect(),
             outboxes: first_outbox,
+            outbox_stride: (delay[1] + 1) * outboxes.len(),
+            shape,
+            counter: (shape.is_optional && scenario.measure.messages).then(|| slots.scratch(1)),
             liars: liars.to_vec(),
             trims: scenario.algorithm.trim > 0,
             writer_guards: shortcuts.allow(Shortcut::WriterGuards),
@@ -201,7 +226,8 @@ impl Channel {
 
     /// About the slots that [`Channel::new`] takes.
     pub fn slot_count(scenario: &Scenario, nodes: usize, edges: usize) -> usize {
-        let mut share_of_edges = 0.0;
+        let shape = MessageShape::of(scenario);
+        let mut share_of_edges = f64::from(shape.is_addressed);
         for liar in scenario.faults.liar.iter().filter(|liar| matches!(liar.lie, Lie::Random(_))) {
             share_of_edges += match &liar.when.victims {
                 Victims::Named(names) => names.len() as f64 / nodes as f64,
@@ -209,9 +235,11 @@ impl Channel {
             };
         }
         let outboxes = nodes + (f64::min(share_of_edges, 1.0) * edges as f64) as usize;
-        let for_each_edge = usize::from(!scenario.allows(Shortcut::SharedOutbox))
-            + usize::from(scenario.faults.burst.is_some());
-        outboxes * (scenario.messages.delay[1] as usize + 1) + edges * for_each_edge
+        let has_inbox = scenario.formula().is_some() && !shape.is_asynchronous;
+        let registers =
+            if has_inbox || scenario.allows(Shortcut::SharedOutbox) { 0 } else { edges };
+        let bursts = if scenario.faults.burst.is_some() { edges } else { 0 };
+        shape.width() * (outboxes * (scenario.messages.delay[1] as usize + 1) + registers) + bursts
     }
 
     /// Whether readers take what was sent, with no call of [`Channel::deliver`].
@@ -238,34 +266,69 @@ impl Channel {
         }
     }
 
-    /// `node` sends its `output` to all its readers, unless it lies.
     #[inline(always)]
-    pub fn send<T: Turn>(&self, turn: &mut T, node: usize, output: T::Vector) {
-        if !T::HAS_EXTRAS || self.speakers.get(node).is_none_or(|speaker| speaker.lies.is_empty()) {
-            return self.post(turn, node, node, output);
+    fn numbers<T: Turn>(&self) -> usize {
+        if T::IS_FORMULA { self.shape.numbers } else { 1 }
+    }
+
+    /// `node` sends a message to all its readers, unless it lies. `draft` gives each number of the message
+    /// for an outbox, and after those its stamp.
+    #[inline(always)]
+    pub fn send<T: Turn>(
+        &self,
+        turn: &mut T,
+        node: usize,
+        draft: impl Fn(&T, usize, usize) -> T::Vector,
+    ) {
+        if !T::HAS_EXTRAS || (self.speakers.is_empty() && !T::IS_FORMULA) {
+            return self.post(turn, node, node, 0, draft(turn, node, 0));
         }
-        let speaker = &self.speakers[node];
-        let mut lies = speaker.lies.iter().map(|&index| &self.liars[index]);
-        let lie = lies.rfind(|liars| liars.lie_in(turn.round())).map(|liars| liars.lie);
-        for outbox in speaker.outboxes.clone().chain([node]) {
-            let message = match lie {
-                None => output,
-                Some(Lie::Value(value)) => turn.splat(value),
-                Some(Lie::Random(magnitude)) => {
-                    turn.draw(LIE, self.outbox_salts[outbox]) * magnitude
+        let mut lie = None;
+        let mut own_outboxes = 0..0;
+        if let Some(speaker) = self.speakers.get(node) {
+            let mut lies = speaker.lies.iter().map(|&index| &self.liars[index]);
+            lie = lies.rfind(|liars| liars.lie_in(turn.round())).map(|liars| liars.lie);
+            own_outboxes = speaker.outboxes.clone();
+        }
+        let shared_outbox =
+            if T::IS_FORMULA && self.shape.is_addressed { 0..0 } else { node..node + 1 };
+        for outboxes in [own_outboxes, shared_outbox] {
+            for outbox in outboxes {
+                for number in 0..self.numbers::<T>() {
+                    let message = match lie {
+                        None => draft(turn, outbox, number),
+                        Some(Lie::Value(value)) => turn.splat(value),
+                        Some(Lie::Random(magnitude)) => {
+                            turn.draw(LIE, number_salt(self.outbox_salts[outbox], number))
+                                * magnitude
+                        }
+                    };
+                    self.post(turn, node, outbox, number, message);
                 }
-            };
-            self.post(turn, node, outbox, message);
+                if T::IS_FORMULA && self.shape.is_stamped {
+                    let stamp = draft(turn, outbox, self.shape.numbers);
+                    self.push(turn, outbox, self.shape.numbers, stamp);
+                }
+            }
         }
     }
 
-    /// Rounds a message of `node`, and puts it into one of its outboxes.
+    /// Rounds one number of a message of `node`, and puts it into one of its outboxes.
     #[inline(always)]
-    fn post<T: Turn>(&self, turn: &mut T, node: usize, outbox: usize, mut message: T::Vector) {
+    fn post<T: Turn>(
+        &self,
+        turn: &mut T,
+        node: usize,
+        outbox: usize,
+        number: usize,
+        mut message: T::Vector,
+    ) {
         if let Some(levels) = &self.levels {
             let mut nudge = None;
             if levels.rounding == Rounding::Stochastic {
-                nudge = Some(turn.draw(ROUNDING, self.outbox_salts[node]) * 0.5);
+                let sender = if T::IS_FORMULA && self.shape.is_addressed { outbox } else { node };
+                nudge =
+                    Some(turn.draw(ROUNDING, number_salt(self.outbox_salts[sender], number)) * 0.5);
             }
             message = levels.nearest(turn, message, nudge);
         }
@@ -279,10 +342,20 @@ impl Channel {
         if self.writer_guards {
             message = self.as_read(turn, node, message);
         }
+        self.push(turn, outbox, number, message);
+    }
+
+    /// Makes all that an outbox holds of this number one sending older, and adds the newest.
+    #[inline(always)]
+    fn push<T: Turn>(&self, turn: &mut T, outbox: usize, number: usize, value: T::Vector) {
+        let offset = number * self.outbox_stride;
         for age in (0..self.delay[1]).rev() {
-            turn.set(self.sent(outbox, age + 1), turn.get(self.sent(outbox, age)));
+            turn.set(
+                self.sent(outbox, age + 1) + offset,
+                turn.get(self.sent(outbox, age) + offset),
+            );
         }
-        turn.set(self.sent(outbox, 0), message);
+        turn.set(self.sent(outbox, 0) + offset, value);
     }
 
     /// What a reader makes of a message from `writer`: it is guarded, and for trimming a NaN is +∞.
@@ -297,7 +370,7 @@ impl Channel {
         message
     }
 
-    /// What the channel does to a message on the edge with this `salt`.
+    /// What the channel does to one number of a message. The `salt` is that number's own, on this edge.
     #[inline(always)]
     fn disturb<T: Turn>(&self, turn: &T, salt: u32, mut message: T::Vector) -> T::Vector {
         if self.noise > 0.0 {
@@ -307,38 +380,107 @@ impl Channel {
         message
     }
 
+    /// One number of the message that is due from an outbox. `lateness` is the draw of its delay, if that varies.
+    #[inline(always)]
+    fn due<T: Turn>(
+        &self,
+        turn: &T,
+        outbox: usize,
+        number: usize,
+        lateness: Option<T::Vector>,
+    ) -> T::Vector {
+        let offset = number * self.outbox_stride;
+        let [least, most] = self.delay;
+        let mut message =
+            turn.get(self.sent(outbox, if T::HAS_EXTRAS { least } else { 0 }) + offset);
+        if let Some(draw) = lateness {
+            for age in least + 1..=most {
+                let is_younger = threshold((age - least) as f64 / (most - least + 1) as f64);
+                message =
+                    draw.choose(is_younger, message, turn.get(self.sent(outbox, age) + offset));
+            }
+        }
+        message
+    }
+
+    /// A vector that is below the number with it in the lanes where an edge loses its message.
+    #[inline(always)]
+    fn losses<T: Turn>(&self, turn: &mut T, edge: usize) -> Option<(T::Vector, f64)> {
+        if self.loss == 0.0 {
+            return None;
+        }
+        let draw = turn.draw(LOSS, self.edges[edge].salt);
+        match &self.bursts {
+            None => Some((draw, threshold(self.loss))),
+            Some(bursts) => Some((bursts.advance(turn, edge, draw) * -1.0, 0.0)),
+        }
+    }
+
     /// Carries a message along one edge into its register, unless it is lost.
     #[inline(always)]
     pub fn deliver<T: Turn>(&self, turn: &mut T, edge: usize) {
         let Edge { writer, salt, outbox, .. } = self.edges[edge];
-        let register = self.register(edge);
-        let [least, most] = self.delay;
-        let mut message =
-            turn.get(self.sent(outbox as usize, if T::HAS_EXTRAS { least } else { 0 }));
-        if T::HAS_EXTRAS && least < most {
-            let draw = turn.draw(DELAY, salt);
-            for age in least + 1..=most {
-                let is_younger = threshold((age - least) as f64 / (most - least + 1) as f64);
-                message =
-                    draw.choose(is_younger, message, turn.get(self.sent(outbox as usize, age)));
+        let outbox = outbox as usize;
+        let first_register = self.register(edge);
+        let mut lateness = None;
+        if T::HAS_EXTRAS && self.delay[0] < self.delay[1] {
+            lateness = Some(turn.draw(DELAY, salt));
+        }
+        let mut absence = self.losses(turn, edge);
+        if T::IS_FORMULA && self.shape.is_stamped {
+            self.count(turn, outbox);
+            let mut stamp = self.due(turn, outbox, self.shape.numbers, lateness);
+            if let Some((draw, threshold)) = absence {
+                stamp = draw.choose(threshold, turn.splat(0.0), stamp);
             }
+            let register = first_register + self.shape.numbers * self.edges.len();
+            turn.set(register, stamp.choose(LEAST_STAMP, turn.get(register), stamp));
+            absence = Some((stamp, LEAST_STAMP));
         }
-        if T::HAS_EXTRAS && !self.writer_guards {
-            message = self.disturb(turn, salt, message);
-            message = self.as_read(turn, writer as usize, message);
+        for number in 0..self.numbers::<T>() {
+            let register = first_register + number * self.edges.len();
+            let mut message = self.due(turn, outbox, number, lateness);
+            if T::HAS_EXTRAS && !self.writer_guards {
+                message = self.disturb(turn, number_salt(salt, number), message);
+                message = self.as_read(turn, writer as usize, message);
+            }
+            if let Some((draw, threshold)) = absence {
+                let substitute = match self.on_loss {
+                    OnLoss::Hold => turn.get(register),
+                    OnLoss::Drop => turn.zero(writer as usize),
+                };
+                message = draw.choose(threshold, substitute, message);
+            }
+            turn.set(register, message);
         }
-        if self.loss > 0.0 {
-            let substitute = match self.on_loss {
-                OnLoss::Hold => turn.get(register),
-                OnLoss::Drop => turn.zero(writer as usize),
-            };
-            let draw = turn.draw(LOSS, salt);
-            message = match &self.bursts {
-                None => draw.choose(threshold(self.loss), substitute, message),
-                Some(bursts) => bursts.advance(turn, edge, draw).choose(0.0, message, substitute),
-            };
+    }
+
+    /// Counts the newest message of an outbox, for one of its readers, if there is one.
+    #[inline(always)]
+    fn count<T: Turn>(&self, turn: &mut T, outbox: usize) {
+        let Some(counter) = self.counter else { return };
+        let stamp = turn.get(self.sent(outbox, 0) + self.shape.numbers * self.outbox_stride);
+        let so_far = turn.get(counter);
+        turn.set(counter, stamp.choose(LEAST_STAMP, so_far, so_far + turn.splat(1.0)));
+    }
+
+    /// Each slot of an edge's register, with that of the inbox that it is read into. The stamp's is the last.
+    pub fn inbox_slots(&self, edge: usize) -> impl Iterator<Item = [usize; 2]> + Clone {
+        let firsts = self.shape.inbox.map(|inbox| [self.register(edge), inbox + edge]);
+        let stride = self.edges.len();
+        (0..self.shape.width())
+            .filter_map(move |number| Some(firsts?.map(|first| first + number * stride)))
+    }
+
+    /// An asynchronous reader takes the message out of an edge's register, if one has come since it last did.
+    #[inline(always)]
+    pub fn receive<T: Turn>(&self, turn: &mut T, edge: usize) {
+        let stamp_slot = self.register(edge) + self.shape.numbers * self.edges.len();
+        let stamp = turn.get(stamp_slot);
+        for [register, inbox] in self.inbox_slots(edge) {
+            turn.set(inbox, stamp.choose(LEAST_STAMP, turn.get(inbox), turn.get(register)));
         }
-        turn.set(register, message);
+        turn.set(stamp_slot, turn.splat(0.0));
     }
 }
 

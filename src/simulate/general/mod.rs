@@ -7,10 +7,13 @@
 //! Every value is a vector of simulations, the lanes: 16 trials in `rounds`, and several δ in `steps`.
 
 mod allowance;
+mod conditions;
+mod formula;
 mod goal;
 mod levels;
 mod messages;
 mod own_rule;
+mod round_turn;
 pub mod rounds;
 mod slots;
 mod state;
@@ -18,7 +21,7 @@ pub mod steps;
 mod vector;
 mod wiring;
 
+pub use conditions::Conditions;
 pub use levels::Levels;
-pub use messages::Conditions;
 pub use vector::Pack;
 pub use wiring::Wiring;

@@ -2,23 +2,20 @@
 //!
 //! The lanes are a block of trials. The δ of a pass share each round's inputs.
 
+use std::borrow::Cow;
 use std::sync::Arc;
-
-use fearless_simd::Simd;
 
 use super::allowance::SolutionRange;
 use super::goal::Aims;
 use super::messages::PURPOSES;
+use super::round_turn::RoundInputs;
 use super::slots::Part;
 use super::state::{Lane, LaneRole, State};
-use super::vector::Turn;
 use super::wiring::Wiring;
 use crate::base::error::Result;
-use crate::base::random::WORD_SCALE;
-use crate::node::Guard;
-use crate::numerics::kernel::draws::{Keys, Streams, normal};
-use crate::numerics::kernel::{LANES, Lanes, Wide, norms, vectorized};
-use crate::simulate::guard::GuardBox;
+use crate::numerics::kernel::draws::Streams;
+use crate::numerics::kernel::{LANES, Lanes, norms};
+use crate::rules::formula::Section;
 use crate::simulate::input::{BlockInput, Draws};
 use crate::simulate::motion::Paths;
 use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, scaled};
@@ -104,6 +101,8 @@ struct RoundsBlock<'a> {
     /// By node: (I − v) / δ in the current round.
     deviations: Vec<Lanes>,
     streams: [Streams; PURPOSES.len()],
+    /// The last that was run, or the number of the draws of the start.
+    round: u64,
 }
 
 impl<'a> RoundsBlock<'a> {
@@ -157,9 +156,25 @@ impl<'a> RoundsBlock<'a> {
             target,
             states,
             input,
+            round: draw,
         };
         block.follow_solution();
+        if let Some(formula) = &wiring.formula {
+            let deviations = block.input.at_start(&block.prepared().operator, draw);
+            block.run_sections(formula.first_sections(), &deviations);
+        }
         block
+    }
+
+    /// Runs parts of a formula outside a round: the start with its `deviations`, or else the output, with none.
+    fn run_sections(&mut self, sections: &[Section], deviations: &[Lanes]) {
+        let keys = self.streams.each_ref().map(|streams| streams.keys(self.round));
+        let cpu = self.prepared().operator.cpu;
+        let Some((goal, _)) = &self.goal else { return };
+        let inputs = RoundInputs { cpu, round: 0, centers: &goal.centers, deviations, keys: &keys };
+        for state in &mut self.states {
+            inputs.run_sections(state, sections);
+        }
     }
 
     fn wiring(&self) -> &'a Wiring {
@@ -175,6 +190,14 @@ impl<'a> RoundsBlock<'a> {
         self.goal().map_or(&self.target.solved.offset, |goal| &goal.offset)
     }
 
+    /// The same for the outputs of one state. It depends on them only if the goal is to agree.
+    fn offset_for(&self, state: usize) -> Cow<'_, [Lanes]> {
+        match self.goal() {
+            Some(goal) => goal.offset_for(&self.states[state].slots[..goal.offset.len()]),
+            None => Cow::Borrowed(self.offset()),
+        }
+    }
+
     /// After u has moved.
     fn follow_solution(&mut self) {
         let wiring = self.wiring();
@@ -188,19 +211,25 @@ impl<'a> RoundsBlock<'a> {
         &self.engine.stages[self.stage]
     }
 
-    /// For each δ, the norm of a `part` plus `offset`, which may be empty. The values of liars are left out.
-    fn measure(&self, norm: Norm, part: &Part, offset: &[Lanes], out: &mut [Lanes]) {
+    /// For each δ, the norm of a `part` plus a state's `offset`, which may be empty. The values of liars are left out.
+    fn measure<'o>(
+        &self,
+        norm: Norm,
+        part: &Part,
+        offset: impl Fn(usize) -> Cow<'o, [Lanes]>,
+        out: &mut [Lanes],
+    ) {
         let prepared = self.prepared();
         let errors = |state: usize| &self.states[state].slots[part.slots()];
         let lying = self.goal().map_or(&[][..], |goal| &goal.lying);
         match self.pass.form {
             Form::Superposed => {
-                let rest = prepared.shifted(errors(0), offset);
+                let rest = prepared.shifted(errors(0), &offset(0));
                 prepared.superposed_norms(norm, self.pass.deltas, errors(1), &rest, out);
             }
             Form::Separate => {
                 for (state, out) in out.iter_mut().enumerate() {
-                    let mut errors = prepared.shifted(errors(state), offset);
+                    let mut errors = prepared.shifted(errors(state), &offset(state));
                     if !lying.is_empty() {
                         let mut values = part.values.iter();
                         errors.to_mut().retain(|_| {
@@ -215,120 +244,9 @@ impl<'a> RoundsBlock<'a> {
     }
 }
 
-/// One round of one state. Without `GUARD` it is known to have none.
-struct RoundTurn<'a, S, const EXTRAS: bool, const GUARD: bool> {
-    simd: S,
-    slots: &'a mut [Lanes],
-    zeros: &'a [Lanes],
-    guard: Option<&'a GuardBox>,
-    delta: f64,
-    round: u64,
-    keys: &'a [Keys; PURPOSES.len()],
-}
-
-impl<S: Simd, const EXTRAS: bool, const GUARD: bool> Turn for RoundTurn<'_, S, EXTRAS, GUARD> {
-    type Vector = Wide<S>;
-    const HAS_EXTRAS: bool = EXTRAS;
-
-    #[inline(always)]
-    fn get(&self, slot: usize) -> Wide<S> {
-        Wide::load(self.simd, &self.slots[slot])
-    }
-
-    #[inline(always)]
-    fn set(&mut self, slot: usize, value: Wide<S>) {
-        value.store(&mut self.slots[slot]);
-    }
-
-    #[inline(always)]
-    fn lanes(&mut self, slot: usize) -> &mut [f64] {
-        &mut self.slots[slot].0
-    }
-
-    #[inline(always)]
-    fn splat(&self, value: f64) -> Wide<S> {
-        Wide::splat(self.simd, value)
-    }
-
-    #[inline(always)]
-    fn delta(&self) -> Wide<S> {
-        self.splat(self.delta)
-    }
-
-    #[inline(always)]
-    fn round(&self) -> u64 {
-        self.round
-    }
-
-    #[inline(always)]
-    fn zero(&self, node: usize) -> Wide<S> {
-        Wide::load(self.simd, &self.zeros[node])
-    }
-
-    #[inline(always)]
-    fn guard(&self, node: usize) -> Option<Guard<Wide<S>>> {
-        if !GUARD {
-            return None;
-        }
-        let limit = self.guard?.limit(node, self.delta);
-        Some(Guard { zero: self.zero(node), limit: Wide::splat(self.simd, limit) })
-    }
-
-    #[inline(always)]
-    fn draw(&self, stream: usize, salt: u32) -> Wide<S> {
-        self.keys[stream].words(self.simd, salt) * WORD_SCALE
-    }
-
-    #[inline(always)]
-    fn draw_normal(&self, stream: usize, [first, second]: [u32; 2]) -> Wide<S> {
-        normal(self.draw(stream, first), self.draw(stream, second))
-    }
-}
-
-/// SS-Iterative. `centers` is empty if the inputs are only their deviations.
-#[inline(always)]
-fn run_round<S: Simd, const EXTRAS: bool, const GUARD: bool>(
-    simd: S,
-    state: &mut State<Lanes>,
-    round: u64,
-    centers: &[Lanes],
-    deviations: &[Lanes],
-    keys: &[Keys; PURPOSES.len()],
-) {
-    let wiring = state.wiring;
-    let channel = &wiring.channel;
-    let delta = state.lanes[0].role.delta();
-    let turn = &mut RoundTurn::<S, EXTRAS, GUARD> {
-        simd,
-        slots: &mut state.slots,
-        zeros: &state.zeros,
-        guard: state.guard,
-        delta,
-        round,
-        keys,
-    };
-    for node in 0..wiring.nodes.len() {
-        let output = turn.get(node);
-        channel.send(turn, node, output);
-    }
-    if !channel.is_direct() {
-        for edge in 0..channel.edges.len() {
-            channel.deliver(turn, edge);
-        }
-    }
-    for (node, deviation) in deviations.iter().enumerate() {
-        let mut input = Wide::load(simd, deviation) * delta;
-        if let Some(center) = centers.get(node) {
-            input = input + Wide::load(simd, center);
-        }
-        let sum = wiring.begin(turn, node, input);
-        let output = wiring.combine(turn, node, sum);
-        wiring.store(turn, node, output);
-    }
-}
-
 impl Process for RoundsBlock<'_> {
     fn advance(&mut self, round: u64) -> Advance {
+        self.round = round;
         let operator = &self.prepared().operator;
         self.input.advance(operator, round, &mut self.deviations);
         let keys = self.streams.each_ref().map(|streams| streams.keys(round));
@@ -344,14 +262,8 @@ impl Process for RoundsBlock<'_> {
                 _ => &[],
             };
             let deviations = &self.deviations;
-            let cpu = operator.cpu;
-            if !state.wiring.is_lean {
-                vectorized!(cpu, simd => run_round::<_, true, true>(simd, state, round, centers, deviations, &keys));
-            } else if state.guard.is_some() {
-                vectorized!(cpu, simd => run_round::<_, false, true>(simd, state, round, centers, deviations, &keys));
-            } else {
-                vectorized!(cpu, simd => run_round::<_, false, false>(simd, state, round, centers, deviations, &keys));
-            }
+            RoundInputs { cpu: operator.cpu, round, centers, deviations, keys: &keys }
+                .run_round(state);
             if round.is_multiple_of(FLUSH_EVERY) {
                 state.flush_tiny_errors();
             }
@@ -360,19 +272,22 @@ impl Process for RoundsBlock<'_> {
     }
 
     fn errors(&self, norm: Norm, out: &mut [Lanes]) {
-        self.measure(norm, &self.wiring().slots.parts[0], self.offset(), out);
+        self.measure(norm, &self.wiring().slots.parts[0], |state| self.offset_for(state), out);
     }
 
     fn memory_errors(&self, from: Origin, out: &mut [Lanes]) {
+        if self.goal().is_some_and(|goal| !goal.is_of_the_solution()) {
+            return self.errors(Norm::Max, out);
+        }
         out.fill(Lanes::ZERO);
         let mut of_part = out.to_vec();
         for part in self.wiring().slots.outputs() {
             let owners = part.values.iter().map(|value| value.owner);
-            let offsets = match self.goal() {
+            let offsets: Vec<Lanes> = match self.goal() {
                 Some(goal) => owners.map(|owner| goal.offset[owner as usize]).collect(),
                 None => self.target.solved.offsets(from, owners),
             };
-            self.measure(Norm::Max, part, &offsets, &mut of_part);
+            self.measure(Norm::Max, part, |_| Cow::Borrowed(&offsets), &mut of_part);
             norms::raise_to(out, &of_part);
         }
     }
@@ -381,6 +296,7 @@ impl Process for RoundsBlock<'_> {
         for state in &mut self.states {
             state.corrupt(self.engine.draws.seed, index, fault);
         }
+        self.run_sections(&[Section::Output], &[]);
     }
 
     fn change(&mut self, round: u64) -> Result<()> {
@@ -398,6 +314,7 @@ impl Process for RoundsBlock<'_> {
             }
         }
         *self = next;
+        self.run_sections(&[Section::Output], &[]);
         Ok(())
     }
 
@@ -407,11 +324,17 @@ impl Process for RoundsBlock<'_> {
             goal.turn_to(round + 1);
             *extremes = SolutionRange::of(goal, wiring);
         }
+        self.follow_solution();
     }
 
     fn allowances(&self) -> Vec<Allowance> {
         let Some((_, extremes)) = &self.goal else { return Vec::new() };
         self.pass.deltas.iter().map(|&delta| extremes.allowance(self.wiring(), delta)).collect()
+    }
+
+    fn messages(&self) -> Vec<Lanes> {
+        let Some(counter) = self.wiring().channel.counter else { return Vec::new() };
+        self.states.iter().map(|state| state.slots[counter]).collect()
     }
 
     fn apply_guard(&mut self) {
@@ -430,11 +353,12 @@ impl Process for RoundsBlock<'_> {
     }
 
     fn each_node(&self, visit: &mut dyn FnMut(NodeState)) {
+        let offsets = self.offset_for(0);
         for (place, &node) in self.prepared().nodes.iter().enumerate() {
             if self.goal().is_some_and(|goal| goal.lies(place)) {
                 continue;
             }
-            let offset = self.offset().get(place).map_or(0.0, |offset| offset[0]);
+            let offset = offsets.get(place).map_or(0.0, |offset| offset[0]);
             let mut error = offset + self.states[0].slots[place][0];
             if self.pass.form == Form::Superposed {
                 error += scaled(self.pass.deltas[0], self.states[1].slots[place][0]);

@@ -49,6 +49,8 @@ pub struct Part {
 pub enum Exposure {
     /// A corruption of the owner or of the reader damages the value.
     Corruptible,
+    /// Only a corruption of the reader does.
+    OfReader,
     Safe,
 }
 

@@ -86,10 +86,11 @@ impl<'a, V: StoredVector> State<'a, V> {
         for (lane, &Lane { trial, role }) in self.lanes.iter().enumerate() {
             let strike = Strike::new(fault, index, seed, trial, &wiring.salts);
             let is_struck = strike.marks(wiring.nodes.len());
-            let parts = wiring.slots.parts.iter();
-            for part in parts.filter(|part| part.exposure == Exposure::Corruptible) {
+            for part in wiring.slots.parts.iter().filter(|part| part.exposure != Exposure::Safe) {
                 for (slot, value) in part.each() {
-                    if !is_struck[value.owner as usize] && !is_struck[value.reader as usize] {
+                    let by_owner =
+                        part.exposure == Exposure::Corruptible && is_struck[value.owner as usize];
+                    if !by_owner && !is_struck[value.reader as usize] {
                         continue;
                     }
                     let exact = -self.zeros[value.owner as usize].lanes()[lane];
@@ -112,6 +113,11 @@ impl<'a, V: StoredVector> State<'a, V> {
     /// Takes over the values of the nodes and edges that the `earlier` stage had too, and measures them
     /// from the new u. `places` gives each node's place in that stage.
     pub fn inherit(&mut self, earlier: &Self, places: &[Option<usize>]) {
+        if let Some((ours, theirs)) =
+            self.wiring.channel.counter.zip(earlier.wiring.channel.counter)
+        {
+            self.slots[ours] = earlier.slots[theirs];
+        }
         for (part, earlier_part) in self.wiring.slots.parts.iter().zip(&earlier.wiring.slots.parts)
         {
             let earlier_slots: HashMap<[usize; 2], usize> = earlier_part
@@ -147,7 +153,11 @@ impl<'a, V: StoredVector> State<'a, V> {
         }
     }
 
+    /// A formula may divide one tiny number by another, so its numbers are left as they are.
     pub fn flush_tiny_errors(&mut self) {
+        if self.wiring.formula.is_some() {
+            return;
+        }
         for slot in &mut self.slots {
             for error in slot.lanes_mut() {
                 *error = flushed(*error);

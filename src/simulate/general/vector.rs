@@ -8,7 +8,7 @@ use fearless_simd::Simd;
 use crate::node::{Guard, Value};
 use crate::numerics::kernel::{Lanes, Wide};
 
-/// What messages need beyond the arithmetic of a node.
+/// What messages and formulas need beyond the arithmetic of a node.
 pub trait Vector: Value {
     /// Lane by lane: `below` where `self` is below `threshold`, and `otherwise` elsewhere.
     fn choose(self, threshold: f64, below: Self, otherwise: Self) -> Self;
@@ -18,6 +18,18 @@ pub trait Vector: Value {
     fn rounded(self) -> Self;
     fn times(self, other: Self) -> Self;
     fn over(self, other: Self) -> Self;
+    /// Lane by lane: `yes` where the comparison of `self` with `other` holds, and `no` elsewhere, as with a NaN.
+    fn if_less(self, other: Self, yes: Self, no: Self) -> Self;
+    fn if_at_most(self, other: Self, yes: Self, no: Self) -> Self;
+    fn if_equal(self, other: Self, yes: Self, no: Self) -> Self;
+    /// The absolute value.
+    fn size(self) -> Self;
+    fn root(self) -> Self;
+    fn floored(self) -> Self;
+    /// In any lane.
+    fn has_nan(self) -> bool;
+    /// For what has no vector instruction.
+    fn lane_by_lane(self, other: Self, apply: impl Fn(f64, f64) -> f64) -> Self;
 }
 
 /// A vector as it is stored.
@@ -35,6 +47,8 @@ pub trait Turn {
     /// False only with the shortcut `LeanTurns`. The code for rarer features is then
     /// compiled away, and with it the calls that keep a sum from staying in registers.
     const HAS_EXTRAS: bool;
+    /// Otherwise a message is known to be one number, with no stamp.
+    const IS_FORMULA: bool;
     fn get(&self, slot: usize) -> Self::Vector;
     fn set(&mut self, slot: usize, value: Self::Vector);
     /// The lanes of a slot, one by one.
@@ -126,6 +140,50 @@ impl<S: Simd> Vector for Wide<S> {
     #[inline(always)]
     fn over(self, other: Self) -> Self {
         self / other
+    }
+
+    #[inline(always)]
+    fn if_less(self, other: Self, yes: Self, no: Self) -> Self {
+        self.below(other).select(yes, no)
+    }
+
+    #[inline(always)]
+    fn if_at_most(self, other: Self, yes: Self, no: Self) -> Self {
+        self.at_most(other).select(yes, no)
+    }
+
+    #[inline(always)]
+    fn if_equal(self, other: Self, yes: Self, no: Self) -> Self {
+        self.equals(other).select(yes, no)
+    }
+
+    #[inline(always)]
+    fn size(self) -> Self {
+        self.abs()
+    }
+
+    #[inline(always)]
+    fn root(self) -> Self {
+        self.sqrt()
+    }
+
+    #[inline(always)]
+    fn floored(self) -> Self {
+        self.floor()
+    }
+
+    #[inline(always)]
+    fn has_nan(self) -> bool {
+        !self.equals(self).all()
+    }
+
+    #[inline(always)]
+    fn lane_by_lane(self, other: Self, apply: impl Fn(f64, f64) -> f64) -> Self {
+        let mut lanes = self.to_lanes();
+        for (lane, &other) in lanes.iter_mut().zip(other.to_lanes().iter()) {
+            *lane = apply(*lane, other);
+        }
+        Wide::load(self.simd(), &lanes)
     }
 }
 
@@ -231,5 +289,45 @@ impl<const K: usize> Vector for Pack<K> {
     #[inline(always)]
     fn over(self, other: Self) -> Self {
         Self(from_fn(|lane| self[lane] / other[lane]))
+    }
+
+    #[inline(always)]
+    fn if_less(self, other: Self, yes: Self, no: Self) -> Self {
+        Self(from_fn(|lane| if self[lane] < other[lane] { yes[lane] } else { no[lane] }))
+    }
+
+    #[inline(always)]
+    fn if_at_most(self, other: Self, yes: Self, no: Self) -> Self {
+        Self(from_fn(|lane| if self[lane] <= other[lane] { yes[lane] } else { no[lane] }))
+    }
+
+    #[inline(always)]
+    fn if_equal(self, other: Self, yes: Self, no: Self) -> Self {
+        Self(from_fn(|lane| if self[lane] == other[lane] { yes[lane] } else { no[lane] }))
+    }
+
+    #[inline(always)]
+    fn size(self) -> Self {
+        Self(self.0.map(f64::abs))
+    }
+
+    #[inline(always)]
+    fn root(self) -> Self {
+        Self(self.0.map(f64::sqrt))
+    }
+
+    #[inline(always)]
+    fn floored(self) -> Self {
+        Self(self.0.map(f64::floor))
+    }
+
+    #[inline(always)]
+    fn has_nan(self) -> bool {
+        self.0.iter().any(|lane| lane.is_nan())
+    }
+
+    #[inline(always)]
+    fn lane_by_lane(self, other: Self, apply: impl Fn(f64, f64) -> f64) -> Self {
+        Self(from_fn(|lane| apply(self[lane], other[lane])))
     }
 }

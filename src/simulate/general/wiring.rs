@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use super::messages::{Channel, Conditions, Edge};
+use super::conditions::{Conditions, MessageShape};
+use super::formula::{FormulaWiring, Surroundings};
+use super::messages::{Channel, Edge};
 use super::own_rule::OwnRule;
 use super::slots::{Content, Exposure, Remembered, Slots};
 use super::vector::Turn;
 use crate::base::random::{Purpose, edge_salt, own_salt};
 use crate::node::{Memory, Node, Value, trim_for, trimmed_range};
 use crate::numerics::network::System;
+use crate::rules::Goal;
 use crate::simulate::scenario::Scenario;
 use crate::simulate::shortcuts::Shortcut;
 
@@ -34,7 +37,10 @@ pub struct Wiring {
     previous: Option<usize>,
     pub norm_b: f64,
     pub trim: usize,
+    pub goal: Goal,
     rule: Option<OwnRule>,
+    /// With this, the nodes do not use their terms.
+    pub formula: Option<FormulaWiring>,
     /// Whether its turns may do without [`Turn::HAS_EXTRAS`].
     pub is_lean: bool,
     pub slots: Slots,
@@ -46,14 +52,22 @@ impl Wiring {
         let node = size_of::<Node>() + 12;
         let edge = size_of::<Edge>() + size_of::<Term>();
         let slots = size_of::<Remembered>() * Self::slot_count(system, scenario);
-        (node * system.len() + edge * system.edges() + slots) as f64
+        let formula =
+            scenario.formula().map_or(0.0, |formula| FormulaWiring::bytes(formula, system));
+        (node * system.len() + edge * system.edges() + slots) as f64 + formula
     }
 
     /// About the slots that [`Wiring::new`] takes.
     pub fn slot_count(system: &System, scenario: &Scenario) -> usize {
         let outputs = if scenario.algorithm.momentum > 0.0 { 2 } else { 1 };
-        let memory = outputs + scenario.rule.as_ref().map_or(0, |rule| rule.memory());
-        memory * system.len() + Channel::slot_count(scenario, system.len(), system.edges())
+        let rust_code = scenario.rule.as_ref().and_then(|rule| rule.rust_code());
+        let memory = outputs + rust_code.map_or(0, |code| code.memory());
+        let formula = scenario.formula().map_or(0, |formula| {
+            FormulaWiring::slot_count(formula, MessageShape::of(scenario), system)
+        });
+        memory * system.len()
+            + formula
+            + Channel::slot_count(scenario, system.len(), system.edges())
     }
 
     pub fn new(system: &System, salts: Vec<u32>, conditions: Conditions) -> Self {
@@ -77,8 +91,15 @@ impl Wiring {
             salt: edge_salt(salts[reader], salts[writer]),
             outbox: writer as u32,
         });
-        let channel = Channel::new(conditions, &salts, edges.collect(), &mut slots);
-        let code = scenario.rule.as_ref().and_then(|rule| rule.code.clone());
+        let edges: Box<[Edge]> = edges.collect();
+        let Conditions { numbers, whole_size, .. } = conditions;
+        let around = Surroundings { system, salts: &salts, edges: &edges, numbers, whole_size };
+        let formula = scenario
+            .formula()
+            .map(|formula| FormulaWiring::new(formula, scenario, around, &mut slots));
+        let shape = formula.as_ref().map_or(MessageShape::of(scenario), |formula| formula.shape);
+        let channel = Channel::new(conditions, shape, &salts, edges, &mut slots);
+        let code = scenario.rule.as_ref().and_then(|rule| rule.rust_code().cloned());
         let rule = code.map(|code| OwnRule::new(code, system, &salts, &mut slots));
 
         let mut nodes = Vec::with_capacity(system.len());
@@ -103,7 +124,9 @@ impl Wiring {
             previous,
             norm_b: system.norm_b(),
             trim: scenario.algorithm.trim,
+            goal: scenario.measure.goal,
             rule,
+            formula,
             slots,
         }
     }

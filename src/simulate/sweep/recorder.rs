@@ -111,9 +111,10 @@ impl Observer for Recorder<'_> {
             }
             if let Some(messages) = self.tally.messages.get_mut(cell) {
                 let round = self.plan.scenario.sweep.iterations[sample.column];
-                messages.0 = sample
-                    .messages
-                    .map_or_else(|| self.plan.messages_by(round), |sent| sent as f64);
+                messages.0 = match sample.messages.get(k) {
+                    Some(sent) => sent[..trials].iter().sum::<f64>() / trials as f64,
+                    None => self.plan.messages_by(round),
+                };
             }
             if let Some(sketch) = self.tally.sketches.get_mut(cell) {
                 *sketch = Sketch::of(errors);
@@ -172,7 +173,7 @@ mod tests {
             distances: &[Lanes::splat(3.0)],
             rounds_to_settle: &[],
             allowances: &[],
-            messages: None,
+            messages: &[],
             steps: 0,
         });
         let cell = recorder.tally.cells[0];

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::tally::{PAPER, STRICT, TIGHT, Tally, is_zero};
+use super::tally::{PAPER, Recovery, STRICT, TIGHT, Tally, is_zero};
 use crate::simulate::Scenario;
 
 /// The error at one δ and number of iterations, over all trials: a row of the results.
@@ -51,6 +51,10 @@ pub struct Cell {
     pub bits: Option<f64>,
     /// The standard error of `error_mean`, if there are several layouts.
     pub error_se: Option<f64>,
+    /// The standard error of `rounds_to_tolerance`, if there are several trials.
+    pub rounds_to_tolerance_se: Option<f64>,
+    /// That of `rounds_to_settle`.
+    pub rounds_to_settle_se: Option<f64>,
 }
 
 /// The standard error of a mean over `layouts` that all ran the same `trials_each` trials, whose luck
@@ -59,6 +63,29 @@ pub fn standard_error(between: f64, sd: f64, layouts: f64, trials_each: f64) -> 
     // The squares themselves might overflow.
     let within = if sd > between { sd * (1.0 - (between / sd).powi(2)).sqrt() } else { 0.0 };
     (between / layouts.sqrt()).hypot(within / trials_each.sqrt())
+}
+
+impl Recovery {
+    /// That of the mean rounds. With several `layouts` it allows for their differences, as `error_se` does.
+    fn standard_error(&self, layouts: Option<u64>) -> Option<f64> {
+        let squares = self.squares?;
+        let trials = self.recovered as f64;
+        let mean = self.mean_rounds();
+        let sample_sd = |squares: f64, count: f64| {
+            ((squares - count * mean * mean).max(0.0) / (count - 1.0)).sqrt()
+        };
+        let sd = sample_sd(squares.trials, trials);
+        match layouts.unwrap_or(1) as f64 {
+            _ if self.recovered < 2 => None,
+            1.0 => Some(sd / trials.sqrt()),
+            layouts => Some(standard_error(
+                sample_sd(squares.layouts, layouts),
+                sd,
+                layouts,
+                trials / layouts,
+            )),
+        }
+    }
 }
 
 /// How long trials took to get all their state back within twice its error before a corruption or a change.
@@ -90,8 +117,7 @@ impl Tally {
         let samples = (!self.between.is_empty()).then(|| trials.div_ceil(each));
         let arrival = |cell: usize, round: u64| {
             let arrival = self.arrivals.get(cell / scenario.sweep.iterations.len())?;
-            (arrival.recovered == trials && arrival.worst_rounds <= round)
-                .then(|| arrival.total_rounds as f64 / trials as f64)
+            (arrival.recovered == trials && arrival.worst_rounds <= round).then_some(arrival)
         };
         if trials == 0 {
             return Vec::new();
@@ -107,9 +133,10 @@ impl Tally {
         let sd = |cell: usize| self.cells[cell].spread * to_sample(trials).unwrap_or(1.0);
         let between = |cell: usize| Some(to_sample(samples?)? * self.between[cell].0);
         let messages = |cell: usize| self.messages.get(cell).map(|sent| sent.0);
+        let numbers = scenario.formula().map_or(1, |formula| formula.heard.len()) as f64;
         let settling = |cell: usize| {
             let settling = self.settlings.get(cell)?;
-            (settling.recovered == trials).then(|| settling.total_rounds as f64 / trials as f64)
+            (settling.recovered == trials).then_some(settling)
         };
         cells
             .map(|(cell, ((delta, iterations), moments))| Cell {
@@ -130,16 +157,19 @@ impl Tally {
                 error_se: between(cell).zip(samples).map(|(between, layouts)| {
                     standard_error(between, sd(cell), layouts as f64, each as f64)
                 }),
-                rounds_to_settle: settling(cell),
+                rounds_to_settle: settling(cell).map(Recovery::mean_rounds),
+                rounds_to_settle_se: settling(cell).and_then(|waits| waits.standard_error(samples)),
                 messages: messages(cell),
                 bits: messages(cell)
                     .zip(scenario.messages.bits)
-                    .map(|(sent, bits)| sent * f64::from(bits)),
+                    .map(|(sent, bits)| sent * f64::from(bits) * numbers),
                 within_tolerance: self
                     .within
                     .get(cell)
                     .map(|&within| within as f64 / trials as f64),
-                rounds_to_tolerance: arrival(cell, iterations),
+                rounds_to_tolerance: arrival(cell, iterations).map(Recovery::mean_rounds),
+                rounds_to_tolerance_se: arrival(cell, iterations)
+                    .and_then(|waits| waits.standard_error(samples)),
             })
             .collect()
     }
@@ -168,7 +198,7 @@ impl Tally {
                 change: change.map(|(_, names)| names.clone()),
                 round: change.map_or_else(|| corrupt[event].round, |&(round, _)| round),
                 delta: deltas[index % deltas.len()],
-                mean_rounds: any.then(|| recovery.total_rounds as f64 / recovery.recovered as f64),
+                mean_rounds: any.then(|| recovery.mean_rounds()),
                 worst_rounds: any.then_some(recovery.worst_rounds),
                 not_settled_before: recovery.unsettled,
                 not_recovered: self.trials.saturating_sub(recovery.recovered),

@@ -108,6 +108,18 @@ pub struct Recovery {
     /// The trials whose error was still falling when they were struck.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub unsettled: u64,
+    /// `None` if some of the trials were stored by a release that did not keep them, or if there are none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub squares: Option<Squares>,
+}
+
+/// Sums of squares, for a standard error.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Squares {
+    /// Of each trial's rounds.
+    pub trials: f64,
+    /// Of each whole layout's mean.
+    pub layouts: f64,
 }
 
 pub(super) fn is_zero(count: &u64) -> bool {
@@ -121,10 +133,23 @@ impl Recovery {
             total_rounds: rounds,
             worst_rounds: rounds,
             unsettled: 0,
+            squares: Some(Squares { trials: (rounds as f64).powi(2), layouts: 0.0 }),
         });
     }
 
+    pub fn mean_rounds(&self) -> f64 {
+        self.total_rounds as f64 / self.recovered as f64
+    }
+
     fn merge(&mut self, other: &Self) {
+        if self.recovered == 0 {
+            self.squares = other.squares;
+        } else if other.recovered > 0 {
+            self.squares = self.squares.zip(other.squares).map(|(ours, theirs)| Squares {
+                trials: ours.trials + theirs.trials,
+                layouts: ours.layouts + theirs.layouts,
+            });
+        }
         self.recovered += other.recovered;
         self.total_rounds += other.total_rounds;
         self.unsettled += other.unsettled;
@@ -262,14 +287,26 @@ impl Tally {
         let buckets: usize = self.sketches.iter().map(Sketch::len).sum();
         9 * self.cells.len()
             + self.within.len()
-            + 4 * self.settlings.len()
+            + 6 * self.settlings.len()
             + self.between.len()
             + self.quantiles.len()
             + 2 * buckets
     }
 
+    /// Whether some of the trials were stored by a release that kept no [`Squares`].
+    pub fn lacks_squares(&self) -> bool {
+        let mut all = self.arrivals.iter().chain(&self.settlings);
+        all.any(|waits| waits.recovered > 0 && waits.squares.is_none())
+    }
+
     /// Marks it as all the trials of one layout, so that merging keeps the spread between layouts.
-    pub fn into_layout(self) -> Self {
+    pub fn into_layout(mut self) -> Self {
+        for waits in self.arrivals.iter_mut().chain(&mut self.settlings) {
+            let mean = waits.mean_rounds();
+            if let Some(squares) = &mut waits.squares {
+                squares.layouts = mean * mean;
+            }
+        }
         Self { between: vec![Mean(0.0); self.cells.len()], ..self }
     }
 

@@ -6,6 +6,8 @@ use std::hint::select_unpredictable;
 use super::program::{Access, Loop, Program};
 use crate::base::random::{Stream, normal};
 use crate::node::Guard;
+use crate::rules::formula::Section;
+use crate::simulate::general::formula::FormulaWiring;
 use crate::simulate::general::goal::Aims;
 use crate::simulate::general::messages::PURPOSES;
 use crate::simulate::general::state::{LaneRole, State};
@@ -142,6 +144,8 @@ impl<'a, const K: usize> Machine<'a, K> {
     pub fn step(&mut self, node: usize) {
         if self.program.wiring.is_lean {
             self.take_step::<false>(node)
+        } else if let Some(formula) = &self.program.wiring.formula {
+            self.step_of_formula(formula, node)
         } else {
             self.step_with_extras(node)
         }
@@ -156,11 +160,11 @@ impl<'a, const K: usize> Machine<'a, K> {
     fn take_step<const EXTRAS: bool>(&mut self, node: usize) {
         let program = self.program;
         let wiring = &program.wiring;
-        let Cursor { place, top, last, loop_number, .. } = self.cursors[node];
+        let Cursor { place, last, loop_number, .. } = self.cursors[node];
         let step = program.steps[place as usize];
         let edge = step.edge as usize;
         let sum_slot = program.sum_slot(node);
-        let turn = &mut StepTurn::<K, EXTRAS> { machine: self, loop_number };
+        let turn = &mut StepTurn::<K, EXTRAS, false> { machine: self, loop_number };
         if step.opens_sum {
             let input = turn.machine.read_input(node, loop_number);
             let sum = wiring.begin(turn, node, input);
@@ -176,7 +180,12 @@ impl<'a, const K: usize> Machine<'a, K> {
         }
         if step.sends {
             let output = turn.get(if program.order == Order::WriteFirst { node } else { sum_slot });
-            wiring.channel.send(turn, node, output);
+            wiring.channel.send(
+                turn,
+                node,
+                #[inline(always)]
+                |_, _, _| output,
+            );
         }
         if step.access == Access::Write {
             wiring.channel.deliver(turn, edge);
@@ -190,12 +199,82 @@ impl<'a, const K: usize> Machine<'a, K> {
         } else if ends_loop {
             wiring.store(turn, node, turn.get(sum_slot));
         }
+        self.count_step(node);
+    }
+
+    /// Moves `node` on from the step that it has taken.
+    #[inline(always)]
+    fn count_step(&mut self, node: usize) {
         let cursor = &mut self.cursors[node];
-        cursor.place = select_unpredictable(ends_loop, top, place + 1);
+        let ends_loop = cursor.place == cursor.last;
+        cursor.place = select_unpredictable(ends_loop, cursor.top, cursor.place + 1);
         cursor.loop_number += u64::from(ends_loop);
         cursor.due -= 1;
         self.waiting -= usize::from(cursor.due == 0);
         self.steps += 1;
+    }
+
+    #[inline(never)]
+    fn step_of_formula(&mut self, formula: &FormulaWiring, node: usize) {
+        let program = self.program;
+        let channel = &program.wiring.channel;
+        let Cursor { place, top, last, loop_number, .. } = self.cursors[node];
+        let step = program.steps[place as usize];
+        let writes_first = program.order == Order::WriteFirst;
+        let turn = &mut FormulaTurn { machine: self, loop_number };
+        if place == top || step.opens_sum {
+            let input = turn.machine.read_input(node, loop_number);
+            formula.begin_turn(turn, node, input, loop_number);
+        }
+        if step.sends && writes_first {
+            turn.run(formula, node, &[Section::Send]);
+        }
+        if step.access == Access::Read {
+            channel.receive(turn, step.edge as usize);
+        }
+        if step.closes_sum {
+            turn.run(formula, node, &[Section::Update, Section::Output]);
+        }
+        if step.sends && !writes_first {
+            turn.run(formula, node, &[Section::Send, Section::Output]);
+        }
+        if step.access == Access::Write {
+            channel.deliver(turn, step.edge as usize);
+            turn.machine.writes += 1;
+        }
+        if place == last {
+            turn.set(node, turn.get(program.sum_slot(node)));
+        }
+        self.count_step(node);
+    }
+
+    /// Gives each node its formula's first state, from the draws of this `number`.
+    pub fn start_formula(&mut self, draws: Draws, number: u64) {
+        let wiring = &self.program.wiring;
+        let (Some(formula), Some(goal)) = (&wiring.formula, &self.goal) else { return };
+        let deviations =
+            TrialInput::at_start(draws, self.state.lanes[0].trial, &wiring.salts, number);
+        let centers = goal.centers.clone();
+        let turn = &mut FormulaTurn { machine: self, loop_number: number };
+        for (node, (deviation, center)) in deviations.into_iter().zip(centers).enumerate() {
+            formula.begin_turn(turn, node, turn.delta() * deviation + turn.splat(center), 0);
+            turn.run(formula, node, formula.first_sections());
+            turn.set(node, turn.get(formula.output_slot(node)));
+        }
+        // The adversary looks at a register's first number, also before any message is in it.
+        for edge in 0..wiring.channel.edges.len() {
+            for [register, inbox] in wiring.channel.inbox_slots(edge) {
+                turn.set(register, turn.get(inbox));
+            }
+        }
+    }
+
+    /// After something from outside has changed what `node` remembers.
+    pub fn renew_output(&mut self, node: usize) {
+        let Some(formula) = &self.program.wiring.formula else { return };
+        let turn = &mut FormulaTurn { loop_number: self.cursors[node].loop_number, machine: self };
+        turn.run(formula, node, &[Section::Output]);
+        turn.set(node, turn.get(formula.output_slot(node)));
     }
 
     /// `node` takes steps until it is past the one at `place`, or has done its share of the round.
@@ -220,14 +299,32 @@ impl<'a, const K: usize> Machine<'a, K> {
 }
 
 /// One step. Its draws are addressed by the loop that the node is in.
-struct StepTurn<'m, 'a, const K: usize, const EXTRAS: bool> {
+struct StepTurn<'m, 'a, const K: usize, const EXTRAS: bool, const FORMULA: bool> {
     machine: &'m mut Machine<'a, K>,
     loop_number: u64,
 }
 
-impl<const K: usize, const EXTRAS: bool> Turn for StepTurn<'_, '_, K, EXTRAS> {
+type FormulaTurn<'m, 'a, const K: usize> = StepTurn<'m, 'a, K, true, true>;
+
+impl<const K: usize> FormulaTurn<'_, '_, K> {
+    #[inline(never)]
+    fn run(&mut self, formula: &FormulaWiring, node: usize, sections: &[Section]) {
+        let program = self.machine.program;
+        for &section in sections {
+            formula.run(self, section, node..node + 1);
+            if section == Section::Send {
+                formula.post(self, &program.wiring.channel, node);
+            }
+        }
+    }
+}
+
+impl<const K: usize, const EXTRAS: bool, const FORMULA: bool> Turn
+    for StepTurn<'_, '_, K, EXTRAS, FORMULA>
+{
     type Vector = Pack<K>;
     const HAS_EXTRAS: bool = EXTRAS;
+    const IS_FORMULA: bool = FORMULA;
 
     #[inline(always)]
     fn get(&self, slot: usize) -> Pack<K> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::numerics::network::System;
-use crate::simulate::general::messages::Conditions;
+use crate::simulate::general::conditions::Conditions;
 use crate::simulate::general::wiring::Wiring;
 use crate::simulate::scenario::{Order, Scenario};
 
@@ -49,8 +49,7 @@ pub struct Program {
     /// By edge: the step that writes its register.
     pub write_steps: Vec<u32>,
     pub order: Order,
-
-    /// The first slot of each node's sum.
+    /// The first slot of each node's sum, which ends as its next output.
     sums: usize,
 }
 
@@ -66,11 +65,17 @@ impl Program {
     /// A fast engine that sums as it reads has no use for those copies.
     pub fn new(system: &System, salts: Vec<u32>, conditions: Conditions) -> Self {
         let mut wiring = Wiring::new(system, salts, conditions);
-        let sums = wiring.slots.scratch(system.len());
-        let copies = wiring.slots.scratch(system.edges());
-        for (slot, term) in (copies..).zip(&mut wiring.terms) {
-            term.slot = slot as u32;
-        }
+        let sums = match &wiring.formula {
+            Some(formula) => formula.output_slot(0),
+            None => {
+                let sums = wiring.slots.scratch(system.len());
+                let copies = wiring.slots.scratch(system.edges());
+                for (slot, term) in (copies..).zip(&mut wiring.terms) {
+                    term.slot = slot as u32;
+                }
+                sums
+            }
+        };
         let mut written: Vec<Vec<usize>> = vec![Vec::new(); system.len()];
         for (index, edge) in wiring.channel.edges.iter().enumerate() {
             written[edge.writer as usize].push(index);
@@ -80,7 +85,6 @@ impl Program {
             loops: Vec::with_capacity(system.len()),
             write_steps: vec![0; system.edges()],
             order: conditions.scenario.schedule.order,
-
             wiring,
             sums,
         };
@@ -115,8 +119,12 @@ impl Program {
         let closing = new_loop.reads.clone().next_back().unwrap_or(new_loop.opening());
         self.steps[new_loop.opening() as usize].opens_sum = true;
         self.steps[closing as usize].closes_sum = true;
-        // Or its first, arbitrary messages would stay under way for ever.
-        if written.is_empty() && self.wiring.channel.has_delay() {
+        if written.is_empty() && self.wiring.formula.is_some() {
+            // Its `send` may change its memory.
+            let step = if self.order == Order::WriteFirst { top } else { closing };
+            self.steps[step as usize].sends = true;
+        } else if written.is_empty() && self.wiring.channel.has_delay() {
+            // Or its first, arbitrary messages would stay under way for ever.
             self.steps[closing as usize].sends = true;
         }
         self.loops.push(new_loop);

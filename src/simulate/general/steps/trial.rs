@@ -1,6 +1,7 @@
 //! One asynchronous trial as the timeline sees it: its start, its measures and its faults.
 
 use std::array::from_fn;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::machine::Machine;
@@ -92,7 +93,9 @@ impl<'a> Steps<'a> {
             guard: self.stages[stage].guard_for(pass),
         };
         state.randomize(self.draws, draw);
-        Machine::new(program, state, goal, self.draws, draw.max(1))
+        let mut machine = Machine::new(program, state, goal, self.draws, draw.max(1));
+        machine.start_formula(self.draws, draw);
+        machine
     }
 }
 
@@ -121,8 +124,20 @@ impl<const K: usize> Trial<'_, K> {
         offsets.get(node).copied().unwrap_or(0.0)
     }
 
-    fn output_error(&self, node: usize, row: usize) -> f64 {
-        self.error(&self.machine.state.slots[node], row) + self.offset(node)
+    /// The same for all the outputs at one δ. It may be empty.
+    fn offsets_for(&self, row: usize) -> Cow<'_, [f64]> {
+        match &self.machine.goal {
+            Some(goal) if goal.is_to_agree() => {
+                let outputs = &self.machine.state.slots[..goal.offset.len()];
+                goal.offset_for(&outputs.iter().map(|output| output[row]).collect::<Vec<_>>())
+            }
+            Some(goal) => Cow::Borrowed(&goal.offset),
+            None => Cow::Borrowed(&self.target.offset),
+        }
+    }
+
+    fn output_error(&self, node: usize, row: usize, offsets: &[f64]) -> f64 {
+        self.error(&self.machine.state.slots[node], row) + offsets.get(node).copied().unwrap_or(0.0)
     }
 
     fn is_honest(&self, node: usize) -> bool {
@@ -169,6 +184,9 @@ impl<const K: usize> Trial<'_, K> {
     /// Measures all that is remembered, and the half-finished sums. `factor` gives what a sum counts for,
     /// from the absolute weights that it has still to read.
     fn measure_memory(&self, from: Origin, factor: impl Fn(f64) -> f64, out: &mut [Lanes]) {
+        if self.machine.goal.as_ref().is_some_and(|goal| !goal.is_of_the_solution()) {
+            return self.errors(Norm::Max, out);
+        }
         let state = &self.machine.state;
         let sums = self.open_sums();
         let is_from_rest = from == Origin::RestingPoint && self.machine.goal.is_none();
@@ -222,7 +240,8 @@ impl<const K: usize> Process for Trial<'_, K> {
         let nodes = self.machine.cursors.len();
         for (row, out) in out.iter_mut().enumerate() {
             let honest = (0..nodes).filter(|&node| self.is_honest(node));
-            out[0] = norm_of(norm, honest.map(|node| self.output_error(node, row)));
+            let offsets = self.offsets_for(row);
+            out[0] = norm_of(norm, honest.map(|node| self.output_error(node, row, &offsets)));
         }
     }
 
@@ -250,6 +269,7 @@ impl<const K: usize> Process for Trial<'_, K> {
         for node in self.machine.state.corrupt(self.engine.draws.seed, index, fault) {
             let cursor = &mut self.machine.cursors[node];
             cursor.place = cursor.top;
+            self.machine.renew_output(node);
         }
     }
 
@@ -268,6 +288,7 @@ impl<const K: usize> Process for Trial<'_, K> {
                 next.cursors[node].loop_number = self.machine.cursors[place].loop_number;
                 next.input.levels[node] = self.machine.input.levels[place];
             }
+            next.renew_output(node);
         }
         next.steps = self.machine.steps;
         next.writes = self.machine.writes;
@@ -282,8 +303,12 @@ impl<const K: usize> Process for Trial<'_, K> {
         }
     }
 
-    fn messages(&self) -> Option<u64> {
-        Some(self.machine.writes)
+    fn messages(&self) -> Vec<Lanes> {
+        let sent = |row: usize| match self.machine.program.wiring.channel.counter {
+            Some(counter) => self.machine.state.slots[counter][row],
+            None => self.machine.writes as f64,
+        };
+        (0..self.pass.deltas.len()).map(|row| Lanes::splat(sent(row))).collect()
     }
 
     fn apply_guard(&mut self) {
@@ -305,12 +330,17 @@ impl<const K: usize> Process for Trial<'_, K> {
     }
 
     fn each_node(&self, visit: &mut dyn FnMut(NodeState)) {
+        let offsets = self.offsets_for(0);
         for (place, &node) in self.engine.stages[self.stage].nodes.iter().enumerate() {
             if !self.is_honest(place) {
                 continue;
             }
-            let solution = -self.machine.state.zeros[place][0] - self.offset(place);
-            visit(NodeState { node: node as usize, solution, error: self.output_error(place, 0) });
+            let solution = -self.machine.state.zeros[place][0] - offsets.get(place).unwrap_or(&0.0);
+            visit(NodeState {
+                node: node as usize,
+                solution,
+                error: self.output_error(place, 0, &offsets),
+            });
         }
     }
 }

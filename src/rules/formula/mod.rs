@@ -1,0 +1,52 @@
+//! The rule language: from the text of a `[rule]` to checked `code`.
+//!
+//! `tokens` splits a section's text, `syntax` parses it as Python would, and `check` looks up the names
+//! and settles whether each value is the node's or an edge's. `operations` says what each operation gives,
+//! and `scalar` runs the code for one node. Nothing here knows of networks or schedules.
+
+mod check;
+mod code;
+mod names;
+mod operations;
+mod problem;
+pub mod scalar;
+mod syntax;
+mod tokens;
+
+pub use code::{Code, Formula, Given, Operation, Scope, Section, Target, ValueId};
+pub use names::check_parameter_name;
+pub use operations::{Binary, Reduction, Unary};
+pub use problem::Problem;
+
+/// A rule as it is written.
+#[derive(Clone, Copy)]
+pub struct FormulaText<'a> {
+    pub start: &'a str,
+    pub send: &'a str,
+    pub update: &'a str,
+    pub output: &'a str,
+    pub params: &'a [(String, f64)],
+}
+
+impl FormulaText<'_> {
+    pub fn of(&self, section: Section) -> &str {
+        match section {
+            Section::Start => self.start,
+            Section::Send => self.send,
+            Section::Update => self.update,
+            Section::Output => self.output,
+        }
+    }
+
+    /// `describe` says where a problem is, for those that only some networks bring out.
+    pub fn compile(&self, describe: impl Fn(&Problem) -> String) -> Result<Formula, Problem> {
+        let mut statements = Vec::new();
+        for section in Section::ALL {
+            statements.push(syntax::parse(self.of(section), section)?);
+        }
+        check::check(&statements, self.params, describe)
+    }
+}
+
+#[cfg(test)]
+mod tests;

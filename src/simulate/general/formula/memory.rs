@@ -1,0 +1,112 @@
+//! The slots of what a formula remembers, is given and sends.
+
+use super::Surroundings;
+use super::instruction::Place;
+use crate::base::random::{Purpose, further_salt};
+use crate::numerics::network::System;
+use crate::rules::formula::{Formula, Given, Scope, Section, Target};
+use crate::simulate::general::conditions::MessageShape;
+use crate::simulate::general::slots::{Content, Exposure, Remembered, Slots};
+
+/// Each `usize` is a first slot.
+pub struct FormulaSlots {
+    /// For each name that `start` sets.
+    pub memory: Vec<Place>,
+    /// Each number of the messages that were heard, by edge; and after those their stamps, if they have any.
+    pub inbox: usize,
+    pub stamps: Option<Stamps>,
+    pub inputs: usize,
+    pub rounds: Option<usize>,
+    /// Where `send` leaves each number of its message, and `sends`.
+    pub drafts: Vec<Place>,
+    pub sends: Option<Place>,
+    /// Where `output` is left.
+    pub outputs: usize,
+}
+
+/// A message's stamp is how many times its writer has run `send`. No fault damages one.
+pub struct Stamps {
+    /// By node: its latest.
+    pub sent: usize,
+    /// By edge: that of the message last heard, and the highest that an `update` has seen.
+    pub heard: usize,
+    pub seen: usize,
+}
+
+impl FormulaSlots {
+    pub fn new(
+        formula: &Formula,
+        shape: MessageShape,
+        around: Surroundings,
+        slots: &mut Slots,
+    ) -> Self {
+        let values = |scope: Scope, number: usize| -> Vec<Remembered> {
+            let own = |salt| further_salt(salt, number as u32);
+            match scope {
+                Scope::Node => Remembered::of_nodes(around.salts, own).collect(),
+                Scope::Edge => {
+                    around.edges.iter().map(|edge| edge.remembered(own(edge.salt))).collect()
+                }
+            }
+        };
+        let remember = |slots: &mut Slots, index: usize| {
+            let scope = formula.memory[index].scope;
+            let content = Content::Private(Purpose::RuleMemory);
+            let first =
+                slots.remember(values(scope, index).into_iter(), content, Exposure::OfReader);
+            Place::in_slots(first, scope)
+        };
+        let status = |slots: &mut Slots, scope: Scope| {
+            slots.remember(values(scope, 0).into_iter(), Content::Status, Exposure::Safe)
+        };
+
+        let inbox = slots.count;
+        let mut memory = vec![None; formula.memory.len()];
+        for &index in &formula.heard {
+            memory[index] = Some(remember(slots, index));
+        }
+        let mut stamps = None;
+        if shape.is_stamped {
+            let heard = status(slots, Scope::Edge);
+            stamps = Some(Stamps {
+                heard,
+                seen: status(slots, Scope::Edge),
+                sent: status(slots, Scope::Node),
+            });
+        }
+        let memory = (0..memory.len())
+            .map(|index| memory[index].unwrap_or_else(|| remember(slots, index)))
+            .collect();
+
+        let send = formula.code(Section::Send);
+        let mut draft_of = |target: Target| {
+            let &(_, value) = send.results.iter().find(|(ours, _)| *ours == target)?;
+            let (_, scope) = send.values[value];
+            let count = if scope == Scope::Edge { around.edges.len() } else { around.salts.len() };
+            Some(Place::in_slots(slots.scratch(count), scope))
+        };
+        Self {
+            drafts: (0..shape.numbers)
+                .filter_map(|number| draft_of(Target::Message(number)))
+                .collect(),
+            sends: draft_of(Target::Sends),
+            inputs: status(slots, Scope::Node),
+            rounds: formula.uses(Given::Round).then(|| status(slots, Scope::Node)),
+            // An asynchronous node shows its new output only when its loop ends.
+            outputs: if shape.is_asynchronous { slots.scratch(around.salts.len()) } else { 0 },
+            memory,
+            inbox,
+            stamps,
+        }
+    }
+
+    /// About the slots that [`Self::new`] takes.
+    pub fn count(formula: &Formula, shape: MessageShape, system: &System) -> usize {
+        let size = |scope| if scope == Scope::Edge { system.edges() } else { system.len() };
+        let memory: usize = formula.memory.iter().map(|variable| size(variable.scope)).sum();
+        let drafts =
+            shape.numbers * size(if shape.is_addressed { Scope::Edge } else { Scope::Node });
+        let stamps = if shape.is_stamped { 2 * system.edges() + 2 * system.len() } else { 0 };
+        memory + drafts + stamps + 2 * system.len()
+    }
+}
