@@ -64,7 +64,10 @@ impl Folder {
     pub fn copy_all_in(&self, from_repository: &str) {
         let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(from_repository);
         for entry in source.read_dir().unwrap() {
-            self.copy_in(&format!("{from_repository}/{}", entry.unwrap().file_name().display()));
+            let entry = entry.unwrap();
+            if entry.path().is_file() {
+                self.copy_in(&format!("{from_repository}/{}", entry.file_name().display()));
+            }
         }
     }
 

@@ -9,6 +9,7 @@ fn every_example_does_what_it_says_to_do_next() {
     for name in names.into_iter().filter(|name| !["slurm", "live"].contains(name)) {
         let folder = Folder::new();
         let said = folder.ok(&format!("init {name}")).err;
+        let said = said.replace("edit it, and then ", "").replace("CONFIG", "small.toml");
         let written = folder.files().len();
         let mut printed = String::new();
         for command in said.split("next: ").nth(1).unwrap().split(" && ") {

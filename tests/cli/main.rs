@@ -7,6 +7,7 @@ mod changes;
 mod check;
 mod figures;
 mod folder;
+mod formulas;
 mod init;
 mod library;
 mod measures;

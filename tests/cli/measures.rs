@@ -73,7 +73,7 @@ measure = {{ tolerance = 0.1, settle = true }}
 faults.corrupt = [{{ round = 10, nodes = [0], magnitude = 0 }}]"
     ));
     let printed = folder.ok("run c.toml -o -").out;
-    let last: Vec<&str> = printed.lines().filter_map(|line| line.rsplit(',').next()).collect();
+    let last: Vec<&str> = printed.lines().filter_map(|line| line.rsplit(',').nth(2)).collect();
     assert_eq!(last, ["rounds_to_settle", "", "6.0", "6.0", "0.0", "0.0"]);
     folder.refuses("run c.toml --set measure={settle=true}", "add measure.tolerance");
 }
@@ -101,7 +101,7 @@ faults = { loss = 0.2, crash = [{ round = 30, nodes = [1] }] }",
                 (entered <= round).then(|| entered.saturating_sub(since) as f64)
             };
             let expected = errors.chunks(91).map(rounds).sum::<Option<f64>>().map(|sum| sum / 5.0);
-            assert_eq!(line.rsplit(',').next().unwrap().parse().ok(), expected, "round {round}");
+            assert_eq!(line.rsplit(',').nth(2).unwrap().parse().ok(), expected, "round {round}");
         }
     }
 }

@@ -286,7 +286,7 @@ fn what_cannot_work_is_said_or_refused() {
         ("faults.liar=[{fraction=1,value=1}]", "every live node lies"),
         ("input.jump=[{round=1}]", "input.jump.0.size"),
         ("faults={loss=0.1,on_loss='drop'} --set algorithm.trim=1", "algorithm.trim"),
-        ("algorithm.rule=median", "does not have"),
+        ("algorithm.rule=mine", "no shipped rule"),
     ];
     for (keys, expected) in refusals {
         folder.refuses(&format!("run c.toml -o - --set {keys}"), expected);

@@ -1,8 +1,10 @@
 mod against_general;
 mod against_listing;
+mod formulas;
 mod known_values;
 mod listing;
 mod own_rule;
 mod plain_trial;
 mod properties;
+mod random_formula;
 mod shortcuts;

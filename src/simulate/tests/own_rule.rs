@@ -96,3 +96,13 @@ fn stored_results_tell_rules_apart() {
         assert_eq!(one.design().unwrap().points[0].scenario.rule.as_ref().unwrap().name, "one");
     }
 }
+
+#[test]
+fn a_rust_rule_wins_over_a_shipped_one_of_its_name() {
+    let config =
+        "trials = 2\ntopology = { kind = 'ring', n = 5 }\nsweep = { delta = 0, iterations = 3 }";
+    let built_in = Study::parse(config).unwrap().run().unwrap();
+    let study = Study::parse(&format!("{config}\nalgorithm.rule = 'consensus'")).unwrap();
+    let own = study.run_with(Sum("consensus")).unwrap();
+    assert!((own[0].cell.error_mean - built_in[0].cell.error_mean).abs() < 1e-12);
+}

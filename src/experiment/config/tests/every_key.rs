@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::experiment::config::keys;
+use crate::experiment::config::variation::covers;
 use crate::{Column, Error, Study};
 
 const SCHEDULES: [&str; 5] = ["sync", "round-robin", "random", "stragglers", "adversarial"];
@@ -64,6 +65,15 @@ algorithm.relaxation=0.8
 algorithm.momentum=0.1
 algorithm.trim=1
 algorithm.rule=unknown
+algorithm.rule=gabp
+algorithm.params.f=2 | algorithm.rule=w-msr
+start.arbitrary=true | algorithm.rule=gabp
+rule.start=x=2 | rule.start=x=1
+rule.send=x=2 | rule.start=x=1
+rule.update=x=2 | rule.start=x=1
+rule.output=x+1 | rule.start=x=1
+rule.params.a=2 | rule.start=x=a rule.params.a=1
+rule.goal=input | rule.start=x=1
 messages.delay=1
 messages.delay=[0,2] | messages.delay=2
 messages.bits=4
@@ -98,6 +108,7 @@ faults.liar.0.value=5 | faults.liar=[{nodes=[1],value=9}]
 faults.liar.0.magnitude=5 | faults.liar=[{nodes=[1],value=9}]
 measure.norm=rms
 measure.relative=true
+measure.goal=average
 ";
 
 const CHANGES_OTHER_COLUMNS: &str = "
@@ -108,8 +119,8 @@ measure.settle=true | measure.tolerance=0.5
 measure.messages=true
 ";
 
-/// These are what the test varies, and those that say how a file is read, which no engine sees.
-const NOT_WALKED: &str = "schedule.kind topology.header topology.columns topology.encoding input.quantity \
+/// These are what the test varies, labels, and those that say how a file is read, which no engine sees.
+const NOT_WALKED: &str = "schedule.kind rule.name rule_copies topology.header topology.columns topology.encoding input.quantity \
 input.missing input.interval input.names input.time_format input.time_column input.node_column \
 input.quantity_column input.value_columns input.header input.encoding input.skip_bad_lines";
 
@@ -126,7 +137,8 @@ fn key_of(line: &str) -> &str {
     line.split('=').next().unwrap()
 }
 
-fn walk(lines: &str, is_compared: fn(&Column) -> bool) {
+/// `always` has settings for every run.
+fn walk(lines: &str, always: &[&str], is_compared: fn(&Column) -> bool) {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in FILES.into_iter().chain([("config.toml", CONFIG)]) {
         fs::write(folder.path().join(name), text).unwrap();
@@ -140,7 +152,8 @@ fn walk(lines: &str, is_compared: fn(&Column) -> bool) {
         let table = key.split('.').next().unwrap();
         for schedule in SCHEDULES {
             let schedule = format!("schedule.kind={schedule}");
-            let before: Vec<&str> = shared.split_whitespace().chain([schedule.as_str()]).collect();
+            let mut before = always.to_vec();
+            before.extend(shared.split_whitespace().chain([schedule.as_str()]));
             let after = [&before[..], &[change]].concat();
             match run(folder.path(), &after) {
                 Ok((columns, warnings)) => {
@@ -163,12 +176,21 @@ const REFUSED: [&str; 2] = ["algorithm.rule", "topology.sha256"];
 
 #[test]
 fn each_key_changes_the_error_under_every_schedule_or_is_spoken_of_by_name() {
-    walk(CHANGES_THE_ERROR, |column| column.name == "error_mean");
+    walk(CHANGES_THE_ERROR, &[], |column| column.name == "error_mean");
+}
+
+#[test]
+fn so_does_each_key_with_a_formula() {
+    let is_for_any_rule =
+        |line: &&str| !["algorithm.", "rule.", "on_loss"].iter().any(|part| line.contains(part));
+    let lines: Vec<&str> = CHANGES_THE_ERROR.lines().filter(is_for_any_rule).collect();
+    let always = ["algorithm.rule=on-change", "messages.range=[-1,1]"];
+    walk(&lines.join("\n"), &always, |column| column.name == "error_mean");
 }
 
 #[test]
 fn each_key_of_the_report_changes_it_under_every_schedule() {
-    walk(CHANGES_OTHER_COLUMNS, |_| true);
+    walk(CHANGES_OTHER_COLUMNS, &[], |_| true);
 }
 
 #[test]
@@ -179,7 +201,7 @@ fn no_key_is_left_out() {
         let is_table = keys::within(pattern).next().is_some()
             || keys::within(&format!("{pattern}.0")).next().is_some()
             || [keys::VARY.path, keys::CASE.path].contains(pattern);
-        let is_known = known.iter().any(|key| keys::matches(pattern, key));
+        let is_known = known.iter().any(|key| keys::matches(pattern, key) || covers(pattern, key));
         assert!(is_table || is_known, "add a line for {pattern}");
     }
 }
