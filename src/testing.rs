@@ -88,7 +88,7 @@ pub fn scenario(keys: &str) -> Scenario {
 pub fn site(system: &System) -> Site<'_> {
     let rule = Some(DEFAULT_RULE)
         .filter(|rule| rule.diagonal_for(system.links()).as_deref() == Some(system.diagonal()));
-    Site { system, names: &Names::Numbers { first: 0 }, rule, recording: None, seed: 1 }
+    Site { system, names: &Names::Numbers { first: 0 }, rule, recording: None, seed: 1, trial: 0 }
 }
 
 pub fn sweep<'a>(

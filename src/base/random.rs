@@ -131,6 +131,11 @@ pub fn further_salt(own: u32, number: u32) -> u32 {
     salt(own ^ salt(number))
 }
 
+/// A draw in [−1, 1) falls below this with the given `chance`.
+pub fn threshold(chance: f64) -> f64 {
+    2.0 * chance - 1.0
+}
+
 /// Standard normal, from two draws in [−1, 1), by Box and Muller's method.
 pub fn normal(radius_draw: f64, angle_draw: f64) -> f64 {
     (-2.0 * ((1.0 - radius_draw) / 2.0).ln()).sqrt() * (PI * angle_draw).sin()

@@ -62,6 +62,7 @@ pub fn of_network(experiment: &Experiment, figures: &Figures) -> Result<Notes> {
     if scenario.is_about_the_solution() {
         notes.warnings.extend(first_doubt(&stages, scenario.regime()));
     }
+    let whose = if scenario.faults.redraw { " of trial 0" } else { "" };
     for stage in spread(&stages[1..], MOST_CHANGES_TOLD) {
         let now = Figures::of(stage.system());
         let pieces = if now.components > 1 {
@@ -70,7 +71,7 @@ pub fn of_network(experiment: &Experiment, figures: &Figures) -> Result<Notes> {
             String::new()
         };
         notes.remarks.push(format!(
-            "after round {}: {}{pieces}, {}, {}",
+            "after round {}{whose}: {}{pieces}, {}, {}",
             stage.after,
             count(now.n, "node"),
             stage.system().describe_edges(),
@@ -124,6 +125,12 @@ pub fn idle_keys(scenarios: &[&Scenario]) -> Vec<String> {
     if any(|it| it.faults.burst.is_some()) && !any(|it| it.faults.loss > 0.0) {
         warnings.push("faults.burst has no effect without faults.loss".into());
     }
+    if any(|it| it.faults.both_ways) && !any(|it| it.faults.loss > 0.0) {
+        warnings.push("faults.both_ways has no effect without faults.loss".into());
+    }
+    if any(|it| it.faults.redraw) && !any(|it| !it.drawn_ahead().is_empty()) {
+        warnings.push("faults.redraw has no effect without weight errors, or a fraction of crashes, cuts, liars or jumps".into());
+    }
     if any(|it| it.messages.range.is_some() || it.messages.rounding != Rounding::Nearest)
         && !any(|it| it.messages.bits.is_some())
     {
@@ -154,6 +161,7 @@ fn late_change(scenario: &Scenario) -> Option<String> {
         .map(|crash| ("crash", crash.round))
         .chain(faults.cut.iter().map(|cut| ("cut", cut.round)))
         .chain(faults.liar.iter().map(|liar| ("lie", liar.when.round)))
+        .chain(faults.recurring.iter().map(|corruption| ("corruption", corruption.round)))
         .chain(scenario.motion.jumps.iter().map(|jump| ("jump", jump.round)));
     let (name, round) = starts.into_iter().find(|&(_, round)| round >= last)?;
     Some(format!("the {name} after round {round} never comes, as sweep.iterations ends at {last}"))

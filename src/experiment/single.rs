@@ -159,6 +159,7 @@ fn site<'a>(network: &'a Network, config: &Config) -> Site<'a> {
         rule: network.rule,
         recording: None,
         seed,
+        trial: 0,
     }
 }
 

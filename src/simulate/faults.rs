@@ -7,6 +7,8 @@ pub struct Faults {
     pub loss: f64,
     /// The mean length of an edge's outage. Without it, each message is lost or not by itself.
     pub burst: Option<f64>,
+    /// Whether a link loses its two messages of a round together.
+    pub both_ways: bool,
     pub on_loss: OnLoss,
     /// `None` applies the weight rule again, if there is one.
     pub on_change: Option<OnChange>,
@@ -14,9 +16,13 @@ pub struct Faults {
     pub weight_error: f64,
     /// In order of round.
     pub corrupt: Vec<Corruption>,
+    /// The items of `faults.corrupt` that have a rate.
+    pub recurring: Vec<RecurringCorruption>,
     pub crash: Vec<Outage<String>>,
     pub cut: Vec<Outage<[String; 2]>>,
     pub liar: Vec<Liar>,
+    /// Whether each trial draws for itself what all would share: victims, and the weights' errors.
+    pub redraw: bool,
 }
 
 /// Nodes that send something other than their outputs.
@@ -31,6 +37,9 @@ pub enum Lie {
     Value(f64),
     /// Uniform in ± this, afresh for each message.
     Random(f64),
+    /// Added to what it would have sent.
+    Offset(f64),
+    Nan,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,6 +66,28 @@ pub struct Corruption {
     pub victims: Victims<String>,
     pub kind: Damage,
     pub magnitude: f64,
+}
+
+/// It strikes each node with the chance `rate`, in each round after `round`, up to and including `until`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RecurringCorruption {
+    pub round: u64,
+    pub until: Option<u64>,
+    pub rate: f64,
+    pub kind: Damage,
+    pub magnitude: f64,
+}
+
+impl RecurringCorruption {
+    pub fn strikes_in(&self, round: u64) -> bool {
+        self.round < round && self.until.is_none_or(|until| round <= until)
+    }
+
+    /// The rounds after which it begins and ends, with a name for each.
+    pub(super) fn changes(&self) -> impl Iterator<Item = (u64, &'static str)> {
+        let end = self.until.map(|until| (until, "faults end"));
+        [(self.round, "faults begin")].into_iter().chain(end)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -133,8 +164,13 @@ impl Faults {
         self.corrupt.len() + self.changes().len()
     }
 
-    /// The names of what is drawn once for all trials.
-    pub fn drawn_once(&self) -> Vec<&'static str> {
+    /// Whether anything damages the nodes' memory.
+    pub fn corrupts(&self) -> bool {
+        !self.corrupt.is_empty() || !self.recurring.is_empty()
+    }
+
+    /// The names of what is drawn before a trial begins.
+    pub fn drawn_ahead(&self) -> Vec<&'static str> {
         let mut names = Vec::new();
         if self.weight_error > 0.0 {
             names.push("the weights' errors");

@@ -37,11 +37,14 @@ mod timeline;
 #[cfg(feature = "pictures")]
 pub mod trace;
 
-pub use faults::{Corruption, Damage, Faults, Liar, Lie, OnChange, OnLoss, Outage, Victims};
+pub use faults::{
+    Corruption, Damage, Faults, Liar, Lie, OnChange, OnLoss, Outage, RecurringCorruption, Victims,
+};
 pub use hub::Hub;
 pub use motion::Recording;
 pub use plan::{Plan, Tuning};
 pub use process::{NodeState, Observer, Process, Sample};
+pub use rule_checks::check_exists;
 pub use scenario::{
     Algorithm, Daemon, Grid, Input, InputModel, Interval, Jump, Measure, Messages, Motion, Norm,
     Order, RecordingFile, Rounding, Scenario, Schedule, Start,

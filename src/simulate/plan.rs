@@ -34,6 +34,7 @@ pub struct Plan<'a> {
     /// The whole network, with its exact weights.
     pub system: &'a System,
     pub scenario: &'a Scenario,
+    site: Site<'a>,
     pub stages: Vec<Stage<'a>>,
     pub(super) engine: Engine,
     pub(super) passes: Vec<Pass<'a>>,
@@ -72,7 +73,7 @@ impl<'a> Plan<'a> {
         let kernel = match tuning.kernel {
             // Other formats would let a NaN or a huge value reach nodes that do not hear it.
             // The guard leaves none.
-            Kernel::Auto if !corruptions.is_empty() && guards.is_empty() => Kernel::Sparse,
+            Kernel::Auto if scenario.faults.corrupts() && guards.is_empty() => Kernel::Sparse,
             Kernel::Auto if scenario.start.range.largest_magnitude() > 1e290 => Kernel::Termwise,
             kernel => kernel,
         };
@@ -84,6 +85,7 @@ impl<'a> Plan<'a> {
             passes: engine.passes(site.system, scenario, form),
             tuning: Tuning { kernel, shortcuts, ..tuning },
             system: site.system,
+            site,
             scenario,
             stages,
             engine,
@@ -106,6 +108,15 @@ impl<'a> Plan<'a> {
             plan.levels(stage)?;
         }
         Ok(plan)
+    }
+
+    /// With `faults.redraw`, the plan of one `trial`.
+    pub fn of_trial(&self, trial: u64) -> Result<Option<Self>> {
+        if !self.scenario.faults.redraw {
+            return Ok(None);
+        }
+        let plan = Self::new(Site { trial, ..self.site }, self.scenario, self.tuning);
+        plan.map(Some).map_err(|error| error.at(format_args!("in trial {trial}")))
     }
 
     /// Those in which the network or the liars may be other than in the round before, ascending.
@@ -275,7 +286,7 @@ impl<'a> Plan<'a> {
 
     /// The trials that run together.
     pub fn block_size(&self) -> u64 {
-        self.engine.block_size()
+        if self.scenario.faults.redraw { 1 } else { self.engine.block_size() }
     }
 
     /// The rounds that a trial runs, over all passes.
@@ -286,7 +297,8 @@ impl<'a> Plan<'a> {
     /// Roughly the time of one round of one trial, in that of a term in a vectorised round.
     pub fn round_work(&self) -> f64 {
         let terms = (self.system.len() + self.system.edges()) as f64;
-        self.engine.slowdown(self.scenario, &self.passes[0]) * terms
+        let lanes_for_each = (self.engine.block_size() / self.block_size()) as f64;
+        self.engine.slowdown(self.scenario, &self.passes[0]) * terms * lanes_for_each
     }
 
     pub fn work(&self, trials: u64) -> f64 {
@@ -317,6 +329,9 @@ impl<'a> Plan<'a> {
                     shared + copies * (network + if stage.may_factorise { kept } else { 0.0 });
             }
         }
+        if self.scenario.faults.redraw {
+            stages *= 1.0 + blocks as f64;
+        }
         // A change holds the state of two stages at once.
         let at_once = blocks as f64 * self.stages.len().min(2) as f64;
         let block = self.engine.block_bytes(self.system, self.scenario, &self.passes[0]);
@@ -337,7 +352,7 @@ fn guard_box(system: &System, scenario: &Scenario, path: &Path) -> Option<GuardB
 /// Whether the start, a corruption or a change may put a value outside the guard's box.
 fn may_clamp(scenario: &Scenario, guards: &[GuardBox]) -> bool {
     let Some(first) = guards.first() else { return false };
-    let is_disturbed = !scenario.faults.corrupt.is_empty() || guards.len() > 1;
+    let is_disturbed = scenario.faults.corrupts() || guards.len() > 1;
     let narrowest = first.narrowest(scenario.sweep.delta[0]);
     is_disturbed || scenario.start.range.largest_magnitude() > narrowest
 }

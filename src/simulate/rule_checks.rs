@@ -6,28 +6,31 @@ use super::stages::Stage;
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{nearest, quoted};
 use crate::rules::formula::Formula;
-use crate::rules::{JACOBI, RuleBody, shipped};
+use crate::rules::{JACOBI, NamedRule, RuleBody, shipped};
 
 pub fn check_rule(scenario: &Scenario, stages: &[Stage]) -> Result<()> {
     let Some(rule) = &scenario.rule else { return Ok(()) };
-    match &rule.body {
-        RuleBody::Rust(_) => Ok(()),
-        RuleBody::Formula(formula) => {
-            check_settings(scenario, &rule.name)?;
-            check_links(formula, &stages[0])
-        }
-        RuleBody::Missing => {
-            let names = shipped::ALL.iter().map(|rule| rule.name).chain([JACOBI]);
-            let fix = match nearest(&rule.name, names) {
-                Some(name) if !rule.name.contains('.') => format!("did you mean `{name}`?"),
-                _ => "`ss-iter init` lists the shipped ones, and a path counts from the config's folder.".into(),
-            };
-            Err(invalid!(
-                "algorithm.rule is {}, which is no shipped rule and no file; {fix} If it is Rust code, run the program that was built with it",
-                quoted(&rule.name)
-            ))
-        }
+    check_exists(rule)?;
+    if let Some(formula) = rule.formula() {
+        check_settings(scenario, &rule.name)?;
+        check_links(formula, &stages[0])?;
     }
+    Ok(())
+}
+
+pub fn check_exists(rule: &NamedRule) -> Result<()> {
+    if !matches!(rule.body, RuleBody::Missing) {
+        return Ok(());
+    }
+    let names = shipped::ALL.iter().map(|rule| rule.name).chain([JACOBI]);
+    let fix = match nearest(&rule.name, names) {
+        Some(name) if !rule.name.contains('.') => format!("did you mean `{name}`?"),
+        _ => "`ss-iter init` lists the shipped ones, and a path in a config counts from the config's folder.".into(),
+    };
+    Err(invalid!(
+        "algorithm.rule is {}, which is no shipped rule and no file; {fix} If it is Rust code, run the program that was built with it",
+        quoted(&rule.name)
+    ))
 }
 
 fn check_settings(scenario: &Scenario, name: &str) -> Result<()> {

@@ -28,18 +28,26 @@ impl Scenario {
     pub fn marks<'a>(all: impl IntoIterator<Item = &'a Self>) -> Vec<(u64, String)> {
         let events =
             |scenario: &'a Self| scenario.faults.strikes().chain(scenario.turning_points());
-        by_round(all.into_iter().flat_map(events).filter(|&event| event != (0, "lie")))
+        let is_from_the_start = |event: &_| matches!(event, (0, "lie" | "faults begin"));
+        by_round(all.into_iter().flat_map(events).filter(|event| !is_from_the_start(event)))
     }
 
-    /// The rounds after which a liar begins or ends, or the centres jump, with a name for each.
+    /// The rounds after which a liar or a recurring corruption begins or ends, or the centres jump,
+    /// with a name for each.
     pub fn turning_points(&self) -> impl Iterator<Item = (u64, &'static str)> {
         let lies = self.faults.liar.iter().flat_map(|liar| liar.when.changes(["lie", "truth"]));
-        lies.chain(self.motion.jumps.iter().map(|jump| (jump.round, "jump")))
+        let recurring = self.faults.recurring.iter().flat_map(|corruption| corruption.changes());
+        lies.chain(recurring).chain(self.motion.jumps.iter().map(|jump| (jump.round, "jump")))
     }
 
     /// The names of what is drawn once for all trials.
     pub fn drawn_once(&self) -> Vec<&'static str> {
-        let mut names = self.faults.drawn_once();
+        if self.faults.redraw { Vec::new() } else { self.drawn_ahead() }
+    }
+
+    /// The names of what is drawn before a trial begins.
+    pub fn drawn_ahead(&self) -> Vec<&'static str> {
+        let mut names = self.faults.drawn_ahead();
         if self.motion.jumps.iter().any(|jump| matches!(jump.nodes, Some(Victims::Fraction(_)))) {
             names.push("the nodes that jump");
         }
@@ -242,6 +250,8 @@ pub struct Messages {
     pub rounding: Rounding,
     /// The standard deviation of the noise that each edge adds.
     pub noise: f64,
+    /// The chance that a number has one of its bits flipped.
+    pub flip: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,7 +4,7 @@
 //! not list is off, and the general engine needs none of it. The structs are taken apart without `..`,
 //! so a new field does not compile until it is classified here.
 
-use super::faults::{Corruption, Damage, Faults, Liar, OnLoss};
+use super::faults::{Corruption, Damage, Faults, Liar, OnLoss, RecurringCorruption};
 use super::scenario::{
     Algorithm, Daemon, Input, InputModel, Measure, Messages, Motion, Order, Scenario, Schedule,
     Start,
@@ -198,7 +198,7 @@ fn of_algorithm(algorithm: &Algorithm, found: &mut Vec<Feature>) {
 }
 
 fn of_messages(messages: &Messages, found: &mut Vec<Feature>) {
-    let Messages { delay: [least_delay, most_delay], bits, range: _, rounding: _, noise } =
+    let Messages { delay: [least_delay, most_delay], bits, range: _, rounding: _, noise, flip } =
         messages;
     if *most_delay > 0 {
         let mut kept =
@@ -214,16 +214,34 @@ fn of_messages(messages: &Messages, found: &mut Vec<Feature>) {
     if *noise > 0.0 {
         found.push(("messages.noise", only(&[Centering, RealNodes])));
     }
+    if *flip > 0.0 {
+        found.push(("messages.flip", only(&[RealNodes])));
+    }
 }
 
 fn of_faults(faults: &Faults, found: &mut Vec<Feature>) {
-    let Faults { loss, burst, on_loss, on_change: _, weight_error, corrupt, crash, cut, liar } =
-        faults;
+    let Faults {
+        loss,
+        burst,
+        both_ways,
+        on_loss,
+        on_change: _,
+        weight_error,
+        corrupt,
+        recurring,
+        crash,
+        cut,
+        liar,
+        redraw,
+    } = faults;
     if *loss > 0.0 {
         let kept = only(&[Superposition, Centering, WriterGuards, LeanTurns, Verdict, RealNodes]);
         found.push(("faults.loss", kept.and(&[FastRounds])));
         if burst.is_some() {
             found.push(("faults.burst", kept));
+        }
+        if *both_ways {
+            found.push(("faults.both_ways", kept.without(LeanTurns)));
         }
     }
     match on_loss {
@@ -240,6 +258,17 @@ fn of_faults(faults: &Faults, found: &mut Vec<Feature>) {
             Damage::BitFlip => all_but(&[Tracking, Superposition]),
         };
         found.push(("faults.corrupt", kept));
+    }
+    for RecurringCorruption { round: _, until: _, rate: _, kind, magnitude: _ } in recurring {
+        let mut kept = beside_the_messages().and(&[Centering]);
+        if *kind != Damage::BitFlip {
+            kept = kept.and(&[Superposition]);
+        }
+        found.push(("faults.corrupt", kept));
+    }
+    if *redraw {
+        // Theory would speak of one draw.
+        found.push(("faults.redraw", all_but(&[Bounds, WiderBound, Verdict])));
     }
     if !crash.is_empty() {
         found.push(("faults.crash", all_but(&[Tracking])));

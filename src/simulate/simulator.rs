@@ -159,6 +159,7 @@ impl<'a> Simulator<'a> {
             trials: (trials.end - trials.start) as usize,
             iterations: &scenario.sweep.iterations,
             corruptions,
+            recurring: &scenario.faults.recurring,
             changes: &changes,
             turning_points: &self.plan.turning_points,
             measure: &scenario.measure,

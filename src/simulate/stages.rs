@@ -27,6 +27,8 @@ pub struct Site<'a> {
     pub recording: Option<&'a Recording>,
     /// Of what is drawn once for all trials: the victims of crashes, cuts, lies and jumps, and the errors of the weights.
     pub seed: u64,
+    /// Whose draws those are: 0, unless each trial has its own.
+    pub trial: u64,
 }
 
 pub struct Stage<'a> {
@@ -154,7 +156,7 @@ impl<'a> NodeLookup<'a> {
     /// A larger share takes all that a smaller one does.
     fn draw(&self, purpose: Purpose, index: usize, salts: &[u32], share: f64) -> Vec<usize> {
         let count = if share == 0.0 { 0 } else { share_of(salts.len(), share) };
-        Stream::new(self.site.seed, 0, purpose).key(index as u64).choose(salts, count)
+        Stream::new(self.site.seed, self.site.trial, purpose).key(index as u64).choose(salts, count)
     }
 }
 
@@ -320,7 +322,7 @@ impl<'a> Site<'a> {
         exact: Cow<'a, System>,
         faults: &Faults,
     ) -> Result<Stage<'a>> {
-        let key = Stream::new(self.seed, 0, Purpose::Weight).key(0);
+        let key = Stream::new(self.seed, self.trial, Purpose::Weight).key(0);
         let factor = |salt| 1.0 + faults.weight_error * key.signed(salt);
         let perturbed = (faults.weight_error > 0.0).then(|| {
             let own = |i: usize| factor(own_salt(salt(nodes[i])));

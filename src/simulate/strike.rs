@@ -1,7 +1,7 @@
 //! One corruption as it falls on one trial.
 
-use super::faults::{Damage, share_of};
-use crate::base::random::{Key, Purpose, Stream};
+use super::faults::{Damage, RecurringCorruption, share_of};
+use crate::base::random::{Key, Purpose, Stream, threshold};
 
 /// A corruption whose victims' names have been looked up.
 #[derive(Clone, Debug)]
@@ -12,8 +12,21 @@ pub struct ScheduledFault {
     pub magnitude: f64,
 }
 
+impl ScheduledFault {
+    /// A recurring corruption, as it strikes in one `round`.
+    pub fn in_round(corruption: &RecurringCorruption, round: u64) -> Self {
+        let RecurringCorruption { rate, kind, magnitude, .. } = *corruption;
+        Self { round, aim: Aim::Chance(rate), kind, magnitude }
+    }
+}
+
+/// A config has fewer corruptions than this.
+const DRAWS_IN_A_ROUND: u64 = 1 << 24;
+
 #[derive(Clone, Debug)]
 pub enum Aim {
+    /// Each live node by itself, in this round alone.
+    Chance(f64),
     /// Drawn for each trial, among the live nodes.
     Fraction(f64),
     /// The nodes with these salts, ascending.
@@ -36,8 +49,17 @@ impl<'a> Strike<'a> {
         trial: u64,
         salts: &[u32],
     ) -> Self {
-        let key = |purpose| Stream::new(seed, trial, purpose).key(index as u64);
+        let mut number = index as u64;
+        if matches!(fault.aim, Aim::Chance(_)) {
+            number += fault.round * DRAWS_IN_A_ROUND;
+        }
+        let key = |purpose| Stream::new(seed, trial, purpose).key(number);
         let victims = match &fault.aim {
+            Aim::Chance(chance) => {
+                let key = key(Purpose::Victim);
+                let is_struck = |&node: &usize| key.signed(salts[node]) < threshold(*chance);
+                (0..salts.len()).filter(is_struck).collect()
+            }
             Aim::Fraction(share) => {
                 key(Purpose::Victim).choose(salts, share_of(salts.len(), *share))
             }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::faults::RecurringCorruption;
 use super::pass::Pass;
 use super::process::{Advance, Observer, Process, Sample};
 use super::recovery::{Event, LOOK_BACK, Recoveries};
@@ -17,6 +18,7 @@ pub struct Timeline<'a> {
     /// The rounds to sample, ascending.
     pub iterations: &'a [u64],
     pub corruptions: &'a [ScheduledFault],
+    pub recurring: &'a [RecurringCorruption],
     /// The rounds after which the next stage begins.
     pub changes: &'a [u64],
     /// The rounds after which the process must [`Process::turn`], ascending.
@@ -138,7 +140,13 @@ impl Walk<'_> {
             self.begin_event(Event::Corruption(index), round);
             self.corrupted += 1;
         }
-        let is_arbitrary = is_struck || round == 0;
+        let mut is_arbitrary = is_struck || round == 0;
+        for (index, corruption) in self.timeline.recurring.iter().enumerate() {
+            if corruption.strikes_in(round) {
+                self.process.corrupt(index, &ScheduledFault::in_round(corruption, round));
+                is_arbitrary = true;
+            }
+        }
         if is_arbitrary {
             self.process.distances(&mut self.distances);
         }

@@ -95,6 +95,23 @@ impl Design {
         Self::new(ConfigFile::parse(text)?.on(arrays)?, &[], None)
     }
 
+    /// Another `config`, in resolved form, with this one's file, network in memory and Rust rule.
+    pub fn derived(&self, config: Table) -> Result<Self> {
+        let file = ConfigFile {
+            tree: Tree { table: config, overridden: Vec::new(), texts: self.base.texts.clone() },
+            name: self.name.clone(),
+            folder: PathBuf::new(),
+            file: self.source.clone(),
+            doubt: None,
+            arrays: self.arrays.clone(),
+        };
+        let design = Self::new(file, &[], None)?;
+        match self.rule.as_ref().and_then(NamedRule::rust_code) {
+            Some(code) => design.with_rule(Arc::clone(code)),
+            None => Ok(design),
+        }
+    }
+
     fn new(file: ConfigFile, overrides: &[&str], stand_ins: Option<&Value>) -> Result<Self> {
         let folder = file.folder.clone();
         let mut design = Self::unresolved(file, overrides)?;

@@ -8,7 +8,9 @@ use super::section::{Choice, Section};
 use crate::base::error::{Result, invalid};
 use crate::base::limits;
 use crate::base::wording::short;
-use crate::simulate::{Corruption, Damage, Faults, Liar, Lie, OnChange, OnLoss, Outage, Victims};
+use crate::simulate::{
+    Corruption, Damage, Faults, Liar, Lie, OnChange, OnLoss, Outage, RecurringCorruption, Victims,
+};
 
 const ON_LOSS: [Choice<OnLoss>; 2] =
     [("hold", |_| Ok(OnLoss::Hold)), ("drop", |_| Ok(OnLoss::Drop))];
@@ -24,8 +26,7 @@ pub fn faults(section: &mut Section) -> Result<Faults> {
     let loss = section.get(&keys::LOSS)?;
     let on_loss = section.choose(&keys::ON_LOSS, &ON_LOSS)?;
     let on_change = section.choose_if_given(&keys::ON_CHANGE, &ON_CHANGE)?;
-    let mut corrupt = list(section, &keys::CORRUPT, corruption)?;
-    corrupt.sort_by_key(|(corruption, _)| corruption.round);
+    let (corrupt, recurring) = corruptions(section)?;
     let crash = list(section, &keys::CRASH, |item| {
         outage(
             item,
@@ -55,7 +56,10 @@ pub fn faults(section: &mut Section) -> Result<Faults> {
         on_loss,
         on_change,
         weight_error: section.optional(&keys::WEIGHT_ERROR)?.unwrap_or(0.0),
-        corrupt: keep(section, &keys::CORRUPT, corrupt),
+        corrupt,
+        recurring,
+        both_ways: section.optional(&keys::BOTH_WAYS)?.unwrap_or(false),
+        redraw: section.optional(&keys::REDRAW)?.unwrap_or(false),
         crash: if crash.is_empty() { Vec::new() } else { keep(section, &keys::CRASH, crash) },
         cut: if cut.is_empty() { Vec::new() } else { keep(section, &keys::CUT, cut) },
     };
@@ -92,12 +96,21 @@ fn liar(section: &mut Section) -> Result<Liar> {
         &keys::LIAR_NODES,
         &keys::LIAR_FRACTION,
     )?;
-    let lie = match section.one_of(&keys::LIE_VALUE, &keys::LIE_MAGNITUDE)? {
-        (Some(value), None) => Lie::Value(section.keep(&keys::LIE_VALUE, value)),
-        (None, Some(magnitude)) => Lie::Random(section.keep(&keys::LIE_MAGNITUDE, magnitude)),
+    section.keep_latest(&[
+        keys::LIE_VALUE.name(),
+        keys::LIE_MAGNITUDE.name(),
+        keys::LIE_OFFSET.name(),
+    ]);
+    let value = section.optional(&keys::LIE_VALUE)?;
+    let magnitude = section.optional(&keys::LIE_MAGNITUDE)?;
+    let offset = section.optional(&keys::LIE_OFFSET)?;
+    let lie = match (value, magnitude, offset) {
+        (Some(value), None, None) => value.map_or(Lie::Nan, Lie::Value),
+        (None, Some(magnitude), None) => Lie::Random(magnitude),
+        (None, None, Some(offset)) => Lie::Offset(offset),
         _ => {
             return Err(invalid!(
-                "a liar needs either {} or a magnitude to draw its lies from; give exactly one",
+                "a liar needs {}, a magnitude to draw its lies from, or an offset to add; give exactly one",
                 section.name(&keys::LIE_VALUE)
             ));
         }
@@ -157,13 +170,66 @@ pub fn victims<T, K: Kind<Value = Vec<T>>>(
     }
 }
 
-fn corruption(section: &mut Section) -> Result<Corruption> {
-    Ok(Corruption {
-        round: round(section, &keys::ROUND)?,
-        victims: victims(section, &keys::NODES, &keys::FRACTION)?,
-        kind: section.choose(&keys::DAMAGE, &DAMAGES)?,
-        magnitude: section.get(&keys::MAGNITUDE)?,
-    })
+/// An item of `faults.corrupt`.
+enum CorruptItem {
+    Once(Corruption),
+    Recurring(RecurringCorruption),
+}
+
+/// The resolved config has those that strike once in order of round, and then the others.
+fn corruptions(section: &mut Section) -> Result<(Vec<Corruption>, Vec<RecurringCorruption>)> {
+    let mut items = list(section, &keys::CORRUPT, corruption)?;
+    items.sort_by_key(|(item, _)| match item {
+        CorruptItem::Once(corruption) => corruption.round,
+        CorruptItem::Recurring(_) => u64::MAX,
+    });
+    let mut once = Vec::new();
+    let mut recurring = Vec::new();
+    for item in keep(section, &keys::CORRUPT, items) {
+        match item {
+            CorruptItem::Once(corruption) => once.push(corruption),
+            CorruptItem::Recurring(corruption) if corruption.rate == 0.0 => {}
+            CorruptItem::Recurring(corruption) => recurring.push(corruption),
+        }
+    }
+    Ok((once, recurring))
+}
+
+fn corruption(section: &mut Section) -> Result<CorruptItem> {
+    section.keep_latest(&[keys::NODES.name(), keys::FRACTION.name(), keys::RATE.name()]);
+    let kind = section.choose(&keys::DAMAGE, &DAMAGES)?;
+    let magnitude = section.get(&keys::MAGNITUDE)?;
+    let Some(rate) = section.optional(&keys::RATE)? else {
+        if section.has(&keys::UNTIL) {
+            return Err(invalid!(
+                "{} ends a corruption that strikes again and again; give its rate, or remove it",
+                section.name(&keys::UNTIL)
+            ));
+        }
+        let round = round(section, &keys::ROUND)?;
+        let victims = victims(section, &keys::NODES, &keys::FRACTION)?;
+        return Ok(CorruptItem::Once(Corruption { round, victims, kind, magnitude }));
+    };
+    if section.has(&keys::NODES) || section.has(&keys::FRACTION) {
+        return Err(invalid!(
+            "{} says by itself which nodes are struck; remove it, or remove nodes and fraction",
+            section.name(&keys::RATE)
+        ));
+    }
+    let round = section.optional(&keys::ROUND)?.unwrap_or(0);
+    let until = until(section, &keys::UNTIL, round)?;
+    Ok(CorruptItem::Recurring(RecurringCorruption { round, until, rate, kind, magnitude }))
+}
+
+/// The last round of what begins after `round`.
+fn until(section: &mut Section, key: &Key<Count>, round: u64) -> Result<Option<u64>> {
+    match section.optional(key)? {
+        Some(until) if until < round => Err(invalid!(
+            "{} is {until}, which is before its round, {round}; make it later, or leave it out",
+            section.name(key)
+        )),
+        until => Ok(until),
+    }
 }
 
 fn outage<T, K: Kind<Value = Vec<T>>>(
@@ -173,12 +239,6 @@ fn outage<T, K: Kind<Value = Vec<T>>>(
     fraction: &Key<Number>,
 ) -> Result<Outage<T>> {
     let round = round(section, start)?;
-    let until = section.optional(end)?;
-    if let Some(until) = until.filter(|&until| until < round) {
-        return Err(invalid!(
-            "{} is {until}, which is before its round, {round}; make it later, or leave it out",
-            section.name(end)
-        ));
-    }
+    let until = until(section, end, round)?;
     Ok(Outage { round, until, victims: victims(section, named, fraction)? })
 }

@@ -4,7 +4,7 @@
 //! A key with no default is stored only when it is given, so adding one changes no stored config.
 
 use super::kinds::{
-    Columns, Count, CountRange, Flag, Kind, Lines, Nested, NodeNames, Number, OrAuto, Pairs,
+    Columns, Count, CountRange, Flag, Kind, Lines, Nested, NodeNames, Number, OrAuto, OrNan, Pairs,
     Params, Range, Shares, Text, Words,
 };
 use crate::base::limits;
@@ -148,17 +148,22 @@ keys! {
     LEVELS_RANGE: Range = "messages.range", Range, None;
     ROUNDING: Text = "messages.rounding", Text, None;
     NOISE: Number = "messages.noise", NOT_NEGATIVE, None;
+    FLIP: Number = "messages.flip", UP_TO_ONE, None;
 
     FAULTS: Nested = "faults", Nested, None;
     LOSS: Number = "faults.loss", UP_TO_ONE, Some(0.0);
     BURST: Number = "faults.burst", AT_LEAST_ONE, None;
+    BOTH_WAYS: Flag = "faults.both_ways", Flag, None;
     ON_LOSS: Text = "faults.on_loss", Text, Some(Text::of("hold"));
     ON_CHANGE: Text = "faults.on_change", Text, None;
     WEIGHT_ERROR: Number = "faults.weight_error", BELOW_ONE, None;
+    REDRAW: Flag = "faults.redraw", Flag, None;
     CORRUPT: Nested = "faults.corrupt", Nested, None;
     ROUND: Count = "faults.corrupt.*.round", ANY_ROUND, None;
+    UNTIL: Count = "faults.corrupt.*.until", ANY_ROUND, None;
     NODES: NodeNames = "faults.corrupt.*.nodes", NodeNames, None;
     FRACTION: Number = "faults.corrupt.*.fraction", UP_TO_ONE, Some(0.1);
+    RATE: Number = "faults.corrupt.*.rate", UP_TO_ONE, None;
     DAMAGE: Text = "faults.corrupt.*.kind", Text, Some(Text::of("random"));
     MAGNITUDE: Number = "faults.corrupt.*.magnitude", NOT_NEGATIVE, Some(1e6);
     CRASH: Nested = "faults.crash", Nested, None;
@@ -176,7 +181,8 @@ keys! {
     LIAR_UNTIL: Count = "faults.liar.*.until", ANY_ROUND, None;
     LIAR_NODES: NodeNames = "faults.liar.*.nodes", NodeNames, None;
     LIAR_FRACTION: Number = "faults.liar.*.fraction", UP_TO_ONE, None;
-    LIE_VALUE: Number = "faults.liar.*.value", ANY_LIE, None;
+    LIE_VALUE: OrNan = "faults.liar.*.value", OrNan(ANY_LIE), None;
+    LIE_OFFSET: Number = "faults.liar.*.offset", ANY_LIE, None;
     LIE_MAGNITUDE: Number = "faults.liar.*.magnitude", NOT_NEGATIVE, None;
 
     MEASURE: Nested = "measure", Nested, None;

@@ -9,6 +9,8 @@ use crate::files::table::ColumnChoice;
 use crate::files::text::number::{self, Comma};
 use crate::simulate::Interval;
 
+pub const NAN: &str = "nan";
+
 pub trait Kind {
     type Value: Clone;
     const WHOLE: bool = false;
@@ -64,6 +66,26 @@ impl Kind for OrAuto {
 
     fn write(value: Option<f64>) -> Value {
         value.map_or("auto".into(), Value::from)
+    }
+}
+
+/// A number, or `None` for NaN, which is stored as text since JSON has none.
+pub struct OrNan(pub Number);
+
+impl Kind for OrNan {
+    type Value = Option<f64>;
+
+    fn wanted(&self) -> String {
+        format!("nan, or {}", self.0.wanted())
+    }
+
+    fn read(&self, value: &Value) -> Option<Option<f64>> {
+        let is_nan = value.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case(NAN));
+        if is_nan { Some(None) } else { self.0.read(value).map(Some) }
+    }
+
+    fn write(value: Option<f64>) -> Value {
+        value.map_or(NAN.into(), Value::from)
     }
 }
 

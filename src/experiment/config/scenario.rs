@@ -131,6 +131,7 @@ fn messages(section: &mut Section) -> Result<Messages> {
             .choose_if_given(&keys::ROUNDING, &ROUNDINGS)?
             .unwrap_or(Rounding::Nearest),
         noise: section.optional(&keys::NOISE)?.unwrap_or(0.0),
+        flip: section.optional(&keys::FLIP)?.unwrap_or(0.0),
     })
 }
 

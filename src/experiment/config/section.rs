@@ -1,7 +1,5 @@
 //! Reads one table of a config, with errors that name the key and the fix, and keeps what it read.
 
-use std::cmp::Ordering;
-
 use toml::{Table, Value};
 
 use super::keys::{self, Key};
@@ -94,6 +92,17 @@ impl<'a> Section<'a> {
         self.optional(key)?.ok_or_else(|| self.missing(key))
     }
 
+    /// Of keys that exclude each other, forgets those that an override displaces.
+    pub fn keep_latest(&mut self, names: &[&str]) {
+        let given = names.iter().filter(|name| self.table.contains_key(**name));
+        let latest = given.map(|name| self.origin_of(name)).max();
+        for name in names {
+            if Some(self.origin_of(name)) < latest {
+                self.table.remove(*name);
+            }
+        }
+    }
+
     /// Takes two keys that exclude each other. One that is overridden displaces one that is not.
     #[expect(clippy::type_complexity, reason = "a pair of options")]
     pub fn one_of<A: Kind, B: Kind>(
@@ -101,11 +110,8 @@ impl<'a> Section<'a> {
         a: &Key<A>,
         b: &Key<B>,
     ) -> Result<(Option<A::Value>, Option<B::Value>)> {
-        Ok(match (self.take(a)?, self.take(b)?, self.origin(a).cmp(&self.origin(b))) {
-            (first @ Some(_), _, Ordering::Greater) => (first, None),
-            (_, second @ Some(_), Ordering::Less) => (None, second),
-            (first, second, ..) => (first, second),
-        })
+        self.keep_latest(&[a.name(), b.name()]);
+        Ok((self.take(a)?, self.take(b)?))
     }
 
     /// One of `choices`, in any letter case and with `_` or a space for `-`.

@@ -7,6 +7,7 @@ use toml::{Table, Value};
 
 use super::arrays::NetworkArrays;
 use super::keys;
+use super::kinds::NAN;
 use super::rule_texts::RuleTexts;
 use crate::base::error::{Result, invalid};
 use crate::base::limits::KEY_PARTS;
@@ -214,6 +215,7 @@ fn within(value: Value) -> Result<Value> {
     Ok(match value {
         Value::Table(table) => Value::Table(lower_case(table)?),
         Value::Array(items) => Value::Array(items.into_iter().map(within).collect::<Result<_>>()?),
+        Value::Float(number) if number.is_nan() => NAN.into(),
         other => other,
     })
 }

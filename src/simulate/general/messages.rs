@@ -9,7 +9,7 @@ use super::conditions::{Conditions, MessageShape};
 use super::levels::Levels;
 use super::slots::{Content, Exposure, Remembered, Slots};
 use super::vector::{Turn, Vector};
-use crate::base::random::{Purpose, edge_salt, further_salt, salt};
+use crate::base::random::{Purpose, edge_salt, further_salt, salt, threshold};
 use crate::node::Value;
 use crate::simulate::faults::{Lie, OnLoss, Victims};
 use crate::simulate::liars::Liars;
@@ -67,7 +67,7 @@ struct Bursts {
     at_first: f64,
     if_up: f64,
     if_out: f64,
-    /// The first slot of each edge's state: 1 if it is out, −1 if it is up, and 0 before its first message.
+    /// The first slot of each edge's state: 1 or more if it is out, −1 or less if it is up, and 0 before its first message.
     states: usize,
 }
 
@@ -94,14 +94,17 @@ pub struct Channel {
     writer_guards: bool,
     delay: [usize; 2],
     noise: f64,
+    flip: f64,
     loss: f64,
+    both_ways: bool,
     bursts: Option<Bursts>,
     on_loss: OnLoss,
 }
 
-/// A draw falls below this with the given `chance`.
-fn threshold(chance: f64) -> f64 {
-    2.0 * chance - 1.0
+/// `value` with one of its 64 bits flipped, which a draw in [−1, 1) picks.
+fn with_flipped_bit(value: f64, draw: f64) -> f64 {
+    let bit = ((draw + 1.0) * 32.0) as u32;
+    f64::from_bits(value.to_bits() ^ (1 << bit))
 }
 
 /// The salt of one of a message's numbers.
@@ -218,7 +221,9 @@ impl Channel {
             levels,
             delay,
             noise: scenario.messages.noise,
+            flip: scenario.messages.flip,
             loss,
+            both_ways: scenario.faults.both_ways,
             bursts,
             on_loss,
         }
@@ -298,6 +303,10 @@ impl Channel {
                     let message = match lie {
                         None => draft(turn, outbox, number),
                         Some(Lie::Value(value)) => turn.splat(value),
+                        Some(Lie::Nan) => turn.splat(f64::NAN),
+                        Some(Lie::Offset(offset)) => {
+                            draft(turn, outbox, number) + turn.splat(offset)
+                        }
                         Some(Lie::Random(magnitude)) => {
                             turn.draw(LIE, number_salt(self.outbox_salts[outbox], number))
                                 * magnitude
@@ -377,6 +386,14 @@ impl Channel {
             let salts = [further_salt(salt, 0), further_salt(salt, 1)];
             message = message + turn.draw_normal(CHANNEL, salts) * self.noise;
         }
+        if self.flip > 0.0 {
+            let draw = turn.draw(CHANNEL, further_salt(salt, 2));
+            if draw.has_below(threshold(self.flip)) {
+                let bits = turn.draw(CHANNEL, further_salt(salt, 3));
+                let flipped = message.lane_by_lane(bits, with_flipped_bit);
+                message = draw.choose(threshold(self.flip), flipped, message);
+            }
+        }
         message
     }
 
@@ -409,9 +426,18 @@ impl Channel {
         if self.loss == 0.0 {
             return None;
         }
-        let draw = turn.draw(LOSS, self.edges[edge].salt);
+        let Edge { writer, reader, salt, .. } = self.edges[edge];
+        let both_ways = T::HAS_EXTRAS && self.both_ways;
+        let draw = if both_ways {
+            // The two ends share nothing but the round, and the link.
+            let [one, other] = [writer, reader].map(|end| self.outbox_salts[end as usize]);
+            turn.draw_of_round(LOSS, edge_salt(one.min(other), one.max(other)))
+        } else {
+            turn.draw(LOSS, salt)
+        };
         match &self.bursts {
             None => Some((draw, threshold(self.loss))),
+            Some(bursts) if both_ways => Some((bursts.advance_once(turn, edge, draw) * -1.0, 0.0)),
             Some(bursts) => Some((bursts.advance(turn, edge, draw) * -1.0, 0.0)),
         }
     }
@@ -494,5 +520,16 @@ impl Bursts {
         let next = (draw - threshold).choose(0.0, turn.splat(1.0), turn.splat(-1.0));
         turn.set(self.states + edge, next);
         next
+    }
+
+    /// The same, but only once in a round, however often the edge is written. The state's size is then that round.
+    #[inline(always)]
+    fn advance_once<T: Turn>(&self, turn: &mut T, edge: usize, draw: T::Vector) -> T::Vector {
+        let round = turn.round() as f64;
+        let old = turn.get(self.states + edge);
+        let next = self.advance(turn, edge, draw) * round;
+        let state = old.size().choose(round, next, old);
+        turn.set(self.states + edge, state);
+        state
     }
 }

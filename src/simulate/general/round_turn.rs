@@ -202,6 +202,11 @@ impl<S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> Turn
     }
 
     #[inline(always)]
+    fn draw_of_round(&self, stream: usize, salt: u32) -> Wide<S> {
+        self.draw(stream, salt)
+    }
+
+    #[inline(always)]
     fn draw_normal(&self, stream: usize, [first, second]: [u32; 2]) -> Wide<S> {
         normal(self.draw(stream, first), self.draw(stream, second))
     }

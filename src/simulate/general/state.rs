@@ -85,6 +85,10 @@ impl<'a, V: StoredVector> State<'a, V> {
         let mut victims = Vec::new();
         for (lane, &Lane { trial, role }) in self.lanes.iter().enumerate() {
             let strike = Strike::new(fault, index, seed, trial, &wiring.salts);
+            if strike.victims.is_empty() {
+                victims.clear();
+                continue;
+            }
             let is_struck = strike.marks(wiring.nodes.len());
             for part in wiring.slots.parts.iter().filter(|part| part.exposure != Exposure::Safe) {
                 for (slot, value) in part.each() {

@@ -28,6 +28,7 @@ pub trait Vector: Value {
     fn floored(self) -> Self;
     /// In any lane.
     fn has_nan(self) -> bool;
+    fn has_below(self, threshold: f64) -> bool;
     /// For what has no vector instruction.
     fn lane_by_lane(self, other: Self, apply: impl Fn(f64, f64) -> f64) -> Self;
 }
@@ -62,6 +63,8 @@ pub trait Turn {
     fn guard(&self, node: usize) -> Option<Guard<Self::Vector>>;
     /// Uniform in [−1, 1), from the stream in this place of [`super::messages::PURPOSES`].
     fn draw(&self, stream: usize, salt: u32) -> Self::Vector;
+    /// The same, but the same for every step of a round.
+    fn draw_of_round(&self, stream: usize, salt: u32) -> Self::Vector;
     /// Standard normal, from the draws of two salts.
     fn draw_normal(&self, stream: usize, salts: [u32; 2]) -> Self::Vector;
 }
@@ -175,6 +178,11 @@ impl<S: Simd> Vector for Wide<S> {
     #[inline(always)]
     fn has_nan(self) -> bool {
         !self.equals(self).all()
+    }
+
+    #[inline(always)]
+    fn has_below(self, threshold: f64) -> bool {
+        !Wide::splat(self.simd(), threshold).at_most(self).all()
     }
 
     #[inline(always)]
@@ -324,6 +332,11 @@ impl<const K: usize> Vector for Pack<K> {
     #[inline(always)]
     fn has_nan(self) -> bool {
         self.0.iter().any(|lane| lane.is_nan())
+    }
+
+    #[inline(always)]
+    fn has_below(self, threshold: f64) -> bool {
+        self.0.iter().any(|&lane| lane < threshold)
     }
 
     #[inline(always)]

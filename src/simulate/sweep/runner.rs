@@ -68,6 +68,7 @@ impl Threads {
         let worthwhile = Cpu::for_one_block(Default::default(), plan.system).split_rows;
         self == Self::All
             && plan.has_free_rows()
+            && !plan.scenario.faults.redraw
             && worthwhile
             && (few || plan.system.len() >= ONE_BLOCK_NODES)
     }
@@ -180,6 +181,27 @@ impl<'a> Sweep<'a> {
         Ok(())
     }
 
+    fn run_block(
+        &self,
+        trials: Range<u64>,
+        workspace: &mut Workspace,
+        keep_errors: bool,
+        progress: &dyn Progress,
+    ) -> Result<(Tally, Vec<f64>)> {
+        let mut own = None;
+        if let Some(plan) = self.plan().of_trial(trials.start)? {
+            own = Some(Simulator::new(plan, false)?);
+            *workspace = Workspace::default();
+        }
+        let simulator = own.as_ref().unwrap_or(&self.simulator);
+        let count = trials.end - trials.start;
+        let mut recorder =
+            Recorder::new(&simulator.plan, &self.bounds, count, keep_errors, progress);
+        simulator.run(trials, workspace, &mut recorder)?;
+        recorder.report()?;
+        Ok((recorder.tally, recorder.errors))
+    }
+
     /// Each block's tally and kept errors, in order.
     fn run_batch(
         &self,
@@ -198,21 +220,10 @@ impl<'a> Sweep<'a> {
                     return;
                 }
                 let block = first..trials.end.min(first + size);
-                let mut recorder = Recorder::new(
-                    self.plan(),
-                    &self.bounds,
-                    block.end - first,
-                    keep_errors,
-                    progress,
-                );
-                let outcome = self
-                    .simulator
-                    .run(block, workspace, &mut recorder)
-                    .and_then(|()| recorder.report());
+                let outcome = self.run_block(block, workspace, keep_errors, progress);
                 if outcome.is_err() {
                     next.store(trials.end, Ordering::Relaxed);
                 }
-                let outcome = outcome.map(|()| (recorder.tally, recorder.errors));
                 done.lock().unwrap_or_else(PoisonError::into_inner).push((first, outcome));
             }
         };

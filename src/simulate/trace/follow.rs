@@ -36,7 +36,8 @@ pub fn follow(
 ) -> Result<()> {
     let sweep = Grid { delta: vec![trial.delta], iterations: vec![scenario.sweep.last_round()] };
     let scenario = Scenario { sweep, ..scenario.clone() };
-    let plan = Plan::new(site, &scenario, Tuning::default())?.traced();
+    let plan = Plan::new(site, &scenario, Tuning::default())?;
+    let plan = plan.of_trial(trial.number)?.unwrap_or(plan).traced();
     crate::base::limits::check_memory(plan.bytes(1))?;
     let split_rows =
         plan.has_free_rows() && Cpu::for_one_block(Default::default(), site.system).split_rows;

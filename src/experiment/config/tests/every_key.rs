@@ -82,6 +82,16 @@ messages.rounding=stochastic | messages.bits=4
 messages.noise=0.1
 messages.noise=0.1 | messages.delay=1
 messages.noise=0.1 | messages.bits=4
+messages.flip=0.5
+faults.both_ways=true | faults.loss=0.3
+faults.both_ways=true | faults.loss=0.3 faults.burst=3
+faults.redraw=true | faults.crash=[{round=1,fraction=0.5}]
+faults.redraw=true | faults.weight_error=0.1
+faults.corrupt.0.rate=0.3 | faults.corrupt=[{round=2}]
+faults.corrupt.0.until=3 | faults.corrupt=[{rate=0.3}]
+faults.corrupt.0.round=4 | faults.corrupt=[{rate=0.3}]
+faults.liar.0.offset=5 | faults.liar=[{nodes=[1],value=9}]
+faults.liar.0.value=nan | faults.liar=[{nodes=[1],value=9}]
 faults.loss=0.3
 faults.burst=4 | faults.loss=0.3
 faults.on_loss=drop | faults.loss=0.3

@@ -374,6 +374,11 @@ impl<const K: usize, const EXTRAS: bool, const FORMULA: bool> Turn
     }
 
     #[inline(always)]
+    fn draw_of_round(&self, stream: usize, salt: u32) -> Pack<K> {
+        Pack([self.machine.streams[stream].key(self.machine.round).signed(salt); K])
+    }
+
+    #[inline(always)]
     fn draw_normal(&self, stream: usize, [first, second]: [u32; 2]) -> Pack<K> {
         Pack([normal(self.draw(stream, first)[0], self.draw(stream, second)[0]); K])
     }
