@@ -71,6 +71,7 @@ pub use cli::command_line;
 pub use cli::main_with;
 pub use experiment::Experiment;
 pub use experiment::config::{Config, NetworkArrays, Setting};
+pub use experiment::stress::{Card, StressOptions};
 pub use experiment::study::{Column, Results, Row, Study, Values};
 #[doc(hidden)]
 pub use numerics::kernel::Allocator;

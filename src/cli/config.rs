@@ -58,6 +58,12 @@ impl ConfigArgs {
         self.config.is_some() || !self.set.is_empty() || !self.vary.is_empty()
     }
 
+    /// Whether --set gives this key.
+    pub fn sets(&self, key: &str) -> bool {
+        let mut keys = self.set.iter().filter_map(|assignment| assignment.split_once('='));
+        keys.any(|(given, _)| given.trim().eq_ignore_ascii_case(key))
+    }
+
     /// `bare` is a config that was named without --config.
     pub fn load(&self, bare: Option<&Path>) -> Result<Design> {
         self.load_beside(bare, None)

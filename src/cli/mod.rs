@@ -18,6 +18,7 @@ mod progress;
 mod readings;
 mod run;
 mod solve;
+mod stress;
 mod trace;
 mod track;
 
@@ -61,6 +62,7 @@ that cannot be written, or too little memory; 130 interrupted.";
 enum Command {
     Init(init::Args),
     Run(run::Args),
+    Stress(stress::Args),
     Plot(Box<plot::Args>),
     Check(check::Args),
     Analyze(analyze::Args),
@@ -129,6 +131,7 @@ fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {
     match command {
         Command::Init(args) => init::execute(&args, console)?,
         Command::Run(args) => run::execute(&args, console)?,
+        Command::Stress(args) => stress::execute(&args, console)?,
         Command::Plot(args) => plot::execute(&args, console)?,
         Command::Check(args) => return check::execute(&args, console),
         Command::Analyze(args) => analyze::execute(&args, console)?,

@@ -8,8 +8,10 @@ use super::arguments::{Picture, SizeArgs, not_negative};
 use super::config::is_config;
 use super::console::Console;
 use crate::base::error::{Result, invalid};
+use crate::experiment::stress::Card;
 use crate::files::output::{OutputChecks, sibling};
 use crate::files::results::DELTA;
+use crate::files::text::Lines;
 use crate::pictures::chart::{
     self, ChartKind, Request, ResultsFile, Stretch, parse_filter, parse_range,
 };
@@ -161,6 +163,17 @@ fn read(path: &Path, request: &Request, console: Console) -> Result<ResultsFile>
     console.reading(|notes| ResultsFile::read(path, request, notes))
 }
 
+/// If the one file is a stress card.
+fn card_in(files: &[PathBuf]) -> Result<Option<Card>> {
+    let [path] = files else { return Ok(None) };
+    let mut heading = String::new();
+    if !path.is_file() || !Lines::open(path)?.read(&mut heading)? || !Card::is_heading(&heading) {
+        return Ok(None);
+    }
+    let card = Card::from_csv(&Lines::open(path)?.rest()?, None);
+    card.map(Some).map_err(|error| error.at(path.display()))
+}
+
 pub fn execute(args: &Args, console: Console) -> Result<()> {
     if args.files.len() > MOST_PANELS && args.x.is_none() && !args.overlay {
         return Err(invalid!(
@@ -175,9 +188,15 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let picture =
         Picture::claim(&mut OutputChecks::new(args.files.iter().map(PathBuf::as_path)), &out)?;
     let request = args.request()?;
-    let sources =
-        args.files.iter().map(|path| read(path, &request, console)).collect::<Result<_>>()?;
-    picture.stage(&console.reading(|notes| chart::draw(sources, &request, notes))?)?.commit()?;
+    let figure = match card_in(&args.files)? {
+        Some(card) => chart::figure_of_card(&card, &request)?,
+        None => {
+            let sources = args.files.iter().map(|path| read(path, &request, console));
+            let sources = sources.collect::<Result<_>>()?;
+            console.reading(|notes| chart::draw(sources, &request, notes))?
+        }
+    };
+    picture.stage(&figure)?.commit()?;
     console.wrote([out.as_path()]);
     Ok(())
 }

@@ -9,6 +9,8 @@ use super::console::Console;
 use super::interrupt;
 use crate::base::progress::Progress;
 
+const SHARES: f64 = 1e6;
+
 /// Clears itself when dropped.
 pub struct Bar(ProgressBar);
 
@@ -25,6 +27,17 @@ impl Bar {
             bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
                 .with_finish(ProgressFinish::AndClear),
         )
+    }
+
+    /// For work that tells the share that is done.
+    pub fn of_shares(console: Console) -> Self {
+        Self::new(SHARES, console)
+    }
+
+    /// Returns whether to go on.
+    pub fn reach(&self, share: f64) -> bool {
+        self.0.set_position(self.0.position().max((share * SHARES) as u64));
+        !interrupt::requested()
     }
 
     /// Keeps out of the way of what `print` writes.

@@ -5,6 +5,7 @@ pub mod cautions;
 pub mod config;
 mod recording;
 mod single;
+pub mod stress;
 pub mod study;
 mod trimming;
 mod verdict;

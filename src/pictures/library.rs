@@ -1,13 +1,13 @@
 //! Pictures for users of the library.
 
-use std::io;
 use std::path::Path;
 
 use super::chart::{self, ChartKind, Request, ResultsFile, Stretch, parse_filter, parse_range};
 use super::plot::{Figure, Format, Sheet};
 use crate::base::error::{Error, invalid};
 use crate::base::wording::quoted;
-use crate::experiment::study::{Column, Stored, Values};
+use crate::experiment::stress::Card;
+use crate::experiment::study::{Column, Stored};
 use crate::files::Notes;
 use crate::files::results::DELTA;
 use crate::files::table::CsvWriter;
@@ -30,7 +30,7 @@ pub struct Plot {
 }
 
 impl Plot {
-    /// `columns` are those of [`Results`](crate::Results), perhaps with fewer rows, and `metadata` gives the
+    /// `columns` are those of [`Results`](crate::Results) or of a [`Card`], perhaps with fewer rows, and `metadata` gives the
     /// captions. Each option is a flag of `ss-iter plot` without its dashes, and that flag's value.
     pub fn new(
         columns: &[Column],
@@ -39,8 +39,14 @@ impl Plot {
     ) -> Result<Self, Error> {
         let request = request(options)?;
         let path = Path::new("results");
-        let text = as_csv(columns).map_err(|error| invalid!("cannot draw the results: {error}"))?;
+        let text = Column::write_csv(columns, CsvWriter::new(Vec::new()))
+            .map_err(|error| invalid!("cannot draw the results: {error}"))?;
         let mut notes = Notes::default();
+        let whole_text = String::from_utf8_lossy(&text);
+        if whole_text.lines().next().is_some_and(Card::is_heading) {
+            let card = Card::from_csv(&whole_text, metadata)?;
+            return Ok(Self { figure: chart::figure_of_card(&card, &request)?, notes });
+        }
         let mut file =
             ResultsFile::without_metadata(Lines::new(&text[..], path)?, &request, &mut notes)?;
         if let Some(metadata) = metadata {
@@ -59,33 +65,6 @@ impl Plot {
     pub fn warnings(&self) -> &[String] {
         &self.notes.warnings
     }
-}
-
-fn as_csv(columns: &[Column]) -> io::Result<Vec<u8>> {
-    let length = |column: &Column| match &column.values {
-        Values::Numbers(values) => values.len(),
-        Values::Whole(values) => values.len(),
-        Values::Texts(values) => values.len(),
-    };
-    let rows = columns.first().map_or(0, length);
-    if columns.iter().any(|column| length(column) != rows) {
-        return Err(io::Error::other("the columns differ in length"));
-    }
-    let mut csv = CsvWriter::new(Vec::new());
-    csv.texts(columns.iter().map(|column| &column.name));
-    csv.end_row()?;
-    for row in 0..rows {
-        for column in columns {
-            match &column.values {
-                Values::Numbers(values) if values[row].is_nan() => csv.empty(),
-                Values::Numbers(values) => csv.number(values[row]),
-                Values::Whole(values) => csv.text(&values[row].to_string()),
-                Values::Texts(values) => csv.text(&values[row]),
-            }
-        }
-        csv.end_row()?;
-    }
-    csv.finish()
 }
 
 fn request(options: &[(&str, &str)]) -> Result<Request, Error> {

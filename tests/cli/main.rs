@@ -16,9 +16,11 @@ mod misreads;
 mod names;
 mod networks;
 mod node;
+mod ongoing_faults;
 #[cfg(target_os = "linux")]
 mod outputs;
 mod plot;
+mod published;
 mod radios;
 mod readings;
 #[cfg(unix)]
@@ -26,6 +28,7 @@ mod resume;
 mod run;
 mod shards;
 mod solve;
+mod stress;
 mod study;
 mod trace;
 mod track;

@@ -37,7 +37,7 @@ use crate::simulate::sweep::Cell;
 /// # Ok::<(), ss_iter::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Study(Design);
+pub struct Study(pub(crate) Design);
 
 /// One δ and number of iterations at one point of a [`Study`].
 #[derive(Clone, Debug, PartialEq)]

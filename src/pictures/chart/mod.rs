@@ -3,6 +3,7 @@
 mod assignment;
 mod axis_choice;
 mod captions;
+mod card;
 mod data;
 mod default_kind;
 mod draw;
@@ -15,6 +16,7 @@ mod sources;
 mod suspects;
 mod trace_figures;
 
+pub use card::figure_of_card;
 pub use data::ResultsFile;
 pub use draw::draw;
 pub use gain_map::GainMap;

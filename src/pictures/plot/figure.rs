@@ -100,6 +100,12 @@ impl Figure {
         Self { sheet, width, height, shapes: vec![paper], cramped: false }
     }
 
+    /// For a figure whose height is known only once it is drawn.
+    pub(super) fn lengthen(&mut self, height: f64) {
+        self.height = self.height.max(height);
+        self.shapes[0] = Shape::Rectangle((0.0, 0.0), (self.width, self.height), WHITE);
+    }
+
     /// With `other` on its right, level with its middle.
     pub fn beside(self, other: Self) -> Self {
         let shift = (self.width, (self.height - other.height).max(0.0) / 2.0);
@@ -113,9 +119,8 @@ impl Figure {
 
     fn joined(mut self, other: Self, shift: Point) -> Self {
         self.width = self.width.max(shift.0 + other.width);
-        self.height = self.height.max(shift.1 + other.height);
+        self.lengthen(shift.1 + other.height);
         self.cramped |= other.cramped;
-        self.shapes[0] = Shape::Rectangle((0.0, 0.0), (self.width, self.height), WHITE);
         self.shapes.extend(other.shapes.into_iter().skip(1).map(|mut shape| {
             let points = match &mut shape {
                 Shape::Rectangle(a, b, _) | Shape::Image(a, b, _) => vec![a, b],

@@ -23,6 +23,7 @@ mod ranged;
 mod render;
 pub mod series;
 mod sheet;
+pub mod table;
 
 pub use axis::{Scale, Spacing, typeset};
 pub use figure::Figure;
