@@ -5,15 +5,19 @@ use crate::base::wording::{quoted, suggestion};
 
 /// The last round in which any of the faults begins or ends.
 pub const LAST_EVENT: u64 = 40;
+/// No fault puts a larger number into the network.
+pub const LARGEST_FAULT: f64 = 10.0;
 
 pub struct StressFault {
     pub name: &'static str,
     /// As they stand in a `[[case]]`. The least `fraction` is one node.
     pub settings: &'static str,
+    /// About how many a node has.
+    pub turns_in_a_round: u64,
 }
 
 const fn row(name: &'static str, settings: &'static str) -> StressFault {
-    StressFault { name, settings }
+    StressFault { name, settings, turns_in_a_round: 1 }
 }
 
 pub const NONE: StressFault = row("none", "");
@@ -31,7 +35,7 @@ const ALL: [StressFault; 12] = [
     row("loss", "faults.loss = 0.3"),
     row("delay", "messages.delay = 2"),
     row("noise", "messages.noise = 0.001"),
-    row("asynchrony", "schedule.kind = 'random'"),
+    StressFault { turns_in_a_round: 3, ..row("asynchrony", "schedule.kind = 'random'") },
 ];
 
 /// In the order of the `names`, each once; or all, if there are none.

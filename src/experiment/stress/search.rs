@@ -6,7 +6,6 @@ use super::study::{Probe, StressStudy, TestedRule, case_name};
 use super::trend;
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
-use crate::base::wording::rounded;
 use crate::experiment::config::Design;
 use crate::experiment::{Experiment, verdict};
 use crate::numerics::theory::Figures;
@@ -41,6 +40,7 @@ pub struct StressOptions {
 struct Outcome<'a> {
     probe: Probe<'a>,
     verdict: Verdict,
+    note: Option<String>,
     rows: Vec<Cell>,
 }
 
@@ -140,16 +140,18 @@ impl Search<'_> {
             found.expect("each rule has one")
         };
         for probe in &mut probes {
-            probe.length = self.rounds.unwrap_or(self.length_after(pilot_of(probe)));
+            let length = self.length_after(pilot_of(probe)) / probe.fault.turns_in_a_round;
+            probe.length = self.rounds.unwrap_or(length.next_multiple_of(100));
         }
 
         // A rule that is too slow without faults cannot show where it would come to rest with them.
         let is_too_slow = |probe: &Probe| pilot_of(probe).verdict == Verdict::Undecided;
         let mut outcomes = self.until_decided(probes, |probe| !is_too_slow(probe), [0.08, 1.0])?;
         for outcome in outcomes.iter_mut().filter(|outcome| is_too_slow(&outcome.probe)) {
-            let is_vast = outcome.rows.last().is_some_and(|last| last.error_mean > 1e6);
+            let is_vast = outcome.rows.last().is_some_and(|last| last.error_mean > trend::VAST);
             if outcome.verdict != Verdict::Recovers && !is_vast {
                 outcome.verdict = Verdict::Undecided;
+                outcome.note = None;
             }
         }
         Ok((refused, outcomes))
@@ -203,12 +205,12 @@ impl Search<'_> {
                 self.study.run(&probes, |share| (self.progress)(from + stretch * share))?;
             from += stretch;
             for (probe, rows) in std::mem::take(&mut probes).into_iter().zip(all_rows) {
-                let verdict = trend::verdict(&rows, self.study.tolerance);
+                let (verdict, note) = trend::read(&rows, self.study.tolerance);
                 let has_room = self.rounds.is_none() && probe.length < self.longest;
                 if verdict == Verdict::Undecided && has_room && may_grow(&probe) {
                     probes.push(Probe { length: self.longest.min(probe.length * GROWTH), ..probe });
                 } else {
-                    outcomes.push(Outcome { probe, verdict, rows });
+                    outcomes.push(Outcome { probe, verdict, note, rows });
                 }
             }
         }
@@ -228,21 +230,7 @@ impl Outcome<'_> {
             error: last.map(|last| last.error_mean),
             trials: last.map_or(0, |last| last.trials),
             length: Some(self.probe.length),
-            note: self.sudden_failure(),
+            note: self.note.clone(),
         }
-    }
-
-    /// As when a formula comes to divide 0 by 0.
-    fn sudden_failure(&self) -> Option<String> {
-        let last_finite = self.rows.iter().rposition(|row| row.error_mean.is_finite())?;
-        let before = &self.rows[last_finite];
-        let is_sudden = before.iterations > 2 * LAST_EVENT && before.error_mean < 1e6;
-        (is_sudden && last_finite + 1 < self.rows.len()).then(|| {
-            format!(
-                "the error was {} in round {}, and then not finite; a number in the rule may have overflowed, or shrunk to 0",
-                rounded(before.error_mean, 2),
-                before.iterations
-            )
-        })
     }
 }

@@ -4,9 +4,12 @@
 //! of each move to the one before says whether they come to rest, and how far away.
 
 use super::card::Verdict;
-use super::faults::LAST_EVENT;
+use super::faults::{LARGEST_FAULT, LAST_EVENT};
+use crate::base::wording::rounded;
 use crate::simulate::sweep::Cell;
 
+/// An error beyond this has run away.
+pub const VAST: f64 = 1e6;
 const WINDOWS: usize = 6;
 /// A smaller change, as a share of the error, is rounding.
 const ROUNDING: f64 = 1e-9;
@@ -21,12 +24,45 @@ const UNABATED: f64 = 0.99;
 const RISEN: f64 = 1.5;
 const FALLEN: f64 = 0.8;
 
-/// `rows` are those of one δ.
-pub fn verdict(rows: &[Cell], tolerance: f64) -> Verdict {
+/// The verdict on the `rows` of one δ, and what a reader should know beside it.
+pub fn read(rows: &[Cell], tolerance: f64) -> (Verdict, Option<String>) {
+    let verdict = verdict(rows, tolerance);
+    let [first, .., last] = rows else { return (verdict, None) };
+    let is_rising = last.error_mean > peak(&errors_of(&rows[..rows.len() * 3 / 4]));
+    let is_amplified = last.error_mean > 2.0 * first.error_mean.max(LARGEST_FAULT);
+    if verdict == Verdict::Undecided && is_rising && is_amplified {
+        let note = format!(
+            "the error is {} and still grows, but ever more slowly; --rounds shows whether it levels off",
+            rounded(last.error_mean, 2)
+        );
+        return (Verdict::Diverges, Some(note));
+    }
+    (verdict, sudden_failure(rows))
+}
+
+/// As when a formula comes to divide 0 by 0.
+fn sudden_failure(rows: &[Cell]) -> Option<String> {
+    let last_finite = rows.iter().rposition(|row| row.error_mean.is_finite())?;
+    let before = &rows[last_finite];
+    let is_sudden = before.iterations > 2 * LAST_EVENT && before.error_mean < VAST;
+    (is_sudden && last_finite + 1 < rows.len()).then(|| {
+        format!(
+            "the error was {} in round {}, and then not finite; a number in the rule may have overflowed, or shrunk to 0",
+            rounded(before.error_mean, 2),
+            before.iterations
+        )
+    })
+}
+
+fn errors_of(rows: &[Cell]) -> Vec<f64> {
+    rows.iter().map(|row| row.error_mean).collect()
+}
+
+fn verdict(rows: &[Cell], tolerance: f64) -> Verdict {
     let Some(last) = rows.last() else { return Verdict::Undecided };
     let first_round = LAST_EVENT + (last.iterations - LAST_EVENT) / 4;
     let late = &rows[rows.partition_point(|row| row.iterations < first_round)..];
-    let means: Vec<f64> = late.iter().map(|row| row.error_mean).collect();
+    let means = errors_of(late);
     if !last.error_mean.is_finite() {
         return Verdict::Diverges;
     }

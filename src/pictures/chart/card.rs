@@ -46,7 +46,9 @@ pub fn figure_of_card(card: &Card, request: &Request) -> Result<Figure> {
 
 fn entry(cell: &CardCell) -> (String, Shade) {
     let text = match cell.verdict {
-        Verdict::Recovers => cell.rounds.map_or("✓".into(), |rounds| format!("✓ {rounds:.0}")),
+        Verdict::Recovers => {
+            cell.rounds.map_or("✓".into(), |rounds| format!("✓ {}", rounds.round()))
+        }
         Verdict::Off => cell.error.map_or("off".into(), brief),
         Verdict::Diverges => "∞".into(),
         Verdict::Undecided => "?".into(),
