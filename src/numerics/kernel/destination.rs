@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::state::{StreamedRows, prefetch};
+use super::state::{StreamedRows, prefetch_ahead};
 use super::wide::Wide;
 use super::{Lanes, TILE};
 
@@ -22,9 +22,9 @@ pub struct Lookahead<'a> {
 impl Lookahead<'_> {
     #[inline(always)]
     fn fetch(self, row: usize) {
-        prefetch(self.outputs, row);
+        prefetch_ahead(self.outputs, row);
         if let Some(inputs) = self.inputs {
-            prefetch(inputs, TILE + row);
+            prefetch_ahead(inputs, TILE + row);
         }
     }
 }
@@ -65,7 +65,7 @@ impl Destination for Replaced<'_> {
     fn put<S: Simd>(&mut self, row: usize, output: Wide<S>) {
         if let Some(lookahead) = self.lookahead {
             lookahead.fetch(row);
-            prefetch(self.rows, TILE + row);
+            prefetch_ahead(self.rows, TILE + row);
         }
         output.replace(self.momentum, &mut self.rows[row]);
     }

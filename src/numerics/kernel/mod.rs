@@ -32,6 +32,7 @@ pub use lanes::{LANES, Lanes};
 pub(crate) use level::vectorized;
 pub use level::{Cpu, InstructionSet, SimdLevel};
 pub use operator::{Drive, Kernel, Operator};
+pub use state::prefetch;
 pub use wide::Wide;
 
 /// The rows that share one storage format, and that one thread takes at a time.

@@ -6,6 +6,19 @@ use fearless_simd::Simd;
 use super::Lanes;
 use super::wide::Wide;
 
+/// Asks the processor to bring `value` into its cache, and does not wait for that.
+#[inline(always)]
+pub fn prefetch<T>(value: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has this instruction, and with any address it is only a hint.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(value.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
+}
+
 /// The nodes that a tile reads, in the order that it reads them.
 pub struct Terms {
     nodes: Vec<u32>,
@@ -69,19 +82,10 @@ impl<'a, S: Simd> StateReader<'a, S> {
 /// Starts fetching a node that a later row will need. In a large network, rows reach into memory
 /// too irregularly for the processor to foresee.
 #[inline(always)]
-pub fn prefetch(block: &[Lanes], node: usize) {
-    #[cfg(target_arch = "x86_64")]
+pub fn prefetch_ahead(block: &[Lanes], node: usize) {
     for line in [0, 64] {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        // SAFETY: SSE is part of x86-64, and a prefetch of any address is only a hint.
-        unsafe {
-            _mm_prefetch::<_MM_HINT_T1>(
-                block.as_ptr().wrapping_add(node).cast::<i8>().wrapping_add(line),
-            )
-        };
+        prefetch(block.as_ptr().wrapping_add(node).cast::<u8>().wrapping_add(line));
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (block, node);
 }
 
 /// Rows that are written straight to memory. An ordinary store would first read each into the cache.
