@@ -48,6 +48,7 @@ pub struct Plan<'a> {
     pub(super) guards: Vec<GuardBox>,
     /// With only the shortcuts that hold.
     pub(super) tuning: Tuning,
+    pub(super) is_traced: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -94,6 +95,7 @@ impl<'a> Plan<'a> {
             path,
             turning_points,
             guards,
+            is_traced: false,
         };
         for round in plan.first_rounds_of_periods() {
             if !plan.liars.is_empty()
@@ -169,7 +171,9 @@ impl<'a> Plan<'a> {
         if let Engine::FastRounds(_, solution) = &mut self.engine {
             *solution = SolutionUse::Kept;
         }
-        self.tuning.shortcuts = self.tuning.shortcuts.without(Shortcut::Skipping);
+        self.tuning.shortcuts =
+            self.tuning.shortcuts.without(Shortcut::Skipping).without(Shortcut::Rescaling);
+        self.is_traced = true;
         self
     }
 

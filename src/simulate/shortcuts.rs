@@ -28,8 +28,12 @@ pub enum Shortcut {
     WholeLoops,
     /// Rounds that no sample remembers are left out.
     Skipping,
+    /// Under the adversary, a run at one δ takes over that of another once they are in proportion.
+    Rescaling,
     /// All who hear a node get the same message, so they read its outbox and nothing is delivered.
     SharedOutbox,
+    /// What a formula remembers of the network alone is worked out once, in `general::formula::settled`.
+    SettledMemory,
     /// A message arrives as it was posted, so its writer guards it once for all its readers.
     WriterGuards,
     /// The general engine runs a copy of itself that has only rounding, loss, momentum and the guard.
@@ -47,8 +51,8 @@ pub enum Shortcut {
 }
 
 use Shortcut::{
-    Batches, Bounds, Centering, FastRounds, LeanTurns, RealNodes, SharedOutbox, Skipping,
-    Superposition, Tracking, Verdict, WholeLoops, WiderBound, WriterGuards,
+    Batches, Bounds, Centering, FastRounds, LeanTurns, RealNodes, Rescaling, SettledMemory,
+    SharedOutbox, Skipping, Superposition, Tracking, Verdict, WholeLoops, WiderBound, WriterGuards,
 };
 
 /// A set of [`Shortcut`]s.
@@ -105,7 +109,7 @@ fn features(scenario: &Scenario) -> Vec<Feature> {
         sweep: _,
         input,
         motion,
-        start: Start { range: _, arbitrary: _ },
+        start: Start { range: _, arbitrary },
         schedule,
         algorithm,
         rule,
@@ -115,15 +119,25 @@ fn features(scenario: &Scenario) -> Vec<Feature> {
     } = scenario;
     let mut found = Vec::new();
     of_inputs(input, motion, &mut found);
+    if *arbitrary {
+        found.push(("start.arbitrary", all_but(&[SettledMemory])));
+    }
     of_schedule(schedule, &mut found);
     of_algorithm(algorithm, &mut found);
     of_messages(messages, &mut found);
     of_faults(faults, &mut found);
     of_measure(measure, &mut found);
     if let Some(rule) = rule {
-        let kept = match rule.body {
-            // What it hears is its memory, so every message is delivered.
-            RuleBody::Formula(_) => only(&[WriterGuards]),
+        let kept = match &rule.body {
+            // What it hears is its memory, which an outbox can stand for only if a message comes in every round.
+            RuleBody::Formula(formula)
+                if formula.may_keep_silent()
+                    || formula.rewrites_heard()
+                    || messages.delay[1] > 0 =>
+            {
+                only(&[WriterGuards])
+            }
+            RuleBody::Formula(_) => only(&[SharedOutbox, SettledMemory, WriterGuards]),
             RuleBody::Rust(_) | RuleBody::Missing => only(&[SharedOutbox, WriterGuards, RealNodes]),
         };
         found.push(("algorithm.rule", kept));
@@ -140,16 +154,19 @@ fn of_inputs(input: &Input, motion: &Motion, found: &mut Vec<Feature>) {
     let Input { model, center: _ } = input;
     let Motion { drift, jumps, recording } = motion;
     match model {
-        InputModel::Uniform
-        | InputModel::Corners
-        | InputModel::Constant
-        | InputModel::Sine { period: _ } => {}
+        InputModel::Uniform => {}
+        // Errors may tie, and rounding then decides whom the adversary picks.
+        InputModel::Corners | InputModel::Constant | InputModel::Sine { period: _ } => {
+            found.push(("input.model", all_but(&[Rescaling])));
+        }
         // A walk remembers all its steps.
-        InputModel::RandomWalk { step: _ } => found.push(("input.model", all_but(&[Skipping]))),
+        InputModel::RandomWalk { step: _ } => {
+            found.push(("input.model", all_but(&[Skipping, Rescaling])))
+        }
         // Its inputs do not stay within δ.
         InputModel::Gaussian => found.push(("input.model", all_but(&[Bounds, WiderBound]))),
     }
-    let moving = beside_the_messages().and(&[Superposition, WiderBound]);
+    let moving = beside_the_messages().and(&[Superposition, SettledMemory, WiderBound]);
     if *drift != 0.0 {
         found.push(("input.drift", moving));
     }
@@ -171,7 +188,16 @@ fn of_schedule(schedule: &Schedule, found: &mut Vec<Feature>) {
         // Its choices depend on the values.
         Daemon::Adversarial => found.push((
             "schedule.kind",
-            only(&[Centering, WholeLoops, WriterGuards, LeanTurns, Bounds, Verdict, RealNodes]),
+            only(&[
+                Centering,
+                WholeLoops,
+                Rescaling,
+                WriterGuards,
+                LeanTurns,
+                Bounds,
+                Verdict,
+                RealNodes,
+            ]),
         )),
     }
     match order {
@@ -184,6 +210,9 @@ fn of_schedule(schedule: &Schedule, found: &mut Vec<Feature>) {
 fn of_algorithm(algorithm: &Algorithm, found: &mut Vec<Feature>) {
     let Algorithm { guard, trim, relaxation: _, momentum, auto_relaxation: _, auto_momentum: _ } =
         algorithm;
+    if *guard {
+        found.push(("algorithm.guard", all_but(&[Rescaling])));
+    }
     if *momentum > 0.0 {
         let mut kept = beside_the_messages().and(&[Centering, Verdict]);
         // Momentum can overshoot the guard's range, so the guard may act in any round.
@@ -253,9 +282,9 @@ fn of_faults(faults: &Faults, found: &mut Vec<Feature>) {
     }
     for Corruption { round: _, victims: _, kind, magnitude: _ } in corrupt {
         let kept = match kind {
-            Damage::Random | Damage::Nan => all_but(&[Tracking]),
+            Damage::Random | Damage::Nan => all_but(&[Tracking, Rescaling, SettledMemory]),
             // The new value depends on the old one, and not linearly.
-            Damage::BitFlip => all_but(&[Tracking, Superposition]),
+            Damage::BitFlip => all_but(&[Tracking, Rescaling, SettledMemory, Superposition]),
         };
         found.push(("faults.corrupt", kept));
     }
@@ -271,10 +300,10 @@ fn of_faults(faults: &Faults, found: &mut Vec<Feature>) {
         found.push(("faults.redraw", all_but(&[Bounds, WiderBound, Verdict])));
     }
     if !crash.is_empty() {
-        found.push(("faults.crash", all_but(&[Tracking])));
+        found.push(("faults.crash", all_but(&[Tracking, Rescaling, SettledMemory])));
     }
     if !cut.is_empty() {
-        found.push(("faults.cut", all_but(&[Tracking])));
+        found.push(("faults.cut", all_but(&[Tracking, Rescaling, SettledMemory])));
     }
     for Liar { when: _, lie: _ } in liar {
         found.push(("faults.liar", only(&[SharedOutbox, WriterGuards, WiderBound, RealNodes])));
@@ -285,7 +314,7 @@ fn of_measure(measure: &Measure, found: &mut Vec<Feature>) {
     let Measure { quantiles: _, tolerance: _, settle: _, messages, norm: _, relative: _, goal } =
         measure;
     if *goal != Goal::Solution {
-        found.push(("measure.goal", beside_the_messages().and(&[Tracking])));
+        found.push(("measure.goal", beside_the_messages().and(&[SettledMemory, Tracking])));
     }
     if *messages {
         // These do not tell a write from a read.

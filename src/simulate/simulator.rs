@@ -172,6 +172,7 @@ impl<'a> Simulator<'a> {
                     stages: &self.prepared_stages,
                     paths: &self.paths,
                     draws,
+                    is_traced: self.plan.is_traced,
                 };
                 rounds.run(trials.start, &timeline, observer)
             }

@@ -115,13 +115,19 @@ pub struct Code {
 }
 
 impl Code {
-    /// For each value, whether it follows from the network alone, and so is the same in every round and trial.
-    pub fn fixed_values(&self) -> Vec<bool> {
+    fn has(&self, wanted: Operation) -> bool {
+        self.values.iter().any(|(operation, _)| *operation == wanted)
+    }
+
+    /// For each value, whether it follows from the network alone and from the items of the memory that
+    /// are `settled`. It is then the same in every round and trial.
+    pub fn fixed_values(&self, settled: &[bool]) -> Vec<bool> {
         let mut is_fixed: Vec<bool> = Vec::new();
         for (operation, _) in &self.values {
             is_fixed.push(match operation {
                 Operation::Given(given) => given.is_fixed(),
-                Operation::Memory(_) | Operation::Arbitrary(_) | Operation::Random(_) => false,
+                Operation::Memory(index) => settled.get(*index) == Some(&true),
+                Operation::Arbitrary(_) | Operation::Random(_) => false,
                 _ => operation.operands().iter().all(|&operand| is_fixed[operand]),
             });
         }
@@ -153,12 +159,36 @@ impl Formula {
     }
 
     pub fn uses(&self, given: Given) -> bool {
-        let mut values = self.sections.iter().flat_map(|code| &code.values);
-        values.any(|(operation, _)| *operation == Operation::Given(given))
+        self.sections.iter().any(|code| code.has(Operation::Given(given)))
     }
 
     /// Whether a node may leave a message unsent.
     pub fn may_keep_silent(&self) -> bool {
-        self.code(Section::Send).results.iter().any(|(target, _)| *target == Target::Sends)
+        let results = &self.code(Section::Send).results;
+        self.heard.is_empty() || results.iter().any(|(target, _)| *target == Target::Sends)
+    }
+
+    /// The item of the memory that a result ends up in: the node's own, or that of whoever hears it.
+    pub fn item_set_by(&self, target: Target) -> Option<usize> {
+        match target {
+            Target::Memory(item) => Some(item),
+            Target::Message(number) => Some(self.heard[number]),
+            Target::Sends | Target::Output => None,
+        }
+    }
+
+    pub fn reads_heard_in(&self, section: Section) -> bool {
+        self.heard.iter().any(|&index| self.code(section).has(Operation::Memory(index)))
+    }
+
+    /// Whether `update` sets any `heard.NAME`.
+    pub fn rewrites_heard(&self) -> bool {
+        let mut targets = self.code(Section::Update).results.iter().map(|(target, _)| target);
+        targets.any(|target| matches!(target, Target::Memory(index) if self.heard.contains(index)))
+    }
+
+    /// Whether it uses `given` anywhere but in `start`.
+    pub fn keeps_using(&self, given: Given) -> bool {
+        self.sections[1..].iter().any(|code| code.has(Operation::Given(given)))
     }
 }

@@ -7,9 +7,10 @@ use std::ops::Range;
 
 use super::conditions::{Conditions, MessageShape};
 use super::levels::Levels;
+use super::outboxes::Outboxes;
 use super::slots::{Content, Exposure, Remembered, Slots};
 use super::vector::{Turn, Vector};
-use crate::base::random::{Purpose, edge_salt, further_salt, salt, threshold};
+use crate::base::random::{Purpose, edge_salt, further_salt, threshold};
 use crate::node::Value;
 use crate::simulate::faults::{Lie, OnLoss, Victims};
 use crate::simulate::liars::Liars;
@@ -32,6 +33,9 @@ const LIE: usize = 3;
 /// All disturbances share this one, each with salts of its own.
 const CHANNEL: usize = 4;
 pub const FORMULA: usize = 5;
+
+/// Among more delays than this, each lane looks up its own.
+const FEW_DELAYS: usize = 12;
 
 /// A lower stamp stands for no message.
 const LEAST_STAMP: f64 = 1.0;
@@ -71,15 +75,20 @@ struct Bursts {
     states: usize,
 }
 
+/// What all the messages of one sending share.
+struct Postage {
+    first_slot: usize,
+    levels: Option<Levels>,
+}
+
 pub struct Channel {
     /// In the order of B's entries.
     pub edges: Box<[Edge]>,
     /// By outbox. Node i has outbox i.
     outbox_salts: Vec<u32>,
-    /// The first slot of the outboxes. Those of each round before follow, up to the longest delay.
-    outboxes: usize,
-    /// From one number of a message in the outboxes to the next.
-    outbox_stride: usize,
+    pub outboxes: Outboxes,
+    /// By edge, if a formula reads the outboxes.
+    pub outboxes_of_edges: Vec<u32>,
     /// The first slot of what each edge delivered last, by number and then by edge. Synchronous rounds need
     /// none if all edges fare alike.
     registers: Option<usize>,
@@ -93,6 +102,8 @@ pub struct Channel {
     pub trims: bool,
     writer_guards: bool,
     delay: [usize; 2],
+    /// A message is one round later than the least for each of these that its draw reaches.
+    delay_thresholds: Vec<f64>,
     noise: f64,
     flip: f64,
     loss: f64,
@@ -191,25 +202,18 @@ impl Channel {
             });
         }
 
-        // Between two rounds, all but the oldest outboxes hold messages that are still under way.
-        let first_outbox = slots.count;
         let delay = scenario.messages.delay.map(|rounds| rounds as usize);
         let under_way =
             if shape.is_stamped { Content::Status } else { Content::Output(Purpose::UnderWay) };
-        for _ in 0..shape.width() {
-            for age in 0..delay[1] as u32 {
-                let aged = |outbox: &Remembered| Remembered {
-                    salt: edge_salt(salt(age), salts[outbox.owner as usize]),
-                    ..*outbox
-                };
-                slots.remember(outboxes.iter().map(aged), under_way, Exposure::Safe);
-            }
-            slots.scratch(outboxes.len());
-        }
+        let delays = delay[1] - delay[0] + 1;
+        let sizes = [shape.width(), shape.depth, delay[1]];
         Self {
             outbox_salts: outboxes.iter().map(|outbox| outbox.salt).collect(),
-            outboxes: first_outbox,
-            outbox_stride: (delay[1] + 1) * outboxes.len(),
+            outboxes: Outboxes::new(&outboxes, salts, sizes, under_way, slots),
+            outboxes_of_edges: match shape.is_read_in_place {
+                true => edges.iter().map(|edge| edge.outbox).collect(),
+                false => Vec::new(),
+            },
             shape,
             counter: (shape.is_optional && scenario.measure.messages).then(|| slots.scratch(1)),
             liars: liars.to_vec(),
@@ -220,6 +224,9 @@ impl Channel {
             speakers,
             levels,
             delay,
+            delay_thresholds: (1..delays)
+                .map(|later| threshold(later as f64 / delays as f64))
+                .collect(),
             noise: scenario.messages.noise,
             flip: scenario.messages.flip,
             loss,
@@ -244,7 +251,7 @@ impl Channel {
         let registers =
             if has_inbox || scenario.allows(Shortcut::SharedOutbox) { 0 } else { edges };
         let bursts = if scenario.faults.burst.is_some() { edges } else { 0 };
-        shape.width() * (outboxes * (scenario.messages.delay[1] as usize + 1) + registers) + bursts
+        shape.width() * (outboxes * shape.depth + registers) + bursts
     }
 
     /// Whether readers take what was sent, with no call of [`Channel::deliver`].
@@ -256,24 +263,67 @@ impl Channel {
         self.delay[1] > 0
     }
 
-    /// The slot of what went into an outbox `age` sendings before the last.
-    #[inline(always)]
-    fn sent(&self, outbox: usize, age: usize) -> usize {
-        self.outboxes + age * self.outbox_salts.len() + outbox
+    /// Whether [`Channel::send`] leaves a formula's message as it finds it in the outbox.
+    pub fn sends_drafts_as_they_are(&self) -> bool {
+        self.liars.is_empty() && self.levels.is_none() && !self.shape.is_stamped
     }
 
-    /// The slot in which the reader of an edge finds its message.
+    /// The slot of the first outbox, for one `number` of what `writer` sent `age` sendings before its last.
+    #[inline(always)]
+    pub fn sent<T: Turn>(&self, turn: &T, writer: usize, age: usize, number: usize) -> usize {
+        if T::HAS_EXTRAS {
+            self.outboxes.first_slot(turn.head(writer), age, number)
+        } else {
+            self.outboxes.first_slot(0, 0, 0)
+        }
+    }
+
+    /// The slot in which the reader of an edge finds its message, less [`Channel::register_shift`].
     #[inline(always)]
     pub fn register(&self, edge: usize) -> usize {
         match self.registers {
             Some(first) => first + edge,
-            None => self.sent(self.edges[edge].outbox as usize, self.delay[0]),
+            None => self.outboxes.first_slot(0, 0, 0) + self.edges[edge].outbox as usize,
         }
+    }
+
+    /// It is 0 unless the readers take delayed messages from the outboxes.
+    #[inline(always)]
+    pub fn register_shift<T: Turn>(&self, turn: &T) -> usize {
+        if !T::HAS_EXTRAS || !self.is_direct() {
+            return 0;
+        }
+        self.sent(turn, 0, self.delay[0], 0) - self.outboxes.first_slot(0, 0, 0)
     }
 
     #[inline(always)]
     fn numbers<T: Turn>(&self) -> usize {
         if T::IS_FORMULA { self.shape.numbers } else { 1 }
+    }
+
+    /// Each of so many `nodes` sends its output.
+    #[inline(always)]
+    pub fn send_outputs<T: Turn>(&self, turn: &mut T, nodes: usize) {
+        // With a local copy, all that it takes is worked out before the loop.
+        let postage = self.postage(turn, 0);
+        for node in 0..nodes {
+            let output = turn.get(node);
+            if T::HAS_EXTRAS && !self.speakers.is_empty() {
+                self.send(
+                    turn,
+                    node,
+                    #[inline(always)]
+                    |_, _, _| output,
+                );
+            } else {
+                self.post(turn, &postage, [node, node, 0], output);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn postage<T: Turn>(&self, turn: &T, node: usize) -> Postage {
+        Postage { first_slot: self.sent(turn, node, 0, 0), levels: self.levels }
     }
 
     /// `node` sends a message to all its readers, unless it lies. `draft` gives each number of the message
@@ -285,8 +335,9 @@ impl Channel {
         node: usize,
         draft: impl Fn(&T, usize, usize) -> T::Vector,
     ) {
+        let postage = self.postage(turn, node);
         if !T::HAS_EXTRAS || (self.speakers.is_empty() && !T::IS_FORMULA) {
-            return self.post(turn, node, node, 0, draft(turn, node, 0));
+            return self.post(turn, &postage, [node, node, 0], draft(turn, node, 0));
         }
         let mut lie = None;
         let mut own_outboxes = 0..0;
@@ -312,11 +363,11 @@ impl Channel {
                                 * magnitude
                         }
                     };
-                    self.post(turn, node, outbox, number, message);
+                    self.post(turn, &postage, [node, outbox, number], message);
                 }
                 if T::IS_FORMULA && self.shape.is_stamped {
                     let stamp = draft(turn, outbox, self.shape.numbers);
-                    self.push(turn, outbox, self.shape.numbers, stamp);
+                    turn.set(self.sent(turn, node, 0, self.shape.numbers) + outbox, stamp);
                 }
             }
         }
@@ -327,12 +378,11 @@ impl Channel {
     fn post<T: Turn>(
         &self,
         turn: &mut T,
-        node: usize,
-        outbox: usize,
-        number: usize,
+        postage: &Postage,
+        [node, outbox, number]: [usize; 3],
         mut message: T::Vector,
     ) {
-        if let Some(levels) = &self.levels {
+        if let Some(levels) = &postage.levels {
             let mut nudge = None;
             if levels.rounding == Rounding::Stochastic {
                 let sender = if T::IS_FORMULA && self.shape.is_addressed { outbox } else { node };
@@ -341,30 +391,12 @@ impl Channel {
             }
             message = levels.nearest(turn, message, nudge);
         }
-        if !T::HAS_EXTRAS {
-            // An output itself is guarded already.
-            if self.levels.is_some() {
-                message = self.as_read(turn, node, message);
-            }
-            return turn.set(self.outboxes + outbox, message);
-        }
-        if self.writer_guards {
+        // In a lean turn, an output itself is guarded already.
+        let guards = if T::HAS_EXTRAS { self.writer_guards } else { postage.levels.is_some() };
+        if guards {
             message = self.as_read(turn, node, message);
         }
-        self.push(turn, outbox, number, message);
-    }
-
-    /// Makes all that an outbox holds of this number one sending older, and adds the newest.
-    #[inline(always)]
-    fn push<T: Turn>(&self, turn: &mut T, outbox: usize, number: usize, value: T::Vector) {
-        let offset = number * self.outbox_stride;
-        for age in (0..self.delay[1]).rev() {
-            turn.set(
-                self.sent(outbox, age + 1) + offset,
-                turn.get(self.sent(outbox, age) + offset),
-            );
-        }
-        turn.set(self.sent(outbox, 0) + offset, value);
+        turn.set(postage.first_slot + number * self.outboxes.stride() + outbox, message);
     }
 
     /// What a reader makes of a message from `writer`: it is guarded, and for trimming a NaN is +∞.
@@ -397,27 +429,38 @@ impl Channel {
         message
     }
 
-    /// One number of the message that is due from an outbox. `lateness` is the draw of its delay, if that varies.
+    /// One number of the message that is due on an `edge`. `lateness` is the draw of its delay, if that varies.
     #[inline(always)]
     fn due<T: Turn>(
         &self,
         turn: &T,
-        outbox: usize,
+        edge: Edge,
         number: usize,
         lateness: Option<T::Vector>,
     ) -> T::Vector {
-        let offset = number * self.outbox_stride;
         let [least, most] = self.delay;
-        let mut message =
-            turn.get(self.sent(outbox, if T::HAS_EXTRAS { least } else { 0 }) + offset);
-        if let Some(draw) = lateness {
-            for age in least + 1..=most {
-                let is_younger = threshold((age - least) as f64 / (most - least + 1) as f64);
-                message =
-                    draw.choose(is_younger, message, turn.get(self.sent(outbox, age) + offset));
-            }
+        let slot = |age| self.sent(turn, edge.writer as usize, age, number) + edge.outbox as usize;
+        let mut message = turn.get(slot(least));
+        let Some(draw) = lateness else { return message };
+        if self.delay_thresholds.len() > FEW_DELAYS {
+            let lanes = turn.vector_of(|lane| lane as f64);
+            return draw.lane_by_lane(lanes, |draw, lane| {
+                turn.lane(slot(least + self.extra_delay(draw)), lane as usize)
+            });
+        }
+        for (age, &threshold) in (least + 1..=most).zip(&self.delay_thresholds) {
+            message = draw.choose(threshold, message, turn.get(slot(age)));
         }
         message
+    }
+
+    /// How many of the thresholds a `draw` reaches.
+    fn extra_delay(&self, draw: f64) -> usize {
+        let thresholds = &self.delay_thresholds;
+        // They are evenly spaced, but for rounding.
+        let nearest = ((draw + 1.0) / 2.0 * (thresholds.len() + 1) as f64 + 0.5) as usize;
+        let index = nearest.clamp(1, thresholds.len()) - 1;
+        index + usize::from(thresholds[index] <= draw)
     }
 
     /// A vector that is below the number with it in the lanes where an edge loses its message.
@@ -445,8 +488,8 @@ impl Channel {
     /// Carries a message along one edge into its register, unless it is lost.
     #[inline(always)]
     pub fn deliver<T: Turn>(&self, turn: &mut T, edge: usize) {
-        let Edge { writer, salt, outbox, .. } = self.edges[edge];
-        let outbox = outbox as usize;
+        let link = self.edges[edge];
+        let Edge { writer, salt, .. } = link;
         let first_register = self.register(edge);
         let mut lateness = None;
         if T::HAS_EXTRAS && self.delay[0] < self.delay[1] {
@@ -454,8 +497,8 @@ impl Channel {
         }
         let mut absence = self.losses(turn, edge);
         if T::IS_FORMULA && self.shape.is_stamped {
-            self.count(turn, outbox);
-            let mut stamp = self.due(turn, outbox, self.shape.numbers, lateness);
+            self.count(turn, link);
+            let mut stamp = self.due(turn, link, self.shape.numbers, lateness);
             if let Some((draw, threshold)) = absence {
                 stamp = draw.choose(threshold, turn.splat(0.0), stamp);
             }
@@ -465,7 +508,7 @@ impl Channel {
         }
         for number in 0..self.numbers::<T>() {
             let register = first_register + number * self.edges.len();
-            let mut message = self.due(turn, outbox, number, lateness);
+            let mut message = self.due(turn, link, number, lateness);
             if T::HAS_EXTRAS && !self.writer_guards {
                 message = self.disturb(turn, number_salt(salt, number), message);
                 message = self.as_read(turn, writer as usize, message);
@@ -481,21 +524,32 @@ impl Channel {
         }
     }
 
-    /// Counts the newest message of an outbox, for one of its readers, if there is one.
+    /// Counts the newest message for an edge, if there is one.
     #[inline(always)]
-    fn count<T: Turn>(&self, turn: &mut T, outbox: usize) {
+    fn count<T: Turn>(&self, turn: &mut T, edge: Edge) {
         let Some(counter) = self.counter else { return };
-        let stamp = turn.get(self.sent(outbox, 0) + self.shape.numbers * self.outbox_stride);
+        let stamp = turn.get(
+            self.sent(turn, edge.writer as usize, 0, self.shape.numbers) + edge.outbox as usize,
+        );
         let so_far = turn.get(counter);
         turn.set(counter, stamp.choose(LEAST_STAMP, so_far, so_far + turn.splat(1.0)));
     }
 
-    /// Each slot of an edge's register, with that of the inbox that it is read into. The stamp's is the last.
-    pub fn inbox_slots(&self, edge: usize) -> impl Iterator<Item = [usize; 2]> + Clone {
-        let firsts = self.shape.inbox.map(|inbox| [self.register(edge), inbox + edge]);
-        let stride = self.edges.len();
-        (0..self.shape.width())
-            .filter_map(move |number| Some(firsts?.map(|first| first + number * stride)))
+    /// The slot of one `number` in an edge's register, and that of the inbox that it is read into.
+    #[inline(always)]
+    fn register_and_inbox(&self, edge: usize, number: usize) -> [usize; 2] {
+        let offset = number * self.edges.len();
+        [self.register(edge) + offset, self.shape.inbox.unwrap_or(0) + edge + offset]
+    }
+
+    /// Gives every register the numbers that its reader starts with.
+    pub fn fill_registers<T: Turn>(&self, turn: &mut T) {
+        for edge in 0..self.edges.len() {
+            for number in 0..self.shape.width() {
+                let [register, inbox] = self.register_and_inbox(edge, number);
+                turn.set(register, turn.get(inbox));
+            }
+        }
     }
 
     /// An asynchronous reader takes the message out of an edge's register, if one has come since it last did.
@@ -503,7 +557,8 @@ impl Channel {
     pub fn receive<T: Turn>(&self, turn: &mut T, edge: usize) {
         let stamp_slot = self.register(edge) + self.shape.numbers * self.edges.len();
         let stamp = turn.get(stamp_slot);
-        for [register, inbox] in self.inbox_slots(edge) {
+        for number in 0..self.shape.width() {
+            let [register, inbox] = self.register_and_inbox(edge, number);
             turn.set(inbox, stamp.choose(LEAST_STAMP, turn.get(inbox), turn.get(register)));
         }
         turn.set(stamp_slot, turn.splat(0.0));

@@ -2,7 +2,7 @@
 //!
 //! A node's turn has three steps. It *sends* its output, the channel *delivers* that on each edge or
 //! fails to, and the reader *combines* what it has heard. `messages` has the first two steps and
-//! `wiring` the third. `rounds` takes them for all nodes at once, and `steps` one register at a time.
+//! `sums` the third. `rounds` takes them for all nodes at once, and `steps` one register at a time.
 //!
 //! Every value is a vector of simulations, the lanes: 16 trials in `rounds`, and several δ in `steps`.
 
@@ -12,12 +12,15 @@ mod formula;
 mod goal;
 mod levels;
 mod messages;
+mod outboxes;
 mod own_rule;
 mod round_turn;
 pub mod rounds;
 mod slots;
 mod state;
 pub mod steps;
+mod sums;
+mod terms;
 mod vector;
 mod wiring;
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::slots::{Content, Exposure, Remembered, Slots};
+use super::terms::Heard;
 use super::vector::Turn;
 use crate::base::random::{Purpose, edge_salt, salt};
 use crate::numerics::network::System;
@@ -43,23 +44,23 @@ impl OwnRule {
         Self { code, memory, input_weights, own_weight: system.keep(), work: slots.scratch(1) }
     }
 
-    /// `node`'s new output, from its `input` and from what it has `heard`, each with its weight.
+    /// `node`'s new output, from its `input` and from what it has `heard`.
     #[inline(always)]
     pub fn update<T: Turn>(
         &self,
         turn: &mut T,
         node: usize,
         input: T::Vector,
-        heard: &[(f64, T::Vector)],
+        heard: Heard<T::Vector>,
     ) -> T::Vector {
         let mut buffers = BUFFERS.take();
-        let degree = heard.len();
+        let degree = heard.terms.len();
         let lanes = turn.lanes(self.work).len();
         buffers.weights.clear();
         buffers.heard.resize(lanes * degree, 0.0);
-        for (place, &(weight, value)) in heard.iter().enumerate() {
-            buffers.weights.push(weight);
-            turn.set(self.work, value);
+        for (place, &term) in heard.terms.iter().enumerate() {
+            buffers.weights.push(term.weight);
+            turn.set(self.work, heard.clipped(turn, term));
             for (lane, &value) in turn.lanes(self.work).iter().enumerate() {
                 buffers.heard[lane * degree + place] = value;
             }

@@ -1,17 +1,38 @@
 //! One synchronous round of one state, with a block of trials in the lanes.
 
+use std::cell::OnceCell;
+
 use fearless_simd::Simd;
 
 use super::formula::FormulaWiring;
-use super::messages::PURPOSES;
+use super::messages::{Channel, PURPOSES};
 use super::state::State;
 use super::vector::Turn;
+use super::wiring::Wiring;
 use crate::base::random::WORD_SCALE;
 use crate::node::Guard;
-use crate::numerics::kernel::draws::{Keys, normal};
+use crate::numerics::kernel::draws::{Keys, Streams, normal};
 use crate::numerics::kernel::{Cpu, Lanes, Wide, vectorized};
 use crate::rules::formula::Section;
 use crate::simulate::guard::GuardBox;
+
+/// The keys of one round's draws. Each is worked out when it is first used.
+pub struct RoundKeys<'a> {
+    streams: &'a [Streams; PURPOSES.len()],
+    number: u64,
+    keys: [OnceCell<Keys>; PURPOSES.len()],
+}
+
+impl<'a> RoundKeys<'a> {
+    pub fn new(streams: &'a [Streams; PURPOSES.len()], number: u64) -> Self {
+        Self { streams, number, keys: Default::default() }
+    }
+
+    #[inline(always)]
+    fn of(&self, stream: usize) -> &Keys {
+        self.keys[stream].get_or_init(|| self.streams[stream].keys(self.number))
+    }
+}
 
 /// What all the states of a pass share in one round.
 #[derive(Clone, Copy)]
@@ -22,14 +43,17 @@ pub struct RoundInputs<'a> {
     pub centers: &'a [Lanes],
     /// Empty if the nodes keep the inputs that they have.
     pub deviations: &'a [Lanes],
-    pub keys: &'a [Keys; PURPOSES.len()],
+    pub keys: &'a RoundKeys<'a>,
 }
 
 impl RoundInputs<'_> {
-    /// Every node sends, every edge delivers, and every node updates.
-    pub fn run_round(self, state: &mut State<Lanes>) {
+    /// Every node sends, every edge delivers, and every node updates. A formula's output is worked out
+    /// only if it `is_looked_at`.
+    pub fn run_round(self, state: &mut State<Lanes>, is_looked_at: bool) {
+        state.begin_sending(0..state.wiring.nodes.len());
         if state.wiring.formula.is_some() {
-            self.run_sections(state, &[Section::Send, Section::Update, Section::Output]);
+            let sections = [Section::Send, Section::Update, Section::Output];
+            self.run_sections(state, if is_looked_at { &sections } else { &sections[..2] });
         } else if !state.wiring.is_lean {
             vectorized!(self.cpu, simd => run_sums::<_, true, true>(simd, state, self));
         } else if state.guard.is_some() {
@@ -46,6 +70,14 @@ impl RoundInputs<'_> {
         }
     }
 
+    /// Copies what a formula has been reading in the outboxes into its memory.
+    pub fn deliver(self, state: &mut State<Lanes>) {
+        if std::mem::take(&mut state.is_undelivered) {
+            let channel = &state.wiring.channel;
+            vectorized!(self.cpu, simd => deliver_all(&mut FormulaTurn::new(simd, state, self), channel));
+        }
+    }
+
     #[inline(always)]
     fn input<S: Simd>(&self, simd: S, node: usize, delta: f64) -> Wide<S> {
         let deviation = Wide::load(simd, &self.deviations[node]) * delta;
@@ -54,6 +86,18 @@ impl RoundInputs<'_> {
             None => deviation,
         }
     }
+}
+
+#[inline(always)]
+fn deliver_all<T: Turn>(turn: &mut T, channel: &Channel) {
+    turn.apart(
+        #[inline(always)]
+        |turn| {
+            for edge in 0..channel.edges.len() {
+                channel.deliver(turn, edge);
+            }
+        },
+    );
 }
 
 /// SS-Iterative.
@@ -66,24 +110,30 @@ fn run_sums<S: Simd, const EXTRAS: bool, const GUARD: bool>(
     let wiring = state.wiring;
     let channel = &wiring.channel;
     let turn = &mut RoundTurn::<S, EXTRAS, GUARD, false>::new(simd, state, inputs);
-    for node in 0..wiring.nodes.len() {
-        let output = turn.get(node);
-        channel.send(
-            turn,
-            node,
-            #[inline(always)]
-            |_, _, _| output,
-        );
-    }
+    turn.apart(
+        #[inline(always)]
+        |turn| channel.send_outputs(turn, wiring.nodes.len()),
+    );
     if !channel.is_direct() {
-        for edge in 0..channel.edges.len() {
-            channel.deliver(turn, edge);
-        }
+        deliver_all(turn, channel);
     }
-    for node in 0..inputs.deviations.len() {
-        let sum = wiring.begin(turn, node, inputs.input(simd, node, turn.delta));
-        let output = wiring.combine(turn, node, sum);
-        wiring.store(turn, node, output);
+    turn.apart(
+        #[inline(always)]
+        move |turn| update_outputs(turn, wiring, inputs),
+    );
+}
+
+#[inline(always)]
+fn update_outputs<S: Simd, const EXTRAS: bool, const GUARD: bool>(
+    turn: &mut RoundTurn<S, EXTRAS, GUARD, false>,
+    wiring: &Wiring,
+    inputs: RoundInputs,
+) {
+    let sums = wiring.sums();
+    for (node, terms) in sums.terms_by_node().take(inputs.deviations.len()).enumerate() {
+        let sum = sums.begin(turn, node, inputs.input(turn.simd, node, turn.delta));
+        let output = sums.combine(turn, node, terms, sum);
+        sums.store(turn, node, output);
     }
 }
 
@@ -97,25 +147,41 @@ fn run_formula<S: Simd>(
 ) {
     let wiring = state.wiring;
     let channel = &wiring.channel;
-    let turn = &mut RoundTurn::<S, true, false, true>::new(simd, state, inputs);
+    let mut is_undelivered = state.is_undelivered;
+    let turn = &mut FormulaTurn::new(simd, state, inputs);
     for node in 0..inputs.deviations.len() {
         formula.begin_turn(turn, node, inputs.input(simd, node, turn.delta), inputs.round);
     }
     for &section in sections {
-        for nodes in formula.chunks() {
-            formula.run(turn, section, nodes.clone());
+        // The outboxes have moved on by the time that `send` runs.
+        let age = usize::from(section == Section::Send).min(channel.outboxes.depth - 1);
+        let mail = formula.mail(turn, channel, 0, is_undelivered.then_some(age));
+        let instructions = formula.instructions(section, inputs.round);
+        for nodes in formula.chunks(instructions) {
+            formula.run(turn, instructions, nodes.clone(), mail);
         }
         if section != Section::Send {
             continue;
         }
-        for node in 0..wiring.nodes.len() {
-            formula.post(turn, channel, node);
+        if !channel.sends_drafts_as_they_are() {
+            turn.apart(
+                #[inline(always)]
+                |turn| {
+                    for node in 0..wiring.nodes.len() {
+                        formula.post(turn, channel, node);
+                    }
+                },
+            );
         }
-        for edge in 0..channel.edges.len() {
-            channel.deliver(turn, edge);
+        is_undelivered = formula.shape.is_read_in_place;
+        if !is_undelivered {
+            deliver_all(turn, channel);
         }
     }
+    state.is_undelivered = is_undelivered;
 }
+
+type FormulaTurn<'a, S> = RoundTurn<'a, S, true, false, true>;
 
 /// One round of one state. Without `GUARD` it is known to have none.
 struct RoundTurn<'a, S, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> {
@@ -124,8 +190,9 @@ struct RoundTurn<'a, S, const EXTRAS: bool, const GUARD: bool, const FORMULA: bo
     zeros: &'a [Lanes],
     guard: Option<&'a GuardBox>,
     delta: f64,
+    head: usize,
     round: u64,
-    keys: &'a [Keys; PURPOSES.len()],
+    keys: &'a RoundKeys<'a>,
 }
 
 impl<'a, S, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool>
@@ -135,6 +202,7 @@ impl<'a, S, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool>
     fn new(simd: S, state: &'a mut State<Lanes>, inputs: RoundInputs<'a>) -> Self {
         Self {
             simd,
+            head: state.head(0),
             slots: &mut state.slots,
             zeros: &state.zeros,
             guard: state.guard,
@@ -168,6 +236,35 @@ impl<S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> Turn
     }
 
     #[inline(always)]
+    fn lane(&self, slot: usize, lane: usize) -> f64 {
+        self.slots[slot][lane]
+    }
+
+    #[inline(always)]
+    fn vector_of(&self, lane: impl FnMut(usize) -> f64) -> Wide<S> {
+        Wide::load(self.simd, &Lanes::from_fn(lane))
+    }
+
+    #[inline(always)]
+    fn apart(&mut self, work: impl FnOnce(&mut Self)) {
+        call_apart(
+            self.simd,
+            #[inline(always)]
+            move || {
+                // A local copy stays in registers.
+                let mut own = Self { slots: std::mem::take(&mut self.slots), ..*self };
+                work(&mut own);
+                self.slots = own.slots;
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn head(&self, _: usize) -> usize {
+        self.head
+    }
+
+    #[inline(always)]
     fn splat(&self, value: f64) -> Wide<S> {
         Wide::splat(self.simd, value)
     }
@@ -198,7 +295,7 @@ impl<S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> Turn
 
     #[inline(always)]
     fn draw(&self, stream: usize, salt: u32) -> Wide<S> {
-        self.keys[stream].words(self.simd, salt) * WORD_SCALE
+        self.keys.of(stream).words(self.simd, salt) * WORD_SCALE
     }
 
     #[inline(always)]
@@ -210,4 +307,9 @@ impl<S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> Turn
     fn draw_normal(&self, stream: usize, [first, second]: [u32; 2]) -> Wide<S> {
         normal(self.draw(stream, first), self.draw(stream, second))
     }
+}
+
+#[inline(never)]
+fn call_apart<S: Simd>(simd: S, work: impl FnOnce()) {
+    simd.vectorize(work);
 }

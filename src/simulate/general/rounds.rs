@@ -6,9 +6,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::allowance::SolutionRange;
+use super::formula::FormulaWiring;
 use super::goal::Aims;
 use super::messages::PURPOSES;
-use super::round_turn::RoundInputs;
+use super::round_turn::{RoundInputs, RoundKeys};
 use super::slots::Part;
 use super::state::{Lane, LaneRole, State};
 use super::wiring::Wiring;
@@ -26,7 +27,7 @@ use crate::simulate::strike::ScheduledFault;
 use crate::simulate::timeline::Timeline;
 
 /// The states of a pass should stay in the second-level cache.
-const PASS_BYTES: usize = 400_000;
+const PASS_BYTES: usize = 200_000;
 
 /// The δ that one pass takes, if each has a state of so many slots.
 pub fn deltas_at_once(slots: usize) -> usize {
@@ -46,6 +47,8 @@ pub struct Rounds<'a> {
     /// Empty if the state is held as its distance from u.
     pub paths: &'a [Arc<Paths>],
     pub draws: Draws,
+    /// Whether the outputs of every round are looked at.
+    pub is_traced: bool,
 }
 
 /// One stage's solution for a block of trials.
@@ -103,6 +106,8 @@ struct RoundsBlock<'a> {
     streams: [Streams; PURPOSES.len()],
     /// The last that was run, or the number of the draws of the start.
     round: u64,
+    /// Nobody looks at the outputs of the rounds before this.
+    next_look: u64,
 }
 
 impl<'a> RoundsBlock<'a> {
@@ -117,16 +122,12 @@ impl<'a> RoundsBlock<'a> {
     ) -> Self {
         let wiring = &engine.wirings[stage];
         let start_state = |role: LaneRole| {
-            let mut state = State {
-                wiring,
-                lanes: (first_trial..).take(LANES).map(|trial| Lane { trial, role }).collect(),
-                slots: Vec::new(),
-                zeros: match role {
-                    LaneRole::Errors { .. } => Arc::clone(&target.zeros),
-                    LaneRole::Noise => Lanes::zeros(wiring.nodes.len()).into(),
-                },
-                guard: engine.stages[stage].guard_for(&pass),
+            let lanes = (first_trial..).take(LANES).map(|trial| Lane { trial, role }).collect();
+            let zeros = match role {
+                LaneRole::Errors { .. } => Arc::clone(&target.zeros),
+                LaneRole::Noise => Lanes::zeros(wiring.nodes.len()).into(),
             };
+            let mut state = State::new(wiring, lanes, zeros, engine.stages[stage].guard_for(&pass));
             state.randomize(engine.draws, draw);
             state
         };
@@ -157,6 +158,7 @@ impl<'a> RoundsBlock<'a> {
             states,
             input,
             round: draw,
+            next_look: 0,
         };
         block.follow_solution();
         if let Some(formula) = &wiring.formula {
@@ -168,12 +170,23 @@ impl<'a> RoundsBlock<'a> {
 
     /// Runs parts of a formula outside a round: the start with its `deviations`, or else the output, with none.
     fn run_sections(&mut self, sections: &[Section], deviations: &[Lanes]) {
-        let keys = self.streams.each_ref().map(|streams| streams.keys(self.round));
+        let keys = RoundKeys::new(&self.streams, self.round);
         let cpu = self.prepared().operator.cpu;
         let Some((goal, _)) = &self.goal else { return };
         let inputs = RoundInputs { cpu, round: 0, centers: &goal.centers, deviations, keys: &keys };
         for state in &mut self.states {
             inputs.run_sections(state, sections);
+        }
+    }
+
+    /// Before something from outside touches what the nodes remember.
+    fn deliver(&mut self) {
+        let keys = RoundKeys::new(&self.streams, self.round);
+        let cpu = self.prepared().operator.cpu;
+        let inputs =
+            RoundInputs { cpu, round: self.round, centers: &[], deviations: &[], keys: &keys };
+        for state in &mut self.states {
+            inputs.deliver(state);
         }
     }
 
@@ -220,7 +233,8 @@ impl<'a> RoundsBlock<'a> {
         out: &mut [Lanes],
     ) {
         let prepared = self.prepared();
-        let errors = |state: usize| &self.states[state].slots[part.slots()];
+        let errors =
+            |state: usize| &self.states[state].slots[part.slots_at(self.states[state].head(0))];
         let lying = self.goal().map_or(&[][..], |goal| &goal.lying);
         match self.pass.form {
             Form::Superposed => {
@@ -248,27 +262,42 @@ impl Process for RoundsBlock<'_> {
     fn advance(&mut self, round: u64) -> Advance {
         self.round = round;
         let operator = &self.prepared().operator;
-        self.input.advance(operator, round, &mut self.deviations);
-        let keys = self.streams.each_ref().map(|streams| streams.keys(round));
+        let formula = self.wiring().formula.as_ref();
+        let strays = self.pass.deltas.iter().any(|&delta| delta > 0.0)
+            && formula.is_none_or(|formula| formula.reads_input);
+        if strays {
+            self.input.advance(operator, round, &mut self.deviations);
+        }
+        let moves = self.goal().is_some_and(Aims::moves);
+        let has_news = strays || moves || formula.is_none_or(FormulaWiring::counts_rounds);
+        let is_looked_at = round >= std::mem::take(&mut self.next_look);
         if let Some((goal, _)) = &mut self.goal
             && goal.moves()
         {
             goal.move_to(round);
             self.follow_solution();
         }
+        let keys = RoundKeys::new(&self.streams, round);
         for state in &mut self.states {
             let centers = match &self.goal {
                 Some((goal, _)) if state.lanes[0].role != LaneRole::Noise => &goal.centers[..],
                 _ => &[],
             };
-            let deviations = &self.deviations;
+            let deviations = if has_news { &self.deviations[..] } else { &[] };
             RoundInputs { cpu: operator.cpu, round, centers, deviations, keys: &keys }
-                .run_round(state);
+                .run_round(state, is_looked_at);
             if round.is_multiple_of(FLUSH_EVERY) {
                 state.flush_tiny_errors();
             }
         }
         Advance::Done
+    }
+
+    fn skip(&mut self, round: u64, stop: u64) -> u64 {
+        if !self.engine.is_traced {
+            self.next_look = stop;
+        }
+        round
     }
 
     fn errors(&self, norm: Norm, out: &mut [Lanes]) {
@@ -293,6 +322,7 @@ impl Process for RoundsBlock<'_> {
     }
 
     fn corrupt(&mut self, index: usize, fault: &ScheduledFault) {
+        self.deliver();
         for state in &mut self.states {
             state.corrupt(self.engine.draws.seed, index, fault);
         }
@@ -300,6 +330,7 @@ impl Process for RoundsBlock<'_> {
     }
 
     fn change(&mut self, round: u64) -> Result<()> {
+        self.deliver();
         let stage = self.stage + 1;
         let target = self.engine.solve(stage, self.first_trial)?;
         let mut next =

@@ -33,7 +33,7 @@ pub enum Content {
     Output(Purpose),
     /// Numbers of the owner's own.
     Private(Purpose),
-    /// Of the world, not of a node. They start at 0.
+    /// They start at 0: those of the world, and those that a rule's `start` will set.
     Status,
 }
 
@@ -43,6 +43,23 @@ pub struct Part {
     pub values: Box<[Remembered]>,
     pub content: Content,
     pub exposure: Exposure,
+    /// If it moves round a ring of such parts. `first_slot` is then where it is at the start.
+    pub ring: Option<RingPlace>,
+}
+
+#[derive(Clone, Copy)]
+pub struct RingPlace {
+    /// How far it is behind the head.
+    pub age: usize,
+    pub depth: usize,
+}
+
+impl RingPlace {
+    #[inline(always)]
+    pub fn position(self, head: usize) -> usize {
+        let position = head + self.age;
+        if position < self.depth { position } else { position - self.depth }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -65,6 +82,16 @@ impl Part {
 
     pub fn each(&self) -> impl Iterator<Item = (usize, &Remembered)> {
         self.slots().zip(&self.values)
+    }
+
+    /// Where it is if its ring has this `head`.
+    pub fn slots_at(&self, head: usize) -> Range<usize> {
+        let size = self.values.len();
+        let first = match self.ring {
+            Some(place) => self.first_slot - place.age * size + place.position(head) * size,
+            None => self.first_slot,
+        };
+        first..first + size
     }
 }
 
@@ -95,7 +122,13 @@ impl Slots {
     ) -> usize {
         let values: Box<[Remembered]> = values.collect();
         let first_slot = self.scratch(values.len());
-        self.parts.push(Part { first_slot, values, content, exposure });
+        self.parts.push(Part { first_slot, values, content, exposure, ring: None });
         first_slot
+    }
+
+    pub fn put_last_in_ring(&mut self, place: RingPlace) {
+        if let Some(part) = self.parts.last_mut() {
+            part.ring = Some(place);
+        }
     }
 }

@@ -1,16 +1,17 @@
 //! The values of some simulations side by side, and what the start, faults and changes do to them.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::slots::{Content, Exposure};
+use super::slots::{Content, Exposure, Part};
 use super::vector::StoredVector;
 use super::wiring::Wiring;
 use crate::base::random::Stream;
 use crate::node::{Guard, Value};
 use crate::simulate::guard::GuardBox;
 use crate::simulate::input::Draws;
-use crate::simulate::pass::{Form, Pass, flushed};
+use crate::simulate::pass::{FLUSH_EVERY, Form, Pass, flushed};
 use crate::simulate::strike::{ScheduledFault, Strike};
 
 /// What one simulation of a trial stands for.
@@ -55,9 +56,44 @@ pub struct State<'a, V> {
     pub zeros: Arc<[V]>,
     /// A pass is superposed only if the guard has nothing to do, and then has none here.
     pub guard: Option<&'a GuardBox>,
+    /// By node: the head of its outboxes' ring.
+    heads: Vec<u32>,
+    /// Whether what a formula has heard is still in the outboxes, and not in its memory.
+    pub is_undelivered: bool,
 }
 
 impl<'a, V: StoredVector> State<'a, V> {
+    /// It has no values until it is randomized.
+    pub fn new(
+        wiring: &'a Wiring,
+        lanes: Vec<Lane>,
+        zeros: Arc<[V]>,
+        guard: Option<&'a GuardBox>,
+    ) -> Self {
+        let heads = vec![0; wiring.nodes.len()];
+        Self { wiring, lanes, slots: Vec::new(), zeros, guard, heads, is_undelivered: false }
+    }
+
+    #[inline(always)]
+    pub fn head(&self, node: usize) -> usize {
+        self.heads[node] as usize
+    }
+
+    /// Makes room in the outboxes of some `nodes`, which have all sent equally often, for one more message.
+    #[inline(always)]
+    pub fn begin_sending(&mut self, nodes: Range<usize>) {
+        let outboxes = self.wiring.channel.outboxes;
+        if outboxes.depth > 1 {
+            let head = outboxes.next_head(self.head(nodes.start));
+            self.heads[nodes].fill(head as u32);
+        }
+    }
+
+    /// The slot that the value at `index` of a part is in now.
+    pub fn slot_of(&self, part: &Part, index: usize) -> usize {
+        part.slots_at(self.head(part.values[index].owner as usize)).start + index
+    }
+
     /// Makes all that is remembered arbitrary, from the draws of this `number`.
     pub fn randomize(&mut self, draws: Draws, number: u64) {
         self.slots.clear();
@@ -124,10 +160,15 @@ impl<'a, V: StoredVector> State<'a, V> {
         }
         for (part, earlier_part) in self.wiring.slots.parts.iter().zip(&earlier.wiring.slots.parts)
         {
-            let earlier_slots: HashMap<[usize; 2], usize> = earlier_part
-                .each()
-                .map(|(slot, value)| ([value.owner as usize, value.reader as usize], slot))
-                .collect();
+            let earlier_slots: HashMap<[usize; 2], usize> =
+                (earlier_part.values.iter().enumerate())
+                    .map(|(index, value)| {
+                        (
+                            [value.owner as usize, value.reader as usize],
+                            earlier.slot_of(earlier_part, index),
+                        )
+                    })
+                    .collect();
             for (slot, value) in part.each() {
                 let Some(owner) = places[value.owner as usize] else { continue };
                 let Some(reader) = places[value.reader as usize] else { continue };
@@ -148,22 +189,35 @@ impl<'a, V: StoredVector> State<'a, V> {
     /// Guards all that is remembered, as each node would before it uses a value.
     pub fn apply_guard(&mut self) {
         let Some(guard) = self.guard else { return };
-        for (slot, value) in self.wiring.slots.outputs().flat_map(|part| part.each()) {
-            let owner = value.owner as usize;
-            for (lane, error) in self.slots[slot].lanes_mut().iter_mut().enumerate() {
-                let limit = guard.limit(owner, self.lanes[lane].role.delta());
-                *error = error.guarded(Guard { zero: self.zeros[owner].lanes()[lane], limit });
+        for part in self.wiring.slots.outputs() {
+            for (index, value) in part.values.iter().enumerate() {
+                let owner = value.owner as usize;
+                let slot = self.slot_of(part, index);
+                for (lane, error) in self.slots[slot].lanes_mut().iter_mut().enumerate() {
+                    let limit = guard.limit(owner, self.lanes[lane].role.delta());
+                    *error = error.guarded(Guard { zero: self.zeros[owner].lanes()[lane], limit });
+                }
             }
         }
     }
 
     /// A formula may divide one tiny number by another, so its numbers are left as they are.
     pub fn flush_tiny_errors(&mut self) {
-        if self.wiring.formula.is_some() {
+        // Where the inputs stray, the errors keep about that size.
+        let is_noisy = self.lanes.iter().all(|lane| lane.role.delta() > 1e-200);
+        if is_noisy || self.wiring.formula.is_some() {
             return;
         }
-        for slot in &mut self.slots {
-            for error in slot.lanes_mut() {
+        let outboxes = self.wiring.channel.outboxes;
+        let ring_start = outboxes.first_slot(0, 0, 0);
+        let mut ranges = vec![0..ring_start, ring_start + outboxes.stride()..self.slots.len()];
+        // Older messages have been flushed before.
+        for age in 0..outboxes.depth.min(FLUSH_EVERY as usize) {
+            let first = outboxes.first_slot(self.head(0), age, 0);
+            ranges.push(first..first + outboxes.count);
+        }
+        for slot in ranges.into_iter().flatten() {
+            for error in self.slots[slot].lanes_mut() {
                 *error = flushed(*error);
             }
         }

@@ -10,6 +10,8 @@ use crate::numerics::kernel::{Lanes, Wide};
 
 /// What messages and formulas need beyond the arithmetic of a node.
 pub trait Vector: Value {
+    /// A vector like this one, with `value` in every lane.
+    fn all(self, value: f64) -> Self;
     /// Lane by lane: `below` where `self` is below `threshold`, and `otherwise` elsewhere.
     fn choose(self, threshold: f64, below: Self, otherwise: Self) -> Self;
     /// No higher than `most`, which a NaN becomes too.
@@ -54,7 +56,13 @@ pub trait Turn {
     fn set(&mut self, slot: usize, value: Self::Vector);
     /// The lanes of a slot, one by one.
     fn lanes(&mut self, slot: usize) -> &mut [f64];
+    fn lane(&self, slot: usize, lane: usize) -> f64;
+    fn vector_of(&self, lane: impl FnMut(usize) -> f64) -> Self::Vector;
     fn splat(&self, value: f64) -> Self::Vector;
+    /// Runs one loop as a function of its own, so that it has all the registers.
+    fn apart(&mut self, work: impl FnOnce(&mut Self));
+    /// That of the ring of `node`'s outboxes.
+    fn head(&self, node: usize) -> usize;
     /// Each lane's δ.
     fn delta(&self) -> Self::Vector;
     fn round(&self) -> u64;
@@ -121,13 +129,23 @@ fn guard_each(values: &Lanes, zeros: &Lanes, limits: &Lanes) -> Lanes {
 
 impl<S: Simd> Vector for Wide<S> {
     #[inline(always)]
+    fn all(self, value: f64) -> Self {
+        Wide::splat(self.simd(), value)
+    }
+
+    #[inline(always)]
     fn choose(self, threshold: f64, below: Self, otherwise: Self) -> Self {
         Wide::splat(self.simd(), threshold).at_most(self).select(otherwise, below)
     }
 
     #[inline(always)]
     fn capped(self, most: Self) -> Self {
-        self.at_most(most).select(self, most)
+        // There the minimum is its second operand if either is a NaN.
+        if cfg!(target_arch = "x86_64") {
+            self.min(most)
+        } else {
+            self.at_most(most).select(self, most)
+        }
     }
 
     #[inline(always)]
@@ -272,6 +290,11 @@ impl<const K: usize> Value for Pack<K> {
 }
 
 impl<const K: usize> Vector for Pack<K> {
+    #[inline(always)]
+    fn all(self, value: f64) -> Self {
+        Self([value; K])
+    }
+
     #[inline(always)]
     fn choose(self, threshold: f64, below: Self, otherwise: Self) -> Self {
         Self(from_fn(|lane| {

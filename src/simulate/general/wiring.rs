@@ -7,22 +7,14 @@ use super::formula::{FormulaWiring, Surroundings};
 use super::messages::{Channel, Edge};
 use super::own_rule::OwnRule;
 use super::slots::{Content, Exposure, Remembered, Slots};
-use super::vector::Turn;
+use super::sums::Sums;
+use super::terms::Term;
 use crate::base::random::{Purpose, edge_salt, own_salt};
-use crate::node::{Memory, Node, Value, trim_for, trimmed_range};
+use crate::node::Node;
 use crate::numerics::network::System;
 use crate::rules::Goal;
 use crate::simulate::scenario::Scenario;
 use crate::simulate::shortcuts::Shortcut;
-
-/// One term of a node's sum.
-#[derive(Clone, Copy, Debug)]
-#[repr(Rust, packed(4))]
-pub struct Term {
-    pub weight: f64,
-    /// Where the value is when the node combines what it has heard.
-    pub slot: u32,
-}
 
 /// The output of node i is in slot i.
 pub struct Wiring {
@@ -41,7 +33,7 @@ pub struct Wiring {
     rule: Option<OwnRule>,
     /// With this, the nodes do not use their terms.
     pub formula: Option<FormulaWiring>,
-    /// Whether its turns may do without [`Turn::HAS_EXTRAS`].
+    /// Whether its turns may do without `Turn::HAS_EXTRAS`.
     pub is_lean: bool,
     pub slots: Slots,
 }
@@ -96,7 +88,7 @@ impl Wiring {
         let around = Surroundings { system, salts: &salts, edges: &edges, numbers, whole_size };
         let formula = scenario
             .formula()
-            .map(|formula| FormulaWiring::new(formula, scenario, around, &mut slots));
+            .map(|formula| FormulaWiring::new(formula, conditions, around, &mut slots));
         let shape = formula.as_ref().map_or(MessageShape::of(scenario), |formula| formula.shape);
         let channel = Channel::new(conditions, shape, &salts, edges, &mut slots);
         let code = scenario.rule.as_ref().and_then(|rule| rule.rust_code().cloned());
@@ -141,89 +133,16 @@ impl Wiring {
         self.previous.is_some()
     }
 
-    /// `get` gives the value in a slot. Without momentum the two values share one.
     #[inline(always)]
-    pub fn memory<V>(&self, node: usize, get: impl Fn(usize) -> V) -> Memory<V> {
-        Memory { output: get(node), previous: get(self.previous.unwrap_or(0) + node) }
-    }
-
-    /// `node` reads its input, and starts a sum. For a user's rule, that is the input itself.
-    #[inline(always)]
-    pub fn begin<T: Turn>(&self, turn: &T, node: usize, input: T::Vector) -> T::Vector {
-        if T::HAS_EXTRAS && self.rule.is_some() {
-            return input;
-        }
-        self.nodes[node].begin(
-            input,
-            &self.memory(
-                node,
-                #[inline(always)]
-                |slot| turn.get(slot),
-            ),
-        )
-    }
-
-    /// `node` ends its update with a new `output`.
-    #[inline(always)]
-    pub fn store<T: Turn>(&self, turn: &mut T, node: usize, output: T::Vector) {
-        let mut memory = self.memory(
-            node,
-            #[inline(always)]
-            |slot| turn.get(slot),
-        );
-        memory.store(output);
-        if let Some(first) = self.previous {
-            turn.set(first + node, memory.previous);
-        }
-        turn.set(node, memory.output);
-    }
-
-    /// `node` combines that `sum` with what it has heard. Returns its new output.
-    #[inline(always)]
-    pub fn combine<T: Turn>(&self, turn: &mut T, node: usize, sum: T::Vector) -> T::Vector {
-        let terms = &self.terms[self.edges_into(node)];
-        let guard = turn.guard(node);
-        let heard = terms.iter().map(
-            #[inline(always)]
-            |term| (term.weight, turn.get(term.slot as usize)),
-        );
-        if !T::HAS_EXTRAS || (self.trim == 0 && self.rule.is_none()) {
-            return self.nodes[node].finish(sum, heard, guard);
-        }
-        let range = self.trimmed_range(turn, terms);
-        let clipped = heard.map(
-            #[inline(always)]
-            |(weight, value)| match range {
-                Some([low, high]) => (weight, value.higher(low).lower(high)),
-                None => (weight, value),
-            },
-        );
-        let Some(rule) = &self.rule else { return self.nodes[node].finish(sum, clipped, guard) };
-        let mut heard = Vec::with_capacity(terms.len());
-        for term in clipped {
-            heard.push(term);
-        }
-        let output = rule.update(turn, node, sum, &heard);
-        match guard {
-            Some(guard) => output.guarded(guard),
-            None => output,
-        }
-    }
-
-    /// `None` if the node with these `terms` clips nothing.
-    #[inline(always)]
-    fn trimmed_range<T: Turn>(&self, turn: &T, terms: &[Term]) -> Option<[T::Vector; 2]> {
-        let heard = terms.iter().map(
-            #[inline(always)]
-            |term| turn.get(term.slot as usize),
-        );
-        let infinity = turn.splat(f64::INFINITY);
-        // A few ranks of a known number stay in registers.
-        match trim_for(self.trim, terms.len()) {
-            0 => None,
-            1 => Some(trimmed_range(heard, &mut [infinity; 2], infinity)),
-            2 => Some(trimmed_range(heard, &mut [infinity; 3], infinity)),
-            trim => Some(trimmed_range(heard, &mut vec![infinity; trim + 1], infinity)),
+    pub fn sums(&self) -> Sums<'_> {
+        Sums {
+            nodes: &self.nodes,
+            terms: &self.terms,
+            first_terms: &self.first_terms,
+            previous: self.previous,
+            trim: self.trim,
+            rule: self.rule.as_ref(),
+            channel: &self.channel,
         }
     }
 }

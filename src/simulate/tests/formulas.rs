@@ -8,7 +8,7 @@ use crate::numerics::kernel::SimdLevel;
 use crate::numerics::network::System;
 use crate::rules::formula::scalar::NodeValues;
 use crate::rules::formula::{Formula, Given, Operation, Scope, Section, Target};
-use crate::simulate::{Scenario, Tuning};
+use crate::simulate::{Scenario, Shortcuts, Tuning};
 use crate::testing::{generated, random, scenario, trial_errors};
 
 struct PlainTrial<'a> {
@@ -221,6 +221,38 @@ fn the_papers_rule_as_a_formula_gives_the_built_in_errors() {
                         "{kind} {order} {setting}: {ours} {built_in}"
                     );
                 }
+            }
+        }
+    }
+}
+
+#[test]
+fn memory_that_settles_changes_no_bit() {
+    let rules = [
+        "algorithm.rule = 'gabp'".to_owned(),
+        // The highest degree spreads, and a count stops.
+        "[rule]\nstart = 'x = input; most = degree; age = 0; heard.most = 0; heard.x = 0; kept = weight'
+        send = 'message.most = most; message.x = x'
+        update = ['most = max(most, max(heard.most)); age = min(age + 1, 9); kept = min(2 * kept, 1)',
+        'x = x + sum(kept * (heard.x - x)) / (most + age) + input / 100']"
+            .to_owned(),
+    ];
+    for topology in
+        ["kind = 'barabasi-albert', n = 30, m = 4", "kind = 'erdos-renyi', n = 900, p = 0.004"]
+    {
+        let system = generated(topology, "");
+        for rule in &rules {
+            for fault in ["", "faults.corrupt = [{ round = 60, fraction = 0.5, magnitude = 0.1 }]"]
+            {
+                let scenario = scenario(&format!(
+                    "sweep = {{ delta = 0.1, iterations = [1, 9, 10, 11, 12, 13, 14, 15, 20, 61, 160] }}\n{fault}\n{rule}"
+                ));
+                let plain =
+                    Tuning { shortcuts: Shortcuts::for_the_general_engine(), ..Tuning::default() };
+                assert_eq!(
+                    trial_errors(&system, &scenario, 2, Tuning::default()),
+                    trial_errors(&system, &scenario, 2, plain)
+                );
             }
         }
     }

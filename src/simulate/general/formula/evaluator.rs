@@ -5,220 +5,150 @@
 use std::ops::Range;
 
 use super::FormulaWiring;
-use super::instruction::{Action, Instruction, Place, Storage};
+use super::instruction::{Action, Chain, Instruction};
+use super::operands::{Chunk, Job, Mail};
 use crate::base::random::further_salt;
-use crate::rules::formula::{Binary, Reduction, Scope, Section, Unary};
+use crate::rules::formula::{Binary, Reduction, Scope, Unary};
 use crate::simulate::general::messages::FORMULA;
 use crate::simulate::general::vector::{Turn, Vector};
 use crate::simulate::scenario::Interval;
 
-/// Some consecutive nodes, and the edges that they read.
-pub struct Chunk {
-    pub nodes: Range<usize>,
-    pub edges: Range<usize>,
-}
-
-impl Chunk {
-    #[inline(always)]
-    fn items(&self, scope: Option<Scope>) -> Range<usize> {
-        if scope == Some(Scope::Edge) { self.edges.clone() } else { self.nodes.clone() }
-    }
-
-    /// What is added to the number of a node or an edge to give its slot, or its index in the tables. It may wrap.
-    #[inline(always)]
-    fn base(&self, place: Place) -> usize {
-        match place.storage {
-            Storage::Temporary => place.first.wrapping_sub(self.items(place.scope).start),
-            Storage::Slots | Storage::Table => place.first,
-        }
-    }
-
-    /// The slots of a target.
-    #[inline(always)]
-    pub fn slots(&self, place: Place) -> Range<usize> {
-        let items = self.items(place.scope);
-        let first = self.base(place).wrapping_add(items.start);
-        first..first + items.len()
-    }
-}
-
-/// An operand, for a loop over a chunk's nodes or edges.
-#[derive(Clone, Copy)]
-pub struct Source<'a> {
-    tables: Option<&'a [f64]>,
-    base: usize,
-    /// One for each step of the loop.
-    offsets: &'a [u32],
-}
-
-impl Source<'_> {
-    #[inline(always)]
-    pub fn at<T: Turn>(&self, turn: &T, step: usize) -> T::Vector {
-        let index = self.base.wrapping_add(self.offsets[step] as usize);
-        match self.tables {
-            Some(tables) => turn.splat(tables[index]),
-            None => turn.get(index),
-        }
-    }
+/// A closure that is always inlined, as all code on vectors must be.
+macro_rules! inlined {
+    ($($closure:tt)*) => {
+        std::convert::identity(#[inline(always)] move $($closure)*)
+    };
 }
 
 impl FormulaWiring {
-    /// Runs a section for one node, or for one of [`Self::chunks`].
+    /// Runs the `instructions` for one node, or for one of [`Self::chunks`].
     #[inline(always)]
-    pub fn run<T: Turn>(&self, turn: &mut T, section: Section, nodes: Range<usize>) {
-        let chunk = Chunk { edges: self.neighbourhoods.edges_of(nodes.clone()), nodes };
-        for instruction in &self.instructions[section as usize] {
-            self.execute(turn, instruction, &chunk);
-        }
-    }
-
-    #[inline(always)]
-    fn source(&self, instruction: &Instruction, operand: usize, chunk: &Chunk) -> Source<'_> {
-        let place = instruction.operands[operand];
-        let loop_scope = if instruction.action.spans_edges() {
-            Some(Scope::Edge)
-        } else {
-            instruction.target.scope
-        };
-        let items = chunk.items(loop_scope);
-        let offsets = match place.scope {
-            None => &self.neighbourhoods.zeros[..items.len()],
-            scope if scope == loop_scope => &self.neighbourhoods.counting[items],
-            Some(_) => &self.neighbourhoods.readers[items],
-        };
-        let tables = if place.storage == Storage::Table { Some(&self.tables[..]) } else { None };
-        Source { tables, base: chunk.base(place), offsets }
-    }
-
-    #[inline(always)]
-    fn execute<T: Turn>(&self, turn: &mut T, instruction: &Instruction, chunk: &Chunk) {
-        let source = |operand| self.source(instruction, operand, chunk);
-        let slots = chunk.slots(instruction.target);
-        match instruction.action {
-            Action::Copy => map(
-                turn,
-                slots,
-                source(0),
-                #[inline(always)]
-                |x| x,
-            ),
-            Action::Arbitrary(number) => {
-                self.draw(turn, instruction.target, chunk, number, self.start_range)
-            }
-            Action::Random(number) => {
-                self.draw(turn, instruction.target, chunk, number, Interval(0.0, 1.0))
-            }
-            Action::Unary(unary) => run_unary(turn, slots, source(0), unary),
-            Action::Binary(binary) => run_binary(turn, slots, [source(0), source(1)], binary),
-            Action::Choose => {
-                let [condition, yes, no] = [source(0), source(1), source(2)];
-                let zero = turn.splat(0.0);
-                for (step, slot) in slots.enumerate() {
-                    turn.set(
-                        slot,
-                        condition.at(turn, step).if_equal(
-                            zero,
-                            no.at(turn, step),
-                            yes.at(turn, step),
-                        ),
-                    );
-                }
-            }
-            Action::SumOfProducts => {
-                let [a, b] = [source(0), source(1)];
-                self.fold(
-                    turn,
-                    slots,
-                    chunk,
-                    #[inline(always)]
-                    |turn, step| a.at(turn, step).times(b.at(turn, step)),
-                    #[inline(always)]
-                    |sum, term| sum + term,
-                );
-            }
-            Action::Reduce(reduction) => {
-                let terms = source(0);
-                match reduction {
-                    Reduction::Sum => self.fold(
-                        turn,
-                        slots,
-                        chunk,
-                        #[inline(always)]
-                        |turn, step| terms.at(turn, step),
-                        #[inline(always)]
-                        |sum, term| sum + term,
-                    ),
-                    Reduction::Min => self.fold(
-                        turn,
-                        slots,
-                        chunk,
-                        #[inline(always)]
-                        |turn, step| terms.at(turn, step),
-                        min,
-                    ),
-                    Reduction::Max => self.fold(
-                        turn,
-                        slots,
-                        chunk,
-                        #[inline(always)]
-                        |turn, step| terms.at(turn, step),
-                        max,
-                    ),
-                    Reduction::Median => self.medians(turn, slots, chunk, terms),
-                }
-            }
-            Action::Rank => self.ranks(turn, slots, chunk, source(0)),
-        }
-    }
-
-    #[inline(always)]
-    fn draw<T: Turn>(
+    pub fn run<T: Turn>(
         &self,
         turn: &mut T,
-        target: Place,
-        chunk: &Chunk,
-        number: u32,
-        range: Interval,
+        instructions: &[Instruction],
+        nodes: Range<usize>,
+        mail: Mail,
     ) {
         let neighbourhoods = &self.neighbourhoods;
-        let salts = if target.scope == Some(Scope::Edge) {
-            &neighbourhoods.edge_salts
-        } else {
-            &neighbourhoods.salts
-        };
-        for (slot, &salt) in chunk.slots(target).zip(&salts[chunk.items(target.scope)]) {
-            let draw = turn.draw(FORMULA, further_salt(salt, number));
-            turn.set(slot, draw * range.radius() + turn.splat(range.middle()));
+        let edges = neighbourhoods.edges_of(nodes.clone());
+        let chunk = Chunk { nodes, edges, neighbourhoods, tables: &self.tables, mail };
+        for instruction in instructions {
+            self.execute(turn, Job { instruction, chunk: &chunk });
         }
     }
 
-    /// The steps of a loop over the chunk's edges that are those of `node`.
     #[inline(always)]
-    pub(super) fn steps_of(&self, node: usize, chunk: &Chunk) -> Range<usize> {
-        let edges = self.neighbourhoods.edges_of(node..node + 1);
-        edges.start - chunk.edges.start..edges.end - chunk.edges.start
-    }
-
-    /// Joins the terms of each node's edges, from the first on.
-    #[inline(always)]
-    fn fold<T: Turn>(
-        &self,
-        turn: &mut T,
-        slots: Range<usize>,
-        chunk: &Chunk,
-        term: impl Fn(&T, usize) -> T::Vector,
-        join: impl Fn(T::Vector, T::Vector) -> T::Vector,
-    ) {
-        for (node, slot) in chunk.nodes.clone().zip(slots) {
-            let steps = self.steps_of(node, chunk);
-            let mut so_far =
-                if steps.is_empty() { turn.splat(0.0) } else { term(turn, steps.start) };
-            for step in steps.start + 1..steps.end {
-                so_far = join(so_far, term(turn, step));
+    fn execute<T: Turn>(&self, turn: &mut T, job: Job) {
+        match job.instruction.action {
+            Action::Copy => map(turn, job, inlined!(|x| x)),
+            Action::Arbitrary(number) => draw(turn, job, number, self.start_range),
+            Action::Random(number) => draw(turn, job, number, Interval(0.0, 1.0)),
+            Action::Unary(unary) => run_unary(turn, job, unary),
+            Action::Binary(binary) => run_binary(turn, job, binary),
+            Action::Choose => choose(turn, job),
+            Action::Chain(chain) => turn.apart(inlined!(|turn: &mut T| {
+                let chain = job.chain(chain);
+                fill(turn, job, inlined!(|turn: &T, step| chain.at(turn, step)));
+            })),
+            Action::SumOfChain(Chain::PRODUCT)
+                if job.source(0).is_table() != job.source(1).is_table() =>
+            {
+                weighted_sums(turn, job);
             }
-            turn.set(slot, so_far);
+            Action::SumOfChain(chain) => turn.apart(inlined!(|turn: &mut T| {
+                let chain = job.chain(chain);
+                let term = inlined!(|turn: &T, step| chain.at(turn, step));
+                fold(turn, job, term, inlined!(|sum, term| sum + term));
+            })),
+            Action::Reduce(Reduction::Sum) => reduce(turn, job, inlined!(|sum, term| sum + term)),
+            Action::Reduce(Reduction::Min) => reduce(turn, job, min),
+            Action::Reduce(Reduction::Max) => reduce(turn, job, max),
+            Action::Reduce(Reduction::Median) => {
+                turn.apart(inlined!(|turn: &mut T| self.sorter.medians(turn, job)));
+            }
+            Action::Rank => turn.apart(inlined!(|turn: &mut T| self.sorter.ranks(turn, job))),
         }
     }
+}
+
+/// Sets each slot of the target to the `value` of its step.
+#[inline(always)]
+fn fill<T: Turn>(turn: &mut T, job: Job, value: impl Fn(&T, usize) -> T::Vector) {
+    for (step, slot) in job.slots().enumerate() {
+        turn.set(slot, value(turn, step));
+    }
+}
+
+/// Joins the terms of each node's edges, from the first on.
+#[inline(always)]
+fn fold<T: Turn>(
+    turn: &mut T,
+    job: Job,
+    term: impl Fn(&T, usize) -> T::Vector,
+    join: impl Fn(T::Vector, T::Vector) -> T::Vector,
+) {
+    for (steps, slot) in job.chunk.spans().zip(job.slots()) {
+        let mut so_far = if steps.is_empty() { turn.splat(0.0) } else { term(turn, steps.start) };
+        for step in steps.start + 1..steps.end {
+            so_far = join(so_far, term(turn, step));
+        }
+        turn.set(slot, so_far);
+    }
+}
+
+#[inline(always)]
+fn reduce<T: Turn>(turn: &mut T, job: Job, join: impl Fn(T::Vector, T::Vector) -> T::Vector) {
+    turn.apart(inlined!(|turn: &mut T| {
+        let terms = job.source(0);
+        fold(turn, job, inlined!(|turn: &T, step| terms.at(turn, step)), join);
+    }));
+}
+
+/// The commonest sum: of products of a fixed number and a value that is not.
+#[inline(always)]
+fn weighted_sums<T: Turn>(turn: &mut T, job: Job) {
+    turn.apart(inlined!(|turn: &mut T| {
+        let weights_first = job.source(0).is_table();
+        let weights = job.source(usize::from(!weights_first));
+        let values = job.source(usize::from(weights_first));
+        for (steps, slot) in job.chunk.spans().zip(job.slots()) {
+            // Adding to −0 changes nothing, not even the sign of a zero.
+            let mut sum = turn.splat(if steps.is_empty() { 0.0 } else { -0.0 });
+            for (weight, value) in weights.numbers(steps.clone()).zip(values.indices(steps)) {
+                sum = sum + turn.get(value) * weight;
+            }
+            turn.set(slot, sum);
+        }
+    }));
+}
+
+#[inline(always)]
+fn draw<T: Turn>(turn: &mut T, job: Job, number: u32, range: Interval) {
+    let all = job.chunk.neighbourhoods;
+    let scope = job.instruction.target.scope;
+    let salts = if scope == Some(Scope::Edge) { &all.edge_salts } else { &all.salts };
+    let salts = &salts[job.chunk.items(scope)];
+    let value = inlined!(|turn: &T, step: usize| {
+        turn.draw(FORMULA, further_salt(salts[step], number)) * range.radius()
+            + turn.splat(range.middle())
+    });
+    turn.apart(inlined!(|turn: &mut T| fill(turn, job, value)));
+}
+
+#[inline(always)]
+fn choose<T: Turn>(turn: &mut T, job: Job) {
+    turn.apart(inlined!(|turn: &mut T| {
+        let [condition, yes, no] = [job.source(0), job.source(1), job.source(2)];
+        let value = inlined!(|turn: &T, step| {
+            condition.at(turn, step).if_equal(
+                turn.splat(0.0),
+                no.at(turn, step),
+                yes.at(turn, step),
+            )
+        });
+        fill(turn, job, value);
+    }));
 }
 
 #[inline(always)]
@@ -232,180 +162,73 @@ fn max<V: Vector>(a: V, b: V) -> V {
 }
 
 #[inline(always)]
-fn map<T: Turn>(
-    turn: &mut T,
-    slots: Range<usize>,
-    x: Source,
-    apply: impl Fn(T::Vector) -> T::Vector,
-) {
-    for (step, slot) in slots.enumerate() {
-        turn.set(slot, apply(x.at(turn, step)));
-    }
+fn map<T: Turn>(turn: &mut T, job: Job, apply: impl Fn(T::Vector) -> T::Vector) {
+    turn.apart(inlined!(|turn: &mut T| {
+        let x = job.source(0);
+        fill(turn, job, inlined!(|turn: &T, step| apply(x.at(turn, step))));
+    }));
 }
 
 #[inline(always)]
-fn zip<T: Turn>(
-    turn: &mut T,
-    slots: Range<usize>,
-    [a, b]: [Source; 2],
-    apply: impl Fn(T::Vector, T::Vector) -> T::Vector,
-) {
-    for (step, slot) in slots.enumerate() {
-        turn.set(slot, apply(a.at(turn, step), b.at(turn, step)));
-    }
+fn zip<T: Turn>(turn: &mut T, job: Job, apply: impl Fn(T::Vector, T::Vector) -> T::Vector) {
+    turn.apart(inlined!(|turn: &mut T| {
+        let [a, b] = [job.source(0), job.source(1)];
+        fill(turn, job, inlined!(|turn: &T, step| apply(a.at(turn, step), b.at(turn, step))));
+    }));
 }
 
 #[inline(always)]
-fn run_unary<T: Turn>(turn: &mut T, slots: Range<usize>, x: Source, unary: Unary) {
-    let zero = turn.splat(0.0);
-    let one = turn.splat(1.0);
+fn run_unary<T: Turn>(turn: &mut T, job: Job, unary: Unary) {
+    macro_rules! each {
+        ($x:ident => $value:expr) => {
+            map(turn, job, inlined!(|$x: T::Vector| $value))
+        };
+    }
     match unary {
-        Unary::Negate => map(
-            turn,
-            slots,
-            x,
-            #[inline(always)]
-            |x| x * -1.0,
-        ),
-        Unary::Not => map(
-            turn,
-            slots,
-            x,
-            #[inline(always)]
-            |x| x.if_equal(zero, one, zero),
-        ),
-        Unary::Abs => map(
-            turn,
-            slots,
-            x,
-            #[inline(always)]
-            |x| x.size(),
-        ),
-        Unary::Sqrt => map(
-            turn,
-            slots,
-            x,
-            #[inline(always)]
-            |x| x.root(),
-        ),
-        Unary::Sign => map(
-            turn,
-            slots,
-            x,
-            #[inline(always)]
-            |x| zero.if_less(x, one, x.if_less(zero, zero - one, x + zero)),
-        ),
-        Unary::Floor => map(
-            turn,
-            slots,
-            x,
-            #[inline(always)]
-            |x| x.floored(),
-        ),
-        Unary::Finite => map(
-            turn,
-            slots,
-            x,
-            #[inline(always)]
-            |x| (x - x).if_equal(zero, one, zero),
-        ),
+        Unary::Negate => each!(x => x * -1.0),
+        Unary::Not => each!(x => x.if_equal(x.all(0.0), x.all(1.0), x.all(0.0))),
+        Unary::Abs => each!(x => x.size()),
+        Unary::Sqrt => each!(x => x.root()),
+        Unary::Sign => each!(x => {
+            let zero = x.all(0.0);
+            zero.if_less(x, x.all(1.0), x.if_less(zero, x.all(-1.0), x + zero))
+        }),
+        Unary::Floor => each!(x => x.floored()),
+        Unary::Finite => each!(x => x.size().if_less(x.all(f64::INFINITY), x.all(1.0), x.all(0.0))),
         Unary::Exp | Unary::Log | Unary::Tanh => {
-            map(
-                turn,
-                slots,
-                x,
-                #[inline(always)]
-                |x| x.lane_by_lane(x, |x, _| unary.apply(x)),
-            );
+            each!(x => x.lane_by_lane(x, |x, _| unary.apply(x)))
         }
     }
 }
 
 #[inline(always)]
-fn run_binary<T: Turn>(turn: &mut T, slots: Range<usize>, both: [Source; 2], binary: Binary) {
-    let zero = turn.splat(0.0);
-    let one = turn.splat(1.0);
+fn run_binary<T: Turn>(turn: &mut T, job: Job, binary: Binary) {
+    macro_rules! each {
+        ($a:ident, $b:ident => $value:expr) => {
+            zip(turn, job, inlined!(|$a: T::Vector, $b: T::Vector| $value))
+        };
+    }
     match binary {
-        Binary::Add => zip(
-            turn,
-            slots,
-            both,
-            #[inline(always)]
-            |a, b| a + b,
-        ),
-        Binary::Subtract => zip(
-            turn,
-            slots,
-            both,
-            #[inline(always)]
-            |a, b| a - b,
-        ),
-        Binary::Multiply => zip(
-            turn,
-            slots,
-            both,
-            #[inline(always)]
-            |a, b| a.times(b),
-        ),
-        Binary::Divide => zip(
-            turn,
-            slots,
-            both,
-            #[inline(always)]
-            |a, b| a.over(b),
-        ),
-        Binary::Less => zip(
-            turn,
-            slots,
-            both,
-            #[inline(always)]
-            |a, b| a.if_less(b, one, zero),
-        ),
-        Binary::AtMost => zip(
-            turn,
-            slots,
-            both,
-            #[inline(always)]
-            |a, b| a.if_at_most(b, one, zero),
-        ),
-        Binary::Equal => zip(
-            turn,
-            slots,
-            both,
-            #[inline(always)]
-            |a, b| a.if_equal(b, one, zero),
-        ),
-        Binary::Unequal => zip(
-            turn,
-            slots,
-            both,
-            #[inline(always)]
-            |a, b| a.if_equal(b, zero, one),
-        ),
-        Binary::And => zip(
-            turn,
-            slots,
-            both,
-            #[inline(always)]
-            |a, b| a.if_equal(zero, zero, b.if_equal(zero, zero, one)),
-        ),
-        Binary::Or => zip(
-            turn,
-            slots,
-            both,
-            #[inline(always)]
-            |a, b| a.if_equal(zero, b.if_equal(zero, zero, one), one),
-        ),
-        Binary::Min => zip(turn, slots, both, min),
-        Binary::Max => zip(turn, slots, both, max),
+        Binary::Add => each!(a, b => a + b),
+        Binary::Subtract => each!(a, b => a - b),
+        Binary::Multiply => each!(a, b => a.times(b)),
+        Binary::Divide => each!(a, b => a.over(b)),
+        Binary::Less => each!(a, b => a.if_less(b, a.all(1.0), a.all(0.0))),
+        Binary::AtMost => each!(a, b => a.if_at_most(b, a.all(1.0), a.all(0.0))),
+        Binary::Equal => each!(a, b => a.if_equal(b, a.all(1.0), a.all(0.0))),
+        Binary::Unequal => each!(a, b => a.if_equal(b, a.all(0.0), a.all(1.0))),
+        Binary::And => each!(a, b => {
+            let zero = a.all(0.0);
+            a.if_equal(zero, zero, b.if_equal(zero, zero, a.all(1.0)))
+        }),
+        Binary::Or => each!(a, b => {
+            let zero = a.all(0.0);
+            a.if_equal(zero, b.if_equal(zero, zero, a.all(1.0)), a.all(1.0))
+        }),
+        Binary::Min => each!(a, b => min(a, b)),
+        Binary::Max => each!(a, b => max(a, b)),
         Binary::Power | Binary::Remainder => {
-            zip(
-                turn,
-                slots,
-                both,
-                #[inline(always)]
-                |a, b| a.lane_by_lane(b, |a, b| binary.apply(a, b)),
-            );
+            each!(a, b => a.lane_by_lane(b, |a, b| binary.apply(a, b)))
         }
     }
 }

@@ -19,6 +19,9 @@ pub enum Storage {
     Temporary,
     /// Plain numbers, which all lanes share.
     Table,
+    /// The number `first` of the message that is being sent, and of those that were heard. `Mail` has their slots.
+    Outbox,
+    Inbox,
 }
 
 impl Place {
@@ -43,15 +46,35 @@ pub enum Action {
     Binary(Binary),
     Choose,
     Reduce(Reduction),
-    /// `sum(a * b)`, without storing the products.
-    SumOfProducts,
+    /// Several steps of arithmetic, with nothing stored between them.
+    Chain(Chain),
+    /// The sum of such a chain over the edges.
+    SumOfChain(Chain),
     Rank,
+}
+
+/// `((a ± b) * c) / d ± e`, in which any of the steps may be missing. The operands come in that order.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Chain {
+    /// The operator of each step.
+    pub steps: [Option<Binary>; 4],
+}
+
+impl Chain {
+    /// The operators that each step can have.
+    pub const OPERATORS: [&[Binary]; 4] = [
+        &[Binary::Add, Binary::Subtract],
+        &[Binary::Multiply],
+        &[Binary::Divide],
+        &[Binary::Add, Binary::Subtract],
+    ];
+    pub const PRODUCT: Self = Self { steps: [None, Some(Binary::Multiply), None, None] };
 }
 
 impl Action {
     /// Whether it reads all of a node's edges before it knows any result.
     pub fn spans_edges(self) -> bool {
-        matches!(self, Self::Reduce(_) | Self::SumOfProducts | Self::Rank)
+        matches!(self, Self::Reduce(_) | Self::SumOfChain(_) | Self::Rank)
     }
 }
 

@@ -3,18 +3,11 @@
 use super::instruction::{Action, Instruction, Place, Storage};
 use super::memory::FormulaSlots;
 use super::neighbourhoods::Neighbourhoods;
+use super::settled::Settled;
 use super::tables::Tables;
-use crate::rules::formula::{
-    Binary, Code, Formula, Given, Operation, Reduction, Scope, Section, Target, ValueId,
-};
+use super::tasks::tasks;
+use crate::rules::formula::{Binary, Formula, Given, Operation, Scope, Section, Target, ValueId};
 use crate::simulate::general::slots::Slots;
-
-/// A value that must be computed in every turn.
-struct Task {
-    value: ValueId,
-    action: Action,
-    operands: Vec<ValueId>,
-}
 
 pub struct Lowering<'a, 't> {
     formula: &'a Formula,
@@ -37,13 +30,24 @@ impl<'a, 't> Lowering<'a, 't> {
         Self { formula, own, neighbourhoods, tables, slots, spare: Vec::new() }
     }
 
-    pub fn lower(&mut self, section: Section) -> Vec<Instruction> {
-        let code = self.formula.code(section);
+    /// What has `settled` is in its slots already, and is not stored again.
+    pub fn lower(&mut self, section: Section, settled: &Settled) -> Vec<Instruction> {
+        let mut code = self.formula.code(section).clone();
+        code.results.retain(|&(target, _)| {
+            self.formula
+                .item_set_by(target)
+                .is_none_or(|item| settled.is_settled.get(item) != Some(&true))
+        });
+        let code = &code;
         let mut instructions = Vec::new();
-        let mut places = self.tables.add(code);
+        let mut places = self.tables.add(code, settled);
         let mut taken = Vec::new();
         for (value, &(operation, _)) in code.values.iter().enumerate() {
-            if operation == Operation::Given(Given::Fresh) {
+            if operation == Operation::Given(Given::Fresh) && self.own.stamps.is_none() {
+                // A message comes in every round, and `update` is the first to see it.
+                let fresh = vec![f64::from(section == Section::Update)];
+                places[value] = Some(self.tables.keep(fresh, Scope::Edge));
+            } else if operation == Operation::Given(Given::Fresh) {
                 let target = self.temporary(Scope::Edge);
                 instructions.push(self.compare_stamps(Binary::Less, target));
                 taken.push(target);
@@ -153,7 +157,11 @@ impl<'a, 't> Lowering<'a, 't> {
     fn target_place(&self, target: Target) -> Place {
         match target {
             Target::Memory(index) => self.own.memory[index],
-            Target::Message(number) => self.own.drafts[number],
+            Target::Message(number) => Place {
+                storage: Storage::Outbox,
+                first: number,
+                scope: Some(self.own.message_scope),
+            },
             Target::Sends => self.own.sends.expect("a rule that sets `sends` has a slot for it"),
             Target::Output => Place::in_slots(self.own.outputs, Scope::Node),
         }
@@ -167,56 +175,6 @@ impl<'a, 't> Lowering<'a, 't> {
                 first: self.slots.scratch(self.neighbourhoods.room_for(scope)),
                 scope: Some(scope),
             },
-        }
-    }
-}
-
-/// The values that some result needs and that have no place yet, in order.
-fn tasks(code: &Code, places: &[Option<Place>]) -> Vec<Task> {
-    let mut uses = vec![0; code.values.len()];
-    let operands = code.values.iter().flat_map(|(operation, _)| operation.operands());
-    let mut is_wanted = vec![false; code.values.len()];
-    for &value in operands {
-        uses[value] += 1;
-    }
-    for &(_, value) in &code.results {
-        uses[value] += 1;
-        is_wanted[value] = true;
-    }
-    let mut tasks = Vec::new();
-    for (value, &(operation, _)) in code.values.iter().enumerate().rev() {
-        if !is_wanted[value] || places[value].is_some() {
-            continue;
-        }
-        let mut task =
-            Task { value, action: action_of(operation), operands: operation.operands().to_vec() };
-        if let Operation::Reduce(Reduction::Sum, terms) = operation
-            && let (Operation::Binary(Binary::Multiply, factors), _) = code.values[terms]
-            && uses[terms] == 1
-            && places[terms].is_none()
-        {
-            task = Task { value, action: Action::SumOfProducts, operands: factors.to_vec() };
-        }
-        for &operand in &task.operands {
-            is_wanted[operand] = true;
-        }
-        tasks.push(task);
-    }
-    tasks.reverse();
-    tasks
-}
-
-fn action_of(operation: Operation) -> Action {
-    match operation {
-        Operation::Arbitrary(number) => Action::Arbitrary(number),
-        Operation::Random(number) => Action::Random(number),
-        Operation::Unary(unary, _) => Action::Unary(unary),
-        Operation::Binary(binary, _) => Action::Binary(binary),
-        Operation::Choose(_) => Action::Choose,
-        Operation::Reduce(reduction, _) => Action::Reduce(reduction),
-        Operation::Rank(_) => Action::Rank,
-        Operation::Number(_) | Operation::Given(_) | Operation::Memory(_) => {
-            unreachable!("these have a place from the start")
         }
     }
 }

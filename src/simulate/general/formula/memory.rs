@@ -1,7 +1,7 @@
 //! The slots of what a formula remembers, is given and sends.
 
 use super::Surroundings;
-use super::instruction::Place;
+use super::instruction::{Place, Storage};
 use crate::base::random::{Purpose, further_salt};
 use crate::numerics::network::System;
 use crate::rules::formula::{Formula, Given, Scope, Section, Target};
@@ -17,8 +17,9 @@ pub struct FormulaSlots {
     pub stamps: Option<Stamps>,
     pub inputs: usize,
     pub rounds: Option<usize>,
-    /// Where `send` leaves each number of its message, and `sends`.
-    pub drafts: Vec<Place>,
+    /// Whether a node sends one message, or one for each edge.
+    pub message_scope: Scope,
+    /// Where `send` leaves `sends`.
     pub sends: Option<Place>,
     /// Where `output` is left.
     pub outputs: usize,
@@ -38,6 +39,7 @@ impl FormulaSlots {
         formula: &Formula,
         shape: MessageShape,
         around: Surroundings,
+        starts_arbitrary: bool,
         slots: &mut Slots,
     ) -> Self {
         let values = |scope: Scope, number: usize| -> Vec<Remembered> {
@@ -51,7 +53,11 @@ impl FormulaSlots {
         };
         let remember = |slots: &mut Slots, index: usize| {
             let scope = formula.memory[index].scope;
-            let content = Content::Private(Purpose::RuleMemory);
+            let content = if starts_arbitrary {
+                Content::Private(Purpose::RuleMemory)
+            } else {
+                Content::Status
+            };
             let first =
                 slots.remember(values(scope, index).into_iter(), content, Exposure::OfReader);
             Place::in_slots(first, scope)
@@ -62,8 +68,9 @@ impl FormulaSlots {
 
         let inbox = slots.count;
         let mut memory = vec![None; formula.memory.len()];
-        for &index in &formula.heard {
-            memory[index] = Some(remember(slots, index));
+        for (number, &index) in formula.heard.iter().enumerate() {
+            let place = remember(slots, index);
+            memory[index] = Some(Place { storage: Storage::Inbox, first: number, ..place });
         }
         let mut stamps = None;
         if shape.is_stamped {
@@ -79,17 +86,16 @@ impl FormulaSlots {
             .collect();
 
         let send = formula.code(Section::Send);
-        let mut draft_of = |target: Target| {
-            let &(_, value) = send.results.iter().find(|(ours, _)| *ours == target)?;
+        let mut sends = None;
+        if let Some(&(_, value)) = send.results.iter().find(|(target, _)| *target == Target::Sends)
+        {
             let (_, scope) = send.values[value];
             let count = if scope == Scope::Edge { around.edges.len() } else { around.salts.len() };
-            Some(Place::in_slots(slots.scratch(count), scope))
-        };
+            sends = Some(Place::in_slots(slots.scratch(count), scope));
+        }
         Self {
-            drafts: (0..shape.numbers)
-                .filter_map(|number| draft_of(Target::Message(number)))
-                .collect(),
-            sends: draft_of(Target::Sends),
+            message_scope: if shape.is_addressed { Scope::Edge } else { Scope::Node },
+            sends,
             inputs: status(slots, Scope::Node),
             rounds: formula.uses(Given::Round).then(|| status(slots, Scope::Node)),
             // An asynchronous node shows its new output only when its loop ends.
@@ -104,9 +110,7 @@ impl FormulaSlots {
     pub fn count(formula: &Formula, shape: MessageShape, system: &System) -> usize {
         let size = |scope| if scope == Scope::Edge { system.edges() } else { system.len() };
         let memory: usize = formula.memory.iter().map(|variable| size(variable.scope)).sum();
-        let drafts =
-            shape.numbers * size(if shape.is_addressed { Scope::Edge } else { Scope::Node });
         let stamps = if shape.is_stamped { 2 * system.edges() + 2 * system.len() } else { 0 };
-        memory + drafts + stamps + 2 * system.len()
+        memory + stamps + 2 * system.len()
     }
 }

@@ -3,21 +3,41 @@
 use std::ops::Range;
 
 use super::Surroundings;
+use crate::numerics::network::Csr;
 use crate::rules::formula::Scope;
 
 /// A chunk has at most so many nodes, and so many edges unless one node has more. Its temporary values
 /// then stay in the first-level cache.
 const CHUNK: usize = 64;
+/// The edges of a chunk, where none of them has a temporary value.
+const LONG_CHUNK: usize = 256;
 
 /// The most nodes or edges that a chunk has.
 pub fn chunk_size(largest_degree: usize) -> usize {
     CHUNK.max(largest_degree)
 }
 
+fn chunks(links: &Csr, most_edges: usize) -> Vec<Range<usize>> {
+    let mut chunks: Vec<Range<usize>> = Vec::new();
+    for node in 0..links.len() {
+        match chunks.last_mut() {
+            Some(chunk)
+                if chunk.len() < CHUNK
+                    && links.span(node).end - links.span(chunk.start).start <= most_edges =>
+            {
+                chunk.end += 1;
+            }
+            _ => chunks.push(node..node + 1),
+        }
+    }
+    chunks
+}
+
 pub struct Neighbourhoods {
     pub chunks: Vec<Range<usize>>,
+    pub long_chunks: Vec<Range<usize>>,
     /// Each node's first edge, and the end of the last node's.
-    first_edges: Vec<u32>,
+    pub first_edges: Vec<u32>,
     pub largest_degree: usize,
     pub salts: Vec<u32>,
     pub edge_salts: Vec<u32>,
@@ -34,7 +54,6 @@ pub struct Neighbourhoods {
 impl Neighbourhoods {
     pub fn new(Surroundings { system, salts, edges, numbers, .. }: Surroundings) -> Self {
         let links = system.links();
-        let mut chunks: Vec<Range<usize>> = Vec::new();
         let mut first_edges = vec![0];
         let mut edges_in_order: Vec<u32> = (0..edges.len() as u32).collect();
         let mut largest_degree = 0;
@@ -42,18 +61,11 @@ impl Neighbourhoods {
             let span = links.span(node);
             first_edges.push(span.end as u32);
             largest_degree = largest_degree.max(span.len());
-            match chunks.last_mut() {
-                Some(chunk)
-                    if chunk.len() < CHUNK && span.end - links.span(chunk.start).start <= CHUNK =>
-                {
-                    chunk.end += 1;
-                }
-                _ => chunks.push(node..node + 1),
-            }
             edges_in_order[span].sort_by_key(|&edge| numbers[edges[edge as usize].writer as usize]);
         }
         Self {
-            chunks,
+            chunks: chunks(links, CHUNK),
+            long_chunks: chunks(links, LONG_CHUNK),
             first_edges,
             largest_degree,
             salts: salts.to_vec(),
@@ -61,7 +73,7 @@ impl Neighbourhoods {
             readers: edges.iter().map(|edge| edge.reader).collect(),
             edges_in_order,
             counting: (0..edges.len().max(system.len()) as u32).collect(),
-            zeros: vec![0; chunk_size(largest_degree)],
+            zeros: vec![0; LONG_CHUNK.max(largest_degree)],
         }
     }
 

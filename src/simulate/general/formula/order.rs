@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::FormulaWiring;
-use super::evaluator::{Chunk, Source};
 use super::instruction::{Action, Instruction};
 use super::neighbourhoods::Neighbourhoods;
+use super::operands::{Job, Source};
 use crate::node::Value;
 use crate::rules::formula::{Reduction, scalar};
 use crate::simulate::general::slots::Slots;
@@ -86,7 +85,7 @@ fn each_lane<T: Turn>(turn: &mut T, slots: Range<usize>, change: fn(&mut Vec<f64
     }
 }
 
-impl FormulaWiring {
+impl Sorter {
     /// Copies the values of some steps to the sorter's slots. Returns whether all lanes can be ordered at once.
     #[inline(always)]
     fn gather<T: Turn>(
@@ -98,7 +97,7 @@ impl FormulaWiring {
         let count = steps.len();
         // A sum of sizes is NaN only if one of them is.
         let mut sizes = turn.splat(0.0);
-        for (slot, step) in (self.sorter.first..).zip(steps) {
+        for (slot, step) in (self.first..).zip(steps) {
             let value = values.at(turn, step);
             sizes = sizes + value.size();
             turn.set(slot, value);
@@ -107,20 +106,22 @@ impl FormulaWiring {
     }
 
     #[inline(always)]
-    pub(super) fn medians<T: Turn>(
-        &self,
-        turn: &mut T,
-        slots: Range<usize>,
-        chunk: &Chunk,
-        values: Source,
-    ) {
-        let first = self.sorter.first;
+    pub(super) fn medians<T: Turn>(&self, turn: &mut T, job: Job) {
+        let chunk = job.chunk;
+        let slots = job.slots();
+        let values = job.source(0);
+        let first = self.first;
         let zero = turn.splat(0.0);
-        for (node, slot) in chunk.nodes.clone().zip(slots) {
-            let steps = self.steps_of(node, chunk);
+        for (steps, slot) in chunk.spans().zip(slots) {
             let count = steps.len();
             if count == 0 {
                 turn.set(slot, zero);
+                continue;
+            }
+            // Two values need no order.
+            if count == 2 {
+                let [a, b] = [values.at(turn, steps.start), values.at(turn, steps.start + 1)];
+                turn.set(slot, a * 0.5 + b * 0.5 + zero);
                 continue;
             }
             if !self.gather(turn, values, steps) {
@@ -130,7 +131,7 @@ impl FormulaWiring {
                 turn.set(slot, turn.get(first));
                 continue;
             }
-            for &[low, high] in &self.sorter.networks[count] {
+            for &[low, high] in &self.networks[count] {
                 let a = turn.get(first + usize::from(low));
                 let b = turn.get(first + usize::from(high));
                 turn.set(first + usize::from(low), a.lower(b));
@@ -145,18 +146,15 @@ impl FormulaWiring {
     }
 
     #[inline(always)]
-    pub(super) fn ranks<T: Turn>(
-        &self,
-        turn: &mut T,
-        slots: Range<usize>,
-        chunk: &Chunk,
-        values: Source,
-    ) {
-        let first = self.sorter.first;
+    pub(super) fn ranks<T: Turn>(&self, turn: &mut T, job: Job) {
+        let chunk = job.chunk;
+        let slots = job.slots();
+        let values = job.source(0);
+        let first = self.first;
         let one = turn.splat(1.0);
         for node in chunk.nodes.clone() {
             let edges =
-                &self.neighbourhoods.edges_in_order[self.neighbourhoods.edges_of(node..node + 1)];
+                &chunk.neighbourhoods.edges_in_order[chunk.neighbourhoods.edges_of(node..node + 1)];
             let steps = edges.iter().map(|&edge| edge as usize - chunk.edges.start);
             let end = first + edges.len();
             if !self.gather(turn, values, steps.clone()) {

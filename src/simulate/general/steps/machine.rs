@@ -6,6 +6,7 @@ use std::hint::select_unpredictable;
 use super::program::{Access, Loop, Program};
 use crate::base::random::{Stream, normal};
 use crate::node::Guard;
+use crate::numerics::kernel::prefetch;
 use crate::rules::formula::Section;
 use crate::simulate::general::formula::FormulaWiring;
 use crate::simulate::general::goal::Aims;
@@ -135,8 +136,42 @@ impl<'a, const K: usize> Machine<'a, K> {
     #[inline(always)]
     pub fn own_term(&self, node: usize) -> Pack<K> {
         let wiring = &self.program.wiring;
-        let memory = wiring.memory(node, |slot| self.state.slots[slot]);
+        let memory = wiring.sums().memory(node, |slot| self.state.slots[slot]);
         wiring.nodes[node].begin(self.read_input(node, self.cursors[node].loop_number), &memory)
+    }
+
+    /// Fetches what the next steps of some `nodes` will use. Each loop's fetches overlap, and find the next one's.
+    pub fn prefetch(&self, nodes: &[usize]) {
+        let program = self.program;
+        let wiring = &program.wiring;
+        let slots = &self.state.slots;
+        for &node in nodes {
+            prefetch(&self.cursors[node]);
+            prefetch(&slots[program.sum_slot(node)]);
+        }
+        for &node in nodes {
+            prefetch(&program.steps[self.cursors[node].place as usize]);
+        }
+        for &node in nodes {
+            let step = program.steps[self.cursors[node].place as usize];
+            let edge = step.edge as usize;
+            match step.access {
+                Access::Read => prefetch(&wiring.terms[edge]),
+                Access::Write => prefetch(&wiring.channel.edges[edge]),
+                Access::Nothing => continue,
+            }
+            prefetch(&slots[wiring.channel.register(edge)]);
+            if step.access == Access::Write {
+                prefetch(&slots[wiring.channel.outboxes.first_slot(0, 0, 0) + node]);
+            } else if let Some(copy) = slots.get(program.sum_slot(wiring.nodes.len()) + edge) {
+                prefetch(copy);
+            }
+            if step.opens_sum || step.closes_sum || step.sends {
+                prefetch(&slots[node]);
+                prefetch(&wiring.nodes[node]);
+                prefetch(&wiring.salts[node]);
+            }
+        }
     }
 
     /// `node` takes its next atomic step.
@@ -167,7 +202,7 @@ impl<'a, const K: usize> Machine<'a, K> {
         let turn = &mut StepTurn::<K, EXTRAS, false> { machine: self, loop_number };
         if step.opens_sum {
             let input = turn.machine.read_input(node, loop_number);
-            let sum = wiring.begin(turn, node, input);
+            let sum = wiring.sums().begin(turn, node, input);
             turn.set(sum_slot, sum);
         }
         if step.access == Access::Read {
@@ -175,10 +210,14 @@ impl<'a, const K: usize> Machine<'a, K> {
         }
         if step.closes_sum {
             let sum = turn.get(sum_slot);
-            let output = wiring.combine(turn, node, sum);
+            let output =
+                wiring.sums().combine(turn, node, &wiring.terms[wiring.edges_into(node)], sum);
             turn.set(sum_slot, output);
         }
         if step.sends {
+            if EXTRAS {
+                turn.machine.state.begin_sending(node..node + 1);
+            }
             let output = turn.get(if program.order == Order::WriteFirst { node } else { sum_slot });
             wiring.channel.send(
                 turn,
@@ -197,7 +236,7 @@ impl<'a, const K: usize> Machine<'a, K> {
         if !wiring.has_momentum() {
             turn.set(select_unpredictable(ends_loop, node, sum_slot), turn.get(sum_slot));
         } else if ends_loop {
-            wiring.store(turn, node, turn.get(sum_slot));
+            wiring.sums().store(turn, node, turn.get(sum_slot));
         }
         self.count_step(node);
     }
@@ -262,11 +301,7 @@ impl<'a, const K: usize> Machine<'a, K> {
             turn.set(node, turn.get(formula.output_slot(node)));
         }
         // The adversary looks at a register's first number, also before any message is in it.
-        for edge in 0..wiring.channel.edges.len() {
-            for [register, inbox] in wiring.channel.inbox_slots(edge) {
-                turn.set(register, turn.get(inbox));
-            }
-        }
+        wiring.channel.fill_registers(turn);
     }
 
     /// After something from outside has changed what `node` remembers.
@@ -290,6 +325,16 @@ impl<'a, const K: usize> Machine<'a, K> {
         self.cursors[node].due > 0 && self.cursors[node].place <= place
     }
 
+    /// Counts `loops` more for every node, which were run in some other way. That ends the round.
+    pub fn count_whole_loops(&mut self, loops: u64) {
+        for cursor in &mut self.cursors {
+            cursor.loop_number += loops;
+        }
+        self.waiting = 0;
+        self.steps += loops * self.program.steps.len() as u64;
+        self.writes += loops * self.program.write_steps.len() as u64;
+    }
+
     /// Gives each node in turn the steps that it is still due.
     pub fn finish_loops(&mut self) {
         for node in 0..self.cursors.len() {
@@ -309,11 +354,15 @@ type FormulaTurn<'m, 'a, const K: usize> = StepTurn<'m, 'a, K, true, true>;
 impl<const K: usize> FormulaTurn<'_, '_, K> {
     #[inline(never)]
     fn run(&mut self, formula: &FormulaWiring, node: usize, sections: &[Section]) {
-        let program = self.machine.program;
+        let channel = &self.machine.program.wiring.channel;
         for &section in sections {
-            formula.run(self, section, node..node + 1);
             if section == Section::Send {
-                formula.post(self, &program.wiring.channel, node);
+                self.machine.state.begin_sending(node..node + 1);
+            }
+            let mail = formula.mail(self, channel, node, None);
+            formula.run(self, formula.instructions(section, 0), node..node + 1, mail);
+            if section == Section::Send {
+                formula.post(self, channel, node);
             }
         }
     }
@@ -339,6 +388,26 @@ impl<const K: usize, const EXTRAS: bool, const FORMULA: bool> Turn
     #[inline(always)]
     fn lanes(&mut self, slot: usize) -> &mut [f64] {
         &mut self.machine.state.slots[slot].0
+    }
+
+    #[inline(always)]
+    fn lane(&self, slot: usize, lane: usize) -> f64 {
+        self.machine.state.slots[slot][lane]
+    }
+
+    #[inline(always)]
+    fn vector_of(&self, lane: impl FnMut(usize) -> f64) -> Pack<K> {
+        Pack(from_fn(lane))
+    }
+
+    #[inline(always)]
+    fn apart(&mut self, work: impl FnOnce(&mut Self)) {
+        work(self);
+    }
+
+    #[inline(always)]
+    fn head(&self, node: usize) -> usize {
+        self.machine.state.head(node)
     }
 
     #[inline(always)]

@@ -94,6 +94,11 @@ impl Program {
         program
     }
 
+    /// Whether steps in random order would wait for memory.
+    pub fn is_large(&self) -> bool {
+        self.steps.len() > 20_000
+    }
+
     #[inline(always)]
     pub fn sum_slot(&self, node: usize) -> usize {
         self.sums + node

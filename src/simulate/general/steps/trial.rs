@@ -85,13 +85,10 @@ impl<'a> Steps<'a> {
                 if roles[lane] == LaneRole::Noise || goal.is_some() { 0.0 } else { -exact }
             }))
         };
-        let mut state = State {
-            wiring: &program.wiring,
-            lanes: roles.iter().map(|&role| Lane { trial, role }).collect(),
-            slots: Vec::new(),
-            zeros: target.solution.iter().map(zero).collect(),
-            guard: self.stages[stage].guard_for(pass),
-        };
+        let lanes = roles.iter().map(|&role| Lane { trial, role }).collect();
+        let zeros = target.solution.iter().map(zero).collect();
+        let mut state =
+            State::new(&program.wiring, lanes, zeros, self.stages[stage].guard_for(pass));
         state.randomize(self.draws, draw);
         let mut machine = Machine::new(program, state, goal, self.draws, draw.max(1));
         machine.start_formula(self.draws, draw);
@@ -195,9 +192,11 @@ impl<const K: usize> Trial<'_, K> {
             let mut largest =
                 peak(sums.iter().map(|(sum, unread)| self.error(sum, row) * factor(*unread)));
             for part in state.wiring.slots.outputs() {
-                let honest = part.each().filter(|(_, value)| self.is_honest(value.owner as usize));
-                let errors = honest.map(|(slot, value)| {
-                    self.error(&state.slots[slot], row) + offset_of(value.owner)
+                let honest = (part.values.iter().enumerate())
+                    .filter(|(_, value)| self.is_honest(value.owner as usize));
+                let errors = honest.map(|(index, value)| {
+                    self.error(&state.slots[state.slot_of(part, index)], row)
+                        + offset_of(value.owner)
                 });
                 largest = largest.max(peak(errors));
             }
