@@ -146,6 +146,16 @@ pub fn own_salt(node: u32) -> u32 {
     edge_salt(node, node)
 }
 
+/// A chance, as the count of the values of [`Sequence::unit`] that are below it.
+#[derive(Clone, Copy)]
+pub struct Chance(u64);
+
+impl Chance {
+    pub fn of(chance: f64) -> Self {
+        Self((chance * (1u64 << 53) as f64).ceil() as u64)
+    }
+}
+
 /// xoshiro256++, with conversions of our own because `rand`'s may change between releases.
 #[derive(Clone, Debug)]
 pub struct Sequence(Xoshiro256PlusPlus);
@@ -155,6 +165,12 @@ impl Sequence {
     #[inline(always)]
     pub fn unit(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// Whether [`Self::unit`] would be below the `chance`.
+    #[inline(always)]
+    pub fn happens(&mut self, chance: Chance) -> bool {
+        self.0.next_u64() >> 11 < chance.0
     }
 
     /// Uniform in `0..count`.

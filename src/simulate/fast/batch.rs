@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use super::forgetting::{Forgetting, Rounds};
 use crate::base::random::Sequence;
+use crate::numerics::kernel::prefetch;
 use crate::numerics::network::System;
 use crate::numerics::theory::peak;
 use crate::simulate::general::Pack;
@@ -157,11 +158,20 @@ impl Batch {
         picker: Picker,
         random: &mut Sequence,
     ) {
+        let is_large = machine.program.is_large();
+        if is_large {
+            for node in picker.coming::<STEPS>(random) {
+                prefetch(&machine.cursors[node]);
+            }
+        }
         let (steps, opened) = if code.operations.len() >= LONG_LOOP * machine.cursors.len() {
             self.list::<K, true>(machine, picker, random)
         } else {
             self.list::<K, false>(machine, picker, random)
         };
+        if is_large {
+            self.prefetch(code, machine, [steps, opened]);
+        }
         // After the program's slots come a zero, and the input term of each sum that is opened.
         let mut slots = std::mem::take(&mut machine.state.slots);
         let own_slots = slots.len();
@@ -173,6 +183,30 @@ impl Batch {
         slots.truncate(own_slots);
         machine.state.slots = slots;
         machine.steps += steps as u64;
+    }
+
+    /// Fetches what so many listed `steps` and `opened` sums will use.
+    fn prefetch<const K: usize>(
+        &self,
+        code: &Code,
+        machine: &Machine<K>,
+        [steps, opened]: [usize; 2],
+    ) {
+        for &place in &self.steps[..steps] {
+            prefetch(&code.operations[place as usize]);
+        }
+        for &(node, _) in &self.opened[..opened] {
+            prefetch(&machine.program.wiring.salts[node as usize]);
+            prefetch(&code.gains[node as usize]);
+        }
+        for &place in &self.steps[..steps] {
+            let Operation { target, source, publish, .. } = code.operations[place as usize];
+            for slot in [target, source, publish] {
+                if let Some(value) = machine.state.slots.get(slot as usize) {
+                    prefetch(value);
+                }
+            }
+        }
     }
 
     /// Moves the nodes on through their loops. Returns the number of steps, and of sums opened.
@@ -189,7 +223,7 @@ impl Batch {
         let mut random = shared.clone();
         let mut steps = 0;
         let mut opened = 0;
-        while steps < STEPS && waiting > 0 {
+        while steps < STEPS {
             let node = picker.pick(&mut random);
             let cursor = &mut cursors[node];
             let place = cursor.place;
@@ -207,6 +241,9 @@ impl Batch {
             cursor.loop_number += u64::from(ends_loop);
             // What a node is due always ends with a loop.
             waiting -= usize::from(cursor.due == 0);
+            if waiting == 0 {
+                break;
+            }
         }
         machine.waiting = waiting;
         *shared = random;

@@ -103,17 +103,23 @@ fn share_left_after<const K: usize>(
 /// Moves the nodes through a whole round, and changes no value.
 #[inline(never)]
 fn count_round<const K: usize>(machine: &mut Machine<K>, picker: Picker, shared: &mut Sequence) {
-    // Local copies stay in registers.
-    let cursors = &mut machine.cursors[..];
-    let mut waiting = machine.waiting;
+    // Local copies stay in registers, and the counts lie in the order in which they are drawn.
+    let mut dues: Vec<i64> =
+        picker.order.iter().map(|&node| machine.cursors[node as usize].due).collect();
     let mut random = shared.clone();
-    while waiting > 0 {
-        let due = &mut cursors[picker.pick(&mut random)].due;
-        *due -= 1;
-        waiting -= usize::from(*due == 0);
+    for _ in 0..machine.waiting {
+        loop {
+            let due = &mut dues[picker.index(&mut random)];
+            *due -= 1;
+            if *due == 0 {
+                break;
+            }
+        }
     }
-    for cursor in cursors {
-        let taken = (cursor.owed() - cursor.due) as u64;
+    for (&node, due) in picker.order.iter().zip(dues) {
+        let cursor = &mut machine.cursors[node as usize];
+        let taken = (cursor.owed() - due) as u64;
+        cursor.due = due;
         let length = u64::from(cursor.last + 1 - cursor.top);
         let position = u64::from(cursor.place - cursor.top) + taken;
         cursor.place = cursor.top + (position % length) as u32;

@@ -1,12 +1,13 @@
 //! Fair schedules: which node takes each atomic step of a round.
 
 use super::machine::Machine;
-use crate::base::random::{Purpose, Sequence, Stream};
+use crate::base::random::{Chance, Purpose, Sequence, Stream};
 use crate::simulate::faults::share_of;
 use crate::simulate::scenario::Daemon;
 
 /// Some tens of milliseconds, after which a round pauses to report its progress.
 const STEPS_AT_ONCE: u64 = 1 << 22;
+const STEPS_AHEAD: usize = 128;
 
 pub trait Scheduler<const K: usize> {
     /// The trial starts in this stage, or has just changed to it.
@@ -29,27 +30,34 @@ impl<const K: usize> Scheduler<K> for RoundRobin {
 
 /// Draws the node that moves next.
 #[derive(Clone, Copy)]
-pub enum Picker<'a> {
-    Even {
-        nodes: usize,
-    },
-    /// The places of the fast nodes and of the slow ones, and the chance that one of the slow is drawn.
-    Uneven {
-        groups: [&'a [usize]; 2],
-        slow_chance: f64,
-    },
+pub struct Picker<'a> {
+    /// The places of the fast nodes, and then those of the slow.
+    pub order: &'a [u32],
+    fast: usize,
+    /// If there are stragglers: the chance that one of them is drawn.
+    slow_chance: Option<Chance>,
 }
 
 impl Picker<'_> {
+    /// An index into `order`.
+    #[inline(always)]
+    pub fn index(self, random: &mut Sequence) -> usize {
+        if self.slow_chance.is_some_and(|chance| random.happens(chance)) {
+            return self.fast + random.below(self.order.len() - self.fast);
+        }
+        random.below(self.fast)
+    }
+
     #[inline(always)]
     pub fn pick(self, random: &mut Sequence) -> usize {
-        match self {
-            Self::Even { nodes } => random.below(nodes),
-            Self::Uneven { groups, slow_chance } => {
-                let group = groups[usize::from(random.unit() < slow_chance)];
-                group[random.below(group.len())]
-            }
-        }
+        let index = self.index(random);
+        if self.slow_chance.is_some() { self.order[index] as usize } else { index }
+    }
+
+    /// The next `N` picks, which are left to be drawn.
+    pub fn coming<const N: usize>(self, random: &Sequence) -> [usize; N] {
+        let mut random = random.clone();
+        std::array::from_fn(|_| self.pick(&mut random))
     }
 }
 
@@ -61,8 +69,9 @@ pub struct Lottery {
     slow_salts: Vec<u32>,
     /// How many times less often a straggler is drawn.
     factor: f64,
-    /// The places of the live nodes: the fast, then the slow.
-    groups: [Vec<usize>; 2],
+    /// The places of the live nodes, of which the first so many are `fast`.
+    order: Vec<u32>,
+    fast: usize,
 }
 
 impl Lottery {
@@ -72,7 +81,8 @@ impl Lottery {
             random: Stream::new(seed, trial, Purpose::Schedule).sequence(),
             slow_salts: Vec::new(),
             factor: 1.0,
-            groups: Default::default(),
+            order: Vec::new(),
+            fast: 0,
         };
         if let Daemon::Stragglers { share, factor } = daemon
             && share > 0.0
@@ -93,13 +103,11 @@ impl Lottery {
         machine: &mut Machine<K>,
         mut take_steps: impl FnMut(&mut Machine<K>, Picker, &mut Sequence),
     ) {
-        let [fast, slow] = &self.groups;
-        let picker = if self.slow_salts.is_empty() {
-            Picker::Even { nodes: fast.len() }
-        } else {
-            let tickets = slow.len() as f64 + self.factor * fast.len() as f64;
-            Picker::Uneven { groups: [fast, slow], slow_chance: slow.len() as f64 / tickets }
-        };
+        let mut picker = Picker { order: &self.order, fast: self.fast, slow_chance: None };
+        if !self.slow_salts.is_empty() {
+            let slow = (self.order.len() - self.fast) as f64;
+            picker.slow_chance = Some(Chance::of(slow / (slow + self.factor * self.fast as f64)));
+        }
         let pause = machine.steps + STEPS_AT_ONCE;
         while machine.waiting > 0 && machine.steps < pause {
             take_steps(machine, picker, &mut self.random);
@@ -113,14 +121,25 @@ impl Lottery {
 
 impl<const K: usize> Scheduler<K> for Lottery {
     fn enter_stage(&mut self, _stage: usize, machine: &Machine<K>) {
-        self.groups = Default::default();
-        for (node, salt) in machine.program.wiring.salts.iter().enumerate() {
-            let is_slow = self.slow_salts.binary_search(salt).is_ok();
-            self.groups[usize::from(is_slow)].push(node);
-        }
+        let salts = &machine.program.wiring.salts;
+        let is_fast = |&node: &u32| self.slow_salts.binary_search(&salts[node as usize]).is_err();
+        let (fast, slow): (Vec<u32>, Vec<u32>) = (0..salts.len() as u32).partition(is_fast);
+        self.fast = fast.len();
+        self.order = [fast, slow].concat();
     }
 
     fn run_round(&mut self, machine: &mut Machine<K>) {
-        self.drive(machine, |machine, picker, random| machine.step(picker.pick(random)));
+        if !machine.program.is_large() {
+            return self
+                .drive(machine, |machine, picker, random| machine.step(picker.pick(random)));
+        }
+        self.drive(machine, |machine, picker, random| {
+            machine.prefetch(&picker.coming::<STEPS_AHEAD>(random));
+            for _ in 0..STEPS_AHEAD {
+                if machine.waiting > 0 {
+                    machine.step(picker.pick(random));
+                }
+            }
+        });
     }
 }
