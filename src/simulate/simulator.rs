@@ -1,10 +1,12 @@
 //! A plan made ready: what all its trials share. It starts the engine.
 
+use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::engine::Engine;
 use super::fast::batch::{BatchedLottery, Code};
+use super::fast::rescaling::Rescaled;
 use super::fast::rounds::{self, FastRounds, RoundKernel};
 use super::fast::whole_loops::WholeLoops;
 use super::general::rounds::Rounds;
@@ -210,12 +212,20 @@ impl<'a> Simulator<'a> {
             draws,
         };
         let target = solutions.of(&self.prepared_stages[0], draws, trial)?;
+        let trail = RefCell::default();
+        let rescales = timeline.passes.len() > 1
+            && self.plan.scenario.schedule.kind == Daemon::Adversarial
+            && self.plan.tuning.shortcuts.allow(Shortcut::Rescaling);
         for &pass in timeline.passes {
             let target = target.clone();
             let mut process = if pass.form == Form::Superposed {
                 steps.start::<2>(pass, trial, target, self.scheduler(pass, trial))
             } else if pass.deltas.len() == 1 {
-                steps.start::<1>(pass, trial, target, self.scheduler(pass, trial))
+                let mut scheduler = self.scheduler(pass, trial);
+                if rescales && pass.deltas[0] > 0.0 {
+                    scheduler = Box::new(Rescaled::new(scheduler, &trail, pass.deltas[0]));
+                }
+                steps.start::<1>(pass, trial, target, scheduler)
             } else {
                 steps.start::<DELTAS_AT_ONCE>(pass, trial, target, self.scheduler(pass, trial))
             };

@@ -3,6 +3,7 @@
 
 pub mod batch;
 mod forgetting;
+pub mod rescaling;
 pub mod rounds;
 mod tournament;
 pub mod whole_loops;

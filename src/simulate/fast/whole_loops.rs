@@ -62,11 +62,7 @@ impl<const K: usize> Scheduler<K> for WholeLoops {
                 machine.state.slots[node][0] = self.run_loop(node, reach.signum());
             }
         }
-        for cursor in &mut machine.cursors {
-            cursor.loop_number += 1;
-        }
-        machine.waiting = 0;
-        machine.steps += machine.program.steps.len() as u64;
+        machine.count_whole_loops(1);
     }
 }
 
