@@ -32,6 +32,7 @@ BINARY = str(ROOT / "target/release/ss-iter")
 PEER = [sys.executable, str(ROOT / "scripts/peers/sweep.py")]
 MODES_PEER = [sys.executable, str(ROOT / "scripts/peers/modes.py")]
 RULES_PEER = [sys.executable, str(ROOT / "scripts/peers/rules.py")]
+FORMULAS_PEER = [sys.executable, str(ROOT / "scripts/peers/formulas.py")]
 SCIPY_TRIALS = 512
 NUMBA_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2"}
 # The two recurrences of 100 rounds, on the complete graph's shapes.
@@ -271,14 +272,67 @@ def rules(repeats: int) -> None:
     cases = [
         ("bits", replace(RING, trials=2048), ["messages={bits=8,range=[0,1]}"]),
         ("trim", replace(DISC, trials=128), ["algorithm.trim=1", "faults.liar=[{nodes=[0],value=1000}]"]),
+        ("momentum", replace(RING, trials=2048), ["algorithm.guard=true", "algorithm.momentum=0.1"]),
     ]
     for level in levels():
         for feature, work, keys in cases:
             measure(work.command("analyze", "--export-matrix", "W.mtx"))
             command = work.command("run", "--simd", level, *(f"--set={key}" for key in keys))
-            ours, numba = medians([command, [*RULES_PEER, feature, *work.peer_arguments()]], repeats)
-            require_agreement(work)
+            # Momentum with the guard has no peer of its own, and does about as much work as bits.
+            peer = "bits" if feature == "momentum" else feature
+            ours, numba = in_turns([command, [*RULES_PEER, peer, *work.peer_arguments()]], repeats)
+            if peer == feature:
+                require_agreement(work)
             row(feature, work.name, work.trials, level, ours, numba, f"{numba.seconds / ours.seconds:.1f}")
+
+
+def require_same_error(rule: str, work: Workload) -> None:
+    """Compares after 5 rounds, when the error is still far above rounding."""
+    measure(work.command("run", f"--set=algorithm.rule={rule}", *one_cell(5)))
+    peer = [*FORMULAS_PEER, rule, "W.mtx", f"--trials={work.trials}", "--rounds=5"]
+    theirs = float(subprocess.run(peer, capture_output=True, check=True).stderr)
+    if abs(column("results.csv", "error_mean")[0] / theirs - 1) > 4 / work.trials**0.5:
+        sys.exit(f"{rule} on the {work.name}: the peer's mean is not ours, so it did other work")
+
+
+def one_cell(rounds: int) -> list[str]:
+    return ["--set=sweep.delta=0", f"--set=sweep.iterations={rounds}"]
+
+
+def formulas(repeats: int) -> None:
+    header("rule", "workload", "trials", "level", "ss-iter", "Numba peer", "times as fast")
+    for level in levels():
+        for work in (replace(RING, trials=32_768), replace(DISC, trials=4096)):
+            measure(work.command("analyze", "--export-matrix", "W.mtx"))
+            for rule in ("jacobi-formula", "median", "gabp"):
+                require_same_error(rule, work)
+                command = work.command("run", "--simd", level, f"--set=algorithm.rule={rule}", *one_cell(200))
+                peer = [*FORMULAS_PEER, rule, "W.mtx", f"--trials={work.trials}", "--rounds=200"]
+                ours, numba = medians([command, peer], repeats)
+                row(rule, work.name, work.trials, level, ours, numba, f"{numba.seconds / ours.seconds:.1f}")
+
+
+def corners(repeats: int) -> None:
+    """Where a cost could grow faster than the work."""
+    header("workload", "small", "large", "ratio")
+    rings = [Workload("", f"kind='ring',n={n}", 16, 1) for n in (10_000, 100_000)]
+    discs = [Workload("", disc(n), 16, 1) for n in (10_000, 100_000)]
+    random_order = ["--set=schedule.kind=random", "--set=sweep.iterations=3"]
+    gabp = ["--set=algorithm.rule=gabp", *one_cell(50)]
+    delayed = replace(RING, trials=64)
+    star = Workload("", "kind='star',n=100000", 16, 1)
+    cases = {
+        "random, 10⁴ and 10⁵ nodes": [ring.command("run", *random_order) for ring in rings],
+        "the same with loss": [ring.command("run", *random_order, "--set=faults.loss=0.1") for ring in rings],
+        "delays of 10 and 1,000": [delayed.command("run", f"--set=messages.delay={d}") for d in (10, 1000)],
+        "trims of 1 and 20,000 on a star": [
+            star.command("run", f"--set=algorithm.trim={trim}", *one_cell(3)) for trim in (1, 20_000)
+        ],
+        "gabp, 10⁴ and 10⁵ nodes": [work.command("run", *gabp) for work in discs],
+    }
+    for name, commands in cases.items():
+        small, large = medians(commands, repeats)
+        row(name, small, large, f"{large.seconds / small.seconds:.1f}")
 
 
 def steps(repeats: int) -> None:
@@ -444,6 +498,7 @@ def alone(repeats: int) -> None:
     cases = [
         ("synchronous", [], 16_384, 16_384),
         *((mode, [key], ring, disc) for mode, key, ring, disc in MODES),
+        ("stragglers", ["schedule.kind=stragglers"], 32, 8),
         ("adversarial", ["schedule.kind=adversarial"], 4, 4),
         ("the guard and a fault", ["algorithm.guard=true", "faults.corrupt.0.round=50"], 1024, 1024),
         ("the guard and momentum", ["algorithm.guard=true", "algorithm.momentum=0.1"], 256, 256),
@@ -460,6 +515,8 @@ PARTS: dict[str, Callable[[int], None]] = {
     "scaling": scaling,
     "modes": modes,
     "rules": rules,
+    "formulas": formulas,
+    "corners": corners,
     "steps": steps,
     "track": track,
     "calibrate": calibrate,
