@@ -46,6 +46,8 @@ make)
     --plot results/building.png --nodes office-3,lab-2 >/dev/null
   "$ss_iter" calibrate configs/building.toml configs/building-readings.csv --missing -9999 \
     --trusted configs/building-trusted.csv --unit °C --plot results/suspects.png >/dev/null
+  "$ss_iter" stress configs/unit-disc.toml --rules jacobi,gabp,consensus,push-sum,running-sum \
+    --plot results/card.png >/dev/null
   scratch=$(mktemp -d)
   "$ss_iter" run configs/positions.toml --vary faults.loss=0,0.1,0.2,0.3,0.4 --out "$scratch/loss.csv" \
     --set measure.tolerance=0.01 --set measure.settle=true \
