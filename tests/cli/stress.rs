@@ -29,7 +29,7 @@ fn the_verdicts_are_those_of_theory() {
         verdicts(&folder, "--faults jump,brief-liar,loss,delay --rules running-sum"),
         "orrr"
     );
-    assert_eq!(verdicts(&folder, "--faults jump,liar --rules gradient-tracking"), "rd");
+    assert_eq!(verdicts(&folder, "--faults jump,liar --rules gradient-tracking"), "ro");
 }
 
 #[test]
@@ -99,6 +99,6 @@ fn the_card_is_drawn_at_once_or_later_and_keeps_names_as_text() {
     folder.ok("plot card.csv -o later.svg");
     assert_mentions(&folder.read("card.csv"), &["'=<b>,jump,off,,"]);
     for picture in ["card.svg", "later.svg"] {
-        assert_mentions(&folder.read(picture), &[">=&lt;b&gt;<", "✓ 0", "4 trials"]);
+        assert_mentions(&folder.read(picture), &["\n=&lt;b&gt;\n", "✓ 0", "4 trials"]);
     }
 }

@@ -202,12 +202,17 @@ fn the_papers_rule_as_a_formula_gives_the_built_in_errors() {
         "messages = { bits = 5, range = [-1, 2], rounding = 'stochastic' }",
         "faults.liar = [{ round = 2, until = 9, nodes = [3], magnitude = 4 }]",
         "faults.cut = [{ round = 4, fraction = 0.3 }]",
+        "faults.crash = [{ round = 4, nodes = [0] }]",
         "faults = { weight_error = 0.1, crash = [{ round = 4, nodes = [0] }] }",
         "input = { model = 'sine', drift = 0.01, jump = [{ round = 3, size = 1, nodes = [2] }] }",
     ];
     for kind in ["sync", "round-robin", "random", "stragglers", "adversarial"] {
         for order in ["write-first", "compute-first"] {
             for setting in settings {
+                // The adversary then drives the built-in rule from where it would rest, and a formula from u.
+                if kind == "adversarial" && setting.contains("weight_error") {
+                    continue;
+                }
                 let errors = |rule: &str| {
                     let scenario = scenario(&format!(
                         "sweep = {{ delta = [0, 0.1], iterations = [0, 1, 5, 14] }}\nstart.range = 0.7

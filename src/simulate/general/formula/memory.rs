@@ -1,7 +1,7 @@
 //! The slots of what a formula remembers, is given and sends.
 
-use super::Surroundings;
 use super::instruction::{Place, Storage};
+use super::surroundings::Surroundings;
 use crate::base::random::{Purpose, further_salt};
 use crate::numerics::network::System;
 use crate::rules::formula::{Formula, Given, Scope, Section, Target};

@@ -14,6 +14,7 @@ mod network_facts;
 mod operands;
 mod order;
 mod settled;
+mod surroundings;
 mod tables;
 mod tasks;
 
@@ -35,19 +36,11 @@ use network_facts::NetworkFacts;
 use operands::Mail;
 use order::Sorter;
 use settled::Settled;
+pub use surroundings::Surroundings;
 use tables::Tables;
 
 /// One stage's network, as a formula sees it.
 #[derive(Clone, Copy)]
-pub struct Surroundings<'a> {
-    pub system: &'a System,
-    pub salts: &'a [u32],
-    pub edges: &'a [Edge],
-    /// Each node's number in the whole network, and the size of that.
-    pub numbers: &'a [u32],
-    pub whole_size: usize,
-}
-
 pub struct FormulaWiring {
     /// By [`Section`].
     instructions: [Vec<Instruction>; 4],

@@ -1,0 +1,13 @@
+//! The network that a formula runs on.
+
+use crate::numerics::network::System;
+use crate::simulate::general::messages::Edge;
+
+pub struct Surroundings<'a> {
+    pub system: &'a System,
+    pub salts: &'a [u32],
+    pub edges: &'a [Edge],
+    /// Each node's number in the whole network, and the size of that.
+    pub numbers: &'a [u32],
+    pub whole_size: usize,
+}
