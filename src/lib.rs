@@ -52,6 +52,9 @@ mod cli;
 mod deploy;
 mod experiment;
 mod files;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod in_memory;
 mod node;
 mod numerics;
 #[cfg(feature = "pictures")]
@@ -65,14 +68,15 @@ mod testing;
 pub use base::error::Error;
 pub use base::options::respell_options;
 #[cfg(feature = "cli")]
-#[doc(hidden)]
-pub use cli::command_line;
-#[cfg(feature = "cli")]
 pub use cli::main_with;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::{command_line, command_line_of};
 pub use experiment::Experiment;
 pub use experiment::config::{Config, NetworkArrays, Setting};
 pub use experiment::stress::{Card, StressOptions};
-pub use experiment::study::{Column, Results, Row, Study, Values};
+pub use experiment::study::{Results, Row, Study};
+pub use files::table::{Column, Values};
 #[doc(hidden)]
 pub use numerics::kernel::Allocator;
 pub use numerics::theory::{Analysis, Figures};

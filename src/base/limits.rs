@@ -1,7 +1,5 @@
 //! The largest inputs accepted. Sizes are checked before memory is taken for them.
 
-use std::sync::LazyLock;
-
 use crate::base::error::{Result, invalid};
 use crate::base::memory::Room;
 use crate::base::wording::in_units;
@@ -56,12 +54,18 @@ pub fn check_size(nodes: f64, edges: f64) -> Result<()> {
 }
 
 pub fn check_memory(needed: f64) -> Result<()> {
-    static ROOM: LazyLock<Option<Room>> = LazyLock::new(Room::least);
-    match *ROOM {
-        Some(room) if needed > room.bytes => Err(invalid!(
-            "building this network needs about {} of memory, and {room}; use a smaller one",
-            in_units(needed)
-        )),
+    check_memory_for("building this network", needed, "use a smaller one")
+}
+
+pub fn check_memory_for(work: &str, needed: f64, fix: &str) -> Result<()> {
+    // Finding the room takes longer than work of this size.
+    if needed < 1e6 {
+        return Ok(());
+    }
+    match Room::least() {
+        Some(room) if needed > room.bytes => {
+            Err(invalid!("{work} needs about {} of memory, and {room}; {fix}", in_units(needed)))
+        }
         _ => Ok(()),
     }
 }

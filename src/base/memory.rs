@@ -2,8 +2,11 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::base::wording::in_units;
+
+static TAKEN_BY_CALLER: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Room {
@@ -15,7 +18,14 @@ pub struct Room {
 impl Room {
     /// The tightest of the machine's memory, its control group's, and `ulimit`'s.
     pub fn least() -> Option<Self> {
-        Self::from_files(|path| std::fs::read_to_string(path).ok())
+        let room = Self::from_files(|path| std::fs::read_to_string(path).ok())?;
+        let taken = TAKEN_BY_CALLER.load(Ordering::Relaxed) as f64;
+        Some(Self { bytes: (room.bytes - taken).max(0.0), ..room })
+    }
+
+    /// From now on, what the process has filled so far is no room. For a library in a program with data of its own.
+    pub fn leave_out_what_is_in_use() {
+        TAKEN_BY_CALLER.store(resident_bytes().unwrap_or(0.0) as u64, Ordering::Relaxed);
     }
 
     fn from_files(read: impl Fn(&Path) -> Option<String>) -> Option<Self> {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::arguments::{Picture, SizeArgs, positive};
-use super::config::{ConfigArgs, need_single};
+use super::config::ConfigArgs;
 use super::console::{self, Console};
 use super::progress::Spinner;
 use crate::base::error::Result;
@@ -51,17 +51,17 @@ pub struct Args {
 
 impl Args {
     fn options(&self) -> AnalysisOptions {
-        AnalysisOptions { tolerance: self.tolerance, thorough: self.thorough }
+        AnalysisOptions { tolerance: self.tolerance, thorough: self.thorough, stop: None }
     }
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
     let design = args.config.load(args.file.as_deref())?;
     if args.export_matrix.is_some() {
-        need_single(&design, "--export-matrix")?;
+        design.need_single("--export-matrix")?;
     }
     if args.draw.is_some() {
-        need_single(&design, "--draw")?;
+        design.need_single("--draw")?;
     }
     let sheet = args.size.sheet(args.draw.is_some())?;
     if !design.is_single() {

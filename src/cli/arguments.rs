@@ -10,7 +10,7 @@ use crate::base::error::{Result, invalid};
 use crate::base::wording::listed;
 use crate::files::output::{Output, OutputChecks, Staged};
 use crate::numerics::kernel::{Kernel, SimdLevel};
-use crate::pictures::plot::{Figure, Format, Length, Sheet};
+use crate::pictures::plot::{Figure, Format, Length, Sheet, lack_of_characters};
 use crate::simulate::{Shortcuts, Tuning};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -86,13 +86,7 @@ fn font_size(text: &str) -> std::result::Result<Length, &'static str> {
 }
 
 pub fn warn_of_missing(characters: BTreeSet<char>, picture: &Path) {
-    if !characters.is_empty() {
-        console::warn(format_args!(
-            "{}: the font lacks {}, or the rules to set them, so they do not show rightly; draw to a .svg, which can use the viewer's fonts",
-            picture.display(),
-            listed(characters)
-        ));
-    }
+    lack_of_characters(characters, picture).iter().for_each(console::warn);
 }
 
 /// A place that has been checked for a picture.

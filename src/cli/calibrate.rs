@@ -1,31 +1,28 @@
 //! `ss-iter calibrate`.
 
-mod sensors;
-
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
-use self::sensors::Sensors;
 use super::arguments::{Picture, SizeArgs};
-use super::config::{ConfigArgs, need_single};
-use super::console::Console;
+use super::config::ConfigArgs;
+use super::console::{Console, ExitStatus};
 use super::interrupt;
 use super::readings::ReadingsArgs;
 use crate::base::error::{Error, Result, invalid};
 use crate::base::wording::listed;
-use crate::files::Notes;
+use crate::experiment::SensorNetwork;
 use crate::files::networks::matrix_market;
 use crate::files::output::{Output, OutputChecks, Staged};
-use crate::files::readings::Reader;
+use crate::files::readings::{Reader, StepSource};
+use crate::files::table::{Column, CsvWriter};
 use crate::pictures::chart::Suspects;
 use crate::pictures::plot::Sheet;
-use crate::sensors::calibrate::{FittedModel, LEAST_STEPS, Trust};
+use crate::sensors::calibrate::{LEAST_STEPS, Trust};
 use crate::sensors::stream::{
     Calibration, CalibrationState, Feed, Identity, Journal, Learned, ModelSource, Quiet, Sink,
     Trainer, follow,
 };
-use crate::sensors::stream::{calibration_summary, write_report};
+use crate::sensors::stream::{CalibrationOutcome, calibration_summary};
 
 /// Find the sensors that are at fault, and correct their readings from their neighbours'
 #[derive(clap::Args)]
@@ -143,11 +140,11 @@ impl Outputs {
     }
 }
 
-pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
+pub fn execute(args: &Args, console: Console) -> Result<ExitStatus> {
     let (bare, readings) = args.config.pick(&args.readings);
     let mut design = None;
     if bare.is_some() || args.config.is_given() {
-        need_single(design.insert(args.config.load(bare.as_deref())?), "calibrate")?;
+        design.insert(args.config.load(bare.as_deref())?).need_single("calibrate")?;
     }
     let feed =
         args.table.feed(readings)?.needing_times(args.plot.is_some() || args.state.is_some());
@@ -160,9 +157,9 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
     )?;
     let state = args.state.as_deref().map(CalibrationState::read).transpose()?.flatten();
     let sensors = match (&design, &trusted) {
-        (Some(design), _) => Sensors::of_config(design, console)?,
-        (None, Some(trusted)) if state.is_none() => Sensors::of_tables(trusted, None, console)?,
-        (None, _) => Sensors::of_tables(&feed, state.as_ref(), console)?,
+        (Some(design), _) => console.reading(|notes| SensorNetwork::of_config(design, notes))?,
+        (None, Some(trusted)) if state.is_none() => sensors_of_tables(trusted, None, console)?,
+        (None, _) => sensors_of_tables(&feed, state.as_ref(), console)?,
     };
     let names = &sensors.names;
     let sink = RefCell::new(Sink::new());
@@ -204,13 +201,33 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
     if interrupt::requested() {
         return Err(Error::Interrupted);
     }
-    Ok(if has_fault && args.fail_on_fault { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    Ok(if has_fault && args.fail_on_fault { ExitStatus::Failed } else { ExitStatus::Done })
+}
+
+/// Those of the `state` serve if the tables name no others.
+fn sensors_of_tables(
+    feed: &Feed,
+    state: Option<&CalibrationState>,
+    console: Console,
+) -> Result<SensorNetwork> {
+    let names = match state {
+        Some(state) if feed.is_live => state.nodes().to_vec(),
+        Some(state) => {
+            let found = feed.sensors()?;
+            let are_known = found.iter().all(|name| state.nodes().contains(name));
+            if are_known { state.nodes().to_vec() } else { found }
+        }
+        None => feed.sensors()?,
+    };
+    let fix = "if there are more, give --node-column, --names or a config";
+    let sensors = console.reading(|notes| SensorNetwork::complete(names, fix, notes));
+    sensors.map_err(|error| error.at(feed.paths[0].display()))
 }
 
 fn resume(
     state: CalibrationState,
     path: &Path,
-    sensors: &Sensors,
+    sensors: &SensorNetwork,
     console: Console,
 ) -> Result<Learned> {
     let place = path.display().to_string();
@@ -234,7 +251,7 @@ fn resume(
 fn learn<'a>(
     args: &Args,
     (feed, trusted): (&Feed, Option<&Feed>),
-    sensors: &'a Sensors,
+    sensors: &'a SensorNetwork,
     sink: &RefCell<Sink>,
     console: &'a Console,
 ) -> Result<ModelSource<'a>> {
@@ -271,42 +288,33 @@ fn learn<'a>(
 /// Writes all that follows from the findings. Returns whether any sensor is at fault.
 fn finish(
     args: &Args,
-    (sensors, trusted_steps): (&Sensors, u64),
+    (sensors, trusted_steps): (&SensorNetwork, u64),
     (stream, reader): (&mut Calibration, &mut Reader),
     (outputs, mut staged): (&Outputs, Vec<Staged>),
     console: Console,
 ) -> Result<bool> {
     let names = &sensors.names;
     staged.extend(stream.close_journal()?);
-    let findings = stream.findings();
     let units = reader.units().into_iter().map(|unit| args.unit.clone().unwrap_or(unit));
-    let quantities: Vec<(String, String)> = reader.quantities().into_iter().zip(units).collect();
-    let models = stream.models();
-    let learned: Vec<&FittedModel> = models.iter().copied().flatten().collect();
-    let system = if learned.is_empty() { None } else { Some(FittedModel::system(&learned)?) };
+    let outcome =
+        CalibrationOutcome::of(stream, reader.quantities().into_iter().zip(units).collect())?;
     if let Some(output) = &outputs.report {
-        let of_node = |node: usize| {
-            let name = names[node].as_str();
-            let found = findings.iter().zip(&quantities);
-            found.filter_map(move |(findings, (quantity, _))| {
-                Some((name, quantity.as_str(), findings.get(node)?))
-            })
-        };
-        staged.push(output.stage(|out| write_report((0..names.len()).flat_map(of_node), out))?);
+        let report = outcome.report(names);
+        staged.push(output.stage(|out| Column::write_csv(&report, CsvWriter::new(out)).map(drop))?);
     }
-    if let Some((output, system)) = outputs.matrix.as_ref().zip(system.as_ref()) {
+    if let Some((output, system)) = outputs.matrix.as_ref().zip(outcome.system.as_ref()) {
         staged.push(output.stage(|out| matrix_market::write(system, out))?);
     }
-    if system.is_some()
+    if outcome.system.is_some()
         && let Some((picture, history)) = outputs.picture.as_ref().zip(stream.history.as_ref())
     {
         let suspects = Suspects {
             title: &sensors.title,
             network: &sensors.network,
-            models: &models,
+            models: &stream.models(),
             trusted_steps,
-            quantities: &quantities,
-            findings: &findings,
+            quantities: &outcome.quantities,
+            findings: &outcome.findings,
             history,
             sheet: outputs.sheet,
         };
@@ -314,11 +322,6 @@ fn finish(
     }
     staged.into_iter().try_for_each(Staged::commit)?;
     console.close(reader);
-    let mut notes = Notes::default();
-    calibration_summary::totals(stream, system.as_ref(), &mut notes);
-    for (quantity, findings) in quantities.iter().zip(&findings) {
-        calibration_summary::suspects(quantity, findings, names, &mut notes);
-    }
-    console.report(&notes);
-    Ok(findings.iter().flatten().any(|finding| finding.status.is_fault()))
+    console.report(&outcome.summary(stream, names));
+    Ok(outcome.has_fault())
 }

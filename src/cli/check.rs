@@ -1,10 +1,10 @@
 //! `ss-iter check`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use super::arguments::{TuningArgs, not_negative};
 use super::config::{ConfigArgs, run_plan};
+use super::console::ExitStatus;
 use super::console::{self, Console};
 use super::progress::Bar;
 use crate::base::error::{Result, invalid};
@@ -37,7 +37,7 @@ pub struct Args {
     tuning: TuningArgs,
 }
 
-pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
+pub fn execute(args: &Args, console: Console) -> Result<ExitStatus> {
     let (bare, mut others) = args.config.pick(&args.files);
     others.extend(args.baseline.clone());
     // A config need not end in .toml.
@@ -86,7 +86,7 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
         .differences(&study_results, Tolerance { relative: args.rtol, absolute: args.atol });
     if lines.is_empty() {
         console.say(format_args!("{path}: no difference in {}", count(design.rows(), "cell")));
-        return Ok(ExitCode::SUCCESS);
+        return Ok(ExitStatus::Done);
     }
     // The status must say "different" even if nobody reads the list to its end.
     let _ = console::print(&(lines.join("\n") + "\n"));
@@ -96,5 +96,5 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitCode> {
         args.rtol,
         args.atol
     ));
-    Ok(ExitCode::FAILURE)
+    Ok(ExitStatus::Failed)
 }

@@ -7,7 +7,7 @@ use super::console::{self, Console};
 use super::examples;
 use super::progress::Spinner;
 use crate::base::error::{Error, Result, invalid};
-use crate::base::wording::{count, listed};
+use crate::base::wording::listed;
 use crate::experiment::config::Design;
 use crate::experiment::study::{BuiltNetwork, RunOptions, RunPlan, Stored};
 use crate::files::SeenNotes;
@@ -145,22 +145,6 @@ fn advice(wanted: Option<&Path>) -> String {
             listed(here.iter().map(|path| path.display()))
         ),
     }
-}
-
-/// Refuses a config that has several networks or points, for something that takes one.
-pub fn need_single(design: &Design, what: &str) -> Result<()> {
-    let fix = match design.points.len() {
-        _ if design.is_single() => return Ok(()),
-        1 => "several layouts; add --set topology.samples=1".to_owned(),
-        points => {
-            let first = design
-                .settings(0)
-                .into_iter()
-                .map(|(key, value)| format!(" --set {}={value}", key.trim_start_matches("vary.")));
-            format!("{}; pick one, as with{}", count(points, "point"), first.collect::<String>())
-        }
-    };
-    Err(invalid!("{what} takes one network, and this config has {fix}"))
 }
 
 /// Builds and checks every network.

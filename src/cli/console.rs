@@ -8,8 +8,16 @@ use super::interrupt;
 use crate::base::error::{Error, Result};
 use crate::base::wording::listed;
 use crate::files::Notes;
-use crate::files::readings::Reader;
+use crate::files::readings::{Reader, StepSource};
 use crate::sensors::stream::Host;
+
+#[derive(Clone, Copy)]
+pub enum ExitStatus {
+    Done = 0,
+    /// The command worked, and its answer is no.
+    Failed = 1,
+    Refused = 2,
+}
 
 #[derive(Clone, Copy)]
 pub struct Console {

@@ -22,6 +22,7 @@ mod stress;
 mod trace;
 mod track;
 
+use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -30,7 +31,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::base::error::{Error, Result, invalid};
 use crate::rules::Rule;
-use console::Console;
+use console::{Console, ExitStatus};
 
 /// How close does distributed Jacobi iteration get, and how soon, when its inputs keep changing
 /// and its state may be corrupted?
@@ -91,28 +92,35 @@ pub fn main_with(rule: impl Rule) -> ExitCode {
 
 /// The `ss-iter` binary's `main`. Not part of the library's interface.
 pub fn command_line() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| {
-        let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-        hints::improve(error, &arguments.collect::<Vec<_>>()).exit()
+    ExitCode::from(command_line_of(std::env::args_os().collect()))
+}
+
+/// The same with these `arguments`, of which the first is the program. Returns the exit status.
+pub fn command_line_of(arguments: Vec<OsString>) -> u8 {
+    let cli = Cli::try_parse_from(&arguments).unwrap_or_else(|error| {
+        let words = arguments.iter().skip(1).map(|word| word.to_string_lossy().into_owned());
+        hints::improve(error, &words.collect::<Vec<_>>()).exit()
     });
     let status = match execute(cli) {
         Ok(status) => status,
         // Whoever reads the only output has had enough.
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
-            ExitCode::SUCCESS
-        }
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitStatus::Done,
         Err(error) => {
             console::tell(format_args!("error: {error}"));
-            ExitCode::from(if matches!(error, Error::NotConverged(_)) { 1 } else { 2 })
+            if matches!(error, Error::NotConverged(_)) {
+                ExitStatus::Failed
+            } else {
+                ExitStatus::Refused
+            }
         }
     };
     if interrupt::requested() {
         interrupt::stop();
     }
-    status
+    status as u8
 }
 
-fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {
+fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitStatus> {
     out_of_memory::install();
     interrupt::install();
     // 0 stands for one on each core.
@@ -147,5 +155,5 @@ fn execute(Cli { command, threads, quiet }: Cli) -> Result<ExitCode> {
             console::print(&String::from_utf8_lossy(&script))?;
         }
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(ExitStatus::Done)
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::arguments::rounds;
-use super::config::{ConfigArgs, need_single};
+use super::config::ConfigArgs;
 use super::console::{self, Console};
 use super::interrupt;
 use crate::base::error::{Result, invalid};
@@ -75,7 +75,7 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
 /// Keeps only this node's part of it.
 fn read_network(args: &Args, console: Console) -> Result<(Setup, Peers)> {
     let design = args.config.load(args.file.as_deref())?;
-    need_single(&design, "node")?;
+    design.need_single("node")?;
     let experiment = Experiment::new(design.config(0)?)?;
     console.report(&experiment.notes);
     let setup = Setup::new(&experiment, &args.name)?;

@@ -8,12 +8,11 @@ use super::arguments::{Picture, SizeArgs, not_negative};
 use super::config::is_config;
 use super::console::Console;
 use crate::base::error::{Result, invalid};
-use crate::experiment::stress::Card;
 use crate::files::output::{OutputChecks, sibling};
 use crate::files::results::DELTA;
 use crate::files::text::Lines;
 use crate::pictures::chart::{
-    self, ChartKind, Request, ResultsFile, Stretch, parse_filter, parse_range,
+    self, ChartKind, Metadata, Request, Stretch, parse_filter, parse_range,
 };
 use crate::pictures::plot::MOST_PANELS;
 
@@ -27,7 +26,7 @@ Examples:
   ss-iter plot results.csv --kind curves --delta 1e-6,0.01,1 --out curves.png
   ss-iter plot study.csv --x topology.n --y error_max --series case --where delta=0.01")]
 pub struct Args {
-    /// Results files; several give panels on one scale
+    /// Results files, of which several give panels on one scale; or one card or trace
     #[arg(required = true, value_name = "RESULTS.csv")]
     files: Vec<PathBuf>,
     /// A .png, .svg or .pdf [default: the one file's name with .png, or results.png]
@@ -153,25 +152,14 @@ impl Args {
     }
 }
 
-fn read(path: &Path, request: &Request, console: Console) -> Result<ResultsFile> {
+fn open<'a>(path: &Path) -> Result<(Lines<'a>, Metadata<'a>)> {
     if is_config(path) {
         let path = path.display();
         return Err(invalid!(
             "{path} is a config, not results; `ss-iter run {path} --plot` runs and draws it"
         ));
     }
-    console.reading(|notes| ResultsFile::read(path, request, notes))
-}
-
-/// If the one file is a stress card.
-fn card_in(files: &[PathBuf]) -> Result<Option<Card>> {
-    let [path] = files else { return Ok(None) };
-    let mut heading = String::new();
-    if !path.is_file() || !Lines::open(path)?.read(&mut heading)? || !Card::is_heading(&heading) {
-        return Ok(None);
-    }
-    let card = Card::from_csv(&Lines::open(path)?.rest()?, None);
-    card.map(Some).map_err(|error| error.at(path.display()))
+    Ok((Lines::open(path)?, Metadata::BesideTheFile))
 }
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
@@ -188,14 +176,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let picture =
         Picture::claim(&mut OutputChecks::new(args.files.iter().map(PathBuf::as_path)), &out)?;
     let request = args.request()?;
-    let figure = match card_in(&args.files)? {
-        Some(card) => chart::figure_of_card(&card, &request)?,
-        None => {
-            let sources = args.files.iter().map(|path| read(path, &request, console));
-            let sources = sources.collect::<Result<_>>()?;
-            console.reading(|notes| chart::draw(sources, &request, notes))?
-        }
-    };
+    let tables = args.files.iter().map(|path| open(path));
+    let figure = console.reading(|notes| chart::figure_of_tables(tables, &request, notes))?;
     picture.stage(&figure)?.commit()?;
     console.wrote([out.as_path()]);
     Ok(())

@@ -1,19 +1,22 @@
 //! `ss-iter solve`.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use super::arguments::{positive, rounds};
-use super::console::Console;
+use super::console::{self, Console};
 use super::progress::Spinner;
 use crate::base::error::{Result, invalid};
-use crate::base::wording::{count, short};
 use crate::files::networks::matrix::{self, Use};
 use crate::files::networks::vector;
 use crate::files::output::OutputChecks;
 use crate::files::table::{Choices, ColumnChoice, CsvWriter};
 use crate::files::text::{self, Decoding, Lines};
 use crate::numerics::network::System;
-use crate::numerics::solve::{SolveSettings, Stop, solve};
+use crate::numerics::solve::report::SolveReport;
+use crate::numerics::solve::{SolveSettings, solve};
 
 /// Solve W u = v by Jacobi iteration; exit 1 if it does not converge
 #[derive(clap::Args)]
@@ -30,6 +33,9 @@ pub struct Args {
     /// Where u goes, one value a line; - for standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     out: PathBuf,
+    /// Print one JSON object: u as `x`, the rounds, and the error bound or the residual
+    #[arg(long)]
+    json: bool,
     /// The largest error of any value [default: 1e-12 ‖u‖]. Where no error can be certified, the
     /// largest relative residual, with each row divided by its diagonal [default: 1e-12]
     #[arg(long, value_name = "E", value_parser = positive)]
@@ -101,29 +107,25 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
         )
     })
     .map_err(|error| error.at(&place))?;
-    output
-        .stage(|out| {
-            let mut csv = CsvWriter::new(out);
-            for &value in &solution.values {
-                // Adding zero turns −0 into 0.
-                csv.number(value + 0.0);
-                csv.end_row()?;
-            }
-            csv.flush()
-        })?
-        .commit()?;
-    let rounds = count(solution.rounds, "round");
-    let norm_b = short(system.norm_b());
-    let rounds = if solution.momentum > 0.0 {
-        format!("{rounds} (momentum {})", short(solution.momentum))
-    } else {
-        rounds
-    };
-    console.say(match solution.stop {
-        Stop::Certified(error) => format!("solved in {rounds}, with a certified error bound of {} (‖B‖ = {norm_b})", short(error)),
-        Stop::Residual(residual) => {
-            format!("solved in {rounds}, to a relative residual of at most {}; the error itself may be larger (‖B‖ = {norm_b})", short(residual))
-        }
-    });
+    let report = SolveReport::of(&solution, &system);
+    if !args.json || output.file().is_some() {
+        output.stage(|out| write_column(&solution.values, out))?.commit()?;
+    }
+    if args.json {
+        let mut object = json!(report);
+        object["x"] = json!(solution.values);
+        console::print(&format!("{object}\n"))?;
+    }
+    console.say(report);
     Ok(())
+}
+
+fn write_column(values: &[f64], out: impl Write) -> io::Result<()> {
+    let mut csv = CsvWriter::new(out);
+    for &value in values {
+        // Adding zero turns −0 into 0.
+        csv.number(value + 0.0);
+        csv.end_row()?;
+    }
+    csv.flush()
 }

@@ -4,21 +4,20 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::arguments::{Picture, SizeArgs, not_negative, warn_of_missing};
-use super::config::{ConfigArgs, need_single};
-use super::console::{self, Console};
+use super::config::ConfigArgs;
+use super::console::Console;
 use super::progress::Bar;
 use crate::base::error::{Result, invalid};
 use crate::base::progress::Progress;
 use crate::base::wording::{count, short};
-use crate::experiment::{Experiment, cautions};
+use crate::experiment::Experiment;
 use crate::files::output::{Output, OutputChecks, Staged};
 use crate::files::results::write_trace_round;
 use crate::files::table::CsvWriter;
-use crate::numerics::theory::Figures;
 use crate::pictures::chart::TraceFigures;
 use crate::pictures::plot::missing_characters;
 use crate::simulate::Scenario;
-use crate::simulate::trace::{Digest, TracedTrial, follow};
+use crate::simulate::trace::{Digest, follow};
 
 /// Write every node's output in every round of one trial, and draw it
 #[derive(clap::Args)]
@@ -67,7 +66,7 @@ impl Drawing {
 
 pub fn execute(args: &Args, console: Console) -> Result<()> {
     let design = args.config.load(args.file.as_deref())?;
-    need_single(&design, "trace")?;
+    design.need_single("trace")?;
     let sheet = args.size.sheet(args.plot.is_some())?;
     let mut output_checks = OutputChecks::new(design.input_files());
     let out = args.out.clone().or_else(|| args.plot.is_none().then(|| "-".into()));
@@ -84,22 +83,11 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let experiment = Experiment::new(design.config(0)?)?;
     let config = &experiment.config;
     let system = &experiment.network.system;
-    console.report(&experiment.notes);
-    console.report(&cautions::of_network(&experiment, &Figures::of(system))?);
-    if args.trial >= config.trials {
-        console::warn(format_args!(
-            "`run` does not count trial {}, as the config has {}, from 0",
-            args.trial,
-            count(config.trials, "trial")
-        ));
-    }
+    let (trial, notes) = experiment.trial_to_trace(args.trial, args.delta)?;
+    console.report(&notes);
 
     let scenario = &config.scenario;
     let last = config.scenario.sweep.last_round();
-    let trial = TracedTrial {
-        number: args.trial,
-        delta: args.delta.or(scenario.sweep.delta.last().copied()).unwrap_or(0.0),
-    };
     let marks: Vec<u64> = Scenario::marks([scenario]).into_iter().map(|(round, _)| round).collect();
     let mut digest = Digest::new(system.len(), last, &marks);
     let mut draft = output.as_ref().map(Output::draft).transpose()?;

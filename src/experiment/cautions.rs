@@ -97,9 +97,12 @@ fn first_doubt(stages: &[Stage], regime: Regime) -> Option<String> {
 pub fn for_tracking(experiment: &Experiment) -> Vec<String> {
     let Experiment { config, network, .. } = experiment;
     let mut warnings = Vec::new();
-    if !config.weights_chosen
-        && matches!(config.topology, Topology::File { kind, .. } if kind != FileTopology::Matrix)
-    {
+    let is_a_users_graph = match config.topology {
+        Topology::Generated(_) => false,
+        Topology::File { kind, .. } => kind != FileTopology::Matrix,
+        Topology::InMemory { is_matrix, .. } => !is_matrix,
+    };
+    if is_a_users_graph && !config.weights_chosen {
         warnings.push(
             "with no [weights] the rule is max-degree, which shrinks readings towards zero; for \
              smoothing use laplacian, with --set weights.rule=laplacian"

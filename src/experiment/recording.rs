@@ -8,7 +8,7 @@ use crate::base::error::{Result, invalid};
 use crate::base::options::respell_options;
 use crate::base::wording::{count, listed, quoted};
 use crate::files::Notes;
-use crate::files::readings::{Reader, ReadingOptions, ReadingsInput, TimeStep};
+use crate::files::readings::{Reader, ReadingOptions, ReadingsInput, StepSource, TimeStep};
 use crate::files::table::ColumnChoice;
 use crate::files::text::{self, Decoding, Lines, read_hashed};
 use crate::simulate::{Recording, RecordingFile};

@@ -1,16 +1,16 @@
 //! Pictures for users of the library.
 
+use std::io::{Cursor, Write};
 use std::path::Path;
 
-use super::chart::{self, ChartKind, Request, ResultsFile, Stretch, parse_filter, parse_range};
-use super::plot::{Figure, Format, Sheet};
+use super::chart::{self, ChartKind, Metadata, Request, Stretch, parse_filter, parse_range};
+use super::plot::{Figure, Format, Sheet, lack_of_characters};
 use crate::base::error::{Error, invalid};
 use crate::base::wording::quoted;
-use crate::experiment::stress::Card;
-use crate::experiment::study::{Column, Stored};
 use crate::files::Notes;
+use crate::files::output::OutputChecks;
 use crate::files::results::DELTA;
-use crate::files::table::CsvWriter;
+use crate::files::table::{Column, CsvWriter};
 use crate::files::text::Lines;
 
 /// What `ss-iter plot` draws of some results.
@@ -26,34 +26,49 @@ use crate::files::text::Lines;
 /// ```
 pub struct Plot {
     figure: Figure,
-    notes: Notes,
+    pub(crate) notes: Notes,
 }
 
 impl Plot {
-    /// `columns` are those of [`Results`](crate::Results) or of a [`Card`], perhaps with fewer rows, and `metadata` gives the
+    /// `columns` are those of [`Results`](crate::Results) or of a [`Card`](crate::Card), perhaps with fewer rows, and `metadata` gives the
     /// captions. Each option is a flag of `ss-iter plot` without its dashes, and that flag's value.
     pub fn new(
         columns: &[Column],
         metadata: Option<&str>,
         options: &[(&str, &str)],
     ) -> Result<Self, Error> {
+        Self::of_tables(&[(columns, metadata)], options)
+    }
+
+    /// The same for several tables, as of several files.
+    pub(crate) fn of_tables(
+        tables: &[(&[Column], Option<&str>)],
+        options: &[(&str, &str)],
+    ) -> Result<Self, Error> {
+        if tables.is_empty() {
+            return Err(invalid!("there are no results to draw; give at least one table"));
+        }
         let request = request(options)?;
-        let path = Path::new("results");
-        let text = Column::write_csv(columns, CsvWriter::new(Vec::new()))
-            .map_err(|error| invalid!("cannot draw the results: {error}"))?;
+        let opened = tables.iter().enumerate().map(|(index, &(columns, metadata))| {
+            let name =
+                if tables.len() == 1 { "results".into() } else { format!("results {}", index + 1) };
+            let text = Column::write_csv(columns, CsvWriter::new(Vec::new()))
+                .map_err(|error| invalid!("cannot draw the results: {error}"))?;
+            Ok((Lines::new(Cursor::new(text), Path::new(&name))?, Metadata::Given(metadata)))
+        });
         let mut notes = Notes::default();
-        let whole_text = String::from_utf8_lossy(&text);
-        if whole_text.lines().next().is_some_and(Card::is_heading) {
-            let card = Card::from_csv(&whole_text, metadata)?;
-            return Ok(Self { figure: chart::figure_of_card(&card, &request)?, notes });
+        Ok(Self { figure: chart::figure_of_tables(opened, &request, &mut notes)?, notes })
+    }
+
+    /// Writes a `.png`, `.svg` or `.pdf`, whole or not at all. Returns any warning of characters that the font lacks.
+    pub(crate) fn save(&self, path: &Path) -> Result<Option<String>, Error> {
+        let format = Format::of(path)?;
+        let bytes = self.figure.render(format)?;
+        OutputChecks::new([]).place(path)?.stage(|out| out.write_all(&bytes))?.commit()?;
+        if format == Format::Svg {
+            return Ok(None);
         }
-        let mut file =
-            ResultsFile::without_metadata(Lines::new(&text[..], path)?, &request, &mut notes)?;
-        if let Some(metadata) = metadata {
-            let path = Path::new("metadata");
-            file.add_metadata(Stored::parse(metadata.into(), path), path, &mut notes);
-        }
-        Ok(Self { figure: chart::draw(vec![file], &request, &mut notes)?, notes })
+        Ok(lack_of_characters(self.figure.missing_characters(), path))
     }
 
     /// The bytes of a file in this `format`: `png`, `svg` or `pdf`.
@@ -115,6 +130,8 @@ fn set(request: &mut Request, name: &str, value: &str) -> Result<(), &'static st
         "y-range" => request.ranges[1] = Some(parse_range(value)?),
         "color-range" => request.ranges[2] = Some(parse_range(value)?),
         "legend" => request.legend = list(),
+        // One name at a time, which may then hold a comma.
+        "legend-entry" => request.legend.push(value.to_owned()),
         _ => return Err("a picture has no such option"),
     }
     Ok(())

@@ -1,6 +1,7 @@
 //! What a trial consists of.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::faults::{Corruption, Faults, Victims, by_round};
 use crate::rules::formula::Formula;
@@ -203,11 +204,16 @@ pub struct Motion {
     pub jumps: Vec<Jump>,
     /// Its readings are added to centres of 0.
     pub recording: Option<RecordingFile>,
+    /// By node. They too are added to centres of 0.
+    pub centers: Option<Arc<[f64]>>,
 }
 
 impl Motion {
     pub fn moves(&self) -> bool {
-        self.drift != 0.0 || !self.jumps.is_empty() || self.recording.is_some()
+        self.drift != 0.0
+            || !self.jumps.is_empty()
+            || self.recording.is_some()
+            || self.centers.is_some()
     }
 }
 

@@ -152,7 +152,7 @@ fn beside_the_messages() -> Shortcuts {
 
 fn of_inputs(input: &Input, motion: &Motion, found: &mut Vec<Feature>) {
     let Input { model, center: _ } = input;
-    let Motion { drift, jumps, recording } = motion;
+    let Motion { drift, jumps, recording, centers } = motion;
     match model {
         InputModel::Uniform => {}
         // Errors may tie, and rounding then decides whom the adversary picks.
@@ -175,6 +175,9 @@ fn of_inputs(input: &Input, motion: &Motion, found: &mut Vec<Feature>) {
     }
     if recording.is_some() {
         found.push(("input.file", moving));
+    }
+    if centers.is_some() {
+        found.push(("input.centers", moving));
     }
 }
 

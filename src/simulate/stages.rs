@@ -220,6 +220,15 @@ impl<'a> Site<'a> {
             }
             path.add_jump(jump.round, sizes);
         }
+        if let Some(centers) = &scenario.motion.centers {
+            if centers.len() != n {
+                return Err(invalid!(
+                    "input.centers has {} numbers, and the network {n} nodes; give one for each",
+                    centers.len()
+                ));
+            }
+            path.add_recording(&Recording { rows: vec![centers.to_vec()] }, 1);
+        }
         if let Some(recording) = self.recording {
             path.add_recording(recording, scenario.sweep.last_round());
         }

@@ -2,7 +2,7 @@
 
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{quoted, suggestion};
-use crate::files::readings::Reader;
+use crate::files::readings::{Reader, StepSource};
 use crate::pictures::chart::{times_of, with_unit};
 use crate::pictures::plot::series::{self, Panel};
 use crate::pictures::plot::{Caption, Figure, MOST_PANELS, Sheet};

@@ -6,13 +6,14 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 
 use super::arguments::{Picture, SizeArgs, rounds};
-use super::config::{ConfigArgs, need_single};
+use super::config::ConfigArgs;
 use super::console::{self, Console};
 use super::interrupt;
 use super::readings::ReadingsArgs;
 use crate::base::error::{Error, Result};
 use crate::experiment::{Experiment, cautions};
 use crate::files::output::{OutputChecks, Staged};
+use crate::files::readings::StepSource;
 use crate::sensors::stream::{Sink, Tracking, follow, tracking_summary};
 use crate::sensors::track::{Summary, TrackOptions};
 use chart::Chart;
@@ -65,7 +66,7 @@ pub struct Args {
 pub fn execute(args: &Args, console: Console) -> Result<()> {
     let (bare, readings) = args.config.pick(&args.readings);
     let design = args.config.load(bare.as_deref())?;
-    need_single(&design, "track")?;
+    design.need_single("track")?;
     let config = design.config(0)?;
     let feed = args.table.feed(readings)?.needing_times(args.plot.is_some());
     let sheet = args.size.sheet(args.plot.is_some())?;

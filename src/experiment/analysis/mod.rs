@@ -6,17 +6,22 @@ mod tolerance;
 
 pub use report::Report;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use super::single::Experiment;
 use crate::base::error::Result;
 use crate::numerics::theory::{Analysis, Convergence, WorkBudget};
 use stages::StageReport;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub struct AnalysisOptions {
     /// Also finds the rounds and the largest δ for an error of at most this.
     pub tolerance: Option<f64>,
     /// Works for up to some minutes on figures that would be estimates or too costly.
     pub thorough: bool,
+    /// Once this is set, the work is cut short, and its figures are of no use.
+    pub stop: Option<Arc<AtomicBool>>,
 }
 
 /// `begins` is told of each part of the work.
@@ -30,6 +35,7 @@ pub fn examine(
     let stages = experiment.site().stages(scenario)?;
     let work_budget =
         if options.thorough { WorkBudget::thorough() } else { WorkBudget::usual(system) };
+    let work_budget = work_budget.until(options.stop);
     let convergence = Convergence::of(system, scenario.regime(), &work_budget);
     begins("finding the gains");
     let analysis = Analysis::of(&experiment.network, &convergence, &work_budget);

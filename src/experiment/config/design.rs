@@ -17,7 +17,7 @@ use super::tree::{ConfigFile, SettingOrigin, Tree, split};
 use super::variation::{Case, Varied, anchor, covers};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
-use crate::base::wording::{listed, quoted};
+use crate::base::wording::{count, listed, quoted};
 use crate::rules::{JACOBI, NamedRule, Rule, RuleBody};
 use crate::simulate::Scenario;
 
@@ -370,6 +370,22 @@ impl Design {
     /// Whether there is one point, on one network.
     pub fn is_single(&self) -> bool {
         matches!(self.points[..], [Point { samples: None | Some(1), .. }])
+    }
+
+    /// Refuses several networks or points, for something that takes one.
+    pub fn need_single(&self, what: &str) -> Result<()> {
+        let fix = match self.points.len() {
+            _ if self.is_single() => return Ok(()),
+            1 => "several layouts; add --set topology.samples=1".to_owned(),
+            points => {
+                let mut fix = format!("{}; pick one, as with", count(points, "point"));
+                for (key, value) in self.settings(0) {
+                    fix += &format!(" --set {}={value}", key.trim_start_matches("vary."));
+                }
+                fix
+            }
+        };
+        Err(invalid!("{what} takes one network, and this config has {fix}"))
     }
 
     /// The rows of the results.

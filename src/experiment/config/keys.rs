@@ -4,8 +4,8 @@
 //! A key with no default is stored only when it is given, so adding one changes no stored config.
 
 use super::kinds::{
-    Columns, Count, CountRange, Flag, Kind, Lines, Nested, NodeNames, Number, OrAuto, OrNan, Pairs,
-    Params, Range, Shares, Text, Words,
+    Columns, Count, CountRange, Flag, Kind, Lines, Nested, NodeNames, Number, Numbers, OrAuto,
+    OrNan, Pairs, Params, Range, Shares, Text, Words,
 };
 use crate::base::limits;
 use crate::simulate::Interval;
@@ -94,6 +94,7 @@ keys! {
     PERIOD: Number = "input.period", POSITIVE, Some(50.0);
     STEP: Number = "input.step", UP_TO_TWO, Some(0.1);
     CENTER: Range = "input.center", Range, Some(Interval(0.0, 1.0));
+    CENTERS: Numbers = "input.centers", Numbers, None;
     DRIFT: Number = "input.drift", ANY_NUMBER, None;
     RECORDING: Text = "input.file", Text, None;
     QUANTITY: Text = "input.quantity", Text, None;

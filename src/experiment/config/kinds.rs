@@ -1,6 +1,7 @@
 //! The kinds of value that a key can take.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use toml::Value;
 
@@ -266,6 +267,25 @@ impl Kind for Range {
 
     fn write(value: Interval) -> Value {
         vec![value.0, value.1].into()
+    }
+}
+
+/// A list of finite numbers, which is not empty.
+pub struct Numbers;
+
+impl Kind for Numbers {
+    type Value = Arc<[f64]>;
+
+    fn wanted(&self) -> String {
+        "a list with a finite number for each node".into()
+    }
+
+    fn read(&self, value: &Value) -> Option<Self::Value> {
+        value.as_array().filter(|items| !items.is_empty())?.iter().map(as_number).collect()
+    }
+
+    fn write(numbers: Self::Value) -> Value {
+        numbers.to_vec().into()
     }
 }
 

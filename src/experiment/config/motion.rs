@@ -12,7 +12,14 @@ use crate::simulate::{Interval, Jump, Motion, RecordingFile};
 
 /// The range that the centres are drawn from, and how they move.
 pub fn centers(section: &mut Section, folder: &Path) -> Result<(Interval, Motion)> {
+    section.keep_latest(&[keys::CENTER.name(), keys::CENTERS.name(), keys::RECORDING.name()]);
+    let centers = section.optional(&keys::CENTERS)?;
     let (center, recording) = match section.one_of(&keys::CENTER, &keys::RECORDING)? {
+        (None, None) if centers.is_some() => (Interval(0.0, 0.0), None),
+        (center, _) if centers.is_some() => {
+            let other = if center.is_some() { keys::CENTER.path } else { keys::RECORDING.path };
+            return Err(invalid!("input.centers and {other} both give the centres; keep one"));
+        }
         (Some(_), Some(_)) => {
             return Err(invalid!("input.center and input.file both give the centres; keep one"));
         }
@@ -43,7 +50,10 @@ pub fn centers(section: &mut Section, folder: &Path) -> Result<(Interval, Motion
         return Err(invalid!("{key} says how to read input.file; add that, or remove it"));
     }
     let drift = section.optional(&keys::DRIFT)?.unwrap_or(0.0);
-    Ok((center, Motion { drift, jumps: optional_list(section, &keys::JUMP, jump)?, recording }))
+    Ok((
+        center,
+        Motion { drift, jumps: optional_list(section, &keys::JUMP, jump)?, recording, centers },
+    ))
 }
 
 fn recording(section: &mut Section, file: &str, folder: &Path) -> Result<RecordingFile> {

@@ -6,12 +6,15 @@ use std::io::{self, Write};
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Result, invalid};
-use crate::base::wording::{count, quoted, rounded};
-use crate::experiment::study::{Column, Values};
+use crate::base::wording::{count, listed, quoted, rounded};
 use crate::files::Notes;
-use crate::files::table::{CsvWriter, from_plain_text};
+use crate::files::table::{Column, CsvWriter, Values, has_headings, read_named_columns};
+use crate::files::text::Lines;
+use crate::files::text::number::{self, Comma};
 
 const HEADINGS: [&str; 6] = ["rule", "fault", "verdict", "rounds", "error", "trials"];
+/// Of a card that is read in order to be drawn.
+const MOST_CELLS: usize = 1200;
 /// Further rules go into another table, below.
 const MOST_CHARACTERS: usize = 120;
 
@@ -30,6 +33,9 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    const ALL: [Self; 5] =
+        [Self::Recovers, Self::Off, Self::Diverges, Self::Undecided, Self::NotApplicable];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Recovers => "recovers",
@@ -71,6 +77,30 @@ impl CardCell {
             length: None,
             note: Some(reason.into()),
         }
+    }
+
+    fn parse(fields: [&str; 6], comma: Comma) -> std::result::Result<Self, String> {
+        let [rule, fault, verdict, rounds, error, trials] = fields;
+        let known =
+            Verdict::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(verdict));
+        let Some(verdict) = known else {
+            let names = listed(Verdict::ALL.map(Verdict::name));
+            return Err(format!("{} is no verdict; they are {names}", quoted(verdict)));
+        };
+        let optional = |field: &str| match field {
+            "" | "NA" => Ok(None),
+            field => number::parse(field, comma).map(Some),
+        };
+        Ok(Self {
+            rule: rule.into(),
+            fault: fault.into(),
+            verdict,
+            rounds: optional(rounds)?,
+            error: optional(error)?,
+            trials: number::parse_finite(trials, comma)? as u64,
+            length: None,
+            note: None,
+        })
     }
 
     fn words(&self) -> String {
@@ -129,36 +159,37 @@ impl Card {
         Column::write_csv(&self.columns(), CsvWriter::new(out)).map(drop)
     }
 
-    /// Whether a CSV with this first line is a card.
-    pub(crate) fn is_heading(line: &str) -> bool {
-        let headings: Vec<&str> =
-            line.split(',').map(|heading| heading.trim_matches('"')).collect();
-        HEADINGS[..3].iter().all(|ours| headings.contains(ours))
+    pub(crate) fn is_in(lines: &mut Lines) -> Result<bool> {
+        has_headings(lines, &HEADINGS[..3])
     }
 
     /// `metadata` gives what the CSV lacks.
-    pub(crate) fn from_csv(text: &str, metadata: Option<&str>) -> Result<Self> {
+    pub(crate) fn read(lines: Lines, metadata: Option<&str>, notes: &mut Notes) -> Result<Self> {
+        let path = lines.path().to_owned();
         let known: Option<Self> = metadata.and_then(|json| serde_json::from_str(json).ok());
         let mut cells: Vec<CardCell> = Vec::new();
-        for cell in csv::Reader::from_reader(text.as_bytes()).deserialize() {
-            let mut cell: CardCell = cell.map_err(|error| {
-                invalid!("{error}; a card needs the columns {}", HEADINGS.join(","))
-            })?;
-            cell.rule = from_plain_text(&cell.rule).to_owned();
-            let is_same = |other: &&CardCell| other.rule == cell.rule && other.fault == cell.fault;
-            if cells.iter().any(|other| is_same(&other)) {
-                return Err(invalid!(
+        read_named_columns(lines, HEADINGS, notes, |fields, comma| {
+            let mut cell = CardCell::parse(fields, comma)?;
+            if cells.len() == MOST_CELLS {
+                return Err(format!("over the limit of {MOST_CELLS} cells; keep fewer rules"));
+            }
+            if cells.iter().any(|other| other.rule == cell.rule && other.fault == cell.fault) {
+                return Err(format!(
                     "the card has two rows for {} under {}; rename one rule, or keep one",
                     quoted(&cell.rule),
                     quoted(&cell.fault)
                 ));
             }
             cell.length =
-                known.iter().flat_map(|card| &card.cells).find(is_same).and_then(|it| it.length);
+                known.as_ref().and_then(|card| card.cell(&cell.rule, &cell.fault)?.length);
             cells.push(cell);
-        }
+            Ok(())
+        })?;
         if cells.is_empty() {
-            return Err(invalid!("the card has no rows; `ss-iter stress` makes one"));
+            return Err(invalid!(
+                "{}: the card has no rows; `ss-iter stress` makes one",
+                path.display()
+            ));
         }
         let unknown = || Self {
             name: String::new(),

@@ -48,7 +48,7 @@ pub fn examine_all(
             let (config, seed) = whole.layout(layout);
             let experiment = networks.build(config).map_err(at_point)?;
             built(&experiment.notes);
-            let report = examine(&experiment, options, begins).map_err(at_point)?;
+            let report = examine(&experiment, options.clone(), begins).map_err(at_point)?;
             rows.push(AnalysisRow::new(design.settings(point), seed, &report));
         }
     }

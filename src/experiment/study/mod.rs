@@ -31,7 +31,7 @@ pub use files::{DEFAULT_RESULTS, Finished, RunFiles};
 pub use library::{Row, Study};
 pub use merge::merge;
 pub use placement::{Placement, named_for};
-pub use results::{Column, Results, Values};
+pub use results::Results;
 pub use run::ResumableRun;
 pub use run_plan::{BuiltNetwork, RunOptions, RunPlan};
 pub use shard::Shard;

@@ -5,6 +5,7 @@
 //! `reader` gathers them into steps, `cells` reads and checks their values,
 //! and `writer` gives the outputs the same shape.
 
+mod array;
 mod cells;
 mod check;
 mod columns;
@@ -22,13 +23,16 @@ mod roster;
 mod skipped;
 mod sorter;
 mod source;
+mod step;
 mod survey;
 mod time_columns;
 mod value_columns;
 mod writer;
 
+pub use array::{ArrayOptions, ArrayReader};
 pub use incoming::ReadingsInput;
 pub use options::ReadingOptions;
-pub use reader::{Reader, TimeStep};
-pub use roster::Roster;
+pub use reader::Reader;
+pub use roster::{MOST_SENSORS, Roster};
+pub use step::{StepSource, TimeStep};
 pub use writer::{Rows, TableShape};

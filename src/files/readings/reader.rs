@@ -8,6 +8,7 @@ use super::incoming::{Incoming, ReadingsInput};
 use super::options::ReadingOptions;
 use super::quantities::Quantities;
 use super::source::{ReadingRow, ReadingsFile};
+use super::step::{StepSource, TimeStep};
 use crate::base::error::Result;
 use crate::base::wording::{count, listed, quoted};
 use crate::files::notes::Notes;
@@ -18,34 +19,6 @@ use crate::files::time::stamps::SECOND;
 /// Unknown nodes remembered by name, and rows of them allowed in one step.
 const MOST_STRANGERS: usize = 1000;
 const MOST_STRANGE_ROWS: usize = 100_000;
-
-/// One time step. Used again and again without allocating.
-#[derive(Default)]
-pub struct TimeStep {
-    /// By node, then quantity; NaN for a gap.
-    pub readings: Vec<f64>,
-    /// How many readings each is the mean of.
-    counts: Vec<u32>,
-    pub stamp: String,
-    /// Seconds since 1970 on the file's own clock, if it has dates.
-    pub clock_time: Option<f64>,
-    /// The last row of each series, and every row of no node. Those past `length` are spare.
-    rows: Vec<ReadingRow>,
-    length: usize,
-    /// Rows of unknown nodes that came after their step was complete: nothing to compute.
-    pub is_afterthought: bool,
-}
-
-impl TimeStep {
-    /// Each node's reading of one of so many `quantities`.
-    pub fn of(&self, quantity: usize, quantities: usize) -> impl Iterator<Item = f64> {
-        self.readings[quantity..].iter().step_by(quantities).copied()
-    }
-
-    pub(super) fn rows(&self) -> &[ReadingRow] {
-        &self.rows[..self.length]
-    }
-}
 
 pub struct Reader<'a> {
     pub(super) rows: Incoming<'a>,
@@ -119,97 +92,9 @@ impl<'a> Reader<'a> {
         self.is_live
     }
 
-    /// Their names. In a stream, those that a column of quantities has yet to give are empty.
-    pub fn quantities(&self) -> Vec<String> {
-        let measures = &self.cells.quantities.measures;
-        if !self.rows.sources[0].has_parameter() {
-            return measures.clone();
-        }
-        let mut names = vec![String::new(); self.cells.count()];
-        for (parameter, &number) in &self.rows.context.parameters {
-            for (name, measure) in names[number * measures.len()..].iter_mut().zip(measures) {
-                *name = if measures.len() == 1 {
-                    parameter.clone()
-                } else {
-                    format!("{parameter} {measure}")
-                };
-            }
-        }
-        names
-    }
-
-    /// By quantity: if it is the east component of a direction, the place of the north one.
-    pub fn norths(&self) -> &[Option<usize>] {
-        &self.cells.quantities.norths
-    }
-
     /// For each quantity; empty if it has none.
     pub fn units(&self) -> Vec<String> {
         self.cells.units()
-    }
-
-    /// Fills `step` with the next one. Returns false at the end.
-    pub fn read(&mut self, step: &mut TimeStep) -> Result<bool> {
-        let first = &self.rows.sources[0];
-        let nodes = self.reported.len();
-        let is_long = first.is_long;
-        let averages = self.rows.context.options.step.is_some();
-        let row_by_row = !is_long && !averages && !first.has_parameter();
-        // A step is complete when the time changes, or sooner if no more rows could belong to it.
-        let full = if averages || first.has_parameter() {
-            usize::MAX
-        } else if is_long {
-            nodes
-        } else {
-            self.rows.sources.len()
-        };
-        step.length = 0;
-        step.is_afterthought = true;
-        step.readings.clear();
-        step.readings.resize(nodes * self.cells.count(), f64::NAN);
-        step.counts.clear();
-        step.counts.resize(if averages { step.readings.len() } else { 0 }, 0);
-        let mut seated = 0;
-        while seated < full
-            && (std::mem::take(&mut self.pending) || self.rows.read(&mut self.row)?)
-        {
-            let series = if is_long { self.row.node } else { Some(self.row.source) };
-            let seat = series.map(|series| {
-                series * (self.cells.count() / self.cells.quantities.measures.len())
-                    + self.row.parameter
-            });
-            let again = seat.is_some_and(|seat| self.seats[seat].0 == self.steps);
-            if self.moment != Some(self.row.moment) || (row_by_row && (again || step.length == 0)) {
-                self.pending = step.length > 0;
-                if self.pending {
-                    break;
-                }
-                self.begin(step);
-            }
-            let Some(seat) = seat else {
-                self.note_stranger(step.length - seated)?;
-                self.seat(step, step.length);
-                continue;
-            };
-            let again = self.seats[seat].0 == self.steps;
-            if let Err(problem) = self.take_values(step, again && !averages) {
-                self.rows.reject(self.source().error(self.row.record.line, problem))?;
-                continue;
-            }
-            if !again {
-                self.seats[seat] = (self.steps, step.length);
-                seated += 1;
-            }
-            if let Some(node) = self.row.node {
-                self.reported[node] = true;
-            }
-            self.rows_used += 1;
-            self.seat(step, self.seats[seat].1);
-        }
-        if step.length == 0 && self.rows_used == 0 {
-            return Err(self.rows.sources[0].error(0, self.why_nothing()));
-        }
-        Ok(step.length > 0)
     }
 
     fn source(&self) -> &ReadingsFile {
@@ -349,9 +234,92 @@ impl<'a> Reader<'a> {
         }
         (!parts.is_empty()).then(|| parts.join("; "))
     }
+}
 
-    /// What there is to warn of once the readings have ended.
-    pub fn closing_warnings(&mut self) -> Vec<String> {
+impl StepSource for Reader<'_> {
+    fn quantities(&self) -> Vec<String> {
+        let measures = &self.cells.quantities.measures;
+        if !self.rows.sources[0].has_parameter() {
+            return measures.clone();
+        }
+        let mut names = vec![String::new(); self.cells.count()];
+        for (parameter, &number) in &self.rows.context.parameters {
+            for (name, measure) in names[number * measures.len()..].iter_mut().zip(measures) {
+                *name = if measures.len() == 1 {
+                    parameter.clone()
+                } else {
+                    format!("{parameter} {measure}")
+                };
+            }
+        }
+        names
+    }
+    fn norths(&self) -> &[Option<usize>] {
+        &self.cells.quantities.norths
+    }
+    fn read(&mut self, step: &mut TimeStep) -> Result<bool> {
+        let first = &self.rows.sources[0];
+        let nodes = self.reported.len();
+        let is_long = first.is_long;
+        let averages = self.rows.context.options.step.is_some();
+        let row_by_row = !is_long && !averages && !first.has_parameter();
+        // A step is complete when the time changes, or sooner if no more rows could belong to it.
+        let full = if averages || first.has_parameter() {
+            usize::MAX
+        } else if is_long {
+            nodes
+        } else {
+            self.rows.sources.len()
+        };
+        step.length = 0;
+        step.is_afterthought = true;
+        step.readings.clear();
+        step.readings.resize(nodes * self.cells.count(), f64::NAN);
+        step.counts.clear();
+        step.counts.resize(if averages { step.readings.len() } else { 0 }, 0);
+        let mut seated = 0;
+        while seated < full
+            && (std::mem::take(&mut self.pending) || self.rows.read(&mut self.row)?)
+        {
+            let series = if is_long { self.row.node } else { Some(self.row.source) };
+            let seat = series.map(|series| {
+                series * (self.cells.count() / self.cells.quantities.measures.len())
+                    + self.row.parameter
+            });
+            let again = seat.is_some_and(|seat| self.seats[seat].0 == self.steps);
+            if self.moment != Some(self.row.moment) || (row_by_row && (again || step.length == 0)) {
+                self.pending = step.length > 0;
+                if self.pending {
+                    break;
+                }
+                self.begin(step);
+            }
+            let Some(seat) = seat else {
+                self.note_stranger(step.length - seated)?;
+                self.seat(step, step.length);
+                continue;
+            };
+            let again = self.seats[seat].0 == self.steps;
+            if let Err(problem) = self.take_values(step, again && !averages) {
+                self.rows.reject(self.source().error(self.row.record.line, problem))?;
+                continue;
+            }
+            if !again {
+                self.seats[seat] = (self.steps, step.length);
+                seated += 1;
+            }
+            if let Some(node) = self.row.node {
+                self.reported[node] = true;
+            }
+            self.rows_used += 1;
+            self.seat(step, self.seats[seat].1);
+        }
+        if step.length == 0 && self.rows_used == 0 {
+            return Err(self.rows.sources[0].error(0, self.why_nothing()));
+        }
+        Ok(step.length > 0)
+    }
+    fn closing_warnings(&mut self) -> Vec<String> {
         let mut warnings = std::mem::take(&mut self.rows.warnings);
         warnings.extend(self.cells.doubts(&self.quantities(), true));
         if !self.strangers.is_empty() {

@@ -16,7 +16,7 @@ use crate::files::table::{ColumnChoice, FirstLines, Flavor, Layout, Problem, Rec
 use crate::files::text::Lines;
 
 /// With more, it matters which are neighbours.
-const MOST_SENSORS: usize = 100;
+pub const MOST_SENSORS: usize = 100;
 /// A long stream is read until there have been so many rows for each sensor since the last new one came.
 const TURNS: usize = 8;
 /// Among several files, one with fewer columns of readings is one sensor's.

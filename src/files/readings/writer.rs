@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::reader::{Reader, TimeStep};
+use super::reader::Reader;
 use super::source::{ReadingRow, ReadingsFile};
+use super::step::TimeStep;
 use crate::files::table::{CsvWriter, Role, from_plain_text};
 
 /// What makes columns of different files one column of the output.
@@ -107,7 +108,7 @@ fn kinds(
 }
 
 /// In degrees from north, to nine decimals. NaN if opposite directions have cancelled.
-fn direction(east: f64, north: f64) -> f64 {
+pub(super) fn direction(east: f64, north: f64) -> f64 {
     if east.hypot(north) < 1e-9 {
         return f64::NAN;
     }

@@ -4,9 +4,11 @@ mod columns;
 mod own;
 mod read;
 mod table;
+mod trace;
 mod write;
 
 pub use columns::{DELTA, ITERATIONS, Metric, NAME, PointRows};
 pub use read::{read, read_cells_or_points};
 pub use table::{ResultsColumn, ResultsTable, nearest};
-pub use write::{write_header, write_rows, write_trace_round, write_trial, write_trial_header};
+pub use trace::{TRACE_HEADINGS, TraceErrors, trace_figures, write_trace_round};
+pub use write::{write_header, write_rows, write_trial, write_trial_header};

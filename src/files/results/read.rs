@@ -1,6 +1,6 @@
 //! Reads a results CSV, also as a spreadsheet has saved it again.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::columns::{DELTA, ITERATIONS, Metric, NAME, is_setting};
@@ -17,6 +17,9 @@ use crate::files::table::{
 use crate::files::text::Lines;
 use crate::files::text::number::{self, Comma};
 
+/// The most runs in one table that a column is looked for to tell apart.
+const MOST_JOINED: usize = 100;
+
 /// How a column's fields are read.
 enum Content {
     /// δ or iterations.
@@ -30,6 +33,8 @@ struct ColumnReader {
     place: usize,
     content: Content,
     column: ResultsColumn,
+    /// A column of the user's own that nobody asked for. It is dropped, unless it is needed to tell rows apart.
+    is_spare: bool,
 }
 
 impl ColumnReader {
@@ -42,7 +47,8 @@ impl ColumnReader {
             _ => (name.to_owned(), Content::Any(HashMap::new())),
         };
         let is_key = axis.is_some() || is_setting(&name);
-        Self { place, content, column: ResultsColumn { name, is_key, ..ResultsColumn::default() } }
+        let column = ResultsColumn { name, is_key, ..ResultsColumn::default() };
+        Self { place, content, column, is_spare: false }
     }
 
     fn push(&mut self, text: &str, comma: Comma) -> std::result::Result<(), String> {
@@ -119,9 +125,10 @@ impl Collector {
             .enumerate()
             .map(|(place, name)| ColumnReader::new(place, name))
             .collect();
-        columns.retain(|ColumnReader { place, content, column }| {
-            column.is_key || wanted.contains(place) || matches!(content, Content::Metric)
-        });
+        for ColumnReader { place, content, column, is_spare } in &mut columns {
+            *is_spare =
+                !column.is_key && !wanted.contains(place) && matches!(content, Content::Any(_));
+        }
         let needed = wanted
             .into_iter()
             .chain([delta_column])
@@ -172,6 +179,7 @@ impl Collector {
         for column in &mut self.columns {
             column.push(record.get(column.place), comma)?;
         }
+        self.columns.retain(|reader| !reader.is_spare || reader.column.labels.len() <= MOST_JOINED);
         results.lines.push(record.line);
         results.name.get_or_insert_with(|| name.to_owned());
         Ok(())
@@ -191,17 +199,25 @@ impl Collector {
         let mut results = std::mem::take(&mut self.results);
         results.headings = std::mem::take(&mut self.headings);
         results.name.take_if(|name| name.is_empty());
-        results.columns = self.columns.drain(..).map(|column| column.finish(table.comma)).collect();
+        let mut spare = Vec::new();
+        for reader in self.columns.drain(..) {
+            let columns = if reader.is_spare { &mut spare } else { &mut results.columns };
+            columns.push(reader.finish(table.comma));
+        }
         // Files joined by hand are told apart by a column of the user's own.
         for column in results.columns.iter_mut().filter(|column| column.is_text()) {
             column.is_key |= column.values.iter().all(|value| !value.is_nan());
         }
         let has_cells = results.column(ITERATIONS).is_some();
+        if has_cells && results.twins().is_some() {
+            tell_twins_apart(&mut results, spare);
+        }
         if has_cells && let Some([first, second]) = results.twins() {
             let cell = results.describe(first);
             let line = results.lines[first];
-            let message =
-                format!("{cell} is on line {line} too; a results file has one row for each cell");
+            let message = format!(
+                "{cell} is on line {line} too; a results file has one row for each cell, so where runs are joined, add a column that tells them apart"
+            );
             return Err(self.error(results.lines[second], message));
         }
         table.finish(
@@ -211,6 +227,37 @@ impl Collector {
         );
         Ok(results)
     }
+}
+
+/// Makes a key of the first of the user's own columns that gives each row a cell of its own, if any does.
+fn tell_twins_apart(results: &mut ResultsTable, spare: Vec<ResultsColumn>) {
+    let kept = results.columns.len();
+    results.columns.extend(spare);
+    for index in 0..results.columns.len() {
+        if !could_label_runs(&results.columns[index]) {
+            continue;
+        }
+        results.columns[index].is_key = true;
+        if results.twins().is_none() {
+            break;
+        }
+        results.columns[index].is_key = false;
+    }
+    let spare = results.columns.split_off(kept);
+    results.columns.extend(spare.into_iter().filter(|column| column.is_key));
+    if results.column(NAME).is_some_and(|column| column.is_key) {
+        results.name = None;
+    }
+}
+
+/// A figure that was worked out from others differs from row to row, and a label does not.
+fn could_label_runs(column: &ResultsColumn) -> bool {
+    if column.is_key || Metric::named(&column.name).is_some() {
+        return false;
+    }
+    let distinct: HashSet<u64> = column.values.iter().map(|value| value.to_bits()).collect();
+    let repeats = 2 * distinct.len() <= column.values.len();
+    (column.is_text() || repeats) && !column.values.iter().any(|value| value.is_nan())
 }
 
 /// Reads the keys, the figures of a run, and those of the `wanted` columns that are there.

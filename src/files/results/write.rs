@@ -1,10 +1,10 @@
-//! Writes the results CSV and the CSVs of trials and of a trace.
+//! Writes the results CSV and the CSV of trials.
 
 use std::io::{self, Write};
 
 use super::columns::{DELTA, ITERATIONS, Metric, NAME, PointRows};
 use crate::files::table::CsvWriter;
-use crate::simulate::{Grid, NodeState};
+use crate::simulate::Grid;
 
 pub fn write_header(
     csv: &mut CsvWriter<impl Write>,
@@ -62,33 +62,6 @@ pub fn write_trial(
         csv.count(iterations);
         csv.count(trial);
         csv.number(error);
-        csv.end_row()?;
-    }
-    Ok(())
-}
-
-/// One round of a trace, with the header before round 0. A node that is down has empty cells.
-pub fn write_trace_round(
-    csv: &mut CsvWriter<impl Write>,
-    round: u64,
-    names: &[String],
-    nodes: &[Option<NodeState>],
-) -> io::Result<()> {
-    if round == 0 {
-        csv.texts(["round", "node", "output", "solution", "error"]);
-        csv.end_row()?;
-    }
-    for (name, state) in names.iter().zip(nodes) {
-        csv.count(round);
-        csv.text(name);
-        if let Some(state) = state {
-            csv.number(state.solution + state.error);
-            // Adding zero turns −0 into 0.
-            csv.number(state.solution + 0.0);
-            csv.number(state.error_size());
-        } else {
-            csv.texts([""; 3]);
-        }
         csv.end_row()?;
     }
     Ok(())

@@ -9,7 +9,9 @@ use crate::experiment::config::Config;
 use crate::files::Notes;
 use crate::files::networks::matrix::{self, Use};
 use crate::files::networks::{EdgeOptions, graph, positions, vector};
-use crate::files::readings::{Reader, ReadingOptions, ReadingsInput, Rows, TableShape, TimeStep};
+use crate::files::readings::{
+    Reader, ReadingOptions, ReadingsInput, Rows, StepSource, TableShape, TimeStep,
+};
 use crate::files::results;
 use crate::files::table::Choices;
 use crate::files::table::CsvWriter;

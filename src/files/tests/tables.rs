@@ -1,7 +1,7 @@
 use super::{as_saved, assert_refused, lines};
 use crate::base::error::Result;
 use crate::files::Notes;
-use crate::files::readings::{Reader, ReadingOptions, ReadingsInput, TimeStep};
+use crate::files::readings::{Reader, ReadingOptions, ReadingsInput, StepSource, TimeStep};
 use crate::files::results;
 use crate::files::table::{Flavor, Record, Table};
 use crate::files::text::Lines;

@@ -9,6 +9,7 @@
 
 mod certificate;
 mod momentum_tuner;
+pub mod report;
 
 use crate::base::error::{Error, Result, invalid};
 use crate::base::progress::Progress;
@@ -156,8 +157,8 @@ pub fn solve(
         }
         std::mem::swap(&mut previous, &mut values);
         std::mem::swap(&mut values, &mut next);
-        if rounds.is_multiple_of(64) {
-            progress.advance(64.0);
+        if rounds.is_multiple_of(16) && !progress.advance(16.0) {
+            return Err(Error::Interrupted);
         }
     }
     let what =

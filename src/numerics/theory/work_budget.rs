@@ -1,12 +1,18 @@
 //! How much work a figure may cost. It is counted, not timed, so that results repeat exactly.
 
 use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::numerics::network::System;
 
 /// Work in scalar multiply-adds on a sparse matrix, which take about a nanosecond each.
 #[derive(Clone, Debug)]
-pub struct WorkBudget(Cell<f64>);
+pub struct WorkBudget {
+    left: Cell<f64>,
+    /// Once it is set, nothing is left.
+    stop: Option<Arc<AtomicBool>>,
+}
 
 impl WorkBudget {
     /// For a figure that nobody asked for, such as one in a warning.
@@ -24,18 +30,23 @@ impl WorkBudget {
     }
 
     pub(super) fn of(work: f64) -> Self {
-        Self(Cell::new(work))
+        Self { left: Cell::new(work), stop: None }
+    }
+
+    pub fn until(self, stop: Option<Arc<AtomicBool>>) -> Self {
+        Self { stop, ..self }
     }
 
     pub(super) fn left(&self) -> f64 {
-        self.0.get()
+        let is_stopped = self.stop.as_ref().is_some_and(|stop| stop.load(Ordering::Relaxed));
+        if is_stopped { 0.0 } else { self.left.get() }
     }
 
     /// Takes `work` if that much is left.
     pub(super) fn spend(&self, work: f64) -> bool {
         let affordable = work <= self.left();
         if affordable {
-            self.0.set(self.left() - work);
+            self.left.set(self.left() - work);
         }
         affordable
     }
@@ -43,9 +54,9 @@ impl WorkBudget {
     /// Lets `job` spend up to `share` of what is left.
     pub(super) fn share<T>(&self, share: f64, job: impl FnOnce(&Self) -> T) -> T {
         let granted = share * self.left();
-        let part = Self::of(share * self.left());
+        let part = Self::of(granted).until(self.stop.clone());
         let outcome = job(&part);
-        self.0.set(self.left() - (granted - part.left()));
+        self.left.set(self.left() - (granted - part.left()));
         outcome
     }
 }

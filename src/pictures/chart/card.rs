@@ -17,7 +17,7 @@ const KEY: [(Verdict, Shade, &str); 5] = [
 
 pub fn figure_of_card(card: &Card, request: &Request) -> Result<Figure> {
     let Request { title, subtitle, sheet, .. } = request;
-    if !request.columns().is_empty() || request.kind.is_some() {
+    if request.shapes_the_data() {
         return Err(invalid!(
             "a stress card has one layout; it takes only --title, --subtitle and a size"
         ));

@@ -15,12 +15,11 @@ mod roles;
 mod sources;
 mod suspects;
 mod trace_figures;
+mod trace_heatmap;
 
 pub use card::figure_of_card;
-pub use data::ResultsFile;
-pub use draw::draw;
 pub use gain_map::GainMap;
 pub use request::{ChartKind, Request, Stretch, parse_filter, parse_range};
-pub use sources::figure_of;
+pub use sources::{Metadata, figure_of, figure_of_tables};
 pub use suspects::{Suspects, times_of, with_unit};
 pub use trace_figures::TraceFigures;

@@ -44,6 +44,19 @@ pub struct Request {
 pub const RANGE_OPTIONS: [&str; 3] = ["--x-range", "--y-range", "--color-range"];
 
 impl Request {
+    /// Whether it asks for more than a title, a subtitle and a size.
+    pub fn shapes_the_data(&self) -> bool {
+        !self.columns().is_empty()
+            || self.kind.is_some()
+            || self.overlay
+            || self.contours
+            || self.bounds.is_some()
+            || self.stretches != [None; 2]
+            || self.labels != [None, None]
+            || self.ranges != [None; 3]
+            || !self.legend.is_empty()
+    }
+
     /// Every column that it names.
     pub fn columns(&self) -> Vec<&str> {
         let roles = [&self.x, &self.y, &self.value]

@@ -2,44 +2,75 @@
 
 use std::path::Path;
 
+use super::card::figure_of_card;
 use super::data::{ResultsFile, USUAL_VALUES};
 use super::draw::draw;
 use super::request::Request;
-use crate::base::error::{Error, Result};
+use super::trace_heatmap::figure_of_trace;
+use crate::base::error::{Error, Result, invalid};
+use crate::experiment::config::Design;
+use crate::experiment::stress::Card;
 use crate::experiment::study::{DEFAULT_RESULTS, Finished, META, Stored};
 use crate::files::output::sibling;
+use crate::files::results::TraceErrors;
 use crate::files::text::Lines;
 use crate::files::{Notes, results};
 use crate::pictures::plot::{Figure, Sheet};
 
-impl ResultsFile {
-    pub fn read(path: &Path, request: &Request, notes: &mut Notes) -> Result<Self> {
-        let mut file = Self::without_metadata(Lines::open(path)?, request, notes)?;
-        let meta_path = sibling(path, META);
-        if meta_path.is_file() {
-            file.add_metadata(Stored::read(&meta_path), &meta_path, notes);
-        }
-        Ok(file)
-    }
+/// Where the captions of a table come from.
+#[derive(Clone, Copy)]
+pub enum Metadata<'a> {
+    BesideTheFile,
+    Given(Option<&'a str>),
+}
 
-    pub fn without_metadata(lines: Lines, request: &Request, notes: &mut Notes) -> Result<Self> {
+/// Draws the results of runs, or one card, or one trace.
+pub fn figure_of_tables<'a>(
+    tables: impl ExactSizeIterator<Item = Result<(Lines<'a>, Metadata<'a>)>>,
+    request: &Request,
+    notes: &mut Notes,
+) -> Result<Figure> {
+    let is_alone = tables.len() == 1;
+    let mut files = Vec::new();
+    for table in tables {
+        let (mut lines, metadata) = table?;
         let path = lines.path().to_owned();
+        let is_card = Card::is_in(&mut lines)?;
+        let is_trace = TraceErrors::are_in(&mut lines)?;
+        if (is_card || is_trace) && !is_alone {
+            return Err(invalid!(
+                "{}: a card or a trace is a picture of its own; draw it alone",
+                path.display()
+            ));
+        }
+        if is_card {
+            let json = if let Metadata::Given(json) = metadata { json } else { None };
+            return figure_of_card(&Card::read(lines, json, notes)?, request);
+        }
+        if is_trace {
+            let title = path.file_stem().unwrap_or_default().to_string_lossy();
+            return figure_of_trace(&TraceErrors::read(lines, notes)?, &title, request);
+        }
         let columns = [&request.columns()[..], &USUAL_VALUES].concat();
         let results = results::read_cells_or_points(lines, &columns, notes)?;
-        Ok(Self { path, results, meta: None })
-    }
-
-    /// Metadata that cannot be used only draws a warning.
-    pub fn add_metadata(&mut self, stored: Result<Stored>, path: &Path, notes: &mut Notes) {
-        let meta = stored.and_then(|stored| {
-            let design = stored.design().map_err(|error| error.at(path.display()))?;
-            Ok((stored, design))
+        let meta = read_metadata(metadata, &path).unwrap_or_else(|error| {
+            notes.warnings.push(format!("{error}; drawing without it"));
+            None
         });
-        match meta {
-            Ok(meta) => self.meta = Some(meta),
-            Err(error) => notes.warnings.push(format!("{error}; drawing without it")),
-        }
+        files.push(ResultsFile { path, results, meta });
     }
+    draw(files, request, notes)
+}
+
+fn read_metadata(metadata: Metadata, results_path: &Path) -> Result<Option<(Stored, Design)>> {
+    let path = sibling(results_path, META);
+    let stored = match metadata {
+        Metadata::BesideTheFile if path.is_file() => Stored::read(&path)?,
+        Metadata::Given(Some(json)) => Stored::parse(json.into(), &path)?,
+        _ => return Ok(None),
+    };
+    let design = stored.design().map_err(|error| error.at(path.display()))?;
+    Ok(Some((stored, design)))
 }
 
 /// The picture of `run --plot`: what `plot` draws of the results with no options.

@@ -2,19 +2,16 @@
 
 use std::f64::consts::TAU;
 
+use super::trace_heatmap::TraceHeatmap;
 use crate::base::error::Result;
 use crate::base::wording::count;
 use crate::experiment::Experiment;
-use crate::numerics::network::Names;
 use crate::pictures::plot::animation::{Animation, MOST_EDGES, Scene};
-use crate::pictures::plot::heatmap::{Heatmap, HeatmapCell, Panel};
-use crate::pictures::plot::{Caption, Figure, Scale, Sheet, Spacing, Style, typeset};
+use crate::pictures::plot::{Caption, Figure, Sheet, typeset};
 use crate::rules::Goal;
 use crate::simulate::trace::{Digest, Still, TracedTrial};
 use crate::simulate::{Scenario, Stage};
 
-/// More names would not fit along the axis.
-const MOST_NAMES: usize = 24;
 /// In hundredths of a second.
 const STEP: u16 = 12;
 const HOLD: u16 = 150;
@@ -35,66 +32,24 @@ impl<'a> TraceFigures<'a> {
     }
 
     pub fn heatmap(&self) -> Figure {
-        let Digest { group: (nodes, rounds), columns, .. } = self.digest;
+        let Experiment { config, network, .. } = self.experiment;
         let TracedTrial { number, delta } = self.trial;
-        let n = self.experiment.network.system.len();
-        let names = &self.experiment.network.names;
-        let (y_name, spacing, first) = match names {
-            Names::Numbers { first } => ("node", Spacing::Whole, *first),
-            Names::Given(names) if n <= MOST_NAMES => {
-                ("node", Spacing::Categories(names.clone()), 0)
-            }
-            Names::Given(_) => ("node, by its place in the file", Spacing::Whole, 1),
-        };
-        // A group stands at its middle.
-        let middles = |count: usize, size: f64, first: f64| {
-            Vec::from_iter((0..count).map(|index| first + index as f64 * size + (size - 1.0) / 2.0))
-        };
-        let xs = middles(columns.len(), *rounds as f64, 0.0);
-        let ys = middles(columns[0].len(), *nodes as f64, first as f64);
-        let cells = xs.iter().zip(columns).flat_map(|(&x, column)| {
-            ys.iter().zip(column).map(move |(&y, &value)| HeatmapCell { x, y, value, delta })
-        });
-        let mut cells: Vec<HeatmapCell> = cells.filter(|cell| !cell.value.is_nan()).collect();
-        // A node's error passes through zero now and then, which would stretch the scale over decades that tell nothing.
-        let floor = self
-            .digest
-            .curve()
-            .iter()
-            .map(|point| point.1)
-            .filter(|&error| error > 0.0)
-            .fold(f64::MAX, f64::min)
-            / 30.0;
-        for cell in cells.iter_mut().filter(|cell| cell.value > 0.0) {
-            cell.value = cell.value.max(floor);
-        }
-        let thinned = if (*nodes, *rounds) == (1, 1) {
-            String::new()
-        } else {
-            format!(", the largest of each {} and {}", count(nodes, "node"), count(rounds, "round"))
-        };
-        let caption = Caption {
-            title: self.experiment.config.name.clone(),
-            detail: format!("trial {number}, δ = {}{thinned}", typeset(delta)),
-        };
-
-        let error_name = match self.experiment.config.scenario.measure.goal {
-            Goal::Solution => "error |O − u|",
-            goal => goal.error_name(),
-        };
-        let heatmap = Heatmap {
-            style: Style { sheet: self.sheet, ..Style::default() },
-            x: Scale::new("round", Spacing::Whole),
-            y: Scale::new(y_name, spacing),
-            color: Scale::new(error_name, Spacing::Log),
-            contours: false,
-            hole: if self.experiment.config.scenario.faults.liar.is_empty() {
-                "down"
-            } else {
-                "down or lying"
+        let heatmap = TraceHeatmap {
+            digest: self.digest,
+            names: &network.names,
+            first_round: 0,
+            delta,
+            caption: Caption {
+                title: config.name.clone(),
+                detail: format!("trial {number}, δ = {}", typeset(delta)),
             },
-            infinity: "inf (overflow or NaN)".into(),
-            panels: vec![Panel { caption, xs, ys, cells, faults: self.faults() }],
+            error_name: match config.scenario.measure.goal {
+                Goal::Solution => "error |O − u|",
+                goal => goal.error_name(),
+            },
+            hole: if config.scenario.faults.liar.is_empty() { "down" } else { "down or lying" },
+            faults: self.faults(),
+            sheet: self.sheet,
         };
         heatmap.draw()
     }

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
+use std::path::Path;
 use std::sync::LazyLock;
 
 use ttf_parser::{Face, GlyphId};
+
+use crate::base::wording::listed;
 
 pub static FACE: LazyLock<Face> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid"));
@@ -19,6 +22,18 @@ pub fn glyph(c: char) -> GlyphId {
 /// In ems.
 pub fn advance(glyph: GlyphId) -> f64 {
     f64::from(FACE.glyph_hor_advance(glyph).unwrap_or(0)) / f64::from(FACE.units_per_em())
+}
+
+/// The warning for a `picture` that has these missing `characters`, if it has any.
+pub fn lack_of_characters(characters: BTreeSet<char>, picture: &Path) -> Option<String> {
+    if characters.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "{}: the font lacks {}, or the rules to set them, so they do not show rightly; draw to a .svg, which can use the viewer's fonts",
+        picture.display(),
+        listed(characters)
+    ))
 }
 
 /// A stretch of text in one size.

@@ -27,7 +27,7 @@ pub mod table;
 
 pub use axis::{Scale, Spacing, typeset};
 pub use figure::Figure;
-pub use font::missing_characters;
+pub use font::{lack_of_characters, missing_characters};
 pub use page::{Caption, Style};
 pub use render::Format;
 pub use sheet::{Length, Sheet};

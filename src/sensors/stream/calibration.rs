@@ -13,7 +13,7 @@ use super::watch::Watch;
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{count, listed, quoted, rounded};
 use crate::files::output::Staged;
-use crate::files::readings::{Reader, TimeStep};
+use crate::files::readings::{StepSource, TimeStep};
 use crate::files::table::heading;
 use crate::sensors::calibrate::{Corrected, Finding, FittedModel, Flag, Status, TrustedSample};
 use crate::sensors::track::History;
@@ -55,14 +55,14 @@ pub struct Calibration<'a> {
     pub history: Option<History>,
     pub nodes: usize,
     corrected: Corrected,
-    journal: Journal<'a>,
+    pub journal: Journal<'a>,
     host: &'a dyn Host,
 }
 
 impl<'a> Calibration<'a> {
     pub fn new(
         source: ModelSource<'a>,
-        reader: &Reader,
+        reader: &dyn StepSource,
         nodes: usize,
         journal: Journal<'a>,
         host: &'a dyn Host,
@@ -102,7 +102,7 @@ impl<'a> Calibration<'a> {
     }
 
     /// Gives each quantity that has a name the watch of that name. A lone one serves a lone quantity if either has none.
-    fn assign(&mut self, reader: &Reader) -> Result<()> {
+    fn assign(&mut self, reader: &dyn StepSource) -> Result<()> {
         let Some(Learned { place, all, .. }) = &mut self.learned else { return Ok(()) };
         let names = reader.quantities();
         let is_lone = names.len() == 1;
@@ -275,7 +275,7 @@ impl Processor for Calibration<'_> {
     }
 
     /// Learns from the step, and begins the monitors that are due.
-    fn prepare(&mut self, step: &TimeStep, reader: &Reader) -> Result<()> {
+    fn prepare(&mut self, step: &TimeStep, reader: &dyn StepSource) -> Result<()> {
         if step.is_afterthought {
             return Ok(());
         }

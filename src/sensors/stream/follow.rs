@@ -9,7 +9,7 @@ use super::host::Host;
 use super::sink::Sink;
 use crate::base::error::{Error, Result};
 use crate::files::output::{Output, Staged};
-use crate::files::readings::{Reader, TableShape, TimeStep};
+use crate::files::readings::{Reader, StepSource, TableShape, TimeStep};
 
 /// Of a file, so many readings are processed on another thread while this one writes and reads.
 const BATCH_READINGS: usize = 1 << 14;
@@ -25,7 +25,7 @@ pub trait Processor: Send {
         true
     }
     /// Sees a step that is about to be added, with the reader as it is then.
-    fn prepare(&mut self, _step: &TimeStep, _reader: &Reader) -> Result<()> {
+    fn prepare(&mut self, _step: &TimeStep, _reader: &dyn StepSource) -> Result<()> {
         Ok(())
     }
     /// Puts the frames that now have their outputs at the end of `done`, in order.

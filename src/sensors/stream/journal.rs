@@ -8,7 +8,7 @@ use super::state::{Body, Identity};
 use super::watch::Watch;
 use crate::base::error::Result;
 use crate::files::output::{Draft, Output, Staged};
-use crate::files::table::CsvWriter;
+use crate::files::table::{Column, CsvWriter, Values};
 use crate::sensors::calibrate::Status;
 
 const EVENT_HEADER: [&str; 4] = ["time", "node", "quantity", "event"];
@@ -16,6 +16,7 @@ const EVENT_HEADER: [&str; 4] = ["time", "node", "quantity", "event"];
 const SAVING_SHARE: u32 = 20;
 
 /// A change of a sensor's status.
+#[derive(Clone)]
 pub struct Event {
     pub node: usize,
     pub quantity: String,
@@ -26,6 +27,8 @@ pub struct Journal<'a> {
     names: &'a [String],
     is_live: bool,
     events: Option<Draft>,
+    /// Each with its stamp, if they are wanted in memory.
+    pub kept_events: Option<Vec<(String, Event)>>,
     state: Option<(Output, Identity)>,
     next_save: Instant,
     host: &'a dyn Host,
@@ -33,7 +36,15 @@ pub struct Journal<'a> {
 
 impl<'a> Journal<'a> {
     pub fn new(names: &'a [String], is_live: bool, host: &'a dyn Host) -> Self {
-        Self { names, is_live, events: None, state: None, next_save: Instant::now(), host }
+        Self {
+            names,
+            is_live,
+            events: None,
+            kept_events: None,
+            state: None,
+            next_save: Instant::now(),
+            host,
+        }
     }
 
     /// A live stream that `resumes` adds to the events of the earlier run.
@@ -54,12 +65,15 @@ impl<'a> Journal<'a> {
 
     /// Whether anyone would hear of an event.
     pub fn has_audience(&self) -> bool {
-        self.is_live || self.events.is_some() || self.state.is_some()
+        self.is_live || self.kept_events.is_some() || self.events.is_some() || self.state.is_some()
     }
 
     pub fn announce(&mut self, stamp: &str, event: &Event) -> Result<()> {
         let name = &self.names[event.node];
         let status = event.status.to_string();
+        if let Some(kept) = &mut self.kept_events {
+            kept.push((stamp.to_owned(), event.clone()));
+        }
         if self.is_live {
             let of = if event.quantity.is_empty() {
                 String::new()
@@ -69,6 +83,22 @@ impl<'a> Journal<'a> {
             self.host.announce(&format!("{stamp}: {name}{of}: {status}"));
         }
         self.write_event([stamp, name, &event.quantity, &status])
+    }
+
+    /// Those that were kept, as their file would have them.
+    pub fn event_columns(&self) -> Vec<Column> {
+        let mut columns: [Vec<String>; 4] = Default::default();
+        for (stamp, Event { node, quantity, status }) in self.kept_events.iter().flatten() {
+            let fields = [stamp, &self.names[*node], quantity, &status.to_string()];
+            for (column, field) in columns.iter_mut().zip(fields) {
+                column.push(field.clone());
+            }
+        }
+        EVENT_HEADER
+            .into_iter()
+            .zip(columns)
+            .map(|(name, texts)| Column::new(name, Values::Texts(texts)))
+            .collect()
     }
 
     fn write_event(&mut self, fields: [&str; 4]) -> Result<()> {

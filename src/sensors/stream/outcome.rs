@@ -1,53 +1,80 @@
-//! The report of a calibration, as CSV.
+//! What a calibration has found when the readings end: as a report, and as a summary.
 
-use std::io::{self, Write};
+use super::calibration::Calibration;
+use super::calibration_summary;
+use crate::base::error::Result;
+use crate::files::Notes;
+use crate::files::table::{Column, Values};
+use crate::numerics::network::System;
+use crate::sensors::calibrate::{Finding, FittedModel};
 
-use crate::files::table::CsvWriter;
-use crate::sensors::calibrate::Finding;
+pub struct CalibrationOutcome {
+    /// Each one's name and unit.
+    pub quantities: Vec<(String, String)>,
+    /// By quantity, then node.
+    pub findings: Vec<Vec<Finding>>,
+    /// That of the learned weights, if any were learned.
+    pub system: Option<System>,
+}
 
-const HEADER: [&str; 11] = [
-    "node",
-    "quantity",
-    "status",
-    "offset",
-    "offset_error",
-    "since",
-    "score",
-    "spikes",
-    "earlier_status",
-    "earlier_since",
-    "earlier_until",
-];
-
-/// Each row is a node's name, a quantity's, and what was found.
-pub fn write_report<'a>(
-    rows: impl Iterator<Item = (&'a str, &'a str, &'a Finding)>,
-    out: &mut impl Write,
-) -> io::Result<()> {
-    let mut csv = CsvWriter::new(out);
-    csv.texts(HEADER);
-    csv.end_row()?;
-    for (node, quantity, finding) in rows {
-        csv.texts([node, quantity, &finding.status.to_string()]);
-        if let Some((offset, error)) = finding.offset {
-            csv.number(offset);
-            csv.number(error);
-        } else {
-            csv.texts([""; 2]);
-        }
-        csv.text(finding.since.as_ref().map_or("", |(_, stamp)| stamp));
-        match finding.score {
-            Some(score) => csv.number(score),
-            None => csv.empty(),
-        }
-        csv.count(finding.spikes);
-        match &finding.earlier {
-            Some(episode) => {
-                csv.texts([&episode.status.to_string(), &episode.since, &episode.until])
-            }
-            None => csv.texts([""; 3]),
-        }
-        csv.end_row()?;
+impl CalibrationOutcome {
+    pub fn of(stream: &mut Calibration, quantities: Vec<(String, String)>) -> Result<Self> {
+        let findings = stream.findings();
+        let learned: Vec<&FittedModel> = stream.models().into_iter().flatten().collect();
+        let system = if learned.is_empty() { None } else { Some(FittedModel::system(&learned)?) };
+        Ok(Self { quantities, findings, system })
     }
-    csv.flush()
+
+    pub fn has_fault(&self) -> bool {
+        self.findings.iter().flatten().any(|finding| finding.status.is_fault())
+    }
+
+    pub fn summary(&self, stream: &Calibration, names: &[String]) -> Notes {
+        let mut notes = Notes::default();
+        calibration_summary::totals(stream, self.system.as_ref(), &mut notes);
+        for (quantity, findings) in self.quantities.iter().zip(&self.findings) {
+            calibration_summary::suspects(quantity, findings, names, &mut notes);
+        }
+        notes
+    }
+
+    /// It has a row for each node and quantity.
+    pub fn report(&self, names: &[String]) -> Vec<Column> {
+        let mut nodes = Vec::new();
+        let mut quantities = Vec::new();
+        let mut rows: Vec<&Finding> = Vec::new();
+        for (node, name) in names.iter().enumerate() {
+            for (findings, (quantity, _)) in self.findings.iter().zip(&self.quantities) {
+                let Some(finding) = findings.get(node) else { continue };
+                nodes.push(name.clone());
+                quantities.push(quantity.clone());
+                rows.push(finding);
+            }
+        }
+        let texts = |of: fn(&Finding) -> Option<String>| {
+            Values::Texts(rows.iter().map(|row| of(row).unwrap_or_default()).collect())
+        };
+        let numbers = |of: fn(&Finding) -> Option<f64>| {
+            Values::Numbers(rows.iter().map(|row| of(row).unwrap_or(f64::NAN)).collect())
+        };
+        let counts = |of: fn(&Finding) -> u64| {
+            Values::Whole(rows.iter().map(|row| of(row) as i64).collect())
+        };
+        vec![
+            Column::new("node", Values::Texts(nodes)),
+            Column::new("quantity", Values::Texts(quantities)),
+            Column::new("status", texts(|row| Some(row.status.to_string()))),
+            Column::new("offset", numbers(|row| Some(row.offset?.0))),
+            Column::new("offset_error", numbers(|row| Some(row.offset?.1))),
+            Column::new("since", texts(|row| Some(row.since.as_ref()?.1.clone()))),
+            Column::new("score", numbers(|row| row.score)),
+            Column::new("spikes", counts(|row| row.spikes)),
+            Column::new(
+                "earlier_status",
+                texts(|row| Some(row.earlier.as_ref()?.status.to_string())),
+            ),
+            Column::new("earlier_since", texts(|row| Some(row.earlier.as_ref()?.since.clone()))),
+            Column::new("earlier_until", texts(|row| Some(row.earlier.as_ref()?.until.clone()))),
+        ]
+    }
 }

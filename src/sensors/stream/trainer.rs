@@ -5,9 +5,9 @@ use super::state::CalibrationState;
 use super::watch::Watch;
 use crate::sensors::calibrate::{FittedModel, LEAST_STEPS, Trust, TrustedSample};
 
-use crate::base::error::{Result, invalid};
+use crate::base::error::{Error, Result, invalid};
 use crate::base::wording::{count, listed};
-use crate::files::readings::{Reader, TimeStep};
+use crate::files::readings::{StepSource, TimeStep};
 use crate::numerics::network::Network;
 
 pub struct Trainer<'a> {
@@ -45,15 +45,18 @@ pub fn take(samples: &mut [TrustedSample], step: &TimeStep) {
 }
 
 impl Trainer<'_> {
-    pub fn samples(&self, reader: &Reader) -> Vec<TrustedSample> {
+    pub fn samples(&self, reader: &dyn StepSource) -> Vec<TrustedSample> {
         reader.quantities().iter().map(|_| TrustedSample::new(self.names.len())).collect()
     }
 
     /// Learns from all that `reader` has.
-    pub fn fit(&self, reader: &mut Reader) -> Result<Learned> {
+    pub fn fit(&self, reader: &mut dyn StepSource) -> Result<Learned> {
         let mut samples = self.samples(reader);
         let mut step = TimeStep::default();
         while reader.read(&mut step)? {
+            if self.host.should_stop() {
+                return Err(Error::Interrupted);
+            }
             take(&mut samples, &step);
         }
         if self.trust == Trust::Sample {
@@ -64,7 +67,7 @@ impl Trainer<'_> {
         self.learn(samples, reader)
     }
 
-    pub fn learn(&self, samples: Vec<TrustedSample>, reader: &Reader) -> Result<Learned> {
+    pub fn learn(&self, samples: Vec<TrustedSample>, reader: &dyn StepSource) -> Result<Learned> {
         let place = &self.place;
         let steps = samples[0].steps;
         if steps < LEAST_STEPS as u64 {

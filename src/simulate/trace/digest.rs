@@ -50,23 +50,25 @@ impl Digest {
     }
 
     pub fn add(&mut self, round: u64, nodes: &[Option<NodeState>]) {
+        self.add_errors(round, &Vec::from_iter(nodes.iter().map(size)));
+    }
+
+    /// By node. Rounds ascend, and may be left out.
+    pub fn add_errors(&mut self, round: u64, errors: &[f64]) {
         let rows =
-            nodes.chunks(self.group.0).map(|group| group.iter().map(size).fold(f64::NAN, f64::max));
-        match self.columns.get_mut((round / self.group.1) as usize) {
-            Some(column) => {
-                for (kept, new) in column.iter_mut().zip(rows) {
-                    *kept = kept.max(new);
-                }
-            }
-            None => self.columns.push(rows.collect()),
+            errors.chunks(self.group.0).map(|group| group.iter().copied().fold(f64::NAN, f64::max));
+        let column = (round / self.group.1) as usize;
+        if column >= self.columns.len() {
+            self.columns.resize(column + 1, vec![f64::NAN; rows.len()]);
+        }
+        for (kept, new) in self.columns[column].iter_mut().zip(rows) {
+            *kept = kept.max(new);
         }
         if round.is_multiple_of(self.still_stride) || self.landmarks.contains(&round) {
-            let errors =
-                nodes.iter().step_by(self.dot_stride).map(|state| size(state) as f32).collect();
             self.stills.push(Still {
                 round,
-                errors,
-                largest: nodes.iter().map(size).fold(0.0, f64::max),
+                errors: errors.iter().step_by(self.dot_stride).map(|&error| error as f32).collect(),
+                largest: errors.iter().copied().fold(0.0, f64::max),
             });
         }
     }

@@ -51,6 +51,7 @@ input.period=7 | input.model=sine
 input.step=0.5 | input.model=random-walk
 input.center=[2,3]
 input.drift=0.1
+input.centers=[1,5,2] | topology={kind='ring',n=3}
 input.file=FOLDER/readings.csv | topology={kind='ring',n=3}
 input.jump.0.round=4 | input.jump=[{round=2,size=1}]
 input.jump.0.size=2 | input.jump=[{round=2,size=1}]

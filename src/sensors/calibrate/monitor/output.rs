@@ -16,6 +16,9 @@ pub enum Flag {
 }
 
 impl Flag {
+    /// In the order of their numbers.
+    pub const ALL: [Self; 3] = [Self::Kept, Self::Corrected, Self::Replaced];
+
     pub fn word(self) -> &'static str {
         match self {
             Self::Kept => "kept",
