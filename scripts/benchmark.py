@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times the whole `ss-iter` process, beside the Python peers, and prints Markdown tables.
 
-    pip install -r scripts/peers/requirements.txt
+    pip install -r scripts/peers/requirements.txt .
     scripts/benchmark.py [PART ...]
 
 Commands that are compared take turns, and each figure is the median of its runs.
@@ -417,6 +417,15 @@ def study(repeats: int) -> None:
         row(f"varying {key}", one, many, f"{many.seconds / one.seconds:.2f}")
 
 
+def python(repeats: int) -> None:
+    """Of the installed package."""
+    header("from Python", "time")
+    parts = {"call": "one trial on a NetworkX ring of 100", "matrix": "taking in ten million entries"}
+    for part, name in parts.items():
+        (timing,) = medians([[sys.executable, str(ROOT / "scripts/python_costs.py"), part]], repeats)
+        row(name, f"{1e3 * timing.seconds:.3g} ms")
+
+
 def build_of(commit: str) -> str:
     """The binary of an earlier commit, built once and kept under target/."""
     folder = ROOT / "target" / commit
@@ -525,6 +534,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "solve": solve,
     "nodes": nodes,
     "alone": alone,
+    "python": python,
 }
 
 
