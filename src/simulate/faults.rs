@@ -152,9 +152,9 @@ impl Faults {
     /// The rounds of the corruptions and changes, with a name for each.
     pub(super) fn strikes(&self) -> impl Iterator<Item = (u64, &'static str)> {
         let named = |corruption: &Corruption| match corruption.kind {
-            Damage::Random => (corruption.round, "fault: random"),
-            Damage::BitFlip => (corruption.round, "fault: bit-flip"),
-            Damage::Nan => (corruption.round, "fault: nan"),
+            Damage::Random => (corruption.round, "corruption"),
+            Damage::BitFlip => (corruption.round, "corruption: bit flip"),
+            Damage::Nan => (corruption.round, "corruption: NaN"),
         };
         self.corrupt.iter().map(named).chain(self.outages())
     }

@@ -1,6 +1,16 @@
 //! The range of each node's guard.
 
+use serde::{Deserialize, Serialize};
+
 use super::scenario::Input;
+
+/// A box reaches `half_width` + `per_delta` · δ + `per_round` · the round to each side of 0.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BoxWidth {
+    pub half_width: f64,
+    pub per_delta: f64,
+    pub per_round: f64,
+}
 
 /// A node's guard allows ± gain · (largest |input|). The gain is c₁ where ‖B‖ < 1, and otherwise the
 /// node's own g.
@@ -11,26 +21,33 @@ use super::scenario::Input;
 pub struct GuardBox {
     /// One for all nodes, or one for each.
     gains: Vec<f64>,
-    /// Of any centre, at any time.
+    /// Of any centre at any time, but for the drift. It does not depend on how long the run is.
     largest_center: f64,
+    /// What the drift adds to that in each round.
+    growth: f64,
     /// The largest deviation of an input, per unit of δ.
     reach: f64,
 }
 
 impl GuardBox {
-    /// The centres move by at most `largest_shift`.
-    pub fn new(gains: Vec<f64>, input: Input, largest_shift: f64) -> Self {
+    /// The centres move by at most `largest_shift`, beside their `drift`.
+    pub fn new(gains: Vec<f64>, input: Input, largest_shift: f64, drift: f64) -> Self {
         Self {
             gains,
             largest_center: input.center.largest_magnitude() + largest_shift,
+            growth: drift.abs(),
             reach: input.model.reach(),
         }
     }
 
-    /// The widest limit at δ = 0, and what each unit of δ adds to it.
-    pub fn widest(&self) -> [f64; 2] {
+    /// That of the node with the largest gain.
+    pub fn widest(&self) -> BoxWidth {
         let gain = self.gains.iter().copied().fold(0.0, f64::max);
-        [gain * self.largest_center, gain * self.reach]
+        BoxWidth {
+            half_width: gain * self.largest_center,
+            per_delta: gain * self.reach,
+            per_round: gain * self.growth,
+        }
     }
 
     /// For a system with node `order[k]` in place k.
@@ -40,25 +57,34 @@ impl GuardBox {
         }
     }
 
-    /// The largest size of `node`'s output at this δ.
+    /// The largest size of `node`'s output at this δ, if the centres do not drift.
     #[inline]
     pub fn limit(&self, node: usize, delta: f64) -> f64 {
-        self.limit_for_gain(self.gains[node.min(self.gains.len() - 1)], delta)
+        self.limit_in(0, node, delta)
+    }
+
+    #[inline]
+    pub fn limit_in(&self, round: u64, node: usize, delta: f64) -> f64 {
+        let largest_input = self.largest_input(delta) + self.growth * round as f64;
+        limit_for(self.gains[node.min(self.gains.len() - 1)], largest_input)
     }
 
     pub fn narrowest(&self, delta: f64) -> f64 {
-        self.limit_for_gain(self.gains.iter().copied().fold(f64::INFINITY, f64::min), delta)
-    }
-
-    #[inline]
-    fn limit_for_gain(&self, gain: f64, delta: f64) -> f64 {
-        // u may lie on the edge of the box, and rounding must not put it outside.
-        let margin = 1.0 + 1e-9;
-        (margin * gain * self.largest_input(delta)).min(f64::MAX)
+        limit_for(
+            self.gains.iter().copied().fold(f64::INFINITY, f64::min),
+            self.largest_input(delta),
+        )
     }
 
     #[inline]
     pub fn largest_input(&self, delta: f64) -> f64 {
         self.largest_center + delta * self.reach
     }
+}
+
+#[inline]
+fn limit_for(gain: f64, largest_input: f64) -> f64 {
+    // u may lie on the edge of the box, and rounding must not put it outside.
+    let margin = 1.0 + 1e-9;
+    (margin * gain * largest_input).min(f64::MAX)
 }

@@ -40,6 +40,7 @@ pub mod trace;
 pub use faults::{
     Corruption, Damage, Faults, Liar, Lie, OnChange, OnLoss, Outage, RecurringCorruption, Victims,
 };
+pub use guard::BoxWidth;
 pub use hub::Hub;
 pub use motion::Recording;
 pub use plan::{Plan, Tuning};

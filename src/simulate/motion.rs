@@ -31,6 +31,8 @@ impl Course {
 pub struct Path {
     patterns: Vec<(Course, Vec<f64>)>,
     rows: Vec<Vec<f64>>,
+    /// Of the whole recording, also of rows that the sweep does not come to.
+    largest_reading: f64,
 }
 
 impl Path {
@@ -44,6 +46,7 @@ impl Path {
 
     pub fn add_recording(&mut self, recording: &Recording, last_round: u64) {
         self.rows = recording.rows.iter().take(last_round.max(1) as usize).cloned().collect();
+        self.largest_reading = peak(recording.rows.iter().flatten().copied());
     }
 
     pub fn is_empty(&self) -> bool {
@@ -69,13 +72,15 @@ impl Path {
         }
     }
 
-    /// No shift up to `round` is larger.
-    pub fn reach(&self, round: u64) -> f64 {
-        let of_rows = peak(self.rows.iter().flatten().copied());
-        let of_pattern = |(course, pattern): &(Course, Vec<f64>)| {
-            course.share_in(round).abs() * peak(pattern.iter().copied())
-        };
-        of_rows + self.patterns.iter().map(of_pattern).sum::<f64>()
+    /// No shift in any round is larger than this, beside that of the drift.
+    pub fn reach_without_drift(&self) -> f64 {
+        let mut of_jumps = 0.0;
+        for (course, pattern) in &self.patterns {
+            if let Course::Jump { .. } = course {
+                of_jumps += peak(pattern.iter().copied());
+            }
+        }
+        self.largest_reading + of_jumps
     }
 
     /// For each of some ascending `rounds`: the most that a centre has moved in one round so far, but for jumps.
@@ -104,6 +109,7 @@ impl Path {
         Self {
             patterns: self.patterns.iter().map(|(course, _)| *course).zip(vectors).collect(),
             rows,
+            largest_reading: self.largest_reading,
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::engine::Engine;
 use super::fast::rounds::{RoundKernel, SolutionUse};
 use super::general::Levels;
-use super::guard::GuardBox;
+use super::guard::{BoxWidth, GuardBox};
 use super::liars::Liars;
 use super::motion::Path;
 use super::pass::{Form, Horizon, Pass};
@@ -154,6 +154,15 @@ impl<'a> Plan<'a> {
             None => Err(stage
                 .locate(index, invalid!("messages.range is by default {NO_BOX}; give a range"))),
         }
+    }
+
+    /// That of the whole network, if messages are rounded and the config gives no range.
+    pub fn default_message_range(&self) -> Option<BoxWidth> {
+        let messages = self.scenario.messages;
+        if messages.bits.is_none() || messages.range.is_some() {
+            return None;
+        }
+        Some(guard_box(self.stages[0].system(), self.scenario, &self.path)?.widest())
     }
 
     /// The messages sent by the end of `round`, where every node has one turn in each round.
@@ -350,7 +359,7 @@ fn guard_box(system: &System, scenario: &Scenario, path: &Path) -> Option<GuardB
         Some(c1) => vec![c1],
         None => Contraction::of(system)?.gains()?.to_vec(),
     };
-    Some(GuardBox::new(gains, scenario.input, path.reach(scenario.sweep.last_round())))
+    Some(GuardBox::new(gains, scenario.input, path.reach_without_drift(), scenario.motion.drift))
 }
 
 /// Whether the start, a corruption or a change may put a value outside the guard's box.

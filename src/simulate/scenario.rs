@@ -29,8 +29,19 @@ impl Scenario {
     pub fn marks<'a>(all: impl IntoIterator<Item = &'a Self>) -> Vec<(u64, String)> {
         let events =
             |scenario: &'a Self| scenario.faults.strikes().chain(scenario.turning_points());
-        let is_from_the_start = |event: &_| matches!(event, (0, "lie" | "faults begin"));
         by_round(all.into_iter().flat_map(events).filter(|event| !is_from_the_start(event)))
+    }
+
+    /// For each fault, the first round that shows it. They ascend.
+    pub fn first_rounds_of_faults(&self) -> Vec<u64> {
+        let changes = self.faults.changes().into_iter().map(|(round, _)| round);
+        let turns = self.turning_points().filter(|event| !is_from_the_start(event));
+        let after = changes.chain(turns.map(|(round, _)| round)).map(|round| round + 1);
+        let corruptions = self.faults.corrupt.iter().map(|corruption| corruption.round);
+        let mut rounds: Vec<u64> = after.chain(corruptions).collect();
+        rounds.sort_unstable();
+        rounds.dedup();
+        rounds
     }
 
     /// The rounds after which a liar or a recurring corruption begins or ends, or the centres jump,
@@ -68,6 +79,10 @@ impl Scenario {
     pub fn corruptions_that_strike(&self) -> impl Iterator<Item = &Corruption> {
         self.faults.corrupt.iter().filter(|corruption| corruption.round <= self.sweep.last_round())
     }
+}
+
+fn is_from_the_start(event: &(u64, &str)) -> bool {
+    matches!(event, (0, "lie" | "faults begin"))
 }
 
 /// Both axes ascend, without repeats, and are not empty.

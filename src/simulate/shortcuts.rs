@@ -135,9 +135,9 @@ fn features(scenario: &Scenario) -> Vec<Feature> {
                     || formula.rewrites_heard()
                     || messages.delay[1] > 0 =>
             {
-                only(&[WriterGuards])
+                only(&[WriterGuards, RealNodes])
             }
-            RuleBody::Formula(_) => only(&[SharedOutbox, SettledMemory, WriterGuards]),
+            RuleBody::Formula(_) => only(&[SharedOutbox, SettledMemory, WriterGuards, RealNodes]),
             RuleBody::Rust(_) | RuleBody::Missing => only(&[SharedOutbox, WriterGuards, RealNodes]),
         };
         found.push(("algorithm.rule", kept));

@@ -118,6 +118,7 @@ impl<'a> RunPlan<'a> {
                     let found = Figures::of(&experiment.network.system);
                     built(&BuiltNetwork { point, seed, experiment: &experiment, figures: &found })?;
                     let plan = experiment.plan(options.tuning)?;
+                    let messages_range = plan.default_message_range();
                     let count = trials.end - trials.start;
                     // Every trial's errors are written in order, so those runs take turns.
                     let threads = match options.kept {
@@ -158,7 +159,9 @@ impl<'a> RunPlan<'a> {
                             inputs.push(input);
                         }
                     }
-                    figures.extend((layout == 0).then(|| (found, experiment.config.picks())));
+                    if layout == 0 {
+                        figures.push((found, experiment.config.picks(), messages_range));
+                    }
                     Ok(())
                 };
                 examine().map_err(|error| locate(design, point, seed, error))?;

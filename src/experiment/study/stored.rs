@@ -13,6 +13,7 @@ use crate::experiment::Experiment;
 use crate::experiment::config::{Design, Picks};
 use crate::files::text::Lines;
 use crate::numerics::theory::Figures;
+use crate::simulate::BoxWidth;
 use crate::simulate::sweep::{RecoveryReport, Tally};
 
 /// Raise this for any change that an older release could misread, and migrate in `parse`.
@@ -63,6 +64,8 @@ pub struct StoredPoint {
     pub network: Figures,
     #[serde(default, skip_serializing_if = "Map::is_empty")]
     pub picked: Map<String, Value>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub messages_range: Option<BoxWidth>,
     #[serde(default, skip_serializing_if = "Vec::is_empty", skip_deserializing)]
     pub recovery: Vec<RecoveryReport>,
 }
@@ -78,6 +81,9 @@ pub struct Stored {
     /// The numbers that "auto" stood for there.
     #[serde(default, skip_serializing_if = "Map::is_empty")]
     pub picked: Map<String, Value>,
+    /// What `messages.range` was there, if it was left to its default.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub messages_range: Option<BoxWidth>,
     pub inputs: Vec<InputFile>,
     #[serde(default, skip_serializing_if = "Vec::is_empty", skip_deserializing)]
     pub recovery: Vec<RecoveryReport>,
@@ -102,11 +108,11 @@ impl Stored {
     pub fn of(
         design: &Design,
         files: Vec<InputFile>,
-        networks: Vec<(Figures, Picks)>,
+        networks: Vec<(Figures, Picks, Option<BoxWidth>)>,
         shard: Option<Shard>,
     ) -> Self {
         let source = design.source.iter().map(|(file, hash)| InputFile::new("config", file, hash));
-        let point = |(point, (network, picks))| {
+        let point = |(point, (network, picks, messages_range))| {
             let settings = design
                 .settings(point)
                 .into_iter()
@@ -115,6 +121,7 @@ impl Stored {
                 settings: settings.collect(),
                 network,
                 picked: picked(&picks),
+                messages_range,
                 recovery: Vec::new(),
             }
         };
@@ -125,6 +132,7 @@ impl Stored {
             config,
             network: networks[0].0.clone(),
             picked: picked(&networks[0].1),
+            messages_range: networks[0].2,
             inputs: source.chain(files).collect(),
             recovery: Vec::new(),
             shard,

@@ -43,11 +43,12 @@ impl SolutionRange {
     }
 
     /// (q + s) ‖B‖ / (1 − ‖B‖), for an error q of rounding and a spread s.
-    pub fn allowance(&self, wiring: &Wiring, delta: f64) -> Allowance {
+    pub fn allowance(&self, wiring: &Wiring, delta: f64, round: u64) -> Allowance {
+        let levels = wiring.channel.levels.map(|levels| levels.in_round(round));
         let slack = 1.0 - wiring.norm_b;
         let size = |lane: usize| self.highest[lane].max(-self.lowest[lane]);
         let rounding_error = |lane: usize| {
-            let Some(levels) = wiring.channel.levels else { return 0.0 };
+            let Some(levels) = levels else { return 0.0 };
             let range = levels.range(delta);
             let margin = ROUNDING * size(lane);
             let holds_u =
@@ -55,8 +56,7 @@ impl SolutionRange {
             if holds_u { levels.largest_error(delta) } else { f64::NAN }
         };
         // Levels are counted from the end of their range, however far that is from u.
-        let range_size =
-            wiring.channel.levels.map_or(0.0, |levels| levels.range(delta).largest_magnitude());
+        let range_size = levels.map_or(0.0, |levels| levels.range(delta).largest_magnitude());
         let noise = |lane: usize| ROUNDING * size(lane) + 8.0 * f64::EPSILON * range_size;
         Allowance {
             floor: Lanes::from_fn(|lane| {

@@ -2,7 +2,7 @@
 
 use super::vector::{Turn, Vector};
 use crate::node::Value;
-use crate::simulate::guard::GuardBox;
+use crate::simulate::guard::{BoxWidth, GuardBox};
 use crate::simulate::scenario::{Interval, Rounding};
 
 /// A range may not be narrower, since it is divided by.
@@ -14,6 +14,8 @@ pub struct Levels {
     /// Half the range's width at δ = 0, and what each unit of δ adds to that.
     radius: f64,
     widening: f64,
+    /// What each round adds to it.
+    growth: f64,
     /// The steps from the lowest level to the highest.
     steps: f64,
     steps_per_unit: f64,
@@ -30,6 +32,7 @@ impl Levels {
             middle: range.middle(),
             radius,
             widening: 0.0,
+            growth: 0.0,
             steps,
             steps_per_unit: steps / 2.0 / radius,
             step,
@@ -38,8 +41,24 @@ impl Levels {
     }
 
     pub fn over_box(guard: &GuardBox, bits: u32, rounding: Rounding) -> Self {
-        let [radius, widening] = guard.widest();
-        Self { widening, ..Self::over(Interval(-radius, radius), bits, rounding) }
+        let BoxWidth { half_width, per_delta, per_round } = guard.widest();
+        let levels = Self::over(Interval(-half_width, half_width), bits, rounding);
+        Self { widening: per_delta, growth: per_round, ..levels }
+    }
+
+    /// Where the centres drift, the guard's box grows with them.
+    #[inline(always)]
+    pub fn in_round(self, round: u64) -> Self {
+        if self.growth == 0.0 {
+            return self;
+        }
+        let radius = self.radius + self.growth * round as f64;
+        Self {
+            radius,
+            step: radius / self.steps * 2.0,
+            steps_per_unit: self.steps / 2.0 / radius,
+            ..self
+        }
     }
 
     pub fn range(&self, delta: f64) -> Interval {

@@ -323,7 +323,10 @@ impl Channel {
 
     #[inline(always)]
     fn postage<T: Turn>(&self, turn: &T, node: usize) -> Postage {
-        Postage { first_slot: self.sent(turn, node, 0, 0), levels: self.levels }
+        Postage {
+            first_slot: self.sent(turn, node, 0, 0),
+            levels: self.levels.map(|levels| levels.in_round(turn.round())),
+        }
     }
 
     /// `node` sends a message to all its readers, unless it lies. `draft` gives each number of the message

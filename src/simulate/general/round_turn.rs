@@ -289,7 +289,7 @@ impl<S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> Turn
         if !GUARD {
             return None;
         }
-        let limit = self.guard?.limit(node, self.delta);
+        let limit = self.guard?.limit_in(self.round, node, self.delta);
         Some(Guard { zero: self.zero(node), limit: Wide::splat(self.simd, limit) })
     }
 

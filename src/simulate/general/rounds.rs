@@ -360,7 +360,11 @@ impl Process for RoundsBlock<'_> {
 
     fn allowances(&self) -> Vec<Allowance> {
         let Some((_, extremes)) = &self.goal else { return Vec::new() };
-        self.pass.deltas.iter().map(|&delta| extremes.allowance(self.wiring(), delta)).collect()
+        self.pass
+            .deltas
+            .iter()
+            .map(|&delta| extremes.allowance(self.wiring(), delta, self.round))
+            .collect()
     }
 
     fn messages(&self) -> Vec<Lanes> {
@@ -370,7 +374,7 @@ impl Process for RoundsBlock<'_> {
 
     fn apply_guard(&mut self) {
         for state in &mut self.states {
-            state.apply_guard();
+            state.apply_guard(self.round);
         }
     }
 

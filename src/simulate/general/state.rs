@@ -187,14 +187,14 @@ impl<'a, V: StoredVector> State<'a, V> {
     }
 
     /// Guards all that is remembered, as each node would before it uses a value.
-    pub fn apply_guard(&mut self) {
+    pub fn apply_guard(&mut self, round: u64) {
         let Some(guard) = self.guard else { return };
         for part in self.wiring.slots.outputs() {
             for (index, value) in part.values.iter().enumerate() {
                 let owner = value.owner as usize;
                 let slot = self.slot_of(part, index);
                 for (lane, error) in self.slots[slot].lanes_mut().iter_mut().enumerate() {
-                    let limit = guard.limit(owner, self.lanes[lane].role.delta());
+                    let limit = guard.limit_in(round, owner, self.lanes[lane].role.delta());
                     *error = error.guarded(Guard { zero: self.zeros[owner].lanes()[lane], limit });
                 }
             }

@@ -1,5 +1,6 @@
 //! Seeded property tests on random signed, directed matrices.
 
+use crate::simulate::sweep::Cell;
 use crate::testing::{
     assert_close, cells, from_rows, generated, random, random_contracting, random_dominant,
     scenario,
@@ -213,6 +214,51 @@ fn nan_stays_without_the_guard_and_leaves_with_it() {
                 "{mended:?} with {schedule}"
             );
             assert!((mended[2].error_mean / mended[0].error_mean - 1.0).abs() < 0.25);
+        }
+    }
+}
+
+/// Each is a mode, or something that happens or ends between the lone cell's round and the sweep's last.
+const MODES: [&str; 14] = [
+    "",
+    "input = { model = 'random-walk', drift = 0.01 }\nmessages.bits = 6",
+    "input.drift = -0.5\nalgorithm.guard = true\nfaults.corrupt = [{ round = 7, magnitude = 900 }]",
+    "input.jump = [{ round = 30, size = 50 }]\nmessages = { bits = 5, rounding = 'stochastic' }",
+    "input.jump = [{ round = 30, size = 50 }]\nalgorithm.guard = true\nstart.range = [-40, 40]",
+    "faults.corrupt = [{ round = 5, kind = 'bit-flip' }, { round = 30, kind = 'nan' }]",
+    "faults = { loss = 0.3, burst = 2 }\nmessages = { delay = [0, 3], noise = 0.01 }",
+    "faults = { crash = [{ round = 4, until = 30, fraction = 0.2 }], cut = [{ round = 35, fraction = 0.2 }] }",
+    "faults.liar = [{ round = 3, until = 30, nodes = [0], magnitude = 3 }]\nalgorithm.trim = 1",
+    "faults = { weight_error = 0.05, corrupt = [{ rate = 0.01, magnitude = 2 }] }",
+    "algorithm = { momentum = 0.1, guard = true }\nmeasure = { norm = 'rms', relative = true }",
+    "algorithm.rule = 'gabp'",
+    "algorithm.rule = 'running-sum'\nfaults.loss = 0.2",
+    "input.centers = [1, 2, 3, 4, 5, 6, 7, 8]\nmessages.bits = 4",
+];
+
+#[test]
+fn a_cell_is_the_same_alone_and_in_any_sweep() {
+    let mut random = random(32);
+    let system = generated("kind = 'barabasi-albert', n = 8, m = 3", "");
+    for schedule in schedules() {
+        for mode in MODES {
+            let seed = random.below(1000);
+            let round = 8 + random.below(12);
+            let later = 40 + random.below(200);
+            let cells_of = |deltas: &str, rounds: String| {
+                let sweep = format!("sweep = {{ delta = {deltas}, iterations = {rounds} }}");
+                let keys = format!("seed = {seed}\n{sweep}\n{schedule}\n{mode}");
+                cells(&system, &scenario(&keys), 3)
+            };
+            let alone = cells_of("0.03", round.to_string()).remove(0);
+            let among = cells_of("[0, 0.03, 2]", format!("[0, {round}, {later}]")).remove(4);
+            let figures = |cell: &Cell| {
+                [Some(cell.error_mean), Some(cell.error_max), cell.bound, cell.atomic_steps]
+            };
+            for (ours, theirs) in figures(&alone).into_iter().zip(figures(&among)) {
+                let is_near = ours.zip(theirs).is_some_and(|(a, b)| (a - b).abs() <= 1e-9 * a);
+                assert!(ours == theirs || is_near, "{schedule}\n{mode}\n{alone:?}\n{among:?}");
+            }
         }
     }
 }

@@ -21,7 +21,7 @@ mod tasks;
 use std::ops::Range;
 
 use super::conditions::{Conditions, MessageShape};
-use super::messages::{Channel, Edge};
+use super::messages::Channel;
 use super::slots::Slots;
 use super::vector::{Turn, Vector};
 use crate::numerics::network::System;
@@ -40,7 +40,6 @@ pub use surroundings::Surroundings;
 use tables::Tables;
 
 /// One stage's network, as a formula sees it.
-#[derive(Clone, Copy)]
 pub struct FormulaWiring {
     /// By [`Section`].
     instructions: [Vec<Instruction>; 4],

@@ -3,6 +3,7 @@
 use crate::numerics::network::System;
 use crate::simulate::general::messages::Edge;
 
+#[derive(Clone, Copy)]
 pub struct Surroundings<'a> {
     pub system: &'a System,
     pub salts: &'a [u32],

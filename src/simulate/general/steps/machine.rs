@@ -52,7 +52,7 @@ pub struct Machine<'a, const K: usize> {
     pub goal: Option<Aims<'a, f64>>,
     /// 1 in each lane whose inputs have their centres, and 0 in a noise response.
     has_center: Pack<K>,
-    round: u64,
+    pub(super) round: u64,
     streams: [Stream; PURPOSES.len()],
     /// Nodes that have yet to begin and end a whole loop in this round.
     pub waiting: usize,
@@ -433,7 +433,9 @@ impl<const K: usize, const EXTRAS: bool, const FORMULA: bool> Turn
     #[inline(always)]
     fn guard(&self, node: usize) -> Option<Guard<Pack<K>>> {
         let guard = self.machine.state.guard?;
-        let limit = Pack(self.machine.deltas.0.map(|delta| guard.limit(node, delta)));
+        let limit = Pack(
+            self.machine.deltas.0.map(|delta| guard.limit_in(self.machine.round, node, delta)),
+        );
         Some(Guard { zero: self.zero(node), limit })
     }
 

@@ -311,7 +311,7 @@ impl<const K: usize> Process for Trial<'_, K> {
     }
 
     fn apply_guard(&mut self) {
-        self.machine.state.apply_guard();
+        self.machine.state.apply_guard(self.machine.round);
     }
 
     fn steps(&self) -> u64 {
