@@ -3,7 +3,7 @@
 use super::config::{FileTopology, Topology};
 use super::single::Experiment;
 use super::trimming::Weaknesses;
-use super::verdict;
+use super::{saturation, verdict};
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{count, listed, rounded, spread};
 use crate::files::Notes;
@@ -11,7 +11,7 @@ use crate::numerics::network::WeightRule;
 use crate::numerics::theory::{Figures, Regime, outweighs};
 use crate::simulate::{Hub, OnChange, OnLoss, Order, Rounding, Scenario, Shortcut, Stage};
 
-const MOST_CHANGES_TOLD: usize = 8;
+const MOST_CHANGES_TOLD: usize = 3;
 /// Each doubt costs a search of the spectrum.
 const MOST_STAGES_DOUBTED: usize = 4;
 
@@ -58,6 +58,7 @@ pub fn of_network(experiment: &Experiment, figures: &Figures) -> Result<Notes> {
     let Weaknesses { too_few_neighbours, outnumbered } = Weaknesses::of(experiment)?;
     notes.warnings.extend(too_few_neighbours);
     notes.warnings.extend(outnumbered);
+    notes.warnings.extend(saturation::warning(experiment));
     let stages = experiment.site().stages(scenario)?;
     if scenario.is_about_the_solution() {
         notes.warnings.extend(first_doubt(&stages, scenario.regime()));

@@ -4,6 +4,7 @@ pub mod analysis;
 pub mod cautions;
 pub mod config;
 mod recording;
+mod saturation;
 mod sensor_network;
 mod single;
 pub mod stress;

@@ -8,8 +8,9 @@ use crate::base::error::{Result, invalid};
 use crate::base::options::respell_options;
 use crate::base::wording::{count, listed, quoted};
 use crate::files::Notes;
+use crate::files::networks::vector;
 use crate::files::readings::{Reader, ReadingOptions, ReadingsInput, StepSource, TimeStep};
-use crate::files::table::ColumnChoice;
+use crate::files::table::{Choices, ColumnChoice};
 use crate::files::text::{self, Decoding, Lines, read_hashed};
 use crate::simulate::{Recording, RecordingFile};
 
@@ -30,8 +31,11 @@ pub fn read(
 ) -> Result<(Recording, String)> {
     let with_keys = |text: &String| respell_options(text, key_for);
     let mut own = Notes::default();
-    let rows = read_rows(file, names, &mut own)
-        .map_err(|error| invalid!("{}", with_keys(&error.to_string())))?;
+    let rows = match read_vector(file, names.len(), &mut own)? {
+        Some(centers) => vec![centers],
+        None => read_rows(file, names, &mut own)
+            .map_err(|error| invalid!("{}", with_keys(&error.to_string())))?,
+    };
     notes.remarks.extend(own.remarks.iter().map(with_keys));
     notes.warnings.extend(own.warnings.iter().map(with_keys));
     let recording = without_gaps(rows, file, names, notes)?;
@@ -51,6 +55,19 @@ fn parsed<T: FromStr<Err: Display>>(text: &Option<String>, key: &str) -> Result<
     text.as_ref()
         .map(|text| text.parse().map_err(|problem| invalid!("{key}: {problem}")))
         .transpose()
+}
+
+/// If the file is a right-hand side, as `solve` takes it: in Matrix Market format, or one column with no nodes' names.
+fn read_vector(file: &RecordingFile, n: usize, notes: &mut Notes) -> Result<Option<Vec<f64>>> {
+    if n == 1 || !file.path.is_file() {
+        return Ok(None);
+    }
+    let mut lines = Lines::decoding(text::open(&file.path)?, &file.path, decoding(file)?)?;
+    if !vector::is_bare(&mut lines)? {
+        return Ok(None);
+    }
+    let choices = Choices { header: file.header, columns: Vec::new() };
+    vector::read(lines, n, &choices, notes).map(Some)
 }
 
 /// NaN is a gap.

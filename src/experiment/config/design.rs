@@ -148,6 +148,7 @@ impl Design {
         if let Some(cases) = cases {
             design.cases = Case::all(cases, &folder).map_err(|error| design.in_file(error))?;
         }
+        refuse_varying_twice(overrides)?;
         overrides.iter().try_for_each(|assignment| design.apply(assignment))?;
         design.check_overlaps().map_err(|error| design.in_file(error))?;
         Ok(design)
@@ -479,6 +480,20 @@ impl Design {
     pub fn input_files(&self) -> impl Iterator<Item = &Path> {
         self.source.iter().map(|(path, _)| path).chain(&self.named_files).map(PathBuf::as_path)
     }
+}
+
+/// One list would be lost. A list that is given once replaces the file's.
+fn refuse_varying_twice(overrides: &[&str]) -> Result<()> {
+    let mut varied = BTreeSet::new();
+    for assignment in overrides {
+        let (key, _) = split(assignment)?;
+        if let Some(key) = key.strip_prefix("vary.")
+            && !varied.insert(key.to_owned())
+        {
+            return Err(invalid!("--vary names {key} twice; give all its values in one list"));
+        }
+    }
+    Ok(())
 }
 
 fn add_rule(algorithm: &mut Value, name: &str) {

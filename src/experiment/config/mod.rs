@@ -6,6 +6,7 @@ mod design;
 mod faults;
 mod keys;
 mod kinds;
+pub mod labels;
 mod motion;
 mod rule;
 mod rule_copies;

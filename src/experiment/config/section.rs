@@ -64,7 +64,8 @@ impl<'a> Section<'a> {
             Value::Float(number) => number::exact(*number),
             other => other.to_string(),
         };
-        invalid!("{}{origin} is {}, but must be {wanted}", self.name(key), quoted(&shown))
+        let hint = suggestions::for_range(&shown);
+        invalid!("{}{origin} is {}, but must be {wanted}{hint}", self.name(key), quoted(&shown))
     }
 
     pub fn missing(&self, key: &Key<impl Kind>) -> Error {

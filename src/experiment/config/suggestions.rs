@@ -2,6 +2,7 @@
 
 use super::keys;
 use crate::base::wording::{nearest, suggestion};
+use crate::files::text::number::is_number;
 
 /// Other words for a key.
 const KEYS: &[(&str, &[&str])] = &[
@@ -114,5 +115,22 @@ pub fn for_key(path: &str, key: &str) -> String {
                 format!("the keys here are {}", keys::within(path).collect::<Vec<_>>().join(", "))
             }
         },
+    }
+}
+
+/// How we write a range, if `value` is one as another language writes it. Otherwise it is empty.
+pub fn for_range(value: &str) -> &'static str {
+    let text = value.trim_matches(['"', '[', ']', '{', '}']).to_lowercase();
+    let is_call = ["range(", "linspace(", "logspace(", "geomspace(", "seq("]
+        .iter()
+        .any(|call| text.contains(call));
+    let is_split_by = |mark: &&str| {
+        text.contains(mark)
+            && text.split(mark).all(|end| is_number(end.trim_matches([' ', '=', '.'])))
+    };
+    if is_call || ["..", ":", "-", " to "].iter().any(is_split_by) {
+        "; to vary or sweep over a range, write '{from=10,to=50,step=10}', or '{from=1,to=1000,points=7}' for a logarithmic one"
+    } else {
+        ""
     }
 }

@@ -7,6 +7,7 @@ use crate::base::error::{Result, invalid};
 use crate::base::wording::{count, rounded};
 use crate::experiment::cautions::{VOID_FAULTS, idle_keys, of_network};
 use crate::experiment::config::Design;
+use crate::experiment::saturation;
 use crate::experiment::trimming::Weaknesses;
 use crate::files::Notes;
 use crate::numerics::network::System;
@@ -54,6 +55,8 @@ pub struct Doubts {
     hubs: Instances,
     too_few_neighbours: Instances,
     outnumbered: Instances,
+    saturated: Instances,
+    first_saturation: Option<String>,
     /// For each key that is "auto", the least and the most that it came to.
     picks: BTreeMap<&'static str, [f64; 2]>,
     /// By point, if its error is not relative: about how large its u is.
@@ -77,6 +80,9 @@ impl Doubts {
         let weaknesses = Weaknesses::of(built.experiment).unwrap_or_default();
         self.too_few_neighbours.note(built, weaknesses.too_few_neighbours.is_some());
         self.outnumbered.note(built, weaknesses.outnumbered.is_some());
+        let saturation = saturation::warning(built.experiment);
+        self.saturated.note(built, saturation.is_some());
+        self.first_saturation = self.first_saturation.take().or(saturation);
         if is_about_the_solution && !config.scenario.measure.relative && built.figures.c1.is_some()
         {
             let size = solution_size(&built.experiment.network.system)
@@ -115,6 +121,7 @@ impl Doubts {
 
     fn of_many_networks(&self, design: &Design) -> Notes {
         let mut notes = Notes::default();
+        let saturation = format!(": {}", self.first_saturation.as_deref().unwrap_or_default());
         let kinds = [
             (&self.disconnected, "some nodes are disconnected", ""),
             (
@@ -134,6 +141,7 @@ impl Doubts {
             ),
             (&self.too_few_neighbours, "some nodes have too few neighbours to trim in full", ""),
             (&self.outnumbered, "some nodes hear more liars than they trim", ""),
+            (&self.saturated, "messages.range is too narrow", &saturation),
         ];
         for (instances, what, advice) in kinds {
             notes.warnings.extend(instances.warning(design, self.networks, what, advice));

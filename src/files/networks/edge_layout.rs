@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::base::wording::quoted;
+use crate::base::wording::{listed, quoted};
 use crate::files::table::headings::{Words, has_word, is_headed, is_index};
 use crate::files::table::{
     Choices, ColumnChoice, FirstLines, Layout, Line, MOST_TITLES, Problem, Record, Role,
@@ -15,13 +15,19 @@ const ENDS: Words = "source/target source/destination source/dest from/to src/ds
     node1/node2 nodea/nodeb id1/id2 fromnode/tonode fromid/toid fromnodeid/tonodeid sourceid/targetid \
     sender/receiver";
 const WEIGHTS: Words = "weight w value strength cost";
+const NO_WEIGHTS: Words =
+    "key id osmid index type kind label name date timestamp year color colour directed";
 
 /// Words that show a line to be a header, beyond those pairs.
 const HEADINGS: Words = "source target from to src dst origin destination start end parent child id tx rx \
     neighbor";
 pub const ROLES: [Role; 3] = [Role::Source, Role::Target, Role::Weight];
 
-pub fn layout(sample: &FirstLines, choices: &Choices) -> Result<Layout, Problem> {
+pub fn layout(
+    sample: &FirstLines,
+    choices: &Choices,
+    needs_weights: bool,
+) -> Result<Layout, Problem> {
     let records = &sample.records;
     let mut layout = sample.layout();
     let mut known = choices.named_header(sample.commented.iter().chain(records));
@@ -68,7 +74,11 @@ pub fn layout(sample: &FirstLines, choices: &Choices) -> Result<Layout, Problem>
         }
         let (from, to) = ends(header).unwrap_or((first, first + 1));
         let weight = header.column(WEIGHTS).or_else(|| header.column_with_word("weight"));
-        let weight = weight.filter(|at| ![from, to].contains(at)).unwrap_or(from.max(to) + 1);
+        let weight = match weight.filter(|at| ![from, to].contains(at)) {
+            Some(weight) => weight,
+            None if needs_weights => unnamed_weight(header, first, [from, to], &mut layout)?,
+            None => from.max(to) + 1,
+        };
         vec![from + shift, to + shift, weight + shift]
     } else {
         let named = |column: usize| {
@@ -91,6 +101,38 @@ pub fn layout(sample: &FirstLines, choices: &Choices) -> Result<Layout, Problem>
         (usize::from(index)..).take(3).collect()
     };
     Ok(layout.with(columns.into_iter().zip(ROLES)))
+}
+
+/// Where no heading means a weight, it is the only column that can be one. The `first` column is after any index.
+fn unnamed_weight(
+    header: &Record,
+    first: usize,
+    ends: [usize; 2],
+    layout: &mut Layout,
+) -> Result<usize, Problem> {
+    let others: Vec<usize> = (first..header.width()).filter(|at| !ends.contains(at)).collect();
+    if others.is_empty() {
+        return Ok(ends[0].max(ends[1]) + 1);
+    }
+    let [from, to] = ends.map(|end| end + 1);
+    let fix = format!("set topology.columns = [{from}, {to}, the weight's column]");
+    let could_be =
+        |&&at: &&usize| !has_word(header.get(at), NO_WEIGHTS) && !is_index(header.get(at));
+    match others.iter().filter(could_be).collect::<Vec<_>>()[..] {
+        [&only] => {
+            let doubt =
+                format!("{} is taken as the weight; to be sure, {fix}", quoted(header.get(only)));
+            layout.doubts.push((header.line, doubt));
+            Ok(only)
+        }
+        _ => {
+            let names = listed(others.iter().map(|&at| quoted(header.get(at))));
+            Err((
+                header.line,
+                format!("no heading among {names} says that it is the weight; {fix}"),
+            ))
+        }
+    }
 }
 
 /// Whether each row joins a node to the next, as on a path or a ring.

@@ -130,7 +130,7 @@ fn checked_layout(
     options: EdgeOptions,
     choices: &Choices,
 ) -> std::result::Result<Layout, (u64, String)> {
-    let mut layout = layout(sample, choices)?;
+    let mut layout = layout(sample, choices, options.weighted)?;
     // A word stands where a weight would, as in `Room 1 Room 2`.
     let weight = layout.column(Role::Weight).unwrap_or(usize::MAX);
     let worded =

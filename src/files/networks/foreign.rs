@@ -58,6 +58,9 @@ pub fn recognise(lines: &mut Lines) -> Result<NetworkFormat> {
             "{format}; convert it with `networkx.write_graphml({read}, 'g.graphml')`, and set topology.kind = \"graph\""
         )
     };
+    let export_from_gephi = |format: &str| {
+        format!("{format}; export it as GraphML, as Gephi can, and set topology.kind = \"graph\"")
+    };
     let dot = ["graph", "digraph", "strict"].iter().any(|word| start.starts_with(word))
         && start.split_once('{').is_some_and(|(before, _)| {
             before.contains('"') || before.split_whitespace().count() <= 3
@@ -99,6 +102,14 @@ pub fn recognise(lines: &mut Lines) -> Result<NetworkFormat> {
         networkx("Graphviz's DOT format", "networkx.nx_pydot.read_dot(FILE)")
     } else if begins(&["*vertices", "*network"]) {
         networkx("Pajek's format", "networkx.read_pajek(FILE)")
+    } else if begins(&["nodedef>", "edgedef>"]) {
+        export_from_gephi("GDF")
+    } else if begins(&["*nodedata", "*tiedata", "*nodeproperties"]) {
+        export_from_gephi("Netdraw's VNA format")
+    } else if begins(&["(tlp"]) {
+        export_from_gephi("Tulip's TLP format")
+    } else if lines.path().extension().is_some_and(|ending| ending.eq_ignore_ascii_case("tgf")) {
+        "the Trivial Graph Format; keep its edges with `sed '1,/^#/d' FILE | cut -d' ' -f1,2 > edges.txt`".into()
     } else if begins(&["leda.graph"]) {
         networkx("LEDA's format", "networkx.read_leda(FILE)")
     } else if begins(&["dln="]) {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt::{self, Display};
-use std::net::{IpAddr, SocketAddr};
+use std::net::{IpAddr, Ipv6Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 
 use crate::base::error::{Error, Result};
@@ -37,7 +37,21 @@ impl Address {
                     "is not one machine; list the address at which its neighbours reach the node",
                 );
             }
+            if let SocketAddr::V6(address) = address
+                && address.ip().is_unicast_link_local()
+                && address.scope_id() == 0
+            {
+                return Err("is link-local, and needs its interface, as in [fe80::1%eth0]:7401");
+            }
             return Ok(Self::Numeric(address));
+        }
+        // The system looks the interface up, as it does a name.
+        if let Some(scoped) = host.strip_prefix('[').and_then(|host| host.strip_suffix(']'))
+            && let Some((ip, interface)) = scoped.split_once('%')
+            && ip.parse::<Ipv6Addr>().is_ok_and(|ip| ip.is_unicast_link_local())
+            && !interface.is_empty()
+        {
+            return Ok(Self::Named { host: scoped.into(), port });
         }
         // The system would take a name that ends in a number, such as 0 or 010.1, for some address.
         let last_label = host.trim_end_matches('.').rsplit('.').next().unwrap_or("");
@@ -57,6 +71,21 @@ impl Address {
         }
     }
 
+    pub fn port(&self) -> u16 {
+        match self {
+            Self::Numeric(address) => address.port(),
+            Self::Named { port, .. } => *port,
+        }
+    }
+
+    /// Of a host's name, that is not known.
+    fn is_ipv6(&self) -> bool {
+        match self {
+            Self::Numeric(address) => address.is_ipv6(),
+            Self::Named { host, .. } => host.contains(':'),
+        }
+    }
+
     /// Of names, only `localhost` is sure to stay so.
     pub fn is_loopback(&self) -> bool {
         match self {
@@ -70,6 +99,7 @@ impl Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Numeric(address) => address.fmt(f),
+            Self::Named { host, port } if self.is_ipv6() => write!(f, "[{host}]:{port}"),
             Self::Named { host, port } => write!(f, "{host}:{port}"),
         }
     }
@@ -151,7 +181,7 @@ impl Peers {
     }
 
     pub fn has_ipv6(&self) -> bool {
-        self.all.iter().filter_map(|peer| peer.address.numeric()).any(|address| address.is_ipv6())
+        self.all.iter().any(|peer| peer.address.is_ipv6())
     }
 
     pub fn error(&self, peer: &Peer, message: impl Display) -> Error {

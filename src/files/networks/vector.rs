@@ -35,6 +35,20 @@ pub fn read(mut lines: Lines, n: usize, choices: &Choices, notes: &mut Notes) ->
     Ok(values)
 }
 
+/// Whether it can be nothing but a vector: Matrix Market, or one number on each line below any heading.
+pub fn is_bare(lines: &mut Lines) -> Result<bool> {
+    let head = lines.head()?;
+    if head.iter().any(|line| matrix_market::is_banner(line)) {
+        return Ok(true);
+    }
+    let is_content = |line: &&str| !line.is_empty() && !line.starts_with(['#', '%']);
+    let content: Vec<&str> = head.iter().map(|line| line.trim()).filter(is_content).collect();
+    let is_one_field = |line: &&str| !line.contains([',', ';', '\t', ' ']);
+    Ok(content.len() > 1
+        && content.iter().all(is_one_field)
+        && content[1..].iter().all(|line| is_number(line)))
+}
+
 fn check_length(path: &Path, found: usize, n: usize) -> Result<()> {
     if found == n {
         return Ok(());

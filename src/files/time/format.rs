@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::pattern;
 use super::stamps::{self, DAY, DateOrder, HOUR, Nanos, SECOND, Stamp};
 
 /// Counts since 1970 are plausible from 1973 to 2099. Within that, each unit has a range of its own.
@@ -101,7 +102,7 @@ impl FromStr for TimeFormat {
     fn from_str(text: &str) -> Result<Self, String> {
         if text.contains('%') {
             // A command has one pattern, and needs it to the end.
-            return Ok(Self::Pattern(text.to_owned().leak()));
+            return Ok(Self::Pattern(pattern::spelt_out(text)?.leak()));
         }
         match FORMATS.iter().find(|(name, ..)| name.eq_ignore_ascii_case(text)) {
             Some(&(_, format, _)) => Ok(format),
@@ -175,6 +176,14 @@ impl TimeFormat {
         };
         let mut found: Vec<Self> = orders.map(Self::Calendar).into_iter().filter(fits).collect();
         found.dedup();
+        // Dots mean that the day is first, unless that cannot be.
+        let [day_first, month_first] =
+            [DateOrder::DayFirst, DateOrder::MonthFirst].map(Self::Calendar);
+        if dotted && !american && fits(&month_first) && fitting(&month_first) > fitting(&day_first)
+        {
+            found.retain(|format| *format != day_first);
+            found.insert(0, month_first);
+        }
         // `007` beside `1.5` is a label.
         let padded = |text: &String| matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
         let are_labels =
@@ -195,7 +204,7 @@ impl TimeFormat {
     pub fn parse(self, text: &str) -> Option<Stamp> {
         let (local, offset) = match self {
             Self::Calendar(order) => return stamps::parse(text, order),
-            Self::Pattern(pattern) => return stamps::parse_pattern(text, pattern),
+            Self::Pattern(pattern) => return pattern::parse(text, pattern),
             Self::Epoch(unit) => (scaled(text, unit)?, Some(0)),
             // To the second, as a day's fraction is never exact.
             Self::Serial => {

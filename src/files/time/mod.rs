@@ -2,6 +2,7 @@
 
 mod clock;
 mod format;
+mod pattern;
 pub mod stamps;
 
 pub use clock::{Clock, Moment};

@@ -1,7 +1,6 @@
 //! Dates and times as loggers and spreadsheets write them.
 
 use jiff::civil::{Date, DateTime, date};
-use jiff::fmt::strtime::BrokenDownTime;
 
 /// Nanoseconds: since 1970 in a date, and since midnight in a time of day.
 pub type Nanos = i128;
@@ -9,7 +8,7 @@ pub const SECOND: Nanos = 1_000_000_000;
 pub const HOUR: Nanos = 3600 * SECOND;
 pub const DAY: Nanos = 24 * HOUR;
 pub const YEAR_WITHOUT_A_NAME: i16 = 1972;
-const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
+pub(super) const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
 
 const MONTHS: &str =
     "january february march april may june july august september october november december";
@@ -292,39 +291,6 @@ fn time_of_day(
     };
     // 24:00 is the end of the day.
     (minute < 60 && second <= 60 && time <= DAY).then_some((time, offset))
-}
-
-/// By a `strptime` pattern. `%z` takes an offset in any usual form, and `%Z` takes UTC or GMT.
-pub fn parse_pattern(text: &str, pattern: &str) -> Option<Stamp> {
-    let by = |pattern: &str| BrokenDownTime::parse(pattern, text).ok();
-    let mut found = by(pattern).or_else(|| by(&pattern.replace("%z", "%:::z")));
-    let mut offset = None;
-    if found.is_none() {
-        found = ["Z", "UTC", "GMT"]
-            .into_iter()
-            .find_map(|utc| by(&pattern.replace("%z", utc).replace("%Z", utc)));
-        offset = Some(0);
-    }
-    let mut found = found?;
-    if let Some(instant) = found.timestamp() {
-        let fraction = Nanos::from(found.subsec_nanosecond().unwrap_or(0));
-        let local = Nanos::from(instant.as_second()) * SECOND + fraction;
-        return Some(Stamp { local, offset: Some(0), is_unsure: false, has_time: true });
-    }
-    if found.to_date().is_err() {
-        // What the pattern leaves out is the first of its kind, in a year that has every day.
-        found.set_year(found.year().or(Some(YEAR_WITHOUT_A_NAME))).ok()?;
-        if found.day_of_year().is_none() {
-            found.set_month(found.month().or(Some(1))).ok()?;
-            found.set_day(found.day().or(Some(1))).ok()?;
-        }
-    }
-    let has_time = found.hour().or(found.minute()).is_some();
-    found.set_hour(found.hour().or(Some(0))).ok()?;
-    found.set_minute(found.minute().or(Some(0))).ok()?;
-    let local = EPOCH.duration_until(found.to_datetime().ok()?).as_nanos();
-    let offset = offset.or(found.offset().map(|offset| Nanos::from(offset.seconds()) * SECOND));
-    Some(Stamp { local, offset, is_unsure: false, has_time })
 }
 
 pub fn civil(local: Nanos) -> Option<DateTime> {
