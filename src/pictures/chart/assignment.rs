@@ -5,7 +5,7 @@ use super::default_kind::{Facts, default_kind};
 use super::request::{ChartKind, RANGE_OPTIONS, Request};
 use super::roles::{Roles, WAITS};
 use crate::base::error::{Result, invalid};
-use crate::base::wording::listed;
+use crate::base::wording::{listed, short};
 use crate::files::results::DELTA;
 use crate::pictures::plot::curves::MOST_CURVES;
 
@@ -68,6 +68,7 @@ impl<'a> Roles<'a> {
         for key in roles.free() {
             roles.give_role(key, request, picked.contains(&key));
         }
+        roles.doubt_the_range(request);
         // The legend of a plain run names its δ, even if there is only one.
         let [delta, _] = roles.sweep();
         if roles.kind == ChartKind::Curves
@@ -192,6 +193,24 @@ impl<'a> Roles<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Warns of a range for the curves' height, or for the colour, that has none of the values.
+    fn doubt_the_range(&mut self, request: &Request) {
+        let role = self.axes.len();
+        let Some([low, high]) = request.ranges[role] else { return };
+        let values = self.values(self.value);
+        if let (Some(least), Some(most)) = (values.first(), values.last())
+            && !values.iter().any(|value| (low..=high).contains(value))
+        {
+            self.warnings.push(format!(
+                "no {} is within {}; the values run from {} to {}",
+                self.column(self.value).name,
+                RANGE_OPTIONS[role],
+                short(*least),
+                short(*most)
+            ));
+        }
     }
 
     /// Leaves out the rows that are outside the ranges of the axes.

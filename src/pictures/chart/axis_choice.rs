@@ -1,6 +1,6 @@
 //! Chooses the axes that the user left open.
 
-use super::default_kind::SEVERAL;
+use super::default_kind::{MANY, SEVERAL};
 use super::request::ChartKind;
 use super::roles::Roles;
 use crate::base::error::{Result, invalid};
@@ -50,7 +50,14 @@ impl Roles<'_> {
                 ChartKind::Curves if !self.is_wait() && self.count(rounds) > 2 => vec![rounds],
                 ChartKind::Curves => Vec::new(),
             };
-            candidates = [long, before_short, short, texts, vec![delta]].concat();
+            // With steady inputs errors have no floor to compare, so the rounds tell more than a few settings do.
+            let is_steady = self.values(delta) == [0.0] && self.column(delta).is_key;
+            let shows_the_course = self.kind == ChartKind::Curves
+                && is_steady
+                && before_short == [rounds]
+                && long.iter().all(|&index| self.count(index) < MANY);
+            let first = if shows_the_course { vec![rounds] } else { Vec::new() };
+            candidates = [first, long, before_short, short, texts, vec![delta]].concat();
             let free = self.free();
             candidates.retain(|index| free.contains(index));
         }

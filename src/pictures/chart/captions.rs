@@ -8,7 +8,7 @@ use toml::Value;
 use super::data::FILE;
 use super::roles::Roles;
 use crate::base::wording::{count, rounded};
-use crate::experiment::config::Setting;
+use crate::experiment::config::{Setting, labels};
 use crate::files::results::{DELTA, ITERATIONS, Metric, ResultsColumn};
 use crate::files::table::headings::words;
 use crate::pictures::plot::{Caption, typeset};
@@ -53,8 +53,9 @@ fn is_rule_text(key: &str) -> bool {
 fn spelled(key: &str, value: &Value) -> String {
     match value {
         Value::Array(faults) if key.starts_with("faults.") => {
-            format!("{} in {key}", count(faults.len(), "fault"))
+            format!("{key} = {}", faults.len())
         }
+        Value::Array(centers) if key == "input.centers" => format!("{key} = {}, …", centers[0]),
         Value::String(file) if key.ends_with(".file") => {
             format!("{key} = {}", Path::new(file).file_name().unwrap_or_default().display())
         }
@@ -120,7 +121,7 @@ impl Roles<'_> {
             "rounds_to_tolerance" => format!("mean rounds to reach {tolerance}"),
             name => match Metric::named(name) {
                 Some(Metric::Quantile(share)) => format!("{} {error}", quantile_name(share)),
-                _ => name.to_owned(),
+                _ => labels::for_an_axis(name),
             },
         }
     }
@@ -252,7 +253,8 @@ impl Roles<'_> {
             });
             let mut parts: Vec<String> = differences.into_iter().chain(fixed).collect();
             parts.extend(self.network(rows, &format!("{title}, {}", parts.join(", "))));
-            Caption { title, detail: parts.join(", ") }
+            let title = if self.panels.is_empty() { title } else { labels::keys_in_words(&title) };
+            Caption { title, detail: labels::keys_in_words(&parts.join(", ")) }
         };
         panels.iter().zip(self.differences(panels)).map(caption).collect()
     }

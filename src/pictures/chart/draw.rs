@@ -11,6 +11,7 @@ use super::roles::Roles;
 use crate::base::error::{Result, invalid};
 use crate::base::limits;
 use crate::base::wording::count;
+use crate::experiment::config::labels::keys_in_words;
 use crate::files::Notes;
 use crate::files::results::{self, DELTA, ITERATIONS, ResultsColumn};
 use crate::pictures::plot::curves::{self, Curve, CurvePoint, Curves, MOST_CURVES, Stroke};
@@ -346,7 +347,8 @@ impl<'a> Roles<'a> {
                 format!("{words} ({})", differences.join(", "))
             }
         };
-        let words = groups.iter().zip(differences).map(words).collect();
+        let words =
+            groups.iter().zip(differences).map(words).map(|text| keys_in_words(&text)).collect();
         (groups, words)
     }
 
@@ -388,6 +390,17 @@ impl<'a> Roles<'a> {
                 count = trials_each.min(samples(row));
             }
             if count > 1.0 { student(count - 1.0) * error } else { f64::NAN }
+        }
+    }
+
+    /// For the `rows` of one curve, if that follows the rounds.
+    fn break_at_faults(&self, rows: &[usize], samples: &mut [CurvePoint]) {
+        let Some((point, _)) = self.data.point(self.data.origins[rows[0]]) else { return };
+        let faults = point.scenario.first_rounds_of_faults();
+        let round = self.figure(ITERATIONS);
+        let faults_by = |row: usize| faults.partition_point(|&first| first as f64 <= round(row));
+        for (pair, sample) in rows.windows(2).zip(&mut samples[1..]) {
+            sample.follows_a_fault = faults_by(pair[0]) < faults_by(pair[1]);
         }
     }
 
@@ -433,13 +446,16 @@ impl<'a> Roles<'a> {
                 bands: if has_bands { [band(row), between(row)] } else { [f64::NAN; 2] },
                 floor: least(row),
                 companions: beside.iter().map(|figure| figure(row)).collect(),
+                follows_a_fault: false,
             }
         };
         let curve = |mut rows: Vec<usize>| {
             rows.sort_by(|&a, &b| self.order(&[&self.along[..], &self.axes].concat(), a, b));
             let series =
                 groups.iter().position(|group| self.order(&self.series, group[0], rows[0]).is_eq());
-            Curve { series: series.unwrap_or(0), samples: rows.iter().map(sample).collect() }
+            let mut samples: Vec<CurvePoint> = rows.iter().map(sample).collect();
+            self.break_at_faults(&rows, &mut samples);
+            Curve { series: series.unwrap_or(0), samples }
         };
         let panel = |(rows, caption): (Vec<usize>, Caption)| curves::Panel {
             caption,

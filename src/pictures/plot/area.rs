@@ -148,9 +148,19 @@ impl<'a> PlotArea<'a> {
         self.draw_series(figure, shown.map(dot));
     }
 
-    /// Fills an outline, which is flattened against the frame where it would leave it.
+    /// Fills the part of an outline that is within the frame.
     pub fn band(&self, figure: &mut Figure, outline: impl Iterator<Item = Point>, color: Color) {
-        let corners: Vec<_> = outline.map(|(x, y)| (Value(x), Value(y))).collect();
+        let shares: Vec<Point> =
+            outline.map(|(x, y)| (self.x.axis.at(x), self.y.axis.at(y).max(-1e3))).collect();
+        let mut corners = Vec::new();
+        for (&from, &to) in shares.iter().zip(shares.iter().cycle().skip(1)) {
+            // Between the places where it leaves the frame and comes back, the outline runs along the border.
+            corners.push(from);
+            corners.extend(within_frame(from, to).into_iter().flatten());
+        }
+        corners.dedup();
+        let corners: Vec<_> =
+            corners.into_iter().map(|(across, up)| (Share(across), Share(up))).collect();
         self.draw_series(figure, [Polygon::new(corners, color.filled())]);
     }
 

@@ -276,8 +276,8 @@ pub fn typeset(value: f64) -> String {
 /// The log₁₀ extent of errors, given with their δ, and whether its low and high ends were cut.
 ///
 /// At δ = 0 errors fall for hundreds of decades, and in a diverging run they rise as far, which
-/// would squeeze everything else into a corner of the scale. So beside other δ the former are
-/// followed only to the rounding of an f64, and beside ordinary errors the latter to 10¹².
+/// would squeeze everything else into a corner of the scale. So beside ordinary errors the former are
+/// followed only to the rounding of an f64, and the latter to 10¹².
 pub fn error_extent(
     errors: impl Iterator<Item = (f64, f64)> + Clone,
 ) -> (Option<(f64, f64)>, [bool; 2]) {
@@ -285,7 +285,11 @@ pub fn error_extent(
         return (None, [false; 2]);
     };
     let noisy = extent(errors.filter(|&(delta, _)| delta > 0.0).map(|(_, error)| error.log10()));
-    let floor = noisy.map_or(low, |(least, _)| (least - 1.0).min(-16.0).max(low));
+    let floor = match noisy {
+        Some((least, _)) => (least - 1.0).min(-16.0).max(low),
+        None if high > -14.0 => low.max(-16.0),
+        None => low,
+    };
     let ceiling = if high > 30.0 && low < 6.0 { 12.0 } else { high };
     (Some((floor, ceiling)), [floor > low, ceiling < high])
 }

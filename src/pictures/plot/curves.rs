@@ -3,7 +3,7 @@
 use super::area::PlotArea;
 use super::axis::{Axis, Scale, error_extent, extent, widest};
 use super::colors;
-use super::faults::mark_faults;
+use super::faults::{legend_of_recurring, mark_faults};
 use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point, faded};
 use super::marker::Marker;
 use super::page::{Axes, Caption, Mark, Page, Style, columns_for};
@@ -28,6 +28,8 @@ pub struct CurvePoint {
     pub floor: f64,
     /// In the order of the chart's.
     pub companions: Vec<f64>,
+    /// Whether a fault has struck since the sample before. No line then joins the two.
+    pub follows_a_fault: bool,
 }
 
 impl CurvePoint {
@@ -136,12 +138,22 @@ impl Curves<'_> {
         }
     }
 
+    /// Whether a value that would have had a dot is below an axis that the user did not choose.
+    fn is_sunk(&self, curve: &Curve, value: f64, y: &Axis) -> bool {
+        let up = y.at(value);
+        self.shows_each_point(curve) && self.y.range.is_none() && up.is_finite() && up < 0.0
+    }
+
+    fn shows_each_point(&self, curve: &Curve) -> bool {
+        curve.samples.len() <= MOST_DOTS || self.x.is_categorical()
+    }
+
     /// A lone curve needs none, and graded colours differ in grey too.
     fn marker(&self, series: usize) -> Option<Marker> {
         (self.series.len() > 1 && self.grading.is_none()).then(|| Marker::of_series(series))
     }
 
-    fn legend(&self) -> Vec<(Mark, String)> {
+    fn legend(&self, y: &Axis) -> Vec<(Mark, String)> {
         let mut legend = Vec::new();
         for (index, words) in self.series.iter().enumerate() {
             let color = self.color(index);
@@ -167,9 +179,17 @@ impl Curves<'_> {
         if self.samples().any(|sample| sample.value == f64::INFINITY) {
             legend.push((Mark::Note, format!("▲ {}", self.infinity)));
         }
-        if self.y.is_log() && self.samples().any(|sample| sample.value == 0.0) {
-            legend.push((Mark::Note, "▼ exactly 0".into()));
+        let has_zero = self.y.is_log() && self.samples().any(|sample| sample.value == 0.0);
+        let curves = || self.panels.iter().flat_map(|panel| &panel.curves);
+        let has_sunk = curves()
+            .any(|curve| curve.samples.iter().any(|sample| self.is_sunk(curve, sample.value, y)));
+        if has_zero || has_sunk {
+            legend.push((
+                Mark::Note,
+                if has_sunk { "▼ below the axis" } else { "▼ exactly 0" }.into(),
+            ));
         }
+        legend.extend(legend_of_recurring(self.panels.iter().map(|panel| &panel.faults[..])));
         if self.samples().any(|sample| sample.value.is_nan()) {
             legend.push((Mark::Note, "× no value".into()));
         }
@@ -194,7 +214,7 @@ impl Curves<'_> {
                 shared: [true; 2],
             },
             aside: bar.as_ref().map_or(0.0, |(ticks, _)| colors::bar_width(ticks)),
-            legend: self.legend(),
+            legend: self.legend(&y),
         };
         let (mut figure, frames) = page.lay_out();
         for (panel, frame) in self.panels.iter().zip(frames.iter().copied()) {
@@ -239,9 +259,11 @@ impl Curves<'_> {
                 );
             }
         } else {
-            self.draw_lines(figure, area, &curve.samples, color);
+            for stretch in curve.samples.chunk_by(|_, next| !next.follows_a_fault) {
+                self.draw_lines(figure, area, stretch, color);
+            }
         }
-        let shows_all = points.len() <= MOST_DOTS || self.x.is_categorical();
+        let shows_all = self.shows_each_point(curve);
         if let Some(marker) = self.marker(curve.series) {
             // The markers of curves that coincide take turns.
             let stagger = (curve.series as f64 + 0.5) / self.series.len() as f64;
@@ -256,6 +278,11 @@ impl Curves<'_> {
             }
         } else if shows_all {
             area.dots(figure, &points, 3.0, color);
+        }
+        for (_, value) in &mut points {
+            if self.is_sunk(curve, *value, area.y.axis) {
+                *value = 0.0;
+            }
         }
         mark_values_off_the_axis(figure, area, &points, color);
     }

@@ -1,11 +1,41 @@
 //! Marks where faults strike: a dashed upright line, with the fault's name beside it.
+//! A fault that recurs gets a short stroke at the top, and its name once, in the legend.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::area::PlotArea;
-use super::figure::{Align, Figure, GREY, INK, Pen, Point, WHITE, faded};
+use super::figure::{Align, Color, Figure, GREY, INK, Pen, Point, WHITE, faded};
 use super::font::{shortened, text_width};
+use super::page::Mark;
 
 const PEN: Pen = Pen { color: GREY, width: 1.0, dash: Some((9.0, 3.0)) };
+const RECURRING_PEN: Pen = Pen::solid(Color(200, 60, 40, 1.0), 1.0);
+/// As a share of the frame's height.
+const STROKE_LENGTH: f64 = 0.025;
+/// More faults of one name recur.
+const MOST_NAMED: usize = 4;
 const NAME_SIZE: f64 = 12.0;
+
+fn recurring_names(faults: &[(f64, String)]) -> BTreeSet<&str> {
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    for (_, name) in faults {
+        *counts.entry(name).or_default() += 1;
+    }
+    counts
+        .into_iter()
+        .filter(|&(name, count)| count > MOST_NAMED && !name.is_empty())
+        .map(|(name, _)| name)
+        .collect()
+}
+
+/// If a fault recurs in any of the `panels`.
+pub fn legend_of_recurring<'a>(
+    panels: impl Iterator<Item = &'a [(f64, String)]>,
+) -> Option<(Mark, String)> {
+    let names = Vec::from_iter(panels.flat_map(recurring_names).collect::<BTreeSet<_>>());
+    (!names.is_empty())
+        .then(|| (Mark::Line(RECURRING_PEN), format!("along the top: {}", names.join(" or "))))
+}
 
 /// For each strip of a frame, one unit wide: the highest and the lowest place on the page that is drawn on.
 struct Occupied {
@@ -63,7 +93,14 @@ pub fn mark_faults(
     curves: &[Vec<Point>],
 ) {
     let frame = area.frame;
-    let shown = || faults.iter().filter(|(place, _)| (0.0..=1.0).contains(&area.x.axis.at(*place)));
+    let recurring = recurring_names(faults);
+    let within =
+        || faults.iter().filter(|(place, _)| (0.0..=1.0).contains(&area.x.axis.at(*place)));
+    for (place, _) in within().filter(|(_, name)| recurring.contains(name.as_str())) {
+        let across = area.x.axis.at(*place);
+        area.line(figure, vec![(across, 1.0), (across, 1.0 - STROKE_LENGTH)], RECURRING_PEN);
+    }
+    let shown = || within().filter(|(_, name)| !recurring.contains(name.as_str()));
     if shown().next().is_none() {
         return;
     }
@@ -91,7 +128,7 @@ pub fn mark_faults(
                 ((x - 0.6 * size, top), (x + 0.6 * size, top + length), name.clone())
             })
         };
-        // `fault: nan` may fit as `nan`.
+        // `corruption: NaN` may fit as `NaN`.
         let names = [name, name.rsplit(": ").next().unwrap_or(name)];
         let mut boxes = names
             .into_iter()

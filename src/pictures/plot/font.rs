@@ -5,23 +5,55 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use ttf_parser::{Face, GlyphId};
+use skrifa::charmap::Charmap;
+use skrifa::instance::{LocationRef, Size};
+use skrifa::metrics::{GlyphMetrics, Metrics};
+use skrifa::outline::{DrawSettings, OutlineGlyphCollection, OutlinePen};
+use skrifa::{FontRef, MetadataProvider};
 
 use crate::base::wording::listed;
 
-pub static FACE: LazyLock<Face> =
-    LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid"));
+struct Face {
+    characters: Charmap<'static>,
+    glyphs: GlyphMetrics<'static>,
+    outlines: OutlineGlyphCollection<'static>,
+    metrics: Metrics,
+}
+
+static FACE: LazyLock<Face> = LazyLock::new(|| {
+    let font = FontRef::new(dejavu::sans::regular()).expect("the embedded font is valid");
+    Face {
+        characters: font.charmap(),
+        glyphs: font.glyph_metrics(Size::unscaled(), LocationRef::default()),
+        outlines: font.outline_glyphs(),
+        metrics: font.metrics(Size::unscaled(), LocationRef::default()),
+    }
+});
 /// How far the baseline is below the middle of the capitals, in ems.
 pub const BASELINE: f64 = 0.36;
 
+/// In the font's own units.
+pub fn metrics() -> &'static Metrics {
+    &FACE.metrics
+}
+
 /// The glyph of a box, if the font has none for `c`.
-pub fn glyph(c: char) -> GlyphId {
-    FACE.glyph_index(c).unwrap_or(GlyphId(0))
+pub fn glyph(c: char) -> u16 {
+    FACE.characters.map(c).map_or(0, |glyph| glyph.to_u32() as u16)
 }
 
 /// In ems.
-pub fn advance(glyph: GlyphId) -> f64 {
-    f64::from(FACE.glyph_hor_advance(glyph).unwrap_or(0)) / f64::from(FACE.units_per_em())
+pub fn advance(glyph: u16) -> f64 {
+    f64::from(FACE.glyphs.advance_width(glyph.into()).unwrap_or(0.0))
+        / f64::from(FACE.metrics.units_per_em)
+}
+
+/// In the font's own units.
+pub fn draw_outline(glyph: u16, pen: &mut impl OutlinePen) {
+    if let Some(outline) = FACE.outlines.get(glyph.into()) {
+        let settings = DrawSettings::unhinted(Size::unscaled(), LocationRef::default());
+        outline.draw(settings, pen).expect("the embedded font is valid");
+    }
 }
 
 /// The warning for a `picture` that has these missing `characters`, if it has any.
@@ -102,8 +134,7 @@ const NEED_SHAPING: [RangeInclusive<char>; 3] =
 
 /// The characters of `texts` that the font has no shape for, or that would be set wrongly.
 pub fn missing_characters<'a>(texts: impl Iterator<Item = &'a str>) -> BTreeSet<char> {
-    let is_missing = |c: &char| {
-        FACE.glyph_index(*c).is_none() || NEED_SHAPING.iter().any(|script| script.contains(c))
-    };
+    let is_missing =
+        |c: &char| glyph(*c) == 0 || NEED_SHAPING.iter().any(|script| script.contains(c));
     texts.flat_map(str::chars).filter(is_missing).collect()
 }

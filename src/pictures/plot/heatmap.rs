@@ -6,7 +6,7 @@ use super::axis::{
 };
 use super::colors::{self, viridis};
 use super::contours::{self, Field, Level};
-use super::faults::mark_faults;
+use super::faults::{legend_of_recurring, mark_faults};
 use super::figure::{Color, Figure, INK, Raster, WHITE};
 use super::frame::AxesFrame;
 use super::page::{Axes, Caption, Mark, Page, Style, columns_for};
@@ -65,7 +65,8 @@ struct Bands<'a> {
 }
 
 impl<'a> Bands<'a> {
-    fn new(values: &'a [f64], scale: &Scale) -> Self {
+    /// A cell does not reach across one of the `faults`.
+    fn new(values: &'a [f64], scale: &Scale, faults: &[(f64, String)]) -> Self {
         let centres: Vec<f64> = values
             .iter()
             .map(|&value| scale.units(value))
@@ -73,6 +74,11 @@ impl<'a> Bands<'a> {
             .collect();
         let mut edges: Vec<f64> =
             centres.windows(2).map(|pair| pair[0] / 2.0 + pair[1] / 2.0).collect();
+        for (edge, pair) in edges.iter_mut().zip(centres.windows(2)) {
+            let next = faults.partition_point(|(place, _)| scale.units(*place) <= pair[0]);
+            let fault = faults.get(next).map(|(place, _)| scale.units(*place));
+            *edge = fault.filter(|&place| place < pair[1]).unwrap_or(*edge);
+        }
         if let (Some(first), Some(last)) = (centres.first(), centres.last()) {
             let reach = if scale.is_log() { 0.5 } else { f64::INFINITY };
             let outer = |centre: f64, inner: Option<&f64>, side: f64| {
@@ -132,7 +138,9 @@ impl Heatmap<'_> {
         let bands: Vec<[Bands; 2]> = self
             .panels
             .iter()
-            .map(|panel| [Bands::new(&panel.xs, &self.x), Bands::new(&panel.ys, &self.y)])
+            .map(|panel| {
+                [Bands::new(&panel.xs, &self.x, &panel.faults), Bands::new(&panel.ys, &self.y, &[])]
+            })
             .collect();
         let bar = self.color.ticks(&scale);
         let page = Page {
@@ -210,6 +218,7 @@ impl Heatmap<'_> {
         if self.panels.iter().any(|panel| panel.cells.len() < panel.xs.len() * panel.ys.len()) {
             add(MISSING, self.hole.into());
         }
+        legend.extend(legend_of_recurring(self.panels.iter().map(|panel| &panel.faults[..])));
         legend
     }
 

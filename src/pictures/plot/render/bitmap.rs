@@ -1,11 +1,11 @@
 //! PNG, drawn by tiny-skia.
 
+use skrifa::outline::OutlinePen;
 use tiny_skia::{FillRule, LineJoin, Paint, PathBuilder, Pixmap, Stroke, StrokeDash, Transform};
-use ttf_parser::OutlineBuilder;
 
 use crate::base::error::{Result, invalid};
 use crate::pictures::plot::figure::{Color, Figure, Label, Point, Raster, Shape};
-use crate::pictures::plot::font::{self, FACE};
+use crate::pictures::plot::font;
 
 const MOST_PIXELS: f64 = 1.5e8;
 
@@ -144,8 +144,8 @@ impl Canvas {
         for run in font::runs(&label.text, label.size) {
             for glyph in run.text.chars().map(font::glyph) {
                 let mut outline = Outline(PathBuilder::new());
-                let k = run.size / f64::from(FACE.units_per_em());
-                FACE.outline_glyph(glyph, &mut outline);
+                let k = run.size / f64::from(font::metrics().units_per_em);
+                font::draw_outline(glyph, &mut outline);
                 let [a, b, c, d, e, f] = [
                     k * dx,
                     k * dy,
@@ -180,7 +180,7 @@ fn through(points: &[Point]) -> PathBuilder {
 
 struct Outline(PathBuilder);
 
-impl OutlineBuilder for Outline {
+impl OutlinePen for Outline {
     fn move_to(&mut self, x: f32, y: f32) {
         self.0.move_to(x, y);
     }

@@ -9,11 +9,10 @@ use pdf_writer::types::{CidFontType, FontFlags, LineJoinStyle, SystemInfo, Unico
 use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str};
 use sha2::{Digest, Sha256};
 use subsetter::GlyphRemapper;
-use ttf_parser::GlyphId;
 
 use crate::base::error::{Result, invalid};
 use crate::pictures::plot::figure::{Color, Figure, Label, Point, Raster, Shape};
-use crate::pictures::plot::font::{self, FACE};
+use crate::pictures::plot::font;
 
 const FONT_KEY: Name = Name(b"F");
 const IDENTITY: SystemInfo =
@@ -110,8 +109,7 @@ fn embed_font(pdf: &mut Pdf, next: &mut Ref, page: &Page) -> Result<Ref> {
         .encoding_predefined(Name(b"Identity-H"))
         .descendant_font(descendant)
         .to_unicode(unicode);
-    let widths =
-        page.glyphs.remapped_gids().map(|glyph| 1000.0 * font::advance(GlyphId(glyph)) as f32);
+    let widths = page.glyphs.remapped_gids().map(|glyph| 1000.0 * font::advance(glyph) as f32);
     let mut cid = pdf.cid_font(descendant);
     cid.subtype(CidFontType::Type2)
         .base_font(name)
@@ -119,8 +117,9 @@ fn embed_font(pdf: &mut Pdf, next: &mut Ref, page: &Page) -> Result<Ref> {
         .font_descriptor(descriptor);
     cid.cid_to_gid_map_predefined(Name(b"Identity")).widths().consecutive(0, widths);
     cid.finish();
-    let thousandths = |units: i16| 1000.0 * f32::from(units) / f32::from(FACE.units_per_em());
-    let bounds = FACE.global_bounding_box();
+    let metrics = font::metrics();
+    let thousandths = |units: f32| 1000.0 * units / f32::from(metrics.units_per_em);
+    let bounds = metrics.bounds.unwrap_or_default();
     let [left, bottom, right, top] =
         [bounds.x_min, bounds.y_min, bounds.x_max, bounds.y_max].map(thousandths);
     pdf.font_descriptor(descriptor)
@@ -128,8 +127,8 @@ fn embed_font(pdf: &mut Pdf, next: &mut Ref, page: &Page) -> Result<Ref> {
         .flags(FontFlags::SYMBOLIC)
         .bbox(Rect::new(left, bottom, right, top))
         .italic_angle(0.0)
-        .ascent(thousandths(FACE.ascender()))
-        .descent(thousandths(FACE.descender()))
+        .ascent(thousandths(metrics.ascent))
+        .descent(thousandths(metrics.descent))
         .cap_height(2000.0 * font::BASELINE as f32)
         .stem_v(90.0)
         .font_file2(program);
@@ -265,7 +264,7 @@ impl<'a> Page<'a> {
         for run in font::runs(&label.text, label.size) {
             let mut codes = Vec::new();
             for c in run.text.chars() {
-                let code = self.glyphs.remap(font::glyph(c).0);
+                let code = self.glyphs.remap(font::glyph(c));
                 self.characters.extend((code > 0).then_some((code, c)));
                 codes.extend(code.to_be_bytes());
             }
