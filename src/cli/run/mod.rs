@@ -96,8 +96,10 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let mut doubts = Doubts::default();
     let run_plan =
         run_plan(&design, RunOptions { shard, tuning, kept }, console, |built| doubts.note(built))?;
-    console.report(&doubts.notes(&run_plan)?);
+    let notes = doubts.notes(&run_plan)?;
+    notes.warnings.iter().for_each(console::warn);
     if args.dry_run {
+        console.say_all(&notes.remarks);
         return console::print(&outline::dry_run(&run_plan)?);
     }
     let redrawn = picture.as_ref().map(|picture| picture.output.path.as_path());
@@ -115,11 +117,14 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
             })
             .transpose()
     })?;
+    console.say_all(&summary(&finished));
     report(&run_plan, &finished, began, console)?;
+    console.say_all(&notes.remarks);
     console.wrote(files.paths().chain(picture.iter().map(|picture| picture.output.path.as_path())));
     Ok(())
 }
 
+/// Says what was run.
 fn report(run_plan: &RunPlan, finished: &Finished, began: Instant, console: Console) -> Result<()> {
     let design = run_plan.design;
     let RunOptions { shard, tuning, .. } = run_plan.options;
@@ -130,7 +135,6 @@ fn report(run_plan: &RunPlan, finished: &Finished, began: Instant, console: Cons
     let trials = count(run_plan.trials(), "trial");
     if design.points.len() > 1 {
         console.say(format_args!("{share}{cells} and {trials} in all, in {seconds} s"));
-        console.say_all(&summary(finished));
         return Ok(());
     }
     let rows = finished.study_results.block(0).cells;
@@ -140,7 +144,6 @@ fn report(run_plan: &RunPlan, finished: &Finished, began: Instant, console: Cons
         (None, None) => String::new(),
     };
     console.say(format_args!("{share}{cells} × {trials} in {seconds} s{engine}"));
-    console.say_all(&summary(finished));
     if !console.quiet {
         let bar = |rounds| Bar::new(rounds, console);
         console.say_all(&compare_with_round_robin(run_plan, &rows, bar)?);

@@ -13,6 +13,7 @@ mod merge;
 pub mod outline;
 mod per_trial;
 mod placement;
+mod recovery_table;
 mod results;
 mod run;
 mod run_plan;

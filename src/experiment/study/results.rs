@@ -43,7 +43,7 @@ impl Results {
 
     /// The lines that the command prints of the inputs and the results.
     pub fn summary(&self) -> Vec<String> {
-        [self.notes.remarks.clone(), summary(&self.finished)].concat()
+        [summary(&self.finished), self.notes.remarks.clone()].concat()
     }
 
     /// What the command warns of.

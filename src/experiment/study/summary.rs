@@ -1,28 +1,43 @@
 //! What `run` and `merge` say of their results.
 
-use super::files::Finished;
-use super::study_results::StudyResults;
-use crate::base::wording::{count, listed, rounded, short, spread};
-use crate::experiment::config::Design;
-use crate::rules::Goal;
-use crate::simulate::sweep::{Cell, RecoveryReport};
+use std::collections::BTreeSet;
 
-/// The lines of a summary that speak of the results themselves.
-pub fn summary(finished: &Finished) -> Vec<String> {
+use super::files::Finished;
+use super::recovery_table::recovery_table;
+use super::stored::Stored;
+use super::study_results::StudyResults;
+use crate::base::wording::{count, listed, short};
+use crate::experiment::config::{Design, Point};
+use crate::rules::Goal;
+use crate::simulate::BoxWidth;
+use crate::simulate::sweep::Cell;
+
+/// The most faults and rounds that a line names.
+const MOST_NAMED: usize = 3;
+
+/// The lines of a summary that speak of the results themselves: first the answer, and then each caution once.
+pub fn summary(Finished { study_results, meta }: &Finished) -> Vec<String> {
     let mut lines = Vec::new();
-    summarise(finished, &mut lines);
+    answer(study_results, meta, &mut lines);
+    cautions(study_results, meta, &mut lines);
     lines
 }
 
-fn summarise(Finished { study_results, meta }: &Finished, lines: &mut Vec<String>) {
-    if study_results.lacks_tight_bound() {
-        lines.push(
-            "the results have no tight_bound, as an earlier ss-iter stored some of the trials"
-                .into(),
-        );
-    }
-    let scenario = &study_results.design.points[0].scenario;
+fn answer(study_results: &StudyResults, meta: &Stored, lines: &mut Vec<String>) {
     let points = &study_results.design.points;
+    let scenario = &points[0].scenario;
+    match points.len() {
+        1 => errors(&study_results.block(0).cells, scenario.measure.goal, lines),
+        _ => extremes(study_results, lines),
+    }
+    let trials = study_results.tallies[0].trials;
+    if trials > 0 {
+        lines.extend(recovery_table(&meta.recovery, trials));
+    }
+    if meta.points.iter().any(|point| !point.recovery.is_empty()) {
+        lines.push("the metadata has each point's recovery from its faults".into());
+    }
+    bounds(study_results, lines);
     if let Some(rule) = &scenario.rule
         && points
             .iter()
@@ -30,41 +45,78 @@ fn summarise(Finished { study_results, meta }: &Finished, lines: &mut Vec<String
     {
         lines.push(format!("with the rule {}", rule.name));
     }
-    if points.iter().any(|point| point.scenario.measure.goal != scenario.measure.goal) {
+}
+
+fn cautions(study_results: &StudyResults, meta: &Stored, lines: &mut Vec<String>) {
+    let points = &study_results.design.points;
+    if points.iter().any(|point| point.scenario.measure.goal != points[0].scenario.measure.goal) {
         lines.push("the points have different goals, and each error is from its own; measure.goal gives all the same".into());
     }
-    match study_results.tallies.len() {
-        1 => errors(&study_results.block(0).cells, scenario.measure.goal, lines),
-        _ => extremes(study_results, lines),
-    }
-    bounds(study_results, lines);
     tolerance(study_results, lines);
-    draws(&study_results.design, lines);
-    let trials = study_results.tallies[0].trials;
-    if trials > 0 {
-        let last_round = study_results.design.points[0].scenario.sweep.last_round();
-        recovery(&meta.recovery, trials, last_round, lines);
+    let is_early = |point: usize| {
+        let reports = meta.points.get(point).map_or(&meta.recovery, |point| &point.recovery);
+        let of_the_run = if points.len() == 1 { &meta.recovery[..] } else { &[] };
+        // Noise alone can make a few trials look as if they were still falling.
+        let trials = study_results.tallies[point].trials;
+        reports.iter().chain(of_the_run).any(|report| 3 * report.not_settled_before > 2 * trials)
+    };
+    if let Some(places) = at_points(study_results, is_early) {
+        lines.push(format!(
+            "the error had not settled before a fault{places}; that makes the level to return to too easy, so strike later, or use measure.settle"
+        ));
     }
-    if meta.points.iter().any(|point| !point.recovery.is_empty()) {
-        lines.push("the metadata has each point's recovery from its faults".into());
-        let is_early = |point: usize| {
-            meta.points[point]
-                .recovery
-                .iter()
-                .any(|report| came_early(report, study_results.tallies[point].trials))
-        };
-        if let Some(places) = at_points(study_results, is_early) {
-            lines.push(format!("the error had not settled before a fault{places}; {TOO_EASY}"));
-        }
+    lines.extend(missed_peaks(&study_results.design));
+    lines.extend(default_range(meta));
+    draws(&study_results.design, lines);
+    if study_results.lacks_tight_bound() {
+        lines.push(
+            "the results have no tight_bound, as an earlier ss-iter stored some of the trials"
+                .into(),
+        );
     }
 }
 
-const TOO_EASY: &str =
-    "that makes the level to return to too easy, so strike later, or use measure.settle";
+/// A fault is usually at its worst in its first round. A sweep of one round asks for no course in time.
+fn missed_peaks(design: &Design) -> Option<String> {
+    let mut missed = BTreeSet::new();
+    for Point { scenario, .. } in &design.points {
+        let sampled = &scenario.sweep.iterations;
+        let is_missed = |round: &u64| {
+            (sampled[0]..scenario.sweep.last_round()).contains(round)
+                && sampled.binary_search(round).is_err()
+        };
+        missed.extend(scenario.first_rounds_of_faults().into_iter().filter(is_missed));
+    }
+    let mut rounds = listed(missed.iter().take(MOST_NAMED));
+    if missed.len() > MOST_NAMED {
+        rounds += &format!(" and {} more", missed.len() - MOST_NAMED);
+    }
+    (!missed.is_empty()).then(|| {
+        format!("no sample caught the peak right after a fault; to see it, add round {rounds} to sweep.iterations")
+    })
+}
 
-/// Noise alone can make a few trials look as if they were still falling.
-fn came_early(report: &RecoveryReport, trials: u64) -> bool {
-    3 * report.not_settled_before > 2 * trials
+fn default_range(meta: &Stored) -> Option<String> {
+    let mut ranges =
+        meta.points.iter().filter_map(|point| point.messages_range).chain(meta.messages_range);
+    let first = ranges.next()?;
+    if ranges.any(|other| other != first) {
+        return Some(
+            "messages.range is each point's own box, which the metadata gives as messages_range"
+                .into(),
+        );
+    }
+    let BoxWidth { half_width, per_delta, per_round } = first;
+    let growth = if per_round > 0.0 {
+        format!(" + {} × the round", short(per_round))
+    } else {
+        String::new()
+    };
+    Some(format!(
+        "messages.range is by default ± ({} + {} δ{growth})",
+        short(half_width),
+        short(per_delta)
+    ))
 }
 
 /// Such as ` at 2 of 6 points (…)`; empty if there is only one. `None` if it holds of no point that has trials.
@@ -196,38 +248,4 @@ fn errors(cells: &[Cell], goal: Goal, lines: &mut Vec<String>) {
         count(last.iterations, "round"),
         ends.join(", ")
     ));
-}
-
-fn recovery(reports: &[RecoveryReport], trials: u64, last_round: u64, lines: &mut Vec<String>) {
-    for reports in reports.chunk_by(|a, b| (a.corruption, a.round) == (b.corruption, b.round)) {
-        lines.push(format!(
-            "recovery from the {} at round {}, until no value is off by more than twice the earlier error:",
-            reports[0].change.as_deref().unwrap_or("corruption"),
-            reports[0].round
-        ));
-        // The metadata has every δ.
-        for report in spread(reports, 5) {
-            let back = report
-                .mean_rounds
-                .zip(report.worst_rounds)
-                .map(|(mean, worst)| format!("mean {} rounds, worst {worst}", rounded(mean, 4)));
-            let never = (report.not_recovered > 0).then(|| {
-                format!(
-                    "{} had not recovered by round {last_round}",
-                    count(report.not_recovered, "trial")
-                )
-            });
-            lines.push(format!(
-                "  δ = {}: {}",
-                short(report.delta),
-                back.into_iter().chain(never).collect::<Vec<_>>().join("; ")
-            ));
-        }
-        if let Some(early) = reports.iter().rfind(|report| came_early(report, trials)) {
-            lines.push(format!(
-                "  the error had not settled before it, up to δ = {}; {TOO_EASY}",
-                short(early.delta)
-            ));
-        }
-    }
 }
