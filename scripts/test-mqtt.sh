@@ -33,6 +33,8 @@ python3 - <<'END' | timeout 60 mosquitto_pub -h 127.0.0.1 -p "$port" -t home/cli
 import json, math, random
 random.seed(1)
 for minute in range(400):
+    if minute % 100 == 50:
+        print("online", 7, '{"battery": 80}', sep="\n")
     for level, room in enumerate(["attic", "hall", "den", "cellar"]):
         value = 18 + level + 2 * math.sin(minute / 30) + random.gauss(0, 0.1) + 3 * (room == "den" and minute >= 350)
         time = f"2026-03-01T{minute // 60:02}:{minute % 60:02}:00Z"

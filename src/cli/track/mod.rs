@@ -99,7 +99,8 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
             distances: args.distance.then(Vec::new),
         };
         interrupt::defer();
-        let mut staged = follow(&mut stream, reader, &sink, &output, None, &console)?;
+        let mut staged =
+            follow(&mut stream, reader, &sink, &output, None, feed.opening(false), &console)?;
         if let (Some(picture), Some(history)) = (&picture, &stream.history) {
             let figure =
                 chart.draw(&experiment.config.name, &names, reader, history, &stream.summary);

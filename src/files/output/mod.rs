@@ -6,4 +6,4 @@ mod writing;
 
 pub use output_checks::{OutputChecks, sibling};
 pub use temp_files::{TempFile, remove_temp_files};
-pub use writing::{Draft, Output, Staged};
+pub use writing::{Draft, Opening, Output, Staged};

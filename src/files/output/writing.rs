@@ -1,7 +1,7 @@
 //! Writes an output in full under another name, and only then gives it its own.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use tempfile::NamedTempFile;
 
 use super::temp_files::{SUFFIX, TempFile, prefix};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, invalid};
 
 type Temporary = NamedTempFile<(File, TempFile)>;
 
@@ -42,6 +42,17 @@ pub(super) enum Target {
     Device,
     Stdout,
     Stderr,
+}
+
+/// How a table is written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Opening {
+    /// Under another name, until it is whole.
+    Draft,
+    /// In place, for a reader who follows the file as it grows.
+    Direct,
+    /// The same, after the rows of an earlier run.
+    Continued,
 }
 
 /// A place that has been checked for writing.
@@ -80,7 +91,7 @@ impl Output {
         Ok(self.draft_of(Box::new(file), Some(temporary)))
     }
 
-    /// Writes in place, for a reader who follows the file as it grows.
+    /// Writes in place.
     pub fn direct(&self) -> Result<Draft> {
         let sink: Box<dyn Write + Send> = match self.target {
             Target::Stdout => Box::new(io::stdout()),
@@ -95,11 +106,25 @@ impl Output {
         Ok(self.draft_of(sink, None))
     }
 
-    /// As `direct`, but after what the file holds.
-    pub fn appended(&self) -> Result<Draft> {
-        let Some(path) = self.file() else { return self.direct() };
-        let file = File::options().append(true).open(path).map_err(|error| self.error(error))?;
-        Ok(self.draft_of(Box::new(file), None))
+    /// For rows under this `header`, which may be empty.
+    pub fn open_table(&self, opening: Opening, header: &[u8]) -> Result<Draft> {
+        let has_rows = |path: &&Path| fs::metadata(path).is_ok_and(|file| file.len() > 0);
+        if let (Opening::Continued, Some(path)) = (opening, self.file().filter(has_rows)) {
+            let Some(file) = open_at_end(path, header).map_err(|error| self.error(error))? else {
+                return Err(invalid!(
+                    "{} has other columns than this stream, which would add to it; move it, or name another file",
+                    self.path.display()
+                ));
+            };
+            return Ok(self.draft_of(Box::new(file), None));
+        }
+        let mut draft = if opening == Opening::Draft { self.draft()? } else { self.direct()? };
+        draft
+            .out
+            .write_all(header)
+            .and_then(|()| draft.out.flush())
+            .map_err(|error| self.error(error))?;
+        Ok(draft)
     }
 
     fn draft_of(&self, sink: Box<dyn Write + Send>, temporary: Option<Temporary>) -> Draft {
@@ -116,6 +141,23 @@ impl Output {
         fill(&mut draft.out).map_err(|error| self.error(error))?;
         draft.finish()
     }
+}
+
+/// `None` unless the file begins with `header`. A last line that was cut short is ended.
+fn open_at_end(path: &Path, header: &[u8]) -> io::Result<Option<File>> {
+    let mut file = File::options().read(true).append(true).open(path)?;
+    let mut start = Vec::new();
+    (&file).take(header.len() as u64).read_to_end(&mut start)?;
+    if start != header {
+        return Ok(None);
+    }
+    let mut last = [0];
+    file.seek(SeekFrom::End(-1))?;
+    file.read_exact(&mut last)?;
+    if last != *b"\n" {
+        file.write_all(b"\n")?;
+    }
+    Ok(Some(file))
 }
 
 pub struct Draft {
@@ -142,6 +184,11 @@ pub struct Staged {
 }
 
 impl Staged {
+    /// As the user named it, if it is a file.
+    pub fn file(&self) -> Option<&Path> {
+        self.output.file().map(|_| self.output.path.as_path())
+    }
+
     pub fn commit(self) -> Result<()> {
         match (self.temporary, self.output.file()) {
             (Some(temporary), Some(path)) => temporary

@@ -11,10 +11,11 @@ use super::skipped::Skipped;
 use super::sorter::{IN_MEMORY, Sorted, Sorter};
 use super::source::{Context, MOST_PARAMETERS, ReadingRow, ReadingsFile};
 use super::survey::survey;
+use super::time_jumps::{Ruling, TimeJumps};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::wording::quoted;
 use crate::files::notes::Notes;
-use crate::files::table::names::NodeIndex;
+use crate::files::table::names::{NodeIndex, plain};
 use crate::files::table::{Flavor, Role, Table};
 use crate::files::text::Lines;
 use crate::files::time::stamps::{Nanos, SECOND, YEAR_WITHOUT_A_NAME};
@@ -22,6 +23,8 @@ use crate::files::time::{Clock, Moment, TimeFormat};
 
 /// A stream cannot be surveyed, so room is made for this many names of quantities.
 const LIVE_PARAMETERS: usize = 16;
+/// Further wrong stamps draw a warning only when their count has doubled.
+const WRONG_STAMPS_TOLD: u64 = 8;
 
 pub enum ReadingsInput<'a> {
     /// Read once, and no further than the step in hand needs.
@@ -45,6 +48,8 @@ pub struct Incoming<'a> {
     /// The last row's time, and the way that time has gone.
     last: Option<Moment>,
     direction: Option<Ordering>,
+    /// The earliest and the latest time of the rows that were used.
+    span: Option<[Moment; 2]>,
     /// Where times are labels: the last, and those before it.
     label: String,
     grouping: Grouping,
@@ -52,6 +57,11 @@ pub struct Incoming<'a> {
     origin: Option<Nanos>,
     /// A line that is a footer if no row follows it, and otherwise this error.
     footer: Option<(Error, String)>,
+    /// For a live stream whose rows are gathered into steps by their times.
+    jumps: Option<TimeJumps>,
+    /// The rows that it dropped.
+    pub wrong_stamps: u64,
+    is_live: bool,
 }
 
 impl<'a> Incoming<'a> {
@@ -98,7 +108,15 @@ impl<'a> Incoming<'a> {
                     .and_then(|row| clock.read(&joined(row, &source.layout.time), None, 0));
                 let remark = first.map(|first| format!(", from {}", clock.describe(first)));
                 notes.remarks.push(source.summary(names, &remark.unwrap_or_default()));
-                return Ok(Self::new(vec![source], context, table));
+                let is_timed =
+                    source.clock.format != TimeFormat::Label && !source.is_row_by_row(&context);
+                let jumps =
+                    is_timed.then(|| TimeJumps::new(context.options.step.map(|step| step.0)));
+                return Ok(Self {
+                    jumps,
+                    is_live: true,
+                    ..Self::new(vec![source], context, table)
+                });
             }
         };
         if context.several {
@@ -169,10 +187,14 @@ impl<'a> Incoming<'a> {
             feed: Feed::Direct(Box::new(table)),
             last: None,
             direction: None,
+            span: None,
             label: String::new(),
             grouping: Grouping::default(),
             origin: None,
             footer: None,
+            jumps: None,
+            wrong_stamps: 0,
+            is_live: false,
         }
     }
 
@@ -181,12 +203,86 @@ impl<'a> Incoming<'a> {
         if let Feed::Sorted(sorted) = &mut self.feed {
             return sorted.read(row).map_err(no_room);
         }
-        while self.read_table(0, row)? {
+        while self.read_past_wrong_stamps(row)? {
             if self.is_in_order(row)? {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    fn read_past_wrong_stamps(&mut self, row: &mut ReadingRow) -> Result<bool> {
+        // A stream that runs backwards has been warned of.
+        if self.direction == Some(Ordering::Less)
+            && self.jumps.as_ref().is_some_and(TimeJumps::is_idle)
+        {
+            self.jumps = None;
+        }
+        let mut has_ended = false;
+        loop {
+            let Some(jumps) = &mut self.jumps else { return self.read_table(0, row) };
+            match jumps.next(has_ended) {
+                Some(Ruling::Pass(passed)) => {
+                    *row = passed;
+                    // Its node may have been added while it was held.
+                    if row.node.is_none()
+                        && self.sources[0].identify(row, &mut self.context).is_err()
+                    {
+                        row.node = None;
+                    }
+                    return Ok(true);
+                }
+                Some(Ruling::Drop(dropped)) => self.drop_row(&dropped),
+                Some(Ruling::Jump { line, is_backwards: true }) => {
+                    let doubt = "the clock goes back here and stays there, so the steps go on from the new time";
+                    self.warnings.push(self.sources[0].error(line, doubt).to_string());
+                    self.last = None;
+                    self.direction = None;
+                }
+                Some(Ruling::Jump { .. }) => {}
+                None if has_ended => return Ok(false),
+                None => {
+                    has_ended = !self.read_table(0, row)?;
+                    if !has_ended
+                        && self.jumps.as_mut().is_some_and(|jumps| jumps.lets_through(row))
+                    {
+                        return Ok(true);
+                    }
+                }
+            }
+        }
+    }
+
+    fn drop_row(&mut self, row: &ReadingRow) {
+        let source = &mut self.sources[0];
+        source.clock.span = self.span;
+        self.wrong_stamps += 1;
+        if self.wrong_stamps <= WRONG_STAMPS_TOLD || self.wrong_stamps.is_power_of_two() {
+            let stamp = quoted(&joined(&row.record, &source.layout.time));
+            let doubt = format!(
+                "time {stamp} is far from those before and after it, so the row is dropped ({} so far)",
+                self.wrong_stamps
+            );
+            self.warnings.push(source.error(row.record.line, doubt).to_string());
+        }
+    }
+
+    /// Makes the node that a `row` of a long stream names one of the network, and the row its own. Returns whether it could.
+    pub fn add_node(&mut self, row: &mut ReadingRow) -> bool {
+        let source = &mut self.sources[0];
+        let context = &mut self.context;
+        let name = plain(source.node_name(row)).into_owned();
+        if source.layout.names.is_some() || name.is_empty() || context.names.contains(&name) {
+            return false;
+        }
+        context.names.push(name);
+        context.index = NodeIndex::new(&context.names);
+        source.expect_nodes(context.names.len());
+        // If the row cannot be used, it is passed through, and the node waits for its next.
+        if source.identify(row, context).is_err() {
+            row.node = None;
+        }
+        true
     }
 
     /// Stops at a bad line, or counts it.
@@ -196,7 +292,9 @@ impl<'a> Incoming<'a> {
                 Err(Error::Invalid(format!("{message} (--skip-bad-lines skips such lines)")))
             }
             Error::Invalid(message) => {
-                self.skipped.add(message);
+                if self.skipped.add(&message) && self.is_live {
+                    self.warnings.push(format!("{message}; such lines are skipped"));
+                }
                 Ok(())
             }
             other => Err(other),
@@ -324,7 +422,10 @@ impl<'a> Incoming<'a> {
             return self
                 .reject(source.error(
                     line,
-                    format!("time {} is out of order: {advice}", quoted(&source.stamp)),
+                    format!(
+                        "time {} is out of order: {advice}",
+                        quoted(&joined(&row.record, &source.layout.time))
+                    ),
                 ))
                 .map(|()| false);
         }
@@ -334,6 +435,8 @@ impl<'a> Incoming<'a> {
             self.direction = way;
         }
         self.last = Some(row.moment);
+        let [earliest, latest] = self.span.unwrap_or([row.moment; 2]);
+        self.span = Some([earliest.min(row.moment), latest.max(row.moment)]);
         self.direction = self.direction.or(way);
         Ok(true)
     }

@@ -26,6 +26,7 @@ mod source;
 mod step;
 mod survey;
 mod time_columns;
+mod time_jumps;
 mod value_columns;
 mod writer;
 

@@ -31,7 +31,7 @@ pub struct ReadingOptions {
 }
 
 impl ReadingOptions {
-    pub(super) fn is_gap(&self, field: &str) -> bool {
+    pub fn is_gap(&self, field: &str) -> bool {
         let mut markers = GAPS.into_iter().chain(self.missing.iter().map(String::as_str));
         field.is_empty() || markers.any(|marker| field.eq_ignore_ascii_case(marker))
     }

@@ -7,6 +7,7 @@ use super::evidence::join;
 use super::incoming::{Incoming, ReadingsInput};
 use super::options::ReadingOptions;
 use super::quantities::Quantities;
+use super::roster::MOST_SENSORS;
 use super::source::{ReadingRow, ReadingsFile};
 use super::step::{StepSource, TimeStep};
 use crate::base::error::Result;
@@ -38,6 +39,8 @@ pub struct Reader<'a> {
     strangers: BTreeSet<String>,
 
     is_live: bool,
+    /// Whether a row of an unknown node adds that node. Steps then have more readings.
+    pub takes_new_sensors: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -82,6 +85,7 @@ impl<'a> Reader<'a> {
             strangers: BTreeSet::new(),
 
             is_live,
+            takes_new_sensors: false,
             reported,
             rows,
         })
@@ -95,6 +99,27 @@ impl<'a> Reader<'a> {
     /// For each quantity; empty if it has none.
     pub fn units(&self) -> Vec<String> {
         self.cells.units()
+    }
+
+    /// Takes the node of the row in hand as a new one, if it may. Returns whether it did.
+    fn add_sensor(&mut self, step: &mut TimeStep) -> bool {
+        let nodes = self.reported.len() + 1;
+        if !self.takes_new_sensors || nodes > MOST_SENSORS || !self.rows.add_node(&mut self.row) {
+            return false;
+        }
+        self.seats.resize(self.seats.len() / (nodes - 1) * nodes, (0, 0));
+        self.reported.push(false);
+        self.strangers.remove(self.rows.sources[0].node_name(&self.row));
+        step.readings.resize(nodes * self.cells.count(), f64::NAN);
+        if !step.counts.is_empty() {
+            step.counts.resize(step.readings.len(), 0);
+        }
+        true
+    }
+
+    /// Whether its columns are taken as the nodes in their order, for want of names.
+    pub fn is_by_position(&self) -> bool {
+        self.rows.sources.iter().any(|source| !source.is_long && source.layout.header.is_none())
     }
 
     fn source(&self) -> &ReadingsFile {
@@ -254,6 +279,10 @@ impl StepSource for Reader<'_> {
         }
         names
     }
+    fn grown_names(&self) -> Option<&[String]> {
+        Some(&self.rows.context.names)
+    }
+
     fn norths(&self) -> &[Option<usize>] {
         &self.cells.quantities.norths
     }
@@ -264,7 +293,7 @@ impl StepSource for Reader<'_> {
         let averages = self.rows.context.options.step.is_some();
         let row_by_row = !is_long && !averages && !first.has_parameter();
         // A step is complete when the time changes, or sooner if no more rows could belong to it.
-        let full = if averages || first.has_parameter() {
+        let mut full = if averages || first.has_parameter() {
             usize::MAX
         } else if is_long {
             nodes
@@ -281,6 +310,9 @@ impl StepSource for Reader<'_> {
         while seated < full
             && (std::mem::take(&mut self.pending) || self.rows.read(&mut self.row)?)
         {
+            if is_long && self.row.node.is_none() && self.add_sensor(step) {
+                full = full.saturating_add(1);
+            }
             let series = if is_long { self.row.node } else { Some(self.row.source) };
             let seat = series.map(|series| {
                 series * (self.cells.count() / self.cells.quantities.measures.len())
@@ -344,6 +376,12 @@ impl StepSource for Reader<'_> {
                 "all rows fell into one step; if their times are not in seconds, see --time-format"
                     .into(),
             );
+        }
+        if self.rows.wrong_stamps > 1 {
+            warnings.push(format!(
+                "{} were dropped for a time far from the rest",
+                count(self.rows.wrong_stamps, "row")
+            ));
         }
         warnings.extend(self.rows.skipped.warnings());
         warnings

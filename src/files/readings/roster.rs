@@ -26,6 +26,8 @@ const LEAST_WIDE: usize = 3;
 #[derive(Default)]
 pub struct Roster {
     pub names: Vec<String>,
+    /// Whether to leave the rows of a long stream unread, since its sensors can be taken as they come.
+    pub is_in_a_hurry: bool,
 }
 
 impl Roster {
@@ -45,7 +47,9 @@ impl Roster {
         let layout = table.settle(|sample| lay_out(&judge, sample), &mut Notes::default())?;
         let columns = layout.columns(|role| role == Role::Value);
         if let Some(column) = layout.column(Role::Id) {
-            self.add_from_rows(&mut table, column, flavor, options)?;
+            if !(self.is_in_a_hurry && flavor == Flavor::Live) {
+                self.add_from_rows(&mut table, column, flavor, options)?;
+            }
         } else if several && columns.len() < LEAST_WIDE {
             let file_name = table.path().file_name().and_then(|name| name.to_str());
             self.insert(stem_of(file_name.unwrap_or("")), options);

@@ -10,14 +10,17 @@ pub struct Skipped(Vec<(String, String, u64)>);
 
 impl Skipped {
     /// Two messages are of one kind if only their places, their numbers and the digits that they quote differ.
-    pub fn add(&mut self, message: String) {
-        let cause = message.split_once(", line ").map_or(&*message, |(_, cause)| cause);
+    /// Returns whether it is the first of its kind.
+    pub fn add(&mut self, message: &str) -> bool {
+        let kinds = self.0.len();
+        let cause = message.split_once(", line ").map_or(message, |(_, cause)| cause);
         let kind: String = cause.chars().filter(|c| c.is_alphabetic()).collect();
         match self.0.iter().position(|(known, ..)| *known == kind) {
             Some(place) => self.0[place].2 += 1,
             None if self.0.len() > MOST_KINDS => self.0[MOST_KINDS].2 += 1,
-            None => self.0.push((kind, message, 1)),
+            None => self.0.push((kind, message.into(), 1)),
         }
+        self.0.len() > kinds
     }
 
     pub fn first(&self) -> Option<&str> {

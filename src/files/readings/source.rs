@@ -165,6 +165,10 @@ impl ReadingsFile {
         error_at(&self.path, line, message)
     }
 
+    pub fn expect_nodes(&mut self, nodes: usize) {
+        self.spellings.resize(nodes, None);
+    }
+
     pub fn has_parameter(&self) -> bool {
         self.parameter_column.is_some() || self.names_hold_quantities
     }

@@ -37,6 +37,10 @@ pub trait StepSource {
     fn quantities(&self) -> Vec<String>;
     /// By quantity: if it is the east component of a direction, the place of the north one.
     fn norths(&self) -> &[Option<usize>];
+    /// The nodes' names, if a stream can add to them.
+    fn grown_names(&self) -> Option<&[String]> {
+        None
+    }
     /// Fills `step` with the next one. Returns false at the end.
     fn read(&mut self, step: &mut TimeStep) -> Result<bool>;
     /// What there is to warn of once the readings have ended.
