@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from . import _native
-from ._checks import flag, whole_number
+from ._checks import flag, positive_number, whole_number
 from ._messages import Error
 from ._networks import AnyNetwork, Network
 from ._nodes import Nodes
@@ -72,9 +72,9 @@ class Calibration:
     readings: pd.DataFrame
     """The corrected readings, in the shape of those that were given."""
     flags: pd.DataFrame
-    """The same shape, with a word such as kept, corrected or replaced in each cell."""
+    """The same shape, with kept, suspect, corrected or replaced in each cell."""
     events: pd.DataFrame
-    """A row for each change of a sensor's status, at the time when it was found."""
+    """A row for each sudden departure, spike and change of status, at the time when it was found."""
     report: pd.DataFrame
     """A row for each sensor, with its status at the end."""
     summary: str
@@ -90,6 +90,8 @@ def calibrate(
     trusted: pd.DataFrame | None = None,
     trust_first: int | None = None,
     hindsight: int | None = None,
+    alarm_limit: float | None = None,
+    replace_suspects: bool = False,
     unit: str = "",
     missing: float | Iterable[float] | None = None,
     valid: tuple[float, float] = (-1e15, 1e15),
@@ -105,6 +107,9 @@ def calibrate(
     It learns from the `trusted` readings, or from the first `trust_first` rows. With neither, it compares the
     sensors with each other. A fault is removed from up to `hindsight` rows before it was found, by default
     some hundreds. `unit` is for the summary. All else is as for `track`.
+
+    A reading that leaps by `alarm_limit` times its usual spread is a suspect. That is reported at once, and is
+    replaced only with `replace_suspects`.
 
     >>> random = np.random.default_rng(1)
     >>> weather = 20 + np.sin(np.arange(600) / 20)
@@ -122,6 +127,8 @@ def calibrate(
         else whole_number("trust_first", trust_first, LEAST_TRUSTED_STEPS),
         "hindsight": None if hindsight is None else whole_number("hindsight", hindsight, 0),
         "unit": str(unit),
+        "alarm_limit": None if alarm_limit is None else positive_number("alarm_limit", alarm_limit),
+        "replace_suspects": flag("replace_suspects", replace_suspects),
     }
     if network is None:
         for keyword in config:

@@ -3,13 +3,13 @@
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
-use super::arguments::{Picture, SizeArgs};
+use super::arguments::{Picture, SizeArgs, positive};
 use super::config::ConfigArgs;
 use super::console::{Console, ExitStatus};
 use super::interrupt;
 use super::readings::ReadingsArgs;
 use crate::base::error::{Error, Result, invalid};
-use crate::base::wording::listed;
+use crate::base::wording::{listed, quoted, suggestion};
 use crate::experiment::SensorNetwork;
 use crate::files::networks::matrix_market;
 use crate::files::output::{Output, OutputChecks, Staged};
@@ -17,10 +17,10 @@ use crate::files::readings::{Reader, StepSource};
 use crate::files::table::{Column, CsvWriter};
 use crate::pictures::chart::Suspects;
 use crate::pictures::plot::Sheet;
-use crate::sensors::calibrate::{LEAST_STEPS, Trust};
+use crate::sensors::calibrate::{AlarmOptions, LEAST_STEPS, Trust, USUAL_LIMIT};
 use crate::sensors::stream::{
-    Calibration, CalibrationState, Feed, Identity, Journal, Learned, ModelSource, Quiet, Sink,
-    Trainer, follow,
+    Calibration, CalibrationOptions, CalibrationState, Feed, Identity, Journal, Learned,
+    ModelSource, Quiet, Sink, Trainer, TrustedSteps, follow,
 };
 use crate::sensors::stream::{CalibrationOutcome, calibration_summary};
 
@@ -54,15 +54,24 @@ pub struct Args {
     /// Write a CSV with a row for each node and quantity
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
-    /// Write each change of a sensor's status as it is found: time,node,quantity,event
+    /// Write each sudden departure, spike and change of a sensor's status as it is found: time,node,quantity,event
     #[arg(long, value_name = "FILE")]
     events: Option<PathBuf>,
-    /// Write the readings' shape, with kept, corrected or replaced in each cell
+    /// Write the readings' shape, with kept, suspect, corrected or replaced in each cell
     #[arg(long, value_name = "FILE")]
     flags: Option<PathBuf>,
     /// Go on from what this file holds, if it exists, and keep in it what is learned and the open faults
     #[arg(long, value_name = "FILE")]
     state: Option<PathBuf>,
+    /// Forget what the state knows of these sensors, such as one that was replaced, and learn them from their next readings
+    #[arg(long, value_name = "NODE[,NODE…]", value_delimiter = ',', requires = "state")]
+    relearn: Vec<String>,
+    /// How many times its usual spread a reading must leap to be a suspect; a lower limit alarms more readily
+    #[arg(long, value_name = "SPREADS", default_value_t = USUAL_LIMIT, value_parser = positive)]
+    alarm_limit: f64,
+    /// Replace a suspect reading from its neighbours [default: it is reported, and left as it is]
+    #[arg(long)]
+    replace_suspects: bool,
     /// Exit with status 1 if any sensor is at fault at the end
     #[arg(long)]
     fail_on_fault: bool,
@@ -156,101 +165,135 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitStatus> {
         config_files.chain(feed.inputs()).chain(trusted.iter().flat_map(Feed::inputs)),
     )?;
     let state = args.state.as_deref().map(CalibrationState::read).transpose()?.flatten();
-    let sensors = match (&design, &trusted) {
+    let mut sensors = match (&design, &trusted) {
         (Some(design), _) => console.reading(|notes| SensorNetwork::of_config(design, notes))?,
         (None, Some(trusted)) if state.is_none() => sensors_of_tables(trusted, None, console)?,
         (None, _) => sensors_of_tables(&feed, state.as_ref(), console)?,
     };
+    let is_reordered = state.as_ref().is_some_and(|state| sensors.put_first(state.nodes()));
     let names = &sensors.names;
     let sink = RefCell::new(Sink::new());
-    let resumes = state.is_some();
-    let source = match state.zip(args.state.as_deref()) {
-        Some((state, path)) => ModelSource::Learned(resume(state, path, &sensors, console)?),
-        None => learn(args, (&feed, trusted.as_ref()), &sensors, &sink, &console)?,
+    let opening = feed.opening(state.is_some());
+    let has_models = state.as_ref().is_some_and(|state| state.body.learning.is_none());
+    let options = CalibrationOptions {
+        network: &sensors.network,
+        names: names.clone(),
+        takes_new_sensors: design.is_none(),
+        hindsight: args.hindsight.unwrap_or(if feed.is_live { 0 } else { usize::MAX }),
+        alarm: AlarmOptions { limit: args.alarm_limit, replaces_suspects: args.replace_suspects },
+        relearn: nodes_to_relearn(&args.relearn, names, has_models)?,
+    };
+    let mut earlier_steps = None;
+    let mut learned = None;
+    if let Some((mut state, path)) = state.zip(args.state.as_deref()) {
+        let place = path.display().to_string();
+        state.check(&Identity::of(&sensors.network, names)).map_err(|error| error.at(&place))?;
+        earlier_steps = state.body.learning.take();
+        if has_models {
+            learned = Some(resume(state, place, names, console));
+        }
+    }
+    let source = match learned {
+        Some(learned) => ModelSource::Learned(learned),
+        None => learn(args, (&feed, trusted.as_ref(), earlier_steps), &sensors, &sink, &console)?,
+    };
+    let trusted_steps = match &source {
+        ModelSource::Start(_, steps) => Some(steps.wanted.saturating_sub(steps.seen)),
+        ModelSource::Learned(_) => None,
     };
     let has_fault = feed.read(names, &sink, &console, |reader| {
-        let mut journal = Journal::new(names, feed.is_live, &console);
+        if is_reordered && reader.is_by_position() {
+            return Err(invalid!("the network's sensors have another order than the state's; head each column with its sensor's name"));
+        }
+        let mut journal = Journal::new(feed.is_live, &console);
         if let Some(events) = &outputs.events {
-            journal.write_events_to(events, resumes)?;
+            journal.write_events_to(events, opening)?;
         }
         if let Some(state) = &outputs.state {
             journal.keep_state_in(state.clone(), Identity::of(&sensors.network, names));
         }
-        let mut stream = Calibration::new(source, reader, names.len(), journal, &console)?;
-        stream.hindsight = args.hindsight.unwrap_or(if feed.is_live { 0 } else { usize::MAX });
+        let mut stream = Calibration::new(source, reader, options, journal, &console)?;
         if outputs.picture.is_some() {
             stream.keep_history();
         }
         interrupt::defer();
-        let staged = follow(
-            &mut stream,
-            reader,
-            &sink,
-            &outputs.readings,
-            outputs.flags.as_ref(),
-            &console,
-        )?;
-        let trusted_steps = if resumes { 0 } else { args.trust_first.unwrap_or(0) };
-        finish(args, (&sensors, trusted_steps), (&mut stream, reader), (&outputs, staged), console)
+        let flags = outputs.flags.as_ref();
+        let staged = follow(&mut stream, reader, &sink, &outputs.readings, flags, opening, &console)?;
+        let caveat = (!has_models && trusted.is_none() && trusted_steps.is_none()).then(|| calibration_summary::caveat(&sensors.network));
+        finish(args, (&sensors, trusted_steps.unwrap_or(0), caveat), (&mut stream, reader), (&outputs, staged), console)
     })?;
-    if !resumes && args.trusted.is_empty() && args.trust_first.is_none() {
-        console.say(calibration_summary::caveat(&sensors.network));
-    }
-    let files = outputs.all().filter(|output| output.file().is_some());
-    console.wrote(files.map(|output| output.path.as_path()).chain(args.plot.as_deref()));
     if interrupt::requested() {
         return Err(Error::Interrupted);
     }
     Ok(if has_fault && args.fail_on_fault { ExitStatus::Failed } else { ExitStatus::Done })
 }
 
-/// Those of the `state` serve if the tables name no others.
+/// A state's sensors come first. The tables may add to them, unless they are mostly of others.
 fn sensors_of_tables(
     feed: &Feed,
     state: Option<&CalibrationState>,
     console: Console,
 ) -> Result<SensorNetwork> {
-    let names = match state {
-        Some(state) if feed.is_live => state.nodes().to_vec(),
-        Some(state) => {
-            let found = feed.sensors()?;
-            let are_known = found.iter().all(|name| state.nodes().contains(name));
-            if are_known { state.nodes().to_vec() } else { found }
+    let names = match state.map(CalibrationState::nodes) {
+        Some(known) => {
+            // If a stream's first lines cannot be read, reading it says why.
+            let found = if feed.is_live {
+                feed.sensors(true).unwrap_or_default()
+            } else {
+                feed.sensors(true)?
+            };
+            let new: Vec<String> =
+                found.iter().filter(|name| !known.contains(name)).cloned().collect();
+            if 2 * new.len() <= found.len() { [known, &new].concat() } else { found }
         }
-        None => feed.sensors()?,
+        None => feed.sensors(false)?,
     };
     let fix = "if there are more, give --node-column, --names or a config";
     let sensors = console.reading(|notes| SensorNetwork::complete(names, fix, notes));
     sensors.map_err(|error| error.at(feed.paths[0].display()))
 }
 
-fn resume(
-    state: CalibrationState,
-    path: &Path,
-    sensors: &SensorNetwork,
-    console: Console,
-) -> Result<Learned> {
-    let place = path.display().to_string();
-    state
-        .check(&Identity::of(&sensors.network, &sensors.names))
-        .map_err(|error| error.at(&place))?;
+fn nodes_to_relearn(wanted: &[String], names: &[String], has_models: bool) -> Result<Vec<usize>> {
+    let mut nodes = Vec::new();
+    for name in wanted.iter().map(|name| name.trim()) {
+        let Some(node) = names.iter().position(|known| known == name) else {
+            let hint = suggestion(name, names.iter().map(String::as_str));
+            return Err(invalid!("--relearn: there is no sensor {}; {hint}", quoted(name)));
+        };
+        nodes.push(node);
+    }
+    if !has_models && !nodes.is_empty() {
+        return Err(invalid!(
+            "--relearn: nothing has been learned in --state yet, so there is nothing to forget; leave it out"
+        ));
+    }
+    Ok(nodes)
+}
+
+fn resume(state: CalibrationState, place: String, names: &[String], console: Console) -> Learned {
     console.say(format_args!(
         "{place}: going on from {}, with what was learned before; delete it to learn afresh",
         state.body.last_stamp
     ));
     let faults = state.body.watches.iter().flat_map(|(_, watch)| watch.open_faults());
     let open: Vec<String> =
-        faults.map(|(node, status)| format!("{} ({status})", sensors.names[node])).collect();
+        faults.map(|(node, status)| format!("{} ({status})", names[node])).collect();
     if !open.is_empty() {
         console.say(format_args!("still at fault: {}", listed(open)));
     }
-    Ok(Learned::from_state(state, place))
+    if names.len() > state.nodes().len() {
+        console.say(format_args!(
+            "a new sensor is learned from its first readings: {}",
+            listed(&names[state.nodes().len()..])
+        ));
+    }
+    Learned::from_state(state, place)
 }
 
 /// From the trusted readings, or else from the `feed` itself.
 fn learn<'a>(
     args: &Args,
-    (feed, trusted): (&Feed, Option<&Feed>),
+    (feed, trusted, earlier_steps): (&Feed, Option<&Feed>, Option<TrustedSteps>),
     sensors: &'a SensorNetwork,
     sink: &RefCell<Sink>,
     console: &'a Console,
@@ -264,14 +307,23 @@ fn learn<'a>(
         host: console,
     };
     let place = |feed: &Feed| feed.paths[0].display().to_string();
-    match (trusted, args.trust_first) {
+    let wanted = args.trust_first.or(earlier_steps.as_ref().map(|steps| steps.wanted));
+    match (trusted, wanted) {
         (Some(trusted), _) => {
             let trainer = trainer(Trust::Sample, place(trusted));
             trusted
                 .read(names, sink, console, |reader| trainer.fit(reader))
                 .map(ModelSource::Learned)
         }
-        (None, Some(steps)) => {
+        (None, Some(wanted)) => {
+            let mut steps = TrustedSteps { wanted, seen: 0, samples: Vec::new() };
+            if let Some(earlier) = earlier_steps {
+                console.say(format_args!(
+                    "going on with the {} trusted steps that the state has, of {wanted}",
+                    earlier.seen
+                ));
+                steps = TrustedSteps { wanted, ..earlier };
+            }
             Ok(ModelSource::Start(trainer(Trust::Sample, "--trust-first".into()), steps))
         }
         (None, None) if feed.is_live => Err(invalid!(
@@ -288,18 +340,17 @@ fn learn<'a>(
 /// Writes all that follows from the findings. Returns whether any sensor is at fault.
 fn finish(
     args: &Args,
-    (sensors, trusted_steps): (&SensorNetwork, u64),
+    (sensors, trusted_steps, caveat): (&SensorNetwork, u64, Option<String>),
     (stream, reader): (&mut Calibration, &mut Reader),
     (outputs, mut staged): (&Outputs, Vec<Staged>),
     console: Console,
 ) -> Result<bool> {
-    let names = &sensors.names;
     staged.extend(stream.close_journal()?);
     let units = reader.units().into_iter().map(|unit| args.unit.clone().unwrap_or(unit));
     let outcome =
         CalibrationOutcome::of(stream, reader.quantities().into_iter().zip(units).collect())?;
     if let Some(output) = &outputs.report {
-        let report = outcome.report(names);
+        let report = outcome.report(stream.names());
         staged.push(output.stage(|out| Column::write_csv(&report, CsvWriter::new(out)).map(drop))?);
     }
     if let Some((output, system)) = outputs.matrix.as_ref().zip(outcome.system.as_ref()) {
@@ -320,8 +371,17 @@ fn finish(
         };
         staged.push(picture.stage(&suspects.draw())?);
     }
+    let written: Vec<PathBuf> =
+        staged.iter().filter_map(Staged::file).map(Path::to_owned).collect();
     staged.into_iter().try_for_each(Staged::commit)?;
+    console.report(&outcome.summary(stream));
     console.close(reader);
-    console.report(&outcome.summary(stream, names));
+    console.say_all(caveat.as_slice());
+    if outcome.system.is_none() && (outputs.matrix.is_some() || outputs.picture.is_some()) {
+        super::console::warn(
+            "nothing has been learned yet, so there is no matrix or picture to write",
+        );
+    }
+    console.wrote(written.iter().map(PathBuf::as_path));
     Ok(outcome.has_fault())
 }

@@ -1,5 +1,6 @@
 //! The sensors of a calibration, and who hears whom.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::config::{DEFAULT_RULE, Design};
@@ -25,6 +26,28 @@ impl SensorNetwork {
         notes.append(experiment.notes.clone());
         let names = experiment.node_names();
         Ok(Self { title: experiment.config.name, network: experiment.network, names })
+    }
+
+    /// Puts these sensors first, in this order, if it has them all. Returns whether any has moved.
+    pub fn put_first(&mut self, first: &[String]) -> bool {
+        let mut others: HashMap<&String, u32> = self.names.iter().zip(0..).collect();
+        let Some(mut order) =
+            first.iter().map(|name| others.remove(name)).collect::<Option<Vec<u32>>>()
+        else {
+            return false;
+        };
+        order.extend(self.names.iter().filter_map(|name| others.get(name)));
+        if order.is_sorted() {
+            return false;
+        }
+        self.names = order.iter().map(|&node| self.names[node as usize].clone()).collect();
+        self.network = Arc::new(Network {
+            system: self.network.system.reordered(&order),
+            names: Names::Given(self.names.clone()),
+            positions: self.network.positions.as_ref().map(|positions| positions.reordered(&order)),
+            rule: self.network.rule,
+        });
+        true
     }
 
     /// Each hears all the others. `fix` says how to get more sensors, if there are too few.

@@ -14,10 +14,10 @@ use crate::experiment::{SensorNetwork, cautions};
 use crate::files::Notes;
 use crate::files::readings::{ArrayOptions, ArrayReader, StepSource};
 use crate::files::table::{Column, Values};
-use crate::sensors::calibrate::{Flag, Trust};
+use crate::sensors::calibrate::{AlarmOptions, Flag, Trust, USUAL_LIMIT};
 use crate::sensors::stream::{
-    Calibration, CalibrationOutcome, Frame, Host, Journal, ModelSource, Processor, Tracking,
-    Trainer, calibration_summary, tracking_summary,
+    Calibration, CalibrationOptions, CalibrationOutcome, Frame, Host, Journal, ModelSource,
+    Processor, Tracking, Trainer, TrustedSteps, calibration_summary, tracking_summary,
 };
 use crate::sensors::track::{Summary, TrackOptions};
 
@@ -147,11 +147,13 @@ pub fn track(
 }
 
 #[derive(Deserialize)]
-struct CalibrationOptions {
+struct CalibrateOptions {
     table: ArrayOptions,
     trust_first: Option<u64>,
     hindsight: Option<usize>,
     unit: String,
+    alarm_limit: Option<f64>,
+    replace_suspects: bool,
 }
 
 /// Three tables: the corrected readings with their flags, the events and the report. A flag is a place in the JSON's list of words.
@@ -162,7 +164,7 @@ pub fn calibrate(
     options: &str,
     control: &Control,
 ) -> Result<Answer> {
-    let options: CalibrationOptions = source::options(options)?;
+    let options: CalibrateOptions = source::options(options)?;
     let mut notes = Notes::default();
     let sensors = match source {
         Some(source) => {
@@ -190,22 +192,35 @@ pub fn calibrate(
             let mut reader = trusted.reader(names.len(), &options.table)?;
             ModelSource::Learned(trainer(Trust::Sample, "--trusted").fit(&mut reader)?)
         }
-        (None, Some(steps)) => ModelSource::Start(trainer(Trust::Sample, "--trust-first"), steps),
+        (None, Some(wanted)) => {
+            let steps = TrustedSteps { wanted, seen: 0, samples: Vec::new() };
+            ModelSource::Start(trainer(Trust::Sample, "--trust-first"), steps)
+        }
         (None, None) => {
             host.say(&calibration_summary::caveat(&sensors.network));
             let mut reader = readings.reader(names.len(), &options.table)?;
             ModelSource::Learned(trainer(Trust::Nothing, "readings").fit(&mut reader)?)
         }
     };
-    let mut journal = Journal::new(names, false, &host);
+    let mut journal = Journal::new(false, &host);
     journal.kept_events = Some(Vec::new());
-    let mut stream = Calibration::new(models, &reader, names.len(), journal, &host)?;
-    stream.hindsight = options.hindsight.unwrap_or(usize::MAX);
+    let settings = CalibrationOptions {
+        network: &sensors.network,
+        names: names.clone(),
+        takes_new_sensors: false,
+        hindsight: options.hindsight.unwrap_or(usize::MAX),
+        alarm: AlarmOptions {
+            limit: options.alarm_limit.unwrap_or(USUAL_LIMIT),
+            replaces_suspects: options.replace_suspects,
+        },
+        relearn: Vec::new(),
+    };
+    let mut stream = Calibration::new(models, &reader, settings, journal, &host)?;
     let (outputs, flags) = process(&mut stream, &mut reader, control)?;
 
     let quantities = reader.quantities().into_iter().map(|name| (name, options.unit.clone()));
     let outcome = CalibrationOutcome::of(&mut stream, quantities.collect())?;
-    let summary = outcome.summary(&stream, names);
+    let summary = outcome.summary(&stream);
     let corrected = vec![
         Column::new("output", Values::Numbers(outputs)),
         Column::new("flag", Values::Whole(flags.into_iter().map(|flag| flag as i64).collect())),
@@ -214,6 +229,7 @@ pub fn calibrate(
     drop(stream);
     let mut notes = host.notes.into_inner().unwrap_or_else(PoisonError::into_inner);
     notes.warnings.extend(reader.closing_warnings());
-    notes.append(summary);
+    notes.remarks.splice(..0, summary.remarks);
+    notes.warnings.extend(summary.warnings);
     Ok(Answer::new(tables, json!(Flag::ALL.map(Flag::word)).to_string(), notes))
 }

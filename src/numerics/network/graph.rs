@@ -60,3 +60,15 @@ pub struct Positions {
     /// In any unit, with NaN where it is not given. Empty if none is.
     pub altitudes: Vec<f64>,
 }
+
+impl Positions {
+    /// With node `order[k]` in place k.
+    pub fn reordered(&self, order: &[u32]) -> Self {
+        let nodes = || order.iter().map(|&node| node as usize);
+        Self {
+            points: nodes().map(|node| self.points[node]).collect(),
+            geographic: self.geographic,
+            altitudes: nodes().filter_map(|node| self.altitudes.get(node).copied()).collect(),
+        }
+    }
+}

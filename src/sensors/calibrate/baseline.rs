@@ -31,6 +31,9 @@ pub struct Baseline {
     pub longest_gap: f64,
     /// The lowest and the highest reading. A sensor may saturate at either.
     pub range: [f64; 2],
+    /// How far it strays from its median neighbour. States from before the alarm lack it.
+    #[serde(default)]
+    pub distance_spread: Option<f64>,
 }
 
 fn longest_run(readings: &[f64], goes_on: impl Fn(&f64, &f64) -> bool) -> f64 {
@@ -60,6 +63,7 @@ impl Baseline {
         let (largest_jump, usual_jump) = jump::largest_and_usual(residuals);
         Some(Self {
             spread,
+            distance_spread: None,
             jitter: change.sqrt().max(spread),
             persistence: if correlation > 0.0 { correlation.min(MOST_PERSISTENCE) } else { 0.0 },
             largest_jump: largest_jump.max(floor),
@@ -88,6 +92,13 @@ impl Baseline {
             baseline.memory = baseline.memory.max(memory);
             baseline.longest_rest = baseline.longest_rest.max(rest);
         }
+    }
+
+    /// The unit of the alarm's limit.
+    pub fn alarm_spread(&self) -> f64 {
+        /// A median predicts less well than the learned weights do.
+        const WITHOUT_WEIGHTS: f64 = 1.5;
+        self.distance_spread.unwrap_or(WITHOUT_WEIGHTS * self.jitter).max(self.spread)
     }
 
     /// The variance of a mean over `steps`, as a share of that of one residual.

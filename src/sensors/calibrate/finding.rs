@@ -7,7 +7,7 @@ use super::blame::{Residual, allow_for_wander};
 use super::episode::{Episode, Status};
 use super::evidence::ACCUSE;
 use super::fitted::FittedModel;
-use crate::base::wording::rounded;
+use crate::base::wording::{count, rounded};
 
 /// In standard errors: a suspicion whose offset has come out smaller is not reported.
 const SUSPECT: f64 = 2.0;
@@ -17,6 +17,13 @@ const SUSPECT: f64 = 2.0;
 pub struct SensorRecord {
     pub readings: u64,
     pub spikes: u64,
+    /// The episodes that are over, the readings that have been written with a change, and the times that its alarm came on.
+    #[serde(default)]
+    pub faults: u64,
+    #[serde(default)]
+    pub changed: u64,
+    #[serde(default)]
+    pub alarms: u64,
     /// The steps in which it could be checked; and the count and the sum of its residuals outside any fault.
     checked: u64,
     count: f64,
@@ -46,6 +53,12 @@ pub struct Finding {
     /// The offset's size in standard errors. Other faults, and one that is over, have fixed scores.
     pub score: Option<f64>,
     pub spikes: u64,
+    /// The faults that it has had, any present one among them.
+    pub faults: u64,
+    /// Its readings that were corrected or replaced. Gaps are not among them.
+    pub changed: u64,
+    /// Its sudden departures.
+    pub alarms: u64,
     /// The last fault that is over.
     pub earlier: Option<Episode>,
     /// Whether the offset is only that of its mean beside the other stations'.
@@ -59,6 +72,9 @@ impl Finding {
         since: None,
         score: None,
         spikes: 0,
+        faults: 0,
+        changed: 0,
+        alarms: 0,
         earlier: None,
         is_comparison: false,
     };
@@ -116,7 +132,7 @@ pub fn findings(
         let is_at_odds = usual.is_some_and(|(offset, error)| offset.abs() > ACCUSE * error);
         let status = match fault {
             Some(episode) => episode.status,
-            None if fitted.baseline[node].is_some() && record.readings == 0 => Status::Silent,
+            None if record.readings == 0 => Status::Silent,
             None if record.checked == 0 => Status::Unchecked,
             None if removed.is_some() => Status::Offset,
             None if suspected.is_some() || is_at_odds => Status::Suspect,
@@ -144,6 +160,9 @@ pub fn findings(
                 _ => size,
             },
             spikes: record.spikes,
+            faults: record.faults + episodes[node].len() as u64 + u64::from(removed.is_some()),
+            changed: record.changed,
+            alarms: record.alarms,
             is_comparison: fault.is_none() && !fitted.lasting.is_empty(),
             earlier,
         }
@@ -175,8 +194,17 @@ impl Finding {
             }
             (None, _) => String::new(),
         };
-        if self.status == Status::Suspect {
+        if self.status == Status::Suspect && self.changed == 0 {
             words += "; left unchanged";
+        }
+        if self.changed > 0 || self.faults > 1 {
+            let mut causes = Vec::new();
+            for (number, noun) in [(self.faults, "fault"), (self.spikes, "spike")] {
+                if number > 0 {
+                    causes.push(count(number, noun) + ", ");
+                }
+            }
+            words += &format!(" ({}{} changed)", causes.concat(), count(self.changed, "reading"));
         }
         words
     }

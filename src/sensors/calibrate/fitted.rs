@@ -9,6 +9,7 @@ use super::compare::lasting_offsets;
 use super::evidence::{ACCUSE, ENOUGH};
 use super::model::{LEAST_NEIGHBOURS, NeighbourModel};
 use super::sample::{TrustedSample, median, moments, round_to};
+use super::weights::Link;
 use super::{screen, weights};
 use crate::base::error::Result;
 use crate::numerics::network::{Network, System};
@@ -108,6 +109,56 @@ impl FittedModel {
         Self { model, baseline, lasting: Vec::new(), range, decimals, lacking, constant }
     }
 
+    /// New nodes lack readings.
+    pub(super) fn grow(&mut self, nodes: usize) {
+        self.lacking.extend(self.nodes()..nodes);
+        self.baseline.resize(nodes, None);
+        self.model.links.resize(nodes, Vec::new());
+        self.model.listeners.resize(nodes, Vec::new());
+        if !self.lasting.is_empty() {
+            self.lasting.resize(nodes, None);
+        }
+    }
+
+    /// Its links stay for now, so that it can be estimated for those that hear it.
+    pub(super) fn forget(&mut self, node: usize) {
+        self.baseline[node] = None;
+        self.constant.retain(|&other| other != node);
+        if let Some(lasting) = self.lasting.get_mut(node) {
+            *lasting = None;
+        }
+    }
+
+    /// Learns one more node. The `sample` has a series for each of its `neighbours`, and lastly its own.
+    pub(super) fn adopt(
+        &mut self,
+        node: usize,
+        neighbours: &[usize],
+        sample: &TrustedSample,
+    ) -> Option<Baseline> {
+        let own = neighbours.len();
+        let mut links = weights::learn(sample, own, 0..own, MOST_NEIGHBOURS);
+        let (_, _, variance) = moments(sample.series[own].iter().copied());
+        if variance == 0.0 {
+            return None;
+        }
+        let mut alone = vec![Vec::new(); own];
+        alone.push(links.clone());
+        let residuals = NeighbourModel::new(alone, self.model.precision).residuals(sample);
+        let baseline = baseline_of(sample, own, &links, &residuals[own])?;
+        let mut all = self.baseline.clone();
+        all[node] = Some(baseline);
+        Baseline::temper(&mut all);
+        self.baseline[node] = all[node];
+        for link in &mut links {
+            link.node = neighbours[link.node];
+        }
+        self.model.replace_links(node, links);
+        self.lacking.retain(|&other| other != node);
+        self.range = [self.range[0].min(baseline.range[0]), self.range[1].max(baseline.range[1])];
+        self.baseline[node]
+    }
+
     /// The lasting offset of a node, if it is large enough to be removed.
     pub(super) fn removed(&self, node: usize) -> Option<f64> {
         let (offset, error) = (*self.lasting.get(node)?)?;
@@ -151,14 +202,26 @@ impl FittedModel {
 
 fn baseline(sample: &TrustedSample, model: &NeighbourModel) -> Vec<Option<Baseline>> {
     let residuals = model.residuals(sample);
-    let of = |node: usize| {
-        let neighbours =
-            Some(model.links[node].len()).filter(|&count| count >= LEAST_NEIGHBOURS)?;
-        Baseline::of(&sample.series[node], &residuals[node], neighbours)
-    };
+    let of = |node: usize| baseline_of(sample, node, &model.links[node], &residuals[node]);
     let mut all: Vec<Option<Baseline>> = (0..residuals.len()).into_par_iter().map(of).collect();
     Baseline::temper(&mut all);
     all
+}
+
+fn baseline_of(
+    sample: &TrustedSample,
+    node: usize,
+    links: &[Link],
+    residuals: &[f64],
+) -> Option<Baseline> {
+    if links.len() < LEAST_NEIGHBOURS {
+        return None;
+    }
+    let baseline = Baseline::of(&sample.series[node], residuals, links.len())?;
+    Some(Baseline {
+        distance_spread: Some(weights::distance_spread(sample, node, links)),
+        ..baseline
+    })
 }
 
 /// One more than nearly all readings have. If they are means, which have no last digit, two more than a prediction is good for.

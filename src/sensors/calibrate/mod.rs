@@ -9,10 +9,13 @@
 //! five standard errors from 0, and no neighbour's fault explains it better. Its neighbours then get its corrected
 //! value, so the fault does not leak. It is trusted again once its readings fit with no correction.
 //!
+//! Beside that, the `alarm` reports a sudden departure at once, before anything is proved.
+//!
 //! Every threshold is in units of a node's own spread and its own time scale, so none has the readings' units.
 //!
 //! A `Monitor` and all that it holds are stored by `calibrate --state`. A new field needs a `serde(default)`.
 
+mod alarm;
 mod baseline;
 mod blame;
 mod compare;
@@ -29,10 +32,11 @@ mod sample;
 mod screen;
 mod weights;
 
+pub use alarm::USUAL_LIMIT;
 pub use episode::Status;
 pub use finding::Finding;
 pub use fitted::{FittedModel, LEAST_STEPS, Trust};
-pub use monitor::{Corrected, Flag, Monitor};
+pub use monitor::{AlarmOptions, Corrected, Flag, Monitor};
 pub use sample::TrustedSample;
 
 #[cfg(test)]

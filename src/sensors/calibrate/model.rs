@@ -11,7 +11,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::sample::TrustedSample;
+use super::sample::{TrustedSample, median};
 use super::weights::Link;
 use crate::base::error::Result;
 use crate::numerics::network::{Csr, Names, System};
@@ -43,6 +43,21 @@ impl NeighbourModel {
             }
         }
         Self { links, listeners, precision }
+    }
+
+    /// For a node that has been learned again. Those that hear it allow for its new level.
+    pub fn replace_links(&mut self, node: usize, links: Vec<Link>) {
+        let rise_beside = |new: &Link| {
+            let old = self.links[node].iter().find(|old| old.node == new.node)?;
+            Some(new.gap - old.gap)
+        };
+        let rise = median(links.iter().filter_map(rise_beside)).unwrap_or(0.0);
+        let mut all = std::mem::take(&mut self.links);
+        for link in all.iter_mut().flatten().filter(|link| link.node == node) {
+            link.gap -= rise;
+        }
+        all[node] = links;
+        *self = Self::new(all, self.precision);
     }
 
     /// The weighted mean of what the neighbours that have a value say; NaN if none has.

@@ -15,6 +15,9 @@ pub struct RecalledStep {
     pub residuals: Vec<f64>,
     /// The nodes whose reading is a spike.
     pub spikes: Vec<usize>,
+    /// Those whose alarm is on.
+    #[serde(default)]
+    pub suspects: Vec<usize>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -60,6 +63,15 @@ impl Recall {
         let frame = (self.frames.len() == self.length).then(|| self.frames.pop_front())??;
         self.first += 1;
         Some((self.first - 1, frame))
+    }
+
+    /// Gives every step a gap for each new node.
+    pub fn grow(&mut self, nodes: usize) {
+        for RecalledStep { readings, used, residuals, .. } in &mut self.frames {
+            for values in [readings, used, residuals] {
+                values.resize(nodes, f64::NAN);
+            }
+        }
     }
 
     pub fn push(&mut self, frame: RecalledStep) {

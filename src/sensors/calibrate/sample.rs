@@ -1,11 +1,14 @@
 //! The readings of one quantity that are learned from, in bounded memory.
 
+use serde::{Deserialize, Serialize};
+
 /// Values kept before the steps are thinned, and the steps that are kept in any case.
 const MOST_VALUES: usize = 1 << 20;
 const LEAST_KEPT: usize = 1024;
 /// Steps are kept or dropped in stretches of this share of the room, so that their course in time survives.
 const STRETCHES: usize = 8;
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct TrustedSample {
     /// For each node, its readings; NaN for a gap.
     pub series: Vec<Vec<f64>>,
@@ -25,6 +28,11 @@ impl TrustedSample {
     /// The steps that are kept.
     pub fn len(&self) -> usize {
         self.series[0].len()
+    }
+
+    /// Gives each new node gaps.
+    pub fn grow(&mut self, nodes: usize) {
+        self.series.resize(nodes, vec![f64::NAN; self.len()]);
     }
 
     pub fn add(&mut self, readings: impl Iterator<Item = f64>) {

@@ -38,11 +38,12 @@ fn grid_model() -> FittedModel {
 /// With all the hindsight there is.
 fn calibrate(fitted: FittedModel, readings: &Table) -> (Table, Vec<Finding>) {
     let mut monitor = Monitor::new(fitted);
+    monitor.prepare(monitor.fitted.nodes(), Default::default());
     let mut corrected = vec![Vec::new(); readings.len()];
     let mut out = Corrected::default();
     let late = monitor.hindsight();
     for (step, row) in readings.iter().enumerate() {
-        monitor.add(row.iter().copied(), &step.to_string());
+        monitor.add(row.iter().copied(), &step.to_string(), &|_| Vec::new());
         if let Some(due) = step.checked_sub(late) {
             monitor.corrected(due as u64, &mut out);
             corrected[due].clone_from(&out.values);
@@ -275,8 +276,9 @@ fn when_every_sensor_strays_none_is_corrected() {
         });
     }
     let mut monitor = Monitor::new(grid_model());
+    monitor.prepare(monitor.fitted.nodes(), Default::default());
     for row in &readings {
-        monitor.add(row.iter().copied(), "");
+        monitor.add(row.iter().copied(), "", &|_| Vec::new());
     }
     assert!(monitor.outgrowth > 4.0, "{}", monitor.outgrowth);
     let (corrected, findings) = calibrate(grid_model(), &readings);

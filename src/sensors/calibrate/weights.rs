@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-use super::sample::{TrustedSample, moments};
+use super::sample::{TrustedSample, median, moments};
 
 /// Each other node counts as this much noisier than it was, which keeps like nodes from cancelling out.
 const RIDGE: f64 = 0.05;
@@ -22,6 +22,22 @@ pub struct Link {
     pub weight: f64,
     /// Of either sign, with a sum of 1. They predict better, and are never fed back.
     pub sharp: f64,
+}
+
+/// How much higher a `reading` is than the median of its `links` makes it; NaN if that is not known.
+pub fn distance(reading: f64, links: &[Link], reading_of: impl Fn(usize) -> f64) -> f64 {
+    median(links.iter().map(|link| reading - reading_of(link.node) - link.gap)).unwrap_or(f64::NAN)
+}
+
+/// The standard deviation of a node's [`distance`], or that of its change from step to step if that is larger.
+pub fn distance_spread(sample: &TrustedSample, node: usize, links: &[Link]) -> f64 {
+    let in_step = |step: usize| {
+        distance(sample.series[node][step], links, |other| sample.series[other][step])
+    };
+    let distances: Vec<f64> = (0..sample.len()).map(in_step).collect();
+    let (_, _, of_levels) = moments(distances.iter().copied());
+    let (_, _, of_changes) = moments(distances.windows(2).map(|pair| pair[1] - pair[0]));
+    of_levels.max(of_changes).sqrt()
 }
 
 /// The mean and the variance of the difference between two nodes.

@@ -7,22 +7,24 @@ use super::follow::Processor;
 use super::frame::Frame;
 use super::host::Host;
 use super::journal::{Event, Journal};
+use super::learning::{Learning, TrustedSteps};
 use super::state::Body;
-use super::trainer::{Learned, Trainer, take};
-use super::watch::Watch;
+use super::trainer::{Learned, Trainer};
+use super::watch::{News, Watch};
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{count, listed, quoted, rounded};
 use crate::files::output::Staged;
 use crate::files::readings::{StepSource, TimeStep};
 use crate::files::table::heading;
-use crate::sensors::calibrate::{Corrected, Finding, FittedModel, Flag, Status, TrustedSample};
+use crate::numerics::network::Network;
+use crate::sensors::calibrate::{AlarmOptions, Corrected, Finding, FittedModel, Flag, Status};
 use crate::sensors::track::History;
 
 /// Where the models come from.
 pub enum ModelSource<'a> {
     Learned(Learned),
-    /// So many steps at the start of the readings.
-    Start(Trainer<'a>, u64),
+    /// Some steps at the start of the readings.
+    Start(Trainer<'a>, TrustedSteps),
 }
 
 /// One quantity of the readings.
@@ -35,14 +37,34 @@ enum Slot {
     Passed,
 }
 
+pub struct CalibrationOptions<'a> {
+    pub network: &'a Network,
+    pub names: Vec<String>,
+    /// Whether a name that a stream brings later is a new sensor, which hears all the others.
+    pub takes_new_sensors: bool,
+    pub hindsight: usize,
+    pub alarm: AlarmOptions,
+    /// The nodes that what was learned is not to be used for.
+    pub relearn: Vec<usize>,
+}
+
+impl CalibrationOptions<'_> {
+    fn neighbours_of(&self, node: usize) -> Vec<usize> {
+        if self.takes_new_sensors {
+            return (0..self.names.len()).filter(|&other| other != node).collect();
+        }
+        self.network.system.links().row(node).map(|(other, _)| other).collect()
+    }
+}
+
 pub struct Calibration<'a> {
-    learning: Option<(Trainer<'a>, u64, Vec<TrustedSample>)>,
+    learning: Option<Learning<'a>>,
     /// The watches that no quantity has taken yet.
     learned: Option<Learned>,
     slots: Vec<Slot>,
     /// By quantity: if it is the east component of a direction, the place of the north one.
     norths: Vec<Option<usize>>,
-    pub hindsight: usize,
+    options: CalibrationOptions<'a>,
     /// The steps that are not yet corrected, each with its number from 0.
     waiting: VecDeque<(Frame, u64)>,
     pub steps: u64,
@@ -53,7 +75,6 @@ pub struct Calibration<'a> {
     pub changed: u64,
     pub filled: u64,
     pub history: Option<History>,
-    pub nodes: usize,
     corrected: Corrected,
     pub journal: Journal<'a>,
     host: &'a dyn Host,
@@ -63,23 +84,16 @@ impl<'a> Calibration<'a> {
     pub fn new(
         source: ModelSource<'a>,
         reader: &dyn StepSource,
-        nodes: usize,
+        options: CalibrationOptions<'a>,
         journal: Journal<'a>,
         host: &'a dyn Host,
     ) -> Result<Self> {
-        let (learning, learned) = match source {
-            ModelSource::Learned(learned) => (None, Some(learned)),
-            ModelSource::Start(trainer, steps) => {
-                let samples = trainer.samples(reader);
-                (Some((trainer, steps, samples)), None)
-            }
-        };
         let mut stream = Self {
-            learning,
-            learned,
+            learning: None,
+            learned: None,
             slots: reader.quantities().iter().map(|_| Slot::Open).collect(),
             norths: reader.norths().to_vec(),
-            hindsight: 0,
+            options,
             waiting: VecDeque::new(),
             steps: 0,
             last_stamp: String::new(),
@@ -87,18 +101,55 @@ impl<'a> Calibration<'a> {
             changed: 0,
             filled: 0,
             history: None,
-            nodes,
             corrected: Corrected::default(),
             journal,
             host,
         };
+        match source {
+            ModelSource::Learned(learned) => stream.take_on(learned),
+            ModelSource::Start(trainer, steps) => {
+                stream.learning = Some(Learning::new(trainer, steps, reader))
+            }
+        }
         stream.assign(reader)?;
         Ok(stream)
     }
 
+    fn take_on(&mut self, mut learned: Learned) {
+        for (_, watch) in &mut learned.all {
+            watch.prepare(self.names().len(), self.options.alarm);
+            for &node in &self.options.relearn {
+                watch.monitor.relearn(node);
+            }
+        }
+        self.learned = Some(learned);
+    }
+
+    pub fn names(&self) -> &[String] {
+        &self.options.names
+    }
+
+    /// The trusted steps that have come and those that are wanted, while some are still to come.
+    pub fn learning_progress(&self) -> Option<(u64, u64)> {
+        self.learning.as_ref().map(Learning::progress)
+    }
+
+    /// `names` begins with those that are known.
+    fn add_sensors(&mut self, names: &[String]) {
+        let new = listed(&names[self.names().len()..]);
+        self.host.announce(&format!("a new sensor is learned from its first readings: {new}"));
+        self.options.names = names.to_vec();
+        self.journal.note_sensors(names);
+        for slot in &mut self.slots {
+            if let Slot::Watched(_, watch) = slot {
+                watch.prepare(names.len(), self.options.alarm);
+            }
+        }
+    }
+
     /// For a picture.
     pub fn keep_history(&mut self) {
-        self.history = Some(History::new((0..self.nodes * self.slots.len()).collect()));
+        self.history = Some(History::new((0..self.names().len() * self.slots.len()).collect()));
     }
 
     /// Gives each quantity that has a name the watch of that name. A lone one serves a lone quantity if either has none.
@@ -118,6 +169,7 @@ impl<'a> Calibration<'a> {
             let same = all.iter().position(|(other, _)| other == name);
             if let Some(found) = same.or_else(|| all.iter().position(is_alike)) {
                 let (_, mut watch) = all.remove(found);
+                watch.prepare(self.options.names.len(), self.options.alarm);
                 watch.begin(self.steps);
                 *slot = Slot::Watched(name.clone(), Box::new(watch));
             } else if is_lone {
@@ -149,13 +201,13 @@ impl<'a> Calibration<'a> {
             let Slot::Watched(_, watch) = slot else { continue };
             let Some(own_step) = watch.own_step(number) else { continue };
             watch.monitor.corrected(own_step, &mut self.corrected);
-            for (node, &flag) in self.corrected.flags.iter().enumerate() {
-                if flag == Flag::Kept {
+            // A step that waited may be from before some sensors came.
+            for (place, node) in (quantity..outputs.len()).step_by(quantities).zip(0..) {
+                flags[place] = self.corrected.flags[node];
+                if !flags[place].is_change() {
                     continue;
                 }
-                let place = node * quantities + quantity;
                 outputs[place] = self.corrected.values[node];
-                flags[place] = flag;
                 if step.readings[place].is_nan() {
                     self.filled += 1;
                 } else {
@@ -181,7 +233,7 @@ impl<'a> Calibration<'a> {
 
     /// By quantity, then node. Their steps count from the start of the readings.
     pub fn findings(&mut self) -> Vec<Vec<Finding>> {
-        let nodes = self.nodes;
+        let nodes = self.names().len();
         let of = |slot: &mut Slot| match slot {
             Slot::Watched(_, watch) => watch.findings(),
             Slot::Passed => vec![Finding::UNCHECKED; nodes],
@@ -192,7 +244,12 @@ impl<'a> Calibration<'a> {
 
     /// The events and the state, to be committed with the other outputs.
     pub fn close_journal(&mut self) -> Result<Vec<Staged>> {
-        self.journal.finish(&state_of(&self.slots, &self.learned, &self.last_stamp, self.last_time))
+        self.journal.finish(&state_of(
+            &self.slots,
+            &self.learned,
+            &self.learning,
+            (&self.last_stamp, self.last_time),
+        ))
     }
 
     /// Tells what the newest step has shown. The state is saved first, so that a fault that was announced is never forgotten.
@@ -209,16 +266,23 @@ impl<'a> Calibration<'a> {
                 ));
             }
             if self.journal.has_audience() {
-                let event = |(node, status)| Event { node, quantity: quantity.clone(), status };
+                let names = &self.options.names;
+                let event = |(node, news): (usize, News)| Event {
+                    node: names[node].clone(),
+                    quantity: quantity.clone(),
+                    news,
+                };
                 events.extend(watch.news().into_iter().map(event));
             }
         }
-        if self.journal.is_save_due(events.iter().any(|event| event.status != Status::Suspect)) {
+        let is_urgent =
+            |event: &Event| !matches!(event.news, News::Status(Status::Suspect) | News::Spike);
+        if self.journal.is_save_due(events.iter().any(is_urgent)) {
             self.journal.save(&state_of(
                 &self.slots,
                 &self.learned,
-                &self.last_stamp,
-                self.last_time,
+                &self.learning,
+                (&self.last_stamp, self.last_time),
             ))?;
         }
         events.iter().try_for_each(|event| self.journal.announce(&self.last_stamp, event))
@@ -240,8 +304,8 @@ impl<'a> Calibration<'a> {
 fn state_of<'s>(
     slots: &'s [Slot],
     learned: &'s Option<Learned>,
-    last_stamp: &str,
-    last_time: Option<f64>,
+    learning: &Option<Learning>,
+    (last_stamp, last_time): (&str, Option<f64>),
 ) -> Body<&'s Watch> {
     let mut watches = Vec::new();
     for slot in slots {
@@ -251,7 +315,12 @@ fn state_of<'s>(
     }
     let idle = learned.iter().flat_map(|learned| &learned.all);
     watches.extend(idle.map(|(name, watch)| (name.clone(), watch)));
-    Body { watches, last_stamp: last_stamp.to_owned(), last_time }
+    Body {
+        watches,
+        last_stamp: last_stamp.to_owned(),
+        last_time,
+        learning: learning.as_ref().map(Learning::to_keep),
+    }
 }
 
 /// Turns each direction that was changed to a whole tenth of a degree, and gives its components one flag.
@@ -261,7 +330,7 @@ fn round_directions(norths: &[Option<usize>], outputs: &mut [f64], flags: &mut [
         for (outputs, flags) in outputs.chunks_mut(norths.len()).zip(flags.chunks_mut(norths.len()))
         {
             flags[east] = flags[east].max(flags[north]);
-            if flags[east] != Flag::Kept && (outputs[east] != 0.0 || outputs[north] != 0.0) {
+            if flags[east].is_change() && (outputs[east] != 0.0 || outputs[north] != 0.0) {
                 let tenths = (10.0 * outputs[east].atan2(outputs[north]).to_degrees()).round();
                 (outputs[east], outputs[north]) = (tenths / 10.0).to_radians().sin_cos();
             }
@@ -274,17 +343,23 @@ impl Processor for Calibration<'_> {
         self.learning.is_none() && !self.slots.iter().any(|slot| matches!(slot, Slot::Open))
     }
 
+    fn takes_new_sensors(&self) -> bool {
+        self.options.takes_new_sensors && self.learning.is_none() && self.history.is_none()
+    }
+
     /// Learns from the step, and begins the monitors that are due.
     fn prepare(&mut self, step: &TimeStep, reader: &dyn StepSource) -> Result<()> {
         if step.is_afterthought {
             return Ok(());
         }
-        let complete = self.learning.take_if(|(_, steps, _)| *steps == self.steps);
-        if let Some((trainer, _, samples)) = complete {
-            self.learned = Some(trainer.learn(samples, reader)?);
+        if let Some(learning) = self.learning.take_if(|learning| learning.is_complete()) {
+            self.take_on(learning.learn(reader)?);
         }
-        if let Some((_, _, samples)) = &mut self.learning {
-            take(samples, step);
+        if let Some(learning) = &mut self.learning {
+            learning.add(step, reader);
+        }
+        if let Some(names) = reader.grown_names().filter(|names| names.len() > self.names().len()) {
+            self.add_sensors(names);
         }
         let quantities = self.slots.len();
         let is_new = |(quantity, slot): (usize, &Slot)| {
@@ -309,21 +384,24 @@ impl Processor for Calibration<'_> {
             self.last_stamp.push_str(&stamp_of(step, self.steps));
             self.last_time = step.clock_time;
             let quantities = self.slots.len();
+            let neighbours_of = |node: usize| self.options.neighbours_of(node);
             for (quantity, slot) in self.slots.iter_mut().enumerate() {
                 if let Slot::Watched(_, watch) = slot {
-                    watch.monitor.add(step.of(quantity, quantities), &self.last_stamp);
+                    watch.monitor.add(
+                        step.of(quantity, quantities),
+                        &self.last_stamp,
+                        &neighbours_of,
+                    );
                 }
             }
-            if self.learned.is_some() {
-                self.tell()?;
-            }
+            self.tell()?;
         }
         self.waiting.push_back((frame, self.steps.saturating_sub(1)));
         let reach = self.slots.iter().filter_map(|slot| match slot {
             Slot::Watched(_, watch) => Some(watch.monitor.hindsight()),
             Slot::Open | Slot::Passed => None,
         });
-        let late = reach.min().unwrap_or(0).min(self.hindsight);
+        let late = reach.min().unwrap_or(0).min(self.options.hindsight);
         while self.waiting.len() > late {
             done.extend(self.correct_next());
         }
@@ -339,12 +417,12 @@ impl Processor for Calibration<'_> {
         while let Some(frame) = self.correct_next() {
             done.push(frame);
         }
-        match &self.learning {
-            None => self.tell(),
-            Some((_, steps, _)) => Err(invalid!(
-                "--trust-first {steps}: the readings end after {}; trust fewer",
-                count(self.steps, "step")
+        match self.learning_progress() {
+            Some((seen, wanted)) if !self.journal.keeps_state() => Err(invalid!(
+                "--trust-first {wanted}: the readings end after {}; trust fewer",
+                count(seen, "step")
             )),
+            _ => self.tell(),
         }
     }
 }

@@ -9,6 +9,11 @@ use crate::sensors::calibrate::{Finding, Status};
 const MOST_NAMED: usize = 20;
 
 pub fn totals(stream: &Calibration, system: Option<&System>, notes: &mut Notes) {
+    if let Some((seen, wanted)) = stream.learning_progress() {
+        notes.remarks.push(format!(
+            "{seen} of the {wanted} trusted steps have come, and nothing is checked until all have"
+        ));
+    }
     if let Some(system) = system.filter(|system| system.edges() > 0) {
         notes.remarks.push(format!(
             "the learned system has ‖B‖ = {}, so it converges whichever readings are missing",
@@ -35,17 +40,22 @@ pub fn suspects(
     let mut suspects: Vec<_> = with(|finding| finding.status.is_fault()).collect();
     suspects.sort_by(|a, b| b.0.score.unwrap_or(0.0).total_cmp(&a.0.score.unwrap_or(0.0)));
     let checked = with(|finding| finding.status != Status::Unchecked).count();
-    match suspects.len() {
-        _ if checked == 0 => {}
-        0 if with(|finding| finding.status == Status::Suspect).next().is_some() => notes
-            .remarks
-            .push(format!("{of}no clear fault in any of {}:", count(checked, "sensor"))),
-        0 => notes
-            .remarks
-            .push(format!("{of}no evidence against any of {}", count(checked, "sensor"))),
-        found => notes
-            .remarks
-            .push(format!("{of}evidence against {found} of {}:", count(checked, "sensor"))),
+    let sensors = count(checked, "sensor");
+    let changed = with(|finding| finding.changed > 0).count();
+    let has_doubts = |finding: &Finding| {
+        finding.status == Status::Suspect || finding.alarms > 0 || finding.faults > 0
+    };
+    let headline = if !suspects.is_empty() {
+        format!("evidence against {} of {sensors}:", suspects.len())
+    } else if changed > 0 {
+        format!("none of {sensors} is at fault now, but readings of {changed} were changed:")
+    } else if with(has_doubts).next().is_some() {
+        format!("no clear fault in any of {sensors}:")
+    } else {
+        format!("no evidence against any of {sensors}")
+    };
+    if checked > 0 {
+        notes.remarks.push(format!("{of}{headline}"));
     }
     let biased = with(|finding| finding.status.is_bias()).count();
     if biased > 2 && 3 * biased > checked {
@@ -54,7 +64,11 @@ pub fn suspects(
         ));
     }
     suspects.extend(with(|finding| finding.status == Status::Suspect));
-    suspects.extend(with(|finding| finding.status == Status::Ok && finding.earlier.is_some()));
+    let mut mended: Vec<_> =
+        with(|finding| finding.status == Status::Ok && finding.faults + finding.changed > 0)
+            .collect();
+    mended.sort_by_key(|(finding, _)| std::cmp::Reverse(finding.changed));
+    suspects.extend(mended);
 
     let width =
         suspects.iter().take(MOST_NAMED).map(|(_, name)| name.chars().count()).max().unwrap_or(0);
@@ -70,6 +84,13 @@ pub fn suspects(
     let unchecked = findings.len() - checked;
     if spikes > 0 {
         notes.remarks.push(format!("{of}{} replaced", count(spikes, "spike")));
+    }
+    let alarms: u64 = findings.iter().map(|finding| finding.alarms).sum();
+    if alarms > 0 {
+        notes.remarks.push(format!(
+            "{of}{}; --events says where and when",
+            count(alarms, "sudden departure")
+        ));
     }
     if unchecked > 0 {
         let names =

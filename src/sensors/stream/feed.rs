@@ -9,6 +9,7 @@ use super::live::LiveSource;
 use super::sink::Sink;
 use crate::base::error::{Result, invalid};
 use crate::files::Notes;
+use crate::files::output::Opening;
 use crate::files::readings::{Reader, ReadingOptions, ReadingsInput, Roster, TimeStep};
 use crate::files::table::Flavor;
 use crate::files::text::{self, Decoding, Lines};
@@ -68,6 +69,15 @@ impl Feed {
         self
     }
 
+    /// How its outputs are written. A live stream that `resumes` adds to those of the earlier run.
+    pub fn opening(&self, resumes: bool) -> Opening {
+        match (self.is_live, resumes) {
+            (true, true) => Opening::Continued,
+            (true, false) => Opening::Direct,
+            (false, _) => Opening::Draft,
+        }
+    }
+
     /// What no output may be.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
         self.paths
@@ -75,14 +85,15 @@ impl Feed {
             .map(|path| if path == Path::new(STANDARD) { Path::new("/dev/stdin") } else { path })
     }
 
-    /// The names of the sensors that the tables have. Of a stream, those in its first rows.
-    pub fn sensors(&self) -> Result<Vec<String>> {
-        let mut roster = Roster::default();
+    /// The names of the sensors that the tables have. Of a stream, those in its first rows; or if it `resumes`, only those in its header.
+    pub fn sensors(&self, resumes: bool) -> Result<Vec<String>> {
+        let mut roster = Roster { names: Vec::new(), is_in_a_hurry: resumes };
         if self.is_live {
             let mut recorder = Recorder { stream: self.open_stream()?, copy: Vec::new() };
             let lines = Lines::decoding(&mut recorder, self.stream_name(), self.decoding)?;
-            roster.add(lines, Flavor::Live, false, &self.options)?;
+            let outcome = roster.add(lines, Flavor::Live, false, &self.options);
             self.rewound.replace(Some(Box::new(Cursor::new(recorder.copy).chain(recorder.stream))));
+            outcome?;
         } else {
             for index in 0..self.paths.len() {
                 roster.add(

@@ -8,7 +8,7 @@ use super::frame::Frame;
 use super::host::Host;
 use super::sink::Sink;
 use crate::base::error::{Error, Result};
-use crate::files::output::{Output, Staged};
+use crate::files::output::{Opening, Output, Staged};
 use crate::files::readings::{Reader, StepSource, TableShape, TimeStep};
 
 /// Of a file, so many readings are processed on another thread while this one writes and reads.
@@ -24,6 +24,10 @@ pub trait Processor: Send {
     fn is_prepared(&self) -> bool {
         true
     }
+    /// Whether a live stream may now bring sensors with new names.
+    fn takes_new_sensors(&self) -> bool {
+        false
+    }
     /// Sees a step that is about to be added, with the reader as it is then.
     fn prepare(&mut self, _step: &TimeStep, _reader: &dyn StepSource) -> Result<()> {
         Ok(())
@@ -36,21 +40,21 @@ pub trait Processor: Send {
     }
 }
 
-/// Takes all that `reader` has through `processor`. Files of outputs and of `flags` are staged, unless the readings are live.
+/// Takes all that `reader` has through `processor`. Returns the tables of outputs and of `flags`, to be committed.
 pub fn follow(
     processor: &mut dyn Processor,
     reader: &mut Reader,
     sink: &RefCell<Sink>,
     output: &Output,
     flags: Option<&Output>,
+    opening: Opening,
     host: &dyn Host,
 ) -> Result<Vec<Staged>> {
     let is_live = reader.is_live();
-    let open = |output: &Output| if is_live { output.direct() } else { output.draft() };
     let shape = TableShape::of(reader);
-    sink.borrow_mut().open_values(open(output)?, &shape, processor.has_distances())?;
+    sink.borrow_mut().open_values(output, opening, &shape, processor.has_distances())?;
     if let Some(flags) = flags {
-        sink.borrow_mut().open_flags(open(flags)?, &shape)?;
+        sink.borrow_mut().open_flags(flags, opening, &shape)?;
     }
     let mut outcome = Pipeline { reader, sink, host, shape, spare: Vec::new() }.run(processor);
     if is_live && host.should_stop() {
@@ -76,6 +80,8 @@ impl Pipeline<'_, '_> {
         let mut has_more = Ok(true);
         while matches!(has_more, Ok(true)) {
             if self.reader.is_live() || !processor.is_prepared() {
+                self.reader.takes_new_sensors =
+                    self.reader.is_live() && processor.takes_new_sensors();
                 let mut batch = Vec::new();
                 has_more = self.read(1, &mut batch);
                 if let Some(frame) = batch.pop() {

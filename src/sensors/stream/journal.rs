@@ -5,26 +5,23 @@ use std::time::{Duration, Instant};
 
 use super::host::Host;
 use super::state::{Body, Identity};
-use super::watch::Watch;
+use super::watch::{News, Watch};
 use crate::base::error::Result;
-use crate::files::output::{Draft, Output, Staged};
+use crate::files::output::{Draft, Opening, Output, Staged};
 use crate::files::table::{Column, CsvWriter, Values};
-use crate::sensors::calibrate::Status;
 
 const EVENT_HEADER: [&str; 4] = ["time", "node", "quantity", "event"];
 /// A live state is saved again after so many times as long as saving took.
 const SAVING_SHARE: u32 = 20;
 
-/// A change of a sensor's status.
 #[derive(Clone)]
 pub struct Event {
-    pub node: usize,
+    pub node: String,
     pub quantity: String,
-    pub status: Status,
+    pub news: News,
 }
 
 pub struct Journal<'a> {
-    names: &'a [String],
     is_live: bool,
     events: Option<Draft>,
     /// Each with its stamp, if they are wanted in memory.
@@ -35,9 +32,8 @@ pub struct Journal<'a> {
 }
 
 impl<'a> Journal<'a> {
-    pub fn new(names: &'a [String], is_live: bool, host: &'a dyn Host) -> Self {
+    pub fn new(is_live: bool, host: &'a dyn Host) -> Self {
         Self {
-            names,
             is_live,
             events: None,
             kept_events: None,
@@ -47,16 +43,21 @@ impl<'a> Journal<'a> {
         }
     }
 
-    /// A live stream that `resumes` adds to the events of the earlier run.
-    pub fn write_events_to(&mut self, output: &Output, resumes: bool) -> Result<()> {
-        let has_earlier =
-            output.file().and_then(|file| file.metadata().ok()).is_some_and(|file| file.len() > 0);
-        if self.is_live && resumes && has_earlier {
-            self.events = Some(output.appended()?);
-            return Ok(());
+    pub fn write_events_to(&mut self, output: &Output, opening: Opening) -> Result<()> {
+        let header = EVENT_HEADER.join(",") + "\n";
+        self.events = Some(output.open_table(opening, header.as_bytes())?);
+        Ok(())
+    }
+
+    /// In a network where every sensor hears every other, once a new one has come.
+    pub fn note_sensors(&mut self, names: &[String]) {
+        if let Some((_, identity)) = &mut self.state {
+            *identity = Identity::of_complete(names);
         }
-        self.events = Some(if self.is_live { output.direct()? } else { output.draft()? });
-        self.write_event(EVENT_HEADER)
+    }
+
+    pub fn keeps_state(&self) -> bool {
+        self.state.is_some()
     }
 
     pub fn keep_state_in(&mut self, output: Output, identity: Identity) {
@@ -69,8 +70,8 @@ impl<'a> Journal<'a> {
     }
 
     pub fn announce(&mut self, stamp: &str, event: &Event) -> Result<()> {
-        let name = &self.names[event.node];
-        let status = event.status.to_string();
+        let name = &event.node;
+        let status = event.news.to_string();
         if let Some(kept) = &mut self.kept_events {
             kept.push((stamp.to_owned(), event.clone()));
         }
@@ -88,8 +89,8 @@ impl<'a> Journal<'a> {
     /// Those that were kept, as their file would have them.
     pub fn event_columns(&self) -> Vec<Column> {
         let mut columns: [Vec<String>; 4] = Default::default();
-        for (stamp, Event { node, quantity, status }) in self.kept_events.iter().flatten() {
-            let fields = [stamp, &self.names[*node], quantity, &status.to_string()];
+        for (stamp, Event { node, quantity, news }) in self.kept_events.iter().flatten() {
+            let fields = [stamp, node, quantity, &news.to_string()];
             for (column, field) in columns.iter_mut().zip(fields) {
                 column.push(field.clone());
             }
@@ -125,10 +126,10 @@ impl<'a> Journal<'a> {
         Ok(())
     }
 
-    /// Nothing is saved until something has been learned.
+    /// Nothing is saved until there is a step to keep.
     fn stage_state(&self, body: &Body<&Watch>) -> Result<Option<Staged>> {
         match &self.state {
-            Some((output, identity)) if !body.watches.is_empty() => {
+            Some((output, identity)) if !body.watches.is_empty() || body.learning.is_some() => {
                 output.stage(|out| identity.write(body, out)).map(Some)
             }
             _ => Ok(None),

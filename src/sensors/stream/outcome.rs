@@ -29,12 +29,13 @@ impl CalibrationOutcome {
         self.findings.iter().flatten().any(|finding| finding.status.is_fault())
     }
 
-    pub fn summary(&self, stream: &Calibration, names: &[String]) -> Notes {
+    pub fn summary(&self, stream: &Calibration) -> Notes {
+        let names = stream.names();
         let mut notes = Notes::default();
-        calibration_summary::totals(stream, self.system.as_ref(), &mut notes);
         for (quantity, findings) in self.quantities.iter().zip(&self.findings) {
             calibration_summary::suspects(quantity, findings, names, &mut notes);
         }
+        calibration_summary::totals(stream, self.system.as_ref(), &mut notes);
         notes
     }
 
@@ -75,6 +76,9 @@ impl CalibrationOutcome {
             ),
             Column::new("earlier_since", texts(|row| Some(row.earlier.as_ref()?.since.clone()))),
             Column::new("earlier_until", texts(|row| Some(row.earlier.as_ref()?.until.clone()))),
+            Column::new("faults", counts(|row| row.faults)),
+            Column::new("changed", counts(|row| row.changed)),
+            Column::new("alarms", counts(|row| row.alarms)),
         ]
     }
 }

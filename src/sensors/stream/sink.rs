@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::frame::Frame;
 use crate::base::error::{Error, Result};
-use crate::files::output::{Draft, Staged};
+use crate::files::output::{Draft, Opening, Output, Staged};
 use crate::files::readings::{Rows, TableShape};
 use crate::files::table::CsvWriter;
 
@@ -29,7 +29,18 @@ struct Scribe {
 }
 
 impl Scribe {
-    fn start(mut draft: Draft, shape: &TableShape, has_distances: bool) -> Result<Self> {
+    fn start(
+        output: &Output,
+        opening: Opening,
+        shape: &TableShape,
+        has_distances: bool,
+    ) -> Result<Self> {
+        let mut rows = Rows::default();
+        rows.add_header(shape, has_distances);
+        let mut csv = CsvWriter::new(Vec::new());
+        let header = rows.take().write(&mut csv).and_then(|()| csv.finish());
+        let mut draft =
+            output.open_table(opening, &header.map_err(|error| output.error(error))?)?;
         let (sender, batches) = sync_channel::<Rows>(4);
         let thread = thread::Builder::new().spawn(move || {
             let mut csv = CsvWriter::new(&mut draft.out);
@@ -40,8 +51,6 @@ impl Scribe {
             drop(csv);
             Ok(draft)
         });
-        let mut rows = Rows::default();
-        rows.add_header(shape, has_distances);
         Ok(Self { rows, sender, thread: thread.map_err(Error::no_thread)? })
     }
 
@@ -59,16 +68,22 @@ impl Sink {
 
     pub(super) fn open_values(
         &mut self,
-        draft: Draft,
+        output: &Output,
+        opening: Opening,
         shape: &TableShape,
         has_distances: bool,
     ) -> Result<()> {
-        self.values = Some(Scribe::start(draft, shape, has_distances)?);
+        self.values = Some(Scribe::start(output, opening, shape, has_distances)?);
         Ok(())
     }
 
-    pub(super) fn open_flags(&mut self, draft: Draft, shape: &TableShape) -> Result<()> {
-        self.flags = Some(Scribe::start(draft, shape, false)?);
+    pub(super) fn open_flags(
+        &mut self,
+        output: &Output,
+        opening: Opening,
+        shape: &TableShape,
+    ) -> Result<()> {
+        self.flags = Some(Scribe::start(output, opening, shape, false)?);
         Ok(())
     }
 

@@ -9,6 +9,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::learning::TrustedSteps;
 use super::watch::Watch;
 use crate::base::error::{Error, Result, invalid};
 use crate::base::wording::listed;
@@ -39,6 +40,9 @@ pub struct Body<W> {
     /// The last step's stamp, and its seconds on the clock if it had a date.
     pub last_stamp: String,
     pub last_time: Option<f64>,
+    /// If the run ended among its trusted steps.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub learning: Option<TrustedSteps>,
 }
 
 pub struct CalibrationState {
@@ -55,11 +59,23 @@ pub struct Identity {
 
 impl Identity {
     pub fn of(network: &Network, names: &[String]) -> Self {
+        Self::with_links(
+            names,
+            network.system.links().entries().map(|(node, other, _)| (node, other)),
+        )
+    }
+
+    /// Where every sensor hears every other.
+    pub fn of_complete(names: &[String]) -> Self {
+        let pairs =
+            (0..names.len()).flat_map(|node| (0..names.len()).map(move |other| (node, other)));
+        Self::with_links(names, pairs.filter(|(node, other)| node != other))
+    }
+
+    fn with_links(names: &[String], links: impl Iterator<Item = (usize, usize)>) -> Self {
         let mut hasher = Sha256::new();
-        for node in 0..names.len() {
-            for (other, _) in network.system.links().row(node) {
-                hasher.update(format!("{node} {other}\n"));
-            }
+        for (node, other) in links {
+            hasher.update(format!("{node} {other}\n"));
         }
         Self { nodes: names.to_vec(), hash: hex(&hasher.finalize()) }
     }
@@ -113,7 +129,8 @@ impl CalibrationState {
             return Err(damaged());
         }
         let body: Body<Watch> = ciborium::from_reader(rest).map_err(|_| damaged())?;
-        if body.watches.iter().any(|(_, watch)| watch.nodes() != header.nodes.len()) {
+        // A watch that had no quantity in the last run has not heard of the sensors that came in it.
+        if body.watches.iter().any(|(_, watch)| watch.nodes() > header.nodes.len()) {
             return Err(damaged());
         }
         Ok(Self { header, body })
@@ -123,14 +140,15 @@ impl CalibrationState {
         &self.header.nodes
     }
 
+    /// The network may have new sensors after those of the state. The old ones keep the neighbours that they have learned.
     pub fn check(&self, identity: &Identity) -> Result<()> {
-        let reason = if self.header.nodes != identity.nodes {
+        let reason = if !identity.nodes.starts_with(&self.header.nodes) {
             format!(
                 "its sensors are {}, and these are {}",
                 listed(self.nodes()),
                 listed(&identity.nodes)
             )
-        } else if self.header.network != identity.hash {
+        } else if self.header.nodes == identity.nodes && self.header.network != identity.hash {
             "its sensors have other neighbours".to_owned()
         } else {
             return Ok(());

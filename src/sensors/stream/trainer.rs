@@ -64,27 +64,23 @@ impl Trainer<'_> {
                 self.host.warn(&format!("{}: {warning}", self.place));
             }
         }
-        self.learn(samples, reader)
+        let named = reader.quantities().into_iter().zip(samples).enumerate();
+        let named = named.filter(|(index, (name, _))| *index == 0 || !name.is_empty());
+        self.learn(named.map(|(_, sample)| sample).collect())
     }
 
-    pub fn learn(&self, samples: Vec<TrustedSample>, reader: &dyn StepSource) -> Result<Learned> {
+    /// Each sample has the name of its quantity.
+    pub fn learn(&self, samples: Vec<(String, TrustedSample)>) -> Result<Learned> {
         let place = &self.place;
-        let steps = samples[0].steps;
+        let steps = samples.iter().map(|(_, sample)| sample.steps).max().unwrap_or(0);
         if steps < LEAST_STEPS as u64 {
             return Err(invalid!(
                 "{place}: {} is too short to learn from; give at least {LEAST_STEPS}, and some hundreds if you can",
                 count(steps, "step")
             ));
         }
-        let named = reader
-            .quantities()
-            .into_iter()
-            .zip(samples)
-            .enumerate()
-            .filter(|(place, (name, _))| *place == 0 || !name.is_empty());
-        let all: Vec<(String, FittedModel)> = named
-            .map(|(_, (name, sample))| (name, FittedModel::learn(sample, self.network, self.trust)))
-            .collect();
+        let fit = |(name, sample)| (name, FittedModel::learn(sample, self.network, self.trust));
+        let all: Vec<(String, FittedModel)> = samples.into_iter().map(fit).collect();
         for (quantity, fitted) in all.iter() {
             self.warn(quantity, fitted);
         }
@@ -106,14 +102,17 @@ impl Trainer<'_> {
     fn warn(&self, quantity: &str, fitted: &FittedModel) {
         let place = &self.place;
         let of = if quantity.is_empty() { String::new() } else { format!(" of {quantity}") };
-        let problems = [
-            (&fitted.lacking, format!("lacks readings{of} (it needs {LEAST_STEPS} of each)")),
-            (&fitted.constant, format!("has constant readings{of}")),
-        ];
-        for (nodes, problem) in problems.into_iter().filter(|(nodes, _)| !nodes.is_empty()) {
-            let names = listed(nodes.iter().map(|&node| &self.names[node]));
+        let names = |nodes: &[usize]| listed(nodes.iter().map(|&node| &self.names[node]));
+        if !fitted.lacking.is_empty() {
             self.host.warn(&format!(
-                "{place} {problem} for {names}; such a node is left unchecked and unchanged"
+                "{place} lacks readings{of} (it needs {LEAST_STEPS} of each) for {}; such a node is left unchecked and unchanged until it has been learned from later ones",
+                names(&fitted.lacking)
+            ));
+        }
+        if !fitted.constant.is_empty() {
+            self.host.warn(&format!(
+                "{place} has constant readings{of} for {}; such a node is left unchecked and unchanged",
+                names(&fitted.constant)
             ));
         }
         if let Some(wanted) = fitted.steps_wanted() {

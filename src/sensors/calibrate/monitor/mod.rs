@@ -1,16 +1,26 @@
 //! Follows one quantity step by step: finds the faults, and corrects the readings.
 //!
-//! [`Monitor::add`] is the course of one step. It notes `outages`, finds the `residuals` and the spikes among
-//! them, and then has each node's residual `weighing` on its evidence. That may begin or end `episodes`.
+//! [`Monitor::add`] is the course of one step:
+//!
+//! 1. `newcomers` takes out the readings of sensors that are still being learned.
+//! 2. The alarm notes sudden departures, and `outages` notes gaps and readings that do not move.
+//! 3. `residuals` holds each reading against its neighbours, and `spikes` sets aside the wild ones.
+//! 4. `weighing` adds each residual to its sensor's evidence. That may begin or end one of its `episodes`: an outage,
+//!    or an offset, which `offsets` and `jumps` find and `clusters` estimates.
+//! 5. Now and then, `review` looks at all the recalled steps together.
+//!
+//! `output` then corrects a step, and `totals` counts it once it can no longer change.
 
 mod clusters;
 mod episodes;
 mod jumps;
+mod newcomers;
 mod offsets;
 mod outages;
 mod output;
 mod residuals;
 mod review;
+mod spikes;
 mod suspects;
 mod totals;
 mod weighing;
@@ -19,8 +29,10 @@ pub use output::{Corrected, Flag};
 
 use serde::{Deserialize, Serialize};
 
+use self::newcomers::Newcomers;
 use self::output::KnownResidual;
 use self::residuals::GROWTH_BELIEVED;
+use super::alarm::{Alarm, USUAL_LIMIT};
 use super::crowd;
 use super::episode::{Episode, Status};
 use super::evidence::Evidence;
@@ -36,9 +48,28 @@ const USUAL_RECALL: f64 = 512.0;
 /// The network's growth follows so many steps, or the residuals' memory if that is shorter.
 const GROWTH_STEPS: f64 = 8.0;
 
+#[derive(Clone, Copy)]
+pub struct AlarmOptions {
+    /// In spreads.
+    pub limit: f64,
+    pub replaces_suspects: bool,
+}
+
+impl Default for AlarmOptions {
+    fn default() -> Self {
+        Self { limit: USUAL_LIMIT, replaces_suspects: false }
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct Monitor {
     pub fitted: FittedModel,
+    #[serde(default)]
+    alarm: Alarm,
+    #[serde(skip)]
+    alarm_options: AlarmOptions,
+    #[serde(default)]
+    newcomers: Newcomers,
     /// By node; `None` if it cannot be checked.
     evidence: Vec<Option<Evidence>>,
     /// Those that last, or that ended in the steps that are recalled.
@@ -92,8 +123,27 @@ impl Monitor {
             residuals: vec![0.0; n],
             unrests: vec![(0.0, 0.0); n],
             missing: Vec::new(),
+            alarm: Alarm::default(),
+            alarm_options: AlarmOptions::default(),
+            newcomers: Newcomers::default(),
             fitted,
         }
+    }
+
+    /// Before its first step in a run, and whenever there are more `nodes`. New ones come after those that it knows.
+    pub fn prepare(&mut self, nodes: usize, alarm_options: AlarmOptions) {
+        self.fitted.grow(nodes);
+        self.recall.grow(nodes);
+        self.evidence.resize_with(nodes, || None);
+        self.episodes.resize(nodes, Vec::new());
+        self.suspicions.resize(nodes, None);
+        self.records.resize(nodes, SensorRecord::default());
+        self.last_residuals.resize(nodes, None);
+        self.residuals.resize(nodes, f64::NAN);
+        self.unrests.resize(nodes, (0.0, 0.0));
+        self.alarm_options = alarm_options;
+        self.alarm.prepare(&self.fitted, alarm_options.limit);
+        self.expect_newcomers();
     }
 
     /// How many steps back [`Self::corrected`] can reach.
@@ -105,28 +155,22 @@ impl Monitor {
         self.recall.steps().end
     }
 
-    /// Takes the next step's readings, in which NaN is a gap.
-    pub fn add(&mut self, readings: impl Iterator<Item = f64>, stamp: &str) {
+    /// Takes the next step's readings, in which NaN is a gap. `neighbours_of` gives those that a new sensor may learn from.
+    pub fn add(
+        &mut self,
+        readings: impl Iterator<Item = f64>,
+        stamp: &str,
+        neighbours_of: &dyn Fn(usize) -> Vec<usize>,
+    ) {
         let step = self.steps();
-        let mut frame = self
-            .recall
-            .make_room()
-            .map_or_else(RecalledStep::default, |(step, frame)| self.retire(step, frame));
-        stamp.clone_into(&mut frame.stamp);
-        if step == 0 {
-            stamp.clone_into(&mut self.first_stamp);
-        }
-        frame.readings.clear();
-        frame.readings.extend(readings);
-        frame.spikes.clear();
-        self.recall.push(frame);
+        self.record(readings, stamp);
+        self.set_newcomers_aside(step);
+        self.sound_alarms(step);
         for node in 0..self.evidence.len() {
             self.note_reading(node, step);
         }
         self.measure(step);
-        if self.find_spikes(step) {
-            self.measure(step);
-        }
+        self.set_spikes_aside(step);
         self.note_growth();
         self.note_unrest();
         for node in 0..self.evidence.len() {
@@ -135,15 +179,44 @@ impl Monitor {
         if self.steps().is_multiple_of(self.recall.length as u64) {
             self.review();
         }
+        self.learn_newcomers(step, neighbours_of);
+    }
+
+    /// Adds a step to the recall, in the place of the oldest if that is full.
+    fn record(&mut self, readings: impl Iterator<Item = f64>, stamp: &str) {
+        if self.steps() == 0 {
+            stamp.clone_into(&mut self.first_stamp);
+        }
+        let mut frame = match self.recall.make_room() {
+            Some((step, frame)) => self.retire(step, frame),
+            None => RecalledStep::default(),
+        };
+        stamp.clone_into(&mut frame.stamp);
+        frame.readings.clear();
+        frame.readings.extend(readings);
+        frame.spikes.clear();
+        frame.suspects.clear();
+        self.recall.push(frame);
     }
 
     /// What is now held against a node.
     pub fn status(&self, node: usize) -> Status {
+        if let Some(fault) = self.fault(node) {
+            fault
+        } else if self.suspicions[node].is_some() || self.is_held_in_doubt(node) {
+            Status::Suspect
+        } else if self.newcomers.is_learning(node) {
+            Status::Unchecked
+        } else {
+            Status::Ok
+        }
+    }
+
+    /// Its fault, if it has one now.
+    pub fn fault(&self, node: usize) -> Option<Status> {
         match self.open_outage(node).or_else(|| self.open_bias(node)) {
-            Some(episode_index) => self.episodes[node][episode_index].status,
-            None if self.fitted.removed(node).is_some() => Status::Offset,
-            None if self.suspicions[node].is_some() => Status::Suspect,
-            None => Status::Ok,
+            Some(episode_index) => Some(self.episodes[node][episode_index].status),
+            None => self.fitted.removed(node).map(|_| Status::Offset),
         }
     }
 
@@ -157,12 +230,22 @@ impl Monitor {
         for step in self.recall.steps() {
             self.enter(&mut records, step, self.recall.at(step));
         }
-        findings(
+        let mut all = findings(
             &self.fitted,
             &records,
             (&self.episodes, &self.suspicions),
             self.steps(),
             &self.first_stamp,
-        )
+        );
+        for (node, finding) in all.iter_mut().enumerate() {
+            if finding.status == Status::Ok && self.alarm.is_on(node) {
+                finding.status = Status::Suspect;
+                finding.offset = None;
+            } else if self.newcomers.is_learning(node) && !finding.status.is_fault() {
+                finding.status = Status::Unchecked;
+                finding.offset = None;
+            }
+        }
+        all
     }
 }

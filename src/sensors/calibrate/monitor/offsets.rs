@@ -178,7 +178,7 @@ impl Monitor {
             (count > 0.0).then(|| (sum / count, baseline.error_of_mean(count)))
         };
         // A reading that is held back as a spike has been blamed already, and has left no trace around it.
-        let is_blamed = self.recall.at(self.steps() - 1).spikes.contains(&node);
+        let is_blamed = self.has_spike(node);
         let model = &self.fitted.model;
         let is_own = is_blamed || is_culprit(model, node, mean);
         let is_proved = is_own

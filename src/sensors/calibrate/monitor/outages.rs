@@ -1,14 +1,11 @@
-//! Readings that are of no use: spikes, and those of sensors that are silent, stuck or noisy.
+//! Sensors whose readings are of no use, as they are silent, stuck or noisy.
 
 use super::Monitor;
-use crate::sensors::calibrate::blame::is_culprit;
-use crate::sensors::calibrate::crowd::{self, Crowd};
+use crate::sensors::calibrate::crowd;
 use crate::sensors::calibrate::episode::{Episode, Status, Trend};
-use crate::sensors::calibrate::evidence::{Evidence, SPIKE, Sum, WILD};
+use crate::sensors::calibrate::evidence::{Evidence, Sum};
 use crate::sensors::calibrate::sample::median;
 
-/// How many times the spread of the step's other residuals a spike must be.
-const LONE_SPIKE: f64 = 5.0;
 /// How many times as loud as the median sensor a noisy one must be.
 const LOUD: f64 = 2.0;
 
@@ -16,70 +13,33 @@ impl Monitor {
     /// Notes gaps and equal readings. A stuck or silent sensor is trusted again as soon as it moves.
     pub(super) fn note_reading(&mut self, node: usize, step: u64) {
         let reading = self.recall.at(step).readings[node];
-        let Some(evidence) = &mut self.evidence[node] else {
-            return;
-        };
+        let Some(evidence) = &mut self.evidence[node] else { return };
         if reading.is_nan() {
             let since = *evidence.gap_since.get_or_insert(step);
-            if evidence.is_silent(step)
-                && self.open_outage(node).is_none_or(|episode_index| {
-                    self.episodes[node][episode_index].status != Status::Silent
-                })
-            {
-                if let Some(episode_index) = self.open_outage(node) {
-                    self.end(node, episode_index, since);
-                }
-                self.episodes[node].push(Episode::new(
-                    Status::Silent,
-                    since,
-                    self.recall.stamp(since),
-                    Trend::default(),
-                ));
+            if evidence.is_silent(step) {
+                self.fall_silent(node, since);
             }
             return;
         }
-        let moved = evidence.note_reading(step, reading);
+        let has_moved = evidence.note_reading(step, reading);
         evidence.gap_since = None;
-        let is_over = |episode_index: &usize| match self.episodes[node][*episode_index].status {
-            Status::Stuck => moved,
-            status => status == Status::Silent,
-        };
-        if let Some(episode_index) = self.open_outage(node).filter(is_over) {
-            self.end(node, episode_index, step);
+        let Some(outage) = self.open_outage(node) else { return };
+        let status = self.episodes[node][outage].status;
+        if status == Status::Silent || (status == Status::Stuck && has_moved) {
+            self.end(node, outage, step);
         }
     }
 
-    /// A spike is a jump that lasts for one step, or a reading that is wild. Returns whether there are any.
-    pub(super) fn find_spikes(&mut self, step: u64) -> bool {
-        for node in 0..self.evidence.len() {
-            let residual = self.residuals[node];
-            let Some(evidence) = &self.evidence[node] else {
-                continue;
-            };
-            if residual.is_nan()
-                || residual.abs() <= SPIKE * evidence.scale
-                || self.open_outage(node).is_some()
-            {
-                continue;
+    /// It ends any other outage.
+    pub(super) fn fall_silent(&mut self, node: usize, since: u64) {
+        if let Some(outage) = self.open_outage(node) {
+            if self.episodes[node][outage].status == Status::Silent {
+                return;
             }
-            let jumped = (residual - evidence.last).abs() > SPIKE * evidence.scale;
-            let wild = residual.abs() > WILD * evidence.scale;
-            if !jumped && !wild && step > self.recall.steps().start {
-                self.recall.at_mut(step - 1).spikes.retain(|&spike| spike != node);
-            }
-            let sized = |other: usize| {
-                Some((self.residuals[other], self.evidence[other].as_ref()?.scale))
-                    .filter(|pair| !pair.0.is_nan() && self.open_outage(other).is_none())
-            };
-            let model = &self.fitted.model;
-            if (jumped || wild)
-                && is_culprit(model, node, sized)
-                && Crowd::around(model, node, sized).prominence() > LONE_SPIKE
-            {
-                self.recall.at_mut(step).spikes.push(node);
-            }
+            self.end(node, outage, since);
         }
-        !self.recall.at(step).spikes.is_empty()
+        let stamp = self.recall.stamp(since);
+        self.episodes[node].push(Episode::new(Status::Silent, since, stamp, Trend::default()));
     }
 
     /// Whatever seemed to begin after a sensor stuck was a part of that.

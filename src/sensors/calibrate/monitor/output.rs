@@ -11,17 +11,24 @@ const LOOK_AHEAD: u64 = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Flag {
     Kept,
+    /// It is kept, though its alarm is on.
+    Suspect,
     Corrected,
     Replaced,
 }
 
 impl Flag {
     /// In the order of their numbers.
-    pub const ALL: [Self; 3] = [Self::Kept, Self::Corrected, Self::Replaced];
+    pub const ALL: [Self; 4] = [Self::Kept, Self::Suspect, Self::Corrected, Self::Replaced];
+
+    pub fn is_change(self) -> bool {
+        self > Self::Suspect
+    }
 
     pub fn word(self) -> &'static str {
         match self {
             Self::Kept => "kept",
+            Self::Suspect => "suspect",
             Self::Corrected => "corrected",
             Self::Replaced => "replaced",
         }
@@ -46,30 +53,58 @@ pub struct KnownResidual {
 impl Monitor {
     /// The readings of a step that is still recalled, corrected by all that is now known. Steps must be asked for in order.
     pub fn corrected(&mut self, step: u64, out: &mut Corrected) {
+        self.take_off_offsets(step, out);
+        self.estimate_the_rest(step, out);
         let Corrected { values, flags } = out;
-        let frame = self.recall.at(step);
-        Self::trusted(frame, &self.episodes, step, values);
-        flags.clear();
-        for (node, &value) in values.iter().enumerate() {
-            let residual = frame.residuals[node] - (frame.readings[node] - value);
-            if !residual.is_nan() {
-                self.last_residuals[node] = Some(KnownResidual { step, value: residual });
-            }
-            flags.push(if value == frame.readings[node] { Flag::Kept } else { Flag::Corrected });
-        }
-        self.fitted.model.complete(values, &mut self.missing);
-        for &(node, _) in &self.missing {
-            values[node] += self.carried(node, step);
-            flags[node] = Flag::Replaced;
-        }
         for node in 0..self.fitted.lasting.len() {
             if let Some(offset) = self.fitted.removed(node) {
                 values[node] -= offset;
                 flags[node] = flags[node].max(Flag::Corrected);
             }
         }
-        if flags.iter().any(|&flag| flag != Flag::Kept) {
+        for node in self.newcomers.unchecked_in(step) {
+            flags[node] = Flag::Kept;
+        }
+        if flags.iter().any(|flag| flag.is_change()) {
             self.confine(step, out);
+        }
+        let frame = self.recall.at(step);
+        for (node, flag) in out.flags.iter().enumerate() {
+            if flag.is_change() && !frame.readings[node].is_nan() {
+                self.records[node].changed += 1;
+            }
+        }
+    }
+
+    /// A reading that is of no use becomes NaN.
+    fn take_off_offsets(&mut self, step: u64, Corrected { values, flags }: &mut Corrected) {
+        let frame = self.recall.at(step);
+        Self::trusted(frame, &self.episodes, step, values);
+        flags.clear();
+        for (&value, &reading) in values.iter().zip(&frame.readings) {
+            flags.push(if value == reading { Flag::Kept } else { Flag::Corrected });
+        }
+        for &node in &frame.suspects {
+            if flags[node] == Flag::Kept {
+                flags[node] = Flag::Suspect;
+            }
+            if flags[node] == Flag::Suspect && self.alarm_options.replaces_suspects {
+                values[node] = f64::NAN;
+            }
+        }
+        for (node, &value) in values.iter().enumerate() {
+            let residual = frame.residuals[node] - (frame.readings[node] - value);
+            if !residual.is_nan() {
+                self.last_residuals[node] = Some(KnownResidual { step, value: residual });
+            }
+        }
+    }
+
+    fn estimate_the_rest(&mut self, step: u64, Corrected { values, flags }: &mut Corrected) {
+        self.fitted.model.complete(values, &mut self.missing);
+        for &(node, _) in &self.missing {
+            values[node] += self.carried(node, step);
+            flags[node] = Flag::Replaced;
         }
     }
 
@@ -90,7 +125,11 @@ impl Monitor {
     }
 
     fn next_residual(&self, node: usize, step: u64) -> Option<KnownResidual> {
-        let (step, value) = self.heard_in(node, step + 1..step + 1 + LOOK_AHEAD).next()?;
+        let is_believed = |&(step, _): &(u64, f64)| {
+            !self.alarm_options.replaces_suspects || !self.recall.at(step).suspects.contains(&node)
+        };
+        let (step, value) =
+            self.heard_in(node, step + 1..step + 1 + LOOK_AHEAD).find(is_believed)?;
         Some(KnownResidual { step, value })
     }
 
@@ -100,7 +139,7 @@ impl Monitor {
         let readings = &self.recall.at(step).readings;
         let [mut low, mut high] = self.fitted.range;
         for (&reading, &flag) in readings.iter().zip(&*flags) {
-            if flag == Flag::Kept {
+            if !flag.is_change() {
                 low = low.min(reading);
                 high = high.max(reading);
             }

@@ -39,6 +39,7 @@ impl Monitor {
                 }
             }
             for episode in episodes.extract_if(.., |episode| episode.steps.end <= step) {
+                record.faults += 1;
                 record.earlier = Some(episode);
             }
         }
