@@ -7,8 +7,9 @@ use super::arguments::rounds;
 use super::config::ConfigArgs;
 use super::console::{self, Console};
 use super::interrupt;
+use super::readings::GapArgs;
 use crate::base::error::{Result, invalid};
-use crate::deploy::{self, NodeSettings, Setup, SharedKey};
+use crate::deploy::{self, InputRules, NodeSettings, Setup, SharedKey};
 use crate::experiment::Experiment;
 use crate::files::networks::peers::Peers;
 use crate::files::time::Span;
@@ -35,6 +36,9 @@ pub struct Args {
     /// A table of node,address, with each address as host:port
     #[arg(long, value_name = "FILE")]
     peers: PathBuf,
+    /// Listen here, such as on 0.0.0.0 in a container [default: the node's own address in the peers]
+    #[arg(long, value_name = "ADDRESS")]
+    listen: Option<String>,
     /// The key that all nodes share, of 16 bytes or more. Needed unless every address is loopback
     #[arg(long, value_name = "FILE")]
     key_file: Option<PathBuf>,
@@ -44,6 +48,11 @@ pub struct Args {
     /// A neighbour that is silent for this long counts as crashed [default: ten periods]
     #[arg(long, value_name = "TIME", value_parser = duration)]
     timeout: Option<Duration>,
+    /// After this long without a new reading, the node has none [default: the last one holds for ever]
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    stale_after: Option<Duration>,
+    #[command(flatten)]
+    gaps: GapArgs,
     /// Stop after this many periods [default: go on until stopped]
     #[arg(long, value_name = "N", value_parser = rounds)]
     rounds: Option<u64>,
@@ -69,7 +78,17 @@ pub fn execute(args: &Args, console: Console) -> Result<()> {
     let rounds = args.rounds.unwrap_or(u64::MAX);
     interrupt::defer();
     interrupt::watch_lightly();
-    deploy::run(&setup, &peers, NodeSettings { period: args.period, timeout, rounds, key }, console)
+    let input =
+        InputRules { table: args.gaps.options(), stale_after: args.stale_after, largest: None };
+    let settings = NodeSettings {
+        period: args.period,
+        timeout,
+        rounds,
+        key,
+        listen: args.listen.clone(),
+        input,
+    };
+    deploy::run(&setup, &peers, settings, console)
 }
 
 /// Keeps only this node's part of it.

@@ -11,17 +11,33 @@ use crate::files::time::{Span, TimeFormat};
 use crate::sensors::stream::Feed;
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Reading the tables (a column is a name, or a number from 1)")]
-pub struct ReadingsArgs {
-    /// Average each node's readings into steps of this length, such as 30s, 15min or 1h
-    #[arg(long, value_name = "LENGTH")]
-    step: Option<Span>,
+pub struct GapArgs {
     /// Markers of a gap, besides empty, NA, NaN and null; separated by commas, or repeated
     #[arg(long, value_name = "MARKER", value_delimiter = ',', allow_hyphen_values = true)]
     missing: Vec<String>,
     /// Take readings outside this range as gaps
     #[arg(long, value_name = "LOW,HIGH", default_value = "-1e15,1e15", allow_hyphen_values = true, value_parser = range)]
     valid: RangeInclusive<f64>,
+}
+
+impl GapArgs {
+    pub fn options(&self) -> ReadingOptions {
+        ReadingOptions {
+            missing: self.missing.clone(),
+            valid: Some(self.valid.clone()),
+            ..ReadingOptions::default()
+        }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading the tables (a column is a name, or a number from 1)")]
+pub struct ReadingsArgs {
+    /// Average each node's readings into steps of this length, such as 30s, 15min or 1h
+    #[arg(long, value_name = "LENGTH")]
+    step: Option<Span>,
+    #[command(flatten)]
+    gaps: GapArgs,
     /// Skip and count lines that cannot be read, rather than stop
     #[arg(long)]
     skip_bad_lines: bool,
@@ -62,8 +78,6 @@ impl ReadingsArgs {
 
     fn options(&self) -> ReadingOptions {
         ReadingOptions {
-            missing: self.missing.clone(),
-            valid: Some(self.valid.clone()),
             header: self.header,
             time_columns: self.time_column.clone(),
             node_column: self.node_column.clone(),
@@ -74,7 +88,7 @@ impl ReadingsArgs {
             time_format: self.time_format,
             step: self.step,
             skip_bad_lines: self.skip_bad_lines,
-            needs_times: false,
+            ..self.gaps.options()
         }
     }
 }

@@ -6,7 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::wire::SharedKey;
 use crate::base::error::{Error, Result, invalid};
+use crate::base::wording::quoted;
 use crate::files::networks::peers::{Address, Peer, Peers};
 use crate::sensors::stream::Host;
 
@@ -24,7 +26,7 @@ pub fn look_up(address: &Address) -> Vec<SocketAddr> {
         found.retain(|candidate| candidate.ip().is_loopback());
     }
     // Nodes must agree on one of several.
-    found.sort();
+    found.sort_by_key(|candidate| (candidate.ip().is_loopback(), *candidate));
     found
 }
 
@@ -49,10 +51,34 @@ pub fn bind(peers: &Peers, own: &Peer, patience: Duration, host: &dyn Host) -> R
     })
 }
 
+/// `text` is that of `--listen`. If it has no port, that of `own` is taken.
+pub fn bind_as_told(text: &str, own: &Peer, has_key: bool) -> Result<UdpSocket> {
+    let (host, port) = match text.rsplit_once(':') {
+        Some((host, port)) if !host.contains(':') || host.ends_with(']') => {
+            (host, port.parse().ok())
+        }
+        _ => (text, Some(own.address.port())),
+    };
+    let host = host.trim_matches(['[', ']']);
+    let found =
+        port.filter(|&port| port > 0).and_then(|port| (host, port).to_socket_addrs().ok()?.min());
+    let Some(address) = found else {
+        return Err(invalid!(
+            "--listen: {} is no address here; give one such as 0.0.0.0, [::]:7401 or 192.168.1.7:7401",
+            quoted(text)
+        ));
+    };
+    if !has_key && !address.ip().to_canonical().is_loopback() {
+        return Err(invalid!("--listen: {}", SharedKey::lacking(address)));
+    }
+    UdpSocket::bind(address)
+        .map_err(|error| invalid!("--listen: cannot listen on {address}: {}", why_not(&error)))
+}
+
 fn why_not(error: &io::Error) -> String {
     match error.kind() {
         ErrorKind::AddrInUse => "the port is in use; stop the program that has it, which may be this node, or list another port".into(),
-        ErrorKind::AddrNotAvailable => "it is no address of this machine; check --name, or list an address that the machine has".into(),
+        ErrorKind::AddrNotAvailable => "it is no address of this machine; check --name, list an address that the machine has, or in a container add --listen 0.0.0.0".into(),
         ErrorKind::PermissionDenied => "that needs privileges; list a port from 1024 up".into(),
         _ => format!("{error}; list another address"),
     }

@@ -50,7 +50,6 @@ pub struct Link {
 /// The last message that was believed.
 #[derive(Clone, Copy, Debug)]
 pub struct Accepted {
-    pub value: Option<f64>,
     pub challenge: u64,
     pub stamp: u64,
     /// The periods that have begun since our challenge in it was drawn, and since it came.
@@ -64,8 +63,8 @@ impl Link {
         if let Some(echo_age) = challenges.age_of_echo(message)
             && self.is_news(echo_age, message.stamp)
         {
-            let Message { value, challenge, stamp, .. } = *message;
-            self.accepted = Some(Accepted { value, challenge, stamp, echo_age, silence: 0 });
+            let Message { challenge, stamp, .. } = *message;
+            self.accepted = Some(Accepted { challenge, stamp, echo_age, silence: 0 });
             return true;
         }
         if self.offered_stamp.is_none_or(|stamp| message.stamp > stamp) {
@@ -92,8 +91,8 @@ impl Link {
         [self.accepted.map_or(0, |last| last.challenge), self.offered]
     }
 
-    /// The last message, if it came within the timeout.
-    pub fn current(&self, timeout_periods: u64) -> Option<Accepted> {
-        self.accepted.filter(|last| last.silence < timeout_periods)
+    /// Whether the last message came within the timeout.
+    pub fn is_alive(&self, timeout_periods: u64) -> bool {
+        self.accepted.is_some_and(|last| last.silence < timeout_periods)
     }
 }

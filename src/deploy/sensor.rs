@@ -22,6 +22,16 @@ pub enum Diagonal {
     Reweighed,
 }
 
+impl Diagonal {
+    /// `entries` are those of the neighbours that are heard.
+    pub fn beside(self, entries: impl Iterator<Item = f64>) -> f64 {
+        match self {
+            Self::Fixed(diagonal) => diagonal,
+            Self::Reweighed => 1.0 - entries.sum::<f64>(),
+        }
+    }
+}
+
 /// All that the update takes from the config.
 #[derive(Clone)]
 pub struct Constants {
@@ -78,10 +88,7 @@ impl Sensor {
 
     fn apply_rule(&mut self, input: f64, links: &[f64], heard: &[f64]) -> f64 {
         let Constants { diagonal, relaxation, momentum, .. } = self.constants;
-        let diagonal = match diagonal {
-            Diagonal::Fixed(diagonal) => diagonal,
-            Diagonal::Reweighed => 1.0 - links.iter().sum::<f64>(),
-        };
+        let diagonal = diagonal.beside(links.iter().copied());
         let input_weight = relaxation / diagonal;
         let own_weight = 1.0 - relaxation;
         let weights: Vec<f64> = links.iter().map(|link| -input_weight * link).collect();

@@ -1,6 +1,10 @@
 //! One node's part of a config, and whether that config is safe to run on a real network.
 
+use std::sync::Arc;
+
+use super::formula_node::FormulaSetup;
 use super::sensor::{Constants, Diagonal, Source};
+use super::wire::{Fingerprint, short_hash};
 use crate::base::error::{Result, invalid};
 use crate::base::wording::{count, quoted, short, suggestion};
 use crate::experiment::Experiment;
@@ -8,6 +12,7 @@ use crate::files::table::names::{NodeIndex, plain};
 use crate::node::{Guard, trim_for};
 use crate::numerics::network::{System, WeightRule};
 use crate::numerics::theory::{Convergence, Regime, WorkBudget, outweighs};
+use crate::rules::formula::Formula;
 use crate::simulate::{OnChange, Scenario, Shortcut, Tuning};
 
 pub struct Setup {
@@ -15,6 +20,8 @@ pub struct Setup {
     /// Those that it hears, in the order of the sources, and then those that only hear it.
     pub neighbours: Vec<String>,
     pub(super) constants: Constants,
+    /// If the rule is one.
+    pub(super) formula: Option<FormulaSetup>,
     /// Whether it sends its output also while it has no reading.
     pub(super) relays: bool,
     /// The largest size of a reading that the guard allows for.
@@ -28,11 +35,6 @@ impl Setup {
         let system = &experiment.network.system;
         let scenario = &experiment.config.scenario;
         let algorithm = scenario.algorithm;
-        if scenario.formula().is_some() {
-            return Err(invalid!(
-                "algorithm.rule is a formula, and a real node runs only jacobi or a rule in Rust; set algorithm.rule = \"jacobi\""
-            ));
-        }
         let names = experiment.node_names();
         let node = NodeIndex::new(&names).find(&plain(name)).ok_or_else(|| {
             let hint = suggestion(name, names.iter().map(String::as_str));
@@ -40,7 +42,9 @@ impl Setup {
         })?;
         // Then every update shrinks the largest error, whatever the other nodes do.
         let shrinks_alone = outweighs(system.norm_b(), algorithm.momentum);
-        if !shrinks_alone {
+        // Theory says nothing of a formula.
+        let formula = scenario.rule.as_ref().and_then(|rule| rule.formula());
+        if !shrinks_alone && formula.is_none() {
             check_convergence(system, scenario)?;
         }
 
@@ -53,9 +57,14 @@ impl Setup {
             sources.push(Source { link, guard: guard_of(writer) });
             neighbours.push(names[writer].clone());
         }
-        for (reader, writer, _) in system.links().entries() {
-            if writer == node && !neighbours.contains(&names[reader]) {
-                neighbours.push(names[reader].clone());
+        let mut is_reader = vec![false; neighbours.len()];
+        for (reader, ..) in system.links().entries().filter(|&(_, writer, _)| writer == node) {
+            match neighbours.iter().position(|name| *name == names[reader]) {
+                Some(source) => is_reader[source] = true,
+                None => {
+                    neighbours.push(names[reader].clone());
+                    is_reader.push(true);
+                }
             }
         }
 
@@ -72,12 +81,19 @@ impl Setup {
                 )),
             }
         }
-        if !shrinks_alone {
+        if !shrinks_alone && formula.is_none() {
             warnings.push("until it has a reading this node sends no value, since with these weights a mean of its neighbours could grow without end".into());
         }
         Ok(Self {
             name: names[node].clone(),
             neighbours,
+            formula: formula.map(|formula| FormulaSetup {
+                formula: Arc::clone(formula),
+                fingerprint: fingerprint(formula, system, &names),
+                nodes: system.len(),
+                start_range: scenario.start.range,
+                is_reader,
+            }),
             constants: Constants {
                 sources,
                 diagonal,
@@ -92,6 +108,18 @@ impl Setup {
             warnings,
         })
     }
+}
+
+/// The network is spelt as a sorted line for each entry of W, so the order of the nodes plays no part.
+fn fingerprint(formula: &Formula, system: &System, names: &[String]) -> Fingerprint {
+    let diagonal = system.diagonal().iter().enumerate().map(|(node, &entry)| (node, node, entry));
+    let line = |(row, column, entry): (usize, usize, f64)| {
+        format!("{}\t{}\t{:016x}\n", names[row], names[column], entry.to_bits())
+    };
+    let mut lines: Vec<String> = system.links().entries().chain(diagonal).map(line).collect();
+    lines.sort();
+    let [text, params] = &formula.spelling;
+    [short_hash(text), short_hash(params), short_hash(&lines.concat())]
 }
 
 /// Real nodes keep to no schedule, so the config must converge under all of them.

@@ -2,12 +2,12 @@ use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
 
 use super::addresses::AddressBook;
-use super::input::LatestReading;
+use super::input::{InputRules, LatestReading};
 use super::link::{Accepted, Link};
 use super::sensor::Sensor;
 use super::setup::Setup;
-use super::station::{Presence, Station};
-use super::wire::{Rubbish, SharedKey};
+use super::station::{Method, Presence, Station};
+use super::wire::{MOST_DATAGRAM_BYTES, Payload, Rubbish, SharedKey};
 use crate::base::random::Sequence;
 use crate::files::networks::peers::Address;
 use crate::node::Memory;
@@ -27,7 +27,12 @@ fn setup(config: &str, node: usize) -> crate::base::error::Result<Setup> {
 }
 
 fn station(config: &str, node: usize) -> Station {
-    Station::new(&setup(config, node).unwrap(), SharedKey::new(KEY).unwrap(), TIMEOUT)
+    Station::new(&setup(config, node).unwrap(), SharedKey::new(KEY).unwrap(), TIMEOUT, 1)
+}
+
+fn sensor_of(station: &mut Station) -> &mut Sensor {
+    let Method::Sum { sensor, .. } = &mut station.method else { panic!("it runs a formula") };
+    sensor
 }
 
 /// Stations that take turns, with no sockets between them.
@@ -68,7 +73,8 @@ impl Air {
                 let others = (0..self.stations.len()).filter(|&other| other != node);
                 for (other, datagram) in others.zip(datagrams) {
                     if self.draws.unit() >= self.loss {
-                        self.stations[other].receive(&datagram).unwrap();
+                        let outcome = self.stations[other].receive(&datagram);
+                        assert!(matches!(outcome, Ok(_) | Err(Rubbish::Unlike(..))), "{outcome:?}");
                     }
                     self.recorded.push((other, datagram));
                 }
@@ -88,12 +94,12 @@ impl Air {
     fn corrupt(&mut self, node: usize) {
         for neighbour in 0..self.stations[node].links.len() {
             let accepted = Accepted {
-                value: Some(self.any_value()),
                 challenge: self.any_count(),
                 stamp: self.any_count(),
                 echo_age: self.any_count(),
                 silence: self.any_count(),
             };
+            self.stations[node].last_said[neighbour] = Payload::Output(Some(self.any_value()));
             self.stations[node].links[neighbour] = Link {
                 accepted: Some(accepted),
                 offered: self.any_count(),
@@ -101,8 +107,8 @@ impl Air {
             };
         }
         self.stations[node].challenges.recent = (0..5).map(|_| self.any_count()).collect();
-        self.stations[node].sensor.memory =
-            Memory { output: self.any_value(), previous: self.any_value() };
+        let memory = Memory { output: self.any_value(), previous: self.any_value() };
+        sensor_of(&mut self.stations[node]).memory = memory;
     }
 }
 
@@ -137,7 +143,7 @@ fn no_replay_is_believed_even_by_a_node_that_has_restarted() {
     let recorded = air.recorded.clone();
     let replay = |air: &mut Air| {
         for (node, datagram) in &recorded {
-            assert_eq!(air.stations[*node].receive(datagram), Ok(false));
+            assert_eq!(air.stations[*node].receive(datagram), Ok(None));
         }
     };
     replay(&mut air);
@@ -164,7 +170,7 @@ fn a_datagram_with_any_bit_flipped_or_another_key_or_reader_is_rubbish() {
     let key = SharedKey::new(KEY).unwrap();
     let mut message = key.open(&datagram).unwrap();
     assert_eq!(key.open(&SharedKey::default().seal(&message)), Err(Rubbish::Unauthentic));
-    message.value = Some(f64::NAN);
+    message.payload = Payload::Output(Some(f64::NAN));
     assert_eq!(key.open(&key.seal(&message)), Err(Rubbish::Malformed));
 }
 
@@ -194,10 +200,10 @@ fn the_update_trims_and_guards_what_it_hears() {
     let complete = "topology = { kind = 'complete', n = 4 }\nweights.rule = 'laplacian'\n";
     let heard = [Some(1.0), Some(2.0), Some(1e6)];
     let mut trimming = station(&format!("{complete}algorithm.trim = 1"), 0);
-    assert_eq!(trimming.sensor.update(Some(6.0), &heard), Some((6.0 + 3.0 * 2.0) / 4.0));
+    assert_eq!(sensor_of(&mut trimming).update(Some(6.0), &heard), Some((6.0 + 3.0 * 2.0) / 4.0));
     let guard = "algorithm.guard = true\ninput.center = [-8, 8]\nsweep.delta = 1";
     let mut guarded = station(&format!("{complete}{guard}"), 0);
-    let output = guarded.sensor.update(Some(6.0), &heard).unwrap();
+    let output = sensor_of(&mut guarded).update(Some(6.0), &heard).unwrap();
     assert!((output - (6.0 + 1.0 + 2.0 + 9.0) / 4.0).abs() < 1e-6);
 }
 
@@ -263,12 +269,17 @@ impl Host for Warnings {
 
 #[test]
 fn a_bad_reading_is_a_gap_and_many_make_few_warnings() {
-    let input =
-        format!("\u{feff}1\r\n\n 2.5 \r{}{}", "nan\n1e999\n3,5\n".repeat(50), "1".repeat(999));
+    let input = format!(
+        "\u{feff}1\r\n\n 2.5 \r{}{}",
+        "nan\n1e999\n3,5\n-9999.0\nERR\n".repeat(50),
+        "1".repeat(999)
+    );
     let latest = LatestReading::default();
     let warnings = Warnings::default();
-    latest.read_to_end(input.as_bytes(), Some(2.0), &warnings);
-    assert_eq!(latest.get(), Some(2.5));
+    let mut rules = InputRules { largest: Some(2.0), ..InputRules::default() };
+    rules.table.missing = vec!["-9999".into(), "err".into()];
+    latest.read_to_end(input.as_bytes(), &rules, &warnings);
+    assert_eq!(latest.get(None), Some(2.5));
     let warnings = warnings.0.into_inner().unwrap();
     assert_eq!(warnings.len(), 4);
     assert!(warnings[0].contains("2.5 is outside the guard's range"));
@@ -285,4 +296,110 @@ fn a_name_is_known_from_when_it_first_resolves() {
     assert!(book.refresh(|_| vec![address("[::1]:7"), address("127.0.0.2:7")]).is_empty());
     assert!(book.refresh(|_| Vec::new()).is_empty());
     assert_eq!(book.get(0), Some(address("127.0.0.2:7")));
+}
+
+fn with_rule(rule: &str) -> String {
+    format!("{TRIANGLE}algorithm.rule = '{rule}'\n")
+}
+
+#[test]
+fn formulas_reach_the_solution_through_loss_a_crash_and_a_restart() {
+    for rule in ["jacobi-formula", "gabp"] {
+        let config = with_rule(rule);
+        let mut air = Air::new(&config, 3, 1);
+        air.loss = 0.1;
+        assert_outputs(&air.run(&READINGS, 200), &SOLUTION);
+        assert_outputs(&air.run(&READINGS[..2], 200), &[16.0 / 3.0, 20.0 / 3.0]);
+        air.stations[2] = station(&config, 2);
+        assert_outputs(&air.run(&READINGS, 200), &SOLUTION);
+        // A node with no reading counts as crashed too.
+        let outputs = air.run(&[READINGS[0], READINGS[1], None], 200);
+        assert_outputs(&outputs[..2], &[16.0 / 3.0, 20.0 / 3.0]);
+        assert_eq!(outputs[2], None);
+    }
+}
+
+#[test]
+fn running_sums_reach_the_average_through_loss_however_late_a_node_begins() {
+    for seed in 0..10 {
+        let mut air = Air::new(&with_rule("running-sum"), 3, seed);
+        air.loss = 0.2;
+        air.run(&READINGS[..2], 7 * seed as usize);
+        assert_outputs(&air.run(&[READINGS[0], READINGS[1], Some(18.0)], 200), &[10.0; 3]);
+    }
+}
+
+#[test]
+fn a_formula_is_given_its_round_its_degrees_and_what_is_fresh() {
+    let rule = "[rule]\nstart = 'heard.x = 0; count = 0'\nsend = 'sends = round % 4 == 0; message.x = round'
+        update = 'count = count + sum(fresh)'\noutput = '1e6 * count + 1e4 * round + 100 * sum(their_degree) + 10 * degree + nodes'";
+    let mut air = Air::new(&format!("{TRIANGLE}{rule}"), 3, 1);
+    // The first period runs `start`. Each neighbour then speaks in the rounds 4 and 8.
+    assert_eq!(air.run(&READINGS, 11)[0], Some(4e6 + 10e4 + 423.0));
+}
+
+#[test]
+fn a_neighbour_with_another_config_is_named_and_not_used() {
+    let ours = with_rule("on-change");
+    let commented =
+        crate::rules::shipped::find("on-change").unwrap().text.replace("age + 1", "age+1  # older");
+    for (theirs, difference) in [
+        (with_rule("median"), Some("another rule")),
+        (TRIANGLE.to_owned(), Some("another rule")),
+        (format!("{ours}algorithm.params.refresh = 5"), Some("other parameters")),
+        (format!("{ours}weights.coupling = 2"), Some("another network")),
+        (format!("{TRIANGLE}trials = 3\n{commented}"), None),
+    ] {
+        let mut air = Air::new(&ours, 3, 1);
+        air.stations[2] = station(&theirs, 2);
+        air.run(&READINGS, 20);
+        let (_, datagram) = air.recorded[air.recorded.len() - 2].clone();
+        let expected = difference.map_or(Ok(None), |what| Err(Rubbish::Unlike(1, what)));
+        assert_eq!(air.stations[0].receive(&datagram), expected);
+        assert_eq!(air.stations[0].presence()[1] == Presence::Heard, difference.is_none());
+    }
+}
+
+#[test]
+fn no_datagram_in_the_second_format_upsets_a_node() {
+    let mut air = Air::new(&with_rule("gabp"), 3, 1);
+    air.run(&[Some(-50.0); 3], 30);
+    let recorded = air.recorded.clone();
+    air.run(&READINGS, 100);
+    let key = SharedKey::new(KEY).unwrap();
+    let mut draws = random(34);
+    let mut accepted_by_the_parser = 0;
+    for _ in 0..20_000 {
+        let (node, mut datagram) = recorded[draws.below(recorded.len())].clone();
+        assert_eq!(air.stations[node].receive(&datagram), Ok(None));
+        let place = draws.below(datagram.len());
+        match draws.below(3) {
+            0 => datagram[place] ^= 1 << draws.below(8),
+            1 => datagram.truncate(place),
+            _ => datagram.extend(vec![place as u8; 8 * (1 + draws.below(40))]),
+        }
+        assert!(air.stations[node].receive(&datagram).is_err());
+        // With a true tag the damage gets past the key, to the rest of the parser.
+        datagram.truncate(datagram.len().saturating_sub(32));
+        let signed = key.with_tag(datagram);
+        if let Ok(message) = key.open(&signed) {
+            accepted_by_the_parser += 1;
+            assert!(signed.len() <= MOST_DATAGRAM_BYTES);
+            assert_eq!(key.seal(&message), signed);
+        }
+        assert!(!matches!(air.stations[node].receive(&signed), Ok(Some(_))));
+    }
+    assert!(accepted_by_the_parser > 5000);
+    assert_outputs(&air.run(&READINGS, 1), &SOLUTION);
+}
+
+#[test]
+fn a_link_local_address_keeps_its_interface() {
+    let address = Address::parse("[fe80::1%enP2s0]:7401").unwrap();
+    assert_eq!(address.to_string(), "[fe80::1%enP2s0]:7401");
+    assert!(Address::parse("[fe80::1]:7401").unwrap_err().contains("needs its interface"));
+    if cfg!(target_os = "linux") {
+        let found = super::addresses::look_up(&Address::parse("[fe80::1%lo]:7").unwrap());
+        assert_eq!(found, ["[fe80::1%1]:7".parse().unwrap()]);
+    }
 }

@@ -40,6 +40,7 @@ pub fn check(
         sections[section as usize] = checker.section(section)?;
     }
     Ok(Formula {
+        spelling: Default::default(),
         heard: checker.heard().map(|(index, _)| index).collect(),
         needs_both_ways: checker.for_one_neighbour.as_ref().map(describe),
         memory: checker.memory,

@@ -44,7 +44,35 @@ impl FormulaText<'_> {
         for section in Section::ALL {
             statements.push(syntax::parse(self.of(section), section)?);
         }
-        check::check(&statements, self.params, describe)
+        let formula = check::check(&statements, self.params, describe)?;
+        Ok(Formula { spelling: [self.bare_text(), self.bare_params()], ..formula })
+    }
+
+    /// A line for each section: its statements without comments or white space, each followed by `;`.
+    fn bare_text(&self) -> String {
+        let mut text = String::new();
+        for section in Section::ALL {
+            let lines = self.of(section).lines().map(|line| line.split('#').next().unwrap_or(line));
+            for statement in
+                lines.flat_map(|line| line.split(';')).filter(|part| !part.trim().is_empty())
+            {
+                text.extend(statement.split_whitespace());
+                text.push(';');
+            }
+            text.push('\n');
+        }
+        text
+    }
+
+    /// A line for each, in the order of their names, with the value's 64 bits.
+    fn bare_params(&self) -> String {
+        let mut lines: Vec<String> = self
+            .params
+            .iter()
+            .map(|(name, value)| format!("{name} {:016x}\n", value.to_bits()))
+            .collect();
+        lines.sort();
+        lines.concat()
     }
 }
 

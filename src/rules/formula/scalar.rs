@@ -1,4 +1,4 @@
-//! Runs a section for one node, on plain numbers. The simulator's evaluator is tested against this.
+//! Runs a section for one node, on plain numbers. Real nodes run this, and the simulator's evaluator is tested against it.
 
 use super::code::{Code, Operation, Scope, ValueId};
 use super::operations::order_of;
@@ -26,7 +26,7 @@ impl NodeValues {
         code: &Code,
         wanted: &[bool],
         degree: usize,
-        read: impl Fn(Operation, Scope, usize) -> f64,
+        mut read: impl FnMut(Operation, Scope, usize) -> f64,
     ) {
         self.numbers.resize(code.values.len(), Vec::new());
         for (value, &(operation, scope)) in code.values.iter().enumerate() {
