@@ -228,7 +228,7 @@ pub fn execute(args: &Args, console: Console) -> Result<ExitStatus> {
     Ok(if has_fault && args.fail_on_fault { ExitStatus::Failed } else { ExitStatus::Done })
 }
 
-/// A state's sensors come first. The tables may add to them, unless they are mostly of others.
+/// A state's sensors come first. The tables may add to them.
 fn sensors_of_tables(
     feed: &Feed,
     state: Option<&CalibrationState>,
@@ -244,7 +244,11 @@ fn sensors_of_tables(
             };
             let new: Vec<String> =
                 found.iter().filter(|name| !known.contains(name)).cloned().collect();
-            if 2 * new.len() <= found.len() { [known, &new].concat() } else { found }
+            // A stream goes on without a sensor that is gone. A file that lacks some and has others is of another place.
+            let lacks_none = found.len() - new.len() == known.len();
+            let is_same_place =
+                new.is_empty() || lacks_none || (feed.is_live && 2 * new.len() <= found.len());
+            if is_same_place { [known, &new].concat() } else { found }
         }
         None => feed.sensors(false)?,
     };

@@ -146,10 +146,12 @@ fn without_gaps(
             *held = *reading;
         }
     }
-    notes.remarks.push(format!(
-        "{path}: the centres of {}, with {} held over",
-        count(rows.len(), "round"),
-        count(gaps, "gap")
-    ));
+    if rows.len() > 1 {
+        notes.remarks.push(format!(
+            "{path}: the centres of {}, with {} held over",
+            count(rows.len(), "round"),
+            count(gaps, "gap")
+        ));
+    }
     Ok(Recording { rows })
 }

@@ -71,8 +71,11 @@ fn a_house_needs_no_config_and_each_cell_is_flagged() {
         );
     }
     let events = folder.read("events.csv");
-    assert!(events.starts_with("time,node,quantity,event\n2026-03-01 06:4"), "{events}");
-    assert!(events.ends_with(",den,,offset\n") && events.lines().count() == 2, "{events}");
+    assert!(
+        events.starts_with("time,node,quantity,event\n2026-03-01 06:40,den,,suspect\n"),
+        "{events}"
+    );
+    assert_eq!(cells(&events, 3), ["suspect", "spike", "offset"]);
     folder.write("healthy.csv", &wide(0..ONSET));
     folder.ok("calibrate healthy.csv --trust-first 300 --fail-on-fault");
 }
@@ -123,10 +126,7 @@ fn a_fault_is_announced_at_once_and_outlives_a_kill() {
     // The pipe stays open, so nothing can be waiting for its end.
     first.stdin.as_mut().unwrap().write_all(long(0..450).as_bytes()).unwrap();
     let news = BufReader::new(first.stderr.take().unwrap()).lines().next().unwrap().unwrap();
-    assert!(
-        news.starts_with("2026-03-01 06:4") && news.ends_with(": den (temperature): offset"),
-        "{news}"
-    );
+    assert_eq!(news, "2026-03-01 06:40: den (temperature): suspect");
     // The event is written before its step is.
     let mut rows = BufReader::new(first.stdout.take().unwrap()).lines().map(Result::unwrap);
     assert!(rows.any(|row| row.starts_with(&stamp(449))));
@@ -138,7 +138,7 @@ fn a_fault_is_announced_at_once_and_outlives_a_kill() {
     let out = String::from_utf8(output.stdout).unwrap();
     let den: f64 = cells(&out, 2)[2].parse().unwrap();
     assert!((den - truth(500, 2)).abs() < 0.2 && output.stderr.is_empty(), "{out}");
-    assert_eq!(cells(&folder.read("events.csv"), 3), ["offset"]);
+    assert_eq!(cells(&folder.read("events.csv"), 3), ["suspect", "spike", "offset"]);
 }
 
 #[test]
@@ -148,7 +148,7 @@ fn runs_that_share_a_state_give_what_one_run_gives() {
     folder.write("all.csv", &wide(0..600));
     let whole = folder.ok(&format!("calibrate all.csv {options}")).out;
     let mut parts = Vec::new();
-    for minutes in [0..350, 350..ONSET + 1, ONSET + 1..500, 500..600] {
+    for minutes in [0..100, 100..300, 300..350, 350..ONSET + 1, ONSET + 1..500, 500..600] {
         folder.write("night.csv", &wide(minutes));
         let out = folder.ok(&format!("calibrate night.csv {options} --state s")).out;
         parts.extend(out.lines().skip(1).map(str::to_owned));

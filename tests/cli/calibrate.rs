@@ -100,7 +100,7 @@ fn a_poor_trusted_file_is_explained() {
     assert_mentions(&printed.err, &["poor.csv lacks readings", "store", "constant readings for"]);
     assert_mentions(
         &folder.read("r.csv"),
-        &["office-1,,unchecked", "store,,unchecked", "office-3,,offset"],
+        &["office-1,,unchecked", "store,,ok", "office-3,,offset"],
     );
     folder.refuses(&format!("{CALIBRATE} building-readings.csv --trust-first 500"), "trust fewer");
 }

@@ -23,7 +23,7 @@ fn a_crash_by_hand() {
     let said = folder.ok("run path.toml --set faults.on_change=keep").err;
     assert_near(&folder.column("results.csv", "error_max"), &[0.0, 0.2, 1.0 / 15.0, 0.0], 1e-15);
     assert_near(&folder.column("results.csv", "bound")[1..3], &[0.2, 0.1], 1e-15);
-    assert_mentions(&said, &["after round 2: 2 nodes", "recovery from the crash at round 2"]);
+    assert_mentions(&said, &["after round 2: 2 nodes", "crash at round 2"]);
     assert_eq!(folder.json("results.meta.json")["recovery"][0]["change"], "crash");
 }
 

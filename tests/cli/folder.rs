@@ -91,6 +91,15 @@ impl Folder {
         command
     }
 
+    /// With `input` as a live stream.
+    #[track_caller]
+    pub fn streams(&self, status: i32, arguments: &str, input: &str) -> Printed {
+        let mut command = assert_cmd::Command::from_std(self.command(arguments));
+        let assert = command.write_stdin(input).assert().code(status);
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Printed { out: text(&assert.get_output().stdout), err: text(&assert.get_output().stderr) }
+    }
+
     #[track_caller]
     pub fn exits(&self, status: i32, arguments: &str) -> Printed {
         let assert = self.command(arguments).output().unwrap().assert().code(status);

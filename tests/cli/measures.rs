@@ -112,10 +112,10 @@ fn a_change_that_raises_the_floor_is_never_recovered_from() {
     let folder = with("trials = 16\ntopology = { kind = 'complete', n = 50 }\nweights.rule = 'laplacian'
 input.center = [20, 20]\nsweep = { delta = 0.1, iterations = 700 }\nfaults.cut = [{ round = 600, fraction = 0.9 }]");
     let said = folder.ok("run c.toml -o -").err;
-    assert_mentions(&said, &["δ = 0.1: 16 trials had not recovered"]);
+    assert_mentions(&said, &["cut at round 600  0.1  -     -      16 of 16"]);
     assert!(!said.contains("had not settled"));
     let early = folder.ok("run c.toml --set faults.cut.0.round=20 -o -").err;
-    assert_mentions(&early, &["had not settled before it", "measure.settle"]);
+    assert_mentions(&early, &["had not settled before a fault", "measure.settle"]);
 }
 
 #[test]

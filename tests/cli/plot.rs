@@ -97,7 +97,7 @@ fn curves_show_the_band_the_bound_and_the_faults() {
     let svg = folder.read("c.svg");
     assert_mentions(
         &svg,
-        &["δ = 0.1", "95% band", "<polygon", "\nbound\n", "\nfault: random\n", "‖B‖ = 0.6667"],
+        &["δ = 0.1", "95% band", "<polygon", "\nbound\n", "\ncorruption\n", "‖B‖ = 0.6667"],
     );
     assert!(!svg.contains("δ = 0\n") && !svg.contains("paper"));
     folder.refuses("plot results.csv --kind curves --delta 0.5", "choose --delta from 0, 0.1");
@@ -127,7 +127,7 @@ fn a_study_draws_itself_and_says_what_it_held() {
 
     folder.ok("plot results.csv --x input.model --y error_max --panels n --where n=4,64 --where rounds=5 --x-label Noise --out r.svg");
     let svg = folder.read("r.svg");
-    assert_mentions(&svg, &["topology.n = 64", "\nNoise\n", "largest error", "5 rounds"]);
+    assert_mentions(&svg, &["nodes = 64", "\nNoise\n", "largest error", "5 rounds"]);
     assert_eq!(texts(&svg).iter().filter(|text| **text == "corners").count(), 2);
     folder.refuses("plot results.csv --where topology.n=5", "choose one from 4, 8, 16, 64");
     folder.refuses("plot results.csv --x input.model --y delta --contours", "holds text");
@@ -140,9 +140,12 @@ fn files_are_told_apart_by_what_differs() {
     folder.ok("run small.toml --out a.csv");
     folder.ok("run small.toml --set faults.loss=0.25 --out b.csv");
     folder.ok("plot a.csv b.csv --out r.svg");
-    assert_mentions(&folder.read("r.svg"), &["faults.loss = 0,", "faults.loss = 0.25,"]);
+    assert_mentions(&folder.read("r.svg"), &["messages lost = 0,", "messages lost = 0.25,"]);
     folder.ok("plot a.csv b.csv --overlay --out r.svg");
-    assert_mentions(&folder.read("r.svg"), &["a (faults.loss = 0)", "b (faults.loss = 0.25)"]);
+    assert_mentions(
+        &folder.read("r.svg"),
+        &["a (share of messages lost = 0)", "b (share of messages lost = 0.25)"],
+    );
     let said = folder.ok("plot a.csv b.csv --x faults.loss --out r.svg").err;
     assert!(said.contains("against faults.loss") && !said.contains("panel"), "{said}");
 }

@@ -30,9 +30,11 @@ struct Sensor {
     gap_steps: u32,
     /// 0 unless its alarm is on.
     alarm_steps: u32,
+    /// How far it leapt in the last step, if that took it back among its neighbours. Otherwise 0.
+    leap_back: f64,
 }
 
-const UNKNOWN: Sensor = Sensor { expected: f64::NAN, gap_steps: 0, alarm_steps: 0 };
+const UNKNOWN: Sensor = Sensor { expected: f64::NAN, gap_steps: 0, alarm_steps: 0, leap_back: 0.0 };
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Alarm {
@@ -66,6 +68,11 @@ impl Alarm {
         self.sensors[node].alarm_steps == 1
     }
 
+    /// Whether the node's last reading has shed this `offset` in one leap.
+    pub fn has_shed(&self, node: usize, offset: f64) -> bool {
+        (self.sensors[node].leap_back + offset).abs() < offset.abs() / 2.0
+    }
+
     /// For a sensor whose fault is now known, and so is no longer just suspected.
     pub fn turn_off(&mut self, node: usize) {
         self.sensors[node].alarm_steps = 0;
@@ -81,6 +88,7 @@ impl Alarm {
         for (node, sensor) in self.sensors.iter_mut().enumerate() {
             let limit = self.limits[node];
             let reading = readings[node];
+            sensor.leap_back = 0.0;
             // Nearly every reading ends here.
             let has_moved = (reading - sensor.expected).abs() > OWN_MOVE * limit;
             if !has_moved && sensor.alarm_steps == 0 && !reading.is_nan() {
@@ -128,6 +136,9 @@ impl Sensor {
         } else if (1..LONGEST).contains(&self.alarm_steps) && departs(CALM * usual_limit) {
             self.alarm_steps += 1;
         } else {
+            if size > limit && distance.abs() < CALM * limit {
+                self.leap_back = reading - self.expected;
+            }
             self.alarm_steps = 0;
             self.expected = reading;
         }

@@ -213,9 +213,11 @@ fn the_papers_rule_as_a_formula_gives_the_built_in_errors() {
                 if kind == "adversarial" && setting.contains("weight_error") {
                     continue;
                 }
+                // With steady inputs errors tie, and rounding then decides whom the adversary picks.
+                let least = if kind == "adversarial" { 0.01 } else { 0.0 };
                 let errors = |rule: &str| {
                     let scenario = scenario(&format!(
-                        "sweep = {{ delta = [0, 0.1], iterations = [0, 1, 5, 14] }}\nstart.range = 0.7
+                        "sweep = {{ delta = [{least}, 0.1], iterations = [0, 1, 5, 14] }}\nstart.range = 0.7
                         schedule = {{ kind = '{kind}', order = '{order}' }}\nalgorithm.rule = '{rule}'\n{setting}"
                     ));
                     trial_errors(&system, &scenario, 2, Tuning::default()).concat()

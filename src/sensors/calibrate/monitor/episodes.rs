@@ -61,8 +61,9 @@ impl Monitor {
     /// The line through the usable residuals of an offset or a drift, before the step `end`.
     pub(super) fn line_until(&self, node: usize, episode_index: usize, end: u64) -> Trend {
         let episode = &self.episodes[node][episode_index];
-        let residuals =
-            self.recall.residuals(node, episode.steps.start).take_while(|&(step, _)| step < end);
+        // The step `end` may not have been measured yet.
+        let steps = self.recall.since(episode.steps.start).take_while(|&step| step < end);
+        let residuals = steps.map(|step| (step, self.recall.at(step).residuals[node]));
         let is_usable = |&(step, _): &(u64, f64)| {
             is_usable(&self.episodes[node], self.recall.at(step), node, step)
         };

@@ -12,6 +12,17 @@ const MARGIN: f64 = 2.0;
 const SMOOTH: f64 = 0.5;
 
 impl Monitor {
+    /// A large offset that is gone from one reading to the next needs no further evidence. That holds
+    /// also where neighbours are mended together, and so would each seem to be off beside the other's correction.
+    pub(super) fn end_if_shed(&mut self, node: usize, step: u64) {
+        if let Some(bias) = self.open_bias(node)
+            && self.alarm.has_shed(node, self.episodes[node][bias].offset(step))
+        {
+            self.end(node, bias, step);
+            self.forget_evidence(node);
+        }
+    }
+
     /// Acts on a jump that began [`SIDE`] steps ago. Returns whether there was one.
     pub(super) fn weigh_jump(&mut self, node: usize, step: u64, bias: Option<usize>) -> bool {
         let Some(baseline) = &self.fitted.baseline[node] else { return false };

@@ -168,6 +168,7 @@ impl Monitor {
         self.sound_alarms(step);
         for node in 0..self.evidence.len() {
             self.note_reading(node, step);
+            self.end_if_shed(node, step);
         }
         self.measure(step);
         self.set_spikes_aside(step);
