@@ -67,10 +67,13 @@ class Network:
         weight = keywords.pop("weight", None)
         if weight is not None and not isinstance(network, Graph):
             raise Error("`weight` names an attribute of a NetworkX graph's edges; leave it out")
-        is_named = isinstance(network, str | os.PathLike | Mapping)
+        # A SciPy matrix in the format DOK is a dict too.
+        is_named = isinstance(network, str | os.PathLike | Mapping) and not isinstance(network, SparseMatrix)
         self.settings = Settings(self.nodes, has_labels=not is_named)
         if isinstance(network, str | os.PathLike):
             self.path = os.fspath(network)
+        elif isinstance(network, SparseMatrix):
+            self.take_matrix(network, keywords)
         elif isinstance(network, Mapping):
             self.settings.add({"topology": network})
         elif isinstance(network, Graph):

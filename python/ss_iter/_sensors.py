@@ -108,8 +108,8 @@ def calibrate(
     sensors with each other. A fault is removed from up to `hindsight` rows before it was found, by default
     some hundreds. `unit` is for the summary. All else is as for `track`.
 
-    A reading that leaps by `alarm_limit` times its usual spread is a suspect. That is reported at once, and is
-    replaced only with `replace_suspects`.
+    A reading that leaps by `alarm_limit` times its usual spread is a suspect. That is reported at once,
+    and is replaced only with `replace_suspects`.
 
     >>> random = np.random.default_rng(1)
     >>> weather = 20 + np.sin(np.arange(600) / 20)

@@ -17,7 +17,8 @@ SHIPPED = sorted(path.name for path in FOLDER.iterdir() if path.suffix in (".tom
 
 
 def table(text, **options):
-    return pd.read_csv(io.StringIO(text), float_precision="round_trip", **options)
+    # pandas reads numbers back exactly from its version 3.1 on.
+    return pd.read_csv(io.StringIO(text), **options)
 
 
 def assert_same(ours, theirs):

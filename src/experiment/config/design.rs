@@ -63,6 +63,8 @@ pub struct Design {
     /// The user's own, which `algorithm.rule` may name.
     rule: Option<NamedRule>,
     arrays: Option<Arc<NetworkArrays>>,
+    /// The `rule_copies` that the config came with, even those that no point names.
+    given_copies: Vec<Value>,
     base: Tree,
     cases: Vec<Case>,
     varied: Vec<Varied>,
@@ -95,8 +97,9 @@ impl Design {
         Self::new(ConfigFile::parse(text)?.on(arrays)?, &[], None)
     }
 
-    /// Another `config`, in resolved form, with this one's file, network in memory and Rust rule.
-    pub fn derived(&self, config: Table) -> Result<Self> {
+    /// Another `config`, in resolved form, with this one's file, network in memory and rules.
+    pub fn derived(&self, mut config: Table) -> Result<Self> {
+        rule_copies::append(&mut config, &self.given_copies);
         let file = ConfigFile {
             tree: Tree { table: config, overridden: Vec::new(), texts: self.base.texts.clone() },
             name: self.name.clone(),
@@ -138,6 +141,7 @@ impl Design {
             named_files: BTreeSet::new(),
             rule: None,
             arrays,
+            given_copies: rule_copies::all(&tree.table).to_vec(),
             base: tree,
             cases: Vec::new(),
             varied: Vec::new(),

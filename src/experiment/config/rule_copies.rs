@@ -29,6 +29,16 @@ pub fn find<'a>(copies: Option<&'a Value>, label: &str) -> Option<&'a Value> {
     copies?.as_array()?.iter().find(has_label)?.get(RULE)
 }
 
+pub fn all(config: &Table) -> &[Value] {
+    config.get(keys::RULE_COPIES.path).and_then(Value::as_array).map_or(&[], Vec::as_slice)
+}
+
+/// A label that `config` has already keeps its rule.
+pub fn append(config: &mut Table, copies: &[Value]) {
+    let both = [all(config), copies].concat();
+    config.insert(keys::RULE_COPIES.path.into(), both.into());
+}
+
 /// Calls `visit` for the text of `algorithm.rule`, if the value of `key` is or holds that.
 pub fn each_rule(
     key: &str,
