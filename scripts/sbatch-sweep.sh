@@ -6,7 +6,13 @@
 # TASKS, such as 2,5, runs only those shards again, each from its checkpoint.
 # Prints the ids of the array and of the merge. Give Slurm its options in the environment
 # (SBATCH_PARTITION, SBATCH_TIMELIMIT, ...); CPUS sets the cores of each shard.
+# It needs bash 4.4 or later, here only: the jobs that it writes run with any.
 set -euo pipefail
+
+if ((100 * BASH_VERSINFO[0] + BASH_VERSINFO[1] < 404)); then
+  echo "this script needs bash 4.4 or later, and this is $BASH_VERSION; load a newer one" >&2
+  exit 2
+fi
 
 if [[ $# -lt 3 || $2 != *.csv ]]; then
   echo "usage: bash $0 CONFIG OUT.csv SHARDS [TASKS]" >&2

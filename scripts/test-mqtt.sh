@@ -45,5 +45,6 @@ await grep -q 'den (temperature): offset' pipe.log
 await grep -q '^2026-03-01T06:38:00Z,den,' corrected.csv
 # The truth is 20 + 2 sin(398/30), which is 21.29.
 awk -F, '/06:38:00Z,den/ { exit !($3 > 20.9 && $3 < 21.7) }' corrected.csv
-[[ -s house.state && $(wc -l <events.csv) -eq 2 ]]
+grep -q '^2026-03-01T05:50:00Z,den,temperature,suspect$' events.csv
+[[ -s house.state && $(grep -vc ,den, events.csv) -eq 1 ]]
 echo "the pipe from the broker announced and removed the offset"

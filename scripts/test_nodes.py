@@ -4,9 +4,12 @@
 Needs a release build.
 """
 
+import fcntl
+import os
 import random
 import re
 import socket
+import subprocess
 import sys
 import threading
 import time
@@ -18,6 +21,7 @@ PERIOD = 0.02
 PERIODS = 6000
 HOUSE = "topology = { kind = 'edge-list', file = 'edges.txt' }\nweights.rule = 'laplacian'\n"
 EDGES = ["attic bedroom", "attic hall", "bedroom hall", "hall kitchen", "kitchen cellar"]
+READINGS = {"attic": 26.0, "bedroom": 21.0, "hall": 20.0, "kitchen": 23.0, "cellar": 12.0}
 
 
 def check(holds: bool, claim: str, fleet: Fleet) -> None:
@@ -32,9 +36,10 @@ def check_reaches(solution: dict[str, float], claim: str, fleet: Fleet) -> None:
 
 
 class Tap:
-    """Passes datagrams on to a port, and keeps a copy of each."""
+    """Passes datagrams on to a port, but for a share of them, and keeps a copy of each."""
 
-    def __init__(self, port: int) -> None:
+    def __init__(self, port: int, loss: float = 0) -> None:
+        self.loss = loss
         self.target = ("127.0.0.1", port)
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self.socket.bind(("127.0.0.1", 0))
@@ -42,9 +47,11 @@ class Tap:
         threading.Thread(target=self.forward, daemon=True).start()
 
     def forward(self) -> None:
+        generator = random.Random(1)
         for _ in range(10 * PERIODS):
-            self.recorded.append(self.socket.recv(200))
-            self.socket.sendto(self.recorded[-1], self.target)
+            self.recorded.append(self.socket.recv(500))
+            if generator.random() >= self.loss:
+                self.socket.sendto(self.recorded[-1], self.target)
 
 
 def send_all(datagrams: list[bytes], port: int) -> bool:
@@ -65,7 +72,7 @@ def send_all(datagrams: list[bytes], port: int) -> bool:
 def rubbish_from(datagrams: list[bytes]) -> list[bytes]:
     generator = random.Random(1)
     rubbish = [generator.randbytes(length) for length in [*range(200), 1400, 60_000]]
-    for place in range(104):
+    for place in range(min(map(len, datagrams))):
         damaged = bytearray(generator.choice(datagrams))
         damaged[place] ^= 1 << generator.randrange(8)
         rubbish.append(bytes(damaged))
@@ -73,7 +80,7 @@ def rubbish_from(datagrams: list[bytes]) -> list[bytes]:
 
 
 def house(fleet: Fleet) -> None:
-    readings = {"attic": 26.0, "bedroom": 21.0, "hall": 20.0, "kitchen": 23.0, "cellar": 12.0}
+    readings = dict(READINGS)
     (fleet.folder / "edges.txt").write_text("\n".join(EDGES))
     ports = dict(zip(readings, free_ports(5), strict=True))
     addresses = {name: f"127.0.0.1:{port}" for name, port in ports.items()}
@@ -132,6 +139,81 @@ def house(fleet: Fleet) -> None:
     check(len(heard) > 0 and not any(heard), "a restarted node believes no recording of its neighbour", fleet)
 
 
+def start_house(fleet: Fleet, loss: float = 0) -> dict[str, Tap]:
+    """Each node is reached through a tap, so it listens on another port than the peers give."""
+    (fleet.folder / "edges.txt").write_text("\n".join(EDGES))
+    taps = {name: Tap(port, loss) for name, port in zip(READINGS, free_ports(5), strict=True)}
+    fleet.write_peers({name: f"127.0.0.1:{tap.socket.getsockname()[1]}" for name, tap in taps.items()})
+    for name, tap in taps.items():
+        start_behind(tap, name, fleet)
+    return taps
+
+
+def start_behind(tap: Tap, name: str, fleet: Fleet, *flags: str) -> None:
+    listen = f"--listen=127.0.0.1:{tap.target[1]}"
+    fleet.start(name, [*fleet.command(name, PERIOD, PERIODS), "--timeout=1s", listen, *flags])
+    fleet.feed(name, READINGS[name])
+
+
+def belief_propagation(fleet: Fleet) -> None:
+    taps = start_house(fleet)
+    solution = fleet.solution(READINGS)
+    check_reaches(solution, "five nodes run gabp to solve's answer", fleet)
+    fleet.kill("hall")
+    rest = {"attic": 73 / 3, "bedroom": 68 / 3, "kitchen": 58 / 3, "cellar": 47 / 3}
+    check_reaches(rest, "after kill -9 the two halves find their own", fleet)
+
+    start_behind(taps["hall"], "hall", fleet, "--set=algorithm.rule=median")
+    is_named = wait_for(lambda: "`hall` has another rule" in fleet.log("attic"))
+    check(is_named and fleet.is_at(rest), "a node with another rule is named, and not used", fleet)
+    fleet.kill("hall")
+    old = list(taps["hall"].recorded)
+    start_behind(taps["hall"], "hall", fleet)
+    check_reaches(solution, "the node returns", fleet)
+
+    first_row = len(fleet.rows("hall"))
+    was_answered = send_all(rubbish_from(old) + old[:100] + old[-100:], taps["hall"].target[1])
+    moved = max(abs(row.output - solution["hall"]) for row in fleet.rows("hall")[first_row:])
+    check(moved <= 1e-9 and not was_answered, "rubbish and replays of ss-iter2 change nothing", fleet)
+
+
+def running_sums(fleet: Fleet) -> None:
+    start_house(fleet, loss=0.3)
+    average = dict.fromkeys(READINGS, sum(READINGS.values()) / 5)
+    check_reaches(average, "running-sum reaches the average with 30% of the datagrams dropped", fleet)
+
+
+def readings_and_periods(fleet: Fleet) -> None:
+    fleet.write_peers({str(node): f"127.0.0.1:{port}" for node, port in enumerate(free_ports(2))})
+    fleet.start("0", [*fleet.command("0", PERIOD, PERIODS), "--stale-after=0.5s", "--missing=65535"])
+    fleet.start("1", fleet.command("1", 0.5, 240))
+    fleet.feed("1", 6)
+    fleet.feed("0", "3\n1.7e308\n65535")
+    check(wait_for(lambda: "is stale" in fleet.log("0")), "a reading goes stale", fleet)
+    fleet.feed("0", 3)
+    check(wait_for(lambda: "has come again" in fleet.log("0")), "and comes again", fleet)
+    check(not any(row.output > 6 for row in fleet.rows("0")), "invalid readings are gaps", fleet)
+    check(wait_for(lambda: "the same --period" in fleet.log("0")), "a slow neighbour is explained", fleet)
+    time.sleep(0.2)
+    said = fleet.log("0").count("`1`")
+    time.sleep(1.5)
+    check(fleet.log("0").count("`1`") == said, "and then no more is said of it", fleet)
+
+
+def unread_output(fleet: Fleet) -> None:
+    fleet.write_peers({str(node): f"127.0.0.1:{port}" for node, port in enumerate(free_ports(2))})
+    reader, writer = os.pipe()
+    fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, 4096)
+    command = fleet.command("0", 0.001, 600)
+    done = subprocess.run(
+        command, cwd=fleet.folder, input=b"3", stdout=writer, stderr=subprocess.PIPE, timeout=60
+    )
+    os.close(reader)
+    os.close(writer)
+    goes_on = b"a row is dropped" in done.stderr and b"stopped after 600 periods" in done.stderr
+    check(goes_on, "a node whose output nobody reads goes on, and says so", fleet)
+
+
 def pair(fleet: Fleet, host: str, listed: str) -> None:
     fleet.write_peers({str(node): f"{listed}:{port}" for node, port in enumerate(free_ports(2, host))})
     for name, reading in (("0", 3), ("1", 6)):
@@ -151,6 +233,12 @@ def has_ipv6() -> bool:
 def main() -> None:
     with new_fleet(HOUSE) as fleet:
         house(fleet)
+    for rule, test in (("gabp", belief_propagation), ("running-sum", running_sums)):
+        with new_fleet(f"{HOUSE}algorithm.rule = '{rule}'") as fleet:
+            test(fleet)
+    for test in (readings_and_periods, unread_output):
+        with new_fleet("topology = { kind = 'complete', n = 2 }") as fleet:
+            test(fleet)
     hosts = {"127.0.0.1": "localhost"}
     if has_ipv6():
         hosts["::1"] = "[::1]"
