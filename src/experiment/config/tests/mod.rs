@@ -1,4 +1,5 @@
 mod every_key;
+mod reference;
 
 use std::path::Path;
 
