@@ -65,7 +65,10 @@ impl<'a> Roles<'a> {
                 roles.thin(index);
             }
         }
-        for key in roles.free() {
+        // Rules are there to be compared, so they come first, and get the curves of one panel.
+        let mut free = roles.free();
+        free.sort_by_key(|&key| roles.column(key).name != "algorithm.rule");
+        for key in free {
             roles.give_role(key, request, picked.contains(&key));
         }
         roles.doubt_the_range(request);

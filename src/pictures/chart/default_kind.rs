@@ -75,7 +75,7 @@ const RULES: [KindRule; 10] = [
         kind: ChartKind::Heatmap,
     },
     KindRule {
-        when: "the only setting has 4 or more numbers, with 9 or more δ and one round",
+        when: "one setting varies, over 4 or more numbers; and there are 9 or more δ, but only one number of rounds",
         holds: |facts| {
             matches!(facts.numeric_settings[..], [count] if count >= SEVERAL)
                 && facts.text_settings.is_empty()
@@ -85,7 +85,7 @@ const RULES: [KindRule; 10] = [
         kind: ChartKind::Heatmap,
     },
     KindRule {
-        when: "the settings are words that make at most 4 panels, with 9 or more of both δ and rounds",
+        when: "every setting has words for values, as a schedule has, and they make at most 4 combinations; and there are 9 or more δ and 9 or more numbers of rounds",
         holds: |facts| {
             facts.numeric_settings.is_empty()
                 && facts.text_settings.iter().product::<usize>() <= SEVERAL
