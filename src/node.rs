@@ -100,12 +100,18 @@ impl Node {
         (1.0 + self.momentum) * entry
     }
 
+    /// All that a sum begins with, if there is neither relaxation nor momentum.
+    #[inline(always)]
+    pub(crate) fn input_term<V: Value>(&self, input: V) -> V {
+        input * self.input_weight
+    }
+
     /// The first half of an update: starts a sum from the input and the node's own memory.
     ///
     /// A remembered value whose weight is 0 plays no part, even if it is NaN.
     #[inline(always)]
     pub fn begin<V: Value>(&self, input: V, memory: &Memory<V>) -> V {
-        let mut sum = input * self.input_weight;
+        let mut sum = self.input_term(input);
         if self.own_weight != 0.0 {
             sum = sum + memory.output * self.own_weight;
         }

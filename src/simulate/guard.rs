@@ -29,6 +29,20 @@ pub struct GuardBox {
     reach: f64,
 }
 
+/// The box in one round, at one δ.
+#[derive(Clone, Copy)]
+pub struct RoundBox<'a> {
+    gains: &'a [f64],
+    largest_input: f64,
+}
+
+impl RoundBox<'_> {
+    #[inline]
+    pub fn limit(self, node: usize) -> f64 {
+        limit_for(self.gains[node.min(self.gains.len() - 1)], self.largest_input)
+    }
+}
+
 impl GuardBox {
     /// The centres move by at most `largest_shift`, beside their `drift`.
     pub fn new(gains: Vec<f64>, input: Input, largest_shift: f64, drift: f64) -> Self {
@@ -64,9 +78,14 @@ impl GuardBox {
     }
 
     #[inline]
-    pub fn limit_in(&self, round: u64, node: usize, delta: f64) -> f64 {
+    pub fn in_round(&self, round: u64, delta: f64) -> RoundBox<'_> {
         let largest_input = self.largest_input(delta) + self.growth * round as f64;
-        limit_for(self.gains[node.min(self.gains.len() - 1)], largest_input)
+        RoundBox { gains: &self.gains, largest_input }
+    }
+
+    #[inline]
+    pub fn limit_in(&self, round: u64, node: usize, delta: f64) -> f64 {
+        self.in_round(round, delta).limit(node)
     }
 
     pub fn narrowest(&self, delta: f64) -> f64 {

@@ -7,14 +7,14 @@ use fearless_simd::Simd;
 use super::formula::FormulaWiring;
 use super::messages::{Channel, PURPOSES};
 use super::state::State;
+use super::sums::Sums;
 use super::vector::Turn;
-use super::wiring::Wiring;
 use crate::base::random::WORD_SCALE;
 use crate::node::Guard;
 use crate::numerics::kernel::draws::{Keys, Streams, normal};
 use crate::numerics::kernel::{Cpu, Lanes, Wide, vectorized};
 use crate::rules::formula::Section;
-use crate::simulate::guard::GuardBox;
+use crate::simulate::guard::RoundBox;
 
 /// The keys of one round's draws. Each is worked out when it is first used.
 pub struct RoundKeys<'a> {
@@ -117,20 +117,38 @@ fn run_sums<S: Simd, const EXTRAS: bool, const GUARD: bool>(
     if !channel.is_direct() {
         deliver_all(turn, channel);
     }
-    turn.apart(
-        #[inline(always)]
-        move |turn| update_outputs(turn, wiring, inputs),
-    );
+    // Each loop is compiled on its own, without what it is known not to need.
+    let sums = wiring.sums();
+    if EXTRAS && !sums.are_inline() {
+        turn.apart(
+            #[inline(always)]
+            move |turn| update_outputs(turn, sums, inputs),
+        );
+    } else if EXTRAS || sums.uses_memory {
+        turn.apart(
+            #[inline(always)]
+            move |turn| update_outputs(turn, sums.inline(), inputs),
+        );
+    } else {
+        turn.apart(
+            #[inline(always)]
+            move |turn| {
+                update_outputs(turn, Sums { uses_memory: false, previous: None, ..sums }, inputs)
+            },
+        );
+    }
 }
 
 #[inline(always)]
 fn update_outputs<S: Simd, const EXTRAS: bool, const GUARD: bool>(
     turn: &mut RoundTurn<S, EXTRAS, GUARD, false>,
-    wiring: &Wiring,
+    sums: Sums,
     inputs: RoundInputs,
 ) {
-    let sums = wiring.sums();
-    for (node, terms) in sums.terms_by_node().take(inputs.deviations.len()).enumerate() {
+    // With these lengths known to be alike, no index in the loop needs a check.
+    let nodes = sums.nodes.len();
+    let inputs = RoundInputs { deviations: &inputs.deviations[..nodes], ..inputs };
+    for (node, terms) in (0..nodes).zip(sums.terms_by_node()) {
         let sum = sums.begin(turn, node, inputs.input(turn.simd, node, turn.delta));
         let output = sums.combine(turn, node, terms, sum);
         sums.store(turn, node, output);
@@ -188,7 +206,7 @@ struct RoundTurn<'a, S, const EXTRAS: bool, const GUARD: bool, const FORMULA: bo
     simd: S,
     slots: &'a mut [Lanes],
     zeros: &'a [Lanes],
-    guard: Option<&'a GuardBox>,
+    guard: Option<RoundBox<'a>>,
     delta: f64,
     head: usize,
     round: u64,
@@ -200,13 +218,14 @@ impl<'a, S, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool>
 {
     #[inline(always)]
     fn new(simd: S, state: &'a mut State<Lanes>, inputs: RoundInputs<'a>) -> Self {
+        let delta = state.lanes[0].role.delta();
         Self {
             simd,
             head: state.head(0),
             slots: &mut state.slots,
             zeros: &state.zeros,
-            guard: state.guard,
-            delta: state.lanes[0].role.delta(),
+            guard: state.guard.map(|guard| guard.in_round(inputs.round, delta)),
+            delta,
             round: inputs.round,
             keys: inputs.keys,
         }
@@ -289,7 +308,7 @@ impl<S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> Turn
         if !GUARD {
             return None;
         }
-        let limit = self.guard?.limit_in(self.round, node, self.delta);
+        let limit = self.guard?.limit(node);
         Some(Guard { zero: self.zero(node), limit: Wide::splat(self.simd, limit) })
     }
 

@@ -2,7 +2,7 @@
 
 use super::messages::Channel;
 use super::own_rule::OwnRule;
-use super::terms::{Heard, Term, clipping_range};
+use super::terms::{Heard, MOST_TRIM_IN_REGISTERS, Term, clipping_range};
 use super::vector::Turn;
 use crate::node::{Memory, Node, Value};
 
@@ -13,15 +13,33 @@ pub struct Sums<'a> {
     pub terms: &'a [Term],
     pub first_terms: &'a [u32],
     pub previous: Option<usize>,
+    /// Whether a node's own earlier outputs are part of its sum.
+    pub uses_memory: bool,
     pub trim: usize,
     pub rule: Option<&'a OwnRule>,
     pub channel: &'a Channel,
 }
 
 impl<'a> Sums<'a> {
+    /// Whether the sums make no call, which would keep their values from staying in registers.
+    pub fn are_inline(self) -> bool {
+        self.rule.is_none() && self.trim <= MOST_TRIM_IN_REGISTERS
+    }
+
+    /// If they [`Self::are_inline`]: the same, in a form that lets the compiler drop the calls.
+    #[inline(always)]
+    pub fn inline(self) -> Self {
+        Self { rule: None, trim: self.trim.min(MOST_TRIM_IN_REGISTERS), ..self }
+    }
+
     #[inline(always)]
     pub fn terms_by_node(self) -> impl Iterator<Item = &'a [Term]> {
-        self.first_terms.windows(2).map(move |ends| &self.terms[ends[0] as usize..ends[1] as usize])
+        let mut rest = self.terms;
+        self.first_terms.iter().zip(&self.first_terms[1..]).map(move |(first, end)| {
+            let (terms, later) = rest.split_at((end - first) as usize);
+            rest = later;
+            terms
+        })
     }
 
     /// `get` gives the value in a slot. Without momentum the two values share one.
@@ -35,6 +53,9 @@ impl<'a> Sums<'a> {
     pub fn begin<T: Turn>(&self, turn: &T, node: usize, input: T::Vector) -> T::Vector {
         if T::HAS_EXTRAS && self.rule.is_some() {
             return input;
+        }
+        if !self.uses_memory {
+            return self.nodes[node].input_term(input);
         }
         self.nodes[node].begin(
             input,
@@ -69,28 +90,39 @@ impl<'a> Sums<'a> {
         terms: &[Term],
         sum: T::Vector,
     ) -> T::Vector {
+        let output = self.unguarded(turn, node, terms, sum);
+        // The guard is fetched only now, so that it takes no registers from the sum.
+        match turn.guard(node) {
+            Some(guard) => output.guarded(guard),
+            None => output,
+        }
+    }
+
+    #[inline(always)]
+    fn unguarded<T: Turn>(
+        &self,
+        turn: &mut T,
+        node: usize,
+        terms: &[Term],
+        sum: T::Vector,
+    ) -> T::Vector {
         let shift = self.channel.register_shift(turn);
-        let guard = turn.guard(node);
         let heard = terms.iter().map(
             #[inline(always)]
             |term| (term.weight, turn.get(term.slot as usize + shift)),
         );
         if !T::HAS_EXTRAS || (self.trim == 0 && self.rule.is_none()) {
-            return self.nodes[node].finish(sum, heard, guard);
+            return self.nodes[node].finish(sum, heard, None);
         }
         let range = clipping_range(turn, terms, shift, self.trim);
         if let Some(rule) = self.rule {
-            let output = rule.update(turn, node, sum, Heard { terms, shift, range });
-            return match guard {
-                Some(guard) => output.guarded(guard),
-                None => output,
-            };
+            return rule.update(turn, node, sum, Heard { terms, shift, range });
         }
-        let Some([low, high]) = range else { return self.nodes[node].finish(sum, heard, guard) };
+        let Some([low, high]) = range else { return self.nodes[node].finish(sum, heard, None) };
         let clipped = heard.map(
             #[inline(always)]
             |(weight, value)| (weight, value.higher(low).lower(high)),
         );
-        self.nodes[node].finish(sum, clipped, guard)
+        self.nodes[node].finish(sum, clipped, None)
     }
 }

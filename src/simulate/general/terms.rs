@@ -5,6 +5,7 @@ use crate::node::{Value, trim_for, trimmed_range};
 
 /// Beyond this, selecting in each lane costs less than keeping the ranks of all lanes at once.
 const MOST_RANKS: usize = 32;
+pub const MOST_TRIM_IN_REGISTERS: usize = 2;
 
 /// One term of a node's sum.
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +51,9 @@ pub fn clipping_range<T: Turn>(
     Some(match trim_for(trim, terms.len()) {
         0 => return None,
         1 => trimmed_range(heard, &mut [infinity; 2], infinity),
-        2 => trimmed_range(heard, &mut [infinity; 3], infinity),
+        MOST_TRIM_IN_REGISTERS => {
+            trimmed_range(heard, &mut [infinity; MOST_TRIM_IN_REGISTERS + 1], infinity)
+        }
         trim if trim < MOST_RANKS => trimmed_range(heard, &mut vec![infinity; trim + 1], infinity),
         trim => [
             turn.vector_of(|lane| select(turn, terms, shift, lane, trim)),

@@ -27,6 +27,7 @@ pub struct Wiring {
     first_terms: Vec<u32>,
     /// The first slot of the outputs before the last. Only momentum has them.
     previous: Option<usize>,
+    uses_memory: bool,
     pub norm_b: f64,
     pub trim: usize,
     pub goal: Goal,
@@ -114,6 +115,7 @@ impl Wiring {
             terms,
             first_terms,
             previous,
+            uses_memory: previous.is_some() || system.keep() != 0.0,
             norm_b: system.norm_b(),
             trim: scenario.algorithm.trim,
             goal: scenario.measure.goal,
@@ -140,6 +142,7 @@ impl Wiring {
             terms: &self.terms,
             first_terms: &self.first_terms,
             previous: self.previous,
+            uses_memory: self.uses_memory,
             trim: self.trim,
             rule: self.rule.as_ref(),
             channel: &self.channel,

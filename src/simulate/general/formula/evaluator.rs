@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::FormulaWiring;
 use super::instruction::{Action, Chain, Instruction};
-use super::operands::{Chunk, Job, Mail};
+use super::operands::{Chunk, Job, Mail, Source, Weights};
 use crate::base::random::further_salt;
 use crate::rules::formula::{Binary, Reduction, Scope, Unary};
 use crate::simulate::general::messages::FORMULA;
@@ -47,20 +47,8 @@ impl FormulaWiring {
             Action::Unary(unary) => run_unary(turn, job, unary),
             Action::Binary(binary) => run_binary(turn, job, binary),
             Action::Choose => choose(turn, job),
-            Action::Chain(chain) => turn.apart(inlined!(|turn: &mut T| {
-                let chain = job.chain(chain);
-                fill(turn, job, inlined!(|turn: &T, step| chain.at(turn, step)));
-            })),
-            Action::SumOfChain(Chain::PRODUCT)
-                if job.source(0).is_table() != job.source(1).is_table() =>
-            {
-                weighted_sums(turn, job);
-            }
-            Action::SumOfChain(chain) => turn.apart(inlined!(|turn: &mut T| {
-                let chain = job.chain(chain);
-                let term = inlined!(|turn: &T, step| chain.at(turn, step));
-                fold(turn, job, term, inlined!(|sum, term| sum + term));
-            })),
+            Action::Chain(chain) => run_chain(turn, job, chain),
+            Action::SumOfChain(chain) => sum_chain(turn, job, chain),
             Action::Reduce(Reduction::Sum) => reduce(turn, job, inlined!(|sum, term| sum + term)),
             Action::Reduce(Reduction::Min) => reduce(turn, job, min),
             Action::Reduce(Reduction::Max) => reduce(turn, job, max),
@@ -105,20 +93,67 @@ fn reduce<T: Turn>(turn: &mut T, job: Job, join: impl Fn(T::Vector, T::Vector) -
     }));
 }
 
+#[inline(always)]
+fn run_chain<T: Turn>(turn: &mut T, job: Job, chain: Chain) {
+    if chain == Chain::PRODUCT_PLUS
+        && !job.source(2).is_table()
+        && let Some((weights, values)) = job.weights_and_values()
+    {
+        return match weights {
+            Weights::Same(weight) => add_weighted(turn, job, move |_| weight, values),
+            Weights::ByStep(weights) => add_weighted(turn, job, move |step| weights[step], values),
+        };
+    }
+    turn.apart(inlined!(|turn: &mut T| {
+        let chain = job.chain(chain);
+        fill(turn, job, inlined!(|turn: &T, step| chain.at(turn, step)));
+    }));
+}
+
+#[inline(always)]
+fn sum_chain<T: Turn>(turn: &mut T, job: Job, chain: Chain) {
+    if chain == Chain::PRODUCT
+        && let Some((weights, values)) = job.weights_and_values()
+    {
+        return match weights {
+            Weights::Same(weight) => weighted_sums(turn, job, move |_| weight, values),
+            Weights::ByStep(weights) => weighted_sums(turn, job, move |step| weights[step], values),
+        };
+    }
+    turn.apart(inlined!(|turn: &mut T| {
+        let chain = job.chain(chain);
+        let term = inlined!(|turn: &T, step| chain.at(turn, step));
+        fold(turn, job, term, inlined!(|sum, term| sum + term));
+    }));
+}
+
 /// The commonest sum: of products of a fixed number and a value that is not.
 #[inline(always)]
-fn weighted_sums<T: Turn>(turn: &mut T, job: Job) {
+fn weighted_sums<T: Turn>(turn: &mut T, job: Job, weight: impl Fn(usize) -> f64, values: Source) {
     turn.apart(inlined!(|turn: &mut T| {
-        let weights_first = job.source(0).is_table();
-        let weights = job.source(usize::from(!weights_first));
-        let values = job.source(usize::from(weights_first));
         for (steps, slot) in job.chunk.spans().zip(job.slots()) {
+            if steps.is_empty() {
+                turn.set(slot, turn.splat(0.0));
+                continue;
+            }
             // Adding to −0 changes nothing, not even the sign of a zero.
-            let mut sum = turn.splat(if steps.is_empty() { 0.0 } else { -0.0 });
-            for (weight, value) in weights.numbers(steps.clone()).zip(values.indices(steps)) {
-                sum = sum + turn.get(value) * weight;
+            let mut sum = turn.splat(-0.0);
+            for (step, value) in steps.clone().zip(values.indices(steps)) {
+                sum = sum + turn.get(value) * weight(step);
             }
             turn.set(slot, sum);
+        }
+    }));
+}
+
+/// The commonest chain: one such product, plus another value.
+#[inline(always)]
+fn add_weighted<T: Turn>(turn: &mut T, job: Job, weight: impl Fn(usize) -> f64, values: Source) {
+    turn.apart(inlined!(|turn: &mut T| {
+        let slots = job.slots();
+        let operands = values.indices(0..slots.len()).zip(job.source(2).indices(0..slots.len()));
+        for (step, (value, other)) in operands.enumerate() {
+            turn.set(slots.start + step, turn.get(value) * weight(step) + turn.get(other));
         }
     }));
 }

@@ -68,6 +68,8 @@ impl Chain {
         &[Binary::Divide],
         &[Binary::Add, Binary::Subtract],
     ];
+    pub const PRODUCT_PLUS: Self =
+        Self { steps: [None, Some(Binary::Multiply), None, Some(Binary::Add)] };
     pub const PRODUCT: Self = Self { steps: [None, Some(Binary::Multiply), None, None] };
 }
 

@@ -88,10 +88,33 @@ impl<'a> Job<'a> {
     }
 
     #[inline(always)]
+    fn loop_scope(self) -> Option<Scope> {
+        let Instruction { action, target, .. } = self.instruction;
+        if action.spans_edges() { Some(Scope::Edge) } else { target.scope }
+    }
+
+    #[inline(always)]
     pub fn source(self, operand: usize) -> Source<'a> {
-        let Instruction { action, operands, target } = self.instruction;
-        let loop_scope = if action.spans_edges() { Some(Scope::Edge) } else { target.scope };
-        self.chunk.source(operands[operand], loop_scope)
+        self.chunk.source(self.instruction.operands[operand], self.loop_scope())
+    }
+
+    /// If one of the first two operands is in the tables and the other is not: those two, in that order.
+    #[inline(always)]
+    pub fn weights_and_values(self) -> Option<(Weights<'a>, Source<'a>)> {
+        let first_is_table = self.source(0).is_table();
+        let place = self.instruction.operands[usize::from(!first_is_table)];
+        let values = self.source(usize::from(first_is_table));
+        if place.storage != Storage::Table || values.is_table() {
+            return None;
+        }
+        let tables = self.chunk.tables;
+        if place.scope.is_none() {
+            Some((Weights::Same(tables[place.first]), values))
+        } else if place.scope == self.loop_scope() {
+            Some((Weights::ByStep(&tables[self.chunk.slots(place)]), values))
+        } else {
+            None
+        }
     }
 
     #[inline(always)]
@@ -107,6 +130,12 @@ impl<'a> Job<'a> {
         }
         ChainSource { chain, first, others }
     }
+}
+
+/// Fixed numbers that a loop can read with no lookup.
+pub enum Weights<'a> {
+    Same(f64),
+    ByStep(&'a [f64]),
 }
 
 /// A chain of arithmetic, as an operand.
@@ -158,13 +187,7 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    /// Of some of its `steps`, if it is in the tables: the numbers, with no test of where they are.
-    #[inline(always)]
-    pub fn numbers(self, steps: Range<usize>) -> impl Iterator<Item = f64> + use<'a> {
-        let tables = self.tables.unwrap_or_default();
-        self.indices(steps).map(move |index| tables[index])
-    }
-
+    /// For some of its `steps`: the slot, or the index in the tables.
     #[inline(always)]
     pub fn indices(self, steps: Range<usize>) -> impl Iterator<Item = usize> + use<'a> {
         self.offsets[steps].iter().map(move |&offset| self.base.wrapping_add(offset as usize))

@@ -12,6 +12,8 @@ use crate::simulate::general::vector::{Turn, Vector};
 
 /// Beyond so many edges, a network of comparisons costs more than sorting each lane.
 const MOST_AT_ONCE: usize = 128;
+/// So many values at a time are first sorted in registers.
+const GROUP: usize = 8;
 
 pub struct Sorter {
     /// The first of the slots that one node's values are copied to.
@@ -39,7 +41,8 @@ impl Sorter {
     }
 }
 
-/// Batcher's odd-even merge sort of `count` values, less the comparisons that cannot reach the middle.
+/// Batcher's odd-even merge sort of `count` values, less the comparisons that sort a whole group,
+/// and those that cannot reach the middle.
 fn median_network(count: usize) -> Vec<[u8; 2]> {
     let mut pairs = Vec::new();
     let mut run = 1;
@@ -48,7 +51,8 @@ fn median_network(count: usize) -> Vec<[u8; 2]> {
         while gap >= 1 {
             for start in (gap % run..count - gap).step_by(2 * gap) {
                 for low in start..(start + gap).min(count - gap) {
-                    if low / (2 * run) == (low + gap) / (2 * run) {
+                    let is_sorted = run < GROUP && low / GROUP < count / GROUP;
+                    if !is_sorted && low / (2 * run) == (low + gap) / (2 * run) {
                         pairs.push([low, low + gap]);
                     }
                 }
@@ -69,6 +73,60 @@ fn median_network(count: usize) -> Vec<[u8; 2]> {
     }
     kept.reverse();
     kept
+}
+
+/// Leaves the middle values of some `slots` in the middle, with the `network` for so many.
+#[inline(always)]
+fn order_the_middle<T: Turn>(turn: &mut T, slots: Range<usize>, network: &[[u8; 2]]) {
+    let first = slots.start;
+    for group in 0..slots.len() / GROUP {
+        sort_group(turn, first + group * GROUP);
+    }
+    for &[low, high] in network {
+        let a = turn.get(first + usize::from(low));
+        let b = turn.get(first + usize::from(high));
+        turn.set(first + usize::from(low), a.lower(b));
+        turn.set(first + usize::from(high), a.higher(b));
+    }
+}
+
+#[inline(always)]
+fn ordered<V: Value>(a: V, b: V) -> [V; 2] {
+    [a.lower(b), a.higher(b)]
+}
+
+/// Two pairs that are each in order, as one list in order.
+#[inline(always)]
+fn merged<V: Value>([a, b]: [V; 2], [c, d]: [V; 2]) -> [V; 4] {
+    let [a, c] = ordered(a, c);
+    let [b, d] = ordered(b, d);
+    let [b, c] = ordered(b, c);
+    [a, b, c, d]
+}
+
+/// Batcher's network, written out.
+#[inline(always)]
+fn sorted<V: Value>([a, b, c, d, e, f, g, h]: [V; GROUP]) -> [V; GROUP] {
+    let [a, b, c, d] = merged(ordered(a, b), ordered(c, d));
+    let [e, f, g, h] = merged(ordered(e, f), ordered(g, h));
+    let [a, c, e, g] = merged([a, c], [e, g]);
+    let [b, d, f, h] = merged([b, d], [f, h]);
+    let [b, c] = ordered(b, c);
+    let [d, e] = ordered(d, e);
+    let [f, g] = ordered(f, g);
+    [a, b, c, d, e, f, g, h]
+}
+
+/// Sorts the values from the slot `first` on.
+#[inline(always)]
+fn sort_group<T: Turn>(turn: &mut T, first: usize) {
+    let mut values = [turn.splat(0.0); GROUP];
+    for (place, value) in values.iter_mut().enumerate() {
+        *value = turn.get(first + place);
+    }
+    for (place, &value) in sorted(values).iter().enumerate() {
+        turn.set(first + place, value);
+    }
 }
 
 /// Replaces the values of each lane in some `slots` by what `change` makes of them.
@@ -131,12 +189,11 @@ impl Sorter {
                 turn.set(slot, turn.get(first));
                 continue;
             }
-            for &[low, high] in &self.networks[count] {
-                let a = turn.get(first + usize::from(low));
-                let b = turn.get(first + usize::from(high));
-                turn.set(first + usize::from(low), a.lower(b));
-                turn.set(first + usize::from(high), a.higher(b));
-            }
+            let network = &self.networks[count][..];
+            turn.apart(
+                #[inline(always)]
+                move |turn| order_the_middle(turn, first..first + count, network),
+            );
             let mut middle = turn.get(first + count / 2);
             if count.is_multiple_of(2) {
                 middle = turn.get(first + count / 2 - 1) * 0.5 + middle * 0.5;
@@ -190,9 +247,12 @@ mod tests {
         for count in 1..=MOST_AT_ONCE {
             let network = median_network(count);
             for _ in 0..30 {
-                let mut values: Vec<usize> = (0..count).map(|_| random.below(1000)).collect();
-                let mut sorted = values.clone();
-                sorted.sort_unstable();
+                let mut values: Vec<f64> = (0..count).map(|_| random.below(1000) as f64).collect();
+                let mut expected = values.clone();
+                expected.sort_by(f64::total_cmp);
+                for group in values.as_chunks_mut::<GROUP>().0 {
+                    *group = sorted(*group);
+                }
                 for [low, high] in network.iter().map(|pair| pair.map(usize::from)) {
                     if values[low] > values[high] {
                         values.swap(low, high);
@@ -200,7 +260,7 @@ mod tests {
                 }
                 assert_eq!(
                     values[(count - 1) / 2..=count / 2],
-                    sorted[(count - 1) / 2..=count / 2]
+                    expected[(count - 1) / 2..=count / 2]
                 );
             }
         }
