@@ -1,20 +1,10 @@
 //! The trusted steps at the start of the readings, which may take several runs to come.
 
-use serde::{Deserialize, Serialize};
-
+use super::state::TrustedSteps;
 use super::trainer::{Learned, Trainer, take};
 use crate::base::error::Result;
 use crate::files::readings::{StepSource, TimeStep};
 use crate::sensors::calibrate::TrustedSample;
-
-/// As a state keeps them.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct TrustedSteps {
-    pub wanted: u64,
-    pub seen: u64,
-    /// By the name of the quantity.
-    pub samples: Vec<(String, TrustedSample)>,
-}
 
 pub struct Learning<'a> {
     trainer: Trainer<'a>,

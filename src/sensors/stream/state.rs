@@ -9,12 +9,12 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::learning::TrustedSteps;
 use super::watch::Watch;
 use crate::base::error::{Error, Result, invalid};
 use crate::base::wording::listed;
 use crate::files::text::hex;
 use crate::numerics::network::Network;
+use crate::sensors::calibrate::TrustedSample;
 
 const KIND: &str = "ss-iter calibration state";
 const VERSION: u64 = 1;
@@ -43,6 +43,15 @@ pub struct Body<W> {
     /// If the run ended among its trusted steps.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub learning: Option<TrustedSteps>,
+}
+
+/// Those of a run that ended while it was learning.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct TrustedSteps {
+    pub wanted: u64,
+    pub seen: u64,
+    /// By the name of the quantity.
+    pub samples: Vec<(String, TrustedSample)>,
 }
 
 pub struct CalibrationState {

@@ -3,12 +3,11 @@
 use super::host::Host;
 use super::state::CalibrationState;
 use super::watch::Watch;
-use crate::sensors::calibrate::{FittedModel, LEAST_STEPS, Trust, TrustedSample};
-
 use crate::base::error::{Error, Result, invalid};
 use crate::base::wording::{count, listed};
 use crate::files::readings::{StepSource, TimeStep};
 use crate::numerics::network::Network;
+use crate::sensors::calibrate::{FittedModel, LEAST_STEPS, Trust, TrustedSample};
 
 pub struct Trainer<'a> {
     pub network: &'a Network,
