@@ -12,12 +12,22 @@ const MARGIN: f64 = 2.0;
 const SMOOTH: f64 = 0.5;
 
 impl Monitor {
-    /// A large offset that is gone from one reading to the next needs no further evidence. That holds
-    /// also where neighbours are mended together, and so would each seem to be off beside the other's correction.
-    pub(super) fn end_if_shed(&mut self, node: usize, step: u64) {
-        if let Some(bias) = self.open_bias(node)
-            && self.alarm.has_shed(node, self.episodes[node][bias].offset(step))
-        {
+    /// Ends the offsets that neighbours have shed in the same leap. Each would otherwise seem to be off
+    /// beside the other's correction. A lone leap may be a real event, and is left to the evidence.
+    pub(super) fn end_offsets_shed_together(&mut self, step: u64) {
+        let shed_bias = |node: usize| {
+            let bias = self.open_bias(node)?;
+            self.alarm.has_shed(node, self.episodes[node][bias].offset(step)).then_some(bias)
+        };
+        let mut mended = Vec::new();
+        for (node, links) in self.fitted.model.links.iter().enumerate() {
+            if let Some(bias) = shed_bias(node)
+                && links.iter().any(|link| shed_bias(link.node).is_some())
+            {
+                mended.push((node, bias));
+            }
+        }
+        for (node, bias) in mended {
             self.end(node, bias, step);
             self.forget_evidence(node);
         }

@@ -168,8 +168,8 @@ impl Monitor {
         self.sound_alarms(step);
         for node in 0..self.evidence.len() {
             self.note_reading(node, step);
-            self.end_if_shed(node, step);
         }
+        self.end_offsets_shed_together(step);
         self.measure(step);
         self.set_spikes_aside(step);
         self.note_growth();
