@@ -19,6 +19,8 @@ const DISTANCE: f64 = 0.75;
 /// An alarm is over at this share of what it took to raise it, or after so many steps.
 const CALM: f64 = 0.5;
 const LONGEST: u32 = 48;
+/// No real event is taken to undo an offset of so many times the limit.
+const HUGE: f64 = 3.0;
 /// Each step of a gap widens the limit by this share, for up to so many steps.
 const WIDENING: f64 = 0.1;
 const WIDENING_STEPS: u32 = 4;
@@ -71,6 +73,10 @@ impl Alarm {
     /// Whether the node's last reading has shed this `offset` in one leap.
     pub fn has_shed(&self, node: usize, offset: f64) -> bool {
         (self.sensors[node].leap_back + offset).abs() < offset.abs() / 2.0
+    }
+
+    pub fn is_huge(&self, node: usize, offset: f64) -> bool {
+        offset.abs() > HUGE * self.limits[node]
     }
 
     /// For a sensor whose fault is now known, and so is no longer just suspected.

@@ -12,17 +12,20 @@ const MARGIN: f64 = 2.0;
 const SMOOTH: f64 = 0.5;
 
 impl Monitor {
-    /// Ends the offsets that neighbours have shed in the same leap. Each would otherwise seem to be off
-    /// beside the other's correction. A lone leap may be a real event, and is left to the evidence.
-    pub(super) fn end_offsets_shed_together(&mut self, step: u64) {
-        let shed_bias = |node: usize| {
+    /// Ends an offset that is gone from one reading to the next, if it was huge or a neighbour's went with it.
+    /// Each of those would otherwise seem to be off beside the other's correction. Any other leap may be a
+    /// real event, and is left to the evidence.
+    pub(super) fn end_shed_offsets(&mut self, step: u64) {
+        let shed = |node: usize| {
             let bias = self.open_bias(node)?;
-            self.alarm.has_shed(node, self.episodes[node][bias].offset(step)).then_some(bias)
+            let offset = self.episodes[node][bias].offset(step);
+            self.alarm.has_shed(node, offset).then_some((bias, offset))
         };
         let mut mended = Vec::new();
         for (node, links) in self.fitted.model.links.iter().enumerate() {
-            if let Some(bias) = shed_bias(node)
-                && links.iter().any(|link| shed_bias(link.node).is_some())
+            let Some((bias, offset)) = shed(node) else { continue };
+            if self.alarm.is_huge(node, offset)
+                || links.iter().any(|link| shed(link.node).is_some())
             {
                 mended.push((node, bias));
             }

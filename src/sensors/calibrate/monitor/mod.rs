@@ -169,7 +169,7 @@ impl Monitor {
         for node in 0..self.evidence.len() {
             self.note_reading(node, step);
         }
-        self.end_offsets_shed_together(step);
+        self.end_shed_offsets(step);
         self.measure(step);
         self.set_spikes_aside(step);
         self.note_growth();
