@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # Makes everything in results/ again, or with `check` holds a new run against each baseline.
+# SS_ITER may name a binary that is built already.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-cargo build --quiet --release --locked
-ss_iter=${CARGO_TARGET_DIR:-target}/release/ss-iter
+[[ -v SS_ITER ]] || cargo build --quiet --release --locked
+ss_iter=${SS_ITER:-${CARGO_TARGET_DIR:-target}/release/ss-iter}
 schedules=(round-robin random stragglers adversarial)
 
 # The arguments that give the baseline results/$1.csv.

@@ -3,8 +3,8 @@
 # killed and run again. Needs root, and Debian's slurmctld, slurmd and slurm-client.
 set -euo pipefail
 scripts=$(cd "$(dirname "$0")" && pwd)
-cargo build --quiet --release --locked --manifest-path "$scripts/../Cargo.toml"
-SS_ITER=$(realpath "${CARGO_TARGET_DIR:-$scripts/../target}/release/ss-iter")
+[[ -v SS_ITER ]] || cargo build --quiet --release --locked --manifest-path "$scripts/../Cargo.toml"
+SS_ITER=$(realpath "${SS_ITER:-${CARGO_TARGET_DIR:-$scripts/../target}/release/ss-iter}")
 work=$(mktemp -d)
 export SS_ITER SLURM_CONF=$work/slurm.conf
 cd "$work"

@@ -42,7 +42,9 @@ def test_trace_stress_and_analyze(configs, command):
     assert_same(ss_iter.trace("crash.toml", trial=3), table(command("trace", "crash.toml", "--trial=3")))
     card = ss_iter.stress("given.toml", ["jacobi", configs / "rules/median.toml"], faults=["nan", "loss"])
     flags = ["--rules=jacobi,rules/median.toml", "--faults=nan,loss"]
-    assert_same(card, table(command("stress", "given.toml", *flags, "-o", "-")))
+    written = command("stress", "given.toml", *flags, "-o", "-")
+    # One fault is called "nan".
+    assert_same(card, table(written, keep_default_na=False, na_values=[""]))
     for name in ("crash.toml", "cdma.toml"):
         printed = command("analyze", name, "--json", "--tolerance=0.01")
         assert ss_iter.analyze(name, tolerance=0.01) == json.loads(printed)
