@@ -130,13 +130,19 @@ def check_size(nodes: int, entries: int) -> None:
         _native.check_size(nodes, entries)
 
 
+def as_indices(numbers: ArrayLike) -> NDArray[np.uint32]:
+    """SciPy's are never negative, so they need no copy."""
+    array = np.require(numbers, requirements=["C", "A"])
+    return array.view(np.uint32) if array.dtype == np.int32 else array.astype(np.uint32)
+
+
 def entries_of(
     nodes: Nodes, rows: ArrayLike, columns: ArrayLike, values: NDArray[np.float64], is_matrix: bool
 ) -> Entries:
     return Entries(
         len(nodes),
-        np.ascontiguousarray(rows, np.uint32),
-        np.ascontiguousarray(columns, np.uint32),
+        as_indices(rows),
+        as_indices(columns),
         np.require(values, requirements=["C", "A"]),
         is_matrix,
         None if nodes.count_from_zero() else nodes.names,

@@ -68,13 +68,15 @@ impl NetworkArrays {
     pub(super) fn sha256(&self) -> String {
         let mut hash = Sha256::new();
         hash.update((self.entries.len() as u64).to_le_bytes());
+        let mut bytes = Vec::new();
         for row in 0..self.entries.len() {
-            let mut bytes = (self.entries.columns(row).len() as u64).to_le_bytes().to_vec();
+            bytes.clear();
+            bytes.extend((self.entries.columns(row).len() as u64).to_le_bytes());
             for (column, value) in self.entries.row(row) {
                 bytes.extend((column as u32).to_le_bytes());
                 bytes.extend(value.to_le_bytes());
             }
-            hash.update(bytes);
+            hash.update(&bytes);
         }
         if let Names::Given(names) = &self.names {
             for name in names {
@@ -105,8 +107,8 @@ fn checked_entries(n: usize, rows: &[u32], columns: &[u32], values: &[f64]) -> R
         ));
     }
     limits::check_size(n as f64, values.len() as f64)?;
-    let mut entries: Vec<Entry> = Vec::with_capacity(values.len());
-    for ((&row, &column), &value) in rows.iter().zip(columns).zip(values) {
+    let entries = (0..values.len()).map(|index| (rows[index], columns[index], values[index]));
+    for (row, column, value) in entries.clone() {
         if row.max(column) as usize >= n {
             return Err(invalid!(
                 "the entry ({row}, {column}) is outside the network; its nodes are 0 to {}",
@@ -116,7 +118,10 @@ fn checked_entries(n: usize, rows: &[u32], columns: &[u32], values: &[f64]) -> R
         if !value.is_finite() {
             return Err(invalid!("the entry ({row}, {column}) is {value}; give a finite number"));
         }
-        entries.push((row, column, value));
     }
-    Ok(Csr::from_entries(n, &entries, |sum, value| sum + value))
+    let add = |sum, value| sum + value;
+    if rows.is_sorted() {
+        return Ok(Csr::from_entries_by_row(n, entries, add));
+    }
+    Ok(Csr::from_entries(n, &entries.collect::<Vec<Entry>>(), add))
 }

@@ -33,14 +33,37 @@ impl Csr {
         let mut matrix = Self::with_capacity(n, entries.len());
         let mut start = 0;
         for &end in &ends[..n] {
-            let row = &mut grouped[start..end];
-            row.sort_by_key(|entry| entry.0);
-            matrix.push_row(row.chunk_by(|a, b| a.0 == b.0).map(|run| {
-                (run[0].0, run[1..].iter().fold(run[0].1, |sum, entry| combine(sum, entry.1)))
-            }));
+            matrix.push_combined(&mut grouped[start..end], &combine);
             start = end;
         }
         matrix
+    }
+
+    /// The same with no copy, for `entries` that come row by row.
+    pub fn from_entries_by_row(
+        n: usize,
+        entries: impl ExactSizeIterator<Item = Entry>,
+        combine: impl Fn(f64, f64) -> f64,
+    ) -> Self {
+        let mut matrix = Self::with_capacity(n, entries.len());
+        let mut entries = entries.peekable();
+        let mut row = Vec::new();
+        for index in 0..n {
+            row.clear();
+            while let Some((_, column, value)) = entries.next_if(|entry| entry.0 as usize == index)
+            {
+                row.push((column, value));
+            }
+            matrix.push_combined(&mut row, &combine);
+        }
+        matrix
+    }
+
+    fn push_combined(&mut self, row: &mut [(u32, f64)], combine: &impl Fn(f64, f64) -> f64) {
+        row.sort_by_key(|entry| entry.0);
+        self.push_row(row.chunk_by(|a, b| a.0 == b.0).map(|run| {
+            (run[0].0, run[1..].iter().fold(run[0].1, |sum, entry| combine(sum, entry.1)))
+        }));
     }
 
     /// `fill` appends the entries of one row, in any order and without repeats.

@@ -308,7 +308,8 @@ impl Channel {
         let postage = self.postage(turn, 0);
         for node in 0..nodes {
             let output = turn.get(node);
-            if T::HAS_EXTRAS && !self.speakers.is_empty() {
+            let may_lie = self.speakers.get(node).is_some_and(|speaker| !speaker.lies.is_empty());
+            if T::HAS_EXTRAS && may_lie {
                 self.send(
                     turn,
                     node,
