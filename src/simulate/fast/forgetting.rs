@@ -107,14 +107,11 @@ fn count_round<const K: usize>(machine: &mut Machine<K>, picker: Picker, shared:
     let mut dues: Vec<i64> =
         picker.order.iter().map(|&node| machine.cursors[node as usize].due).collect();
     let mut random = shared.clone();
-    for _ in 0..machine.waiting {
-        loop {
-            let due = &mut dues[picker.index(&mut random)];
-            *due -= 1;
-            if *due == 0 {
-                break;
-            }
-        }
+    let mut waiting = machine.waiting;
+    while waiting > 0 {
+        let due = &mut dues[picker.index(&mut random)];
+        *due -= 1;
+        waiting -= usize::from(*due == 0);
     }
     for (&node, due) in picker.order.iter().zip(dues) {
         let cursor = &mut machine.cursors[node as usize];
