@@ -60,11 +60,14 @@ fn a_right_hand_side_gives_each_node_its_centre() {
     folder.write("c.toml", "topology = { kind = 'matrix', file = 'w.mtx' }\nsweep.iterations = 0");
     folder.write("v.txt", "v\n2\n6\n");
     folder.write("v.mtx", "%%MatrixMarket matrix array real general\n2 1\n2\n6\n");
-    for key in ["file=v.txt", "file=v.mtx", "centers=2,6"] {
+    folder.write("v.csv", "\"v\",\n\"2\",\n\"6\",\n");
+    for key in ["file=v.txt", "file=v.mtx", "file=v.csv", "centers=2,6"] {
         folder.ok(&format!("trace c.toml --set input.{key} -o t.csv"));
         assert_near(&folder.column("t.csv", "solution"), &[1.0, 2.0], 1e-12);
     }
     folder.refuses("run c.toml --set input.centers=1,2,3", "3 numbers, and the network 2");
+    folder.write("bad.txt", "2\nsix\n");
+    folder.refuses("run c.toml --set input.file=bad.txt", "`six` is not a number");
 }
 
 #[test]

@@ -35,18 +35,21 @@ pub fn read(mut lines: Lines, n: usize, choices: &Choices, notes: &mut Notes) ->
     Ok(values)
 }
 
-/// Whether it can be nothing but a vector: Matrix Market, or one number on each line below any heading.
+/// Whether it can be nothing but a vector: Matrix Market, or one column that holds mostly numbers.
 pub fn is_bare(lines: &mut Lines) -> Result<bool> {
+    const SEPARATORS: [char; 4] = [',', ';', '\t', ' '];
     let head = lines.head()?;
     if head.iter().any(|line| matrix_market::is_banner(line)) {
         return Ok(true);
     }
     let is_content = |line: &&str| !line.is_empty() && !line.starts_with(['#', '%']);
-    let content: Vec<&str> = head.iter().map(|line| line.trim()).filter(is_content).collect();
-    let is_one_field = |line: &&str| !line.contains([',', ';', '\t', ' ']);
-    Ok(content.len() > 1
-        && content.iter().all(is_one_field)
-        && content[1..].iter().all(|line| is_number(line)))
+    let mut cells = Vec::new();
+    for line in head.iter().map(|line| line.trim()).filter(is_content) {
+        cells.push(line.strip_suffix(SEPARATORS).unwrap_or(line).trim_matches('"'));
+    }
+    let is_one_column = cells.iter().all(|cell| !cell.contains(SEPARATORS));
+    let numbers = cells.iter().filter(|cell| is_number(cell)).count();
+    Ok(is_one_column && cells.len() > 1 && 2 * numbers >= cells.len())
 }
 
 fn check_length(path: &Path, found: usize, n: usize) -> Result<()> {
