@@ -31,15 +31,18 @@ pub struct GuardBox {
 
 /// The box in one round, at one δ.
 #[derive(Clone, Copy)]
-pub struct RoundBox<'a> {
-    gains: &'a [f64],
-    largest_input: f64,
+pub enum RoundBox<'a> {
+    Shared { limit: f64 },
+    ByNode { gains: &'a [f64], largest_input: f64 },
 }
 
 impl RoundBox<'_> {
     #[inline]
     pub fn limit(self, node: usize) -> f64 {
-        limit_for(self.gains[node.min(self.gains.len() - 1)], self.largest_input)
+        match self {
+            Self::Shared { limit } => limit,
+            Self::ByNode { gains, largest_input } => limit_for(gains[node], largest_input),
+        }
     }
 }
 
@@ -80,7 +83,10 @@ impl GuardBox {
     #[inline]
     pub fn in_round(&self, round: u64, delta: f64) -> RoundBox<'_> {
         let largest_input = self.largest_input(delta) + self.growth * round as f64;
-        RoundBox { gains: &self.gains, largest_input }
+        match self.gains[..] {
+            [gain] => RoundBox::Shared { limit: limit_for(gain, largest_input) },
+            _ => RoundBox::ByNode { gains: &self.gains, largest_input },
+        }
     }
 
     #[inline]

@@ -61,6 +61,13 @@ impl Levels {
         }
     }
 
+    /// If they are the same for every δ and take no draw: the same, in a form that shows the compiler so.
+    #[inline(always)]
+    pub fn as_fixed(self) -> Option<Self> {
+        let is_fixed = self.widening == 0.0 && self.rounding == Rounding::Nearest;
+        is_fixed.then_some(Self { widening: 0.0, rounding: Rounding::Nearest, ..self })
+    }
+
     pub fn range(&self, delta: f64) -> Interval {
         let radius = self.radius + self.widening * delta;
         Interval(self.middle - radius, self.middle + radius)

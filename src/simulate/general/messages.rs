@@ -304,8 +304,19 @@ impl Channel {
     /// Each of so many `nodes` sends its output.
     #[inline(always)]
     pub fn send_outputs<T: Turn>(&self, turn: &mut T, nodes: usize) {
-        // With a local copy, all that it takes is worked out before the loop.
+        // Each loop is compiled on its own, without the steps that it is known not to take.
         let postage = self.postage(turn, 0);
+        match postage.levels.map(Levels::as_fixed) {
+            None => self.post_outputs(turn, nodes, Postage { levels: None, ..postage }),
+            Some(Some(fixed)) => {
+                self.post_outputs(turn, nodes, Postage { levels: Some(fixed), ..postage })
+            }
+            Some(None) => self.post_outputs(turn, nodes, postage),
+        }
+    }
+
+    #[inline(always)]
+    fn post_outputs<T: Turn>(&self, turn: &mut T, nodes: usize, postage: Postage) {
         for node in 0..nodes {
             let output = turn.get(node);
             let may_lie = self.speakers.get(node).is_some_and(|speaker| !speaker.lies.is_empty());

@@ -4,7 +4,7 @@
 //! fails to, and the reader *combines* what it has heard. `messages` has the first two steps and
 //! `sums` the third. `rounds` takes them for all nodes at once, and `steps` one register at a time.
 //!
-//! Every value is a vector of simulations, the lanes: 16 trials in `rounds`, and several δ in `steps`.
+//! Every value is a vector of simulations, the lanes: 16 trials at one or two δ in `rounds`, and several δ in `steps`.
 
 mod allowance;
 mod conditions;
@@ -14,6 +14,8 @@ mod levels;
 mod messages;
 mod outboxes;
 mod own_rule;
+mod pair;
+mod paired_turn;
 mod round_turn;
 pub mod rounds;
 mod slots;

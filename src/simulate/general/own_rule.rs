@@ -55,33 +55,32 @@ impl OwnRule {
     ) -> T::Vector {
         let mut buffers = BUFFERS.take();
         let degree = heard.terms.len();
-        let lanes = turn.lanes(self.work).len();
         buffers.weights.clear();
-        buffers.heard.resize(lanes * degree, 0.0);
+        buffers.heard.resize(T::LANES * degree, 0.0);
         for (place, &term) in heard.terms.iter().enumerate() {
             buffers.weights.push(term.weight);
             turn.set(self.work, heard.clipped(turn, term));
-            for (lane, &value) in turn.lanes(self.work).iter().enumerate() {
-                buffers.heard[lane * degree + place] = value;
+            for lane in 0..T::LANES {
+                buffers.heard[lane * degree + place] = turn.lane(self.work, lane);
             }
         }
         turn.set(self.work, input);
-        for lane in 0..lanes {
+        for lane in 0..T::LANES {
             buffers.memory.clear();
             for first in &self.memory {
-                buffers.memory.push(turn.lanes(first + node)[lane]);
+                buffers.memory.push(turn.lane(first + node, lane));
             }
             let update = Update {
-                input: turn.lanes(self.work)[lane],
+                input: turn.lane(self.work, lane),
                 input_weight: self.input_weights[node],
-                output: turn.lanes(node)[lane],
+                output: turn.lane(node, lane),
                 own_weight: self.own_weight,
                 weights: &buffers.weights,
                 heard: &buffers.heard[lane * degree..][..degree],
             };
-            turn.lanes(self.work)[lane] = self.code.update(&update, &mut buffers.memory);
+            turn.set_lane(self.work, lane, self.code.update(&update, &mut buffers.memory));
             for (first, &value) in self.memory.iter().zip(&buffers.memory) {
-                turn.lanes(first + node)[lane] = value;
+                turn.set_lane(first + node, lane, value);
             }
         }
         BUFFERS.set(buffers);

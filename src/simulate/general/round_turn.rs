@@ -6,13 +6,15 @@ use fearless_simd::Simd;
 
 use super::formula::FormulaWiring;
 use super::messages::{Channel, PURPOSES};
+use super::pair::Pair;
 use super::state::State;
 use super::sums::Sums;
-use super::vector::Turn;
+use super::vector::{Turn, Vector};
+use super::wiring::Wiring;
 use crate::base::random::WORD_SCALE;
 use crate::node::Guard;
 use crate::numerics::kernel::draws::{Keys, Streams, normal};
-use crate::numerics::kernel::{Cpu, Lanes, Wide, vectorized};
+use crate::numerics::kernel::{Cpu, LANES, Lanes, Wide, vectorized};
 use crate::rules::formula::Section;
 use crate::simulate::guard::RoundBox;
 
@@ -51,16 +53,39 @@ impl RoundInputs<'_> {
     /// only if it `is_looked_at`.
     pub fn run_round(self, state: &mut State<Lanes>, is_looked_at: bool) {
         state.begin_sending(0..state.wiring.nodes.len());
-        if state.wiring.formula.is_some() {
+        let wiring = state.wiring;
+        if wiring.formula.is_some() {
             let sections = [Section::Send, Section::Update, Section::Output];
             self.run_sections(state, if is_looked_at { &sections } else { &sections[..2] });
-        } else if !state.wiring.is_lean {
-            vectorized!(self.cpu, simd => run_sums::<_, true, true>(simd, state, self));
+        } else if !wiring.is_lean {
+            vectorized!(self.cpu, simd => run_sums(&mut FullTurn::new(simd, state, self), wiring, self));
         } else if state.guard.is_some() {
-            vectorized!(self.cpu, simd => run_sums::<_, false, true>(simd, state, self));
+            vectorized!(self.cpu, simd => run_sums(&mut LeanTurn::<_, true>::new(simd, state, self), wiring, self));
         } else {
-            vectorized!(self.cpu, simd => run_sums::<_, false, false>(simd, state, self));
+            vectorized!(self.cpu, simd => run_sums(&mut LeanTurn::<_, false>::new(simd, state, self), wiring, self));
         }
+    }
+
+    /// The same for two states of a lean wiring, which differ only in their δ.
+    pub fn run_paired_round(self, states: &mut [State<Lanes>; 2]) {
+        let wiring = states[0].wiring;
+        if states[0].guard.is_some() {
+            vectorized!(self.cpu, simd => run_sums(&mut self.paired_turn::<_, true>(simd, states), wiring, self));
+        } else {
+            vectorized!(self.cpu, simd => run_sums(&mut self.paired_turn::<_, false>(simd, states), wiring, self));
+        }
+    }
+
+    #[inline(always)]
+    fn paired_turn<'s, S: Simd, const GUARD: bool>(
+        self,
+        simd: S,
+        [first, second]: &'s mut [State<Lanes>; 2],
+    ) -> Pair<LeanTurn<'s, S, GUARD>>
+    where
+        Self: 's,
+    {
+        Pair(LeanTurn::new(simd, first, self), LeanTurn::new(simd, second, self))
     }
 
     /// Every node runs these sections of its formula, if it has one.
@@ -79,10 +104,10 @@ impl RoundInputs<'_> {
     }
 
     #[inline(always)]
-    fn input<S: Simd>(&self, simd: S, node: usize, delta: f64) -> Wide<S> {
-        let deviation = Wide::load(simd, &self.deviations[node]) * delta;
+    fn input<T: BlockTurn>(&self, turn: &T, node: usize) -> T::Vector {
+        let deviation = turn.of_trials(&self.deviations[node]).times(turn.delta());
         match self.centers.get(node) {
-            Some(center) => deviation + Wide::load(simd, center),
+            Some(center) => deviation + turn.of_trials(center),
             None => deviation,
         }
     }
@@ -102,14 +127,8 @@ fn deliver_all<T: Turn>(turn: &mut T, channel: &Channel) {
 
 /// SS-Iterative.
 #[inline(always)]
-fn run_sums<S: Simd, const EXTRAS: bool, const GUARD: bool>(
-    simd: S,
-    state: &mut State<Lanes>,
-    inputs: RoundInputs,
-) {
-    let wiring = state.wiring;
+fn run_sums<T: BlockTurn>(turn: &mut T, wiring: &Wiring, inputs: RoundInputs) {
     let channel = &wiring.channel;
-    let turn = &mut RoundTurn::<S, EXTRAS, GUARD, false>::new(simd, state, inputs);
     turn.apart(
         #[inline(always)]
         |turn| channel.send_outputs(turn, wiring.nodes.len()),
@@ -119,12 +138,12 @@ fn run_sums<S: Simd, const EXTRAS: bool, const GUARD: bool>(
     }
     // Each loop is compiled on its own, without what it is known not to need.
     let sums = wiring.sums();
-    if EXTRAS && !sums.are_inline() {
+    if T::HAS_EXTRAS && !sums.are_inline() {
         turn.apart(
             #[inline(always)]
             move |turn| update_outputs(turn, sums, inputs),
         );
-    } else if EXTRAS || sums.uses_memory {
+    } else if T::HAS_EXTRAS || sums.uses_memory {
         turn.apart(
             #[inline(always)]
             move |turn| update_outputs(turn, sums.inline(), inputs),
@@ -140,16 +159,12 @@ fn run_sums<S: Simd, const EXTRAS: bool, const GUARD: bool>(
 }
 
 #[inline(always)]
-fn update_outputs<S: Simd, const EXTRAS: bool, const GUARD: bool>(
-    turn: &mut RoundTurn<S, EXTRAS, GUARD, false>,
-    sums: Sums,
-    inputs: RoundInputs,
-) {
+fn update_outputs<T: BlockTurn>(turn: &mut T, sums: Sums, inputs: RoundInputs) {
     // With these lengths known to be alike, no index in the loop needs a check.
     let nodes = sums.nodes.len();
     let inputs = RoundInputs { deviations: &inputs.deviations[..nodes], ..inputs };
     for (node, terms) in (0..nodes).zip(sums.terms_by_node()) {
-        let sum = sums.begin(turn, node, inputs.input(turn.simd, node, turn.delta));
+        let sum = sums.begin(turn, node, inputs.input(turn, node));
         let output = sums.combine(turn, node, terms, sum);
         sums.store(turn, node, output);
     }
@@ -168,7 +183,7 @@ fn run_formula<S: Simd>(
     let mut is_undelivered = state.is_undelivered;
     let turn = &mut FormulaTurn::new(simd, state, inputs);
     for node in 0..inputs.deviations.len() {
-        formula.begin_turn(turn, node, inputs.input(simd, node, turn.delta), inputs.round);
+        formula.begin_turn(turn, node, inputs.input(turn, node), inputs.round);
     }
     for &section in sections {
         // The outboxes have moved on by the time that `send` runs.
@@ -199,12 +214,20 @@ fn run_formula<S: Simd>(
     state.is_undelivered = is_undelivered;
 }
 
+/// A turn whose lanes are a block of trials, at one δ or more.
+pub trait BlockTurn: Turn {
+    /// Gives each lane the value of its trial.
+    fn of_trials(&self, values: &Lanes) -> Self::Vector;
+}
+
+pub type LeanTurn<'a, S, const GUARD: bool> = RoundTurn<'a, S, false, GUARD, false>;
+type FullTurn<'a, S> = RoundTurn<'a, S, true, true, false>;
 type FormulaTurn<'a, S> = RoundTurn<'a, S, true, false, true>;
 
 /// One round of one state. Without `GUARD` it is known to have none.
-struct RoundTurn<'a, S, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> {
-    simd: S,
-    slots: &'a mut [Lanes],
+pub struct RoundTurn<'a, S, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> {
+    pub simd: S,
+    pub slots: &'a mut [Lanes],
     zeros: &'a [Lanes],
     guard: Option<RoundBox<'a>>,
     delta: f64,
@@ -213,7 +236,7 @@ struct RoundTurn<'a, S, const EXTRAS: bool, const GUARD: bool, const FORMULA: bo
     keys: &'a RoundKeys<'a>,
 }
 
-impl<'a, S, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool>
+impl<'a, S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool>
     RoundTurn<'a, S, EXTRAS, GUARD, FORMULA>
 {
     #[inline(always)]
@@ -230,12 +253,28 @@ impl<'a, S, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool>
             keys: inputs.keys,
         }
     }
+
+    /// A copy that takes the slots, until it gives them back. Being local, it stays in registers.
+    #[inline(always)]
+    pub fn lend(&mut self) -> Self {
+        Self { slots: std::mem::take(&mut self.slots), ..*self }
+    }
+}
+
+impl<S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> BlockTurn
+    for RoundTurn<'_, S, EXTRAS, GUARD, FORMULA>
+{
+    #[inline(always)]
+    fn of_trials(&self, values: &Lanes) -> Wide<S> {
+        Wide::load(self.simd, values)
+    }
 }
 
 impl<S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> Turn
     for RoundTurn<'_, S, EXTRAS, GUARD, FORMULA>
 {
     type Vector = Wide<S>;
+    const LANES: usize = LANES;
     const HAS_EXTRAS: bool = EXTRAS;
     const IS_FORMULA: bool = FORMULA;
 
@@ -250,8 +289,8 @@ impl<S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> Turn
     }
 
     #[inline(always)]
-    fn lanes(&mut self, slot: usize) -> &mut [f64] {
-        &mut self.slots[slot].0
+    fn set_lane(&mut self, slot: usize, lane: usize, value: f64) {
+        self.slots[slot][lane] = value;
     }
 
     #[inline(always)]
@@ -270,8 +309,7 @@ impl<S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> Turn
             self.simd,
             #[inline(always)]
             move || {
-                // A local copy stays in registers.
-                let mut own = Self { slots: std::mem::take(&mut self.slots), ..*self };
+                let mut own = self.lend();
                 work(&mut own);
                 self.slots = own.slots;
             },
@@ -329,6 +367,6 @@ impl<S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool> Turn
 }
 
 #[inline(never)]
-fn call_apart<S: Simd>(simd: S, work: impl FnOnce()) {
+pub fn call_apart<S: Simd>(simd: S, work: impl FnOnce()) {
     simd.vectorize(work);
 }

@@ -27,11 +27,13 @@ use crate::simulate::strike::ScheduledFault;
 use crate::simulate::timeline::Timeline;
 
 /// The states of a pass should stay in the second-level cache.
-const PASS_BYTES: usize = 200_000;
+const PASS_BYTES: usize = 250_000;
 
 /// The δ that one pass takes, if each has a state of so many slots.
 pub fn deltas_at_once(slots: usize) -> usize {
-    (PASS_BYTES / (slots * size_of::<Lanes>())).max(1)
+    let fitting = PASS_BYTES / (slots * size_of::<Lanes>());
+    // They may run in pairs.
+    if fitting > 1 { fitting.next_multiple_of(2) } else { 1 }
 }
 
 /// About the bytes of a block under way.
@@ -278,15 +280,31 @@ impl Process for RoundsBlock<'_> {
             self.follow_solution();
         }
         let keys = RoundKeys::new(&self.streams, round);
-        for state in &mut self.states {
-            let centers = match &self.goal {
-                Some((goal, _)) if state.lanes[0].role != LaneRole::Noise => &goal.centers[..],
-                _ => &[],
-            };
-            let deviations = if has_news { &self.deviations[..] } else { &[] };
-            RoundInputs { cpu: operator.cpu, round, centers, deviations, keys: &keys }
-                .run_round(state, is_looked_at);
-            if round.is_multiple_of(FLUSH_EVERY) {
+        let inputs = RoundInputs {
+            cpu: operator.cpu,
+            round,
+            centers: self.goal.as_ref().map_or(&[], |(goal, _)| &goal.centers),
+            deviations: if has_news { &self.deviations } else { &[] },
+            keys: &keys,
+        };
+        let mut unpaired = &mut self.states[..];
+        if self.pass.form == Form::Separate && unpaired[0].wiring.is_lean {
+            let (pairs, rest) = unpaired.as_chunks_mut();
+            for pair in pairs {
+                inputs.run_paired_round(pair);
+            }
+            unpaired = rest;
+        }
+        for state in unpaired {
+            match state.lanes[0].role {
+                LaneRole::Errors { .. } => inputs.run_round(state, is_looked_at),
+                LaneRole::Noise => {
+                    RoundInputs { centers: &[], ..inputs }.run_round(state, is_looked_at)
+                }
+            }
+        }
+        if round.is_multiple_of(FLUSH_EVERY) {
+            for state in &mut self.states {
                 state.flush_tiny_errors();
             }
         }

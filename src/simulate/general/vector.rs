@@ -47,6 +47,8 @@ pub trait StoredVector: Copy {
 /// Whatever is generic over this must be `#[inline(always)]`, closures too. See [`Wide`].
 pub trait Turn {
     type Vector: Vector;
+    /// Of each vector.
+    const LANES: usize;
     /// False only with the shortcut `LeanTurns`. The code for rarer features is then
     /// compiled away, and with it the calls that keep a sum from staying in registers.
     const HAS_EXTRAS: bool;
@@ -54,9 +56,8 @@ pub trait Turn {
     const IS_FORMULA: bool;
     fn get(&self, slot: usize) -> Self::Vector;
     fn set(&mut self, slot: usize, value: Self::Vector);
-    /// The lanes of a slot, one by one.
-    fn lanes(&mut self, slot: usize) -> &mut [f64];
     fn lane(&self, slot: usize, lane: usize) -> f64;
+    fn set_lane(&mut self, slot: usize, lane: usize, value: f64);
     fn vector_of(&self, lane: impl FnMut(usize) -> f64) -> Self::Vector;
     fn splat(&self, value: f64) -> Self::Vector;
     /// Runs one loop as a function of its own, so that it has all the registers.

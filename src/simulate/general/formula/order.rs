@@ -133,12 +133,12 @@ fn sort_group<T: Turn>(turn: &mut T, first: usize) {
 #[cold]
 fn each_lane<T: Turn>(turn: &mut T, slots: Range<usize>, change: fn(&mut Vec<f64>)) {
     let mut values = Vec::new();
-    for lane in 0..turn.lanes(slots.start).len() {
+    for lane in 0..T::LANES {
         values.clear();
-        values.extend(slots.clone().map(|slot| turn.lanes(slot)[lane]));
+        values.extend(slots.clone().map(|slot| turn.lane(slot, lane)));
         change(&mut values);
         for (slot, &value) in slots.clone().zip(&values) {
-            turn.lanes(slot)[lane] = value;
+            turn.set_lane(slot, lane, value);
         }
     }
 }

@@ -372,6 +372,7 @@ impl<const K: usize, const EXTRAS: bool, const FORMULA: bool> Turn
     for StepTurn<'_, '_, K, EXTRAS, FORMULA>
 {
     type Vector = Pack<K>;
+    const LANES: usize = K;
     const HAS_EXTRAS: bool = EXTRAS;
     const IS_FORMULA: bool = FORMULA;
 
@@ -386,8 +387,8 @@ impl<const K: usize, const EXTRAS: bool, const FORMULA: bool> Turn
     }
 
     #[inline(always)]
-    fn lanes(&mut self, slot: usize) -> &mut [f64] {
-        &mut self.machine.state.slots[slot].0
+    fn set_lane(&mut self, slot: usize, lane: usize, value: f64) {
+        self.machine.state.slots[slot][lane] = value;
     }
 
     #[inline(always)]
