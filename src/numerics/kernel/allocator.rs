@@ -31,7 +31,7 @@ fn checked(memory: *mut u8, bytes: usize) -> *mut u8 {
 }
 
 #[cfg(target_os = "linux")]
-const HUGE_PAGES_FROM: usize = 4 << 20;
+const HUGE_PAGES_FROM: usize = 1 << 20;
 
 /// A round over a large block would otherwise spend much of its time in looking up pages.
 #[cfg(target_os = "linux")]
