@@ -219,7 +219,7 @@ fn nan_stays_without_the_guard_and_leaves_with_it() {
 }
 
 /// Each is a mode, or something that happens or ends between the lone cell's round and the sweep's last.
-const MODES: [&str; 14] = [
+const MODES: [&str; 16] = [
     "",
     "input = { model = 'random-walk', drift = 0.01 }\nmessages.bits = 6",
     "input.drift = -0.5\nalgorithm.guard = true\nfaults.corrupt = [{ round = 7, magnitude = 900 }]",
@@ -231,6 +231,8 @@ const MODES: [&str; 14] = [
     "faults.liar = [{ round = 3, until = 30, nodes = [0], magnitude = 3 }]\nalgorithm.trim = 1",
     "faults = { weight_error = 0.05, corrupt = [{ rate = 0.01, magnitude = 2 }] }",
     "algorithm = { momentum = 0.1, guard = true }\nmeasure = { norm = 'rms', relative = true }",
+    "algorithm = { momentum = 0.6, guard = true }\nstart.range = [-9, 9]\nfaults.loss = 0.2",
+    "messages = { bits = 5, range = [-1, 2] }\nfaults = { loss = 0.3, burst = 2 }",
     "algorithm.rule = 'gabp'",
     "algorithm.rule = 'running-sum'\nfaults.loss = 0.2",
     "input.centers = [1, 2, 3, 4, 5, 6, 7, 8]\nmessages.bits = 4",
