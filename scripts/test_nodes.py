@@ -159,6 +159,7 @@ def belief_propagation(fleet: Fleet) -> None:
     taps = start_house(fleet)
     solution = fleet.solution(READINGS)
     check_reaches(solution, "five nodes run gabp to solve's answer", fleet)
+    check("but the first" not in fleet.log("attic"), "gabp is not said to ignore readings", fleet)
     fleet.kill("hall")
     rest = {"attic": 73 / 3, "bedroom": 68 / 3, "kitchen": 58 / 3, "cellar": 47 / 3}
     check_reaches(rest, "after kill -9 the two halves find their own", fleet)
@@ -181,6 +182,7 @@ def running_sums(fleet: Fleet) -> None:
     start_house(fleet, loss=0.3)
     average = dict.fromkeys(READINGS, sum(READINGS.values()) / 5)
     check_reaches(average, "running-sum reaches the average with 30% of the datagrams dropped", fleet)
+    check("ignores all readings but the first" in fleet.log("attic"), "its limits are named", fleet)
 
 
 def readings_and_periods(fleet: Fleet) -> None:

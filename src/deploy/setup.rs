@@ -13,6 +13,7 @@ use crate::node::{Guard, trim_for};
 use crate::numerics::network::{System, WeightRule};
 use crate::numerics::theory::{Convergence, Regime, WorkBudget, outweighs};
 use crate::rules::formula::Formula;
+use crate::rules::formula::Given;
 use crate::simulate::{OnChange, Scenario, Shortcut, Tuning};
 
 pub struct Setup {
@@ -162,7 +163,10 @@ fn obstacle_to_reweighing(
 }
 
 fn warnings(scenario: &Scenario, sources: usize) -> Vec<String> {
-    let mut warnings = Vec::new();
+    let mut warnings = scenario.rule_warnings().to_vec();
+    if scenario.formula().is_some_and(|formula| !formula.keeps_using(Given::Input)) {
+        warnings.push("this rule reads its input only in start, so it ignores all readings but the first. Nor can it mend its answer: a late start, a restart or a timeout of any node may leave all on a wrong value. `ss-iter stress` shows what it survives".into());
+    }
     let trim = scenario.algorithm.trim;
     if trim_for(trim, sources) < trim {
         warnings.push(format!(

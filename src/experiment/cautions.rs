@@ -122,10 +122,15 @@ pub fn for_tracking(experiment: &Experiment) -> Vec<String> {
     warnings
 }
 
-/// Warnings of keys that are given, and have no effect in any of the `scenarios`.
+/// Warnings of keys that are given and have no effect in any of the `scenarios`, and of such lines in their rules.
 pub fn idle_keys(scenarios: &[&Scenario]) -> Vec<String> {
     let any = |holds: fn(&Scenario) -> bool| scenarios.iter().any(|scenario| holds(scenario));
     let mut warnings = Vec::new();
+    for warning in scenarios.iter().flat_map(|scenario| scenario.rule_warnings()) {
+        if !warnings.contains(warning) {
+            warnings.push(warning.clone());
+        }
+    }
     if any(|it| it.faults.burst.is_some()) && !any(|it| it.faults.loss > 0.0) {
         warnings.push("faults.burst has no effect without faults.loss".into());
     }

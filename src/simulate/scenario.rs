@@ -70,6 +70,10 @@ impl Scenario {
         self.rule.as_ref()?.formula().map(|formula| &**formula)
     }
 
+    pub fn rule_warnings(&self) -> &[String] {
+        self.formula().map_or(&[], |formula| &formula.warnings)
+    }
+
     /// Whether ‖B‖ and the size of u bear on it at all.
     pub fn is_about_the_solution(&self) -> bool {
         self.formula().is_none() && self.measure.goal == Goal::Solution

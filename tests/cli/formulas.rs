@@ -217,3 +217,19 @@ fn the_times_have_the_standard_errors_of_their_trials() {
         assert_near(&folder.column("r.csv", name)[60..], &[(variance / 9.0).sqrt()], 1e-12);
     }
 }
+
+#[test]
+fn a_name_that_is_set_and_never_used_is_pointed_out_once() {
+    let folder = eight_nodes(
+        "[rule]\nstart = 'level = input; heard.x = 0'\noutput = 'level'
+        send = 'half = level / 2; message.x = half'\nupdate = 'levle = sum(heard.x) / 9'",
+    );
+    let commands = ["run c.toml --vary faults.loss=0,0.1", "stress c.toml --faults none,delay"];
+    for command in commands {
+        let said = folder.ok(command).err;
+        assert_eq!(said.matches("never used").count(), 1, "{said}");
+        assert_mentions(&said, &["line 9", "`levle` is set", "did you mean `level`?", "^^^^^"]);
+    }
+    folder.write("c.toml", &folder.read("c.toml").replace("levle", "level"));
+    assert!(!folder.ok("run c.toml -o mended.csv").err.contains("never used"));
+}

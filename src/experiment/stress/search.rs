@@ -83,6 +83,7 @@ fn card_and_config(
     let mut notes = experiment.notes.clone();
     notes.warnings.extend(verdict::disconnection(&experiment.network, &figures));
     notes.warnings.extend(study.warning.clone());
+    notes.warnings.extend(rules.iter().flat_map(|rule| rule.warnings.clone()));
     let longest = (BUDGET / (figures.n + figures.edges) as u64).clamp(SHORTEST, LONGEST);
     drop(experiment);
 

@@ -24,6 +24,7 @@ const REPLACED: [&str; 6] =
 /// A column of the card.
 pub struct TestedRule {
     pub name: String,
+    pub warnings: Vec<String>,
     algorithm: Table,
 }
 
@@ -81,7 +82,7 @@ impl<'a> StressStudy<'a> {
     /// rest of the config's `[algorithm]`.
     pub fn rules(&self, labels: &[String]) -> Result<Vec<TestedRule>> {
         let own_algorithm = table_in(&mut self.design.config(0)?.resolved, "algorithm").clone();
-        let own_name = self.name_of(&own_algorithm)?;
+        let own_name = self.rule_of(own_algorithm.clone())?.name;
         let own_label = own_algorithm.get("rule").and_then(Value::as_str).unwrap_or(&own_name);
         let mut rules: Vec<TestedRule> = Vec::new();
         let mut seen = Vec::new();
@@ -95,22 +96,25 @@ impl<'a> StressStudy<'a> {
             let mut algorithm =
                 if label == own_label { own_algorithm.clone() } else { Table::new() };
             algorithm.insert("rule".into(), label.into());
-            let mut name = self.name_of(&algorithm)?;
-            if rules.iter().any(|rule| rule.name == name) {
-                name = format!("{name} ({label})");
+            let mut rule = self.rule_of(algorithm)?;
+            if rules.iter().any(|earlier| earlier.name == rule.name) {
+                rule.name = format!("{} ({label})", rule.name);
             }
-            rules.push(TestedRule { name, algorithm });
+            rules.push(rule);
         }
         Ok(rules)
     }
 
-    fn name_of(&self, algorithm: &Table) -> Result<String> {
+    fn rule_of(&self, algorithm: Table) -> Result<TestedRule> {
         let mut config = self.base.clone();
         config.insert("algorithm".into(), algorithm.clone().into());
-        match &self.design.derived(config)?.points[0].scenario.rule {
-            Some(rule) => check_exists(rule).map(|()| rule.name.clone()),
-            None => Ok(JACOBI.into()),
-        }
+        let design = self.design.derived(config)?;
+        let scenario = &design.points[0].scenario;
+        let name = match &scenario.rule {
+            Some(rule) => check_exists(rule).map(|()| rule.name.clone())?,
+            None => JACOBI.into(),
+        };
+        Ok(TestedRule { name, warnings: scenario.rule_warnings().to_vec(), algorithm })
     }
 
     fn design_of(&self, probes: &[Probe]) -> Result<Design> {

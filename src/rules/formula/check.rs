@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::code::{Code, Formula, Given, Operation, Scope, Section, Target, ValueId, Variable};
+use super::idle::idle_statements;
 use super::names::{self, GIVEN, HEARD, MESSAGE, SENDS, UNARY_FUNCTIONS};
 use super::operations::{Binary, Reduction};
 use super::problem::Problem;
@@ -39,7 +40,9 @@ pub fn check(
     for section in Section::ALL {
         sections[section as usize] = checker.section(section)?;
     }
+    let idle = idle_statements(statements, &checker.memory);
     Ok(Formula {
+        warnings: idle.iter().map(&describe).collect(),
         spelling: Default::default(),
         heard: checker.heard().map(|(index, _)| index).collect(),
         needs_both_ways: checker.for_one_neighbour.as_ref().map(describe),

@@ -151,6 +151,8 @@ pub struct Formula {
     pub sections: [Code; 4],
     /// If each neighbour gets a message of its own: what to say where some link goes only one way.
     pub needs_both_ways: Option<String>,
+    /// Of lines that have no effect, each with its place.
+    pub warnings: Vec<String>,
     /// Its text and its parameters, each spelt in the one way that real nodes compare. It is part of their wire format.
     pub spelling: [String; 2],
 }

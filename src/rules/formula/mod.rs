@@ -6,6 +6,7 @@
 
 mod check;
 mod code;
+mod idle;
 mod names;
 mod operations;
 mod problem;
@@ -38,7 +39,7 @@ impl FormulaText<'_> {
         }
     }
 
-    /// `describe` says where a problem is, for those that only some networks bring out.
+    /// `describe` says where a problem is, for warnings and for those that only some networks bring out.
     pub fn compile(&self, describe: impl Fn(&Problem) -> String) -> Result<Formula, Problem> {
         let mut statements = Vec::new();
         for section in Section::ALL {
