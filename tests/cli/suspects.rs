@@ -31,6 +31,18 @@ fn healthy_readings_raise_nothing() {
 }
 
 #[test]
+fn a_sensor_that_was_always_noisy_raises_an_alarm_only_for_a_leap_beyond_its_noise() {
+    // Uniform in ± 2, so that it leaps by up to 4.
+    let noise = |step: usize| ((step as f64 * 78.233).sin() * 43758.5453).fract().abs() * 4.0 - 2.0;
+    let (folder, _) = calibrated("", |step, room| match (room, step) {
+        (4, 700) => 15.0,
+        (4, _) => noise(step),
+        _ => 0.0,
+    });
+    assert_eq!(flagged(&folder), [(700, 4)]);
+}
+
+#[test]
 fn neighbours_that_leap_together_are_all_found_and_no_other_is_accused() {
     let groups: [&[(usize, f64)]; 4] = [
         &[(2, -60.0)],

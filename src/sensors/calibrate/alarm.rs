@@ -7,12 +7,15 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::baseline::Baseline;
 use super::fitted::FittedModel;
 use super::sample::median;
 use super::weights::distance;
 
 /// In spreads.
 pub const USUAL_LIMIT: f64 = 5.0;
+/// In standard deviations: what one leap in twenty exceeds, if the noise is Gaussian.
+const COMMON_LEAP: f64 = 2.0;
 /// As shares of the limit: how far the reading must have moved, and how far it must be from its neighbours.
 const OWN_MOVE: f64 = 0.5;
 const DISTANCE: f64 = 0.75;
@@ -49,14 +52,16 @@ pub struct Alarm {
 
 impl Alarm {
     /// Before the first step, and whenever the model has changed. `limit` is in spreads: for each sensor,
-    /// the geometric mean of its own and the median sensor's.
+    /// the geometric mean of its own and the median sensor's. A sensor that is always noisy keeps its own.
     pub fn prepare(&mut self, fitted: &FittedModel, limit: f64) {
-        let spreads = fitted
-            .baseline
-            .iter()
-            .map(|baseline| baseline.map_or(f64::NAN, |it| it.alarm_spread()));
-        let usual = median(spreads.clone()).unwrap_or(f64::NAN);
-        self.limits = spreads.map(|own| limit * own.sqrt() * usual.sqrt()).collect();
+        let spreads = fitted.baseline.iter().flatten().map(Baseline::alarm_spread);
+        let usual = median(spreads).unwrap_or(f64::NAN);
+        let limit_of = |baseline: Baseline| {
+            let spread = baseline.alarm_spread().sqrt() * usual.sqrt();
+            limit * spread.max(baseline.common_leap / COMMON_LEAP)
+        };
+        self.limits =
+            fitted.baseline.iter().map(|baseline| baseline.map_or(f64::NAN, limit_of)).collect();
         self.sensors.resize(fitted.nodes(), UNKNOWN);
         self.last_readings.resize(fitted.nodes(), f64::NAN);
     }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::jump;
-use super::sample::{median, moments};
+use super::sample::{median, moments, quantile};
 
 /// In a node's own spread: the most that one step counts for as evidence of an offset.
 pub const CLIP: f64 = 2.0;
@@ -34,6 +34,9 @@ pub struct Baseline {
     /// How far it strays from its median neighbour. States from before the alarm lack it.
     #[serde(default)]
     pub distance_spread: Option<f64>,
+    /// The change in that distance which one step in twenty exceeds. In those states it is 0.
+    #[serde(default)]
+    pub common_leap: f64,
 }
 
 fn longest_run(readings: &[f64], goes_on: impl Fn(&f64, &f64) -> bool) -> f64 {
@@ -64,6 +67,7 @@ impl Baseline {
         Some(Self {
             spread,
             distance_spread: None,
+            common_leap: 0.0,
             jitter: change.sqrt().max(spread),
             persistence: if correlation > 0.0 { correlation.min(MOST_PERSISTENCE) } else { 0.0 },
             largest_jump: largest_jump.max(floor),
@@ -78,6 +82,18 @@ impl Baseline {
                 known.fold(f64::NEG_INFINITY, f64::max),
             ],
         })
+    }
+
+    /// Adds what the alarm needs, from the node's `distances` from its median neighbour.
+    pub fn with_distances(self, distances: &[f64]) -> Self {
+        let changes = distances.windows(2).map(|pair| pair[1] - pair[0]);
+        let (_, _, of_levels) = moments(distances.iter().copied());
+        let (_, _, of_changes) = moments(changes.clone());
+        Self {
+            distance_spread: Some(of_levels.max(of_changes).sqrt()),
+            common_leap: quantile(changes.map(f64::abs), 0.95).unwrap_or(0.0),
+            ..self
+        }
     }
 
     /// One node's stretch shows too little of its rare events, so none is taken to be steadier than the median node.

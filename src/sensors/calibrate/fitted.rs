@@ -218,10 +218,7 @@ fn baseline_of(
         return None;
     }
     let baseline = Baseline::of(&sample.series[node], residuals, links.len())?;
-    Some(Baseline {
-        distance_spread: Some(weights::distance_spread(sample, node, links)),
-        ..baseline
-    })
+    Some(baseline.with_distances(&weights::distances(sample, node, links)))
 }
 
 /// One more than nearly all readings have. If they are means, which have no last digit, two more than a prediction is good for.

@@ -61,6 +61,11 @@ pub fn moments(values: impl Iterator<Item = f64> + Clone) -> (usize, f64, f64) {
 
 /// The median of the values that are not NaN. Of an even number, it is the higher of the middle two.
 pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    quantile(values, 0.5)
+}
+
+/// Of the values that are not NaN, the one that has this `share` of them below it. The share is less than 1.
+pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> Option<f64> {
     // This runs in every step, and integers compare faster than floats.
     let mut keys = Vec::with_capacity(values.size_hint().1.unwrap_or(0));
     for value in values {
@@ -71,8 +76,8 @@ pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     if keys.is_empty() {
         return None;
     }
-    let middle = keys.len() / 2;
-    let (_, &mut key, _) = keys.select_nth_unstable(middle);
+    let rank = (keys.len() as f64 * share) as usize;
+    let (_, &mut key, _) = keys.select_nth_unstable(rank);
     Some(f64::from_bits(in_order(key) as u64))
 }
 

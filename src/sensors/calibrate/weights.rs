@@ -29,15 +29,12 @@ pub fn distance(reading: f64, links: &[Link], reading_of: impl Fn(usize) -> f64)
     median(links.iter().map(|link| reading - reading_of(link.node) - link.gap)).unwrap_or(f64::NAN)
 }
 
-/// The standard deviation of a node's [`distance`], or that of its change from step to step if that is larger.
-pub fn distance_spread(sample: &TrustedSample, node: usize, links: &[Link]) -> f64 {
+/// A node's [`distance`] in each trusted step.
+pub fn distances(sample: &TrustedSample, node: usize, links: &[Link]) -> Vec<f64> {
     let in_step = |step: usize| {
         distance(sample.series[node][step], links, |other| sample.series[other][step])
     };
-    let distances: Vec<f64> = (0..sample.len()).map(in_step).collect();
-    let (_, _, of_levels) = moments(distances.iter().copied());
-    let (_, _, of_changes) = moments(distances.windows(2).map(|pair| pair[1] - pair[0]));
-    of_levels.max(of_changes).sqrt()
+    (0..sample.len()).map(in_step).collect()
 }
 
 /// The mean and the variance of the difference between two nodes.
