@@ -28,7 +28,7 @@ fn tracked(flags: &str, shift: impl Fn(usize) -> i64) -> (usize, String) {
 #[test]
 fn a_wrong_stamp_costs_its_row_and_no_more() {
     for flags in ["", "--step 10min", "--step 10min --skip-bad-lines"] {
-        for distance in [YEAR, -40 * YEAR, 7200] {
+        for distance in [YEAR, -40 * YEAR, 7200, 2400] {
             for wrong in [61..62, 60..61, 61..63, 60..63, 4..5] {
                 let (rows, said) =
                     tracked(flags, |row| if wrong.contains(&row) { distance } else { 0 });
@@ -52,6 +52,17 @@ fn a_clock_that_jumps_and_stays_is_followed() {
         assert_eq!(rows, 120);
         assert_mentions(&said, &["line 62: the clock goes back here and stays"]);
         assert_eq!(tracked(flags, |row| if row == 0 { YEAR } else { 0 }).0, 120);
+    }
+}
+
+#[test]
+fn a_stamp_two_steps_ahead_is_told_from_a_step_that_is_missing() {
+    for flags in ["", "--step 10min"] {
+        let (rows, said) = tracked(flags, |row| if row == 61 { 1200 } else { 0 });
+        assert_eq!(rows, 119, "{said}");
+        assert_mentions(&said, &["line 63: time", "is dropped"]);
+        let (rows, said) = tracked(flags, |row| if row >= 60 { 600 } else { 0 });
+        assert_eq!((rows, said.as_str()), (120, ""));
     }
 }
 

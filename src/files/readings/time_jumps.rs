@@ -8,8 +8,9 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use super::source::ReadingRow;
 use crate::files::time::stamps::{HOUR, Nanos};
 
-/// A row is far from the last if so many of the longest recent gaps lie between them.
-const FAR: Nanos = 5;
+/// A row is far behind the last if so many of the longest recent gaps lie between them. It is far ahead as soon as it
+/// skips a step, since all the rows of that step would then be out of order.
+const FAR_BEHIND: Nanos = 5;
 const GAPS_RECALLED: usize = 16;
 /// A series is active if it had a row in about so many of the last steps. No rows are held for longer.
 const STEPS: usize = 8;
@@ -107,9 +108,12 @@ impl TimeJumps {
 
     fn is_far(&self, row: &ReadingRow) -> bool {
         let Some(now) = self.now else { return false };
-        let distance = (row.moment.instant() - now).abs();
+        let near = match self.pace() {
+            Some(pace) => now - FAR_BEHIND * pace..=now + pace + pace / 2,
+            None => now - HOUR..=now + HOUR,
+        };
         // The hour that repeats as daylight saving ends is no jump.
-        row.moment.again == 0 && distance > self.pace().map_or(HOUR, |pace| FAR * pace)
+        row.moment.again == 0 && !near.contains(&row.moment.instant())
     }
 
     fn is_backwards(&self) -> bool {
