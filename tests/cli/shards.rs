@@ -178,3 +178,16 @@ fn stored_studies_of_delay_bits_and_liars_still_open() {
     folder.ok("plot whole.csv --out whole.svg");
     assert_mentions(&folder.read("whole.svg"), &["liars", "24 nodes"]);
 }
+
+/// So does `tests/format-1/drift`. Its levels covered the last round's centres from the start.
+#[test]
+fn trials_with_the_old_range_of_levels_are_joined_to_new_ones_only_with_a_warning() {
+    let folder = Folder::new();
+    folder.copy_all_in("tests/format-1/drift");
+    assert_eq!(folder.ok("merge -q a.csv b.csv --out old.csv").err, "");
+    folder.ok("run drift.toml --shard 1/2 --out new.csv");
+    let mixed = folder.ok("merge -q a.csv new.csv --out mixed.csv");
+    assert_mentions(&mixed.err, &["a.csv is from version 0.1.0"]);
+    let resumed = folder.ok("run -q drift.toml --out paused.csv --resume");
+    assert_mentions(&resumed.err, &["the checkpoint is from version 0.1.0"]);
+}

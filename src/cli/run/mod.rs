@@ -13,8 +13,8 @@ use super::progress::Bar;
 use crate::base::error::{Error, Result};
 use crate::base::wording::{count, rounded, short};
 use crate::experiment::study::{
-    Beginning, DEFAULT_RESULTS, Doubts, Finished, Placement, ResumableRun, RunFiles, RunOptions,
-    RunPlan, Shard, compare_with_round_robin, named_for, outline, summary,
+    Beginning, DEFAULT_RESULTS, Doubts, Finished, OUTDATED, Placement, ResumableRun, RunFiles,
+    RunOptions, RunPlan, Shard, compare_with_round_robin, named_for, outline, summary,
 };
 use crate::files::output::{OutputChecks, sibling};
 use crate::pictures::chart;
@@ -164,8 +164,13 @@ fn follow(run: &mut ResumableRun, all: u64, files: &RunFiles, console: Console) 
         (Beginning::Repeating(trials), Some(path)) => console::warn(format_args!(
             "starting afresh; {path} is kept until this run has passed its {trials} trials. Use --resume to go on from it"
         )),
-        (Beginning::Resumed, _) => {
+        (Beginning::Resumed { is_outdated }, _) => {
             console.say(format_args!("resuming after {} of {all} trials", run.trials_done()));
+            if is_outdated {
+                console::warn(format_args!(
+                    "the checkpoint {OUTDATED}; leave out --resume to start afresh"
+                ));
+            }
         }
         _ => {}
     }

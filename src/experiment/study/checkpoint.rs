@@ -32,11 +32,21 @@ pub enum Beginning {
     Replacing,
     /// There is a checkpoint of this very run with so many trials, and it was not asked to resume.
     Repeating(u64),
-    Resumed,
+    Resumed {
+        is_outdated: bool,
+    },
 }
 
-/// What a checkpoint of the planned run holds, and its length of the per-trial file.
-pub fn restore(path: &Path, run_plan: &RunPlan) -> Result<(RunState, Option<u64>)> {
+/// What a checkpoint holds.
+pub struct Restored {
+    pub run_state: RunState,
+    /// The length of the per-trial file that goes with it.
+    pub per_trial_bytes: Option<u64>,
+    pub is_outdated: bool,
+}
+
+/// It must be of the planned run.
+pub fn restore(path: &Path, run_plan: &RunPlan) -> Result<Restored> {
     let afresh = "delete the checkpoint, or leave out --resume, to start afresh";
     let refuse = |cause: &str| {
         invalid!("cannot resume from the checkpoint {}: {cause}; {afresh}", path.display())
@@ -58,8 +68,10 @@ pub fn restore(path: &Path, run_plan: &RunPlan) -> Result<(RunState, Option<u64>
     if settled && run_plan.meta.shard.is_some() {
         return Err(refuse("it is from a run without --shard"));
     }
-    let run_state = RunState::restored(run_plan, stored.tallies, stored.tally);
-    Ok((run_state.ok_or_else(|| refuse("it is damaged"))?, stored.per_trial_bytes))
+    let is_outdated = stored.is_outdated(run_plan.design);
+    let run_state = RunState::restored(run_plan, stored.tallies, stored.tally)
+        .ok_or_else(|| refuse("it is damaged"))?;
+    Ok(Restored { run_state, per_trial_bytes: stored.per_trial_bytes, is_outdated })
 }
 
 /// Writes a run's checkpoints and per-trial rows.

@@ -7,7 +7,7 @@ use super::compare::{BaselineResults, Tolerance};
 use super::files::{Finished, ResultsFiles};
 use super::run_plan::RunPlan;
 use super::shard::Shard;
-use super::stored::{CHECKPOINT, META, Stored};
+use super::stored::{CHECKPOINT, META, OUTDATED, Stored};
 use super::study_results::StudyResults;
 use crate::base::error::{Error, Result, invalid};
 use crate::base::wording::listed;
@@ -173,8 +173,13 @@ pub fn merge<'p>(shards: &'p [PathBuf], out: &Path, expected: Option<&RunPlan>) 
             sum.merge(tally);
         }
     }
+    let outdated: Vec<_> = parts.iter().filter(|part| part.meta.is_outdated(&design)).collect();
     let finished = Finished::new(StudyResults { design, tallies }, model.meta.clone());
-    let warnings = files.displaced(&finished.meta, None);
+    let mut warnings = files.displaced(&finished.meta, None);
+    if (1..parts.len()).contains(&outdated.len()) {
+        let paths = listed(outdated.iter().map(|part| part.path.display()));
+        warnings.push(format!("{paths} {OUTDATED}; run that again"));
+    }
     files.stage(&finished)?.into_iter().try_for_each(Staged::commit)?;
     Ok(Merged { finished, shards: found.len(), files, warnings })
 }

@@ -36,6 +36,6 @@ pub use results::Results;
 pub use run::ResumableRun;
 pub use run_plan::{BuiltNetwork, RunOptions, RunPlan};
 pub use shard::Shard;
-pub use stored::{META, Stored};
+pub use stored::{META, OUTDATED, Stored};
 pub use study_results::StudyResults;
 pub use summary::summary;

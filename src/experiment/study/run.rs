@@ -29,18 +29,18 @@ impl<'a> ResumableRun<'a> {
         let mut beginning = if resume { Beginning::NothingToResume } else { Beginning::Afresh };
         if let Some(path) = files.checkpoint().filter(|path| path.is_file()) {
             match restore(path, run_plan) {
-                Ok((restored, bytes)) if resume => {
-                    if restored.trials() > 0 {
-                        rows = per_trial::EarlierRows::Resumed(bytes);
+                Ok(restored) if resume => {
+                    if restored.run_state.trials() > 0 {
+                        rows = per_trial::EarlierRows::Resumed(restored.per_trial_bytes);
                     }
-                    beginning = Beginning::Resumed;
-                    run_state = restored;
+                    beginning = Beginning::Resumed { is_outdated: restored.is_outdated };
+                    run_state = restored.run_state;
                 }
-                Ok((restored, bytes)) => {
-                    if bytes.is_some() {
+                Ok(restored) => {
+                    if restored.per_trial_bytes.is_some() {
                         rows = per_trial::EarlierRows::Repeated;
                     }
-                    beginning = Beginning::Repeating(restored.trials());
+                    beginning = Beginning::Repeating(restored.run_state.trials());
                 }
                 Err(error) if resume => return Err(error),
                 Err(_) => beginning = Beginning::Replacing,

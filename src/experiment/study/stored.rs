@@ -10,16 +10,18 @@ use serde_json::{Map, Value};
 use super::shard::Shard;
 use crate::base::error::{Error, Result, invalid};
 use crate::experiment::Experiment;
-use crate::experiment::config::{Design, Picks};
+use crate::experiment::config::{Design, Picks, Point};
 use crate::files::text::Lines;
 use crate::numerics::theory::Figures;
-use crate::simulate::BoxWidth;
 use crate::simulate::sweep::{RecoveryReport, Tally};
+use crate::simulate::{BoxWidth, Scenario};
 
 /// Raise this for any change that an older release could misread, and migrate in `parse`.
 const FORMAT: u64 = 1;
 pub const META: &str = "meta.json";
 pub const CHECKPOINT: &str = "checkpoint.json";
+/// What is said of a file that [`Stored::is_outdated`], where its trials are joined with others.
+pub const OUTDATED: &str = "is from version 0.1.0, whose guard and default messages.range were wider under moving inputs, so the means mix two settings";
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct InputFile {
@@ -145,6 +147,16 @@ impl Stored {
             tally: None,
             tallies: Vec::new(),
         }
+    }
+
+    /// Whether its trials, of this `design`, would come out otherwise in this release.
+    pub fn is_outdated(&self, design: &Design) -> bool {
+        let has_moving_box = |point: &Point| {
+            let Scenario { algorithm, messages, motion, .. } = &point.scenario;
+            let has_default_range = messages.bits.is_some() && messages.range.is_none();
+            motion.moves() && (algorithm.guard || has_default_range)
+        };
+        self.version == "0.1.0" && design.points.iter().any(has_moving_box)
     }
 
     pub fn read(path: &Path) -> Result<Self> {
