@@ -123,9 +123,7 @@ impl<'a> Section<'a> {
         let word = word.trim().to_lowercase().replace(['_', ' '], "-");
         let Some(&(name, read)) = choices.iter().find(|(name, _)| *name == word) else {
             let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
-            let all = names.join(", ");
-            let hint = suggestions::for_choice(&word, &names);
-            return Err(self.wrong(key, &value, &format!("one of {all}; {hint}")));
+            return Err(self.wrong(key, &value, &suggestions::for_choice(&word, &names)));
         };
         self.keep(key, name.into());
         read(self)

@@ -1,7 +1,7 @@
 //! What a user probably meant by a key or a choice that does not exist: by meaning, then by spelling.
 
 use super::keys;
-use crate::base::wording::{nearest, suggestion};
+use crate::base::wording::nearest;
 use crate::files::text::number::is_number;
 
 /// Other words for a key.
@@ -77,10 +77,15 @@ fn meaning(word: &str, choices: &[&str]) -> Option<(&'static str, &'static str)>
     found.map(|&(name, _, note)| (name, note))
 }
 
+/// Lists the `choices`, and asks after the one that may have been meant.
 pub fn for_choice(word: &str, choices: &[&str]) -> String {
-    match meaning(word, choices) {
-        Some((name, note)) => format!("did you mean `{name}`?{note}"),
-        None => suggestion(word, choices.iter().copied()),
+    let all = choices.join(", ");
+    if let Some((name, note)) = meaning(word, choices) {
+        return format!("one of {all}; did you mean `{name}`?{note}");
+    }
+    match nearest(word, choices.iter().copied()) {
+        Some(name) => format!("one of {all}; did you mean `{name}`?"),
+        None => format!("one of {all}"),
     }
 }
 

@@ -60,7 +60,7 @@ impl Check {
         let mut doubts = Vec::new();
         for (value, times) in self.extremes.new_markers(nines_only) {
             doubts.push(format!(
-                "{name}: {value} ({}) is far outside all other values, and is blended with them; if it marks a gap, give --missing {value}",
+                "{name}: {value} ({}) is far outside all other values, and is taken as a reading; if it marks a gap, give --missing {value}",
                 count(times, "time")
             ));
         }

@@ -1,23 +1,17 @@
 //! What `calibrate` says when the readings end.
 
 use super::calibration::Calibration;
-use crate::base::wording::{count, listed, short};
+use crate::base::wording::{count, listed};
 use crate::files::Notes;
-use crate::numerics::network::{Network, System};
+use crate::numerics::network::Network;
 use crate::sensors::calibrate::{Finding, Status};
 
 const MOST_NAMED: usize = 20;
 
-pub fn totals(stream: &Calibration, system: Option<&System>, notes: &mut Notes) {
+pub fn totals(stream: &Calibration, notes: &mut Notes) {
     if let Some((seen, wanted)) = stream.learning_progress() {
         notes.remarks.push(format!(
             "{seen} of the {wanted} trusted steps have come, and nothing is checked until all have"
-        ));
-    }
-    if let Some(system) = system.filter(|system| system.edges() > 0) {
-        notes.remarks.push(format!(
-            "the learned system has ‖B‖ = {}, so it converges whichever readings are missing",
-            short(system.norm_b())
         ));
     }
     let steps = count(stream.steps, "step");

@@ -35,7 +35,7 @@ impl CalibrationOutcome {
         for (quantity, findings) in self.quantities.iter().zip(&self.findings) {
             calibration_summary::suspects(quantity, findings, names, &mut notes);
         }
-        calibration_summary::totals(stream, self.system.as_ref(), &mut notes);
+        calibration_summary::totals(stream, &mut notes);
         notes
     }
 
