@@ -228,7 +228,7 @@ fn a_name_that_is_set_and_never_used_is_pointed_out_once() {
     for command in commands {
         let said = folder.ok(command).err;
         assert_eq!(said.matches("never used").count(), 1, "{said}");
-        assert_mentions(&said, &["line 9", "`levle` is set", "did you mean `level`?", "^^^^^"]);
+        assert_mentions(&said, &["line 10", "`levle` is set", "did you mean `level`?", "^^^^^"]);
     }
     folder.write("c.toml", &folder.read("c.toml").replace("levle", "level"));
     assert!(!folder.ok("run c.toml -o mended.csv").err.contains("never used"));

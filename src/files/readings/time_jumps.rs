@@ -1,6 +1,6 @@
 //! Tells a wrong stamp in a live stream from a clock that has really jumped.
 //!
-//! A row that is far from the stream's time is held. If the stream then goes on at its old time, the held rows are
+//! A row that is far from the stream's time, or that skips a step, is held. If the stream then goes on at its old time, the held rows are
 //! dropped. If most sensors go on at the new one, that is followed.
 
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -8,9 +8,8 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use super::source::ReadingRow;
 use crate::files::time::stamps::{HOUR, Nanos};
 
-/// A row is far behind the last if so many of the longest recent gaps lie between them. It is far ahead as soon as it
-/// skips a step, since all the rows of that step would then be out of order.
-const FAR_BEHIND: Nanos = 5;
+/// A row is far from the last if so many of the longest recent gaps lie between them.
+const FAR: Nanos = 5;
 const GAPS_RECALLED: usize = 16;
 /// A series is active if it had a row in about so many of the last steps. No rows are held for longer.
 const STEPS: usize = 8;
@@ -62,7 +61,7 @@ impl TimeJumps {
 
     /// Whether the row can go on at once, as nearly all do. If not, it is taken, and [`Self::next`] rules on it.
     pub fn lets_through(&mut self, row: &mut ReadingRow) -> bool {
-        if self.held.is_empty() && !self.is_far(row) {
+        if self.held.is_empty() && !self.is_far(row) && !self.skips_a_step(row) {
             self.note(row);
             return true;
         }
@@ -76,9 +75,13 @@ impl TimeJumps {
             match self.waiting.pop_front() {
                 Some(row) if self.is_far(&row) => self.hold(row),
                 Some(row) => {
-                    self.rulings.extend(self.held.drain(..).map(Ruling::Drop));
-                    self.note(&row);
-                    self.rulings.push_back(Ruling::Pass(row));
+                    self.drop_those_refuted_by(&row);
+                    if self.held.is_empty() && !self.skips_a_step(&row) {
+                        self.note(&row);
+                        self.rulings.push_back(Ruling::Pass(row));
+                    } else {
+                        self.hold(row);
+                    }
                 }
                 None if !has_ended || self.held.is_empty() => return None,
                 None if self.is_backwards() && !self.most_have_moved() => {
@@ -108,12 +111,26 @@ impl TimeJumps {
 
     fn is_far(&self, row: &ReadingRow) -> bool {
         let Some(now) = self.now else { return false };
-        let near = match self.pace() {
-            Some(pace) => now - FAR_BEHIND * pace..=now + pace + pace / 2,
-            None => now - HOUR..=now + HOUR,
-        };
+        let distance = (row.moment.instant() - now).abs();
         // The hour that repeats as daylight saving ends is no jump.
-        row.moment.again == 0 && !near.contains(&row.moment.instant())
+        row.moment.again == 0 && distance > self.pace().map_or(HOUR, |pace| FAR * pace)
+    }
+
+    /// If such a row is wrong and passes, all the rows of the step between are out of order.
+    fn skips_a_step(&self, row: &ReadingRow) -> bool {
+        let Some((now, pace)) = self.now.zip(self.pace()) else { return false };
+        row.moment.again == 0 && row.moment.instant() > now + pace + pace / 2
+    }
+
+    /// A `row` that is near the stream's time shows that held rows are wrong, if they are far or later than it.
+    fn drop_those_refuted_by(&mut self, row: &ReadingRow) {
+        for held in std::mem::take(&mut self.held) {
+            if self.is_far(&held) || held.moment > row.moment {
+                self.rulings.push_back(Ruling::Drop(held));
+            } else {
+                self.held.push(held);
+            }
+        }
     }
 
     fn is_backwards(&self) -> bool {
