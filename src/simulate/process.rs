@@ -11,7 +11,7 @@ use crate::numerics::kernel::Lanes;
 pub trait Process {
     /// Performs `round`, which counts from 1. A long one takes several calls.
     fn advance(&mut self, round: u64) -> Advance;
-    /// Moves on from `round`, leaving out what would be forgotten by `stop`. Returns the round that it got to,
+    /// Moves on from `round`, leaving out what nobody sees and what would be forgotten by `stop`. Returns the round that it got to,
     /// which is before `stop`.
     fn skip(&mut self, round: u64, _stop: u64) -> u64 {
         round

@@ -32,6 +32,8 @@ pub enum Shortcut {
     Rescaling,
     /// All who hear a node get the same message, so they read its outbox and nothing is delivered.
     SharedOutbox,
+    /// Between two samples, nodes with momentum read each other's outputs where they lie, in `general::in_place`.
+    InPlace,
     /// What a formula remembers of the network alone is worked out once, in `general::formula::settled`.
     SettledMemory,
     /// A message arrives as it was posted, so its writer guards it once for all its readers.
@@ -51,8 +53,9 @@ pub enum Shortcut {
 }
 
 use Shortcut::{
-    Batches, Bounds, Centering, FastRounds, LeanTurns, RealNodes, Rescaling, SettledMemory,
-    SharedOutbox, Skipping, Superposition, Tracking, Verdict, WholeLoops, WiderBound, WriterGuards,
+    Batches, Bounds, Centering, FastRounds, InPlace, LeanTurns, RealNodes, Rescaling,
+    SettledMemory, SharedOutbox, Skipping, Superposition, Tracking, Verdict, WholeLoops,
+    WiderBound, WriterGuards,
 };
 
 /// A set of [`Shortcut`]s.
@@ -217,7 +220,7 @@ fn of_algorithm(algorithm: &Algorithm, found: &mut Vec<Feature>) {
         found.push(("algorithm.guard", all_but(&[Rescaling])));
     }
     if *momentum > 0.0 {
-        let mut kept = beside_the_messages().and(&[Centering, Verdict]);
+        let mut kept = beside_the_messages().and(&[Centering, InPlace, Verdict]);
         // Momentum can overshoot the guard's range, so the guard may act in any round.
         if !guard {
             kept = kept.and(&[Superposition, FastRounds]);

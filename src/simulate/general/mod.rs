@@ -10,6 +10,7 @@ mod allowance;
 mod conditions;
 mod formula;
 mod goal;
+mod in_place;
 mod levels;
 mod messages;
 mod outboxes;

@@ -104,7 +104,7 @@ impl RoundInputs<'_> {
     }
 
     #[inline(always)]
-    fn input<T: BlockTurn>(&self, turn: &T, node: usize) -> T::Vector {
+    pub fn input<T: BlockTurn>(&self, turn: &T, node: usize) -> T::Vector {
         let deviation = turn.of_trials(&self.deviations[node]).times(turn.delta());
         match self.centers.get(node) {
             Some(center) => deviation + turn.of_trials(center),
@@ -240,7 +240,7 @@ impl<'a, S: Simd, const EXTRAS: bool, const GUARD: bool, const FORMULA: bool>
     RoundTurn<'a, S, EXTRAS, GUARD, FORMULA>
 {
     #[inline(always)]
-    fn new(simd: S, state: &'a mut State<Lanes>, inputs: RoundInputs<'a>) -> Self {
+    pub fn new(simd: S, state: &'a mut State<Lanes>, inputs: RoundInputs<'a>) -> Self {
         let delta = state.lanes[0].role.delta();
         Self {
             simd,

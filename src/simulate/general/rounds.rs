@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::allowance::SolutionRange;
 use super::formula::FormulaWiring;
 use super::goal::Aims;
+use super::in_place;
 use super::messages::PURPOSES;
 use super::round_turn::{RoundInputs, RoundKeys};
 use super::slots::Part;
@@ -28,6 +29,9 @@ use crate::simulate::timeline::Timeline;
 
 /// The states of a pass should stay in the second-level cache.
 const PASS_BYTES: usize = 250_000;
+
+/// The slots that are updated in place between two reports of progress. That takes some milliseconds.
+const SLOTS_IN_PLACE: usize = 200_000;
 
 /// The δ that one pass takes, if each has a state of so many slots.
 pub fn deltas_at_once(slots: usize) -> usize {
@@ -181,6 +185,44 @@ impl<'a> RoundsBlock<'a> {
         }
     }
 
+    /// Runs an even number of rounds after `round`, and returns the last. That is before `stop`.
+    fn run_in_place(&mut self, round: u64, stop: u64) -> u64 {
+        let operator = &self.prepared().operator;
+        let affordable = (SLOTS_IN_PLACE / self.wiring().slots.count).max(2) as u64;
+        let rounds = affordable.min(stop - 1 - round) / 2 * 2;
+        for done in 0..rounds {
+            self.round = round + done + 1;
+            if self.strays() {
+                self.input.advance(operator, self.round, &mut self.deviations);
+            }
+            let inputs = RoundInputs {
+                cpu: operator.cpu,
+                round: self.round,
+                centers: &[],
+                deviations: &self.deviations,
+                keys: &RoundKeys::new(&self.streams, self.round),
+            };
+            in_place::run_round(&mut self.states, inputs, done % 2 == 1);
+            self.flush_if_due();
+        }
+        round + rounds
+    }
+
+    /// Whether the inputs' deviations play a part.
+    fn strays(&self) -> bool {
+        let formula = self.wiring().formula.as_ref();
+        self.pass.deltas.iter().any(|&delta| delta > 0.0)
+            && formula.is_none_or(|formula| formula.reads_input)
+    }
+
+    fn flush_if_due(&mut self) {
+        if self.round.is_multiple_of(FLUSH_EVERY) {
+            for state in &mut self.states {
+                state.flush_tiny_errors();
+            }
+        }
+    }
+
     /// Before something from outside touches what the nodes remember.
     fn deliver(&mut self) {
         let keys = RoundKeys::new(&self.streams, self.round);
@@ -265,8 +307,7 @@ impl Process for RoundsBlock<'_> {
         self.round = round;
         let operator = &self.prepared().operator;
         let formula = self.wiring().formula.as_ref();
-        let strays = self.pass.deltas.iter().any(|&delta| delta > 0.0)
-            && formula.is_none_or(|formula| formula.reads_input);
+        let strays = self.strays();
         if strays {
             self.input.advance(operator, round, &mut self.deviations);
         }
@@ -303,17 +344,17 @@ impl Process for RoundsBlock<'_> {
                 }
             }
         }
-        if round.is_multiple_of(FLUSH_EVERY) {
-            for state in &mut self.states {
-                state.flush_tiny_errors();
-            }
-        }
+        self.flush_if_due();
         Advance::Done
     }
 
     fn skip(&mut self, round: u64, stop: u64) -> u64 {
-        if !self.engine.is_traced {
-            self.next_look = stop;
+        if self.engine.is_traced {
+            return round;
+        }
+        self.next_look = stop;
+        if self.wiring().runs_in_place && self.pass.form == Form::Separate {
+            return self.run_in_place(round, stop);
         }
         round
     }

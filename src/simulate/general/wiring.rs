@@ -36,6 +36,8 @@ pub struct Wiring {
     pub formula: Option<FormulaWiring>,
     /// Whether its turns may do without `Turn::HAS_EXTRAS`.
     pub is_lean: bool,
+    /// Whether rounds that nobody looks at may run in place.
+    pub runs_in_place: bool,
     pub slots: Slots,
 }
 
@@ -109,6 +111,7 @@ impl Wiring {
         }
         Self {
             is_lean: conditions.shortcuts.allow(Shortcut::LeanTurns),
+            runs_in_place: previous.is_some() && conditions.shortcuts.allow(Shortcut::InPlace),
             nodes,
             salts,
             channel,

@@ -80,6 +80,27 @@ fn the_fast_engines_report_what_the_general_one_does() {
 }
 
 #[test]
+fn rounds_in_place_give_the_very_same_numbers() {
+    let system = random_dominant(&mut random(51), 8, 0.5, 0.9);
+    let events = [
+        "",
+        "algorithm.relaxation = 0.8\ninput.model = 'random-walk'",
+        "faults.corrupt = [{ round = 30, kind = 'nan' }, { round = 71, magnitude = 50 }]",
+        "faults.crash = [{ round = 40, until = 90, nodes = [2] }]",
+    ];
+    for event in events {
+        let scenario = scenario(&format!(
+            "sweep = {{ delta = [0, 0.01, 1], iterations = [2, 3, 6, 10, 45, 96, 400] }}
+            algorithm.guard = true\nalgorithm.momentum = 0.4\nstart.range = [-99, 99]\n{event}"
+        ));
+        assert!(scenario.allows(Shortcut::InPlace), "{event}");
+        let in_place = report(&system, &scenario, Shortcuts::ALL);
+        let copied = report(&system, &scenario, Shortcuts::ALL.without(Shortcut::InPlace));
+        assert_eq!(format!("{in_place:?}"), format!("{copied:?}"), "{event}");
+    }
+}
+
+#[test]
 fn a_feature_keeps_only_the_shortcuts_that_it_lists() {
     let allows =
         |keys: &str, shortcut| Shortcuts::ALL.that_hold_for(&scenario(keys)).allow(shortcut);
