@@ -1,4 +1,4 @@
-//! Rounds with momentum that copy nothing. On a network with few edges, the copies would take half the time.
+//! Rounds with momentum that copy nothing. On a network with few edges, the copies would take a third of the time.
 //!
 //! A node's new output overwrites its output before the last, which only it still needed. Its neighbours read the last
 //! one where it lies. So the two sets of slots swap roles in each round, and after two rounds all is where it belongs.
